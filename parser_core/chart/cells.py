@@ -1,0 +1,42 @@
+"""The arrays of one sentence's chart. A *cell* is a span; `cell_index` numbers them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parser_core.chart.semirings import inlined
+from parser_core.grammar.network import Floats, Indices
+
+CLOSED = 1  # no phrase may have this span
+REQUIRED = 2  # some phrase must have it
+CROSSED = 4  # it crosses a required span, so not even a run of sisters may have it
+
+
+class Cells(NamedTuple):
+    """Weights are in the semiring of the network that the chart is filled with."""
+
+    status: NDArray[np.uint8]  # [cell]
+    span_row: Indices  # [cell]: its row of `span_weight`
+    span_weight: Floats  # [row, chain]: span scores and pins, for each unary chain of labels
+    unary_top: Indices  # [unary]: a chain in one context, from this symbol...
+    unary_bottom: Indices  # ...down to this one
+    unary_chain: Indices
+    unary_weight: Floats
+    words: Floats  # [token, tag class]
+    # The inside scores, each to be multiplied by exp(scale[cell]):
+    body: Floats  # [cell, symbol]: over several children, or over one tag
+    phrase: Floats  # [cell, phrase class]: over anything, span scores included
+    scale: Floats  # [cell]: -inf where the cell is empty
+
+
+@inlined
+def cell_index(length: int, start: int, end: int) -> int:
+    return start * length - start * (start - 1) // 2 + end - start - 1
+
+
+def cell_of(length: int, start: int, end: int) -> int:
+    """`cell_index` for Python callers, to whom a compiled call costs more than the sum."""
+    return int(cell_index.py_func(length, start, end))  # type: ignore[attr-defined]

@@ -1,0 +1,125 @@
+"""Sums over all the completions of a prefix: probabilities, posteriors and entropy."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from parser_core.chart.cells import cell_of
+from parser_core.chart.forest import Children, Forest, Goal
+from parser_core.chart.kbest import no_tree
+from parser_core.chart.outside import Gradients, outside
+from parser_core.grammar.network import Floats, x_log_x
+from parser_core.trees import Constituent
+
+
+def log_total(forest: Forest, goal: Goal) -> float:
+    """The log of the summed scores of all the ways to meet a goal."""
+    scores = forest.decide(goal).scores
+    peak = scores.max()
+    if peak == -np.inf:
+        raise no_tree()
+    return float(peak + np.log(np.exp(scores - peak).sum()))
+
+
+def next_constituents(forest: Forest, goal: Goal, floor: float = 0.0) -> dict[Constituent, float]:
+    """The distribution of the first constituent that meeting `goal` adds.
+
+    Options with a probability of `floor` or less are not followed.
+    """
+    found: dict[Constituent, float] = defaultdict(float)
+    pending = [(goal, 1.0)]
+    while pending:
+        goal, share = pending.pop()
+        shares = share * _distribution(forest, goal)
+        for choice in np.flatnonzero(shares > floor).tolist():
+            nodes, goals = forest.decide(goal).outcome(choice)
+            if nodes:
+                found[nodes[0]] += shares.item(choice)
+            else:
+                pending.append((goals[0], shares.item(choice)))
+    return found
+
+
+class Expectations:
+    """The result of inside-outside over some goals."""
+
+    def __init__(self, forest: Forest, goals: Sequence[Goal]) -> None:
+        self._forest, chart = forest, forest.chart
+        net, cells = chart.network, chart.cells
+        self._d = d = Gradients(
+            arc_weight=np.zeros(net.arc_weight.shape),
+            leak=np.zeros(net.leak.shape),
+            other_phrases=np.zeros(net.other_phrases.shape),
+            unary_weight=np.zeros(cells.unary_weight.shape),
+            words=np.zeros(cells.words.shape),
+            body=np.zeros(cells.body.shape),
+            phrase=np.zeros(cells.phrase.shape),
+            rest=np.zeros(forest.rest.shape),
+            chain_posterior=np.zeros((len(cells.scale), len(forest.mask.chains))),
+        )
+        self._log_total = 0.0
+        self._seed_score = 0.0
+        self._seed_posteriors: dict[Constituent, float] = defaultdict(float)
+        work_space = chart.work_space()
+        for goal in goals:
+            self._seed(goal)
+            outside(net, cells, goal.start, goal.end, *work_space, d)
+        tags = forest.grammar.tag_count
+        self._words, self._d_others = cells.words[:, :tags], d.words[:, tags:]
+        self._tags = self._words * (d.words[:, :tags] + self._d_others @ net.other_tags.T)
+
+    def posterior(self, node: Constituent) -> float:
+        """The probability that the completion has this constituent."""
+        mask = self._forest.mask
+        if node.is_tag:
+            tag = mask.grammar.tag_id(node.label)
+            named = mask.tag_name(node.start, tag) == node.label
+            return min(self._tags.item(node.start, tag), 1.0) if named else 0.0
+        chains = self._d.chain_posterior[cell_of(mask.length, *node.span)].tolist()
+        total = sum(p for p, chain in zip(chains, mask.chains, strict=True) if node.label in chain)
+        return min(float(total) + self._seed_posteriors.get(node, 0.0), 1.0)
+
+    def entropy(self) -> float:
+        """In nats: log Z less the expected score, which is each weight's count times its log."""
+        d, mask = self._d, self._forest.mask
+        net, cells = self._forest.chart.network, self._forest.chart.cells
+        expected = (
+            self._seed_score
+            + d.arc_weight @ mask.grammar.layout.arc_x_log_x
+            + d.leak @ x_log_x(net.leak)
+            + d.unary_weight @ x_log_x(cells.unary_weight)
+            + np.vdot(d.other_phrases, x_log_x(net.other_phrases))
+            + np.vdot(self._words.T @ self._d_others, x_log_x(net.other_tags))
+            + np.vdot(self._tags, _finite(mask.tag_scores))
+        )
+        scored = np.flatnonzero(mask.span_row)
+        spans = _finite(mask.span_weight)[mask.span_row[scored]]
+        expected += np.vdot(d.chain_posterior[scored], spans)
+        return max(float(self._log_total - expected), 0.0)
+
+    def _seed(self, goal: Goal) -> None:
+        forest, total = self._forest, log_total(self._forest, goal)
+        self._log_total += total
+        cell = cell_of(forest.mask.length, goal.start, goal.end)
+        scale = forest.chart.cells.scale[cell]
+        if isinstance(goal, Children):
+            self._d.rest[goal.start, goal.row] = np.exp(scale - total)
+            return
+        shares = _distribution(forest, goal).tolist()
+        for (chain, bottom, weight), share in zip(forest.chains(goal), shares, strict=True):
+            if share > 0:
+                self._d.body[cell, bottom] += np.exp(weight + scale - total)
+                self._seed_score += share * weight
+                for label in set(chain[len(goal.above) :]):
+                    self._seed_posteriors[Constituent(label, goal.start, goal.end)] += share
+
+
+def _distribution(forest: Forest, goal: Goal) -> Floats:
+    return np.exp(forest.decide(goal).scores - log_total(forest, goal))
+
+
+def _finite(scores: Floats) -> Floats:
+    return np.where(scores > -np.inf, scores, 0.0)

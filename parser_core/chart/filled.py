@@ -1,0 +1,56 @@
+"""A sentence's chart in one semiring, filled once and then only read."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from parser_core.chart.cells import Cells, cell_of
+from parser_core.chart.inside import column, inside
+from parser_core.chart.masks import Mask
+from parser_core.grammar.network import TAG_LAST, Floats
+
+
+class Chart:
+    def __init__(self, mask: Mask, best: bool) -> None:
+        layout = mask.grammar.layout
+        self.mask, self.best = mask, best
+        self.network = layout.max_plus if best else layout.sum_product
+        count, symbols = len(mask.status), len(layout.automata)
+
+        def weights(scores: Floats) -> Floats:
+            return np.ascontiguousarray(scores if best else np.exp(scores))
+
+        words = np.empty((mask.length, mask.grammar.tag_count + 2 * symbols))
+        words[:, : mask.grammar.tag_count] = weights(mask.tag_scores)
+        top, bottom, chain = np.ascontiguousarray(mask.unaries[:, :3].T, np.uint32)
+        self.cells = Cells(
+            status=mask.status,
+            span_row=mask.span_row,
+            span_weight=weights(mask.span_weight),
+            unary_top=top,
+            unary_bottom=bottom,
+            unary_chain=chain,
+            unary_weight=weights(mask.unaries[:, 3]),
+            words=words,
+            body=np.empty((count, symbols)),
+            phrase=np.empty((count, 3 * symbols)),
+            scale=np.empty(count),
+        )
+        inside(self.network, self.cells, *self.work_space())
+
+    def work_space(self) -> tuple[Floats, Floats]:
+        """Room for the `rest` and `entry` of one column."""
+        length, bounds = self.mask.length, self.network.bounds
+        return np.empty((length, bounds[TAG_LAST, 0])), np.empty((length, bounds[-1, -1]))
+
+    def replay(self, symbol: int, start: int, end: int, rest: Floats, entry: Floats) -> None:
+        column(self.network, self.cells, start, end, symbol, symbol + 1, False, rest, entry)
+
+    def log_body(self, symbol: int, start: int, end: int) -> float:
+        cell = cell_of(self.mask.length, start, end)
+        value, scale = self.cells.body.item(cell, symbol), self.cells.scale.item(cell)
+        if scale == -math.inf or (value == 0 and not self.best):
+            return -math.inf
+        return float(value if self.best else math.log(value) + scale)

@@ -1,0 +1,266 @@
+"""The inside pass: Viterbi under `MaxPlus`, sums under a plain `Network`.
+
+With `rest[i, j, r]` for "children that follow row r and cover tokens i to j exactly":
+
+    entry[i, j, s] = ⊕ₖ phrase[i, k, child(s)] ⊗ rest[k, j, s]     s is not a last child
+    entry[i, j, s] = phrase[i, j, child(s)]                        s is a last child
+    rest[i, j, r]  = ⊕ₛ weight(r → s) ⊗ entry[i, j, s]
+    body[i, j, A]  = rest[i, j, start(A)], leaving out a lone phrase child
+    phrase[i, j, A] = ⊕ over unary chains A…B of weight ⊗ span score ⊗ body[i, j, B]
+
+So rules are visited once per cell rather than once per split point (the "hook trick" of Eisner
+and Blatz 2007). `rest` and `entry` are needed only within one end position j, a *column*, and
+are not kept: whoever needs a column again replays it, for one symbol or for all.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from parser_core.chart.cells import CLOSED, CROSSED, REQUIRED, Cells, cell_index
+from parser_core.chart.semirings import (
+    from_log,
+    inlined,
+    is_best,
+    kernel,
+    plus,
+    times,
+    to_log,
+    zero,
+)
+from parser_core.grammar.network import (
+    PHRASE_LAST,
+    PHRASE_MORE,
+    START,
+    TAG_LAST,
+    TAG_MORE,
+    Floats,
+    Indices,
+    Network,
+)
+
+
+@kernel
+def inside(net: Network, cells: Cells, rest: Floats, entry: Floats) -> None:
+    """Fill `cells`. The work space is `rest` [token, row] and `entry` [token, node]."""
+    length, symbols = len(cells.words), cells.body.shape[1]
+    for token in range(length):
+        _catch_all(net, net.other_tags, cells.words[token])
+    for end in range(1, length + 1):
+        column(net, cells, 0, end, 0, symbols, True, rest, entry)
+
+
+@kernel
+def column(
+    net: Network,
+    cells: Cells,
+    first: int,
+    end: int,
+    low: int,
+    high: int,
+    filling: bool,
+    rest: Floats,
+    entry: Floats,
+) -> None:
+    """Work out `rest` and `entry` from each token in `first`…`end`, for symbols `low`…`high`."""
+    best, length, bounds = is_best(net), len(cells.words), net.bounds
+    for start in range(end - 1, first - 1, -1):
+        cell = cell_index(length, start, end)
+        here, states = rest[start], entry[start]
+        _clear(net, here, low, high)
+        if filling:
+            cells.scale[cell] = _provisional_scale(cells, start, end)
+        if cells.scale[cell] == -np.inf:
+            continue
+
+        _enter(net, cells, start, end, low, high, rest, states)
+        for kind in opening_kinds(end - start):
+            _follow_arcs(net, bounds[kind, low], bounds[kind, high], states, here)
+        if filling:
+            _close(net, cells, cell, here)
+
+        if cells.status[cell] & REQUIRED:
+            _clear(net, here, low, high)  # sisters may not share out a span that must be a phrase
+        phrase = cells.phrase[cell]
+        for state in range(bounds[PHRASE_LAST, low], bounds[PHRASE_LAST, high]):
+            states[state] = phrase[net.child[state]]
+        _follow_arcs(net, bounds[PHRASE_LAST, low], bounds[PHRASE_LAST, high], states, here)
+        for kind in (PHRASE_MORE, TAG_MORE):
+            for row in range(bounds[kind, low], bounds[kind, high]):
+                here[row] = plus(best, here[row], times(best, net.leak[row], here[net.hub[row]]))
+        if filling and not best:
+            _rescale(cells, cell, here)
+
+
+@kernel
+def first_children(
+    net: Network,
+    cells: Cells,
+    start: int,
+    end: int,
+    is_body: bool,
+    target: Indices,
+    log_weight: Floats,
+    symbol: Indices,
+    rest: Floats,
+    scores: Floats,
+) -> None:
+    """`scores[width - 1, category]`: the log score of the children from `start` to `end`, by
+    the first of them. `target`, `log_weight` and `symbol` are the `Moves` of the row they follow.
+    """
+    best, length, labels = is_best(net), len(cells.words), symbol.shape[1]
+    whole_required = cells.status[cell_index(length, start, end)] & REQUIRED and not is_body
+    for split in range(start + 1, end + 1):
+        out, last = scores[split - start - 1], int(split == end)
+        out[:] = -np.inf
+        if whole_required and not last:
+            continue
+        cell = cell_index(length, start, split)
+        after = 0.0 if last else cells.scale[cell_index(length, split, end)]
+        if cells.scale[cell] + after == -np.inf:
+            continue
+        phrase_allowed = not (last and is_body)
+        tag_allowed = split == start + 1 and not (phrase_allowed and cells.status[cell] & REQUIRED)
+        for category in range(0 if phrase_allowed else labels, len(out) if tag_allowed else labels):
+            if category < labels:
+                score = to_log(best, cells.phrase[cell, symbol[last, category]]) + cells.scale[cell]
+            else:
+                score = to_log(best, cells.words[start, category - labels])
+            if not last:
+                score += to_log(best, rest[split, target[last, category]]) + after
+            out[category] = score + log_weight[last, category]
+
+
+@inlined
+def opening_kinds(width: int) -> range:
+    """The kinds of state that can begin the body of a phrase."""
+    return range(TAG_LAST, TAG_LAST + 1) if width == 1 else range(PHRASE_MORE, TAG_MORE + 1)
+
+
+@inlined
+def split_scale(cells: Cells, start: int, split: int, end: int) -> float:
+    """The scale of a phrase up to `split` times that of its sisters up to `end`."""
+    length = len(cells.words)
+    left = cell_index(length, start, split)
+    if cells.status[left] & CLOSED:
+        return -np.inf
+    return float(cells.scale[left] + cells.scale[cell_index(length, split, end)])
+
+
+@inlined
+def tag_scale(cells: Cells, start: int, end: int) -> float:
+    """The scale of a bare tag at `start` times that of its sisters up to `end`."""
+    length = len(cells.words)
+    if end - start == 1:
+        return 0.0
+    if cells.status[cell_index(length, start, start + 1)] & REQUIRED:
+        return -np.inf
+    return float(cells.scale[cell_index(length, start + 1, end)])
+
+
+@inlined
+def _provisional_scale(cells: Cells, start: int, end: int) -> float:
+    if cells.status[cell_index(len(cells.words), start, end)] & CROSSED:
+        return -np.inf
+    scale = tag_scale(cells, start, end)
+    for split in range(start + 1, end):
+        scale = max(scale, split_scale(cells, start, split, end))
+    return scale
+
+
+@inlined
+def _clear(net: Network, here: Floats, low: int, high: int) -> None:
+    for kind in range(TAG_LAST):
+        for row in range(net.bounds[kind, low], net.bounds[kind, high]):
+            here[row] = zero(is_best(net))
+
+
+@inlined
+def _enter(
+    net: Network,
+    cells: Cells,
+    start: int,
+    end: int,
+    low: int,
+    high: int,
+    rest: Floats,
+    states: Floats,
+) -> None:
+    """`entry` for every state but those of a last phrase, which wait for the cell's own."""
+    best, length, bounds, child = is_best(net), len(cells.words), net.bounds, net.child
+    scale, word = cells.scale[cell_index(length, start, end)], cells.words[start]
+    factor = from_log(best, tag_scale(cells, start, end) - scale)
+    if end - start == 1:
+        for state in range(bounds[TAG_LAST, low], bounds[TAG_LAST, high]):
+            states[state] = times(best, factor, word[child[state]])
+        return
+    after = rest[start + 1]
+    for state in range(bounds[TAG_MORE, low], bounds[TAG_MORE, high]):
+        states[state] = times(best, factor, times(best, word[child[state]], after[state]))
+
+    first, stop = bounds[PHRASE_MORE, low], bounds[PHRASE_MORE, high]
+    for state in range(first, stop):
+        states[state] = zero(best)
+    for split in range(start + 1, end):
+        factor = from_log(best, split_scale(cells, start, split, end) - scale)
+        if factor == zero(best):
+            continue
+        left, after = cells.phrase[cell_index(length, start, split)], rest[split]
+        for state in range(first, stop):
+            value = times(best, left[child[state]], after[state])
+            states[state] = plus(best, states[state], value if best else value * factor)
+
+
+@inlined
+def _follow_arcs(net: Network, first: int, stop: int, states: Floats, here: Floats) -> None:
+    best = is_best(net)
+    for state in range(first, stop):
+        value = states[state]
+        if value != zero(best):
+            for arc in range(net.arc_start[state], net.arc_start[state + np.uint32(1)]):
+                row = net.arc_source[arc]
+                here[row] = plus(best, here[row], times(best, net.arc_weight[arc], value))
+
+
+@inlined
+def _close(net: Network, cells: Cells, cell: int, here: Floats) -> None:
+    """Finish the cell's phrases: bodies, the unary chains above them, then the catch-alls."""
+    best, body, phrase = is_best(net), cells.body[cell], cells.phrase[cell]
+    starts = here[net.bounds[START, 0] :]
+    for symbol in range(len(body)):
+        body[symbol] = starts[symbol]
+    phrase[:] = zero(best)
+    if cells.status[cell] & CLOSED:
+        return
+    span = cells.span_weight[cells.span_row[cell]]
+    for unary in range(len(cells.unary_top)):
+        weight = times(best, cells.unary_weight[unary], span[cells.unary_chain[unary]])
+        top, below = cells.unary_top[unary], body[cells.unary_bottom[unary]]
+        phrase[top] = plus(best, phrase[top], times(best, weight, below))
+    _catch_all(net, net.other_phrases, phrase)
+
+
+@inlined
+def _catch_all(net: Network, members: Floats, classes: Floats) -> None:
+    """Work out the catch-all classes at the end of `classes` from the categories at its start."""
+    best = is_best(net)
+    others = classes[len(classes) - members.shape[1] :]
+    others[:] = zero(best)
+    for category in range(len(members)):
+        value, weights = classes[category], members[category]
+        if value != zero(best):
+            for other in range(len(others)):
+                others[other] = plus(best, others[other], times(best, weights[other], value))
+
+
+@inlined
+def _rescale(cells: Cells, cell: int, here: Floats) -> None:
+    peak = 0.0
+    for values in (here, cells.body[cell], cells.phrase[cell]):
+        for at in range(len(values)):
+            peak = plus(True, peak, values[at])
+    cells.scale[cell] += np.log(peak)
+    if peak > 0.0:
+        for values in (here, cells.body[cell], cells.phrase[cell]):
+            for at in range(len(values)):
+                values[at] /= peak

@@ -1,0 +1,199 @@
+"""Pins, locks and span scores, turned into what is allowed on each span and at what score."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from parser_core.chart.cells import CLOSED, CROSSED, REQUIRED, cell_of
+from parser_core.constraints import Constraint, Lock, Pin
+from parser_core.grammar.network import Floats
+from parser_core.grammar.pcfg import Chain, Grammar
+from parser_core.trees import PLACEHOLDER, Constituent, Span
+
+
+@dataclass
+class _Demand:
+    """What the pins ask of the unary chain on one span, or of the tag on one token."""
+
+    required: bool = False
+    wanted: list[str] = field(default_factory=list)
+    banned: set[str] = field(default_factory=set)
+    ending: Chain = ()
+    exact: bool = False
+
+    def add(self, pin: Pin) -> None:
+        self.required |= pin.required
+        if pin.label is not None and not pin.required:
+            self.banned.add(pin.label)
+        elif pin.label is not None and pin.label not in self.wanted:
+            self.wanted.append(pin.label)
+
+    def admits(self, chain: Chain) -> bool:
+        if self.exact:
+            return chain == self.ending
+        return (
+            chain[max(len(chain) - len(self.ending), 0) :] == self.ending
+            and self.banned.isdisjoint(chain)
+            and all(label in chain for label in self.wanted)
+        )
+
+    def shortest(self, above: Chain) -> Chain:
+        """The shortest chain that begins with `above` and holds all that is asked for."""
+        missing = tuple(label for label in self.wanted if label not in above + self.ending)
+        for overlap in range(len(self.ending), 0, -1):
+            if not missing and above[-overlap:] == self.ending[:overlap]:
+                if self.admits(chain := above + self.ending[overlap:]):
+                    return chain
+        return above + missing + self.ending
+
+    def placeholder(self) -> str:
+        label = PLACEHOLDER
+        while label in self.banned:
+            label += PLACEHOLDER
+        return label
+
+
+class Mask:
+    """A span may hold any unary chain seen in training, or the shortest one its pins call for."""
+
+    def __init__(
+        self,
+        grammar: Grammar,
+        emissions: Floats,
+        pins: Sequence[Constraint],
+        span_scores: Mapping[Constituent, float],
+        tag_beam: float,
+    ) -> None:
+        """`emissions` is log P(word | tag), shaped [token, tag], without the unknown tag."""
+        self.grammar, self.length = grammar, len(emissions)
+        self.status = np.zeros(self.length * (self.length + 1) // 2, np.uint8)
+        self._demands: dict[Span, _Demand] = defaultdict(_Demand)
+        self._tag_demands: dict[int, _Demand] = defaultdict(_Demand)
+        self._scores: dict[Span, dict[str, float]] = defaultdict(dict)
+        for pin in pins:
+            self._add(pin)
+        for node, score in span_scores.items():
+            if not node.is_tag:
+                self._scores[node.span][node.label] = score
+        self._close_crossing_spans()
+        self._weigh_chains()
+        self._weigh_tags(emissions, span_scores, tag_beam)
+
+    def tag_name(self, token: int, tag: int) -> str:
+        known = self.grammar.tags
+        return known[tag] if tag < len(known) else self._new_tags[token]
+
+    def score(self, span: Span, chain: Chain) -> float:
+        scores = self._scores.get(span)
+        return sum(scores.get(label, 0.0) for label in chain) if scores else 0.0
+
+    def chains_from(self, span: Span, label: int) -> list[Chain]:
+        """The chains allowed on an open span whose top has this label id."""
+        known = self.grammar.chains_from[label]
+        if (demand := self._demands.get(span)) is None:
+            return known
+        allowed = [chain for chain in known if demand.admits(chain)]
+        if (extra := self._extras.get(span)) and self.grammar.label_id(extra[0]) == label:
+            allowed.append(extra)
+        return allowed
+
+    def chains_below(self, span: Span, above: Chain) -> list[Chain]:
+        """The chains allowed on a span whose topmost labels, `above`, are validated."""
+        grammar, demand = self.grammar, self._demands.get(span, _Demand())
+        chains = [chain for chain in grammar.chains if chain[: len(above)] == above]
+        if not chains:
+            lowest = grammar.chains_from[grammar.label_id(above[-1])]
+            chains = [above + chain[1:] for chain in lowest]
+        return [*dict.fromkeys([*filter(demand.admits, chains), demand.shortest(above)])]
+
+    def _add(self, pin: Constraint) -> None:
+        if isinstance(pin, Lock):
+            self._add_lock(pin)
+        elif pin.is_tag:
+            self._tag_demands[pin.start].add(pin)
+        elif pin.label is None and not pin.required:
+            self.status[cell_of(self.length, *pin.span)] |= CLOSED
+        else:
+            self._demands[pin.span].add(pin)
+
+    def _add_lock(self, lock: Lock) -> None:
+        for pin in lock.pins:
+            self._add(pin)
+        for span, chain in lock.chains.items():
+            demand = self._demands[span]
+            demand.ending = max(demand.ending, chain, key=len)
+            demand.exact |= span != lock.span
+        starts, ends = self._spans()
+        inside = (starts >= lock.span[0]) & (ends <= lock.span[1])
+        inside[[cell_of(self.length, *span) for span in (lock.span, *lock.chains)]] = False
+        self.status[inside] |= CLOSED
+
+    def _spans(self) -> tuple[np.ndarray, ...]:
+        """The start and the end of every cell."""
+        return np.triu_indices(self.length + 1, 1)
+
+    def _close_crossing_spans(self) -> None:
+        required = [span for span, demand in self._demands.items() if demand.required]
+        if not required:
+            return
+        starts, ends = self._spans()
+        for start, end in required:
+            self.status[cell_of(self.length, start, end)] |= REQUIRED
+            from_left = (starts < start) & (start < ends) & (ends < end)
+            from_right = (start < starts) & (starts < end) & (end < ends)
+            self.status[from_left | from_right] |= CROSSED | CLOSED
+
+    def _weigh_chains(self) -> None:
+        grammar = self.grammar
+        self._extras: dict[Span, Chain] = {}
+        for span, demand in self._demands.items():
+            if shortest := demand.shortest(()):
+                if shortest not in grammar.chains:
+                    self._extras[span] = shortest
+            elif demand.required and not any(map(demand.admits, grammar.chains)):
+                self._extras[span] = (demand.placeholder(),)
+        extras = sorted(set(self._extras.values()))
+        self.chains = grammar.chains + extras
+        self.unaries = grammar.unaries
+        if extras:
+            more = grammar.unary_table(extras, len(grammar.chains))
+            self.unaries = np.concatenate([self.unaries, more])
+
+        special = sorted({*self._demands, *self._scores})
+        self.span_row = np.zeros(len(self.status), np.uint32)
+        self.span_weight = np.zeros((len(special) + 1, len(self.chains)))
+        self.span_weight[:, len(grammar.chains) :] = -np.inf
+        for row, span in enumerate(special, 1):
+            self.span_row[cell_of(self.length, *span)] = row
+            demand = self._demands.get(span, _Demand())
+            for at, chain in enumerate(self.chains):
+                offered = at < len(grammar.chains) or chain == self._extras.get(span)
+                allowed = offered and demand.admits(chain)
+                self.span_weight[row, at] = self.score(span, chain) if allowed else -np.inf
+
+    def _weigh_tags(
+        self, emissions: Floats, span_scores: Mapping[Constituent, float], tag_beam: float
+    ) -> None:
+        grammar, unknown = self.grammar, len(self.grammar.tags)
+        scores = np.zeros((self.length, unknown + 1))
+        scores[:, :unknown] = emissions
+        for node, score in span_scores.items():
+            if node.is_tag and (tag := grammar.tag_id(node.label)) != unknown:
+                scores[node.start, tag] += score
+        allowed = np.ones(scores.shape, bool)
+        self._new_tags = [PLACEHOLDER] * self.length
+        for token, demand in self._tag_demands.items():
+            allowed[token, [grammar.tag_id(tag) for tag in demand.banned]] = False
+            self._new_tags[token] = demand.wanted[0] if demand.wanted else demand.placeholder()
+            if demand.wanted:
+                allowed[token] = np.arange(unknown + 1) == grammar.tag_id(demand.wanted[0])
+        allowed[:, unknown] = ~allowed[:, :unknown].any(axis=1)
+        scores[~allowed] = -np.inf
+        posterior = scores + grammar.log_tag_prior
+        scores[posterior < posterior.max(axis=1, keepdims=True) - tag_beam] = -np.inf
+        # Every tree has one tag per token, so shifting a token's scores changes no ranking.
+        self.tag_scores = scores - scores.max(axis=1, keepdims=True)

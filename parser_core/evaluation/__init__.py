@@ -1,0 +1,1 @@
+"""How good trees are, and how much work they leave."""

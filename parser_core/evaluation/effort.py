@@ -1,0 +1,109 @@
+"""The simulated annotator, and what the parser saves them (Sánchez-Sáez et al., IWPT 2009)."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from parser_core.analysis import Analysis
+from parser_core.trees import Constituent, Tree
+
+Nodes = Sequence[Constituent]
+
+
+class Effort(NamedTuple):
+    """The counts for one sentence. Those named `phrase_…` leave the tags out."""
+
+    constituents: int
+    edits: int
+    corrections: int
+    phrases: int
+    phrase_edits: int
+    phrase_corrections: int
+    proposed_phrases: int
+    matched_phrases: int
+
+
+def edit_distance(first: Nodes, second: Nodes) -> int:
+    """Levenshtein distance between two reading orders."""
+    previous = list(range(len(second) + 1))
+    for row, a in enumerate(first, 1):
+        current = [row]
+        for at, b in enumerate(second):
+            current.append(min(previous[at] + (a != b), previous[at + 1] + 1, current[at] + 1))
+        previous = current
+    return previous[-1]
+
+
+def first_difference(proposal: Nodes, gold: Nodes) -> int | None:
+    """Two whole trees over the same tokens that differ do so before either ends."""
+    return next((at for at, (a, b) in enumerate(zip(proposal, gold, strict=False)) if a != b), None)
+
+
+def corrections(
+    proposal: Tree, gold: Tree, reparse: Callable[[Nodes], Tree]
+) -> Iterator[tuple[Constituent, Constituent]]:
+    """Each (wrong, right) pair of a user who always replaces the first wrong constituent."""
+    validated = 0
+    while (at := first_difference(proposal.constituents, gold.constituents)) is not None:
+        if at < validated:
+            raise AssertionError(f"The parser changed the validated {gold.constituents[at]}.")
+        yield proposal.constituents[at], gold.constituents[at]
+        validated = at + 1
+        proposal = reparse(gold.constituents[:validated])
+
+
+def simulate(analysis: Analysis, gold: Tree) -> Effort:
+    first = analysis.best()
+    made = list(corrections(first, gold, analysis.best))
+    proposed, wanted = ([n for n in tree.constituents if not n.is_tag] for tree in (first, gold))
+    return Effort(
+        constituents=len(gold.constituents),
+        edits=edit_distance(first.constituents, gold.constituents),
+        corrections=len(made),
+        phrases=len(wanted),
+        phrase_edits=edit_distance(proposed, wanted),
+        phrase_corrections=sum(not (wrong.is_tag and right.is_tag) for wrong, right in made),
+        proposed_phrases=len(proposed),
+        matched_phrases=(Counter(proposed) & Counter(wanted)).total(),
+    )
+
+
+def rates(efforts: Sequence[Effort]) -> dict[str, float]:
+    """The corpus figures: counts are summed, then divided."""
+    return _rates(Effort(*np.sum(efforts, axis=0).tolist()))
+
+
+def bootstrap(
+    efforts: Sequence[Effort], samples: int = 1000, seed: int = 0
+) -> dict[str, tuple[float, float]]:
+    """95% percentile intervals of `rates`, from resampling the sentences."""
+    table, random = np.array(efforts), np.random.default_rng(seed)
+    draws = [
+        _rates(Effort(*table[random.integers(len(table), size=len(table))].sum(axis=0).tolist()))
+        for _ in range(samples)
+    ]
+    intervals = {}
+    for name in draws[0]:
+        low, high = np.percentile([draw[name] for draw in draws], [2.5, 97.5])
+        intervals[name] = float(low), float(high)
+    return intervals
+
+
+def _rates(total: Effort) -> dict[str, float]:
+    def saved(corrected: int, edited: int) -> float:
+        return 1 - corrected / edited if edited else 0.0
+
+    brackets = total.phrases + total.proposed_phrases
+    return {
+        "f1": 200 * total.matched_phrases / brackets if brackets else 100.0,
+        "tcer": total.edits / total.constituents,
+        "tcac": total.corrections / total.constituents,
+        "reduction": saved(total.corrections, total.edits),
+        "tcer_without_tags": total.phrase_edits / max(total.phrases, 1),
+        "tcac_without_tags": total.phrase_corrections / max(total.phrases, 1),
+        "reduction_without_tags": saved(total.phrase_corrections, total.phrase_edits),
+    }

@@ -1,0 +1,1 @@
+"""Reading and writing treebank files and running text."""

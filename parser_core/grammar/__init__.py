@@ -1,0 +1,1 @@
+"""Estimating a probabilistic grammar from trees."""

@@ -1,0 +1,72 @@
+"""The statistics of a treebank: all that a grammar is estimated from, and all a model stores."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from parser_core.errors import InputError
+from parser_core.trees import Tree, chains_by_span, check_prefix
+
+ROOT = ""
+"""The wrapper's label inside the grammar, which no real label can equal."""
+
+MAX_ORDER = 1000
+
+
+class Rule(NamedTuple):
+    """An n-ary rule. `lineage` is the node's label, then its parent's, and so on upwards."""
+
+    lineage: tuple[str, ...]
+    children: tuple[tuple[str, bool], ...]
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How counts become a grammar.
+
+    `horizontal` is how many earlier sisters a child depends on, and `vertical` how many labels
+    up the tree (1 is its parent alone). A lineage seen fewer than `min_context` times is
+    shortened. `back_off` scales the Witten-Bell weight of unseen events; at 0 the rules have
+    exactly their relative frequencies and some sentences have no tree.
+    """
+
+    horizontal: int = 1
+    vertical: int = 2
+    min_context: int = 20
+    back_off: float = 0.1
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.horizontal <= MAX_ORDER:
+            raise InputError(f"The horizontal order must be from 0 to {MAX_ORDER}.")
+        if not 1 <= self.vertical <= MAX_ORDER:
+            raise InputError(f"The vertical order must be from 1 to {MAX_ORDER}.")
+        if not 0 <= self.back_off <= 1000:
+            raise InputError("The back-off weight must be from 0 to 1000.")
+
+
+@dataclass
+class Counts:
+    """How often each rule, each `(word, tag)` and each unary chain of phrases was seen."""
+
+    rules: dict[Rule, float] = field(default_factory=Counter)
+    words: dict[tuple[str, str], float] = field(default_factory=Counter)
+    chains: dict[tuple[str, ...], float] = field(default_factory=Counter)
+
+    def add(self, tree: Tree, vertical: int) -> None:
+        nodes = tree.constituents
+        lineages: dict[int, tuple[str, ...]] = {-1: (ROOT,)}
+        children: dict[int, list[tuple[str, bool]]] = {-1: []}
+        for position, parent in enumerate(check_prefix(nodes, len(tree.tokens))):
+            node = nodes[position]
+            children[parent].append((node.label, node.is_tag))
+            if node.is_tag:
+                self.words[tree.tokens[node.start], node.label] += 1
+            else:
+                lineages[position] = (node.label, *lineages[parent])[:vertical]
+                children[position] = []
+        for position, lineage in lineages.items():
+            self.rules[Rule(lineage, tuple(children[position]))] += 1
+        for chain in chains_by_span(nodes).values():
+            self.chains[chain] += 1

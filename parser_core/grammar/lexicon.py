@@ -1,0 +1,89 @@
+"""P(word | tag), for any word of any language.
+
+A word's own counts are smoothed towards what its spelling suggests: its shape (the Unicode
+classes of its characters) and ever longer endings, as in TnT (Brants 2000), learnt from the
+rare words of the treebank, since those are the ones that unseen words resemble.
+"""
+
+from __future__ import annotations
+
+import unicodedata
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from itertools import groupby
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parser_core.trees import unescape
+
+RARE = 10
+LONGEST_ENDING = 4
+SPELLING_PRIOR = 4.0
+WORD_PRIOR = 0.5
+
+# Spellings of one character that differ between treebanks and keyboards.
+_SAME = {"-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}", "``": '"', "''": '"'}
+_QUOTES = str.maketrans("“”‘’", "\"\"''")
+
+_Row = dict[int, float]
+
+
+class Lexicon:
+    def __init__(self, words: Mapping[tuple[str, str], float], tags: Sequence[str]) -> None:
+        index = {tag: at for at, tag in enumerate(tags)}
+        self._words: dict[str, _Row] = defaultdict(lambda: defaultdict(float))
+        self._folded: dict[str, _Row] = defaultdict(lambda: defaultdict(float))
+        self._clues: dict[tuple[str, str], _Row] = defaultdict(lambda: defaultdict(float))
+        self.totals = np.zeros(len(tags))
+        for (word, tag), count in words.items():
+            self._words[_normalise(word)][index[tag]] += count
+            self.totals[index[tag]] += count
+        for word, row in self._words.items():
+            total = sum(row.values())
+            tables = [self._folded[word.casefold()]]
+            if total <= RARE:
+                tables += [self._clues[clue] for clue in _clues(word)]
+            for table in tables:
+                for tag_id, count in row.items():
+                    table[tag_id] += count / total
+        self._emission = lru_cache(maxsize=50_000)(self._estimate)
+
+    def log_emissions(self, tokens: Sequence[str]) -> NDArray[np.float64]:
+        """log P(word | tag), shaped [token, tag]."""
+        return np.array([self._emission(token) for token in tokens])
+
+    def _estimate(self, token: str) -> NDArray[np.float64]:
+        word = _normalise(token)
+        belief = self.totals / max(self.totals.sum(), 1e-300)
+        for clue in _clues(word):
+            belief = _update(belief, SPELLING_PRIOR, self._clues.get(clue, {}))
+        belief = _update(belief, WORD_PRIOR, self._folded.get(word.casefold(), {}))
+        own = self._words.get(word, {})
+        belief = _update(belief, WORD_PRIOR, own)
+        # Bayes' rule, with an unseen word as likely as one seen once.
+        return np.log(belief * (sum(own.values()) or 1.0) / self.totals)
+
+
+def _update(belief: NDArray[np.float64], strength: float, row: _Row) -> NDArray[np.float64]:
+    if not row:
+        return belief
+    counts = belief * strength
+    for tag, count in row.items():
+        counts[tag] += count
+    return counts / (strength + sum(row.values()))
+
+
+def _normalise(token: str) -> str:
+    token = unescape(_SAME.get(token, token)).translate(_QUOTES)
+    return unicodedata.normalize("NFC", token)
+
+
+def _clues(word: str) -> list[tuple[str, str]]:
+    """`(shape, ending)` pairs, from the most general to the most telling."""
+    classes = [name for name, _ in groupby(map(unicodedata.category, word))]
+    shape = classes[0] + "".join(sorted(set(classes[1:])))
+    lengths = range(1, min(len(word), LONGEST_ENDING) + 1)
+    endings = [(shape, word[-length:].casefold()) for length in lengths]
+    return [("", ""), (classes[0] + "*", ""), (shape, ""), *endings]

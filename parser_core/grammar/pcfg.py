@@ -1,0 +1,150 @@
+"""A markovised PCFG, estimated from counts by relative frequency.
+
+A *symbol* is a phrase label with some of its ancestors' labels. Symbol `i` for `i` below the
+number of labels is label `i` in any context; the last of those stands for every label the
+treebank lacks, as the last tag does for tags.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from parser_core.grammar.counts import ROOT, Counts, Settings
+from parser_core.grammar.lexicon import Lexicon
+from parser_core.grammar.markovise import Automaton, markovise
+from parser_core.grammar.network import START, Floats, Indices, Layout, log
+from parser_core.trees import category
+
+Chain = tuple[str, ...]
+_Lineage = tuple[str, ...]
+
+
+class Moves(NamedTuple):
+    """What can follow a row, each shaped [last, category]."""
+
+    target: Indices
+    log_weight: Floats
+    symbol: Indices  # for phrases: the child's symbol
+
+
+class Grammar:
+    def __init__(self, counts: Counts, settings: Settings) -> None:
+        self.labels = sorted({rule.lineage[0] for rule in counts.rules} - {ROOT})
+        self.tags = sorted({tag for _, tag in counts.words})
+        self.label_count, self.tag_count = len(self.labels) + 1, len(self.tags) + 1
+        self._label_ids = {label: at for at, label in enumerate(self.labels)}
+        self._tag_ids = {tag: at for at, tag in enumerate(self.tags)}
+        self.lexicon = Lexicon(counts.words, self.tags)
+        self.log_tag_prior = np.append(np.log(self.lexicon.totals), 0.0)
+        self.root = self.label_count
+        self.layout = self._estimate(counts, settings)
+        self.moves = cache(self._moves)
+        self.descend = lru_cache(maxsize=100_000)(self._descend)
+
+        # Any stretch of a seen chain, so that a prefix may stop anywhere inside one.
+        stretches = {
+            chain[top:bottom]
+            for chain in counts.chains
+            for top in range(len(chain))
+            for bottom in range(top + 1, len(chain) + 1)
+        }
+        self.chains: list[Chain] = sorted(stretches, key=lambda chain: (len(chain), chain))
+        self.chains_from: dict[int, list[Chain]] = {at: [] for at in range(self.label_count)}
+        for chain in self.chains:
+            self.chains_from[self.label_id(chain[0])].append(chain)
+        self.unaries = self.unary_table(self.chains, 0)
+
+    def label_id(self, label: str) -> int:
+        """An unseen `NP-SBJ` behaves as an `NP`; any other unseen label as the unknown one."""
+        if label in self._label_ids:
+            return self._label_ids[label]
+        return self._label_ids.get(category(label), len(self.labels))
+
+    def tag_id(self, tag: str) -> int:
+        return self._tag_ids.get(tag, len(self.tags))
+
+    def category_id(self, label: str, is_tag: bool) -> int:
+        return self.label_count + self.tag_id(label) if is_tag else self.label_id(label)
+
+    def start(self, symbol: int) -> int:
+        return int(self.layout.sum_product.bounds[START, symbol])
+
+    def unary_table(self, chains: list[Chain], first_id: int) -> Floats:
+        """Rows of (top symbol, bottom symbol, chain id, log weight), one per context."""
+        table = [
+            (top, bottom, chain_id, weight)
+            for chain_id, chain in enumerate(chains, first_id)
+            for top in self._symbols_of[self.label_id(chain[0])]
+            for bottom, weight in [self.descend(top, chain[1:])]
+        ]
+        return np.array(table, np.float64).reshape(-1, 4)
+
+    def _descend(self, symbol: int, labels: Chain) -> tuple[int, float]:
+        """The symbol reached by unary rules through `labels`, and their log-probability."""
+        weight = 0.0
+        for label in map(self.label_id, labels):
+            moves = self.moves(self.start(symbol))
+            symbol, weight = int(moves.symbol[1, label]), weight + moves.log_weight[1, label]
+        return symbol, float(weight)
+
+    def _moves(self, row: int) -> Moves:
+        layout, labels = self.layout, self.label_count
+        _, symbol, key = layout.nodes[row]
+        automaton = layout.automata[symbol]
+        source = automaton.sources[key]
+        weight = layout.prior * automaton.novelty * source.leak
+        target = np.zeros(weight.shape, np.uint32)
+        child = np.tile(np.arange(labels, dtype=np.uint32), (2, 1))
+        for last in (False, True):
+            # The unknown label and tag are never seen, so they find the catch-all states.
+            target[+last, :labels] = layout.target(symbol, (), (labels - 1, last))
+            target[+last, labels:] = layout.target(symbol, (), (weight.shape[1] - 1, last))
+        for event, hub_weight in automaton.events.items():
+            at = +event[1], event[0]
+            weight[at] = source.seen.get(event, 0.0) + source.leak * hub_weight
+            target[at] = layout.target(symbol, source.hub, event)
+            if event[0] < labels:
+                child[at] = layout.child[target[at]]
+        return Moves(target, log(weight), child)
+
+    def _estimate(self, counts: Counts, settings: Settings) -> Layout:
+        expansions: dict[_Lineage, dict[tuple[int, ...], float]] = defaultdict(dict)
+        prior = np.ones((2, self.label_count + self.tag_count))
+        for rule, count in sorted(counts.rules.items()):
+            children = tuple(self.category_id(*child) for child in rule.children)
+            for at, child in enumerate(children, 1):
+                prior[+(at == len(children)), child] += count
+            for depth in range(1, len(rule.lineage) + 1):
+                table = expansions[rule.lineage[:depth]]
+                table[children] = table.get(children, 0.0) + count
+        prior /= prior.sum()
+        event_prior = {(c, bool(last)): p for (last, c), p in np.ndenumerate(prior)}
+        common = {
+            lineage
+            for lineage, table in expansions.items()
+            if len(lineage) == 1 or sum(table.values()) >= settings.min_context
+        }
+
+        lineages: list[_Lineage] = [*((label,) for label in self.labels), (), (ROOT,)]
+        symbols = {lineage: at for at, lineage in enumerate(lineages)}
+        child_symbols: dict[tuple[int, int], int] = {}
+        automata: list[Automaton] = []
+        for symbol, lineage in enumerate(lineages):  # grows as contexts are reached
+            automata.append(markovise(expansions.get(lineage, {}), event_prior, settings))
+            for label in sorted({c for c, _ in automata[-1].events if c < self.label_count}):
+                below = (self.labels[label], *lineage)[: settings.vertical]
+                while below not in common:
+                    below = below[:-1]
+                if below not in symbols:
+                    symbols[below] = len(lineages)
+                    lineages.append(below)
+                child_symbols[symbol, label] = symbols[below]
+
+        self._symbols_of = [[label] for label in range(self.label_count)]
+        for symbol in range(self.root + 1, len(lineages)):
+            self._symbols_of[self.label_id(lineages[symbol][0])].append(symbol)
+        return Layout(automata, prior, self.label_count, lambda s, c: child_symbols[s, c])
