@@ -103,8 +103,7 @@ class Analysis:
         forest, goals = self._question(tuple(prefix), pins, best=False)
         if not goals:
             return []
-        found = next_constituents(forest, goals[0])
-        ranked = sorted(found.items(), key=lambda item: -item[1])[:limit]
+        ranked = next_constituents(forest, goals[0], limit)
         return [Alternative(node, min(probability, 1.0)) for node, probability in ranked]
 
     def posteriors(

@@ -24,23 +24,19 @@ def log_total(forest: Forest, goal: Goal) -> float:
     return float(peak + np.log(np.exp(scores - peak).sum()))
 
 
-def next_constituents(forest: Forest, goal: Goal, floor: float = 0.0) -> dict[Constituent, float]:
-    """The distribution of the first constituent that meeting `goal` adds.
-
-    Options with a probability of `floor` or less are not followed.
-    """
+def next_constituents(
+    forest: Forest, goal: Goal, limit: int | None
+) -> list[tuple[Constituent, float]]:
+    """The likeliest constituents to come first in meeting `goal`, with their probabilities."""
+    shares, outcome = _distribution(forest, goal), forest.decide(goal).outcome
+    choices = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
     found: dict[Constituent, float] = defaultdict(float)
-    pending = [(goal, 1.0)]
-    while pending:
-        goal, share = pending.pop()
-        shares = share * _distribution(forest, goal)
-        for choice in np.flatnonzero(shares > floor).tolist():
-            nodes, goals = forest.decide(goal).outcome(choice)
-            if nodes:
-                found[nodes[0]] += shares.item(choice)
-            else:
-                pending.append((goals[0], shares.item(choice)))
-    return found
+    # Each first child is another constituent, but several chains can go on with the same label.
+    for choice in choices[: limit if isinstance(goal, Children) else None].tolist():
+        nodes, goals = outcome(choice)
+        for node, share in [(nodes[0], 1.0)] if nodes else next_constituents(forest, goals[0], limit):
+            found[node] += share * shares.item(choice)
+    return sorted(found.items(), key=lambda item: -item[1])[:limit]
 
 
 class Expectations:

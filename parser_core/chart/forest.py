@@ -96,6 +96,11 @@ class Forest:
             self._decisions[goal] = made
         return self._decisions[goal]
 
+    def owner(self, goal: Children) -> tuple[int, bool]:
+        """The symbol whose children these are, and whether they are the whole body of a phrase."""
+        kind, symbol, _ = self.grammar.layout.nodes[goal.row]
+        return symbol, kind == START and symbol != self.grammar.root
+
     def chains(self, goal: Unaries) -> list[tuple[Chain, int, float]]:
         """Each chain allowed, its bottom symbol, and the score of what it adds to the prefix."""
         span, done = (goal.start, goal.end), len(goal.above)
@@ -122,14 +127,13 @@ class Forest:
 
     def _children(self, goal: Children) -> Decision:
         grammar, chart, (row, start, end) = self.grammar, self.chart, goal
-        kind, symbol, _ = grammar.layout.nodes[row]
+        symbol, is_body = self.owner(goal)
         replayed_start, replayed_end = self._replayed.get(symbol, (0, 0))
         if end - start > 1 and (replayed_end != end or replayed_start > start + 1):
             chart.replay(symbol, start + 1, end, self.rest, self.entry)
             self._replayed[symbol] = start + 1, end
         moves, labels = grammar.moves(row), grammar.label_count
         scores = np.empty((end - start, labels + grammar.tag_count))
-        is_body = kind == START and symbol != grammar.root
         first_children(chart.network, chart.cells, start, end, is_body, *moves, self.rest, scores)
 
         def outcome(choice: int) -> Outcome:

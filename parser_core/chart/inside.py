@@ -75,7 +75,7 @@ def column(
 
         _enter(net, cells, start, end, low, high, rest, states)
         for kind in opening_kinds(end - start):
-            _follow_arcs(net, bounds[kind, low], bounds[kind, high], states, here)
+            _follow_arcs(net, kind, low, high, states, here)
         if filling:
             _close(net, cells, cell, here)
 
@@ -84,7 +84,7 @@ def column(
         phrase = cells.phrase[cell]
         for state in range(bounds[PHRASE_LAST, low], bounds[PHRASE_LAST, high]):
             states[state] = phrase[net.child[state]]
-        _follow_arcs(net, bounds[PHRASE_LAST, low], bounds[PHRASE_LAST, high], states, here)
+        _follow_arcs(net, PHRASE_LAST, low, high, states, here)
         for kind in (PHRASE_MORE, TAG_MORE):
             for row in range(bounds[kind, low], bounds[kind, high]):
                 here[row] = plus(best, here[row], times(best, net.leak[row], here[net.hub[row]]))
@@ -212,8 +212,15 @@ def _enter(
 
 
 @inlined
-def _follow_arcs(net: Network, first: int, stop: int, states: Floats, here: Floats) -> None:
-    best = is_best(net)
+def _follow_arcs(
+    net: Network, kind: int, low: int, high: int, states: Floats, here: Floats
+) -> None:
+    best, first, stop = is_best(net), net.bounds[kind, low], net.bounds[kind, high]
+    if kind in (PHRASE_MORE, PHRASE_LAST):  # nearly all live: one flat loop beats testing each
+        for arc in range(net.arc_start[first], net.arc_start[stop]):
+            row, value = net.arc_source[arc], states[net.arc_target[arc]]
+            here[row] = plus(best, here[row], times(best, net.arc_weight[arc], value))
+        return
     for state in range(first, stop):
         value = states[state]
         if value != zero(best):

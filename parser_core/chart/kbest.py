@@ -13,7 +13,8 @@ from itertools import count
 
 import numpy as np
 
-from parser_core.chart.forest import Forest, Goal
+from parser_core.chart.backtrace import backtrace
+from parser_core.chart.forest import Children, Forest, Goal, Unaries
 from parser_core.errors import ConstraintError
 from parser_core.trees import Constituent
 
@@ -26,21 +27,32 @@ def no_tree() -> ConstraintError:
 
 def viterbi(forest: Forest, goals: Sequence[Goal]) -> Nodes:
     """The constituents of the best completion."""
+    chart, mask = forest.chart, forest.mask
+    pending = np.empty((3 * mask.length, 6), np.int64)
+    found = np.empty((3 * mask.length, 4), np.int64)
+    work_space = chart.work_space()
     nodes: list[Constituent] = []
-    pending = list(reversed(goals))
-    while pending:
-        scores, outcome = forest.decide(pending.pop())
-        choice = int(scores.argmax())
-        if scores[choice] == -np.inf:
+    for goal in goals:
+        if isinstance(goal, Unaries):
+            scores, outcome = forest.decide(goal)
+            chain, (goal,) = outcome(int(scores.argmax()))
+            nodes += chain
+        assert isinstance(goal, Children)
+        symbol, is_body = forest.owner(goal)
+        pending[0] = symbol, *goal, is_body, False
+        total = backtrace(chart.network, chart.cells, pending, found, *work_space)
+        if total < 0:
             raise no_tree()
-        found, more = outcome(choice)
-        nodes += found
-        pending += reversed(more)
+        for choice, start, end, is_tag in found[:total].tolist():
+            if is_tag:
+                nodes.append(Constituent(mask.tag_name(start, choice), start, end, True))
+            else:
+                nodes += [Constituent(label, start, end) for label in mask.chains[choice]]
     return tuple(nodes)
 
 
 def k_best(forest: Forest, goals: Sequence[Goal]) -> Iterator[tuple[Nodes, float]]:
-    """Each completion and its log score, best first. Ties fall as they do in `viterbi`."""
+    """Each completion and its log score, best first."""
     best = sum(float(forest.decide(goal).scores.max()) for goal in goals)
     if best == -np.inf:
         raise no_tree()

@@ -28,6 +28,7 @@ class Network(NamedTuple):
     child: Indices  # [node]: the class of the child that leads into a state
     arc_start: Indices  # [node + 1]: where the arcs into each state begin
     arc_source: Indices  # [arc]: the row it leaves
+    arc_target: Indices  # [arc]
     arc_weight: Floats  # [arc]
     hub: Indices  # [row]
     leak: Floats  # [row]: the weight of going on through the hub
@@ -133,6 +134,7 @@ class Layout:
             child=np.array(self.child, np.uint32),
             arc_start=np.searchsorted(table[:, 0], range(len(self.nodes) + 1)).astype(np.uint32),
             arc_source=table[:, 1].astype(np.uint32),
+            arc_target=table[:, 0].astype(np.uint32),
             arc_weight=own_weight,
             hub=hubs,
             leak=leak,

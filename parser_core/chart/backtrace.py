@@ -1,0 +1,142 @@
+"""Reading the best tree off a Viterbi chart.
+
+The chart keeps no back-pointers, which would double its size. Each choice is found again by
+replaying the column of the one symbol concerned.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parser_core.chart.cells import REQUIRED, Cells, cell_index
+from parser_core.chart.inside import column, split_scale
+from parser_core.chart.semirings import inlined, kernel
+from parser_core.grammar.network import (
+    PHRASE_LAST,
+    PHRASE_MORE,
+    START,
+    TAG_LAST,
+    TAG_MORE,
+    Floats,
+    Network,
+)
+
+
+@kernel
+def backtrace(
+    net: Network,
+    cells: Cells,
+    pending: NDArray[np.int64],
+    found: NDArray[np.int64],
+    rest: Floats,
+    entry: Floats,
+) -> int:
+    """Meet the goal in `pending[0]`: (symbol, row, start, end, is a body, is replayed).
+
+    Writes (chain or tag, start, end, is_tag) to `found` in reading order, and returns how many,
+    or -1 if there is no way. Both arrays need three rows per token.
+    """
+    length, symbols = len(cells.words), cells.body.shape[1]
+    tags, depth, count = len(net.other_tags), 1, 0
+    while depth:
+        goal = pending[depth - 1]
+        symbol, row, start, end, is_body = goal[0], goal[1], goal[2], goal[3], goal[4]
+        if not goal[5]:
+            column(net, cells, start, end, symbol, symbol + 1, False, rest, entry)
+        state = _best_state(net, cells, symbol, row, start, end, is_body, entry[start])
+        if state < 0:
+            return -1
+        child, split = np.int64(net.child[state]), end
+        is_tag = net.bounds[TAG_MORE, 0] <= state < net.bounds[PHRASE_LAST, 0]
+        if state < net.bounds[START, 0]:
+            split = start + 1 if is_tag else _best_split(cells, child, state, start, end, rest)
+            # A child's replay writes only to the tokens it covers, so this column stays good.
+            goal[1], goal[2], goal[4], goal[5] = state, split, 0, 1
+        else:
+            depth -= 1
+
+        if is_tag:
+            choice = _member(net.other_tags, cells.words[start], child, tags)
+        else:
+            cell = cell_index(length, start, split)
+            top = _member(net.other_phrases, cells.phrase[cell], child, symbols)
+            unary = _best_unary(cells, cell, top)
+            choice, bottom = np.int64(cells.unary_chain[unary]), cells.unary_bottom[unary]
+            goal = pending[depth]
+            goal[0], goal[1], goal[2] = bottom, net.bounds[START, bottom], start
+            goal[3], goal[4], goal[5] = split, 1, 0
+            depth += 1
+        node = found[count]
+        node[0], node[1], node[2], node[3] = choice, start, split, is_tag
+        count += 1
+    return count
+
+
+@inlined
+def _best_state(
+    net: Network,
+    cells: Cells,
+    symbol: int,
+    row: int,
+    start: int,
+    end: int,
+    is_body: int,
+    states: Floats,
+) -> int:
+    cell = cell_index(len(cells.words), start, end)
+    best, choice = -np.inf, -1
+    for kind in (PHRASE_MORE, TAG_MORE, TAG_LAST, PHRASE_LAST):
+        if kind == PHRASE_LAST:
+            allowed = not is_body
+        else:
+            shared_out = cells.status[cell] & REQUIRED and not is_body
+            allowed = not shared_out and (kind == TAG_LAST) == (end - start == 1)
+        if not allowed or cells.scale[cell] == -np.inf:
+            continue
+        for state in range(net.bounds[kind, symbol], net.bounds[kind, symbol + 1]):
+            if states[state] <= best:
+                continue
+            for arc in range(net.arc_start[state], net.arc_start[state + 1]):
+                score = net.arc_weight[arc] + states[state]
+                if net.arc_source[arc] != row:
+                    score += net.leak[row] if net.arc_source[arc] == net.hub[row] else -np.inf
+                if score > best:
+                    best, choice = score, np.int64(state)
+    return choice
+
+
+@inlined
+def _best_split(cells: Cells, child: int, state: int, start: int, end: int, rest: Floats) -> int:
+    best, choice = -np.inf, -1
+    for split in range(start + 1, end):
+        if split_scale(cells, start, split, end) > -np.inf:
+            left = cells.phrase[cell_index(len(cells.words), start, split), child]
+            if left + rest[split, state] > best:
+                best, choice = left + rest[split, state], split
+    return choice
+
+
+@inlined
+def _member(members: Floats, classes: Floats, child: int, first_catch_all: int) -> int:
+    """The symbol or tag that a child class stands for here."""
+    if child < first_catch_all:
+        return child
+    best, choice = -np.inf, -1
+    for category in range(len(members)):
+        score = members[category, child - first_catch_all] + classes[category]
+        if score > best:
+            best, choice = score, category
+    return choice
+
+
+@inlined
+def _best_unary(cells: Cells, cell: int, top: int) -> int:
+    best, choice = -np.inf, -1
+    for unary in range(len(cells.unary_top)):
+        if cells.unary_top[unary] == top:
+            span = cells.span_weight[cells.span_row[cell], cells.unary_chain[unary]]
+            score = cells.unary_weight[unary] + span + cells.body[cell, cells.unary_bottom[unary]]
+            if score > best:
+                best, choice = score, unary
+    return choice

@@ -1,0 +1,199 @@
+"""PARSEVAL bracket scores, with the conventions of Sekine and Collins's `evalb`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+from pathlib import Path
+from typing import NamedTuple
+
+from parser_core.errors import FormatError, InputError
+from parser_core.formats.brackets import Node, read_brackets, walk
+from parser_core.formats.files import expand, file_lines
+from parser_core.trees import Constituent, crosses
+
+
+@dataclass
+class Parameters:
+    """What a `.prm` file says."""
+
+    labelled: bool = True
+    cutoff: int = 40
+    deleted: set[str] = field(default_factory=set)
+    deleted_for_length: set[str] = field(default_factory=set)
+    same_labels: set[frozenset[str]] = field(default_factory=set)
+    same_words: set[frozenset[str]] = field(default_factory=set)
+
+
+class Status(IntEnum):
+    SCORED = 0
+    ERROR = 1  # the two trees are over different words
+    SKIPPED = 2  # the parser gave no tree
+
+
+class SentenceScore(NamedTuple):
+    length: int
+    status: Status
+    matched: int = 0
+    gold: int = 0
+    test: int = 0
+    crossing: int = 0
+    words: int = 0
+    correct_tags: int = 0
+
+
+class _Brackets(NamedTuple):
+    length: int
+    words: list[tuple[str, str]]
+    phrases: list[Constituent]
+
+
+def default_parameters() -> Parameters:
+    """Labelled, with punctuation kept, and without the root wrapper and empty elements."""
+    return Parameters(deleted={"", "ROOT", "TOP", "-NONE-"}, deleted_for_length={"-NONE-"})
+
+
+def read_parameters(path: Path) -> Parameters:
+    parameters = Parameters()
+    for number, line in enumerate(file_lines(path), 1):
+        match line.split():
+            case ["DEBUG" | "MAX_ERROR", _] | []:
+                pass
+            case ["LABELED", "0" | "1" as value]:
+                parameters.labelled = value == "1"
+            case ["CUTOFF_LEN", value] if value.isdecimal():
+                parameters.cutoff = int(value)
+            case ["DELETE_LABEL", label]:
+                parameters.deleted.add(label)
+            case ["DELETE_LABEL_FOR_LENGTH", label]:
+                parameters.deleted_for_length.add(label)
+            case ["EQ_LABEL", first, second]:
+                parameters.same_labels.add(frozenset((first, second)))
+            case ["EQ_WORD", first, second]:
+                parameters.same_words.add(frozenset((first, second)))
+            case [first, *_] if not first.startswith("#"):
+                cause = f"{line.strip()[:60]!r} is not an evalb setting. See the page on commands."
+                raise FormatError(cause, str(path), number)
+    return parameters
+
+
+def score_files(gold: Path, test: Path, parameters: Parameters) -> list[SentenceScore]:
+    """Pair the files tree by tree; or, as evalb does, line by line where only that fits.
+
+    Line by line, an empty line is a sentence that the parser skipped.
+    """
+    gold_trees, test_trees = _trees(gold), _trees(test)
+    gold_side, test_side = [[tree] for tree in gold_trees], [[tree] for tree in test_trees]
+    if len(gold_trees) != len(test_trees):
+        test_side = _by_line(test, test_trees, len(gold_trees))
+    if not gold_trees or len(gold_side) != len(test_side):
+        raise InputError(
+            f"{gold} has {len(gold_trees)} trees and {test} has {len(test_trees)}. "
+            "Give one test tree, or an empty line, for each gold tree."
+        )
+    return [score_sentence(*pair, parameters) for pair in zip(gold_side, test_side, strict=True)]
+
+
+def score_sentence(
+    gold_trees: Sequence[Node], test_trees: Sequence[Node], parameters: Parameters
+) -> SentenceScore:
+    gold, test = _brackets(gold_trees, parameters), _brackets(test_trees, parameters)
+
+    def same(a: str, b: str, pairs: set[frozenset[str]]) -> bool:
+        return a == b or frozenset((a, b)) in pairs
+
+    if not test.words:
+        return SentenceScore(gold.length, Status.SKIPPED)
+    pairs = list(zip(gold.words, test.words, strict=False))
+    if len(gold.words) != len(test.words) or not all(
+        same(a, b, parameters.same_words) for (a, _), (b, _) in pairs
+    ):
+        return SentenceScore(gold.length, Status.ERROR)
+
+    unmatched = list(test.phrases)
+    for wanted in gold.phrases:
+        for found in unmatched:
+            if found.span == wanted.span and (
+                not parameters.labelled or same(found.label, wanted.label, parameters.same_labels)
+            ):
+                unmatched.remove(found)
+                break
+    return SentenceScore(
+        length=gold.length,
+        status=Status.SCORED,
+        matched=len(test.phrases) - len(unmatched),
+        gold=len(gold.phrases),
+        test=len(test.phrases),
+        crossing=sum(any(crosses(t.span, g.span) for g in gold.phrases) for t in unmatched),
+        words=len(pairs),
+        correct_tags=sum(same(a, b, parameters.same_labels) for (_, a), (_, b) in pairs),
+    )
+
+
+def summarise(scores: Sequence[SentenceScore]) -> dict[str, float]:
+    """evalb's summary: percentages, but for the counts and `crossing`, a mean per sentence."""
+    valid = [score for score in scores if score.status == Status.SCORED]
+
+    def percent(part: Iterable[int], whole: int) -> float:
+        return round(100 * sum(part) / whole, 2) if whole else 0.0
+
+    matched = [score.matched for score in valid]
+    gold, test = sum(s.gold for s in valid), sum(s.test for s in valid)
+    return {
+        "sentences": len(scores),
+        "errors": sum(score.status == Status.ERROR for score in scores),
+        "skipped": sum(score.status == Status.SKIPPED for score in scores),
+        "valid": len(valid),
+        "recall": percent(matched, gold),
+        "precision": percent(matched, test),
+        "f1": percent(matched * 2, gold + test),
+        "exact": percent((s.matched == s.gold == s.test for s in valid), len(valid)),
+        "crossing": round(sum(s.crossing for s in valid) / max(len(valid), 1), 2),
+        "no_crossing": percent((s.crossing == 0 for s in valid), len(valid)),
+        "two_or_less_crossing": percent((s.crossing <= 2 for s in valid), len(valid)),
+        "tagging": percent((s.correct_tags for s in valid), sum(s.words for s in valid)),
+    }
+
+
+def _trees(path: Path) -> list[Node]:
+    return [tree for file in expand([path]) for tree in read_brackets(file_lines(file), str(file))]
+
+
+def _by_line(path: Path, trees: list[Node], expected: int) -> list[list[Node]]:
+    if path.is_dir():
+        return []
+    lines: list[list[Node]] = [[] for _ in file_lines(path)]
+    for tree in trees:
+        if any(node.line != tree.line for node, _ in walk(tree)):
+            return []
+        lines[tree.line - 1].append(tree)
+    while len(lines) > expected and not lines[-1]:
+        lines.pop()
+    return lines
+
+
+def _brackets(trees: Sequence[Node], parameters: Parameters) -> _Brackets:
+    length = 0
+    words: list[tuple[str, str]] = []
+    phrases: list[Constituent] = []
+    starts: list[int] = []
+    for node, entering in _walk_all(trees):
+        if node.word is not None:
+            length += entering and node.label not in parameters.deleted_for_length
+            if entering and node.label not in parameters.deleted:
+                words.append((node.word, node.label))
+        elif entering:
+            starts.append(len(words))
+        else:
+            label, start = re.split("[-=]", node.label)[0], starts.pop()
+            equals = {label}.union(*(pair for pair in parameters.same_labels if label in pair))
+            if start < len(words) and parameters.deleted.isdisjoint(equals):
+                phrases.append(Constituent(label, start, len(words)))
+    return _Brackets(length, words, phrases)
+
+
+def _walk_all(trees: Sequence[Node]) -> Iterator[tuple[Node, bool]]:
+    for tree in trees:
+        yield from walk(tree)
