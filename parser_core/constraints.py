@@ -114,6 +114,8 @@ def fits(pin: Constraint, prefix: Sequence[Constituent], others: Iterable[Constr
 
 
 def check_pair(first: Constraint, second: Constraint) -> None:
+    if first.span[1] <= second.span[0] or second.span[1] <= first.span[0]:
+        return
     if reason := _clash(first, second) or _clash(second, first):
         raise ContradictionError(first, second, reason)
 

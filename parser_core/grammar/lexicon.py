@@ -21,7 +21,7 @@ from parser_core.trees import unescape
 RARE = 10
 LONGEST_ENDING = 4
 SPELLING_PRIOR = 4.0
-WORD_PRIOR = 0.5
+WORD_PRIOR = 0.2
 
 # Spellings of one character that differ between treebanks and keyboards.
 _SAME = {"-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}", "``": '"', "''": '"'}

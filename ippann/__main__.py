@@ -1,0 +1,5 @@
+import sys
+
+from ippann.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Each annotator's work on a sentence: the action log, the editor page and its API."""

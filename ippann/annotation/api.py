@@ -1,0 +1,82 @@
+from __future__ import annotations
+
+from django.shortcuts import get_object_or_404
+from django.urls import URLPattern, path
+from drf_spectacular.utils import extend_schema
+from rest_framework import status
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from ippann.accounts.current import signed_in
+from ippann.annotation import serializers as s
+from ippann.annotation import services
+from ippann.annotation.work import Work
+from ippann.projects.models import Sentence
+from ippann.rest import ProblemSerializer
+
+_STALE = "This annotation has changed since that version, perhaps in another tab. Load it again."
+
+
+def _open(request: Request, pk: int) -> Work:
+    sentence = get_object_or_404(Sentence.objects.select_related("project"), pk=pk)
+    return services.open_annotation(sentence, signed_in(request))
+
+
+class AnnotationDetail(APIView):
+    @extend_schema(responses={200: s.AnnotationSerializer, 400: ProblemSerializer})
+    def get(self, request: Request, pk: int) -> Response:
+        """The caller's annotation. The first request makes the first proposal."""
+        return Response(s.describe(_open(request, pk)))
+
+
+class Alternatives(APIView):
+    @extend_schema(parameters=[s.AlternativesQuery], responses=s.AlternativeSerializer(many=True))
+    def get(self, request: Request, pk: int) -> Response:
+        """What could stand at a position, given everything before it, likeliest first."""
+        position = s.AlternativesQuery.read(request.query_params)["position"]
+        return Response(s.describe_alternatives(_open(request, pk).alternatives(position)))
+
+
+class KBest(APIView):
+    @extend_schema(parameters=[s.KBestQuery], responses=s.RankedTreeSerializer(many=True))
+    def get(self, request: Request, pk: int) -> Response:
+        """The best trees that keep the annotator's work, likeliest first."""
+        ranked = _open(request, pk).k_best(s.KBestQuery.read(request.query_params)["k"])
+        return Response(
+            [{"constituents": s.describe_nodes(t.constituents), "probability": p} for t, p in ranked]
+        )
+
+
+def _action(route: str, kind: str, body: type[s.ActionSerializer], summary: str) -> URLPattern:
+    answers = {200: s.AnnotationSerializer, 400: ProblemSerializer, 409: ProblemSerializer}
+
+    class ActionView(APIView):
+        @extend_schema(request=body, responses=answers, description=summary)
+        def post(self, request: Request, pk: int) -> Response:
+            given = body.read(request.data)
+            try:
+                return Response(s.describe(services.act(_open(request, pk), kind, **given)))
+            except services.StaleVersionError:
+                return Response({"detail": _STALE}, status.HTTP_409_CONFLICT)
+
+    return path(f"{route}/", ActionView.as_view())
+
+
+routes = [
+    path("", AnnotationDetail.as_view(), name="annotation"),
+    path("alternatives/", Alternatives.as_view()),
+    path("k-best/", KBest.as_view()),
+    _action("corrections", "correct", s.CorrectionSerializer, "Say what stands at a position."),
+    _action("span", "span", s.SpanSerializer, "Make some words a phrase."),
+    _action("insert", "insert", s.InsertionSerializer, "Put a new parent over a node."),
+    _action("delete", "delete", s.AtNodeSerializer, "Remove a phrase, keeping its first child."),
+    _action("validate", "validate", s.AtNodeSerializer, "Accept the tree as far as a node."),
+    _action("lock", "lock", s.LockSerializer, "Lock or unlock a subtree."),
+    _action("choose", "choose", s.ChoiceSerializer, "Take a whole tree."),
+    _action("prediction", "prediction", s.PredictionSerializer, "Switch re-parsing on or off."),
+    _action("undo", "undo", s.ActionSerializer, "Take back the latest edit."),
+    _action("redo", "redo", s.ActionSerializer, "Reverse the latest undo."),
+    _action("confirm", "confirm", s.ActionSerializer, "Confirm the tree as it stands."),
+    _action("skip", "skip", s.ActionSerializer, "Leave the sentence for later."),
+]

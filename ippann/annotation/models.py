@@ -1,0 +1,51 @@
+from __future__ import annotations
+
+from django.conf import settings
+from django.db import models
+
+from ippann.projects.models import Sentence
+
+
+class Annotation(models.Model):
+    """One user's work on one sentence. `version` is the number of its latest action."""
+
+    sentence = models.ForeignKey(Sentence, models.CASCADE, related_name="annotations")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="annotations")
+    version = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["sentence", "user"], name="one_annotation_each")
+        ]
+
+    def __str__(self) -> str:
+        return f"sentence {self.sentence_id}, user {self.user_id}"
+
+
+class Action(models.Model):
+    """An entry in the append-only log. Action 0 is the first proposal.
+
+    An action that edits stores the whole state it led to, so that history never depends on
+    running a model again. Undo and redo only move `head`. The three links are version numbers.
+    """
+
+    annotation = models.ForeignKey(Annotation, models.CASCADE, related_name="actions")
+    version = models.PositiveIntegerField()
+    kind = models.CharField(max_length=20)
+    arguments = models.JSONField(default=dict)
+    state = models.JSONField(null=True)
+    focus = models.PositiveIntegerField(default=0, help_text="The position of the node concerned.")
+    notices = models.JSONField(default=list)
+    head = models.PositiveIntegerField(help_text="The edit whose state stands after this action.")
+    previous = models.PositiveIntegerField(null=True, help_text="The head that an edit replaced.")
+    redo = models.PositiveIntegerField(null=True, help_text="The undo that a redo would reverse.")
+    request_id = models.CharField(max_length=64, blank=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["annotation", "version"], name="one_action_a_version")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.kind} (version {self.version})"

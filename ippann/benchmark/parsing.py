@@ -1,0 +1,97 @@
+"""The parser's speed and memory, and NLTK's on the same grammar."""
+
+from __future__ import annotations
+
+import math
+import multiprocessing
+import resource
+import sys
+from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from time import perf_counter
+
+import numpy as np
+
+from ippann.cli.progress import progress
+from parser_core import Constituent, Model, Tree, load_model
+from parser_core.evaluation import effort
+from parser_core.evaluation.nltk_peer import viterbi_parser
+
+RUNS = 3
+
+
+def percentiles(seconds: Sequence[float]) -> dict[str, float]:
+    middle, high = (1000 * np.percentile(seconds or [0.0], [50, 95])).tolist()
+    return {"count": len(seconds), "p50_ms": middle, "p95_ms": high}
+
+
+def accuracy_and_speed(model: Model, trees: Sequence[Tree], prune: bool) -> dict[str, float]:
+    """Speed is from tokens to tree, the median of three runs, with the kernels compiled."""
+    efforts = [effort.simulate(model.analyse(t.tokens, prune=prune), t) for t in trees]
+    seconds = float(np.median([_parse_time(model, trees, prune) for _ in range(RUNS)]))
+    return effort.rates(efforts) | {"sentences_per_second": len(trees) / seconds}
+
+
+def reparse_times(model: Model, trees: Sequence[Tree]) -> dict[str, float]:
+    """Of every correction that the simulated annotator makes."""
+    seconds: list[float] = []
+
+    def annotate(gold: Tree) -> None:
+        analysis = model.analyse(gold.tokens)
+
+        def timed(prefix: Sequence[Constituent]) -> Tree:
+            began = perf_counter()
+            tree = analysis.best(prefix)
+            seconds.append(perf_counter() - began)
+            return tree
+
+        list(effort.corrections(analysis.best(), gold, timed))
+
+    for gold in trees:
+        annotate(gold)
+    return percentiles(seconds)
+
+
+def against_nltk(model: Model, trees: Sequence[Tree]) -> dict[str, float]:
+    """Without pruning, so that both must find a tree of the same probability."""
+    theirs, gap = 0.0, 0.0
+    for tree in progress(trees, "NLTK"):
+        parser = viterbi_parser(model._grammar, tree.tokens)
+        began = perf_counter()
+        (found,) = parser.parse(tree.tokens)
+        theirs += perf_counter() - began
+        analysis = model.analyse(tree.tokens, prune=False)
+        gap = max(gap, abs(analysis.score(analysis.best()) - math.log(found.prob())))
+    ours = float(np.median([_parse_time(model, trees, prune=False) for _ in range(RUNS)]))
+    return {
+        "sentences": len(trees),
+        "nltk_seconds": theirs,
+        "our_seconds": ours,
+        "ratio": theirs / ours,
+        "log_probability_gap": gap,
+    }
+
+
+def long_sentence(model: Path, tokens: Sequence[str]) -> dict[str, float]:
+    """In a process of its own, whose whole peak memory is reported."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_parse_alone, model, tokens).result()
+
+
+def _parse_alone(path: Path, tokens: Sequence[str]) -> dict[str, float]:
+    model = load_model(path)
+    model.analyse(tokens[:2]).best()
+    began = perf_counter()
+    model.analyse(tokens).best()
+    seconds = perf_counter() - began
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    megabytes = peak / 2**20 if sys.platform == "darwin" else peak / 2**10
+    return {"tokens": len(tokens), "seconds": seconds, "peak_mb": megabytes}
+
+
+def _parse_time(model: Model, trees: Sequence[Tree], prune: bool) -> float:
+    began = perf_counter()
+    for tree in trees:
+        model.analyse(tree.tokens, prune=prune).best()
+    return perf_counter() - began

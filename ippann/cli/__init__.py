@@ -1,0 +1,116 @@
+"""The `ippann` command. Each subcommand imports only what it needs, so that it starts quickly."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.metadata import version
+from pathlib import Path
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = vars(_parser().parse_args(arguments))
+    module, function = options.pop("run").split(":")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+
+    from parser_core import InputError
+
+    try:
+        getattr(import_module(f"ippann.{module}"), function)(**options)
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except InputError as error:
+        return _fail(str(error))
+    except OSError as error:
+        return _fail(f"{error.filename}: {error.strerror}." if error.filename else str(error))
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _fail(message: str) -> int:
+    print(f"ippann: {message}", file=sys.stderr)
+    return 1
+
+
+def _port(text: str) -> int:
+    if not text.isdecimal() or int(text) > 65535:
+        raise argparse.ArgumentTypeError("a port is a number from 0 to 65535")
+    return int(text)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="ippann", description="Build constituency treebanks.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=version("ippann"))
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, run: str, summary: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        sub.set_defaults(run=run)
+        return sub
+
+    def data_option(sub: argparse.ArgumentParser) -> None:
+        sub.add_argument("--data", type=Path, metavar="DIR", help="the data folder")
+
+    def json_option(sub: argparse.ArgumentParser) -> None:
+        sub.add_argument("--json", dest="as_json", action="store_true", help="print JSON only")
+
+    def model_arguments(sub: argparse.ArgumentParser) -> None:
+        sub.add_argument("model", metavar="MODEL", help="a model file, or 'english'")
+        sub.add_argument("--no-prune", dest="prune", action="store_false", help="try every tag")
+
+    sub = command("serve", "cli.server:serve", "Run the app on 127.0.0.1.")
+    data_option(sub)
+    sub.add_argument("--port", type=_port, default=8000, metavar="N", help="default: 8000")
+    sub.add_argument("--no-browser", dest="browser", action="store_false", help="open no browser")
+
+    users = command("user", "cli.server:add_user", "Manage users.")
+    sub = users.add_subparsers(required=True, metavar="ACTION").add_parser("add", help="Add a user.")
+    sub.add_argument("name", metavar="NAME")
+    sub.add_argument("--admin", action="store_true", help="make an administrator")
+    sub.add_argument("--token", action="store_true", help="print an API token last")
+    data_option(sub)
+
+    sub = command("train", "cli.treebanks:train", "Estimate a model from trees.")
+    sub.add_argument("files", nargs="+", type=Path, metavar="FILE")
+    sub.add_argument("-o", "--output", required=True, type=Path, metavar="MODEL")
+    sub.add_argument("--scorer", default="none", help="the span scorer: none")
+    sub.add_argument("--horizontal", type=int, default=1, metavar="H", help="default: 1")
+    sub.add_argument("--vertical", type=int, default=2, metavar="V", help="default: 2")
+    sub.add_argument("--credit", default="", metavar="TEXT", help="whose trees these are")
+
+    sub = command("parse", "cli.treebanks:parse", "Parse text, printing one tree a line.")
+    model_arguments(sub)
+    sub.add_argument("file", nargs="?", type=Path, metavar="FILE", help="default: standard input")
+    sub.add_argument("--tokenized", action="store_true", help="read one sentence a line")
+
+    sub = command("convert", "cli.treebanks:convert", "Print trees in another format.")
+    sub.add_argument("files", nargs="+", type=Path, metavar="FILE")
+    sub.add_argument("--to", required=True, choices=["ptb"])
+
+    sub = command("evaluate", "cli.scores:evaluate", "Score trees against gold, as evalb does.")
+    sub.add_argument("gold", type=Path, metavar="GOLD")
+    sub.add_argument("test", type=Path, metavar="TEST")
+    sub.add_argument("--params", type=Path, metavar="FILE.prm", help="an evalb parameter file")
+    json_option(sub)
+
+    sub = command("simulate", "cli.scores:simulate", "Count a simulated annotator's corrections.")
+    model_arguments(sub)
+    sub.add_argument("gold", type=Path, metavar="GOLD")
+    json_option(sub)
+
+    sub = command("benchmark", "benchmark.report:benchmark", "Measure speed and accuracy.")
+    sub.add_argument("training", type=Path, metavar="TRAIN")
+    sub.add_argument("dev", type=Path, metavar="DEV")
+    sub.add_argument("--long", nargs="+", type=Path, metavar="FILE", help="where long sentences are")
+    sub.add_argument("--nltk", type=int, default=3, metavar="N", help="sentences to time NLTK on")
+    json_option(sub)
+    return parser

@@ -1,0 +1,74 @@
+"""The commands that measure trees and effort."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+
+from ippann.cli.progress import progress, say
+from ippann.cli.treebanks import required_trees
+from parser_core import InputError, load_model
+from parser_core.analysis import MAX_TOKENS
+from parser_core.evaluation import effort, parseval
+
+_SUMMARY = {
+    "sentences": "Sentences",
+    "errors": "With other words than the gold",
+    "skipped": "Skipped by the parser",
+    "valid": "Scored",
+    "recall": "Bracketing recall",
+    "precision": "Bracketing precision",
+    "f1": "Bracketing F1",
+    "exact": "Complete match",
+    "crossing": "Average crossing",
+    "no_crossing": "No crossing",
+    "two_or_less_crossing": "2 or less crossing",
+    "tagging": "Tagging accuracy",
+}
+
+
+def evaluate(gold: Path, test: Path, params: Path | None, as_json: bool) -> None:
+    parameters = parseval.read_parameters(params) if params else parseval.default_parameters()
+    scores = parseval.score_files(gold, test, parameters)
+    everything = parseval.summarise(scores)
+    short = parseval.summarise([score for score in scores if score.length <= parameters.cutoff])
+    if not everything["valid"]:
+        raise InputError(f"No tree in {test} has the words of its tree in {gold}. Check the order.")
+    if as_json:
+        rows = [score._asdict() for score in scores]
+        print(json.dumps(everything | {"within_cutoff": short, "by_sentence": rows}))
+        return
+    print(f"{'':32}{'All':>8}{f'≤ {parameters.cutoff} words':>14}")
+    for key, name in _SUMMARY.items():
+        style = "d" if isinstance(everything[key], int) else ".2f"
+        print(f"{name:32}{everything[key]:8{style}}{short[key]:14{style}}")
+
+
+def simulate(model: str, gold: Path, prune: bool, as_json: bool) -> None:
+    parser, trees = load_model(model), required_trees(gold)
+    usable = [tree for tree in trees if len(tree.tokens) <= MAX_TOKENS]
+    if skipped := len(trees) - len(usable):
+        message = f"{skipped} of the sentences have over {MAX_TOKENS} tokens. Split them."
+        if not usable:
+            raise InputError(message)
+        say(f"Left out: {message}")
+    efforts = [
+        effort.simulate(parser.analyse(tree.tokens, prune=prune), tree)
+        for tree in progress(usable, "Annotating")
+    ]
+    rates, intervals = effort.rates(efforts), effort.bootstrap(efforts)
+    corrections = sum(one.corrections for one in efforts)
+    if as_json:
+        counts = {"sentences": len(efforts), "skipped": skipped, "corrections": corrections}
+        print(json.dumps(rates | counts | {"intervals": intervals}))
+        return
+
+    def cell(key: str, style: str) -> str:
+        low, high = intervals[key]
+        return f"{rates[key]:{style}} ({low:{style}}–{high:{style}})"
+
+    print(f"{len(efforts):,} sentences, {corrections:,} corrections; 95% intervals in brackets")
+    print(f"{'F1':12}{cell('f1', '.2f')}\n{'':12}{'With tags':28}Without tags")
+    for name, style in (("TCER", ".4f"), ("TCAC", ".4f"), ("Reduction", ".1%")):
+        key = name.lower()
+        print(f"{name:12}{cell(key, style):28}{cell(f'{key}_without_tags', style)}")

@@ -1,0 +1,31 @@
+"""The folder that holds one installation's database and secrets."""
+
+from __future__ import annotations
+
+import os
+import secrets
+import tempfile
+from pathlib import Path
+
+from platformdirs import user_data_path
+
+VARIABLE = "IPPANN_DATA"
+
+
+def data_folder() -> Path:
+    folder = Path(os.environ.get(VARIABLE) or user_data_path("ippann", appauthor=False))
+    folder = folder.expanduser().resolve()
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    return folder
+
+
+def stored_secret(path: Path) -> str:
+    """The secret in a file that only its owner can read, made on first use."""
+    if not path.exists() or not path.stat().st_size:
+        descriptor, partial = tempfile.mkstemp(dir=path.parent)
+        with os.fdopen(descriptor, "w") as stream:
+            stream.write(secrets.token_urlsafe(40))
+            stream.flush()
+            os.fsync(descriptor)
+        Path(partial).replace(path)
+    return path.read_text().strip()

@@ -1,0 +1,1 @@
+"""Projects, their documents and sentences, import and export."""

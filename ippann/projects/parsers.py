@@ -1,0 +1,49 @@
+"""The models and charts that this process keeps in memory."""
+
+from __future__ import annotations
+
+import threading
+from collections import OrderedDict
+from collections.abc import Sequence
+from functools import cache
+
+from parser_core import Analysis, Constituent, Model, load_model, train
+
+DRAFT_BONUS = 8.0
+"""In nats: enough that a re-parse keeps an imported node unless a correction tells against it."""
+
+# A chart takes a few kilobytes a span, so this is some hundreds of megabytes at most.
+_MAX_CACHED_SPANS = 30_000
+_MAX_CACHED_SENTENCES = 64
+
+_lock = threading.Lock()
+_analyses: OrderedDict[object, Analysis] = OrderedDict()
+
+
+@cache
+def model_named(name: str) -> Model:
+    return load_model(name) if name else train([])
+
+
+def analyse(model: str, tokens: Sequence[str], draft: Sequence[Constituent] = ()) -> Analysis:
+    """Kept between requests, so that a correction finds its sentence's charts already filled."""
+    key = model, tuple(tokens), tuple(draft)
+    with _lock:
+        if key not in _analyses:
+            scores = dict.fromkeys(draft, DRAFT_BONUS)
+            _analyses[key] = model_named(model).analyse(tokens, span_scores=scores)
+        _analyses.move_to_end(key)
+        while len(_analyses) > 2 and (
+            len(_analyses) > _MAX_CACHED_SENTENCES
+            or sum(len(kept.tokens) ** 2 // 2 for kept in _analyses.values()) > _MAX_CACHED_SPANS
+        ):
+            _analyses.popitem(last=False)
+        return _analyses[key]
+
+
+@cache
+def warm_up() -> None:
+    """Load the bundled model and compile every kernel, so that no annotator waits for that."""
+    analysis = model_named("english").analyse(["Time", "flies", "."])
+    analysis.posteriors(analysis.best().constituents)
+    analysis.k_best(2)

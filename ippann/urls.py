@@ -1,0 +1,35 @@
+from __future__ import annotations
+
+from django.contrib.auth.views import LogoutView
+from django.urls import include, path
+from drf_spectacular.views import SpectacularJSONAPIView
+
+from ippann.accounts import views as accounts
+from ippann.annotation import api as annotation_api
+from ippann.annotation import views as annotation
+from ippann.health import healthz
+from ippann.projects import api as projects_api
+from ippann.projects import views as projects
+
+api = [
+    path("schema/", SpectacularJSONAPIView.as_view()),
+    path("projects/", projects_api.Projects.as_view()),
+    path("projects/<slug:slug>/", projects_api.ProjectDetail.as_view()),
+    path("projects/<slug:slug>/documents/", projects_api.Documents.as_view()),
+    path("projects/<slug:slug>/sentences/", projects_api.Sentences.as_view()),
+    path("projects/<slug:slug>/export/", projects_api.Export.as_view(), name="export"),
+    path("sentences/<int:pk>/annotation/", include(annotation_api.routes)),
+]
+
+urlpatterns = [
+    path("", projects.project_list, name="projects"),
+    path("sample/", projects.add_sample, name="sample"),
+    path("projects/<slug:slug>/", projects.project_detail, name="project"),
+    path("projects/<slug:slug>/next/", annotation.next_sentence, name="next"),
+    path("sentences/<int:pk>/", annotation.editor, name="editor"),
+    path("setup/<str:token>/", accounts.setup, name="setup"),
+    path("login/", accounts.Login.as_view(), name="login"),
+    path("logout/", LogoutView.as_view(), name="logout"),
+    path("healthz", healthz),
+    path("api/v1/", include(api)),
+]

@@ -1,0 +1,241 @@
+"""Each gesture becomes a prefix and some pins; the parser, or a graft, supplies the rest."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from parser_core.analysis import Alternative, Analysis
+from parser_core.constraints import Constraint, Lock, Pin, check_constraints, fits, pin_of
+from parser_core.editing.graft import graft
+from parser_core.editing.state import Nodes, State
+from parser_core.errors import ConstraintError
+from parser_core.trees import (
+    PLACEHOLDER,
+    Constituent,
+    Span,
+    check_prefix,
+    check_span,
+    crosses,
+    next_start,
+    subtree_at,
+)
+
+
+class Edit(NamedTuple):
+    """The new state, the position of the node that the gesture concerned, and what gave way."""
+
+    state: State
+    focus: int
+    notices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class _Change:
+    """Keep the first `cut` nodes and put `following` next.
+
+    `asked` is what to remember of it. `removed` is the position of a node that goes, `reused`
+    that of one which is in `following`, and `floating` a new node that cannot come next.
+    """
+
+    cut: int
+    following: Nodes
+    asked: tuple[Pin, ...]
+    removed: int | None = None
+    reused: int | None = None
+    floating: Nodes = ()
+
+
+@dataclass(frozen=True)
+class Editor:
+    """`proposer` completes trees. It may favour a draft; `analysis` is the model's own view."""
+
+    analysis: Analysis
+    proposer: Analysis
+
+    def correct(self, state: State, position: int, node: Constituent) -> Edit:
+        """Say that `node` is what stands at `position` in reading order."""
+        _node_at(state, position)
+        return self._apply(state, _Change(position, (node,), (pin_of(node),), removed=position))
+
+    def insert(self, state: State, position: int, label: str) -> Edit:
+        """Put a new parent over one node."""
+        child = _node_at(state, position)
+        parent = Constituent(label, *child.span)
+        change = _Change(position, (parent, child), (pin_of(parent),), reused=position)
+        return self._apply(state, change)
+
+    def delete(self, state: State, position: int) -> Edit:
+        """Remove a phrase: its first child takes its place."""
+        node = _node_at(state, position)
+        if node.is_tag:
+            raise ConstraintError("Every word needs a tag. Relabel it instead of deleting it.")
+        heir, ban = state.nodes[position + 1], pin_of(node, required=False)
+        asked = (ban,) if state.nodes.count(node) == 1 else ()
+        change = _Change(position, (heir,), asked, removed=position, reused=position + 1)
+        return self._apply(state, change)
+
+    def set_span(
+        self,
+        state: State,
+        start: int,
+        end: int,
+        label: str | None = None,
+        replaces: int | None = None,
+    ) -> Edit:
+        """Make these words a phrase, perhaps in place of the node at position `replaces`."""
+        span, nodes = (start, end), state.nodes
+        check_span(f"{start}–{end}", span, False, len(self.analysis.tokens))
+        old = None if replaces is None else _node_at(state, replaces)
+        cut = next(
+            at
+            for at, node in enumerate(nodes)
+            if at == replaces or crosses(node.span, span) or (node.start, -node.end) >= (start, -end)
+        )
+        if old is None and Pin(start, end, label).matches(nodes[cut]):
+            return self.correct(state, cut, nodes[cut])
+
+        prefix, pin = nodes[:cut], Pin(start, end, label)
+        self._check_locks(state, prefix, (pin,))
+        comes_next = next_start(prefix) == start and not crosses(nodes[cut].span, span)
+        old_label = old.label if old and not old.is_tag else None
+        if label is None and not state.predict:
+            label = old_label
+        if label is None and comes_next:
+            options = self.analysis.alternatives(prefix, state.locks)
+            label = next((n.label for n, _ in options if pin.matches(n)), old_label or PLACEHOLDER)
+        if label is None:
+            label = self.analysis.best_subtree(start, end, None, prefix, state.locks)[0].label
+
+        new = (Constituent(label, start, end),)
+        if comes_next:
+            return self._apply(state, _Change(cut, new, (pin,), replaces))
+        moved = old and old_label and old.span != span and nodes.count(old) == 1
+        asked = (pin, pin_of(old, required=False)) if old and moved else (pin,)
+        return self._apply(state, _Change(cut, (), asked, replaces, floating=new))
+
+    def validate(self, state: State, position: int) -> Edit:
+        """Accept the tree as far as this node."""
+        _node_at(state, position)
+        return Edit(replace(state, validated=max(state.validated, position + 1)), position)
+
+    def set_lock(self, state: State, position: int, locked: bool) -> Edit:
+        """Lock the subtree at `position`, or release every lock that touches it."""
+        span = _node_at(state, position).span
+        if locked:
+            new = Lock(subtree_at(state.nodes, position))
+            locks = (*(lock for lock in state.locks if lock != new), new)
+        else:
+            locks = tuple(lock for lock in state.locks if not _overlap(lock.span, span))
+        return Edit(replace(state, locks=locks), position)
+
+    def choose(self, state: State, nodes: Sequence[Constituent]) -> Edit:
+        """Take a whole tree, such as one of the k best."""
+        nodes, length = tuple(nodes), len(self.analysis.tokens)
+        check_prefix(nodes, length)
+        if next_start(nodes) != length:
+            raise ConstraintError("That tree does not cover the whole sentence.")
+        self._check_locks(state, nodes, ())
+        same = next((at for at, old in enumerate(state.nodes) if nodes[at] != old), len(nodes))
+        chosen = replace(
+            state,
+            nodes=nodes,
+            validated=min(state.validated, same),
+            corrections=tuple(pin for pin in state.corrections if fits(pin, nodes, ())),
+            held=tuple(node for node in state.held if node in nodes),
+        )
+        lost = [pin for pin in state.corrections if pin not in chosen.corrections]
+        return Edit(chosen, min(same, len(nodes) - 1), self._notices(lost, ()))
+
+    def alternatives(self, state: State, position: int, limit: int) -> list[Alternative]:
+        """What could stand at `position`. Later work is no obstacle, since it would give way."""
+        _node_at(state, position)
+        return self.analysis.alternatives(state.nodes[:position], state.locks, limit)
+
+    def _apply(self, state: State, change: _Change) -> Edit:
+        nodes, cut = state.nodes, change.cut
+        prefix = nodes[:cut] + change.following
+        check_constraints(prefix, change.asked, len(self.analysis.tokens))
+        self._check_locks(state, prefix, change.asked)
+        old = () if change.removed is None else (nodes[change.removed],)
+        if old and old[0].is_tag and not any(node.is_tag for node in change.following):
+            old = ()  # a phrase in a tag's place goes over that tag
+
+        corrections, lost = list(change.asked), []
+        for pin in state.corrections:
+            superseded = any(map(pin.matches, old)) and sum(map(pin.matches, nodes)) == 1
+            if pin not in corrections and not superseded:
+                (corrections if fits(pin, prefix, corrections) else lost).append(pin)
+
+        # What was validated stays, except where a bracket moved: there the parser starts afresh.
+        moved = {n.span for n in old} ^ {n.span for n in change.following[:1] + change.floating}
+        if change.reused is not None:
+            moved = set()
+        held = tuple(
+            node
+            for node in dict.fromkeys(state.held + nodes[cut : state.validated])
+            if node not in old
+            and node not in prefix
+            and not any(_overlap(node.span, span) for span in moved)
+            and fits(pin_of(node), prefix, corrections)
+        )
+        state = replace(state, validated=len(prefix), corrections=tuple(corrections), held=held)
+
+        dropped: Nodes = ()
+        if state.predict:
+            nodes = self.proposer.best(prefix, state.pins).constituents
+        else:
+            rest = (
+                node
+                for at, node in enumerate(nodes[cut:], cut)
+                if node.is_tag or at not in (change.removed, change.reused)
+            )
+            nodes, dropped = graft(prefix, change.floating, rest)
+            # Each correction must still hold, or it would spring back with the prediction.
+            gone = [pin for pin in corrections if not fits(pin, nodes, ())]
+            state = replace(
+                state,
+                corrections=tuple(pin for pin in corrections if pin not in gone),
+                held=tuple(node for node in held if node in nodes),
+            )
+            self._check_locks(state, nodes, ())
+            lost = []
+        focus = cut
+        if change.floating:
+            focus = next(at for at, node in enumerate(nodes) if change.asked[0].matches(node))
+        return Edit(replace(state, nodes=nodes), focus, self._notices(lost, dropped))
+
+    def _check_locks(self, state: State, prefix: Nodes, pins: Sequence[Constraint]) -> None:
+        for lock in state.locks:
+            if not fits(lock, prefix, pins):
+                top = lock.constituents[0]
+                name = self._name(top.label, top.span)
+                raise ConstraintError(f"That would change the locked {name}. Unlock it first.")
+
+    def _notices(self, lost: Sequence[Pin], dropped: Nodes) -> tuple[str, ...]:
+        return (
+            *(
+                f"Your earlier correction, {self._name(pin.label, pin.span)}, no longer fits."
+                for pin in lost
+                if pin.required
+            ),
+            *(f"{self._name(n.label, n.span)} no longer fits and was removed." for n in dropped),
+        )
+
+    def _name(self, label: str | None, span: Span) -> str:
+        words = self.analysis.tokens[span[0] : span[1]]
+        shown = words if len(words) <= 6 else (*words[:3], "…", *words[-2:])
+        return f"{label or 'the phrase'} “{' '.join(shown)}”"
+
+
+def _node_at(state: State, position: int) -> Constituent:
+    if not 0 <= position < len(state.nodes):
+        raise ConstraintError(
+            f"There is no position {position}: the tree has {len(state.nodes)} constituents."
+        )
+    return state.nodes[position]
+
+
+def _overlap(a: Span, b: Span) -> bool:
+    return a[0] < b[1] and b[0] < a[1]
