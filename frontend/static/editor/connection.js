@@ -1,0 +1,109 @@
+/**
+ * Talking to the server. An action is kept in the browser's storage until the server has
+ * answered, and is sent again under the same id for as long as it takes.
+ */
+
+/**
+ * @import {Action, Annotation} from "./types.js"
+ * @typedef {{annotation: Annotation} | {refusal: string, conflict: boolean}} Outcome
+ * @typedef {"offline" | "signed out" | null} Trouble
+ */
+
+const RETRY_MS = 1500;
+const PATIENCE_MS = 120_000;
+
+export class Connection {
+  /**
+   * @param {{api: string, storageKey: string}} page
+   * @param {() => string} csrfToken
+   * @param {(trouble: Trouble) => void} report
+   */
+  constructor({ api, storageKey }, csrfToken, report) {
+    this.api = api;
+    this.storageKey = storageKey;
+    this.csrfToken = csrfToken;
+    this.report = report;
+  }
+
+  /**
+   * Null when there is no answer to be had.
+   * @param {string} route
+   */
+  async get(route) {
+    try {
+      const response = await fetch(this.api + route, { signal: AbortSignal.timeout(PATIENCE_MS) });
+      this.report(isSignedOut(response) ? "signed out" : null);
+      return response.ok ? await response.json() : null;
+    } catch {
+      this.report("offline");
+      return null;
+    }
+  }
+
+  /**
+   * The action that was still unanswered when this sentence was last open.
+   * @returns {Action | null}
+   */
+  unsent() {
+    return JSON.parse(this.#stored((storage) => storage.getItem(this.storageKey)) ?? "null");
+  }
+
+  /**
+   * @param {Action} action One that has been sent before keeps its version and its id.
+   * @param {number} version
+   * @returns {Promise<Outcome>}
+   */
+  async send({ route, body }, version) {
+    const id = crypto.getRandomValues(new Uint32Array(4)).join("-");
+    const action = { route, body: { version, request_id: id, ...body } };
+    const text = JSON.stringify(action);
+    this.#stored((storage) => storage.setItem(this.storageKey, text));
+    for (;;) {
+      const outcome = await this.#attempt(action).catch(() => /** @type {const} */ ("offline"));
+      if (typeof outcome !== "string") {
+        // Another tab may have put an action of its own there since.
+        this.#stored((s) => s.getItem(this.storageKey) === text && s.removeItem(this.storageKey));
+        this.report(null);
+        return outcome;
+      }
+      this.report(outcome);
+      await new Promise((resume) => setTimeout(resume, RETRY_MS));
+    }
+  }
+
+  /**
+   * @param {Action} action
+   * @returns {Promise<Outcome | NonNullable<Trouble>>}
+   */
+  async #attempt({ route, body }) {
+    const response = await fetch(`${this.api}${route}/`, {
+      method: "POST",
+      headers: { "Content-Type": "application/json", "X-CSRFToken": this.csrfToken() },
+      body: JSON.stringify(body),
+      signal: AbortSignal.timeout(PATIENCE_MS),
+    });
+    if (response.ok) return { annotation: await response.json() };
+    if (isSignedOut(response)) return "signed out";
+    if (response.status > 501) return "offline"; // a proxy, speaking for a server that is down
+    const problem = await response.json().catch(() => ({
+      detail: "The server failed on that edit. The terminal that runs ippann has the details.",
+    }));
+    return { refusal: Object.values(problem).flat().join(" "), conflict: response.status === 409 };
+  }
+
+  /**
+   * Where storage is blocked or full, the action still waits in memory.
+   * @template T
+   * @param {(storage: Storage) => T} use
+   */
+  #stored(use) {
+    try {
+      return use(localStorage);
+    } catch {
+      return null;
+    }
+  }
+}
+
+/** @param {Response} response */
+const isSignedOut = (response) => response.status === 401 || response.status === 403;

@@ -1,0 +1,101 @@
+/** Describing a node in the label picker: its words, its label, and the one action that results. */
+
+import { cancel, markedSpan, selected } from "./state.js";
+import { PLACEHOLDER, parentsOf, sameSpan } from "./tree.js";
+
+/**
+ * @import {Action, Draft, Inventory, Span, State} from "./types.js"
+ * @typedef {{label: string | null, is_tag: boolean, group: string}} Option
+ *   A null label leaves the choice to the parser.
+ */
+
+/** @type {(state: State, kind: Draft["kind"]) => State} */
+export function openDraft(state, kind) {
+  const span = markedSpan({ ...state, pointed: null, draft: null });
+  return {
+    ...cancel(state),
+    draft: { ...span, kind: state.words ? "new" : kind, query: "", active: 0 },
+  };
+}
+
+/** @type {(state: State, changes: Partial<Draft>) => State} */
+export function revise(state, changes) {
+  return state.draft ? { ...state, draft: { ...state.draft, active: 0, ...changes } } : state;
+}
+
+/** @type {(state: State, edge: keyof Span, to: number) => State} */
+export function moveEdge(state, edge, to) {
+  if (!state.draft || state.draft.kind === "insert") return state;
+  const { start, end } = { ...state.draft, [edge]: to };
+  const fits = 0 <= start && start < end && end <= state.annotation.tokens.length;
+  return fits ? revise(state, { start, end }) : state;
+}
+
+/**
+ * The labels that match what was typed, best first, and then the typed text as a new label.
+ * @type {(state: State, inventory: Inventory) => Option[]}
+ */
+export function optionsFor(state, inventory) {
+  const { draft, annotation } = state;
+  if (!draft) return [];
+  const node = selected(state);
+  const inPlace = draft.kind === "correct" && sameSpan(draft, node);
+  const oneWord =
+    draft.kind === "correct" && draft.start === node.start && draft.end === node.start + 1;
+  const kinds =
+    inPlace && node.is_tag ? [true, false] : inPlace || oneWord ? [false, true] : [false];
+  const typed = draft.query.trim();
+  const lower = typed.toLowerCase();
+
+  /** @type {(label: string, is_tag: boolean) => number} */
+  const likelihood = (label, is_tag) => {
+    if (inPlace && !typed && label === node.label && is_tag === node.is_tag) return 2;
+    const same = state.alternatives?.filter((a) => a.label === label && a.is_tag === is_tag) ?? [];
+    return same.reduce((sum, a) => sum + a.probability, 0);
+  };
+  /** @type {(label: string) => number} */
+  const closeness = (label) =>
+    [
+      label === typed,
+      label.toLowerCase() === lower,
+      label.toLowerCase().startsWith(lower),
+      true,
+    ].indexOf(true);
+
+  const known = kinds.flatMap((is_tag) => {
+    const used = annotation.constituents.filter((n) => n.is_tag === is_tag).map((n) => n.label);
+    return [...new Set([...(is_tag ? inventory.tags : inventory.phrases), ...used])]
+      .filter((label) => label !== PLACEHOLDER && label.toLowerCase().includes(lower))
+      .sort((a, b) => closeness(a) - closeness(b) || likelihood(b, is_tag) - likelihood(a, is_tag))
+      .map((label) => ({ label, is_tag, group: is_tag ? "Tags" : "Phrases" }));
+  });
+  // The kind that holds the closest match comes first, so that Enter takes what was typed.
+  const best = [...known].sort((a, b) => closeness(a.label) - closeness(b.label))[0];
+  known.sort((a, b) => Number(b.group === best.group) - Number(a.group === best.group));
+
+  const fresh = kinds
+    .filter((is_tag) => typed && !known.some((o) => o.label === typed && o.is_tag === is_tag))
+    .map((is_tag) => ({
+      label: typed,
+      is_tag,
+      group: is_tag ? "As a new tag" : "As a new phrase label",
+    }));
+  const mayLeave = !typed && !inPlace && draft.kind !== "insert";
+  return [...(mayLeave ? [{ label: null, is_tag: false, group: "" }] : []), ...known, ...fresh];
+}
+
+/** @type {(state: State, draft: Draft, option: Option) => Action} */
+export function actionFor(state, { kind, start, end }, { label, is_tag }) {
+  const { cursor: position, annotation } = state;
+  if (kind === "insert") return { route: "insert", body: { position, label } };
+  if (kind === "new") return { route: "span", body: { start, end, label } };
+  const parent = annotation.constituents[parentsOf(annotation.constituents)[position]];
+  const underSameParent = start === selected(state).start && end <= (parent?.end ?? end);
+  if (label !== null && (is_tag || underSameParent)) {
+    return {
+      route: "corrections",
+      body: { position, label, start, end: is_tag ? start + 1 : end, is_tag },
+    };
+  }
+  return { route: "span", body: { start, end, label, replaces: position } };
+}

@@ -1,0 +1,42 @@
+/** How one node looks, in the tree and in the legend. */
+
+import { set, svg } from "./dom.js";
+import { NODE_HEIGHT } from "./layout.js";
+
+/** Each badge's outline, and the side of the node that it sits on. */
+const BADGES = {
+  changed: { side: 1, d: "M0-5.5 5.5 0 0 5.5-5.5 0Z" },
+  kept: { side: -1, d: "M-3.5-2a3.5 3.5 0 1 1 7 0L0 6Z" },
+  locked: {
+    side: -1,
+    d: "M-5-1h1.5v-2a3.5 3.5 0 0 1 7 0v2H5v7H-5ZM-1.7-1h3.4v-2a1.7 1.7 0 0 0-3.4 0Z",
+  },
+};
+
+/**
+ * Fill a group with a node centred on its origin.
+ * @param {SVGElement} group
+ * @param {string} label
+ * @param {number} width
+ * @param {string[]} marks
+ */
+export function drawNode(group, label, width, marks) {
+  /** @type {(name: string, margin: number) => SVGElement} */
+  const frame = (name, margin) =>
+    svg("rect", {
+      class: name,
+      x: -width / 2 - margin,
+      y: -NODE_HEIGHT / 2 - margin,
+      width: width + 2 * margin,
+      height: NODE_HEIGHT + 2 * margin,
+      rx: (marks.includes("tag") ? NODE_HEIGHT / 2 : 4) + margin,
+    });
+  const badges = Object.entries(BADGES)
+    .filter(([mark]) => marks.includes(mark))
+    .map(([mark, { side, d }]) => {
+      const transform = `translate(${side * (width / 2 - 1)} ${2 - NODE_HEIGHT / 2})`;
+      return svg("path", { class: `badge ${mark}`, d, transform });
+    });
+  group.replaceChildren(frame("ring", 3.5), frame("box", 0), svg("text", {}, label), ...badges);
+  return set(group, { class: ["node", ...marks].join(" ") });
+}

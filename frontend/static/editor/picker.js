@@ -1,0 +1,117 @@
+/** The label picker: a text field with autocomplete, and buttons for the edges of the span. */
+
+import { datum, find, html, set } from "./dom.js";
+import { actionFor, moveEdge, optionsFor, revise } from "./draft.js";
+import { update } from "./panel.js";
+import { cancel } from "./state.js";
+
+/**
+ * @import {Session} from "./session.js"
+ * @import {Span} from "./types.js"
+ */
+
+/** @type {Record<string, [keyof Span, number]>} */
+const EDGE_KEYS = {
+  "Shift+←": ["end", -1],
+  "Shift+→": ["end", 1],
+  "Ctrl+Shift+←": ["start", -1],
+  "Ctrl+Shift+→": ["start", 1],
+};
+
+export class Picker {
+  #input = /** @type {HTMLInputElement} */ (find("#label"));
+
+  /** @param {Session} session */
+  constructor(session) {
+    this.session = session;
+    this.#input.addEventListener("input", () =>
+      session.show(revise(session.state, { query: this.#input.value })),
+    );
+    find("#picker").addEventListener("click", ({ target }) => {
+      const [option, edge] = [datum(target, "option"), datum(target, "edge")];
+      if (option) this.#choose(Number(option));
+      if (edge === "start" || edge === "end") this.#nudge(edge, Number(datum(target, "by")));
+    });
+  }
+
+  get #options() {
+    return optionsFor(this.session.state, this.session.page.labels);
+  }
+
+  /**
+   * Whether the key meant something here. Other keys are for the text field.
+   * @param {string} name
+   */
+  press(name) {
+    const { state } = this.session;
+    if (!state.draft) return false;
+    const count = this.#options.length || 1;
+    if (name in EDGE_KEYS) this.#nudge(...EDGE_KEYS[name]);
+    else if (name === "↓")
+      this.session.show(revise(state, { active: (state.draft.active + 1) % count }));
+    else if (name === "↑")
+      this.session.show(revise(state, { active: (state.draft.active + count - 1) % count }));
+    else if (name === "Enter") this.#choose(state.draft.active);
+    else if (name === "Escape") this.session.show(cancel(state));
+    else return false;
+    return true;
+  }
+
+  /**
+   * A key that was pressed before the picker had opened.
+   * @param {string} key
+   */
+  type(key) {
+    const query = this.session.state.draft?.query ?? "";
+    const typed = key === "Backspace" ? query.slice(0, -1) : query + (key.length === 1 ? key : "");
+    this.session.show(revise(this.session.state, { query: typed }));
+  }
+
+  draw() {
+    const { draft, annotation } = this.session.state;
+    const picker = find("#picker");
+    const wasOpen = !picker.hidden;
+    picker.hidden = !draft;
+    if (!draft) {
+      if (wasOpen) find("#canvas").focus();
+      return;
+    }
+    if (this.#input.value !== draft.query) this.#input.value = draft.query;
+    if (!wasOpen) this.#input.focus();
+    find("#edges").hidden = draft.kind === "insert";
+    find("#first-word").textContent = annotation.tokens[draft.start];
+    find("#last-word").textContent = annotation.tokens[draft.end - 1];
+    const rows = this.#options.flatMap(({ label, group }, at, all) => [
+      ...(group === (all[at - 1]?.group ?? "")
+        ? []
+        : [html("small", { class: "muted", role: "presentation" }, group)]),
+      html(
+        "div",
+        {
+          role: "option",
+          id: `option-${at}`,
+          "data-option": at,
+          "aria-selected": at === draft.active,
+        },
+        label ?? (annotation.predict ? "Let the parser pick the label" : "Change only the words"),
+      ),
+    ]);
+    set(this.#input, { "aria-activedescendant": `option-${draft.active}` });
+    if (update(find("#labels"), rows)) {
+      document.getElementById(`option-${draft.active}`)?.scrollIntoView({ block: "nearest" });
+    }
+  }
+
+  /** @type {(edge: keyof Span, by: number) => void} */
+  #nudge(edge, by) {
+    const { state } = this.session;
+    if (state.draft) this.session.show(moveEdge(state, edge, state.draft[edge] + by));
+  }
+
+  /** @param {number} index */
+  #choose(index) {
+    const { state } = this.session;
+    const option = this.#options[index];
+    if (state.draft && option) this.session.act(actionFor(state, state.draft, option));
+  }
+}

@@ -1,0 +1,170 @@
+/** The mouse: selecting, dragging across words, dragging an edge, panning and zooming. */
+
+import { datum, find } from "./dom.js";
+import { moveEdge, openDraft } from "./draft.js";
+import { columnAt } from "./layout.js";
+import { markedSpan, select, selected, selectTag, selectWords } from "./state.js";
+import { sameSpan } from "./tree.js";
+
+/**
+ * @import {Screen} from "./screen.js"
+ * @import {Session} from "./session.js"
+ * @import {Span} from "./types.js"
+ */
+
+const DOUBLE_CLICK_MS = 400;
+
+/**
+ * @param {Session} session
+ * @param {Screen} screen
+ */
+export function listenToPointer(session, screen) {
+  const { viewport, view } = screen;
+  const { canvas } = viewport;
+  let lastPress = { position: -1, time: 0 };
+
+  /** @type {(event: PointerEvent) => Span} */
+  const wordsInTree = (event) => columnAt(view.layout.columns, viewport.locate(event).x);
+
+  /** @type {(event: PointerEvent) => Span | null} */
+  const wordInText = ({ clientX, clientY }) => {
+    const token = datum(document.elementFromPoint(clientX, clientY), "word");
+    return token === null ? null : { start: Number(token), end: Number(token) + 1 };
+  };
+
+  /**
+   * Follow a drag. Held near a side of the canvas, it scrolls the tree along.
+   * @param {PointerEvent} first
+   * @param {(event: PointerEvent) => void} move
+   * @param {() => void} [drop] Not called if Escape or the browser ends the drag.
+   */
+  function drag(first, move, drop) {
+    const over = new AbortController();
+    const { signal } = over;
+    const inTree = first.currentTarget === canvas;
+    let latest = first;
+    const scrolling = setInterval(() => {
+      const { left, right } = canvas.getBoundingClientRect();
+      const by = Math.min(latest.clientX - left - 30, 0) + Math.max(latest.clientX - right + 30, 0);
+      if (!by || !drop || latest === first || !inTree) return;
+      canvas.scrollBy(by / 2, 0);
+      move(latest);
+    }, 16);
+    /** @param {() => void} [finish] */
+    const end = (finish = () => session.show({ ...session.state, pointed: null, words: null })) => {
+      over.abort();
+      clearInterval(scrolling);
+      finish();
+    };
+    /** @param {PointerEvent} event */
+    const follow = (event) => {
+      latest = event;
+      move(event);
+    };
+    addEventListener("pointermove", follow, { signal });
+    addEventListener("pointerup", () => end(drop ?? (() => {})), { signal });
+    addEventListener("pointercancel", () => end(), { signal });
+    addEventListener("keydown", ({ key }) => key === "Escape" && end(), { signal });
+  }
+
+  /** @type {(event: PointerEvent, edge: string) => void} */
+  function dragEdge(event, edge) {
+    const node = selected(session.state);
+    /** @param {PointerEvent} at The edge snaps to the nearest gap between words. */
+    const move = (at) => {
+      const { x } = viewport.locate(at);
+      const column = columnAt(view.layout.columns, x);
+      const gap = x < (column.left + column.right) / 2 ? column.start : column.end;
+      const start = edge === "start" ? Math.min(gap, node.end - 1) : node.start;
+      const end = edge === "end" ? Math.max(gap, node.start + 1) : node.end;
+      session.show({ ...session.state, pointed: { start, end } });
+    };
+    drag(event, move, () => {
+      const span = markedSpan(session.state);
+      if (sameSpan(span, node)) session.show({ ...session.state, pointed: null });
+      else session.act({ route: "span", body: { ...span, replaces: session.state.cursor } });
+    });
+  }
+
+  /** @type {(event: PointerEvent, wordsAt: (event: PointerEvent) => Span | null) => void} */
+  function dragWords(event, wordsAt) {
+    const anchor = wordsAt(event);
+    if (!anchor) return;
+    if (session.state.draft) {
+      const edge = anchor.start < session.state.draft.start ? "start" : "end";
+      session.show(moveEdge(session.state, edge, anchor[edge]));
+      return;
+    }
+    let head = anchor;
+    /** @param {PointerEvent} at */
+    const move = (at) => {
+      head = wordsAt(at) ?? head;
+      const [start, end] = [Math.min(anchor.start, head.start), Math.max(anchor.end, head.end)];
+      session.show({ ...session.state, pointed: { start, end } });
+    };
+    drag(event, move, () => {
+      const { state, page } = session;
+      const { start, end } = markedSpan(state);
+      if (sameSpan(anchor, head)) session.show(selectTag(state, anchor.start));
+      else if (page.hasModel) session.act({ route: "span", body: { start, end } });
+      else session.show(openDraft(selectWords(state, start, end - 1), "new"));
+    });
+  }
+
+  /** @type {(event: PointerEvent, position: number) => void} */
+  function pressNode({ timeStamp: time }, position) {
+    // Selecting redraws the node between the two presses, so the browser sees no double click.
+    const twice = lastPress.position === position && time - lastPress.time < DOUBLE_CLICK_MS;
+    lastPress = { position, time };
+    screen.withoutScrolling(() => {
+      const state = select(session.state, position);
+      session.show(twice ? openDraft(state, "correct") : state);
+    });
+  }
+
+  /** @param {PointerEvent} event */
+  function pan(event) {
+    const [x, y] = [canvas.scrollLeft + event.clientX, canvas.scrollTop + event.clientY];
+    drag(event, ({ clientX, clientY }) => canvas.scrollTo(x - clientX, y - clientY));
+  }
+
+  const mayEdit = () => !session.busy && !session.state.ranked;
+
+  canvas.addEventListener("pointerdown", (event) => {
+    const onScrollbar =
+      event.target === canvas &&
+      (event.offsetX >= canvas.clientWidth || event.offsetY >= canvas.clientHeight);
+    if (event.button || onScrollbar) return;
+    const [edge, position, word] = ["handle", "position", "word"].map((name) =>
+      datum(event.target, name),
+    );
+    if (mayEdit() && edge) dragEdge(event, edge);
+    else if (mayEdit() && position) pressNode(event, Number(position));
+    else if (mayEdit() && word) dragWords(event, wordsInTree);
+    else if (event.pointerType === "mouse") pan(event);
+  });
+  find("#sentence").addEventListener("pointerdown", (event) => {
+    if (!event.button && mayEdit()) dragWords(event, wordInText);
+  });
+  canvas.addEventListener(
+    "wheel",
+    (event) => {
+      if (event.ctrlKey || event.metaKey)
+        viewport.zoom(Math.exp(-Math.max(Math.min(event.deltaY, 40), -40) / 200), event);
+      else if (canvas.scrollHeight <= canvas.clientHeight)
+        canvas.scrollBy(event.deltaX + event.deltaY, 0);
+      else return;
+      event.preventDefault();
+    },
+    { passive: false },
+  );
+
+  const list = find("#alternatives .options");
+  /** @param {Span | null} pointed */
+  const point = (pointed) =>
+    pointed !== session.state.pointed && session.show({ ...session.state, pointed });
+  list.addEventListener("pointermove", ({ target, buttons }) => {
+    if (!buttons) point(session.state.alternatives?.[Number(datum(target, "index") ?? -1)] ?? null);
+  });
+  list.addEventListener("pointerleave", ({ buttons }) => buttons || point(null));
+}
