@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 from django.contrib.auth.views import LogoutView
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 from drf_spectacular.views import SpectacularJSONAPIView
 
 from ippann.accounts import views as accounts
@@ -11,7 +11,7 @@ from ippann.health import healthz
 from ippann.projects import api as projects_api
 from ippann.projects import views as projects
 
-api = [
+api: list[URLPattern | URLResolver] = [
     path("schema/", SpectacularJSONAPIView.as_view()),
     path("projects/", projects_api.Projects.as_view()),
     path("projects/<slug:slug>/", projects_api.ProjectDetail.as_view()),

@@ -44,7 +44,10 @@ class KBest(APIView):
         """The best trees that keep the annotator's work, likeliest first."""
         ranked = _open(request, pk).k_best(s.KBestQuery.read(request.query_params)["k"])
         return Response(
-            [{"constituents": s.describe_nodes(t.constituents), "probability": p} for t, p in ranked]
+            [
+                {"constituents": s.describe_nodes(t.constituents), "probability": p}
+                for t, p in ranked
+            ]
         )
 
 

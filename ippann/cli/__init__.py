@@ -73,7 +73,9 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("--no-browser", dest="browser", action="store_false", help="open no browser")
 
     users = command("user", "cli.server:add_user", "Manage users.")
-    sub = users.add_subparsers(required=True, metavar="ACTION").add_parser("add", help="Add a user.")
+    sub = users.add_subparsers(required=True, metavar="ACTION").add_parser(
+        "add", help="Add a user."
+    )
     sub.add_argument("name", metavar="NAME")
     sub.add_argument("--admin", action="store_true", help="make an administrator")
     sub.add_argument("--token", action="store_true", help="print an API token last")
@@ -110,7 +112,9 @@ def _parser() -> argparse.ArgumentParser:
     sub = command("benchmark", "benchmark.report:benchmark", "Measure speed and accuracy.")
     sub.add_argument("training", type=Path, metavar="TRAIN")
     sub.add_argument("dev", type=Path, metavar="DEV")
-    sub.add_argument("--long", nargs="+", type=Path, metavar="FILE", help="where long sentences are")
+    sub.add_argument(
+        "--long", nargs="+", type=Path, metavar="FILE", help="where long sentences are"
+    )
     sub.add_argument("--nltk", type=int, default=3, metavar="N", help="sentences to time NLTK on")
     json_option(sub)
     return parser

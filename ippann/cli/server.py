@@ -25,9 +25,9 @@ def serve(data: Path | None, port: int, browser: bool) -> None:
     with _claim(port) as listener:
         folder = _prepare(data)
 
-        import waitress
         from django.conf import settings
         from django.core.wsgi import get_wsgi_application
+        from waitress.server import create_server
 
         from ippann.accounts.services import needs_administrator, setup_token
         from ippann.projects.parsers import warm_up
@@ -35,7 +35,7 @@ def serve(data: Path | None, port: int, browser: bool) -> None:
         print(f"Your data is in {folder}")
         print("Warming up the parser (the first time, this takes about half a minute)…", flush=True)
         warm_up()
-        server = waitress.create_server(
+        server = create_server(
             get_wsgi_application(),
             sockets=[listener],
             threads=8,

@@ -14,6 +14,7 @@ class ProjectForm(forms.Form):
     model = forms.ChoiceField(
         label="Parser",
         choices=[("english", "English (bundled)"), ("", "None: start from flat trees")],
+        initial="english",
         required=False,
     )
 

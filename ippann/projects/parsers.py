@@ -12,8 +12,8 @@ from parser_core import Analysis, Constituent, Model, load_model, train
 DRAFT_BONUS = 8.0
 """In nats: enough that a re-parse keeps an imported node unless a correction tells against it."""
 
-# A chart takes a few kilobytes a span, so this is some hundreds of megabytes at most.
-_MAX_CACHED_SPANS = 30_000
+# The two charts take some 25 kB a span, so this is some hundreds of megabytes at most.
+_MAX_CACHED_SPANS = 15_000
 _MAX_CACHED_SENTENCES = 64
 
 _lock = threading.Lock()

@@ -49,7 +49,7 @@ def create_sample(user: User) -> Project:
     return project
 
 
-def import_upload(project: Project, user: User, upload: UploadedFile, kind: str) -> Imported:
+def import_upload(project: Project, user: User, upload: UploadedFile[bytes], kind: str) -> Imported:
     name = upload.name or "Upload"
     if (upload.size or 0) > settings.MAX_UPLOAD_BYTES:
         limit = settings.MAX_UPLOAD_BYTES >> 20

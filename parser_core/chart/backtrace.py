@@ -6,6 +6,8 @@ replaying the column of the one symbol concerned.
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -21,6 +23,9 @@ from parser_core.grammar.network import (
     Floats,
     Network,
 )
+
+# numba turns a variable that is sometimes signed and sometimes unsigned into a float.
+_signed: Any = np.int64
 
 
 @kernel
@@ -47,7 +52,7 @@ def backtrace(
         state = _best_state(net, cells, symbol, row, start, end, is_body, entry[start])
         if state < 0:
             return -1
-        child, split = np.int64(net.child[state]), end
+        child, split = _signed(net.child[state]), end
         is_tag = net.bounds[TAG_MORE, 0] <= state < net.bounds[PHRASE_LAST, 0]
         if state < net.bounds[START, 0]:
             split = start + 1 if is_tag else _best_split(cells, child, state, start, end, rest)
@@ -62,7 +67,7 @@ def backtrace(
             cell = cell_index(length, start, split)
             top = _member(net.other_phrases, cells.phrase[cell], child, symbols)
             unary = _best_unary(cells, cell, top)
-            choice, bottom = np.int64(cells.unary_chain[unary]), cells.unary_bottom[unary]
+            choice, bottom = _signed(cells.unary_chain[unary]), cells.unary_bottom[unary]
             goal = pending[depth]
             goal[0], goal[1], goal[2] = bottom, net.bounds[START, bottom], start
             goal[3], goal[4], goal[5] = split, 1, 0
@@ -102,7 +107,7 @@ def _best_state(
                 if net.arc_source[arc] != row:
                     score += net.leak[row] if net.arc_source[arc] == net.hub[row] else -np.inf
                 if score > best:
-                    best, choice = score, np.int64(state)
+                    best, choice = score, _signed(state)
     return choice
 
 

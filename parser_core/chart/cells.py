@@ -29,6 +29,7 @@ class Cells(NamedTuple):
     # The inside scores, each to be multiplied by exp(scale[cell]):
     body: Floats  # [cell, symbol]: over several children, or over one tag
     phrase: Floats  # [cell, phrase class]: over anything, span scores included
+    lead: Floats  # [cell, state]: `phrase` by the state it leads to; no rows in a long sentence
     scale: Floats  # [cell]: -inf where the cell is empty
 
 

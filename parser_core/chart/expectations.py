@@ -34,7 +34,9 @@ def next_constituents(
     # Each first child is another constituent, but several chains can go on with the same label.
     for choice in choices[: limit if isinstance(goal, Children) else None].tolist():
         nodes, goals = outcome(choice)
-        for node, share in [(nodes[0], 1.0)] if nodes else next_constituents(forest, goals[0], limit):
+        for node, share in (
+            [(nodes[0], 1.0)] if nodes else next_constituents(forest, goals[0], limit)
+        ):
             found[node] += share * shares.item(choice)
     return sorted(found.items(), key=lambda item: -item[1])[:limit]
 

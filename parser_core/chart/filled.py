@@ -9,7 +9,10 @@ import numpy as np
 from parser_core.chart.cells import Cells, cell_of
 from parser_core.chart.inside import column, inside
 from parser_core.chart.masks import Mask
-from parser_core.grammar.network import TAG_LAST, Floats
+from parser_core.grammar.network import TAG_LAST, TAG_MORE, Floats
+
+MAX_TOKENS_WITH_LEAD = 80
+"""`Cells.lead` makes the loop over split points vectorise, but more than doubles the chart."""
 
 
 class Chart:
@@ -18,6 +21,7 @@ class Chart:
         self.mask, self.best = mask, best
         self.network = layout.max_plus if best else layout.sum_product
         count, symbols = len(mask.status), len(layout.automata)
+        lead_rows = count if mask.length <= MAX_TOKENS_WITH_LEAD else 0
 
         def weights(scores: Floats) -> Floats:
             return np.ascontiguousarray(scores if best else np.exp(scores))
@@ -36,6 +40,7 @@ class Chart:
             words=words,
             body=np.empty((count, symbols)),
             phrase=np.empty((count, 3 * symbols)),
+            lead=np.empty((lead_rows, self.network.bounds[TAG_MORE, 0])),
             scale=np.empty(count),
         )
         inside(self.network, self.cells, *self.work_space())

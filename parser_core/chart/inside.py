@@ -90,6 +90,10 @@ def column(
                 here[row] = plus(best, here[row], times(best, net.leak[row], here[net.hub[row]]))
         if filling and not best:
             _rescale(cells, cell, here)
+        if filling and len(cells.lead):
+            lead = cells.lead[cell]
+            for state in range(len(lead)):
+                lead[state] = phrase[net.child[state]]
 
 
 @kernel
@@ -205,10 +209,17 @@ def _enter(
         factor = from_log(best, split_scale(cells, start, split, end) - scale)
         if factor == zero(best):
             continue
-        left, after = cells.phrase[cell_index(length, start, split)], rest[split]
-        for state in range(first, stop):
-            value = times(best, left[child[state]], after[state])
-            states[state] = plus(best, states[state], value if best else value * factor)
+        cell, after = cell_index(length, start, split), rest[split]
+        if len(cells.lead):
+            left = cells.lead[cell]
+            for state in range(first, stop):
+                value = times(best, left[state], after[state])
+                states[state] = plus(best, states[state], value if best else value * factor)
+        else:
+            left = cells.phrase[cell]
+            for state in range(first, stop):
+                value = times(best, left[child[state]], after[state])
+                states[state] = plus(best, states[state], value if best else value * factor)
 
 
 @inlined

@@ -45,9 +45,9 @@ class _Demand:
         """The shortest chain that begins with `above` and holds all that is asked for."""
         missing = tuple(label for label in self.wanted if label not in above + self.ending)
         for overlap in range(len(self.ending), 0, -1):
-            if not missing and above[-overlap:] == self.ending[:overlap]:
-                if self.admits(chain := above + self.ending[overlap:]):
-                    return chain
+            chain = above + self.ending[overlap:]
+            if not missing and above[-overlap:] == self.ending[:overlap] and self.admits(chain):
+                return chain
         return above + missing + self.ending
 
     def placeholder(self) -> str:

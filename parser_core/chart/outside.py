@@ -128,7 +128,12 @@ def _back_to_children(
         if factor == 0.0:
             continue
         cell = cell_index(length, start, split)
-        left, d_left, after, d_after = cells.phrase[cell], d.phrase[cell], rest[split], d.rest[split]
+        left, d_left, after, d_after = (
+            cells.phrase[cell],
+            d.phrase[cell],
+            rest[split],
+            d.rest[split],
+        )
         for state in range(bounds[PHRASE_MORE, 0], bounds[PHRASE_MORE, -1]):
             above = factor * d_states[state]
             d_left[child[state]] += above * after[state]

@@ -91,7 +91,9 @@ class Editor:
         cut = next(
             at
             for at, node in enumerate(nodes)
-            if at == replaces or crosses(node.span, span) or (node.start, -node.end) >= (start, -end)
+            if at == replaces
+            or crosses(node.span, span)
+            or (node.start, -node.end) >= (start, -end)
         )
         if old is None and Pin(start, end, label).matches(nodes[cut]):
             return self.correct(state, cut, nodes[cut])
@@ -162,7 +164,8 @@ class Editor:
         if old and old[0].is_tag and not any(node.is_tag for node in change.following):
             old = ()  # a phrase in a tag's place goes over that tag
 
-        corrections, lost = list(change.asked), []
+        corrections = list(change.asked)
+        lost: list[Pin] = []
         for pin in state.corrections:
             superseded = any(map(pin.matches, old)) and sum(map(pin.matches, nodes)) == 1
             if pin not in corrections and not superseded:

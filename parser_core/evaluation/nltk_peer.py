@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from nltk.grammar import PCFG, Nonterminal, ProbabilisticProduction
+from nltk.grammar import CFG, PCFG, Nonterminal, ProbabilisticProduction
 from nltk.parse import ViterbiParser
 
 from parser_core.grammar.network import HUB, PHRASE_LAST, PHRASE_MORE, START, TAG_LAST, TAG_MORE
@@ -18,7 +18,8 @@ _Rule = tuple[str, tuple[str, ...], float]
 class _SentenceGrammar(PCFG):  # type: ignore[misc]
     """Holds only the words of one sentence, so its rules do not sum to one."""
 
-    EPSILON = math.inf
+    def __init__(self, start: Nonterminal, productions: list[ProbabilisticProduction]) -> None:
+        CFG.__init__(self, start, productions, calculate_leftcorners=False)
 
 
 def viterbi_parser(grammar: Grammar, tokens: Sequence[str]) -> ViterbiParser:

@@ -116,7 +116,9 @@ def _separate(source: Node, name: str) -> _Layers:
             if node.word is not None:
                 tokens.append(unescape(node.word))
         elif written[at := hosts.pop()].word is None:
-            constituents[at] = Constituent(category(node.label), constituents[at].start, len(tokens))
+            constituents[at] = Constituent(
+                category(node.label), constituents[at].start, len(tokens)
+            )
     tree = Tree(tuple(tokens), tuple(constituents))
     return _Layers(tree, written, silent, source.label if wrapped else None)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -35,7 +35,7 @@ class Settings:
     horizontal: int = 1
     vertical: int = 2
     min_context: int = 20
-    back_off: float = 0.1
+    back_off: float = 0.3
 
     def __post_init__(self) -> None:
         if not 0 <= self.horizontal <= MAX_ORDER:
@@ -50,9 +50,9 @@ class Settings:
 class Counts:
     """How often each rule, each `(word, tag)` and each unary chain of phrases was seen."""
 
-    rules: dict[Rule, float] = field(default_factory=Counter)
-    words: dict[tuple[str, str], float] = field(default_factory=Counter)
-    chains: dict[tuple[str, ...], float] = field(default_factory=Counter)
+    rules: dict[Rule, float] = field(default_factory=lambda: defaultdict(int))
+    words: dict[tuple[str, str], float] = field(default_factory=lambda: defaultdict(int))
+    chains: dict[tuple[str, ...], float] = field(default_factory=lambda: defaultdict(int))
 
     def add(self, tree: Tree, vertical: int) -> None:
         nodes = tree.constituents

@@ -61,7 +61,9 @@ def random_tree(random, length, labels, tags, longest_chain=2, words="abc"):
         chain = [Constituent(random.choice(labels), start, end) for _ in range(depth)]
         if end - start == 1:
             return [*chain, Constituent(random.choice(tags), start, end, True)]
-        cuts = sorted(random.sample(range(start + 1, end), random.randint(1, min(3, end - start - 1))))
+        cuts = sorted(
+            random.sample(range(start + 1, end), random.randint(1, min(3, end - start - 1)))
+        )
         for left, right in zip([start, *cuts], [*cuts, end], strict=True):
             chain += node(left, right, right - left == 1)
         return chain

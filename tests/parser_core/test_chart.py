@@ -53,9 +53,15 @@ class Case:
             back_off=random.choice([0.01, 1.0]),
         )
         treebank = [
-            random_tree(random, random.randint(1, 5), labels, "xy", 1) for _ in range(random.randint(1, 6))
+            random_tree(random, random.randint(1, 5), labels, "xy", 1)
+            for _ in range(random.randint(1, 6))
         ]
-        treebank.append(Tree(("a",), (*(Constituent(x, 0, 1) for x in labels[:longest]), Constituent("x", 0, 1, True))))
+        treebank.append(
+            Tree(
+                ("a",),
+                (*(Constituent(x, 0, 1) for x in labels[:longest]), Constituent("x", 0, 1, True)),
+            )
+        )
         self.model = estimate(treebank, settings)
         chains = {c for tree in treebank for c in chains_by_span(tree.constituents).values()}
         chains |= {(label,) for chain in chains for label in chain}
@@ -63,7 +69,9 @@ class Case:
 
         self.tokens = tuple(random.choice("abcd") for _ in range(length))
         self.nodes = sorted({node for nodes in everything for node in nodes})
-        scores = {n: random.uniform(-3, 3) for n in self.nodes if seed % 3 and random.random() < 0.5}
+        scores = {
+            n: random.uniform(-3, 3) for n in self.nodes if seed % 3 and random.random() < 0.5
+        }
         self.analysis = self.model.analyse(self.tokens, span_scores=scores, prune=False)
 
         witness = Tree(self.tokens, random.choice(everything))
@@ -160,7 +168,9 @@ def test_constraints_are_refused_exactly_when_no_tree_meets_them():
     wider = all_trees(3, lambda _: "x", lambda _: ["A"])
     refused = 0
     for trial in range(400):
-        length, labels, tags, trees = (2, "AB", "xy", everything) if trial % 2 else (3, "A", "x", wider)
+        length, labels, tags, trees = (
+            (2, "AB", "xy", everything) if trial % 2 else (3, "A", "x", wider)
+        )
         first, second, third = (random_tree(random, length, labels, tags, 1) for _ in range(3))
         prefix = first.constituents[: random.randint(0, 4)]
         pins = random_pins(random, second)[:1] + random_pins(random, third)[:1]

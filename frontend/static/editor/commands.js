@@ -49,7 +49,7 @@ export function commander(session, screen) {
   let previous = "";
   /** @type {(change: (state: State) => State) => void} */
   const change = (change) => session.show(change(session.state));
-  /** @type {(route: string, more?: object) => void} */
+  /** @type {(route: string, more?: object) => Promise<void>} */
   const atCursor = (route, more) =>
     session.act({ route, body: { position: session.state.cursor, ...more } });
 

@@ -26,7 +26,8 @@ export function revise(state, changes) {
 /** @type {(state: State, edge: keyof Span, to: number) => State} */
 export function moveEdge(state, edge, to) {
   if (!state.draft || state.draft.kind === "insert") return state;
-  const { start, end } = { ...state.draft, [edge]: to };
+  const start = edge === "start" ? to : state.draft.start;
+  const end = edge === "end" ? to : state.draft.end;
   const fits = 0 <= start && start < end && end <= state.annotation.tokens.length;
   return fits ? revise(state, { start, end }) : state;
 }

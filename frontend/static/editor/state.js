@@ -1,12 +1,12 @@
 /** The editor's state. Every function here returns a new one and touches nothing else. */
 
 import { visiblePositions } from "./layout.js";
-import { ancestorsOf, keyOf, missingFrom, PLACEHOLDER, parentsOf } from "./tree.js";
+import { ancestorsOf, differences, keyOf, PLACEHOLDER, parentsOf } from "./tree.js";
 
 /** @import {Annotation, Span, State} from "./types.js" */
 
 /** A node is marked as doubtful when the parser gives it less than this. */
-export const DOUBT = 0.8;
+export const DOUBT = 0.7;
 
 const NOTHING_OPEN = { words: null, pointed: null, draft: null, ranked: null };
 
@@ -29,7 +29,7 @@ export function initial(annotation) {
  */
 export function receive(state, annotation, follow = true) {
   const nodes = annotation.constituents;
-  const changed = new Set(missingFrom(nodes, state.annotation.constituents));
+  const changed = differences(nodes, state.annotation.constituents);
   const present = new Set(nodes.map(keyOf));
   const folded = new Set([...state.folded].filter((key) => present.has(key)));
   const cursor = follow ? annotation.focus : Math.min(state.cursor, nodes.length - 1);
@@ -174,7 +174,7 @@ export function toggleFoldAround(state) {
 export function picture(state) {
   const { annotation, ranked } = state;
   const nodes = ranked ? ranked.trees[ranked.active].constituents : annotation.constituents;
-  const changed = ranked ? new Set(missingFrom(nodes, annotation.constituents)) : state.changed;
+  const changed = ranked ? differences(nodes, annotation.constituents) : state.changed;
   const marks = nodes.map((node, at) => {
     const holds = {
       tag: node.is_tag,

@@ -47,6 +47,23 @@ export function missingFrom(nodes, others) {
 }
 
 /**
+ * The positions to mark as changed: new nodes and, where a phrase has only gone, its children.
+ * @param {Constituent[]} nodes
+ * @param {Constituent[]} others
+ */
+export function differences(nodes, others) {
+  const matches = pair(others, nodes, [keyOf]);
+  const [parents, formerParents] = [parentsOf(nodes), parentsOf(others)];
+  const changed = matches.flatMap((match, at) => {
+    const parent = parents[at];
+    const underNewNode = parent >= 0 && matches[parent] < 0;
+    const moved = !underNewNode && (matches[parent] ?? -1) !== formerParents[match];
+    return match < 0 || moved ? [at] : [];
+  });
+  return new Set(changed);
+}
+
+/**
  * For each node of `after`, the position in `before` of the one that it should glide from, or -1.
  * @param {Constituent[]} before
  * @param {Constituent[]} after

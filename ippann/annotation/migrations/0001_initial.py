@@ -6,48 +6,102 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     initial = True
 
     dependencies = [
-        ('projects', '0001_initial'),
+        ("projects", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='Annotation',
+            name="Annotation",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('version', models.PositiveIntegerField(default=0)),
-                ('sentence', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='annotations', to='projects.sentence')),
-                ('user', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='annotations', to=settings.AUTH_USER_MODEL)),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("version", models.PositiveIntegerField(default=0)),
+                (
+                    "sentence",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="annotations",
+                        to="projects.sentence",
+                    ),
+                ),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="annotations",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
             ],
         ),
         migrations.CreateModel(
-            name='Action',
+            name="Action",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('version', models.PositiveIntegerField()),
-                ('kind', models.CharField(max_length=20)),
-                ('arguments', models.JSONField(default=dict)),
-                ('state', models.JSONField(null=True)),
-                ('focus', models.PositiveIntegerField(default=0, help_text='The position of the node concerned.')),
-                ('notices', models.JSONField(default=list)),
-                ('head', models.PositiveIntegerField(help_text='The edit whose state stands after this action.')),
-                ('previous', models.PositiveIntegerField(help_text='The head that an edit replaced.', null=True)),
-                ('redo', models.PositiveIntegerField(help_text='The undo that a redo would reverse.', null=True)),
-                ('request_id', models.CharField(blank=True, max_length=64)),
-                ('created_at', models.DateTimeField(auto_now_add=True)),
-                ('annotation', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='actions', to='annotation.annotation')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("version", models.PositiveIntegerField()),
+                ("kind", models.CharField(max_length=20)),
+                ("arguments", models.JSONField(default=dict)),
+                ("state", models.JSONField(null=True)),
+                (
+                    "focus",
+                    models.PositiveIntegerField(
+                        default=0, help_text="The position of the node concerned."
+                    ),
+                ),
+                ("notices", models.JSONField(default=list)),
+                (
+                    "head",
+                    models.PositiveIntegerField(
+                        help_text="The edit whose state stands after this action."
+                    ),
+                ),
+                (
+                    "previous",
+                    models.PositiveIntegerField(
+                        help_text="The head that an edit replaced.", null=True
+                    ),
+                ),
+                (
+                    "redo",
+                    models.PositiveIntegerField(
+                        help_text="The undo that a redo would reverse.", null=True
+                    ),
+                ),
+                ("request_id", models.CharField(blank=True, max_length=64)),
+                ("created_at", models.DateTimeField(auto_now_add=True)),
+                (
+                    "annotation",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="actions",
+                        to="annotation.annotation",
+                    ),
+                ),
             ],
         ),
         migrations.AddConstraint(
-            model_name='annotation',
-            constraint=models.UniqueConstraint(fields=('sentence', 'user'), name='one_annotation_each'),
+            model_name="annotation",
+            constraint=models.UniqueConstraint(
+                fields=("sentence", "user"), name="one_annotation_each"
+            ),
         ),
         migrations.AddConstraint(
-            model_name='action',
-            constraint=models.UniqueConstraint(fields=('annotation', 'version'), name='one_action_a_version'),
+            model_name="action",
+            constraint=models.UniqueConstraint(
+                fields=("annotation", "version"), name="one_action_a_version"
+            ),
         ),
     ]

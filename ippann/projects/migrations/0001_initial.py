@@ -6,7 +6,6 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     initial = True
 
     dependencies = [
@@ -15,61 +14,175 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
-            name='Project',
+            name="Project",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('slug', models.SlugField(unique=True)),
-                ('name', models.CharField(max_length=200)),
-                ('model', models.CharField(blank=True, choices=[('english', 'English')], max_length=100)),
-                ('created_at', models.DateTimeField(auto_now_add=True)),
-                ('created_by', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("slug", models.SlugField(unique=True)),
+                ("name", models.CharField(max_length=200)),
+                (
+                    "model",
+                    models.CharField(blank=True, choices=[("english", "English")], max_length=100),
+                ),
+                ("created_at", models.DateTimeField(auto_now_add=True)),
+                (
+                    "created_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
             ],
             options={
-                'ordering': ('name', 'pk'),
+                "ordering": ("name", "pk"),
             },
         ),
         migrations.CreateModel(
-            name='Document',
+            name="Document",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('name', models.CharField(max_length=255)),
-                ('kind', models.CharField(choices=[('text', 'Running text'), ('tokens', 'Tokenised, one sentence a line'), ('draft', 'Trees to correct'), ('gold', 'Finished trees')], max_length=10)),
-                ('created_at', models.DateTimeField(auto_now_add=True)),
-                ('created_by', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('project', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='documents', to='projects.project')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.CharField(max_length=255)),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("text", "Running text"),
+                            ("tokens", "Tokenised, one sentence a line"),
+                            ("draft", "Trees to correct"),
+                            ("gold", "Finished trees"),
+                        ],
+                        max_length=10,
+                    ),
+                ),
+                ("created_at", models.DateTimeField(auto_now_add=True)),
+                (
+                    "created_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "project",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="documents",
+                        to="projects.project",
+                    ),
+                ),
             ],
             options={
-                'ordering': ('pk',),
+                "ordering": ("pk",),
             },
         ),
         migrations.CreateModel(
-            name='Label',
+            name="Label",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('name', models.CharField(max_length=100)),
-                ('is_tag', models.BooleanField()),
-                ('project', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='labels', to='projects.project')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.CharField(max_length=100)),
+                ("is_tag", models.BooleanField()),
+                (
+                    "project",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="labels",
+                        to="projects.project",
+                    ),
+                ),
             ],
             options={
-                'constraints': [models.UniqueConstraint(fields=('project', 'name', 'is_tag'), name='label_once')],
+                "constraints": [
+                    models.UniqueConstraint(fields=("project", "name", "is_tag"), name="label_once")
+                ],
             },
         ),
         migrations.CreateModel(
-            name='Sentence',
+            name="Sentence",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('position', models.PositiveIntegerField()),
-                ('tokens', models.JSONField()),
-                ('status', models.CharField(choices=[('new', 'New'), ('in_progress', 'In progress'), ('skipped', 'Skipped'), ('confirmed', 'Confirmed'), ('reopened', 'Reopened'), ('too_long', 'Too long')], default='new', max_length=12)),
-                ('source', models.TextField(blank=True, help_text='The imported tree, as it was written.')),
-                ('confirmed', models.JSONField(help_text="The confirmed skeleton's reading order.", null=True)),
-                ('export', models.TextField(blank=True, help_text='The confirmed tree with its decoration.')),
-                ('document', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='sentences', to='projects.document')),
-                ('project', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='sentences', to='projects.project')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("position", models.PositiveIntegerField()),
+                ("tokens", models.JSONField()),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("new", "New"),
+                            ("in_progress", "In progress"),
+                            ("skipped", "Skipped"),
+                            ("confirmed", "Confirmed"),
+                            ("reopened", "Reopened"),
+                            ("too_long", "Too long"),
+                        ],
+                        default="new",
+                        max_length=12,
+                    ),
+                ),
+                (
+                    "source",
+                    models.TextField(blank=True, help_text="The imported tree, as it was written."),
+                ),
+                (
+                    "confirmed",
+                    models.JSONField(
+                        help_text="The confirmed skeleton's reading order.", null=True
+                    ),
+                ),
+                (
+                    "export",
+                    models.TextField(
+                        blank=True, help_text="The confirmed tree with its decoration."
+                    ),
+                ),
+                (
+                    "document",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="sentences",
+                        to="projects.document",
+                    ),
+                ),
+                (
+                    "project",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="sentences",
+                        to="projects.project",
+                    ),
+                ),
             ],
             options={
-                'ordering': ('document_id', 'position'),
-                'indexes': [models.Index(fields=['project', 'document', 'position'], name='projects_se_project_8c9097_idx'), models.Index(fields=['project', 'status', 'document', 'position'], name='projects_se_project_244e91_idx')],
+                "ordering": ("document_id", "position"),
+                "indexes": [
+                    models.Index(
+                        fields=["project", "document", "position"],
+                        name="projects_se_project_8c9097_idx",
+                    ),
+                    models.Index(
+                        fields=["project", "status", "document", "position"],
+                        name="projects_se_project_244e91_idx",
+                    ),
+                ],
             },
         ),
     ]

@@ -1,0 +1,38 @@
+"""Build the wheel, and check that it serves the editor from outside the checkout."""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
+
+ROOT = Path(__file__).resolve().parent.parent
+PACKAGES = ("frontend", "ippann", "parser_core")
+
+
+def check(folder: Path) -> None:
+    pip = [sys.executable, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    subprocess.run([*pip, "--no-deps", "--target", str(folder), str(ROOT)], check=True)
+    tracked = subprocess.check_output(["git", "ls-files", *PACKAGES], cwd=ROOT, text=True)
+    if missing := [name for name in tracked.splitlines() if not (folder / name).exists()]:
+        sys.exit(f"The wheel lacks {', '.join(missing)}")
+
+    # `-m` puts the working directory first, so the installed copy hides the checkout.
+    command = [sys.executable, "-m", "ippann", "serve", "--data", "data", "--port", "0"]
+    environment = os.environ | {"PYTHONPATH": str(folder)}
+    with subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.PIPE) as server:
+        try:
+            found = (re.search(rb"running at (\S+)", line) for line in server.stdout or ())
+            address = next(filter(None, found))[1].decode()
+            for path in ("healthz", "login/", "static/editor/main.js"):
+                build_opener(ProxyHandler({})).open(address + path).close()
+        finally:
+            server.kill()
+    print("The wheel serves the editor.")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as name:
+        check(Path(name))

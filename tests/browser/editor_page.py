@@ -1,0 +1,49 @@
+from playwright.sync_api import expect
+
+from parser_core import Constituent
+
+expect.set_options(timeout=20_000)
+
+
+class EditorPage:
+    def __init__(self, page, path, slug):
+        self.page, self.path, self.slug = page, path, slug
+        page.emulate_media(reduced_motion="reduce")
+        page.goto(path)
+
+    def at_version(self, version):
+        idle = f"#editor[data-version='{version}'][aria-busy=false]"
+        expect(self.page.locator(idle)).to_be_visible()
+
+    def stored(self):
+        return self.page.request.get(f"/api/v1{self.path}annotation/").json()
+
+    def nodes(self):
+        return tuple(Constituent(**node) for node in self.stored()["constituents"])
+
+    def export(self, query="as=ptb"):
+        return self.page.request.get(f"/api/v1/projects/{self.slug}/export/?{query}").text()
+
+    def press(self, *keys):
+        for key in keys:
+            self.page.keyboard.press(key)
+
+    def click(self, button):
+        self.page.get_by_role("button", name=button, exact=True).click()
+
+    def drawn(self, mark=""):
+        return self.page.locator(f"#tree .node{mark} > text").all_text_contents()
+
+    def node(self, position):
+        return self.page.locator(f"#tree [data-position='{position}']")
+
+    def word(self, token):
+        return self.page.locator(f"#tree [data-word='{token}']")
+
+    def drag(self, source, target, across=0.5):
+        start, end = source.bounding_box(), target.bounding_box()
+        y = start["y"] + start["height"] / 2
+        self.page.mouse.move(start["x"] + start["width"] / 2, y)
+        self.page.mouse.down()
+        self.page.mouse.move(end["x"] + end["width"] * across, y, steps=4)
+        self.page.mouse.up()

@@ -1,0 +1,36 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from parser_core import load_model, read_trees, train
+
+ROOT = Path(__file__).parent.parent
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def harbour():
+    return ROOT / "fixtures" / "harbour.mrg"
+
+
+@pytest.fixture(scope="session")
+def small_model(harbour):
+    return train(read_trees(harbour))
+
+
+@pytest.fixture(scope="session")
+def english():
+    return load_model("english")
+
+
+@pytest.fixture(scope="session")
+def corpora():
+    """Real treebanks and evalb's output, which are not part of the repository."""
+    folder = Path(os.environ.get("IPPANN_CORPORA") or ROOT.parent / "shared")
+    if not (folder / "treebanks").is_dir():
+        pytest.skip("needs real treebanks: set IPPANN_CORPORA")
+    return folder

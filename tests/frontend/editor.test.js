@@ -1,0 +1,109 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+
+import {
+  actionFor,
+  moveEdge,
+  openDraft,
+  optionsFor,
+  revise,
+} from "../../frontend/static/editor/draft.js";
+import { commandFor, nameOf } from "../../frontend/static/editor/keys.js";
+import { extent, layOut } from "../../frontend/static/editor/layout.js";
+import * as editing from "../../frontend/static/editor/state.js";
+import { differences, forebears, keyOf, parentsOf } from "../../frontend/static/editor/tree.js";
+
+const phrase = (label, start, end) => ({ label, start, end, is_tag: false });
+const tag = (label, start) => ({ label, start, end: start + 1, is_tag: true });
+const TOKENS = ["a", "extraordinarily", "b", "c"];
+const NODES = [
+  phrase("S", 0, 4),
+  phrase("NP", 0, 2),
+  tag("DT", 0),
+  tag("NN", 1),
+  phrase("A-VERY-LONG-LABEL-INDEED", 2, 4),
+  tag("VB", 2),
+  phrase("NP", 3, 4),
+  tag("NN", 3),
+];
+const annotation = (constituents = NODES) => ({
+  tokens: TOKENS,
+  constituents,
+  validated: 1,
+  focus: 0,
+  alternatives: [],
+  confidences: [1, 0.6, 1, 1, 0.3, 1, 1, 1],
+  kept: [],
+  locked: [],
+});
+const at = (cursor) => editing.select(editing.initial(annotation()), cursor);
+const measure = (text) => 9 * text.length;
+
+test("parents follow from the reading order", () => {
+  assert.deepEqual(parentsOf(NODES), [-1, 0, 1, 1, 0, 4, 4, 6]);
+});
+
+test("every node stays over its own words and above its children", () => {
+  const { places, columns } = layOut(TOKENS, NODES, new Set(), measure, 500);
+  for (const { position, parent, x, y, width } of places) {
+    const { left, right } = extent(columns, NODES[position]);
+    assert.ok(left <= x - width / 2 && x + width / 2 <= right, NODES[position].label);
+    assert.ok(parent < 0 || places[parent].y < y - 22);
+  }
+});
+
+test("a folded phrase takes one column, and the cursor steps over it", () => {
+  const state = editing.toggleFold(at(1));
+  const { columns } = layOut(TOKENS, NODES, state.folded, measure, 500);
+  assert.deepEqual(
+    columns.map((column) => column.text),
+    ["a extraordinarily", "b", "c"],
+  );
+  assert.equal(editing.step(state, 1).cursor, 4);
+  assert.equal(editing.select(state, 3).folded.size, 0);
+});
+
+test("new nodes are marked as changed, and so are the children of a phrase that went", () => {
+  assert.deepEqual([...differences(NODES.with(1, phrase("X", 0, 2)), NODES)], [1]);
+  assert.deepEqual([...differences(NODES.toSpliced(1, 1), NODES)], [1, 2]);
+});
+
+test("a relabelled or resized node glides from the old one", () => {
+  const after = [phrase("SQ", 0, 4), phrase("NP", 0, 1), tag("DT", 0), phrase("NEW", 1, 4)];
+  assert.deepEqual(forebears(NODES, after), [0, 1, 2, -1]);
+});
+
+test("a change inside a folded phrase unfolds it", () => {
+  const state = editing.receive(editing.toggleFold(at(1)), annotation(NODES.with(2, tag("JJ", 0))));
+  assert.ok(!state.folded.has(keyOf(NODES[1])));
+});
+
+test("doubt goes from the least likely node to the next", () => {
+  assert.equal(editing.mostDoubtful(at(4), false), 4);
+  assert.equal(editing.mostDoubtful(at(4), true), 1);
+});
+
+test("autocomplete puts the closest label first and offers the typed one as new", () => {
+  const state = revise(openDraft(at(1), "correct"), { query: "nn" });
+  const options = optionsFor(state, { phrases: ["CONN"], tags: ["NNS", "NN"] });
+  assert.deepEqual(
+    options.map((option) => option.label),
+    ["NN", "NNS", "CONN", "nn", "nn"],
+  );
+});
+
+test("a draft within its parent is a correction, and one beyond it a span", () => {
+  const route = (cursor) => {
+    const state = moveEdge(openDraft(at(cursor), "correct"), "end", 3);
+    return actionFor(state, state.draft, { label: "X", is_tag: false }).route;
+  };
+  assert.deepEqual([route(1), route(3)], ["corrections", "span"]);
+});
+
+test("keys work on Cyrillic and French layouts", () => {
+  const command = (key, code, more) => commandFor(nameOf({ key, code, ...more }));
+  assert.deepEqual(command("г", "KeyU"), ["undo", 0]);
+  assert.deepEqual(command("é", "Digit2"), ["pick", 1]);
+  assert.deepEqual(command("Z", "KeyZ", { metaKey: true, shiftKey: true }), ["redo", 0]);
+  assert.equal(command("c", "KeyC", { ctrlKey: true }), null);
+});

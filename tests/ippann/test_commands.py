@@ -1,0 +1,103 @@
+import io
+import json
+import subprocess
+import sys
+
+import pytest
+
+from ippann.cli import main
+
+
+@pytest.fixture
+def run(capsys):
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def test_train_parse_and_evaluate_work_together(run, harbour, tmp_path):
+    model, words, gold, test = (tmp_path / name for name in ("m", "words", "gold", "test"))
+    assert run("train", harbour, "-o", model, "--scorer", "none", "--horizontal", 2)[0] == 0
+    words.write_text("Did the tide turn ?\n")
+    gold.write_text("( (SQ (VBD Did) (NP-SBJ (DT the) (NN tide)) (VB turn) (. ?)))")
+    _, parsed, _ = run("parse", model, words, "--tokenized")
+    assert parsed == "(ROOT (SQ (VBD Did) (NP (DT the) (NN tide)) (VP (VB turn)) (. ?)))\n"
+    test.write_text(parsed)
+    scores = json.loads(run("evaluate", gold, test, "--json")[1])
+    expected = {
+        "precision": 66.67,
+        "recall": 100,
+        "f1": 80,
+        "exact": 0,
+        "crossing": 0,
+        "tagging": 100,
+    }
+    assert scores.items() >= expected.items()
+    assert "80.00" in run("evaluate", gold, test)[1]
+
+
+def test_simulate_reports_effort_with_intervals(run, harbour):
+    figures = json.loads(run("simulate", "english", harbour, "--json")[1])
+    assert figures["reduction"] == pytest.approx(1 - figures["tcac"] / figures["tcer"])
+    low, high = figures["intervals"]["tcac"]
+    assert 0 <= low < figures["tcac"] < high < 1
+    assert f"{figures['tcac']:.4f}" in run("simulate", "english", harbour)[1]
+
+
+def test_parse_reads_running_text_from_standard_input(run, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"It rains. We stay.")))
+    assert run("parse", "english")[1].splitlines() == [
+        "(ROOT (S (NP (PRP It)) (VP (VBZ rains)) (. .)))",
+        "(ROOT (S (NP (PRP We)) (VP (VBP stay)) (. .)))",
+    ]
+
+
+def test_parse_keeps_its_lines_in_step_past_an_overlong_sentence(run, tmp_path):
+    (tmp_path / "in").write_text("x " * 501 + "\nHello\n")
+    status, out, error = run("parse", "english", tmp_path / "in", "--tokenized")
+    assert (status, len(out.splitlines())) == (1, 2)
+    assert "Split it" in error
+
+
+def test_convert_drops_nothing(run, harbour):
+    out = run("convert", harbour, "--to", "ptb")[1]
+    assert len(out.splitlines()) == 12
+    assert "".join(out.split()) == "".join(harbour.read_text().split())
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("train missing -o m", "no such file"),
+        ("train empty -o m", "no trees"),
+        ("train good -o good", "one of the files"),
+        ("train good -o nowhere/m", "cannot be written"),
+        ("train good -o m --vertical 0", "vertical order"),
+        ("parse good good", "not an ippann model"),
+        ("convert broken --to ptb", "line 1, column 1"),
+        ("evaluate good good --params broken", "not an evalb setting"),
+    ],
+)
+def test_bad_input_gets_one_message(run, tmp_path, monkeypatch, arguments, cause):
+    monkeypatch.chdir(tmp_path)
+    for name, text in {"empty": "", "good": "(S (N a))", "broken": "(S (N a)"}.items():
+        (tmp_path / name).write_text(text)
+    status, out, error = run(*arguments.split())
+    assert (status, out, error.count("\n")) == (1, "", 1)
+    assert cause in error
+    assert (tmp_path / "good").read_text() == "(S (N a))"
+
+
+def test_the_benchmark_measures_ours_beside_nltk(harbour, tmp_path):
+    (tmp_path / "dev").write_text(f"(S {'(NN ferry) ' * 20})")
+    (tmp_path / "train").write_text("(S (NN ferry) (NN ferry) (NN dues))")
+    command = ["benchmark", tmp_path / "train", tmp_path / "dev", "--long", harbour, "--json"]
+    done = subprocess.run(
+        [sys.executable, "-m", "ippann", *command], capture_output=True, check=True
+    )
+    figures = json.loads(done.stdout)
+    assert figures["nltk"]["log_probability_gap"] < 1e-9
+    assert figures["correction_request"]["count"] > 0
+    assert figures["pruned"]["f1"] == 100

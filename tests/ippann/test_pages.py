@@ -1,0 +1,74 @@
+import pytest
+
+from ippann.accounts.models import User
+from ippann.accounts.services import setup_token
+
+FORM = {"username": "first", "password1": "a long secret", "password2": "a long secret"}
+
+
+@pytest.fixture
+def visitor(api, client):
+    client.force_login(api.user)
+    return client
+
+
+def test_the_setup_link_creates_the_administrator_once(db, client):
+    link = f"/setup/{setup_token()}/"
+    assert client.post("/setup/guess/", FORM).status_code == 403
+    assert "Time flies" in client.post(link, FORM | {"sample": "on"}, follow=True).text
+    assert client.post(link, FORM | {"username": "second"}).status_code == 403
+    assert [(user.username, user.is_superuser) for user in User.objects.all()] == [("first", True)]
+
+
+def test_pages_need_a_login(api, client):
+    api.upload("a")
+    for page in (
+        "/",
+        "/projects/p/",
+        "/projects/p/next/",
+        f"/sentences/{api.sentences()[0]['id']}/",
+    ):
+        assert client.get(page).url.startswith("/login/")
+    assert "one-time link" in client.get("/login/").text
+    assert client.get("/healthz").status_code == 200
+
+
+def test_a_failed_import_keeps_what_was_pasted(visitor):
+    page = visitor.post("/projects/p/", {"text": "(S (N unclosed)", "kind": "gold"}).text
+    assert "never closed" in page
+    assert "(S (N unclosed)</textarea>" in page
+
+
+def test_users_text_is_escaped(api, visitor):
+    project = visitor.post("/", {"name": "<i>name", "model": "english"}).url
+    visitor.post(project, {"text": "</script><i>word", "kind": "tokens"})
+    for page in ("/", project, f"{project}next/"):
+        text = visitor.get(page, follow=True).text
+        assert "&lt;i&gt;name" in text
+        assert "<i>" not in text
+
+
+def test_going_on_leaves_skipped_sentences_until_last(api, visitor):
+    api.upload("a\nb\nc")
+    first, _, third = (f"/sentences/{row['id']}/" for row in api.sentences())
+    api.open(0).do("skip")
+    api.open(1).do("confirm")
+    assert visitor.get("/projects/p/next/").url == third
+    api.open(2).do("confirm")
+    assert visitor.get("/projects/p/next/").url == first
+    api.open(0).do("confirm")
+    assert visitor.get("/projects/p/next/").url == "/projects/p/"
+
+
+def test_the_list_can_be_filtered_and_ignores_nonsense(api, visitor):
+    api.upload("apple\npear")
+    api.open(1).do("skip")
+    page = visitor.get("/projects/p/?status=skipped&page=x&document=y").text
+    assert ">pear<" in page
+    assert ">apple<" not in page
+
+
+def test_a_missing_page_and_an_overlong_sentence_explain_themselves(api, visitor):
+    api.upload("x " * 501)
+    assert "Nothing is here" in visitor.get("/projects/none/").text
+    assert "Split it" in visitor.get(f"/sentences/{api.sentences()[0]['id']}/").text
