@@ -124,16 +124,12 @@ class Analysis:
 
     def score(self, tree: Tree) -> float:
         """The log-probability of the tree with its words, plus its span scores."""
-        nodes, grammar = tree.constituents, self._grammar
+        nodes = tree.constituents
         check_prefix(nodes, len(self.tokens))
         if tree.tokens != self.tokens or next_start(nodes) != len(self.tokens):
             raise InputError("That is not a whole tree over this sentence.")
-        _, score = follow_prefix(grammar, nodes, len(self.tokens))
-        for node in nodes:
-            score += self._span_scores.get(node, 0.0)
-            if node.is_tag and (tag := grammar.tag_id(node.label)) < len(grammar.tags):
-                score += self._emissions.item(node.start, tag)
-        return score
+        _, score = follow_prefix(self._grammar, nodes, self._emissions)
+        return score + sum(self._span_scores.get(node, 0.0) for node in nodes)
 
     def _question(
         self, prefix: tuple[Constituent, ...], pins: Pins, best: bool
@@ -147,7 +143,7 @@ class Analysis:
             del cached
             mask = Mask(self._grammar, self._emissions, live, self._span_scores, self._tag_beam)
             self._charts[best] = cached = live, Chart(mask, best)
-        return Forest(cached[1]), follow_prefix(self._grammar, prefix, len(self.tokens))[0]
+        return Forest(cached[1]), follow_prefix(self._grammar, prefix, self._emissions)[0]
 
 
 def check_length(tokens: int) -> None:

@@ -40,7 +40,7 @@ def write_model(path: Path, counts: Counts, settings: Settings, credit: str) -> 
             "settings": asdict(settings),
         },
         "rules.json": sorted((*rule, count) for rule, count in counts.rules.items()),
-        "words.json": sorted((*pair, count) for pair, count in counts.words.items()),
+        "words.json": sorted((*key, count) for key, count in counts.words.items()),
         "chains.json": sorted(counts.chains.items()),
     }
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
@@ -89,7 +89,7 @@ def _read(archive: zipfile.ZipFile, name: str) -> tuple[Counts, Settings, str]:
             Rule(tuple(lineage), tuple((label, bool(is_tag)) for label, is_tag in children)): count
             for lineage, children, count in member("rules.json")
         },
-        words={(word, tag): count for word, tag, count in member("words.json")},
+        words={(word, tag, parent): n for word, tag, parent, n in member("words.json")},
         chains={tuple(chain): count for chain, count in member("chains.json")},
     )
     given = manifest["settings"]
@@ -106,14 +106,15 @@ def _read(archive: zipfile.ZipFile, name: str) -> tuple[Counts, Settings, str]:
 def _check(counts: Counts) -> None:
     """The kernels index arrays unchecked, so everything named must be defined."""
     labels = {rule.lineage[0] for rule in counts.rules} - {ROOT}
-    tags = {tag for _, tag in counts.words}
+    tags = {tag for _, tag, _ in counts.words}
     for label in labels | tags:
         check_label(label)
     if counts.words:
-        check_tokens([word for word, _ in counts.words])
+        check_tokens([word for word, _, _ in counts.words])
     numbers = [*counts.rules.values(), *counts.words.values(), *counts.chains.values()]
     if not (
         all(1e-30 < number < 1e30 for number in numbers)
+        and all(parent in labels or parent == ROOT for _, _, parent in counts.words)
         and all(chain and labels.issuperset(chain) for chain in counts.chains)
         and all(
             rule.children

@@ -85,9 +85,14 @@ def _parse_alone(path: Path, tokens: Sequence[str]) -> dict[str, float]:
     began = perf_counter()
     model.analyse(tokens).best()
     seconds = perf_counter() - began
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    megabytes = peak / 2**20 if sys.platform == "darwin" else peak / 2**10
-    return {"tokens": len(tokens), "seconds": seconds, "peak_mb": megabytes}
+    return {"tokens": len(tokens), "seconds": seconds, "peak_mb": peak_megabytes()}
+
+
+def peak_megabytes() -> float:
+    """Of this process alone. On Linux, `getrusage` would include its parent's peak."""
+    if sys.platform == "linux":
+        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 2**10
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
 def _parse_time(model: Model, trees: Sequence[Tree], prune: bool) -> float:

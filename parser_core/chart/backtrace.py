@@ -39,11 +39,11 @@ def backtrace(
 ) -> int:
     """Meet the goal in `pending[0]`: (symbol, row, start, end, is a body, is replayed).
 
-    Writes (chain or tag, start, end, is_tag) to `found` in reading order, and returns how many,
+    Writes (chain or tag class, start, end, is_tag) to `found` in reading order, and returns how many,
     or -1 if there is no way. Both arrays need three rows per token.
     """
     length, symbols = len(cells.words), cells.body.shape[1]
-    tags, depth, count = len(net.other_tags), 1, 0
+    tags, depth, count = cells.words.shape[1] - 2 * symbols, 1, 0
     while depth:
         goal = pending[depth - 1]
         symbol, row, start, end, is_body = goal[0], goal[1], goal[2], goal[3], goal[4]
@@ -124,7 +124,7 @@ def _best_split(cells: Cells, child: int, state: int, start: int, end: int, rest
 
 @inlined
 def _member(members: Floats, classes: Floats, child: int, first_catch_all: int) -> int:
-    """The symbol or tag that a child class stands for here."""
+    """The symbol or tag class that a child class stands for here."""
     if child < first_catch_all:
         return child
     best, choice = -np.inf, -1

@@ -65,9 +65,10 @@ class Expectations:
         for goal in goals:
             self._seed(goal)
             outside(net, cells, goal.start, goal.end, *work_space, d)
-        tags = forest.grammar.tag_count
-        self._words, self._d_others = cells.words[:, :tags], d.words[:, tags:]
-        self._tags = self._words * (d.words[:, :tags] + self._d_others @ net.other_tags.T)
+        tags, classes = forest.grammar.tag_count, forest.grammar.layout.tag_classes
+        self._words, self._d_others = cells.words[:, :tags], d.words[:, classes:]
+        self._classes = cells.words[:, :classes] * d.words[:, :classes]
+        self._classes[:, :tags] += self._words * (self._d_others @ net.other_tags.T)
 
     def posterior(self, node: Constituent) -> float:
         """The probability that the completion has this constituent."""
@@ -75,7 +76,8 @@ class Expectations:
         if node.is_tag:
             tag = mask.grammar.tag_id(node.label)
             named = mask.tag_name(node.start, tag) == node.label
-            return min(self._tags.item(node.start, tag), 1.0) if named else 0.0
+            share = self._classes[node.start, mask.grammar.lexicon.class_tag == tag].sum()
+            return min(float(share), 1.0) if named else 0.0
         chains = self._d.chain_posterior[cell_of(mask.length, *node.span)].tolist()
         total = sum(p for p, chain in zip(chains, mask.chains, strict=True) if node.label in chain)
         return min(float(total) + self._seed_posteriors.get(node, 0.0), 1.0)
@@ -91,7 +93,7 @@ class Expectations:
             + d.unary_weight @ x_log_x(cells.unary_weight)
             + np.vdot(d.other_phrases, x_log_x(net.other_phrases))
             + np.vdot(self._words.T @ self._d_others, x_log_x(net.other_tags))
-            + np.vdot(self._tags, _finite(mask.tag_scores))
+            + np.vdot(self._classes, _finite(mask.tag_scores))
         )
         scored = np.flatnonzero(mask.span_row)
         spans = _finite(mask.span_weight)[mask.span_row[scored]]

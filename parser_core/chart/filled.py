@@ -26,8 +26,8 @@ class Chart:
         def weights(scores: Floats) -> Floats:
             return np.ascontiguousarray(scores if best else np.exp(scores))
 
-        words = np.empty((mask.length, mask.grammar.tag_count + 2 * symbols))
-        words[:, : mask.grammar.tag_count] = weights(mask.tag_scores)
+        words = np.empty((mask.length, layout.tag_classes + 2 * symbols))
+        words[:, : layout.tag_classes] = weights(mask.tag_scores)
         top, bottom, chain = np.ascontiguousarray(mask.unaries[:, :3].T, np.uint32)
         self.cells = Cells(
             status=mask.status,

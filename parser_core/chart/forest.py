@@ -53,11 +53,11 @@ class Decision(NamedTuple):
 
 
 def follow_prefix(
-    grammar: Grammar, prefix: Sequence[Constituent], length: int
+    grammar: Grammar, prefix: Sequence[Constituent], emissions: Floats
 ) -> tuple[list[Goal], float]:
-    """The goals that a well-formed prefix leaves, in order, and its rules' log-probability."""
+    """The goals that a well-formed prefix leaves, in order, and its log-probability."""
     symbol, score = grammar.root, 0.0
-    unfinished = [(grammar.start(symbol), length)]  # the row reached, and the node's end
+    unfinished = [(grammar.start(symbol), len(emissions))]  # the row reached, and the node's end
     for node in prefix:
         row, end = unfinished.pop()
         moves = grammar.moves(row)
@@ -65,8 +65,10 @@ def follow_prefix(
         score += moves.log_weight.item(at)
         if node.end < end:
             unfinished.append((moves.target.item(at), end))
-        if not node.is_tag:
-            symbol = moves.symbol.item(at)
+        if node.is_tag:
+            score += emissions.item(node.start, moves.child.item(at))
+        else:
+            symbol = moves.child.item(at)
             unfinished.append((grammar.start(symbol), node.end))
 
     goals: list[Goal] = []
@@ -142,7 +144,7 @@ class Forest:
             at = int(split == end), category
             sisters = (Children(moves.target.item(at), split, end),) if split < end else ()
             if category < labels:
-                return (), (Unaries(moves.symbol.item(at), start, split, category), *sisters)
+                return (), (Unaries(moves.child.item(at), start, split, category), *sisters)
             tag = self.mask.tag_name(start, category - labels)
             return (Constituent(tag, start, split, True),), sisters
 

@@ -105,14 +105,14 @@ def first_children(
     is_body: bool,
     target: Indices,
     log_weight: Floats,
-    symbol: Indices,
+    child: Indices,
     rest: Floats,
     scores: Floats,
 ) -> None:
     """`scores[width - 1, category]`: the log score of the children from `start` to `end`, by
-    the first of them. `target`, `log_weight` and `symbol` are the `Moves` of the row they follow.
+    the first of them. `target`, `log_weight` and `child` are the `Moves` of the row they follow.
     """
-    best, length, labels = is_best(net), len(cells.words), symbol.shape[1]
+    best, length, labels = is_best(net), len(cells.words), len(net.other_phrases)
     whole_required = cells.status[cell_index(length, start, end)] & REQUIRED and not is_body
     for split in range(start + 1, end + 1):
         out, last = scores[split - start - 1], int(split == end)
@@ -127,9 +127,9 @@ def first_children(
         tag_allowed = split == start + 1 and not (phrase_allowed and cells.status[cell] & REQUIRED)
         for category in range(0 if phrase_allowed else labels, len(out) if tag_allowed else labels):
             if category < labels:
-                score = to_log(best, cells.phrase[cell, symbol[last, category]]) + cells.scale[cell]
+                score = to_log(best, cells.phrase[cell, child[last, category]]) + cells.scale[cell]
             else:
-                score = to_log(best, cells.words[start, category - labels])
+                score = to_log(best, cells.words[start, child[last, category]])
             if not last:
                 score += to_log(best, rest[split, target[last, category]]) + after
             out[category] = score + log_weight[last, category]

@@ -45,7 +45,8 @@ def viterbi(forest: Forest, goals: Sequence[Goal]) -> Nodes:
             raise no_tree()
         for choice, start, end, is_tag in found[:total].tolist():
             if is_tag:
-                nodes.append(Constituent(mask.tag_name(start, choice), start, end, True))
+                tag = mask.tag_name(start, mask.grammar.lexicon.class_tag.item(choice))
+                nodes.append(Constituent(tag, start, end, True))
             else:
                 nodes += [Constituent(label, start, end) for label in mask.chains[choice]]
     return tuple(nodes)

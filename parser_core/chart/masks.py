@@ -68,7 +68,7 @@ class Mask:
         span_scores: Mapping[Constituent, float],
         tag_beam: float,
     ) -> None:
-        """`emissions` is log P(word | tag), shaped [token, tag], without the unknown tag."""
+        """`emissions` is log P(word | tag class), shaped [token, class]."""
         self.grammar, self.length = grammar, len(emissions)
         self.status = np.zeros(self.length * (self.length + 1) // 2, np.uint8)
         self._demands: dict[Span, _Demand] = defaultdict(_Demand)
@@ -180,7 +180,6 @@ class Mask:
     ) -> None:
         grammar, unknown = self.grammar, len(self.grammar.tags)
         scores = np.zeros((self.length, unknown + 1))
-        scores[:, :unknown] = emissions
         for node, score in span_scores.items():
             if node.is_tag and (tag := grammar.tag_id(node.label)) != unknown:
                 scores[node.start, tag] += score
@@ -193,7 +192,8 @@ class Mask:
                 allowed[token] = np.arange(unknown + 1) == grammar.tag_id(demand.wanted[0])
         allowed[:, unknown] = ~allowed[:, :unknown].any(axis=1)
         scores[~allowed] = -np.inf
-        posterior = scores + grammar.log_tag_prior
+        posterior = scores + emissions[:, : unknown + 1] + grammar.log_tag_prior
         scores[posterior < posterior.max(axis=1, keepdims=True) - tag_beam] = -np.inf
+        scores = scores[:, grammar.lexicon.class_tag] + emissions
         # Every tree has one tag per token, so shifting a token's scores changes no ranking.
         self.tag_scores = scores - scores.max(axis=1, keepdims=True)

@@ -31,6 +31,8 @@ def viterbi_parser(grammar: Grammar, tokens: Sequence[str]) -> ViterbiParser:
     ]
     words = list(dict.fromkeys(tokens))
     for (word, tag), score in np.ndenumerate(grammar.lexicon.log_emissions(words)):
+        if tag == len(grammar.tags):
+            continue  # the unknown tag stands only where an annotator puts it
         left = Nonterminal(f"tag{tag}")
         productions.append(ProbabilisticProduction(left, [words[word]], prob=math.exp(score)))
     start = Nonterminal(f"row{grammar.start(grammar.root)}")
@@ -54,7 +56,7 @@ def _rules(grammar: Grammar) -> list[_Rule]:
         rules.append((f"phrase{int(top)}", (f"row{grammar.start(int(bottom))}",), score))
     for name, members, first in (
         ("phrase", net.other_phrases, len(layout.automata)),
-        ("tag", net.other_tags, grammar.tag_count),
+        ("tag", net.other_tags, layout.tag_classes),
     ):
         for (category, other), score in np.ndenumerate(members):
             rules.append((f"{name}{first + other}", (f"{name}{category}",), score))

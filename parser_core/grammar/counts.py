@@ -48,10 +48,10 @@ class Settings:
 
 @dataclass
 class Counts:
-    """How often each rule, each `(word, tag)` and each unary chain of phrases was seen."""
+    """How often each rule, each `(word, tag, parent)` and each unary chain was seen."""
 
     rules: dict[Rule, float] = field(default_factory=lambda: defaultdict(int))
-    words: dict[tuple[str, str], float] = field(default_factory=lambda: defaultdict(int))
+    words: dict[tuple[str, str, str], float] = field(default_factory=lambda: defaultdict(int))
     chains: dict[tuple[str, ...], float] = field(default_factory=lambda: defaultdict(int))
 
     def add(self, tree: Tree, vertical: int) -> None:
@@ -62,7 +62,7 @@ class Counts:
             node = nodes[position]
             children[parent].append((node.label, node.is_tag))
             if node.is_tag:
-                self.words[tree.tokens[node.start], node.label] += 1
+                self.words[tree.tokens[node.start], node.label, lineages[parent][0]] += 1
             else:
                 lineages[position] = (node.label, *lineages[parent])[:vertical]
                 children[position] = []

@@ -3,6 +3,10 @@
 A word's own counts are smoothed towards what its spelling suggests: its shape (the Unicode
 classes of its characters) and ever longer endings, as in TnT (Brants 2000), learnt from the
 rare words of the treebank, since those are the ones that unseen words resemble.
+
+With vertical markovisation a tag depends on its parent as a phrase does, which tells the "of"
+of a PP from the "if" of an SBAR. So words are emitted by *tag classes*: first each tag in any
+context, then the unknown tag, then each pair of a tag and a parent that was seen.
 """
 
 from __future__ import annotations
@@ -22,6 +26,7 @@ RARE = 10
 LONGEST_ENDING = 4
 SPELLING_PRIOR = 4.0
 WORD_PRIOR = 0.2
+PARENT_PRIOR = 2.0
 
 # Spellings of one character that differ between treebanks and keyboards.
 _SAME = {"-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}", "``": '"', "''": '"'}
@@ -31,15 +36,26 @@ _Row = dict[int, float]
 
 
 class Lexicon:
-    def __init__(self, words: Mapping[tuple[str, str], float], tags: Sequence[str]) -> None:
+    def __init__(
+        self, words: Mapping[tuple[str, str, str], float], tags: Sequence[str], by_parent: bool
+    ) -> None:
         index = {tag: at for at, tag in enumerate(tags)}
         self._words: dict[str, _Row] = defaultdict(lambda: defaultdict(float))
         self._folded: dict[str, _Row] = defaultdict(lambda: defaultdict(float))
         self._clues: dict[tuple[str, str], _Row] = defaultdict(lambda: defaultdict(float))
         self.totals = np.zeros(len(tags))
-        for (word, tag), count in words.items():
+        pairs = sorted({(index[tag], parent) for _, tag, parent in words}) if by_parent else []
+        self._classes = {pair: at for at, pair in enumerate(pairs, len(tags) + 1)}
+        self.class_tag = np.array([*range(len(tags) + 1), *(tag for tag, _ in pairs)])
+        self._word_classes: dict[str, _Row] = defaultdict(lambda: defaultdict(float))
+        self._parent_share = np.zeros(len(self.class_tag))  # P(parent | tag)
+        for (word, tag, parent), count in words.items():
             self._words[_normalise(word)][index[tag]] += count
             self.totals[index[tag]] += count
+            if by_parent:
+                self._word_classes[_normalise(word)][self._classes[index[tag], parent]] += count
+                self._parent_share[self._classes[index[tag], parent]] += count
+        self._parent_share /= np.append(self.totals, 1.0)[self.class_tag]
         for word, row in self._words.items():
             total = sum(row.values())
             tables = [self._folded[word.casefold()]]
@@ -48,10 +64,13 @@ class Lexicon:
             for table in tables:
                 for tag_id, count in row.items():
                     table[tag_id] += count / total
-        self._emission = lru_cache(maxsize=50_000)(self._estimate)
+        self._emission = lru_cache(maxsize=10_000)(self._estimate)
+
+    def tag_class(self, tag: int, parent: str) -> int:
+        return self._classes.get((tag, parent), tag)
 
     def log_emissions(self, tokens: Sequence[str]) -> NDArray[np.float64]:
-        """log P(word | tag), shaped [token, tag]."""
+        """log P(word | tag class), shaped [token, class]. The unknown tag scores 0."""
         return np.array([self._emission(token) for token in tokens])
 
     def _estimate(self, token: str) -> NDArray[np.float64]:
@@ -63,7 +82,19 @@ class Lexicon:
         own = self._words.get(word, {})
         belief = _update(belief, WORD_PRIOR, own)
         # Bayes' rule, with an unseen word as likely as one seen once.
-        return np.log(belief * (sum(own.values()) or 1.0) / self.totals)
+        by_tag = np.append(belief * (sum(own.values()) or 1.0) / self.totals, 1.0)
+        return np.asarray(np.log(by_tag[self.class_tag] * self._parent_lift(word, own)))
+
+    def _parent_lift(self, word: str, own: _Row) -> NDArray[np.float64]:
+        """P(parent | word, tag) / P(parent | tag), for each class."""
+        plain = len(self.totals) + 1
+        lift, seen = np.ones(len(self.class_tag)), np.ones(plain)
+        for tag_class, count in self._word_classes.get(word, {}).items():
+            lift[tag_class] += count / PARENT_PRIOR / self._parent_share[tag_class]
+        for tag, count in own.items():
+            seen[tag] += count / PARENT_PRIOR
+        lift[plain:] /= seen[self.class_tag[plain:]]
+        return lift
 
 
 def _update(belief: NDArray[np.float64], strength: float, row: _Row) -> NDArray[np.float64]:

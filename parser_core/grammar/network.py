@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +21,7 @@ PHRASE_MORE, TAG_MORE, START, HUB, TAG_LAST, PHRASE_LAST = range(6)
 class Network(NamedTuple):
     """Weights are probabilities here, and their logarithms in `MaxPlus`.
 
-    A child *class* is a symbol or a tag, or, numbered after those, catch-all `2 * symbol + last`.
+    A child *class* is a symbol or a tag class or, after those, catch-all `2 * symbol + last`.
     """
 
     bounds: Indices  # [kind, symbol + 1]: where each symbol's nodes of a kind begin
@@ -48,10 +48,15 @@ class Layout:
         automata: Sequence[Automaton],
         prior: Floats,
         labels: int,
-        child_symbol: Callable[[int, int], int],
+        tag_classes: int,
+        child_classes: Mapping[tuple[int, int], int],
     ) -> None:
-        """`prior` is shaped [last, category]; categories are `labels` phrases, then the tags."""
+        """`prior` is shaped [last, category]; categories are `labels` phrases, then the tags.
+
+        `child_classes` gives the class of each category that a symbol has had as a child.
+        """
         self.automata, self.prior, self.labels = automata, prior, labels
+        self.tag_classes = tag_classes
         self.nodes: list[tuple[int, int, History]] = []
         bounds = np.zeros((6, len(automata) + 1), np.uint32)
         for kind in range(6):
@@ -60,7 +65,7 @@ class Layout:
                 self.nodes += [(kind, symbol, key) for key in self._keys(kind, automaton)]
             bounds[kind, -1] = len(self.nodes)
         self._number = {node: at for at, node in enumerate(self.nodes)}
-        self.child = [self._child_class(*node, child_symbol) for node in self.nodes]
+        self.child = [self._child_class(*node, child_classes) for node in self.nodes]
         self._build(bounds)
 
     def target(self, symbol: int, hub: History, event: Event) -> int:
@@ -86,14 +91,14 @@ class Layout:
         return [*sorted(key for key in keys if (key[-1] < self.labels) == phrases), ()]
 
     def _child_class(
-        self, kind: int, symbol: int, key: History, child_symbol: Callable[[int, int], int]
+        self, kind: int, symbol: int, key: History, classes: Mapping[tuple[int, int], int]
     ) -> int:
-        catch_all = 2 * symbol + (kind in (TAG_LAST, PHRASE_LAST))
-        if kind in (PHRASE_MORE, PHRASE_LAST):
-            return child_symbol(symbol, key[-1]) if key else len(self.automata) + catch_all
-        if kind in (TAG_MORE, TAG_LAST):
-            return (key[-1] if key else self.prior.shape[1] + catch_all) - self.labels
-        return 0
+        if kind in (START, HUB):
+            return 0
+        if key:
+            return classes[symbol, key[-1]]
+        first = self.tag_classes if kind in (TAG_MORE, TAG_LAST) else len(self.automata)
+        return first + 2 * symbol + (kind in (TAG_LAST, PHRASE_LAST))
 
     def _hub_arcs(self, symbol: int, hub: History) -> dict[int, float]:
         automaton = self.automata[symbol]

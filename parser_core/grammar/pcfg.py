@@ -28,17 +28,17 @@ class Moves(NamedTuple):
 
     target: Indices
     log_weight: Floats
-    symbol: Indices  # for phrases: the child's symbol
+    child: Indices  # a phrase's symbol, or a tag's class
 
 
 class Grammar:
     def __init__(self, counts: Counts, settings: Settings) -> None:
         self.labels = sorted({rule.lineage[0] for rule in counts.rules} - {ROOT})
-        self.tags = sorted({tag for _, tag in counts.words})
+        self.tags = sorted({tag for _, tag, _ in counts.words})
         self.label_count, self.tag_count = len(self.labels) + 1, len(self.tags) + 1
         self._label_ids = {label: at for at, label in enumerate(self.labels)}
         self._tag_ids = {tag: at for at, tag in enumerate(self.tags)}
-        self.lexicon = Lexicon(counts.words, self.tags)
+        self.lexicon = Lexicon(counts.words, self.tags, by_parent=settings.vertical > 1)
         self.log_tag_prior = np.append(np.log(self.lexicon.totals), 0.0)
         self.root = self.label_count
         self.layout = self._estimate(counts, settings)
@@ -88,7 +88,7 @@ class Grammar:
         weight = 0.0
         for label in map(self.label_id, labels):
             moves = self.moves(self.start(symbol))
-            symbol, weight = int(moves.symbol[1, label]), weight + moves.log_weight[1, label]
+            symbol, weight = int(moves.child[1, label]), weight + moves.log_weight[1, label]
         return symbol, float(weight)
 
     def _moves(self, row: int) -> Moves:
@@ -98,7 +98,7 @@ class Grammar:
         source = automaton.sources[key]
         weight = layout.prior * automaton.novelty * source.leak
         target = np.zeros(weight.shape, np.uint32)
-        child = np.tile(np.arange(labels, dtype=np.uint32), (2, 1))
+        child = np.array([[*range(labels), *range(self.tag_count)]] * 2, np.uint32)
         for last in (False, True):
             # The unknown label and tag are never seen, so they find the catch-all states.
             target[+last, :labels] = layout.target(symbol, (), (labels - 1, last))
@@ -107,8 +107,7 @@ class Grammar:
             at = +event[1], event[0]
             weight[at] = source.seen.get(event, 0.0) + source.leak * hub_weight
             target[at] = layout.target(symbol, source.hub, event)
-            if event[0] < labels:
-                child[at] = layout.child[target[at]]
+            child[at] = layout.child[target[at]]
         return Moves(target, log(weight), child)
 
     def _estimate(self, counts: Counts, settings: Settings) -> Layout:
@@ -131,7 +130,7 @@ class Grammar:
 
         lineages: list[_Lineage] = [*((label,) for label in self.labels), (), (ROOT,)]
         symbols = {lineage: at for at, lineage in enumerate(lineages)}
-        child_symbols: dict[tuple[int, int], int] = {}
+        child_classes: dict[tuple[int, int], int] = {}
         automata: list[Automaton] = []
         for symbol, lineage in enumerate(lineages):  # grows as contexts are reached
             automata.append(markovise(expansions.get(lineage, {}), event_prior, settings))
@@ -142,9 +141,15 @@ class Grammar:
                 if below not in symbols:
                     symbols[below] = len(lineages)
                     lineages.append(below)
-                child_symbols[symbol, label] = symbols[below]
+                child_classes[symbol, label] = symbols[below]
+            for tag in {
+                c - self.label_count for c, _ in automata[-1].events if c >= self.label_count
+            }:
+                child_classes[symbol, self.label_count + tag] = self.lexicon.tag_class(
+                    tag, lineage[0]
+                )
 
         self._symbols_of = [[label] for label in range(self.label_count)]
         for symbol in range(self.root + 1, len(lineages)):
             self._symbols_of[self.label_id(lineages[symbol][0])].append(symbol)
-        return Layout(automata, prior, self.label_count, lambda s, c: child_symbols[s, c])
+        return Layout(automata, prior, self.label_count, len(self.lexicon.class_tag), child_classes)

@@ -6,6 +6,7 @@ from random import Random
 from string import ascii_letters
 
 import nltk
+import numpy as np
 import pytest
 
 from parser_core import (
@@ -53,7 +54,7 @@ def test_unsmoothed_rules_have_the_relative_frequencies_that_nltk_finds(harbour)
     grammar = estimate(trees, Settings(horizontal=99, vertical=1, back_off=0))._grammar
     for tree, rules in zip(trees, theirs, strict=True):
         expected = math.prod(probability[r.lhs(), r.rhs()] for r in rules if r.is_nonlexical())
-        _, score = follow_prefix(grammar, tree.constituents, len(tree.tokens))
+        _, score = follow_prefix(grammar, tree.constituents, np.zeros((len(tree.tokens), 99)))
         assert math.exp(score) == pytest.approx(expected)
 
 
@@ -94,6 +95,12 @@ def test_unknown_words_are_tagged_by_their_endings_in_any_script(tmp_path):
     model = train(read_trees(tmp_path / "t"))
     tags = [model.analyse([word]).best().constituents[-1].label for word in ("котами", "ходить")]
     assert tags == ["N", "V"]
+
+
+def test_a_word_favours_the_parent_that_it_was_seen_under(tmp_path):
+    (tmp_path / "t").write_text("(PP (IN of) (N it))" * 40 + "(SBAR (IN if) (N it))" * 20)
+    model = train(read_trees(tmp_path / "t"))
+    assert model.analyse(["if", "it"]).best().constituents[0].label == "SBAR"
 
 
 def test_a_contradiction_names_both_constraints(small_model):
