@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import chain
 from typing import Any
 
+from django.http import StreamingHttpResponse
+from django.utils.http import content_disposition_header
 from rest_framework import exceptions, serializers, views
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.pagination import PageNumberPagination
@@ -43,6 +46,20 @@ class Payload(serializers.Serializer[Any]):
 
 class ProblemSerializer(Payload):
     detail = serializers.CharField()
+
+
+def download(
+    name: str, media_type: str, content: Iterable[str] | Iterable[bytes]
+) -> StreamingHttpResponse:
+    """The first piece is made at once, so that a refusal comes before the answer has begun."""
+    pieces = iter(content)
+    first = next(pieces, b"")
+    charset = "" if media_type == "application/zip" else "; charset=utf-8"
+    return StreamingHttpResponse(
+        chain([first], pieces),
+        content_type=media_type + charset,
+        headers={"Content-Disposition": content_disposition_header(True, name)},
+    )
 
 
 def exception_handler(error: Exception, context: dict[str, Any]) -> Response | None:

@@ -88,8 +88,9 @@ STATICFILES_DIRS = [FRONTEND_DIR / "static"]
 WHITENOISE_USE_FINDERS = True  # served from the installed package, with no collectstatic step
 WHITENOISE_MAX_AGE = 0  # names carry no hash, so browsers must revalidate after an upgrade
 
-MAX_UPLOAD_BYTES = 32 * 2**20
-DATA_UPLOAD_MAX_MEMORY_SIZE = MAX_UPLOAD_BYTES
+MAX_UPLOAD_BYTES = 256 * 2**20
+DATA_UPLOAD_MAX_MEMORY_SIZE = 32 * 2**20
+DATA_UPLOAD_MAX_NUMBER_FILES = 500  # each may be an open temporary file; a zip holds more
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
@@ -101,12 +102,17 @@ REST_FRAMEWORK = {
     "DEFAULT_CONTENT_NEGOTIATION_CLASS": "ippann.rest.FirstRenderer",
     "DEFAULT_PAGINATION_CLASS": "ippann.rest.Pagination",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "URL_FORMAT_OVERRIDE": None,
     "EXCEPTION_HANDLER": "ippann.rest.exception_handler",
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "ippann",
     "VERSION": "1",
     "COMPONENT_SPLIT_REQUEST": True,
+    "ENUM_NAME_OVERRIDES": {
+        "DocumentKind": "ippann.projects.models.Kind",
+        "LabelKind": "ippann.projects.models.LabelKind",
+    },
     "SERVE_INCLUDE_SCHEMA": False,
 }
 

@@ -18,6 +18,8 @@ api: list[URLPattern | URLResolver] = [
     path("projects/<slug:slug>/documents/", projects_api.Documents.as_view()),
     path("projects/<slug:slug>/sentences/", projects_api.Sentences.as_view()),
     path("projects/<slug:slug>/export/", projects_api.Export.as_view(), name="export"),
+    path("projects/<slug:slug>/export/notes/", projects_api.ExportNotes.as_view()),
+    path("projects/<slug:slug>/tag-set/", projects_api.TagSet.as_view()),
     path("sentences/<int:pk>/annotation/", include(annotation_api.routes)),
 ]
 
@@ -25,6 +27,8 @@ urlpatterns = [
     path("", projects.project_list, name="projects"),
     path("sample/", projects.add_sample, name="sample"),
     path("projects/<slug:slug>/", projects.project_detail, name="project"),
+    path("projects/<slug:slug>/export/", projects.export, name="export_page"),
+    path("projects/<slug:slug>/tag-set/", projects.tag_set, name="tag_set"),
     path("projects/<slug:slug>/next/", annotation.next_sentence, name="next"),
     path("sentences/<int:pk>/", annotation.editor, name="editor"),
     path("setup/<str:token>/", accounts.setup, name="setup"),

@@ -129,7 +129,7 @@ class Analysis:
         if tree.tokens != self.tokens or next_start(nodes) != len(self.tokens):
             raise InputError("That is not a whole tree over this sentence.")
         _, score = follow_prefix(self._grammar, nodes, self._emissions)
-        return score + sum(self._span_scores.get(node, 0.0) for node in nodes)
+        return score + sum(self._span_scores.get(node, 0.0) for node in set(nodes))
 
     def _question(
         self, prefix: tuple[Constituent, ...], pins: Pins, best: bool

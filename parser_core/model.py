@@ -6,9 +6,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
 from parser_core.analysis import Analysis
 from parser_core.grammar.counts import Counts, Settings
 from parser_core.grammar.pcfg import Grammar
+from parser_core.learning.function_tags import STEP, FunctionTagger
 from parser_core.model_file import read_model, write_model
 from parser_core.trees import Constituent, Tree
 
@@ -18,8 +21,11 @@ BUNDLED = {"english": Path(__file__).parent / "models" / "english.model"}
 class Model:
     """Made by `train` or `load_model`. It never changes, so threads can share it."""
 
-    def __init__(self, counts: Counts, settings: Settings, credit: str = "") -> None:
-        self._counts, self._settings, self.credit = counts, settings, credit
+    def __init__(
+        self, counts: Counts, settings: Settings, functions: FunctionTagger, credit: str
+    ) -> None:
+        self._counts, self._settings, self._functions = counts, settings, functions
+        self.credit = credit
 
     @cached_property
     def _grammar(self) -> Grammar:
@@ -45,22 +51,28 @@ class Model:
         """`span_scores` are added to the log-probability of the trees that have those nodes."""
         return Analysis(self._grammar, tokens, span_scores or {}, prune)
 
+    def function_tags(self, tree: Tree) -> list[str]:
+        """What to write after each constituent's label, such as `-SBJ`; mostly nothing."""
+        return self._functions.propose(tree)
+
     def save(self, path: str | Path) -> None:
-        write_model(Path(path), self._counts, self._settings, self.credit)
+        write_model(Path(path), self._counts, self._settings, self._functions, self.credit)
 
 
 def train(
     trees: Iterable[Tree], *, horizontal: int = 1, vertical: int = 2, credit: str = ""
 ) -> Model:
-    """Estimate a PCFG. With no trees at all, the model proposes flat trees."""
+    """Estimate a PCFG, and learn function tags. With no trees, the model proposes flat trees."""
     return estimate(trees, Settings(horizontal, vertical), credit)
 
 
 def estimate(trees: Iterable[Tree], settings: Settings, credit: str = "") -> Model:
-    counts = Counts()
+    counts, functions, trees = Counts(), FunctionTagger(), list(trees)
     for tree in trees:
         counts.add(tree, settings.vertical)
-    return Model(counts, settings, credit)
+    functions.learn(trees)
+    functions.weights = np.round(functions.weights / STEP) * np.float32(STEP)
+    return Model(counts, settings, functions, credit)
 
 
 def load_model(path: str | Path) -> Model:

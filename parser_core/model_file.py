@@ -1,4 +1,4 @@
-"""The model file: a zip archive of JSON. It holds counts, and nothing in it is ever run."""
+"""The model file: a zip archive of JSON and raw numbers. Nothing in it is ever run."""
 
 from __future__ import annotations
 
@@ -10,8 +10,11 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from parser_core.errors import FormatError, InputError
 from parser_core.grammar.counts import ROOT, Counts, Rule, Settings
+from parser_core.learning.function_tags import SLOTS, STEP, FunctionTagger
 from parser_core.trees import check_label, check_tokens
 
 FORMAT = "ippann-model"
@@ -30,7 +33,9 @@ _DAMAGE = (
 )
 
 
-def write_model(path: Path, counts: Counts, settings: Settings, credit: str) -> None:
+def write_model(
+    path: Path, counts: Counts, settings: Settings, functions: FunctionTagger, credit: str
+) -> None:
     """The same counts give the same file. A failure leaves what was at `path` untouched."""
     members = {
         "manifest.json": {
@@ -42,6 +47,7 @@ def write_model(path: Path, counts: Counts, settings: Settings, credit: str) -> 
         "rules.json": sorted((*rule, count) for rule, count in counts.rules.items()),
         "words.json": sorted((*key, count) for key, count in counts.words.items()),
         "chains.json": sorted(counts.chains.items()),
+        "functions.json": functions.classes,
     }
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
@@ -50,6 +56,8 @@ def write_model(path: Path, counts: Counts, settings: Settings, credit: str) -> 
                 for name, value in members.items():
                     text = json.dumps(value, separators=(",", ":"))
                     archive.writestr(zipfile.ZipInfo(name), text, zipfile.ZIP_DEFLATED)
+                weights = np.round(functions.weights / STEP).astype("<i2").tobytes()
+                archive.writestr(zipfile.ZipInfo("functions.i16"), weights, zipfile.ZIP_DEFLATED)
             stream.flush()
             os.fsync(stream.fileno())
         partial.replace(path)
@@ -60,7 +68,7 @@ def write_model(path: Path, counts: Counts, settings: Settings, credit: str) -> 
             partial.unlink()
 
 
-def read_model(path: Path) -> tuple[Counts, Settings, str]:
+def read_model(path: Path) -> tuple[Counts, Settings, FunctionTagger, str]:
     if not path.is_file():
         raise InputError(f"{path}: there is no such model file. The bundled model is 'english'.")
     with path.open("rb") as stream:
@@ -73,11 +81,14 @@ def read_model(path: Path) -> tuple[Counts, Settings, str]:
             raise FormatError(cause, str(path)) from None
 
 
-def _read(archive: zipfile.ZipFile, name: str) -> tuple[Counts, Settings, str]:
-    def member(member_name: str) -> Any:
+def _read(archive: zipfile.ZipFile, name: str) -> tuple[Counts, Settings, FunctionTagger, str]:
+    def content(member_name: str) -> bytes:
         if archive.getinfo(member_name).file_size > MAX_MEMBER_BYTES:
             raise FormatError(f"a part unpacks to over {MAX_MEMBER_BYTES >> 20} MB.", name)
-        return json.loads(archive.read(member_name))
+        return archive.read(member_name)
+
+    def member(member_name: str) -> Any:
+        return json.loads(content(member_name))
 
     manifest = member("manifest.json")
     if manifest["format"] != FORMAT:
@@ -100,7 +111,11 @@ def _read(archive: zipfile.ZipFile, name: str) -> tuple[Counts, Settings, str]:
         float(given["back_off"]),
     )
     _check(counts)
-    return counts, settings, str(manifest["credit"])
+    weights = np.frombuffer(content("functions.i16"), "<i2").reshape(SLOTS) * np.float32(STEP)
+    classes = {label: [*map(str, tags)] for label, tags in dict(member("functions.json")).items()}
+    if not all(classes.values()):
+        raise ValueError
+    return counts, settings, FunctionTagger(classes, weights), str(manifest["credit"])
 
 
 def _check(counts: Counts) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from parser_core.errors import ConstraintError, ContradictionError, InputError
@@ -41,10 +41,14 @@ class Constituent(NamedTuple):
 
 @dataclass(frozen=True)
 class Tree:
-    """A sentence and its constituents in pre-order. The `ROOT` wrapper is implied."""
+    """A sentence and its constituents in pre-order. The `ROOT` wrapper is implied.
+
+    `functions`, where a tree has them, are each constituent's function tags, such as `-SBJ`.
+    """
 
     tokens: tuple[str, ...]
     constituents: tuple[Constituent, ...]
+    functions: tuple[str, ...] = field(default=(), compare=False)
 
     def __str__(self) -> str:
         parts = ["(ROOT"]
@@ -76,7 +80,7 @@ def unescape(token: str) -> str:
 
 def category(label: str) -> str:
     """A phrase label without function tags and indices: `NP-SBJ-1` is an `NP`."""
-    return re.split("[-=]", label, maxsplit=1)[0] or label
+    return re.split("[-=;]", label, maxsplit=1)[0] or label
 
 
 def crosses(a: Span, b: Span) -> bool:

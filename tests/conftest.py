@@ -13,8 +13,13 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session")
-def harbour():
-    return ROOT / "fixtures" / "harbour.mrg"
+def fixtures():
+    return ROOT / "fixtures"
+
+
+@pytest.fixture(scope="session")
+def harbour(fixtures):
+    return fixtures / "harbour.mrg"
 
 
 @pytest.fixture(scope="session")

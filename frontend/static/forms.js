@@ -1,19 +1,70 @@
-/** Shows that a slow form is at work, and keeps it from being sent twice. */
+/** Progress for the forms that can take a while: importing, and checking an export. */
 
-for (const form of document.querySelectorAll("form[data-busy]")) {
-  const button = form.querySelector("button");
-  if (!button) continue;
-  const idle = button.textContent;
-  form.addEventListener("submit", () => {
-    button.disabled = true;
-    button.replaceChildren(
-      `${form.getAttribute("data-busy")} `,
-      document.createElement("progress"),
-    );
+/** @type {(form: Element, selector: string) => HTMLElement} */
+const part = (form, selector) => /** @type {HTMLElement} */ (form.querySelector(selector));
+
+/**
+ * The server answers with a line of JSON for each step. The form stays filled in, so that after
+ * an error the same files can be sent again with other options.
+ * @param {HTMLFormElement} form
+ */
+async function runImport(form) {
+  const bar = /** @type {HTMLProgressElement} */ (part(form, "progress"));
+  bar.removeAttribute("value");
+  part(form, ".progress small").textContent = "Uploading…";
+  const headers = { Accept: "application/jsonl" };
+  const response = await fetch(location.pathname, {
+    method: "POST",
+    headers,
+    body: new FormData(form),
   });
-  // The back button restores the page as it was left.
-  addEventListener("pageshow", () => {
-    button.disabled = false;
-    button.textContent = idle;
+  if (response.redirected) return { error: "You are no longer signed in. Reload the page." };
+  if (!response.ok || !response.body) {
+    return {
+      error:
+        "The server refused that. The limits are 32 MB pasted, and 256 MB or 500 files uploaded (a zip can hold more).",
+    };
+  }
+  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+  let text = "";
+  for (let piece = await reader.read(); !piece.done; piece = await reader.read()) {
+    const lines = (text + piece.value).split("\n");
+    text = lines.pop() ?? "";
+    for (const step of lines.map((line) => JSON.parse(line))) {
+      if (!("fraction" in step)) return step;
+      bar.value = step.fraction;
+      part(form, ".progress small").textContent =
+        `${step.sentences.toLocaleString("en")} sentences read`;
+    }
+  }
+  throw new Error("The answer was cut short.");
+}
+
+document.getElementById("import")?.addEventListener("submit", async (event) => {
+  event.preventDefault();
+  const form = /** @type {HTMLFormElement} */ (event.target);
+  const [problem, progress, button] = [".error", ".progress", "button"].map((one) =>
+    part(form, one),
+  );
+  [problem.hidden, progress.hidden, button.hidden] = [true, false, true];
+  const outcome = await runImport(form).catch(() => ({
+    error: "The connection was lost. Reload the page to see whether the import finished.",
+  }));
+  [progress.hidden, button.hidden] = [true, false];
+  if (outcome.location) return location.assign(outcome.location);
+  [problem.textContent, problem.hidden] = [outcome.error, false];
+  part(form, "details").setAttribute("open", "");
+  problem.scrollIntoView({ block: "nearest" });
+});
+
+for (const form of document.querySelectorAll("form[data-live]")) {
+  /** @param {boolean} checking */
+  const show = (checking) => {
+    [part(form, ".outcome").hidden, part(form, ".progress").hidden] = [checking, !checking];
+  };
+  form.addEventListener("change", () => {
+    show(true);
+    /** @type {HTMLFormElement} */ (form).requestSubmit();
   });
+  addEventListener("pageshow", () => show(false));
 }

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.urls import URLPattern, path
 from drf_spectacular.utils import extend_schema
@@ -9,25 +10,32 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from ippann.accounts.current import signed_in
+from ippann.annotation import answers, services
 from ippann.annotation import serializers as s
-from ippann.annotation import services
+from ippann.annotation.opening import open_annotation
 from ippann.annotation.work import Work
+from ippann.projects import selectors
 from ippann.projects.models import Sentence
-from ippann.rest import ProblemSerializer
+from ippann.rest import ProblemSerializer, download
+from parser_core.formats.report import Report
+from parser_core.formats.writing import FORMATS, write
 
 _STALE = "This annotation has changed since that version, perhaps in another tab. Load it again."
 
 
 def _open(request: Request, pk: int) -> Work:
-    sentence = get_object_or_404(Sentence.objects.select_related("project"), pk=pk)
-    return services.open_annotation(sentence, signed_in(request))
+    """Reading follows a sentence that was split or merged; an action on it is stale."""
+    sentence = get_object_or_404(selectors.addressable(), pk=pk)
+    if request.method == "GET":
+        sentence = selectors.current(sentence)
+    return open_annotation(sentence, signed_in(request))
 
 
 class AnnotationDetail(APIView):
     @extend_schema(responses={200: s.AnnotationSerializer, 400: ProblemSerializer})
     def get(self, request: Request, pk: int) -> Response:
         """The caller's annotation. The first request makes the first proposal."""
-        return Response(s.describe(_open(request, pk)))
+        return Response(answers.describe(_open(request, pk)))
 
 
 class Alternatives(APIView):
@@ -35,7 +43,7 @@ class Alternatives(APIView):
     def get(self, request: Request, pk: int) -> Response:
         """What could stand at a position, given everything before it, likeliest first."""
         position = s.AlternativesQuery.read(request.query_params)["position"]
-        return Response(s.describe_alternatives(_open(request, pk).alternatives(position)))
+        return Response(answers.describe_alternatives(_open(request, pk).alternatives(position)))
 
 
 class KBest(APIView):
@@ -45,21 +53,40 @@ class KBest(APIView):
         ranked = _open(request, pk).k_best(s.KBestQuery.read(request.query_params)["k"])
         return Response(
             [
-                {"constituents": s.describe_nodes(t.constituents), "probability": p}
+                {"constituents": answers.describe_nodes(t.constituents), "probability": p}
                 for t, p in ranked
             ]
         )
 
 
+class Continuous(APIView):
+    @extend_schema(request=None, responses={200: s.AnnotationSerializer, 400: ProblemSerializer})
+    def post(self, request: Request, pk: int) -> Response:
+        """Open a discontinuous tree by making it continuous. Exports change only on confirming."""
+        sentence = get_object_or_404(Sentence, pk=pk)
+        return Response(answers.describe(open_annotation(sentence, signed_in(request), True)))
+
+
+class TreeFile(APIView):
+    @extend_schema(parameters=[s.TreeQuery], responses={(200, "text/plain"): str})
+    def get(self, request: Request, pk: int) -> HttpResponseBase:
+        """The caller's tree as it stands, as a file or a picture."""
+        target = s.TreeQuery.read(request.query_params)["as"]
+        text = write([_open(request, pk).state.entry], target, Report(), alone=False)
+        return download(
+            f"sentence-{pk}{FORMATS[target].extension}", FORMATS[target].media_type, text
+        )
+
+
 def _action(route: str, kind: str, body: type[s.ActionSerializer], summary: str) -> URLPattern:
-    answers = {200: s.AnnotationSerializer, 400: ProblemSerializer, 409: ProblemSerializer}
+    outcomes = {200: s.AnnotationSerializer, 400: ProblemSerializer, 409: ProblemSerializer}
 
     class ActionView(APIView):
-        @extend_schema(request=body, responses=answers, description=summary)
+        @extend_schema(request=body, responses=outcomes, description=summary)
         def post(self, request: Request, pk: int) -> Response:
             given = body.read(request.data)
             try:
-                return Response(s.describe(services.act(_open(request, pk), kind, **given)))
+                return Response(answers.describe(services.act(_open(request, pk), kind, **given)))
             except services.StaleVersionError:
                 return Response({"detail": _STALE}, status.HTTP_409_CONFLICT)
 
@@ -70,6 +97,8 @@ routes = [
     path("", AnnotationDetail.as_view(), name="annotation"),
     path("alternatives/", Alternatives.as_view()),
     path("k-best/", KBest.as_view()),
+    path("continuous/", Continuous.as_view()),
+    path("export/", TreeFile.as_view()),
     _action("corrections", "correct", s.CorrectionSerializer, "Say what stands at a position."),
     _action("span", "span", s.SpanSerializer, "Make some words a phrase."),
     _action("insert", "insert", s.InsertionSerializer, "Put a new parent over a node."),
@@ -78,6 +107,16 @@ routes = [
     _action("lock", "lock", s.LockSerializer, "Lock or unlock a subtree."),
     _action("choose", "choose", s.ChoiceSerializer, "Take a whole tree."),
     _action("prediction", "prediction", s.PredictionSerializer, "Switch re-parsing on or off."),
+    _action("decoration", "decorate", s.DecorationSerializer, "Set what hangs on a node."),
+    _action("comment", "comment", s.CommentSerializer, "Comment on the sentence."),
+    _action("coindex", "coindex", s.CoindexSerializer, "Give two nodes the same index."),
+    _action("empties/insert", "insert_empty", s.NewEmptySerializer, "Add an empty element."),
+    _action("empties/change", "change_empty", s.EmptyChangeSerializer, "Rewrite or move one."),
+    _action("empties/delete", "delete_empty", s.AtEmptySerializer, "Remove one."),
+    _action("orphan", "orphan", s.AdoptionSerializer, "Attach an orphan, or discard it."),
+    _action("tokens", "tokens", s.TokensSerializer, "Respell, split or merge tokens."),
+    _action("split", "split", s.SplitSerializer, "Split the sentence in two."),
+    _action("merge", "merge", s.ActionSerializer, "Merge the sentence with the next."),
     _action("undo", "undo", s.ActionSerializer, "Take back the latest edit."),
     _action("redo", "redo", s.ActionSerializer, "Reverse the latest undo."),
     _action("confirm", "confirm", s.ActionSerializer, "Confirm the tree as it stands."),

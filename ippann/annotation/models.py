@@ -35,6 +35,7 @@ class Action(models.Model):
     arguments = models.JSONField(default=dict)
     state = models.JSONField(null=True)
     focus = models.PositiveIntegerField(default=0, help_text="The position of the node concerned.")
+    focus_empty = models.PositiveIntegerField(null=True, help_text="Or the empty element.")
     notices = models.JSONField(default=list)
     head = models.PositiveIntegerField(help_text="The edit whose state stands after this action.")
     previous = models.PositiveIntegerField(null=True, help_text="The head that an edit replaced.")

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ippann.annotation.models import Action, Annotation
-from ippann.projects.models import Sentence
-from ippann.projects.parsers import analyse
-from parser_core import Alternative, ScoredTree, Tree
+from ippann.projects.models import Project, Sentence
+from ippann.projects.parsers import analyse, model_named
+from parser_core import Alternative, ScoredTree
+from parser_core.editing.decorating import settle
+from parser_core.editing.disputes import Dispute, confidences_and_disputes
 from parser_core.editing.gestures import Editor
-from parser_core.editing.state import Nodes, State, nodes_from_json
-from parser_core.formats.brackets import parse_brackets
-from parser_core.formats.skeleton import lost_decoration, skeleton
+from parser_core.editing.state import State
 
 ALTERNATIVES = 9
 
@@ -28,33 +28,50 @@ class Work:
     latest: Action
     head: Action
 
+    @classmethod
+    def after(cls, latest: Action) -> Work:
+        is_head = latest.head == latest.version
+        head = latest if is_head else latest.annotation.actions.get(version=latest.head)
+        return cls(latest.annotation, latest, head)
+
     @property
     def sentence(self) -> Sentence:
         return self.annotation.sentence
 
     @cached_property
-    def state(self) -> State:
-        state = State.from_json(self.head.state or {})
-        confirmed = is_confirmed(self.sentence, state.nodes)
-        return replace(state, validated=len(state.nodes)) if confirmed else state
+    def _stored(self) -> State:
+        return State.from_json(self.head.state or {})
 
     @cached_property
-    def tree(self) -> Tree:
-        return Tree(tuple(self.sentence.tokens), self.state.nodes)
+    def is_confirmed(self) -> bool:
+        """Whether the tree as it stands is the sentence's confirmed one."""
+        confirmed = self.sentence.confirmed
+        return confirmed is not None and same_tree(self._stored.entry.to_json(), confirmed)
+
+    @cached_property
+    def state(self) -> State:
+        state, count = self._stored, len(self._stored.nodes)
+        return settle(replace(state, validated=count), count) if self.is_confirmed else state
 
     @cached_property
     def editor(self) -> Editor:
-        return editor_for(self.sentence)
+        return editor_for(self.sentence.project, self.state)
+
+    @property
+    def can_undo(self) -> bool:
+        return self.head.previous is not None or bool(self.sentence.cut_from)
 
     @property
     def has_probabilities(self) -> bool:
-        short = len(self.sentence.tokens) <= MAX_TOKENS_WITH_CONFIDENCE
+        short = len(self.state.tokens) <= MAX_TOKENS_WITH_CONFIDENCE
         return short and bool(self.sentence.project.model)
 
-    def confidences(self) -> list[float] | None:
+    def confidences(self) -> tuple[list[float] | None, list[Dispute]]:
         if not self.has_probabilities:
-            return None
-        return self.editor.analysis.posteriors(self.state.nodes, self.state.prefix, self.state.pins)
+            return None, []
+        model = model_named(self.sentence.project.model)
+        known = {*model.labels, *model.tags}
+        return confidences_and_disputes(self.editor.analysis, self.state, known)
 
     def alternatives(self, position: int) -> list[Alternative]:
         if not self.has_probabilities:
@@ -66,26 +83,12 @@ class Work:
             return []
         return self.editor.analysis.k_best(k, self.state.prefix, self.state.pins)
 
-    def warnings(self) -> list[str]:
-        """What exporting the tree as it stands would lose of the imported one."""
-        if not self.sentence.source:
-            return []
-        words = self.sentence.tokens
-        return [
-            f"The imported {label} “{' '.join(words[node.start : node.end])}” is gone, "
-            "and its function tags or index with it."
-            for label, node in lost_decoration(parse_brackets(self.sentence.source), self.tree)
-        ]
+
+def editor_for(project: Project, state: State) -> Editor:
+    model, tokens = project.model, state.tokens
+    return Editor(analyse(model, tokens), analyse(model, tokens, state.draft))
 
 
-def editor_for(sentence: Sentence) -> Editor:
-    model, tokens = sentence.project.model, sentence.tokens
-    return Editor(analyse(model, tokens), analyse(model, tokens, imported_nodes(sentence)))
-
-
-def imported_nodes(sentence: Sentence) -> Nodes:
-    return skeleton(parse_brackets(sentence.source)).constituents if sentence.source else ()
-
-
-def is_confirmed(sentence: Sentence, nodes: Nodes) -> bool:
-    return sentence.confirmed is not None and nodes_from_json(sentence.confirmed) == nodes
+def same_tree(first: dict[str, object], second: dict[str, object]) -> bool:
+    """Of two stored entries, however they were laid out."""
+    return all(first.get(key) == second.get(key) for key in ("root", "comment"))

@@ -62,7 +62,7 @@ class Client:
 
     def send(self, route: str, content: bytes | None = None, media_type: str = "") -> bytes:
         headers = {"Authorization": f"Token {self.token}", "Content-Type": media_type}
-        connection = HTTPConnection("127.0.0.1", self.port, timeout=120)
+        connection = HTTPConnection("127.0.0.1", self.port, timeout=1200)
         try:
             connection.request("POST" if content else "GET", f"/api/v1/{route}", content, headers)
             response = connection.getresponse()

@@ -17,6 +17,8 @@ from ippann.cli.progress import progress
 from parser_core import Constituent, Model, Tree, load_model
 from parser_core.evaluation import effort
 from parser_core.evaluation.nltk_peer import viterbi_parser
+from parser_core.grammar.counts import Settings
+from parser_core.model import estimate
 
 RUNS = 3
 
@@ -53,8 +55,12 @@ def reparse_times(model: Model, trees: Sequence[Tree]) -> dict[str, float]:
     return percentiles(seconds)
 
 
-def against_nltk(model: Model, trees: Sequence[Tree]) -> dict[str, float]:
-    """Without pruning, so that both must find a tree of the same probability."""
+def against_nltk(treebank: Sequence[Tree], trees: Sequence[Tree]) -> dict[str, float]:
+    """On one grammar and without pruning, so that both must find a tree of the same probability.
+
+    The grammar has no back-off, whose many rules would slow NLTK far more than they slow us.
+    """
+    model = estimate(treebank, Settings(horizontal=1, vertical=2, back_off=0))
     theirs, gap = 0.0, 0.0
     for tree in progress(trees, "NLTK"):
         parser = viterbi_parser(model._grammar, tree.tokens)

@@ -21,7 +21,8 @@ def benchmark(training: Path, dev: Path, long: list[Path] | None, nltk: int, as_
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     trees = required_trees(dev)
     pool = [t.tokens for t in required_trees(*long or [dev]) if len(t.tokens) <= MAX_TOKENS]
-    model = train(required_trees(training), horizontal=1, vertical=2)
+    treebank = required_trees(training)
+    model = train(treebank, horizontal=1, vertical=2)
     results: dict[str, Any] = {}
 
     def record(name: str, figures: dict[str, float]) -> None:
@@ -44,6 +45,6 @@ def benchmark(training: Path, dev: Path, long: list[Path] | None, nltk: int, as_
         for name, figures in request_times(trees, Path(folder, "data")).items():
             record(f"{name}_request", figures)
     if medium := [tree for tree in trees if 20 <= len(tree.tokens) <= 25][: max(nltk, 0)]:
-        record("nltk", parsing.against_nltk(model, medium))
+        record("nltk", parsing.against_nltk(treebank, medium))
     if as_json:
         print(json.dumps(results))

@@ -11,6 +11,8 @@ from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
+_WRITTEN = "ptb, mrg, psd, export, tiger, jsonl, tokens, svg or forest"
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = vars(_parser().parse_args(arguments))
@@ -67,6 +69,16 @@ def _parser() -> argparse.ArgumentParser:
         sub.add_argument("model", metavar="MODEL", help="a model file, or 'english'")
         sub.add_argument("--no-prune", dest="prune", action="store_false", help="try every tag")
 
+    def encoding_option(sub: argparse.ArgumentParser) -> None:
+        sub.add_argument("--encoding", metavar="NAME", help="of files that are not Unicode")
+
+    def reading_options(sub: argparse.ArgumentParser) -> None:
+        encoding_option(sub)
+        sub.add_argument("--continuous", action="store_true", help="make trees continuous")
+
+    def skip_option(sub: argparse.ArgumentParser) -> None:
+        sub.add_argument("--skip-bad", action="store_true", help="list broken trees and go on")
+
     sub = command("serve", "cli.server:serve", "Run the app on 127.0.0.1.")
     data_option(sub)
     sub.add_argument("--port", type=_port, default=8000, metavar="N", help="default: 8000")
@@ -88,25 +100,37 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("--horizontal", type=int, default=1, metavar="H", help="default: 1")
     sub.add_argument("--vertical", type=int, default=2, metavar="V", help="default: 2")
     sub.add_argument("--credit", default="", metavar="TEXT", help="whose trees these are")
+    reading_options(sub)
+    skip_option(sub)
 
     sub = command("parse", "cli.treebanks:parse", "Parse text, printing one tree a line.")
     model_arguments(sub)
     sub.add_argument("file", nargs="?", type=Path, metavar="FILE", help="default: standard input")
     sub.add_argument("--tokenized", action="store_true", help="read one sentence a line")
+    sub.add_argument("--functions", action="store_true", help="propose function tags too")
+    encoding_option(sub)
 
-    sub = command("convert", "cli.treebanks:convert", "Print trees in another format.")
+    sub = command("convert", "cli.convert:convert", "Print trees in another format.")
     sub.add_argument("files", nargs="+", type=Path, metavar="FILE")
-    sub.add_argument("--to", required=True, choices=["ptb"])
+    sub.add_argument("--to", required=True, metavar="FORMAT", help=_WRITTEN)
+    sub.add_argument(
+        "--from", dest="format", metavar="FORMAT", help="default: told from the content"
+    )
+    sub.add_argument("-o", "--output", type=Path, metavar="DIR", help="write a file for each file")
+    reading_options(sub)
+    skip_option(sub)
 
     sub = command("evaluate", "cli.scores:evaluate", "Score trees against gold, as evalb does.")
     sub.add_argument("gold", type=Path, metavar="GOLD")
     sub.add_argument("test", type=Path, metavar="TEST")
     sub.add_argument("--params", type=Path, metavar="FILE.prm", help="an evalb parameter file")
+    reading_options(sub)
     json_option(sub)
 
     sub = command("simulate", "cli.scores:simulate", "Count a simulated annotator's corrections.")
     model_arguments(sub)
     sub.add_argument("gold", type=Path, metavar="GOLD")
+    reading_options(sub)
     json_option(sub)
 
     sub = command("benchmark", "benchmark.report:benchmark", "Measure speed and accuracy.")
@@ -117,4 +141,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     sub.add_argument("--nltk", type=int, default=3, metavar="N", help="sentences to time NLTK on")
     json_option(sub)
+
+    sub = command("benchmark-files", "benchmark.files:benchmark", "Time converting and importing.")
+    sub.add_argument("treebank", type=Path, metavar="FILE", help="Penn brackets")
+    sub.add_argument("--times", type=int, default=10, metavar="N", help="copies in the larger run")
     return parser

@@ -6,12 +6,19 @@ from typing import TypeVar
 
 from tqdm import tqdm
 
+from parser_core.formats.report import Report
+
 _Item = TypeVar("_Item")
 
 
 def progress(items: Iterable[_Item], doing: str, unit: str = " sentences") -> Iterable[_Item]:
     """A bar on standard error, for work that lasts, when a person is watching."""
     return tqdm(items, desc=doing, unit=unit, delay=1, leave=False, disable=None)
+
+
+def tell(report: Report) -> None:
+    for line in (*(f"Skipped: {tree}" for tree in report.skipped), *report.notes):
+        say(line)
 
 
 def say(message: str) -> None:

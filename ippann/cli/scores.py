@@ -10,6 +10,8 @@ from ippann.cli.treebanks import required_trees
 from parser_core import InputError, load_model
 from parser_core.analysis import MAX_TOKENS
 from parser_core.evaluation import effort, parseval
+from parser_core.evaluation.function_tags import function_accuracy
+from parser_core.formats.reading import Options
 
 _SUMMARY = {
     "sentences": "Sentences",
@@ -27,9 +29,16 @@ _SUMMARY = {
 }
 
 
-def evaluate(gold: Path, test: Path, params: Path | None, as_json: bool) -> None:
+def evaluate(
+    gold: Path,
+    test: Path,
+    params: Path | None,
+    as_json: bool,
+    encoding: str | None,
+    continuous: bool,
+) -> None:
     parameters = parseval.read_parameters(params) if params else parseval.default_parameters()
-    scores = parseval.score_files(gold, test, parameters)
+    scores = parseval.score_files(gold, test, parameters, Options(None, encoding, continuous))
     everything = parseval.summarise(scores)
     short = parseval.summarise([score for score in scores if score.length <= parameters.cutoff])
     if not everything["valid"]:
@@ -44,8 +53,13 @@ def evaluate(gold: Path, test: Path, params: Path | None, as_json: bool) -> None
         print(f"{name:32}{everything[key]:8{style}}{short[key]:14{style}}")
 
 
-def simulate(model: str, gold: Path, prune: bool, as_json: bool) -> None:
-    parser, trees = load_model(model), required_trees(gold)
+def simulate(
+    model: str, gold: Path, prune: bool, as_json: bool, encoding: str | None, continuous: bool
+) -> None:
+    parser, trees = (
+        load_model(model),
+        required_trees(gold, options=Options(None, encoding, continuous)),
+    )
     usable = [tree for tree in trees if len(tree.tokens) <= MAX_TOKENS]
     if skipped := len(trees) - len(usable):
         message = f"{skipped} of the sentences have over {MAX_TOKENS} tokens. Split them."
@@ -58,9 +72,10 @@ def simulate(model: str, gold: Path, prune: bool, as_json: bool) -> None:
     ]
     rates, intervals = effort.rates(efforts), effort.bootstrap(efforts)
     corrections = sum(one.corrections for one in efforts)
+    functions = function_accuracy(parser, usable)
     if as_json:
         counts = {"sentences": len(efforts), "skipped": skipped, "corrections": corrections}
-        print(json.dumps(rates | counts | {"intervals": intervals}))
+        print(json.dumps(rates | functions | counts | {"intervals": intervals}))
         return
 
     def cell(key: str, style: str) -> str:
@@ -72,3 +87,8 @@ def simulate(model: str, gold: Path, prune: bool, as_json: bool) -> None:
     for name, style in (("TCER", ".4f"), ("TCAC", ".4f"), ("Reduction", ".1%")):
         key = name.lower()
         print(f"{name:12}{cell(key, style):28}{cell(f'{key}_without_tags', style)}")
+    if functions:
+        overall, tagged = functions.values()
+        print(
+            f"Function tags on the gold brackets: {overall:.1%}; {tagged:.1%} where there are any"
+        )

@@ -39,7 +39,7 @@ def serve(data: Path | None, port: int, browser: bool) -> None:
             get_wsgi_application(),
             sockets=[listener],
             threads=8,
-            max_request_body_size=4 * settings.MAX_UPLOAD_BYTES,
+            max_request_body_size=2 * settings.MAX_UPLOAD_BYTES,
         )
         address = f"http://{HOST}:{listener.getsockname()[1]}/"
         print(f"ippann is running at {address} (Ctrl+C stops it)", flush=True)

@@ -2,27 +2,39 @@
 
 from __future__ import annotations
 
-import io
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import parser_core
-from ippann.cli.progress import progress, say
-from parser_core import InputError, SentenceTooLongError, Tree
-from parser_core.formats.files import decode_lines, expand, file_lines, read_sources
+from ippann.cli.progress import progress, say, tell
+from parser_core import InputError, Model, SentenceTooLongError, Tree
+from parser_core.formats.decoding import decode_lines, encoding_of
+from parser_core.formats.files import expand, sources
+from parser_core.formats.reading import Options
+from parser_core.formats.report import Report
 from parser_core.formats.text import read_text, read_tokenised
+from parser_core.treebanks import skeletons
 from parser_core.trees import flat_tree
 
 
 def train(
-    files: list[Path], output: Path, scorer: str, horizontal: int, vertical: int, credit: str
+    files: list[Path],
+    output: Path,
+    scorer: str,
+    horizontal: int,
+    vertical: int,
+    credit: str,
+    encoding: str | None,
+    continuous: bool,
+    skip_bad: bool,
 ) -> None:
     if scorer != "none":
         raise InputError(f"This version has no scorer called {scorer!r}. Use --scorer none.")
-    if output.exists() and any(output.samefile(file) for file in expand(files)):
+    if output.exists() and any(file.exists() and output.samefile(file) for file in expand(files)):
         raise InputError(f"{output} is one of the files to train on. Choose another name after -o.")
-    trees = required_trees(*files)
+    trees = required_trees(*files, options=Options(None, encoding, continuous), skip_bad=skip_bad)
     model = parser_core.train(
         progress(trees, "Counting"), horizontal=horizontal, vertical=vertical, credit=credit
     )
@@ -30,10 +42,17 @@ def train(
     say(f"Trained on {len(trees):,} trees. The model is in {output}")
 
 
-def parse(model: str, file: Path | None, tokenized: bool, prune: bool) -> None:
+def parse(
+    model: str,
+    file: Path | None,
+    tokenized: bool,
+    prune: bool,
+    functions: bool,
+    encoding: str | None,
+) -> None:
     parser = parser_core.load_model(model)
     read = read_tokenised if tokenized else read_text
-    sentences = (tokens for lines in _inputs(file) for tokens in read(lines))
+    sentences = (tokens for lines in _inputs(file, encoding) for tokens in read(lines))
     refused = []
     # On a terminal the trees themselves show the progress.
     shown = sentences if sys.stdout.isatty() else progress(sentences, "Parsing")
@@ -43,27 +62,31 @@ def parse(model: str, file: Path | None, tokenized: bool, prune: bool) -> None:
         except SentenceTooLongError as error:
             refused.append(f"Sentence {number} was left flat. {error}")
             tree = flat_tree(tokens)  # so that the lines after it stay in step
-        print(tree, flush=file is None)
+        print(_with_functions(parser, tree) if functions else tree, flush=file is None)
     if refused:
         others = f" The same goes for {len(refused) - 1} more." if refused[1:] else ""
         raise InputError(refused[0] + others)
 
 
-def convert(files: list[Path], to: str) -> None:
-    for source, _ in read_sources(files):
-        print(source)
-
-
-def required_trees(*paths: Path) -> list[Tree]:
-    trees = list(progress(parser_core.read_trees(*paths), "Reading"))
+def required_trees(
+    *paths: Path, options: Options | None = None, skip_bad: bool = False
+) -> list[Tree]:
+    report = Report(skip_bad)
+    trees = list(progress(skeletons(paths, options or Options(), report), "Reading"))
+    tell(report)
     if not trees:
         raise InputError(f"There are no trees in {', '.join(map(str, paths))}.")
     return trees
 
 
-def _inputs(file: Path | None) -> Iterator[Iterator[str]]:
-    if file is None or str(file) == "-":
-        assert isinstance(sys.stdin.buffer, io.BufferedReader | io.BytesIO)
-        yield decode_lines(sys.stdin.buffer, "standard input")
+def _with_functions(model: Model, tree: Tree) -> Tree:
+    pairs = zip(tree.constituents, model.function_tags(tree), strict=True)
+    return replace(tree, constituents=tuple(n._replace(label=n.label + tags) for n, tags in pairs))
+
+
+def _inputs(file: Path | None, encoding: str | None) -> Iterator[Iterator[str]]:
+    if file is None or str(file) == "-":  # line by line, so that a pipe gets each tree at once
+        head = sys.stdin.buffer.peek(4) if hasattr(sys.stdin.buffer, "peek") else b""
+        yield decode_lines(sys.stdin.buffer, "standard input", encoding_of(head, encoding))
     else:
-        yield from map(file_lines, expand([file]))
+        yield from (source.lines(encoding) for source in sources([file]))

@@ -4,9 +4,8 @@ from typing import Any
 
 from django.db import IntegrityError
 from django.db.models import QuerySet
-from django.http import StreamingHttpResponse
+from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
-from django.utils.http import content_disposition_header
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers, status
 from rest_framework.parsers import MultiPartParser
@@ -15,10 +14,11 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from ippann.accounts.current import signed_in
-from ippann.projects import selectors, services
+from ippann.projects import exporting, importing, selectors, services, tag_sets
 from ippann.projects.forms import MAX_ID
-from ippann.projects.models import Document, Kind, Project, Sentence, Status
-from ippann.rest import Payload, ProblemSerializer
+from ippann.projects.models import Document, Kind, Label, Project, Sentence, Status
+from ippann.rest import Payload, ProblemSerializer, download
+from parser_core.formats.reading import READABLE
 
 
 class ProjectSerializer(serializers.ModelSerializer[Project]):
@@ -38,20 +38,35 @@ class ProjectSerializer(serializers.ModelSerializer[Project]):
 class DocumentSerializer(serializers.ModelSerializer[Document]):
     class Meta:
         model = Document
-        fields = ("id", "name", "kind")
+        fields = ("id", "name", "kind", "format")
 
 
 class UploadSerializer(Payload):
-    file = serializers.FileField()
+    file = serializers.ListField(child=serializers.FileField(allow_empty_file=True), min_length=1)
     kind = serializers.ChoiceField(Kind.choices)
+    format = serializers.ChoiceField(READABLE, required=False)
+    encoding = serializers.CharField(max_length=40, required=False)
+    skip_bad = serializers.BooleanField(default=False)
+    keep_tags = serializers.BooleanField(default=False)
+    continuous = serializers.BooleanField(default=False)
 
 
 class ImportedSerializer(Payload):
-    id = serializers.IntegerField(source="document.pk")
-    name = serializers.CharField(source="document.name")
-    kind = serializers.ChoiceField(Kind.choices, source="document.kind")
+    documents = DocumentSerializer(many=True)
     sentences = serializers.IntegerField()
     warnings = serializers.ListField(child=serializers.CharField())
+    skipped = serializers.ListField(child=serializers.CharField())
+
+
+class LabelSerializer(serializers.ModelSerializer[Label]):
+    class Meta:
+        model = Label
+        fields = ("name", "kind", "description")
+
+
+class TagSetSerializer(Payload):
+    closed = serializers.BooleanField(required=False)
+    labels = LabelSerializer(many=True, required=False)
 
 
 class SentenceSerializer(serializers.ModelSerializer[Sentence]):
@@ -69,9 +84,17 @@ class SentenceQuery(Payload):
 
 class ExportQuery(Payload):
     document = serializers.IntegerField(min_value=1, max_value=MAX_ID, required=False)
+    zip = serializers.BooleanField(default=False, help_text="A file for each document.")
+    unconfirmed = serializers.BooleanField(default=False, help_text="Drafts too, as imported.")
 
     def get_fields(self) -> dict[str, serializers.Field[Any, Any, Any, Any]]:
-        return super().get_fields() | {"as": serializers.ChoiceField(["ptb"], default="ptb")}
+        target = serializers.ChoiceField(list(exporting.TARGETS), default="ptb", source="target")
+        return super().get_fields() | {"as": target}
+
+
+class NotesSerializer(Payload):
+    trees = serializers.IntegerField()
+    notes = serializers.ListField(child=serializers.CharField())
 
 
 class Projects(generics.ListCreateAPIView[Project]):
@@ -80,7 +103,9 @@ class Projects(generics.ListCreateAPIView[Project]):
 
     def perform_create(self, serializer: serializers.BaseSerializer[Project]) -> None:
         try:
-            serializer.save(created_by=self.request.user)
+            serializer.instance = services.create_project(
+                signed_in(self.request), **serializer.validated_data
+            )
         except IntegrityError:
             raise serializers.ValidationError({"slug": ["This slug is taken."]}) from None
 
@@ -97,15 +122,16 @@ class Documents(generics.ListAPIView[Document]):
     parser_classes = [MultiPartParser]
 
     def get_queryset(self) -> QuerySet[Document]:
-        return get_object_or_404(Project, slug=self.kwargs["slug"]).documents.all()
+        return selectors.documents(get_object_or_404(Project, slug=self.kwargs["slug"]))
 
     @extend_schema(
         request=UploadSerializer, responses={201: ImportedSerializer, 400: ProblemSerializer}
     )
     def post(self, request: Request, slug: str) -> Response:
-        """Import a file. A broken one imports nothing."""
+        """Import files, or zip archives of them. If any is broken, nothing is imported."""
         project, given = get_object_or_404(Project, slug=slug), UploadSerializer.read(request.data)
-        done = services.import_upload(project, signed_in(request), given["file"], given["kind"])
+        files = importing.uploaded(given.pop("file"))
+        done = importing.import_all(project, signed_in(request), files, importing.Choices(**given))
         return Response(ImportedSerializer(done).data, status.HTTP_201_CREATED)
 
 
@@ -123,12 +149,31 @@ class Sentences(generics.ListAPIView[Sentence]):
 
 class Export(APIView):
     @extend_schema(parameters=[ExportQuery], responses={(200, "text/plain"): str})
-    def get(self, request: Request, slug: str) -> StreamingHttpResponse:
-        """The confirmed trees, one a line, in document order."""
+    def get(self, request: Request, slug: str) -> HttpResponseBase:
+        """The confirmed trees, in document order."""
         project = get_object_or_404(Project, slug=slug)
-        document = ExportQuery.read(request.query_params).get("document")
-        return StreamingHttpResponse(
-            selectors.confirmed_trees(project, document),
-            content_type="text/plain; charset=utf-8",
-            headers={"Content-Disposition": content_disposition_header(True, f"{slug}.mrg")},
-        )
+        return download(*exporting.Export(project, **ExportQuery.read(request.query_params)).file())
+
+
+class ExportNotes(APIView):
+    @extend_schema(parameters=[ExportQuery], responses=NotesSerializer)
+    def get(self, request: Request, slug: str) -> Response:
+        """What the same export leaves out or changes, and how often."""
+        project = get_object_or_404(Project, slug=slug)
+        return Response(exporting.Export(project, **ExportQuery.read(request.query_params)).notes())
+
+
+class TagSet(APIView):
+    @extend_schema(responses=TagSetSerializer)
+    def get(self, request: Request, slug: str) -> Response:
+        return Response(TagSetSerializer(get_object_or_404(Project, slug=slug)).data)
+
+    @extend_schema(request=TagSetSerializer, responses=TagSetSerializer)
+    def post(self, request: Request, slug: str) -> Response:
+        """Add or describe labels, and open or close the tag set."""
+        project, given = get_object_or_404(Project, slug=slug), TagSetSerializer.read(request.data)
+        rows = [(r["kind"], r["name"], r.get("description", "")) for r in given.get("labels", ())]
+        tag_sets.describe(project, rows)
+        if "closed" in given:
+            tag_sets.set_closed(project, given["closed"])
+        return Response(TagSetSerializer(project).data)

@@ -5,8 +5,10 @@ from typing import Any
 from django import forms
 
 from ippann.projects.models import Kind, Status
+from parser_core.formats.decoding import LEGACY
 
 MAX_ID = 2**63 - 1
+_ENCODINGS = [("", "Unicode"), *((name, f"{script}: {name}") for name, script in LEGACY.items())]
 
 
 class ProjectForm(forms.Form):
@@ -19,14 +21,31 @@ class ProjectForm(forms.Form):
     )
 
 
+class SeveralFiles(forms.ClearableFileInput):
+    allow_multiple_selected = True
+
+
+class FilesField(forms.FileField):
+    widget = SeveralFiles
+
+    def clean(self, data: Any, initial: Any = None) -> list[Any]:
+        return [forms.FileField.clean(self, one) for one in data or ()]
+
+
 class ImportForm(forms.Form):
     text = forms.CharField(
         label="Paste text or trees", widget=forms.Textarea({"rows": 4}), required=False, strip=False
     )
-    file = forms.FileField(label="Or choose a file", required=False)
+    file = FilesField(label="Or choose files, or a zip", required=False, allow_empty_file=True)
     kind = forms.ChoiceField(
         label="What is it?", choices=Kind, initial=Kind.TEXT, widget=forms.RadioSelect
     )
+    encoding = forms.ChoiceField(choices=_ENCODINGS, required=False)
+    skip_bad = forms.BooleanField(label="Skip broken trees, and list them", required=False)
+    keep_tags = forms.BooleanField(
+        label="Keep the tags of tagged text", required=False, initial=True
+    )
+    continuous = forms.BooleanField(label="Make discontinuous trees continuous", required=False)
 
     def clean(self) -> dict[str, Any]:
         given = self.cleaned_data
@@ -35,9 +54,21 @@ class ImportForm(forms.Form):
         return given
 
 
+class TagSetForm(forms.Form):
+    text = forms.CharField(
+        label="One label a line",
+        help_text="The label, its kind (phrase, tag, function or empty) and its description.",
+        widget=forms.Textarea({"rows": 5, "placeholder": "NP  phrase  noun phrase"}),
+        required=False,
+    )
+    file = forms.FileField(label="Or a text or CSV file of the same", required=False)
+    encoding = forms.ChoiceField(choices=_ENCODINGS, required=False)
+
+
 class SentenceFilter(forms.Form):
     status = forms.ChoiceField(choices=Status, required=False)
     document = forms.IntegerField(min_value=1, max_value=MAX_ID, required=False)
+    imported = forms.IntegerField(min_value=1, max_value=MAX_ID, required=False)
 
     def lookups(self) -> dict[str, Any]:
         """Values that make no sense filter nothing."""

@@ -9,6 +9,9 @@ class Project(models.Model):
     slug = models.SlugField(unique=True)
     name = models.CharField(max_length=200)
     model = models.CharField(max_length=100, blank=True, choices=[("english", "English")])
+    closed = models.BooleanField(
+        default=False, help_text="Whether the tag set takes no new labels."
+    )
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
 
@@ -24,17 +27,32 @@ class Project(models.Model):
 
 class Kind(models.TextChoices):
     TEXT = "text", "Running text"
-    TOKENS = "tokens", "Tokenised, one sentence a line"
+    TOKENS = "tokens", "Tokens, tagged text or CoNLL-U"
     DRAFT = "draft", "Trees to correct"
     GOLD = "gold", "Finished trees"
 
 
-class Document(models.Model):
-    project = models.ForeignKey(Project, models.CASCADE, related_name="documents")
-    name = models.CharField(max_length=255)
-    kind = models.CharField(max_length=10, choices=Kind)
+class Import(models.Model):
+    """One upload. Its sentences stay hidden until all of them are in."""
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="imports")
+    finished = models.BooleanField(default=False)
+    sentences = models.PositiveIntegerField(default=0)
+    warnings = models.JSONField(default=list)
+    skipped = models.JSONField(default=list)
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return f"import {self.pk}"
+
+
+class Document(models.Model):
+    project = models.ForeignKey(Project, models.CASCADE, related_name="documents")
+    upload = models.ForeignKey(Import, models.CASCADE, related_name="documents")
+    name = models.TextField()
+    kind = models.CharField(max_length=10, choices=Kind)
+    format = models.CharField(max_length=10, blank=True, help_text="Blank unless it came as trees.")
 
     class Meta:
         ordering = ("pk",)
@@ -50,23 +68,38 @@ class Status(models.TextChoices):
     CONFIRMED = "confirmed"
     REOPENED = "reopened"  # edited since it was confirmed
     TOO_LONG = "too_long", "Too long"
+    DISCONTINUOUS = "discontinuous"
+
+
+class Visible(models.Manager["Sentence"]):
+    def get_queryset(self) -> models.QuerySet[Sentence]:
+        return super().get_queryset().filter(hidden=False)
 
 
 class Sentence(models.Model):
+    """Splitting or merging makes new sentences, and hides the old ones with all their history."""
+
     project = models.ForeignKey(Project, models.CASCADE, related_name="sentences")
     document = models.ForeignKey(Document, models.CASCADE, related_name="sentences")
     position = models.PositiveIntegerField()
     tokens = models.JSONField()
-    status = models.CharField(max_length=12, choices=Status, default=Status.NEW)
-    source = models.TextField(blank=True, help_text="The imported tree, as it was written.")
-    confirmed = models.JSONField(null=True, help_text="The confirmed skeleton's reading order.")
-    export = models.TextField(blank=True, help_text="The confirmed tree with its decoration.")
+    status = models.CharField(max_length=15, choices=Status, default=Status.NEW)
+    source = models.JSONField(null=True, help_text="The tree or the tags that it came with.")
+    confirmed = models.JSONField(null=True, help_text="The confirmed tree with its decoration.")
+    confirmed_at = models.DateTimeField(null=True)
+    hidden = models.BooleanField(default=False)
+    cut_from = models.JSONField(default=list, help_text="The sentences that it replaced.")
+    cut_into = models.JSONField(default=list, help_text="The sentences that replaced it.")
+
+    objects = Visible()
+    everything = models.Manager["Sentence"]()
 
     class Meta:
         ordering = ("document_id", "position")
         indexes = [
-            models.Index(fields=["project", "document", "position"]),
-            models.Index(fields=["project", "status", "document", "position"]),
+            models.Index(fields=["project", "hidden", "document", "position"]),
+            models.Index(fields=["project", "confirmed_at"]),
+            models.Index(fields=["project", "hidden", "status", "document", "position"]),
         ]
 
     def __str__(self) -> str:
@@ -76,16 +109,25 @@ class Sentence(models.Model):
         return reverse("editor", args=[self.pk])
 
 
+class LabelKind(models.TextChoices):
+    PHRASE = "phrase", "Phrase labels"
+    TAG = "tag", "Tags"
+    FUNCTION = "function", "Function tags"
+    EMPTY = "empty", "Empty elements"
+
+
 class Label(models.Model):
-    """A label or tag that the project's own trees use."""
+    """An entry of the project's tag set."""
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="labels")
+    kind = models.CharField(max_length=10, choices=LabelKind)
     name = models.CharField(max_length=100)
-    is_tag = models.BooleanField()
+    description = models.CharField(max_length=500, blank=True)
 
     class Meta:
+        ordering = ("name",)
         constraints = [
-            models.UniqueConstraint(fields=["project", "name", "is_tag"], name="label_once")
+            models.UniqueConstraint(fields=["project", "kind", "name"], name="label_once")
         ]
 
     def __str__(self) -> str:

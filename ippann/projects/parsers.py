@@ -7,7 +7,8 @@ from collections import OrderedDict
 from collections.abc import Sequence
 from functools import cache
 
-from parser_core import Analysis, Constituent, Model, load_model, train
+from parser_core import Analysis, Constituent, Model, Tree, load_model, train
+from parser_core.learning.function_tags import FunctionTagger
 
 DRAFT_BONUS = 8.0
 """In nats: enough that a re-parse keeps an imported node unless a correction tells against it."""
@@ -15,6 +16,8 @@ DRAFT_BONUS = 8.0
 # The two charts take some 25 kB a span, so this is some hundreds of megabytes at most.
 _MAX_CACHED_SPANS = 15_000
 _MAX_CACHED_SENTENCES = 64
+
+_NP = (Constituent("NP", 0, 1), Constituent("N", 0, 1, True))
 
 _lock = threading.Lock()
 _analyses: OrderedDict[object, Analysis] = OrderedDict()
@@ -47,3 +50,6 @@ def warm_up() -> None:
     analysis = model_named("english").analyse(["Time", "flies", "."])
     analysis.posteriors(analysis.best().constituents)
     analysis.k_best(2)
+    tagger = FunctionTagger()
+    tagger.learn([Tree(("a",), _NP, ("", "")), Tree(("a",), _NP, ("-SBJ", ""))])
+    tagger.propose(Tree(("a",), _NP))

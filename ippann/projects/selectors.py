@@ -2,24 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 from django.db.models import Count, Q, QuerySet
 
-from ippann.projects.models import Project, Sentence, Status
-from ippann.projects.parsers import model_named
+from ippann.projects.models import Document, Project, Sentence, Status
 
 _UNFINISHED = (Status.NEW, Status.IN_PROGRESS, Status.REOPENED)
 
 
 def progress() -> dict[str, Count]:
     """Annotations that count the sentences of projects or of documents."""
-    confirmed = Q(sentences__status__in=[Status.CONFIRMED, Status.REOPENED])
-    return {"total": Count("sentences"), "done": Count("sentences", filter=confirmed)}
+    visible = Q(sentences__hidden=False)
+    confirmed = visible & Q(sentences__status__in=[Status.CONFIRMED, Status.REOPENED])
+    return {
+        "total": Count("sentences", filter=visible),
+        "done": Count("sentences", filter=confirmed),
+    }
 
 
 def listed(project: Project) -> QuerySet[Sentence]:
-    return project.sentences.defer("source", "confirmed", "export")
+    return project.sentences.defer("source", "confirmed")
 
 
 def neighbours(sentence: Sentence) -> tuple[Sentence | None, Sentence | None]:
@@ -40,21 +41,20 @@ def next_unfinished(project: Project, after: Sentence | None) -> Sentence | None
     return None
 
 
-def confirmed_trees(project: Project, document: int | None = None) -> Iterator[str]:
-    sentences = project.sentences.exclude(export="")
-    if document is not None:
-        sentences = sentences.filter(document=document)
-    for tree in sentences.values_list("export", flat=True).iterator():
-        yield tree + "\n"
+def documents(project: Project) -> QuerySet[Document]:
+    return project.documents.filter(upload__finished=True)
 
 
-def label_inventory(project: Project) -> dict[str, list[str]]:
-    """For autocomplete: what the model knows and what the project's trees use."""
-    model = model_named(project.model)
-    inventory = {"phrases": set(model.labels), "tags": set(model.tags)}
-    for name, is_tag in project.labels.values_list("name", "is_tag"):
-        inventory["tags" if is_tag else "phrases"].add(name)
-    return {kind: sorted(names) for kind, names in inventory.items()}
+def addressable() -> QuerySet[Sentence]:
+    """Those that an address can name: the visible ones, and those that have been replaced."""
+    return Sentence.everything.select_related("project").exclude(hidden=True, cut_into=[])
+
+
+def current(sentence: Sentence) -> Sentence:
+    """The sentence itself or, if it has been split or merged, the first that took its place."""
+    while sentence.cut_into:
+        sentence = Sentence.everything.get(pk=sentence.cut_into[0])
+    return sentence
 
 
 def _after(sentences: QuerySet[Sentence], anchor: Sentence) -> QuerySet[Sentence]:

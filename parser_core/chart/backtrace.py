@@ -39,8 +39,8 @@ def backtrace(
 ) -> int:
     """Meet the goal in `pending[0]`: (symbol, row, start, end, is a body, is replayed).
 
-    Writes (chain or tag class, start, end, is_tag) to `found` in reading order, and returns how many,
-    or -1 if there is no way. Both arrays need three rows per token.
+    Writes (chain or tag class, start, end, is_tag) to `found` in reading order, and returns how
+    many, or -1 if there is no way. Both arrays need three rows per token.
     """
     length, symbols = len(cells.words), cells.body.shape[1]
     tags, depth, count = cells.words.shape[1] - 2 * symbols, 1, 0

@@ -111,7 +111,7 @@ class Forest:
         else:
             chains = self.mask.chains_from(span, goal.label)
         return [
-            (chain, bottom, weight + self.mask.score(span, chain[done:]))
+            (chain, bottom, weight + self.mask.score(span, chain, goal.above))
             for chain in chains
             for bottom, weight in [self.grammar.descend(goal.symbol, chain[max(done, 1) :])]
         ]

@@ -87,9 +87,10 @@ class Mask:
         known = self.grammar.tags
         return known[tag] if tag < len(known) else self._new_tags[token]
 
-    def score(self, span: Span, chain: Chain) -> float:
-        scores = self._scores.get(span)
-        return sum(scores.get(label, 0.0) for label in chain) if scores else 0.0
+    def score(self, span: Span, chain: Chain, above: Chain = ()) -> float:
+        """A label counts once on a span, or a good score would make the parser repeat it."""
+        scores = self._scores.get(span, {}).items()
+        return sum(score for label, score in scores if label in chain and label not in above)
 
     def chains_from(self, span: Span, label: int) -> list[Chain]:
         """The chains allowed on an open span whose top has this label id."""

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 from parser_core.analysis import Alternative, Analysis
 from parser_core.constraints import Constraint, Lock, Pin, check_constraints, fits, pin_of
+from parser_core.decoration.carry import carry, heirs
 from parser_core.editing.graft import graft
-from parser_core.editing.state import Nodes, State
+from parser_core.editing.state import Edit, Nodes, State, node_at
 from parser_core.errors import ConstraintError
 from parser_core.trees import (
     PLACEHOLDER,
@@ -21,14 +21,6 @@ from parser_core.trees import (
     next_start,
     subtree_at,
 )
-
-
-class Edit(NamedTuple):
-    """The new state, the position of the node that the gesture concerned, and what gave way."""
-
-    state: State
-    focus: int
-    notices: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -56,19 +48,19 @@ class Editor:
 
     def correct(self, state: State, position: int, node: Constituent) -> Edit:
         """Say that `node` is what stands at `position` in reading order."""
-        _node_at(state, position)
+        node_at(state, position)
         return self._apply(state, _Change(position, (node,), (pin_of(node),), removed=position))
 
     def insert(self, state: State, position: int, label: str) -> Edit:
         """Put a new parent over one node."""
-        child = _node_at(state, position)
+        child = node_at(state, position)
         parent = Constituent(label, *child.span)
         change = _Change(position, (parent, child), (pin_of(parent),), reused=position)
         return self._apply(state, change)
 
     def delete(self, state: State, position: int) -> Edit:
         """Remove a phrase: its first child takes its place."""
-        node = _node_at(state, position)
+        node = node_at(state, position)
         if node.is_tag:
             raise ConstraintError("Every word needs a tag. Relabel it instead of deleting it.")
         heir, ban = state.nodes[position + 1], pin_of(node, required=False)
@@ -87,7 +79,7 @@ class Editor:
         """Make these words a phrase, perhaps in place of the node at position `replaces`."""
         span, nodes = (start, end), state.nodes
         check_span(f"{start}–{end}", span, False, len(self.analysis.tokens))
-        old = None if replaces is None else _node_at(state, replaces)
+        old = None if replaces is None else node_at(state, replaces)
         cut = next(
             at
             for at, node in enumerate(nodes)
@@ -119,12 +111,12 @@ class Editor:
 
     def validate(self, state: State, position: int) -> Edit:
         """Accept the tree as far as this node."""
-        _node_at(state, position)
+        node_at(state, position)
         return Edit(replace(state, validated=max(state.validated, position + 1)), position)
 
     def set_lock(self, state: State, position: int, locked: bool) -> Edit:
         """Lock the subtree at `position`, or release every lock that touches it."""
-        span = _node_at(state, position).span
+        span = node_at(state, position).span
         if locked:
             new = Lock(subtree_at(state.nodes, position))
             locks = (*(lock for lock in state.locks if lock != new), new)
@@ -143,6 +135,7 @@ class Editor:
         chosen = replace(
             state,
             nodes=nodes,
+            decoration=carry(state.decoration, state.nodes, nodes),
             validated=min(state.validated, same),
             corrections=tuple(pin for pin in state.corrections if fits(pin, nodes, ())),
             held=tuple(node for node in state.held if node in nodes),
@@ -152,7 +145,7 @@ class Editor:
 
     def alternatives(self, state: State, position: int, limit: int) -> list[Alternative]:
         """What could stand at `position`. Later work is no obstacle, since it would give way."""
-        _node_at(state, position)
+        node_at(state, position)
         return self.analysis.alternatives(state.nodes[:position], state.locks, limit)
 
     def _apply(self, state: State, change: _Change) -> Edit:
@@ -207,7 +200,13 @@ class Editor:
         focus = cut
         if change.floating:
             focus = next(at for at, node in enumerate(nodes) if change.asked[0].matches(node))
-        return Edit(replace(state, nodes=nodes), focus, self._notices(lost, dropped))
+        heir = heirs(state.nodes, nodes)
+        if change.removed is not None and change.reused is not None:
+            heir.pop(change.removed, None)  # a deleted node has none, however like it another is
+        decoration = carry(state.decoration, state.nodes, nodes, heir)
+        return Edit(
+            replace(state, nodes=nodes, decoration=decoration), focus, self._notices(lost, dropped)
+        )
 
     def _check_locks(self, state: State, prefix: Nodes, pins: Sequence[Constraint]) -> None:
         for lock in state.locks:
@@ -230,14 +229,6 @@ class Editor:
         words = self.analysis.tokens[span[0] : span[1]]
         shown = words if len(words) <= 6 else (*words[:3], "…", *words[-2:])
         return f"{label or 'the phrase'} “{' '.join(shown)}”"
-
-
-def _node_at(state: State, position: int) -> Constituent:
-    if not 0 <= position < len(state.nodes):
-        raise ConstraintError(
-            f"There is no position {position}: the tree has {len(state.nodes)} constituents."
-        )
-    return state.nodes[position]
 
 
 def _overlap(a: Span, b: Span) -> bool:

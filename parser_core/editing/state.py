@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import astuple, dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from parser_core.constraints import Constraint, Lock, Pin, pin_of
-from parser_core.trees import Constituent
+from parser_core.decoration.layers import Decoration, join, separate
+from parser_core.errors import ConstraintError
+from parser_core.formats.entry import Entry
+from parser_core.trees import Constituent, Tree
 
 Nodes = tuple[Constituent, ...]
 
@@ -17,14 +20,31 @@ class State:
 
     Going back to an earlier node shortens the prefix, so work done beyond it is kept as pins:
     `corrections` are what the annotator asked for, and `held` what they had merely validated.
+    `draft` is the imported tree, which a re-parse favours.
     """
 
+    tokens: tuple[str, ...]
     nodes: Nodes
+    decoration: Decoration
     validated: int = 0
     corrections: tuple[Pin, ...] = ()
     held: Nodes = ()
     locks: tuple[Lock, ...] = ()
     predict: bool = True
+    draft: Nodes = ()
+
+    @classmethod
+    def of(cls, entry: Entry) -> State:
+        tree, decoration = separate(entry)
+        return cls(tree.tokens, tree.constituents, decoration)
+
+    @property
+    def tree(self) -> Tree:
+        return Tree(self.tokens, self.nodes)
+
+    @property
+    def entry(self) -> Entry:
+        return join(self.tree, self.decoration)
 
     @property
     def prefix(self) -> Nodes:
@@ -36,7 +56,10 @@ class State:
 
     def to_json(self) -> dict[str, Any]:
         return {
+            "tokens": self.tokens,
             "nodes": self.nodes,
+            "decoration": self.decoration.to_json(),
+            "draft": self.draft,
             "validated": self.validated,
             "corrections": [astuple(pin) for pin in self.corrections],
             "held": self.held,
@@ -47,13 +70,36 @@ class State:
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> State:
         return cls(
+            tokens=tuple(data["tokens"]),
             nodes=nodes_from_json(data["nodes"]),
+            decoration=Decoration.from_json(data["decoration"]),
+            draft=nodes_from_json(data["draft"]),
             validated=data["validated"],
             corrections=tuple(Pin(*row) for row in data["corrections"]),
             held=nodes_from_json(data["held"]),
             locks=tuple(Lock(nodes_from_json(rows)) for rows in data["locks"]),
             predict=data["predict"],
         )
+
+
+class Edit(NamedTuple):
+    """The new state, what gave way, and the position of the node that the gesture concerned.
+
+    If it concerned an empty element, `empty` is its number.
+    """
+
+    state: State
+    focus: int
+    notices: tuple[str, ...] = ()
+    empty: int | None = None
+
+
+def node_at(state: State, position: int) -> Constituent:
+    if not 0 <= position < len(state.nodes):
+        raise ConstraintError(
+            f"There is no position {position}: the tree has {len(state.nodes)} constituents."
+        )
+    return state.nodes[position]
 
 
 def nodes_from_json(rows: list[list[Any]]) -> Nodes:

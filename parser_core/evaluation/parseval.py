@@ -10,9 +10,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from parser_core.errors import FormatError, InputError
-from parser_core.formats.brackets import Node, read_brackets, walk
-from parser_core.formats.files import expand, file_lines
-from parser_core.trees import Constituent, crosses
+from parser_core.formats.brackets import read_brackets
+from parser_core.formats.dialects import BARE, EMPTY_TAG, infer_style, interpret
+from parser_core.formats.entry import Entry, Node, walk
+from parser_core.formats.files import sources
+from parser_core.formats.reading import Options, read
+from parser_core.formats.report import Report
+from parser_core.treebanks import continuous_entries
+from parser_core.trees import Constituent, crosses, escape
 
 
 @dataclass
@@ -57,7 +62,7 @@ def default_parameters() -> Parameters:
 
 def read_parameters(path: Path) -> Parameters:
     parameters = Parameters()
-    for number, line in enumerate(file_lines(path), 1):
+    for number, line in enumerate(_lines(path), 1):
         match line.split():
             case ["DEBUG" | "MAX_ERROR", _] | []:
                 pass
@@ -79,13 +84,15 @@ def read_parameters(path: Path) -> Parameters:
     return parameters
 
 
-def score_files(gold: Path, test: Path, parameters: Parameters) -> list[SentenceScore]:
+def score_files(
+    gold: Path, test: Path, parameters: Parameters, options: Options | None = None
+) -> list[SentenceScore]:
     """Pair the files tree by tree; or, as evalb does, line by line where only that fits.
 
     Line by line, an empty line is a sentence that the parser skipped.
     """
-    gold_trees, test_trees = _trees(gold), _trees(test)
-    gold_side, test_side = [[tree] for tree in gold_trees], [[tree] for tree in test_trees]
+    gold_trees, test_trees = _trees(gold, options or Options()), _trees(test, options or Options())
+    gold_side, test_side = ([[tree.root] for tree in side] for side in (gold_trees, test_trees))
     if len(gold_trees) != len(test_trees):
         test_side = _by_line(test, test_trees, len(gold_trees))
     if not gold_trees or len(gold_side) != len(test_side):
@@ -157,18 +164,33 @@ def summarise(scores: Sequence[SentenceScore]) -> dict[str, float]:
     }
 
 
-def _trees(path: Path) -> list[Node]:
-    return [tree for file in expand([path]) for tree in read_brackets(file_lines(file), str(file))]
+def _trees(path: Path, options: Options) -> list[Entry]:
+    """Penn brackets as they stand, as evalb reads them. In other dialects and formats, IDs, codes
+    and bare empty elements count as `-NONE-`, and lemmas do not count."""
+    trees: list[Entry] = []
+    for source in sources([path]):
+        if read(source, options, Report())[0] != "brackets":
+            return list(continuous_entries([path], options, Report()))
+        own = list(read_brackets(source.lines(options.encoding), source.name, allow_hollow=True))
+        if BARE in (style := infer_style(own, source.name)):
+            for tree in own:
+                interpret(tree.root, style)
+        trees += own
+    return trees
 
 
-def _by_line(path: Path, trees: list[Node], expected: int) -> list[list[Node]]:
-    if path.is_dir():
+def _lines(path: Path) -> Iterator[str]:
+    return (line for source in sources([path]) for line in source.lines())
+
+
+def _by_line(path: Path, trees: list[Entry], expected: int) -> list[list[Node]]:
+    if not path.is_file() or any("\n" in tree.text or not tree.text for tree in trees):
         return []
-    lines: list[list[Node]] = [[] for _ in file_lines(path)]
+    lines: list[list[Node]] = [[] for _ in range(max([expected, *(tree.line for tree in trees)]))]
     for tree in trees:
-        if any(node.line != tree.line for node, _ in walk(tree)):
-            return []
-        lines[tree.line - 1].append(tree)
+        lines[tree.line - 1].append(tree.root)
+    if trees and trees[-1].line + trees[-1].after.count("\n") < expected:
+        return []
     while len(lines) > expected and not lines[-1]:
         lines.pop()
     return lines
@@ -181,9 +203,10 @@ def _brackets(trees: Sequence[Node], parameters: Parameters) -> _Brackets:
     starts: list[int] = []
     for node, entering in _walk_all(trees):
         if node.word is not None:
-            length += entering and node.label not in parameters.deleted_for_length
-            if entering and node.label not in parameters.deleted:
-                words.append((node.word, node.label))
+            tag = EMPTY_TAG if node.empty else node.label
+            length += entering and tag not in parameters.deleted_for_length
+            if entering and tag not in parameters.deleted:
+                words.append((escape(node.word), tag))
         elif entering:
             starts.append(len(words))
         else:

@@ -4,9 +4,9 @@ import pytest
 from playwright.sync_api import expect
 
 from parser_core import Constituent
+from parser_core.decoration.layers import skeleton
 from parser_core.evaluation.effort import first_difference
-from parser_core.formats.brackets import parse_brackets
-from parser_core.formats.skeleton import skeleton
+from tests.parser_core.samples import entry_of
 
 HERON = "She watched the heron with a telescope ."
 # Far from anything the parser would propose, so that every kind of step is needed.
@@ -32,7 +32,7 @@ def by_mouse(editor, position, wrong, right):
 
 @pytest.mark.parametrize("correct", [by_keyboard, by_mouse])
 def test_each_step_of_the_simulated_user_is_one_action(edit, correct):
-    editor, gold = edit(f"{HERON}\nNext one"), skeleton(parse_brackets(ODD)).constituents
+    editor, gold = edit(f"{HERON}\nNext one"), skeleton(entry_of(ODD)).constituents
     steps = 0
     while (at := first_difference(nodes := editor.nodes(), gold)) is not None:
         correct(editor, at, nodes[at], gold[at])
@@ -53,8 +53,9 @@ def test_a_linguist_goes_from_pasted_text_to_an_export(context):
     page.get_by_role("button", name="Import").click()
     page.get_by_role("link", name="Annotate").click()
     page.get_by_role("button", name="Confirm and go on").click()
+    page.get_by_role("link", name="Export", exact=True).click()
     with page.expect_download() as download:
-        page.get_by_role("link", name="Export 1 tree").click()
+        page.get_by_role("link", name="Download 1 tree").click()
     assert download.value.path().read_text() == "(ROOT (S (NP (PRP It)) (VP (VBZ rains)) (. .)))\n"
 
 

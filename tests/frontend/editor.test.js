@@ -8,7 +8,8 @@ import {
   optionsFor,
   revise,
 } from "../../frontend/static/editor/draft.js";
-import { commandFor, nameOf } from "../../frontend/static/editor/keys.js";
+import { figureOf } from "../../frontend/static/editor/figure.js";
+import { commandFor, mirrored, nameOf } from "../../frontend/static/editor/keys.js";
 import { extent, layOut } from "../../frontend/static/editor/layout.js";
 import * as editing from "../../frontend/static/editor/state.js";
 import { differences, forebears, keyOf, parentsOf } from "../../frontend/static/editor/tree.js";
@@ -33,6 +34,9 @@ const annotation = (constituents = NODES) => ({
   focus: 0,
   alternatives: [],
   confidences: [1, 0.6, 1, 1, 0.3, 1, 1, 1],
+  focus_empty: null,
+  marks: [],
+  empties: [],
   kept: [],
   locked: [],
 });
@@ -44,8 +48,9 @@ test("parents follow from the reading order", () => {
 });
 
 test("every node stays over its own words and above its children", () => {
-  const { places, columns } = layOut(TOKENS, NODES, new Set(), measure, 500);
-  for (const { position, parent, x, y, width } of places) {
+  const { places, columns } = layOut(annotation(), figureOf(annotation()), new Set(), measure, 500);
+  for (const { item, x, y, width } of places) {
+    const { position, parent } = item;
     const { left, right } = extent(columns, NODES[position]);
     assert.ok(left <= x - width / 2 && x + width / 2 <= right, NODES[position].label);
     assert.ok(parent < 0 || places[parent].y < y - 22);
@@ -54,7 +59,7 @@ test("every node stays over its own words and above its children", () => {
 
 test("a folded phrase takes one column, and the cursor steps over it", () => {
   const state = editing.toggleFold(at(1));
-  const { columns } = layOut(TOKENS, NODES, state.folded, measure, 500);
+  const { columns } = layOut(annotation(), figureOf(annotation()), state.folded, measure, 500);
   assert.deepEqual(
     columns.map((column) => column.text),
     ["a extraordinarily", "b", "c"],
@@ -85,7 +90,7 @@ test("doubt goes from the least likely node to the next", () => {
 
 test("autocomplete puts the closest label first and offers the typed one as new", () => {
   const state = revise(openDraft(at(1), "correct"), { query: "nn" });
-  const options = optionsFor(state, { phrases: ["CONN"], tags: ["NNS", "NN"] });
+  const options = optionsFor(state, { phrase: { CONN: "" }, tag: { NNS: "", NN: "" } });
   assert.deepEqual(
     options.map((option) => option.label),
     ["NN", "NNS", "CONN", "nn", "nn"],
@@ -106,4 +111,47 @@ test("keys work on Cyrillic and French layouts", () => {
   assert.deepEqual(command("é", "Digit2"), ["pick", 1]);
   assert.deepEqual(command("Z", "KeyZ", { metaKey: true, shiftKey: true }), ["redo", 0]);
   assert.equal(command("c", "KeyC", { ctrlKey: true }), null);
+});
+
+test("empty elements stand among the nodes as in the file, and the ID is left out", () => {
+  const empty = (label, token, host) => ({ label, words: "*", token, host });
+  const empties = [
+    empty("A", 2, 1),
+    empty("B", 2, 0),
+    empty("C", 2, 4),
+    empty("D", 4, 4),
+    empty("ID", 4, -1),
+  ];
+  const items = figureOf({ ...annotation(), empties });
+  const placed = items
+    .filter((item) => "empty" in item)
+    .map((item) => [item.label, items.indexOf(item), item.parent]);
+  assert.deepEqual(placed, [
+    ["A", 4, 1],
+    ["B", 5, 0],
+    ["C", 7, 6],
+    ["D", 11, 6],
+  ]);
+});
+
+test("a right-to-left sentence is mirrored, and so are the arrows that move in it", () => {
+  const lay = (right_to_left) =>
+    layOut({ tokens: TOKENS, right_to_left }, figureOf(annotation()), new Set(), measure, 500);
+  const { places, width } = lay(false);
+  assert.deepEqual(
+    lay(true).places.map(({ x }) => x),
+    places.map(({ x }) => width - x),
+  );
+  assert.deepEqual(["Shift+←", "Ctrl+←"].map(mirrored), ["Shift+→", "Ctrl+←"]);
+});
+
+test("a closed tag set offers no new label, but still takes function tags", () => {
+  const inventory = { phrase: { NP: "" }, tag: {}, function: { SBJ: "" } };
+  const options = (query) =>
+    optionsFor(revise(openDraft(at(1), "correct"), { query }), inventory, true);
+  assert.deepEqual(options("zz"), []);
+  assert.deepEqual(
+    options("np-sbj").map(({ label, functions }) => [label, functions]),
+    [["NP", ["SBJ"]]],
+  );
 });

@@ -101,3 +101,56 @@ def test_the_benchmark_measures_ours_beside_nltk(harbour, tmp_path):
     assert figures["nltk"]["log_probability_gap"] < 1e-9
     assert figures["correction_request"]["count"] > 0
     assert figures["pruned"]["f1"] == 100
+
+
+def test_the_file_benchmark_counts_what_it_imported(harbour):
+    command = [sys.executable, "-m", "ippann", "benchmark-files", harbour, "--times", "2"]
+    lines = subprocess.run(command, capture_output=True, check=True, text=True).stdout.splitlines()
+    assert [json.loads(line)["trees"] for line in lines] == [12, 24]
+
+
+def test_convert_writes_a_file_for_each_and_overwrites_none(run, fixtures, tmp_path):
+    command = [
+        "convert",
+        fixtures / "saga.psd",
+        fixtures / "hafen.xml",
+        "--to",
+        "export",
+        "-o",
+        tmp_path,
+    ]
+    status, _, notes = run(*command)
+    assert (status, sorted(p.name for p in tmp_path.iterdir())) == (
+        0,
+        ["hafen.export", "saga.export"],
+    )
+    assert "Values of 'case' left out: 2." in notes
+    assert "would be overwritten" in run(*command)[2]
+
+
+def test_convert_prints_nothing_of_a_broken_file_unless_asked_to_skip(run, tmp_path):
+    (tmp_path / "t").write_text("(S (N a))\n" * 300 + "(S (N b)\n")
+    assert run("convert", tmp_path, "--to", "ptb")[:2] == (1, "")
+    status, out, error = run("convert", tmp_path, "--to", "ptb", "--skip-bad")
+    assert (status, out) == (0, "(S (N a))\n" * 300)
+    assert "line 301" in error
+
+
+def test_training_makes_trees_continuous_only_when_asked(run, fixtures, tmp_path):
+    command = ["train", fixtures / "hafen.export", "-o", tmp_path / "m"]
+    assert "line 6, column 1: this tree is discontinuous" in run(*command)[2]
+    assert "Trees made continuous: 1." in run(*command, "--continuous")[2]
+
+
+def test_a_model_from_psd_parses_words_with_function_tags(run, fixtures, tmp_path):
+    run("train", fixtures / "saga.psd", "-o", tmp_path / "m")
+    (tmp_path / "in").write_text("Bátur$ $inn kom í höfn .", "utf-8")
+    parsed = run("parse", tmp_path / "m", tmp_path / "in", "--tokenized", "--functions")[1]
+    assert parsed.startswith("(ROOT (IP-MAT (NP-SBJ (N-N Bátur$) (D-N $inn)) (VBDI kom)")
+    (tmp_path / "test").write_text(parsed, "utf-8")
+    (tmp_path / "gold").write_text(
+        (fixtures / "saga.psd").read_text("utf-8").split("\n\n")[1], "utf-8"
+    )
+    assert (
+        json.loads(run("evaluate", tmp_path / "gold", tmp_path / "test", "--json")[1])["f1"] == 100
+    )

@@ -9,6 +9,7 @@ from parser_core.editing.state import State
 from parser_core.evaluation.effort import first_difference
 from parser_core.trees import check_prefix, next_start
 from tests.parser_core.brute_force import random_tree, satisfies
+from tests.parser_core.samples import entry_of
 
 WORDS = ("She", "watched", "the", "heron", "with", "a", "telescope", ".")
 
@@ -21,7 +22,7 @@ def editor(small_model):
 
 @pytest.fixture
 def start(editor):
-    state = State(editor.analysis.best().constituents)
+    state = State.of(entry_of(str(editor.analysis.best())))
     assert phrases(state) == "S0-8 NP0-1 VP1-7 NP2-4 PP4-7 NP5-7"
     return state
 
@@ -35,7 +36,7 @@ def at(state, *node):
 
 
 def test_selecting_words_lets_the_parser_pick_the_label(editor, start):
-    state, focus, _ = editor.set_span(start, 2, 7)
+    state, focus, *_ = editor.set_span(start, 2, 7)
     assert phrases(state) == "S0-8 NP0-1 VP1-7 NP2-7 NP2-4 PP4-7 NP5-7"
     assert state.nodes[focus] == state.prefix[-1] == Constituent("NP", 2, 7)
 
@@ -54,7 +55,7 @@ def test_a_deleted_phrase_does_not_come_back(editor, start):
 
 def test_an_earlier_correction_keeps_a_later_one_that_fits(editor, start):
     state = editor.correct(start, at(start, "NP", 5, 7), Constituent("NEW", 5, 7)).state
-    state, _, notices = editor.correct(state, 1, Constituent("WHNP", 0, 1))
+    state, _, notices, _ = editor.correct(state, 1, Constituent("WHNP", 0, 1))
     assert phrases(state) == "S0-8 WHNP0-1 VP1-7 NP2-4 PP4-7 NEW5-7"
     assert (state.validated, notices) == (2, ())
 
@@ -116,7 +117,7 @@ def test_any_gestures_leave_a_whole_tree_from_which_any_other_can_be_reached(
         check_prefix(state.nodes, len(WORDS))
         assert next_start(state.nodes) == len(WORDS)
         assert satisfies(state.nodes, state.prefix, state.pins)
-        assert State.from_json(state.to_json()) == state
+        assert State.from_json(state.to_json()).to_json() == state.to_json()
         editor.analysis.posteriors(state.nodes, state.prefix, state.pins)
         if gesture == editor.set_span:
             assert any(n.span == (left, right) and not n.is_tag for n in state.nodes)

@@ -1,5 +1,6 @@
 /** What each command does, whether a key or a button gave it. */
 
+import { askBeforeConfirming, openDetails, openSentence } from "./dialogs.js";
 import { find } from "./dom.js";
 import { moveEdge, openDraft } from "./draft.js";
 import * as editing from "./state.js";
@@ -24,12 +25,18 @@ export function obstacle({ state, page }, command) {
   const { annotation } = state;
   if (state.ranked && !WHILE_RANKED.test(command))
     return "Use one of these trees, or go back, first.";
-  if (state.words && /^(pick|delete|accept|lock|fold)$/.test(command)) {
+  if (
+    state.words &&
+    /^(pick|delete|accept|lock|fold|functions|empty|link|details)$/.test(command)
+  ) {
     return "Words are selected. Enter makes them a phrase, and Esc goes back to the nodes.";
+  }
+  if (state.empty !== null && /^(pick|insert|lock|fold|empty)$/.test(command)) {
+    return "An empty element is selected, and that needs a node.";
   }
   if (command === "undo" && !annotation.can_undo) return "There is nothing to undo.";
   if (command === "redo" && !annotation.can_redo) return "There is nothing to redo.";
-  if (command === "delete" && editing.selected(state).is_tag)
+  if (command === "delete" && state.empty === null && editing.selected(state).is_tag)
     return "Every word needs a tag. Correct it instead.";
   if (command === "fold" && editing.selected(state).is_tag) return "Only a phrase can be folded.";
   if (/^(predict|ranked|pick)$/.test(command) && !page.hasModel)
@@ -49,9 +56,13 @@ export function commander(session, screen) {
   let previous = "";
   /** @type {(change: (state: State) => State) => void} */
   const change = (change) => session.show(change(session.state));
-  /** @type {(route: string, more?: object) => Promise<void>} */
+  /** @type {(route: string, more?: object) => Promise<boolean>} */
   const atCursor = (route, more) =>
     session.act({ route, body: { position: session.state.cursor, ...more } });
+
+  /** @type {(route: string, more?: object) => Promise<boolean>} */
+  const atEmpty = (route, more) =>
+    session.act({ route: `empties/${route}`, body: { empty: session.state.empty, ...more } });
 
   /** @type {(state: State, active: number) => State} */
   const preview = (state, active) =>
@@ -63,11 +74,13 @@ export function commander(session, screen) {
 
   /** @param {number} by */
   const stretch = (by) =>
-    change((s) =>
-      s.words
-        ? editing.selectWords(s, s.words.anchor, s.words.head + by)
-        : moveEdge(openDraft(s, "correct"), "end", editing.selected(s).end + by),
-    );
+    session.state.empty !== null
+      ? atEmpty("change", { by })
+      : change((s) =>
+          s.words
+            ? editing.selectWords(s, s.words.anchor, s.words.head + by)
+            : moveEdge(openDraft(s, "correct"), "end", editing.selected(s).end + by),
+        );
 
   /** @param {Alternative | undefined} alternative */
   const takeAlternative = (alternative) => {
@@ -88,6 +101,8 @@ export function commander(session, screen) {
     },
     correct(state) {
       if (state.ranked) commands.take(state, 0);
+      else if (state.linking) commands.link(state, 0);
+      else if (state.empty !== null) openDetails(session);
       else if (state.words && session.page.hasModel)
         session.act({ route: "span", body: editing.markedSpan(state) });
       else change((s) => openDraft(s, "correct"));
@@ -116,18 +131,31 @@ export function commander(session, screen) {
     shorten: () => stretch(-1),
     lengthen: () => stretch(1),
     insert: () => change((s) => openDraft(s, "insert")),
-    delete: () => atCursor("delete"),
+    delete: (state) => (state.empty === null ? atCursor("delete") : atEmpty("delete")),
+    functions: () => change((s) => openDraft(s, "function")),
+    empty: () => change((s) => openDraft(s, "empty")),
+    link(state) {
+      const [first, second] = [state.linking, editing.target(state)];
+      if (first) session.act({ route: "coindex", body: { first, second } });
+      else change((s) => ({ ...editing.cancel(s), linking: second }));
+    },
+    details: () => openDetails(session),
+    sentence: () => openSentence(session),
+    adopt: (_, orphan) => atCursor("orphan", { orphan }),
+    discard: (_, orphan) => session.act({ route: "orphan", body: { orphan } }),
     accept: (state) =>
-      session.act({ route: "validate", body: { position: state.cursor } }, (s) =>
-        editing.step(s, 1),
-      ),
+      state.empty !== null
+        ? atEmpty("change")
+        : session.act({ route: "validate", body: { position: state.cursor } }, (s) =>
+            editing.step(s, 1),
+          ),
     lock: (state) => atCursor("lock", { locked: !editing.isLocked(state) }),
     predict: (state) =>
       session.act({ route: "prediction", body: { predict: !state.annotation.predict } }),
     undo: () => session.act({ route: "undo" }),
     redo: () => session.act({ route: "redo" }),
     skip: () => session.act({ route: "skip" }),
-    confirm: () => session.act({ route: "confirm" }),
+    confirm: () => askBeforeConfirming(session),
     next: () => move(1, (s) => editing.step(s, 1)),
     previous: () => move(-1, (s) => editing.step(s, -1)),
     up: () => move(-1, editing.up),

@@ -14,6 +14,7 @@ const LEGEND = {
   doubtful: `The parser gives it less than ${100 * DOUBT}%`,
   changed: "The last edit changed it",
   kept: "Earlier work of yours beyond the validated part",
+  disputed: "It was imported, and the parser all but rules it out",
   locked: "Nothing under it can change",
 };
 const SLOW_MS = 300;
@@ -22,6 +23,7 @@ let slowTimer = 0;
 export function buildControls() {
   for (const [bar, bindings] of Object.entries({
     "#toolbar": BINDINGS.Edit,
+    "#decorbar": BINDINGS.Decorate,
     "#viewbar": BINDINGS.View,
   })) {
     for (const { command, keys, help, button } of bindings) {
@@ -39,7 +41,7 @@ export function buildControls() {
     const sample = svg(
       "svg",
       { viewBox: "-22 -16 44 32", width: 30, height: 22 },
-      drawNode(svg("g"), "", 30, [mark]),
+      drawNode(svg("g"), { label: "", suffix: "" }, 30, [mark]),
     );
     find("#legend").append(html("li", { title }, sample, mark));
   }
@@ -58,6 +60,7 @@ export function drawControls(session) {
   const captions = {
     lock: isLocked(state) ? "Unlock" : "Lock",
     predict: `Prediction ${state.annotation.predict ? "on" : "off"}`,
+    link: state.linking ? "Link to this" : "Link",
     fold: state.folded.has(keyOf(selected(state))) ? "Unfold" : "Fold",
     foldAround: state.folded.size ? "Unfold all" : "Fold others",
   };
@@ -87,7 +90,10 @@ function drawMessages({ state, saving, trouble, notice }) {
     ? [trouble ? "Not saved yet" : "Saving…", trouble ? "unsaved" : ""]
     : [confirmed ? "Confirmed" : "Saved", confirmed ? "confirmed" : ""];
   write(set(find("#saved"), { class: look }), text);
-  write(find("#notice"), notice);
+  const linking = state.linking
+    ? "Choose the other end of the link: click it, or move to it and press Enter."
+    : "";
+  write(find("#notice"), notice || linking);
   const cause =
     trouble === "offline"
       ? "The server cannot be reached. Trying again…"

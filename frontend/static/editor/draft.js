@@ -1,11 +1,18 @@
 /** Describing a node in the label picker: its words, its label, and the one action that results. */
 
+import {
+  describe,
+  emptyOptions,
+  functionOptions,
+  WITH_FUNCTIONS,
+  withFunctions,
+} from "./decoration.js";
 import { cancel, markedSpan, selected } from "./state.js";
 import { PLACEHOLDER, parentsOf, sameSpan } from "./tree.js";
 
 /**
  * @import {Action, Draft, Inventory, Span, State} from "./types.js"
- * @typedef {{label: string | null, is_tag: boolean, group: string}} Option
+ * @typedef {{label: string | null, is_tag: boolean, group: string, description?: string, functions?: string[]}} Option
  *   A null label leaves the choice to the parser.
  */
 
@@ -14,7 +21,7 @@ export function openDraft(state, kind) {
   const span = markedSpan({ ...state, pointed: null, draft: null });
   return {
     ...cancel(state),
-    draft: { ...span, kind: state.words ? "new" : kind, query: "", active: 0 },
+    draft: { ...span, kind: state.words && kind !== "empty" ? "new" : kind, query: "", active: 0 },
   };
 }
 
@@ -23,9 +30,12 @@ export function revise(state, changes) {
   return state.draft ? { ...state, draft: { ...state.draft, active: 0, ...changes } } : state;
 }
 
+/** @type {(draft: Draft) => boolean} */
+export const hasEdges = ({ kind }) => kind === "correct" || kind === "new";
+
 /** @type {(state: State, edge: keyof Span, to: number) => State} */
 export function moveEdge(state, edge, to) {
-  if (!state.draft || state.draft.kind === "insert") return state;
+  if (!state.draft || !hasEdges(state.draft)) return state;
   const start = edge === "start" ? to : state.draft.start;
   const end = edge === "end" ? to : state.draft.end;
   const fits = 0 <= start && start < end && end <= state.annotation.tokens.length;
@@ -34,11 +44,14 @@ export function moveEdge(state, edge, to) {
 
 /**
  * The labels that match what was typed, best first, and then the typed text as a new label.
- * @type {(state: State, inventory: Inventory) => Option[]}
+ * @type {(state: State, inventory: Inventory, closed?: boolean) => Option[]}
  */
-export function optionsFor(state, inventory) {
+export function optionsFor(state, inventory, closed = false) {
   const { draft, annotation } = state;
   if (!draft) return [];
+  if (draft.kind === "function")
+    return functionOptions(state, draft.query.trim(), inventory, closed);
+  if (draft.kind === "empty") return emptyOptions(draft.query.trim(), inventory);
   const node = selected(state);
   const inPlace = draft.kind === "correct" && sameSpan(draft, node);
   const oneWord =
@@ -64,11 +77,17 @@ export function optionsFor(state, inventory) {
     ].indexOf(true);
 
   const known = kinds.flatMap((is_tag) => {
+    const described = is_tag ? inventory.tag : inventory.phrase;
     const used = annotation.constituents.filter((n) => n.is_tag === is_tag).map((n) => n.label);
-    return [...new Set([...(is_tag ? inventory.tags : inventory.phrases), ...used])]
+    return [...new Set([...Object.keys(described), ...used])]
       .filter((label) => label !== PLACEHOLDER && label.toLowerCase().includes(lower))
       .sort((a, b) => closeness(a) - closeness(b) || likelihood(b, is_tag) - likelihood(a, is_tag))
-      .map((label) => ({ label, is_tag, group: is_tag ? "Tags" : "Phrases" }));
+      .map((label) => ({
+        label,
+        is_tag,
+        group: is_tag ? "Tags" : "Phrases",
+        description: describe(described, label),
+      }));
   });
   // The kind that holds the closest match comes first, so that Enter takes what was typed.
   const best = [...known].sort((a, b) => closeness(a.label) - closeness(b.label))[0];
@@ -80,23 +99,29 @@ export function optionsFor(state, inventory) {
       label: typed,
       is_tag,
       group: is_tag ? "As a new tag" : "As a new phrase label",
-    }));
+      ...(is_tag ? {} : withFunctions(typed, inventory)),
+    }))
+    .filter((option) => !closed || option.group === WITH_FUNCTIONS);
   const mayLeave = !typed && !inPlace && draft.kind !== "insert";
   return [...(mayLeave ? [{ label: null, is_tag: false, group: "" }] : []), ...known, ...fresh];
 }
 
 /** @type {(state: State, draft: Draft, option: Option) => Action} */
-export function actionFor(state, { kind, start, end }, { label, is_tag }) {
-  const { cursor: position, annotation } = state;
-  if (kind === "insert") return { route: "insert", body: { position, label } };
-  if (kind === "new") return { route: "span", body: { start, end, label } };
+export function actionFor(state, { kind, start, end }, { label, is_tag, functions }) {
+  const { cursor: position, annotation, empty } = state;
+  if (kind === "function" && empty !== null)
+    return { route: "empties/change", body: { empty, functions } };
+  if (kind === "function") return { route: "decoration", body: { position, functions } };
+  if (kind === "empty") return { route: "empties/insert", body: { position, text: label } };
+  if (kind === "insert") return { route: "insert", body: { position, label, functions } };
+  if (kind === "new") return { route: "span", body: { start, end, label, functions } };
   const parent = annotation.constituents[parentsOf(annotation.constituents)[position]];
   const underSameParent = start === selected(state).start && end <= (parent?.end ?? end);
   if (label !== null && (is_tag || underSameParent)) {
     return {
       route: "corrections",
-      body: { position, label, start, end: is_tag ? start + 1 : end, is_tag },
+      body: { position, label, start, end: is_tag ? start + 1 : end, is_tag, functions },
     };
   }
-  return { route: "span", body: { start, end, label, replaces: position } };
+  return { route: "span", body: { start, end, label, functions, replaces: position } };
 }

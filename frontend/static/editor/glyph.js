@@ -5,6 +5,8 @@ import { NODE_HEIGHT } from "./layout.js";
 
 /** Each badge's outline, and the side of the node that it sits on. */
 const BADGES = {
+  disputed: { side: -1, d: "M0-7.5 7 5H-7ZM-.9-3v4H.9v-4ZM-.9 2v1.8H.9V2Z" },
+  commented: { side: 0, d: "M-5-8H5v7H0l-3 3v-3h-2Z" },
   changed: { side: 1, d: "M0-5.5 5.5 0 0 5.5-5.5 0Z" },
   kept: { side: -1, d: "M-3.5-2a3.5 3.5 0 1 1 7 0L0 6Z" },
   locked: {
@@ -16,11 +18,11 @@ const BADGES = {
 /**
  * Fill a group with a node centred on its origin.
  * @param {SVGElement} group
- * @param {string} label
+ * @param {{label: string, suffix: string}} node
  * @param {number} width
  * @param {string[]} marks
  */
-export function drawNode(group, label, width, marks) {
+export function drawNode(group, { label, suffix }, width, marks) {
   /** @type {(name: string, margin: number) => SVGElement} */
   const frame = (name, margin) =>
     svg("rect", {
@@ -37,6 +39,11 @@ export function drawNode(group, label, width, marks) {
       const transform = `translate(${side * (width / 2 - 1)} ${2 - NODE_HEIGHT / 2})`;
       return svg("path", { class: `badge ${mark}`, d, transform });
     });
-  group.replaceChildren(frame("ring", 3.5), frame("box", 0), svg("text", {}, label), ...badges);
+  group.replaceChildren(
+    frame("ring", 3.5),
+    frame("box", 0),
+    svg("text", {}, label, svg("tspan", {}, suffix)),
+    ...badges,
+  );
   return set(group, { class: ["node", ...marks].join(" ") });
 }

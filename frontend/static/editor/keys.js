@@ -19,8 +19,16 @@ export const BINDINGS = {
       button: "Correct",
       help: "Correct the label, the span or both",
     },
-    { command: "shorten", keys: ["Shift+←"], help: "End one word earlier" },
-    { command: "lengthen", keys: ["Shift+→"], help: "End one word later" },
+    {
+      command: "shorten",
+      keys: ["Shift+←"],
+      help: "End one word earlier; move an empty element back",
+    },
+    {
+      command: "lengthen",
+      keys: ["Shift+→"],
+      help: "End one word later; move an empty element on",
+    },
     { command: "insert", keys: ["I"], button: "Insert", help: "Insert a parent over the node" },
     { command: "delete", keys: ["X", "Delete"], button: "Delete", help: "Delete the node" },
     { command: "accept", keys: ["Space"], button: "Accept", help: "Validate as far as the node" },
@@ -40,6 +48,28 @@ export const BINDINGS = {
       keys: ["C", "Ctrl+Enter"],
       button: "Confirm and go on",
       help: "Confirm and go on",
+    },
+  ],
+  Decorate: [
+    { command: "functions", keys: ["T"], button: "Function", help: "Add or remove a function tag" },
+    {
+      command: "empty",
+      keys: ["E"],
+      button: "Empty",
+      help: "Insert an empty element before the node",
+    },
+    {
+      command: "link",
+      keys: ["J"],
+      button: "Link",
+      help: "Co-index with another node, or drag one onto the other",
+    },
+    { command: "details", keys: ["M"], button: "Details", help: "Word, lemma, index and comment" },
+    {
+      command: "sentence",
+      keys: ["N"],
+      button: "Sentence",
+      help: "Comment on, split, merge or download the sentence",
     },
   ],
   Move: [
@@ -111,4 +141,14 @@ export function commandFor(name) {
     .flat()
     .find(({ keys }) => keys.includes(name));
   return binding ? [binding.command, 0] : null;
+}
+
+/**
+ * In a sentence that runs right to left, the arrows still move the way they point.
+ * @param {string} name
+ */
+export function mirrored(name) {
+  return /^Ctrl\+.$/.test(name)
+    ? name
+    : name.replace(/[←→]/, (arrow) => (arrow === "←" ? "→" : "←"));
 }

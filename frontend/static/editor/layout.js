@@ -3,14 +3,16 @@
  * still when it changes. A node keeps within its own words' columns, so no branches cross.
  */
 
-import { excerpt, keyOf, parentsOf } from "./tree.js";
+import { visibleIn } from "./figure.js";
+import { excerpt, keyOf } from "./tree.js";
 
 /**
- * @import {Constituent, Span} from "./types.js"
- * @typedef {Span & {text: string, left: number, right: number, folded: boolean}} Column
- * @typedef {{position: number, parent: number, x: number, y: number, width: number}} Place
+ * @import {Item} from "./figure.js"
+ * @import {Span} from "./types.js"
+ * @typedef {Span & {item: Item, text: string, left: number, right: number}} Column
+ * @typedef {{item: Item, index: number, x: number, y: number, width: number}} Place
  * @typedef {{columns: Column[], places: Place[], width: number, height: number}} Layout
- * @typedef {(text: string, kind: "word" | "label") => number} Measure
+ * @typedef {(text: string, kind: "word" | "label" | "lemma") => number} Measure
  */
 
 export const NODE_HEIGHT = 22;
@@ -21,69 +23,62 @@ const NARROWEST_NODE = 30;
 const NARROWEST_COLUMN = 46;
 const STEP = { least: 29, most: 48 };
 
-/**
- * The positions that no folded phrase hides.
- * @param {Constituent[]} nodes
- * @param {Set<string>} folded
- */
-export function visiblePositions(nodes, folded) {
-  let hiddenUntil = 0;
-  return nodes.flatMap((node, at) => {
-    if (node.start < hiddenUntil) return [];
-    if (folded.has(keyOf(node))) hiddenUntil = node.end;
-    return [at];
-  });
-}
+const LONGEST_ASIDE = 16;
 
 /**
- * @param {string[]} tokens
- * @param {Constituent[]} nodes
+ * @param {{tokens: string[], right_to_left: boolean}} sentence
+ * @param {Item[]} items
  * @param {Set<string>} folded
  * @param {Measure} measure
  * @param {number} room The height to fit, by bringing the levels closer, if that can be done.
  * @returns {Layout}
  */
-export function layOut(tokens, nodes, folded, measure, room) {
-  const parents = parentsOf(nodes);
-  const places = visiblePositions(nodes, folded).map((position) => {
-    const width = Math.max(measure(nodes[position].label, "label") + 14, NARROWEST_NODE);
-    return { position, parent: parents[position], x: 0, y: 0, width };
+export function layOut({ tokens, right_to_left }, items, folded, measure, room) {
+  const places = visibleIn(items, folded).map((index) => {
+    const item = items[index];
+    const width = Math.max(measure(item.label + item.suffix, "label") + 14, NARROWEST_NODE);
+    return { item, index, x: 0, y: 0, width };
   });
-  const leaves = places
-    .map((p) => nodes[p.position])
-    .filter((n) => n.is_tag || folded.has(keyOf(n)));
-  const texts = leaves.map((leaf) => excerpt(tokens, leaf, 20));
-  const widths = texts.map((text) => Math.max(measure(text, "word") + GAP, NARROWEST_COLUMN));
-  const bottomUp = [...places].reverse();
-  for (const place of bottomUp) {
-    const { start, end } = nodes[place.position];
-    const under = leaves.flatMap((leaf, at) =>
-      start <= leaf.start && leaf.end <= end ? [at] : [],
-    );
-    const lack = place.width + GAP - under.reduce((sum, at) => sum + widths[at], 0);
-    if (lack > 0) for (const at of under) widths[at] += lack / under.length;
-  }
+  const leaves = places.filter(({ item }) => item.is_tag || folded.has(keyOf(item)));
+  const texts = leaves.map(({ item }) => shortened(item.words) || excerpt(tokens, item, 20));
+  const widths = leaves.map(({ item }, at) =>
+    Math.max(
+      measure(texts[at], "word") + GAP,
+      measure(item.lemma, "lemma") + GAP,
+      NARROWEST_COLUMN,
+    ),
+  );
 
+  // Each item's first and last column, which are widened until its label fits over them.
+  const reach = new Map(leaves.map(({ index }, at) => [index, [at, at]]));
+  const bottomUp = [...places].reverse();
+  for (const { item, index, width } of bottomUp) {
+    const [first, last] = reach.get(index) ?? [];
+    const lack = width + GAP - widths.slice(first, last + 1).reduce((sum, one) => sum + one);
+    for (let at = first; at <= last && lack > 0; at++) widths[at] += lack / (last - first + 1);
+    reach.set(item.parent, [first, reach.get(item.parent)?.[1] ?? last]);
+  }
   let edge = MARGIN;
-  const columns = leaves.map(({ start, end, is_tag }, at) => {
+  const columns = leaves.map(({ item }, at) => {
     const left = edge;
     edge += widths[at];
-    return { start, end, text: texts[at], left, right: edge, folded: !is_tag };
+    return { item, start: item.start, end: item.end, text: texts[at], left, right: edge };
   });
 
   /** @type {Map<number, {first: number, last: number, level: number}>} */
   const families = new Map();
   const levels = bottomUp.map((place) => {
-    const { left, right } = extent(columns, nodes[place.position]);
-    const { first, last, level } = families.get(place.position) ?? {
+    const [from, to] = reach.get(place.index) ?? [];
+    const [left, right] = [columns[from].left, columns[to].right];
+    const { first, last, level } = families.get(place.index) ?? {
       first: left,
       last: right,
       level: 0,
     };
     const half = (place.width + GAP) / 2;
     place.x = Math.min(Math.max((first + last) / 2, left + half), right - half);
-    const family = families.get(place.parent) ?? { last: place.x, level: 0 };
-    families.set(place.parent, {
+    const family = families.get(place.item.parent) ?? { last: place.x, level: 0 };
+    families.set(place.item.parent, {
       first: place.x,
       last: family.last,
       level: Math.max(family.level, level + 1),
@@ -91,14 +86,22 @@ export function layOut(tokens, nodes, folded, measure, room) {
     return level;
   });
 
-  const depth = Math.max(...levels);
-  const fixed = -TAG_Y + NODE_HEIGHT;
+  const [width, depth, fixed] = [edge + MARGIN, Math.max(...levels), -TAG_Y + NODE_HEIGHT];
   const step = Math.min(Math.max((room - fixed) / Math.max(depth, 1), STEP.least), STEP.most);
   bottomUp.forEach((place, at) => {
     place.y = TAG_Y - levels[at] * step;
+    if (right_to_left) place.x = width - place.x;
   });
-  return { columns, places, width: edge + MARGIN, height: fixed + depth * step };
+  if (right_to_left) {
+    for (const column of columns)
+      [column.left, column.right] = [width - column.right, width - column.left];
+  }
+  return { columns, places, width, height: fixed + depth * step };
 }
+
+/** @param {string} text */
+const shortened = (text) =>
+  text.length > LONGEST_ASIDE ? `${text.slice(0, LONGEST_ASIDE - 1)}…` : text;
 
 /**
  * How far a span's words reach.
@@ -107,14 +110,21 @@ export function layOut(tokens, nodes, folded, measure, room) {
  */
 export function extent(columns, { start, end }) {
   const under = columns.filter((column) => column.start < end && start < column.end);
-  return { left: under[0].left, right: under[under.length - 1].right };
+  return {
+    left: Math.min(...under.map((column) => column.left)),
+    right: Math.max(...under.map((column) => column.right)),
+  };
 }
 
 /**
- * The column under `x`, or the nearest.
+ * The column of words that is nearest to `x`.
  * @param {Column[]} columns
  * @param {number} x
  */
 export function columnAt(columns, x) {
-  return columns.find((column) => x < column.right) ?? columns[columns.length - 1];
+  /** @param {Column} column */
+  const distance = ({ left, right }) => Math.max(left - x, x - right);
+  return columns
+    .filter(({ start, end }) => start < end)
+    .reduce((a, b) => (distance(b) < distance(a) ? b : a));
 }

@@ -2,7 +2,7 @@
 
 import { commander } from "./commands.js";
 import { datum, find } from "./dom.js";
-import { commandFor, nameOf } from "./keys.js";
+import { commandFor, mirrored, nameOf } from "./keys.js";
 import { listenToPointer } from "./pointer.js";
 import { Screen } from "./screen.js";
 import { Session } from "./session.js";
@@ -19,13 +19,13 @@ const session = new Session(JSON.parse(find("#page").textContent ?? ""), csrfTok
 );
 const screen = new Screen(session);
 const run = commander(session, screen);
-listenToPointer(session, screen);
+listenToPointer(session, screen, run);
 
 addEventListener("keydown", (event) => {
-  const name = nameOf(event);
+  const name = session.state.annotation.right_to_left ? mirrored(nameOf(event)) : nameOf(event);
   const onControl = event.target instanceof Element && event.target.matches("button, a");
   const native =
-    find("#help").hasAttribute("open") || (onControl && (name === "Enter" || name === "Space"));
+    document.querySelector("dialog[open]") || (onControl && (name === "Enter" || name === "Space"));
   if (native || event.isComposing) return;
   const command = commandFor(name);
   const repeated = event.repeat && (session.busy || ONCE_A_PRESS.includes(command?.[0] ?? ""));
@@ -42,6 +42,7 @@ addEventListener("keydown", (event) => {
   event.preventDefault();
   if (repeated) return;
   session.whenReady(() => {
+    if (document.querySelector("dialog[open]")) return;
     if (session.state.draft) screen.picker.press(name) || screen.picker.type(event.key);
     else if (command) run(...command);
   });
@@ -51,7 +52,7 @@ addEventListener("click", ({ target }) => {
   const command = datum(target, "command");
   const index = Number(datum(target, "index"));
   // An alternative that was clicked belongs to the tree on the screen, not to the one on its way.
-  if (command && !(session.busy && command === "pick"))
+  if (command && !(session.busy && ["pick", "adopt", "discard"].includes(command)))
     session.whenReady(() => run(command, index));
   if (target === find("#notice")) session.say("");
 });

@@ -1,9 +1,10 @@
 /** The side panel: the selected node, its alternatives, and the k best trees. */
 
 import { obstacle } from "./commands.js";
+import { describe } from "./decoration.js";
 import { find, html } from "./dom.js";
 import { markedSpan, selected } from "./state.js";
-import { excerpt, keyOf, missingFrom, PLACEHOLDER } from "./tree.js";
+import { excerpt, keyOf, missingFrom } from "./tree.js";
 
 /**
  * @import {Session} from "./session.js"
@@ -11,6 +12,13 @@ import { excerpt, keyOf, missingFrom, PLACEHOLDER } from "./tree.js";
  */
 
 const DIFFERENCES_LISTED = 4;
+const PURPOSES = {
+  correct: "becomes",
+  insert: "gets a new parent",
+  new: "",
+  function: "function tags",
+  empty: "gets an empty element before it",
+};
 
 /** @param {number} probability */
 function percent(probability) {
@@ -23,19 +31,43 @@ export function drawPanel(session) {
   const { state } = session;
   find("#selected").hidden = Boolean(state.ranked);
   find("#ranked").hidden = !state.ranked;
-  find("#alternatives").hidden = Boolean(state.ranked || state.draft || state.words);
-  update(find("#selected"), heading(state));
+  find("#alternatives").hidden = Boolean(
+    state.ranked || state.draft || state.words || state.empty !== null,
+  );
+  find("#moving").hidden = state.empty === null || Boolean(state.draft);
+  find("#decorbar").hidden = Boolean(state.ranked || state.draft);
+  update(find("#selected"), heading(session));
   update(find("#alternatives .options"), alternatives(session));
   if (update(find("#ranked .options"), rankedTrees(state))) {
     document.querySelector("#ranked [aria-current=true]")?.scrollIntoView({ block: "nearest" });
   }
-  const { constituents, warnings } = state.annotation;
-  const bare = constituents.filter((node) => node.label === PLACEHOLDER).length;
-  const unlabelled = bare ? [`${bare} ${bare > 1 ? "nodes have" : "node has"} no label yet.`] : [];
-  update(
-    find("#warnings"),
-    [...unlabelled, ...warnings].map((text) => html("li", {}, text)),
+  find("#warnings").hidden = Boolean(state.ranked || state.draft);
+  update(find("#warnings"), concerns(state));
+}
+
+/** @param {State} state */
+function concerns({ annotation: { orphans, warnings, comment } }) {
+  const lost = orphans.map(({ label, suffix, words, lemma, comment }, index) =>
+    html(
+      "li",
+      { class: "orphan" },
+      html("b", {}, label + suffix),
+      ` “${excerpt(words.split(" "), { start: 0, end: words.length }, 30)}” is gone. `,
+      html("i", {}, `${lemma} ${comment}`),
+      html(
+        "div",
+        {},
+        html(
+          "button",
+          { "data-command": "adopt", "data-index": index },
+          "Put on the selected node",
+        ),
+        html("button", { "data-command": "discard", "data-index": index }, "Discard"),
+      ),
+    ),
   );
+  const remark = comment ? [html("li", { class: "remark", dir: "auto" }, comment)] : [];
+  return [...lost, ...warnings.map((text) => html("li", {}, text)), ...remark];
 }
 
 /**
@@ -50,22 +82,44 @@ export function update(parent, children) {
   return !same;
 }
 
-/** @param {State} state */
-function heading(state) {
+/** @param {Session} session */
+function heading({ state, page }) {
   const { annotation, cursor, draft } = state;
-  const node = selected(state);
-  const span = markedSpan({ ...state, pointed: null });
-  const probability = annotation.confidences?.[cursor];
-  let [title, remark] = [
-    node.label,
-    probability === undefined ? "" : `${percent(probability)} sure`,
+  /** @type {(title: string, remark: string, words: string, ...notes: string[]) => HTMLElement[]} */
+  const lines = (title, remark, words, ...notes) => [
+    html("b", {}, title),
+    html("small", { class: "muted" }, remark),
+    html("span", { class: "words", dir: "auto" }, words),
+    ...notes.filter(Boolean).map((note) => html("p", { dir: "auto" }, note)),
   ];
-  if (cursor < annotation.validated) remark = "validated";
-  if (draft) remark = draft.kind === "insert" ? "gets a new parent" : "becomes";
+  if (state.empty !== null) {
+    const { label, words, displaced } = annotation.empties[state.empty];
+    return lines(
+      label,
+      "empty",
+      words,
+      displaced ? "Its parent is gone. Move it, or accept this place." : "",
+    );
+  }
+  const words = excerpt(annotation.tokens, markedSpan({ ...state, pointed: null }), 32);
   if (state.words || draft?.kind === "new")
-    [title, remark] = ["New phrase", draft ? "" : "Enter makes it"];
-  const words = html("span", { class: "words", dir: "auto" }, excerpt(annotation.tokens, span, 32));
-  return [html("b", {}, title), html("small", { class: "muted" }, remark), words];
+    return lines("New phrase", draft ? "" : "Enter makes it", words);
+
+  const [node, mark] = [selected(state), annotation.marks[cursor]];
+  if (draft) return lines(node.label + mark.suffix, PURPOSES[draft.kind], words);
+  const probability = annotation.confidences?.[cursor];
+  const sureness = probability === undefined ? "" : `${percent(probability)} sure`;
+  const dispute = annotation.disputes.find(({ position }) => position === cursor);
+  const rival =
+    dispute?.rival && `${dispute.rival.label} “${excerpt(annotation.tokens, dispute.rival, 30)}”`;
+  return lines(
+    node.label + mark.suffix,
+    cursor < annotation.validated ? "validated" : sureness,
+    words,
+    describe(node.is_tag ? page.labels.tag : page.labels.phrase, node.label),
+    dispute ? `⚠ The parser disagrees${rival ? `, and is sure of ${rival}` : ""}.` : "",
+    mark.comment && `“${mark.comment}”`,
+  );
 }
 
 /** @param {Session} session */

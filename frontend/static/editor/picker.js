@@ -1,7 +1,7 @@
 /** The label picker: a text field with autocomplete, and buttons for the edges of the span. */
 
 import { datum, find, html, set } from "./dom.js";
-import { actionFor, moveEdge, optionsFor, revise } from "./draft.js";
+import { actionFor, hasEdges, moveEdge, optionsFor, revise } from "./draft.js";
 import { update } from "./panel.js";
 import { cancel } from "./state.js";
 
@@ -17,6 +17,9 @@ const EDGE_KEYS = {
   "Ctrl+Shift+←": ["start", -1],
   "Ctrl+Shift+→": ["start", 1],
 };
+
+/** @type {Record<string, string>} */
+const PROMPTS = { function: "Type a function tag", empty: "Search, or type NP-SBJ *pro*" };
 
 export class Picker {
   #input = /** @type {HTMLInputElement} */ (find("#label"));
@@ -35,7 +38,7 @@ export class Picker {
   }
 
   get #options() {
-    return optionsFor(this.session.state, this.session.page.labels);
+    return optionsFor(this.session.state, this.session.page.labels, this.session.page.closed);
   }
 
   /**
@@ -78,10 +81,16 @@ export class Picker {
     }
     if (this.#input.value !== draft.query) this.#input.value = draft.query;
     if (!wasOpen) this.#input.focus();
-    find("#edges").hidden = draft.kind === "insert";
+    find("#edges").hidden = !hasEdges(draft);
+    this.#input.placeholder = PROMPTS[draft.kind] ?? "Type a label";
+    const options = this.#options;
+    find("#description").textContent = options[draft.active]?.description ?? "";
     find("#first-word").textContent = annotation.tokens[draft.start];
     find("#last-word").textContent = annotation.tokens[draft.end - 1];
-    const rows = this.#options.flatMap(({ label, group }, at, all) => [
+    const unlabelled = annotation.predict
+      ? "Let the parser pick the label"
+      : "Change only the words";
+    const rows = options.flatMap(({ label, group, description = "", functions = [] }, at, all) => [
       ...(group === (all[at - 1]?.group ?? "")
         ? []
         : [html("small", { class: "muted", role: "presentation" }, group)]),
@@ -91,9 +100,12 @@ export class Picker {
           role: "option",
           id: `option-${at}`,
           "data-option": at,
+          title: description,
           "aria-selected": at === draft.active,
         },
-        label ?? (annotation.predict ? "Let the parser pick the label" : "Change only the words"),
+        label === null
+          ? unlabelled
+          : [label, ...(draft.kind === "function" ? [] : functions)].join("-"),
       ),
     ]);
     set(this.#input, { "aria-activedescendant": `option-${draft.active}` });

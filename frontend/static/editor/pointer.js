@@ -2,26 +2,35 @@
 
 import { datum, find } from "./dom.js";
 import { moveEdge, openDraft } from "./draft.js";
+import { sameTarget } from "./figure.js";
 import { columnAt } from "./layout.js";
-import { markedSpan, select, selected, selectTag, selectWords } from "./state.js";
+import { markedSpan, selected, selectTag, selectTarget, selectWords } from "./state.js";
 import { sameSpan } from "./tree.js";
 
 /**
  * @import {Screen} from "./screen.js"
  * @import {Session} from "./session.js"
- * @import {Span} from "./types.js"
+ * @import {Span, Target} from "./types.js"
  */
 
 const DOUBLE_CLICK_MS = 400;
 
+/** @type {(element: EventTarget | null) => Target | null} */
+function targetOf(element) {
+  const [position, empty] = [datum(element, "position"), datum(element, "empty")];
+  if (position) return { position: Number(position) };
+  return empty ? { empty: Number(empty) } : null;
+}
+
 /**
  * @param {Session} session
  * @param {Screen} screen
+ * @param {(command: string) => void} run
  */
-export function listenToPointer(session, screen) {
+export function listenToPointer(session, screen, run) {
   const { viewport, view } = screen;
   const { canvas } = viewport;
-  let lastPress = { position: -1, time: 0 };
+  let lastPress = { target: {}, time: 0 };
 
   /** @type {(event: PointerEvent) => Span} */
   const wordsInTree = (event) => columnAt(view.layout.columns, viewport.locate(event).x);
@@ -51,7 +60,9 @@ export function listenToPointer(session, screen) {
       move(latest);
     }, 16);
     /** @param {() => void} [finish] */
-    const end = (finish = () => session.show({ ...session.state, pointed: null, words: null })) => {
+    const end = (
+      finish = () => session.show({ ...session.state, pointed: null, words: null, linking: null }),
+    ) => {
       over.abort();
       clearInterval(scrolling);
       finish();
@@ -74,7 +85,8 @@ export function listenToPointer(session, screen) {
     const move = (at) => {
       const { x } = viewport.locate(at);
       const column = columnAt(view.layout.columns, x);
-      const gap = x < (column.left + column.right) / 2 ? column.start : column.end;
+      const onLeft = x < (column.left + column.right) / 2;
+      const gap = onLeft === session.state.annotation.right_to_left ? column.end : column.start;
       const start = edge === "start" ? Math.min(gap, node.end - 1) : node.start;
       const end = edge === "end" ? Math.max(gap, node.start + 1) : node.end;
       session.show({ ...session.state, pointed: { start, end } });
@@ -111,15 +123,27 @@ export function listenToPointer(session, screen) {
     });
   }
 
-  /** @type {(event: PointerEvent, position: number) => void} */
-  function pressNode({ timeStamp: time }, position) {
+  /** @type {(event: PointerEvent, target: Target) => void} */
+  function pressNode(event, target) {
     // Selecting redraws the node between the two presses, so the browser sees no double click.
-    const twice = lastPress.position === position && time - lastPress.time < DOUBLE_CLICK_MS;
-    lastPress = { position, time };
-    screen.withoutScrolling(() => {
-      const state = select(session.state, position);
-      session.show(twice ? openDraft(state, "correct") : state);
-    });
+    const twice =
+      sameTarget(lastPress.target, target) && event.timeStamp - lastPress.time < DOUBLE_CLICK_MS;
+    lastPress = { target, time: event.timeStamp };
+    screen.withoutScrolling(() => session.show(selectTarget(session.state, target)));
+    if (twice || session.state.linking) {
+      event.preventDefault(); // or the press would take the focus from what opens
+      run("correct");
+      return;
+    }
+    /** @param {PointerEvent} at Dropping a node on another co-indexes the two. */
+    const move = ({ clientX, clientY }) => {
+      const over = targetOf(document.elementFromPoint(clientX, clientY)) ?? target;
+      const linking = sameTarget(over, target) ? null : target;
+      screen.withoutScrolling(() =>
+        session.show({ ...selectTarget(session.state, over), linking }),
+      );
+    };
+    drag(event, move, () => session.state.linking && run("link"));
   }
 
   /** @param {PointerEvent} event */
@@ -135,11 +159,10 @@ export function listenToPointer(session, screen) {
       event.target === canvas &&
       (event.offsetX >= canvas.clientWidth || event.offsetY >= canvas.clientHeight);
     if (event.button || onScrollbar) return;
-    const [edge, position, word] = ["handle", "position", "word"].map((name) =>
-      datum(event.target, name),
-    );
+    const [edge, word] = ["handle", "word"].map((name) => datum(event.target, name));
+    const node = targetOf(event.target);
     if (mayEdit() && edge) dragEdge(event, edge);
-    else if (mayEdit() && position) pressNode(event, Number(position));
+    else if (mayEdit() && node) pressNode(event, node);
     else if (mayEdit() && word) dragWords(event, wordsInTree);
     else if (event.pointerType === "mouse") pan(event);
   });

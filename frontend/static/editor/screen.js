@@ -2,10 +2,13 @@
 
 import { buildControls, drawControls } from "./controls.js";
 import { find, html } from "./dom.js";
+import { hasEdges } from "./draft.js";
+import { sameTarget } from "./figure.js";
 import { extent } from "./layout.js";
 import { drawPanel } from "./panel.js";
 import { Picker } from "./picker.js";
-import { markedSpan, picture } from "./state.js";
+import { picture } from "./picture.js";
+import { markedSpan, target } from "./state.js";
 import { TreeView } from "./view.js";
 import { Viewport } from "./viewport.js";
 
@@ -17,16 +20,13 @@ export class Screen {
   #revealed = "";
   #mayScroll = true;
   #showsAll = false;
-  #words;
+  /** @type {string[]} */
+  #tokens = [];
 
   /** @param {Session} session */
   constructor(session) {
     this.session = session;
     this.picker = new Picker(session);
-    this.#words = session.state.annotation.tokens.map((token, at) =>
-      html("span", { "data-word": at }, `${token} `),
-    );
-    find("#sentence").append(...this.#words);
     buildControls();
   }
 
@@ -35,15 +35,12 @@ export class Screen {
     drawControls(this.session);
     drawPanel(this.session);
     this.picker.draw();
-    const { start, end } = markedSpan(state);
-    this.#words.forEach((word, at) => {
-      word.classList.toggle("marked", !state.ranked && start <= at && at < end);
-    });
+    this.#drawSentence();
     this.view.draw(state, this.viewport.room);
     this.viewport.hold(this.view.layout);
-    const target = JSON.stringify(this.#pointOfInterest());
-    if (target !== this.#revealed && this.#mayScroll) this.viewport.reveal(this.#pointOfInterest());
-    this.#revealed = target;
+    const point = JSON.stringify(this.#pointOfInterest());
+    if (point !== this.#revealed && this.#mayScroll) this.viewport.reveal(this.#pointOfInterest());
+    this.#revealed = point;
   }
 
   /**
@@ -73,17 +70,34 @@ export class Screen {
     this.viewport.reveal(this.#pointOfInterest());
   }
 
+  #drawSentence() {
+    const { state } = this.session;
+    const { tokens, right_to_left } = state.annotation;
+    const sentence = find("#sentence");
+    if (tokens !== this.#tokens) {
+      this.#tokens = tokens;
+      sentence.dir = right_to_left ? "rtl" : "ltr";
+      sentence.replaceChildren(
+        ...tokens.map((token, at) => html("span", { "data-word": at }, `${token} `)),
+      );
+    }
+    const { start, end } = markedSpan(state);
+    const shown = !state.ranked && state.empty === null;
+    [...sentence.children].forEach((word, at) => {
+      word.classList.toggle("marked", shown && start <= at && at < end);
+    });
+  }
+
   #pointOfInterest() {
     const { state } = this.session;
     const { columns, places } = this.view.layout;
-    const token =
-      state.words?.head ?? (state.draft && state.draft.kind !== "insert" && this.#movedEdge());
+    const token = state.words?.head ?? (state.draft && hasEdges(state.draft) && this.#movedEdge());
     if (typeof token === "number")
       return { x: extent(columns, { start: token, end: token + 1 }).left, y: 0 };
-    const position = state.ranked
-      ? picture(state).marks.findIndex((marks) => marks.includes("changed"))
-      : state.cursor;
-    const { x, y } = places.find((place) => place.position === position) ?? places[0];
+    const changed =
+      state.ranked && picture(state).marks.findIndex((marks) => marks.includes("changed"));
+    const wanted = changed === null ? target(state) : { position: changed };
+    const { x, y } = places.find(({ item }) => sameTarget(item, wanted)) ?? places[0];
     return { x, y };
   }
 

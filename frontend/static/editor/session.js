@@ -12,7 +12,7 @@ const CONFLICT =
   "This sentence was changed in another tab, so your last edit was not applied. " +
   "This is the newer tree; make the edit again if it is still needed.";
 const LEAVES = ["confirm", "skip"];
-const KEEPS_CURSOR = ["prediction", "lock", "validate"];
+const KEEPS_CURSOR = ["prediction", "lock", "validate", "orphan", "comment"];
 
 export class Session {
   /** @type {Trouble} */
@@ -66,11 +66,12 @@ export class Session {
   }
 
   /**
+   * Resolves to whether the server took it.
    * @param {Action} action
    * @param {(state: State) => State} [then]
    */
   async act(action, then = (state) => state) {
-    if (this.saving) return;
+    if (this.saving) return false;
     this.saving = this.busy = true;
     this.say("");
     const outcome = await this.connection.send(action, this.state.annotation.version);
@@ -81,16 +82,24 @@ export class Session {
       );
       if (LEAVES.includes(action.route)) {
         location.assign(this.page.onward); // still busy, so that a second press does nothing
-        return;
+        return true;
       }
     } else {
       const newer = outcome.conflict && (await this.connection.get(""));
-      this.state = newer ? receive(this.state, newer) : { ...this.state, pointed: null };
+      this.state = newer
+        ? receive(this.state, newer)
+        : { ...this.state, pointed: null, linking: null };
       this.notice = outcome.conflict ? CONFLICT : outcome.refusal;
       this.#typedAhead = [];
     }
+    const { sentence } = this.state.annotation;
+    if (sentence !== this.page.annotation.sentence) {
+      location.replace(this.page.here.replace(/\d+\/$/, `${sentence}/`)); // it was split or merged
+      return true;
+    }
     this.saving = false;
     this.#resume();
+    return "annotation" in outcome || outcome.conflict;
   }
 
   /**

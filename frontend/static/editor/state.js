@@ -1,9 +1,9 @@
 /** The editor's state. Every function here returns a new one and touches nothing else. */
 
-import { visiblePositions } from "./layout.js";
+import { figureOf, sameTarget, visibleIn } from "./figure.js";
 import { ancestorsOf, differences, keyOf, PLACEHOLDER, parentsOf } from "./tree.js";
 
-/** @import {Annotation, Span, State} from "./types.js" */
+/** @import {Annotation, Span, State, Target} from "./types.js" */
 
 /** A node is marked as doubtful when the parser gives it less than this. */
 export const DOUBT = 0.7;
@@ -17,6 +17,8 @@ export function initial(annotation) {
     annotation,
     cursor,
     alternatives,
+    empty: null,
+    linking: null,
     changed: new Set(),
     folded: new Set(),
     ...NOTHING_OPEN,
@@ -33,17 +35,32 @@ export function receive(state, annotation, follow = true) {
   const present = new Set(nodes.map(keyOf));
   const folded = new Set([...state.folded].filter((key) => present.has(key)));
   const cursor = follow ? annotation.focus : Math.min(state.cursor, nodes.length - 1);
-  return unfoldTo(select({ ...initial(annotation), changed, folded }, cursor), changed);
+  const next = unfoldTo(select({ ...initial(annotation), changed, folded }, cursor), changed);
+  return follow && annotation.focus_empty !== null
+    ? selectTarget(next, { empty: annotation.focus_empty })
+    : next;
 }
 
 /** @type {(state: State, cursor: number) => State} */
 export function select(state, cursor) {
   const alternatives = cursor === state.cursor ? state.alternatives : null;
-  return unfoldTo({ ...state, ...NOTHING_OPEN, cursor, alternatives }, [cursor]);
+  return unfoldTo({ ...state, ...NOTHING_OPEN, cursor, empty: null, alternatives }, [cursor]);
 }
 
+/** @type {(state: State, target: Target) => State} */
+export function selectTarget(state, { position = 0, empty }) {
+  if (empty === undefined) return select(state, position);
+  const host = Math.max(state.annotation.empties[empty].host, 0);
+  const folded = new Set(select(state, host).folded);
+  folded.delete(keyOf(state.annotation.constituents[host]));
+  return { ...select(state, host), folded, empty };
+}
+
+/** @type {(state: State) => Target} */
+export const target = ({ cursor, empty }) => (empty === null ? { position: cursor } : { empty });
+
 /** @type {(state: State) => State} */
-export const cancel = (state) => ({ ...state, ...NOTHING_OPEN });
+export const cancel = (state) => ({ ...state, ...NOTHING_OPEN, linking: null });
 
 /** @type {(state: State, positions: Iterable<number>) => State} */
 function unfoldTo(state, positions) {
@@ -68,20 +85,23 @@ export function step(state, by) {
     const head = clampToWords(state, state.words.head + by);
     return selectWords(state, head, head);
   }
-  const visible = visiblePositions(state.annotation.constituents, state.folded);
-  return select(state, visible[visible.indexOf(state.cursor) + by] ?? state.cursor);
+  const items = figureOf(state.annotation);
+  const visible = visibleIn(items, state.folded).map((at) => items[at]);
+  const next = visible[visible.findIndex((item) => sameTarget(item, target(state))) + by];
+  return next ? selectTarget(state, next) : state;
 }
 
 /** @type {(state: State) => State} */
 export function up(state) {
   if (state.words) return selectTag(state, state.words.head);
+  if (state.empty !== null) return select(state, state.cursor);
   const parent = parentsOf(state.annotation.constituents)[state.cursor];
   return parent < 0 ? state : select(state, parent);
 }
 
 /** @type {(state: State) => State} */
 export function down(state) {
-  if (state.words) return state;
+  if (state.words || state.empty !== null) return state;
   const { is_tag, start } = selected(state);
   return is_tag ? selectWords(state, start, start) : select(state, state.cursor + 1);
 }
@@ -96,7 +116,7 @@ export function selectTag(state, token) {
 
 /** @type {(state: State, anchor: number, head: number) => State} */
 export function selectWords(state, anchor, head) {
-  return { ...cancel(state), words: { anchor, head: clampToWords(state, head) } };
+  return { ...cancel(state), empty: null, words: { anchor, head: clampToWords(state, head) } };
 }
 
 /** @type {(state: State, token: number) => number} */
@@ -164,28 +184,4 @@ export function toggleFoldAround(state) {
     (n, at) => path.has(parents[at]) && !path.has(at) && n.end - n.start > 2,
   );
   return { ...state, folded: new Set(aside.map(keyOf)) };
-}
-
-/**
- * What to draw: the annotation, or the one of the k best trees that is being looked at.
- * @param {State} state
- * @returns {{nodes: import("./types.js").Constituent[], folded: Set<string>, marks: string[][]}}
- */
-export function picture(state) {
-  const { annotation, ranked } = state;
-  const nodes = ranked ? ranked.trees[ranked.active].constituents : annotation.constituents;
-  const changed = ranked ? differences(nodes, annotation.constituents) : state.changed;
-  const marks = nodes.map((node, at) => {
-    const holds = {
-      tag: node.is_tag,
-      validated: at < annotation.validated,
-      changed: changed.has(at),
-      doubtful: !ranked && confidence(annotation, at) < DOUBT,
-      kept: !ranked && annotation.kept.includes(at),
-      locked: !ranked && annotation.locked.includes(at),
-      selected: !ranked && !state.words && state.draft?.kind !== "new" && at === state.cursor,
-    };
-    return Object.entries(holds).flatMap(([mark, on]) => (on ? [mark] : []));
-  });
-  return { nodes, folded: ranked ? new Set() : state.folded, marks };
 }

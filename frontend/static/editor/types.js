@@ -4,7 +4,36 @@
  * @typedef {Constituent & {probability: number}} Alternative
  * @typedef {{constituents: Constituent[], probability: number}} RankedTree
  *
+ * @typedef {{position?: number, empty?: number}} Target A node or an empty element.
+ *
+ * @typedef {object} Mark What hangs on a node.
+ * @property {string} suffix
+ * @property {string[]} functions
+ * @property {number | null} index
+ * @property {number | null} gap
+ * @property {string} lemma
+ * @property {string} comment
+ * @property {boolean} proposed
+ *
+ * @typedef {object} Empty
+ * @property {string} text
+ * @property {string} label
+ * @property {string[]} functions
+ * @property {string} words
+ * @property {number} token
+ * @property {number} host
+ * @property {boolean} displaced
+ *
  * @typedef {object} Annotation As the API sends it.
+ * @property {number} sentence
+ * @property {boolean} right_to_left
+ * @property {Mark[]} marks
+ * @property {Empty[]} empties
+ * @property {Target[][]} links
+ * @property {(Mark & {label: string, words: string})[]} orphans
+ * @property {{position: number, rival: Constituent | null}[]} disputes
+ * @property {string} comment
+ * @property {number | null} focus_empty
  * @property {number} version
  * @property {string[]} tokens
  * @property {Constituent[]} constituents
@@ -21,25 +50,31 @@
  * @property {string[]} notices
  * @property {string[]} warnings
  *
- * @typedef {{phrases: string[], tags: string[]}} Inventory
+ * @typedef {Record<"phrase" | "tag" | "function" | "empty", Record<string, string>>} Inventory
+ *   The tag set: descriptions, by kind and by label.
  *
  * @typedef {object} Page What the server puts in the page.
  * @property {Annotation} annotation
  * @property {Inventory} labels
  * @property {string} api
+ * @property {string} here
  * @property {string} onward
+ * @property {boolean} closed
  * @property {string} storageKey
  * @property {boolean} hasModel
  * @property {number} confidenceLimit
  *
  * @typedef {{route: string, body?: Record<string, unknown>}} Action A request, less its version.
  *
- * @typedef {Span & {kind: "correct" | "insert" | "new", query: string, active: number}} Draft
- *   A node that is being described in the label picker.
+ * @typedef {"correct" | "insert" | "new" | "function" | "empty"} Purpose
+ * @typedef {Span & {kind: Purpose, query: string, active: number}} Draft
+ *   What is being described in the label picker.
  *
  * @typedef {object} State
  * @property {Annotation} annotation
  * @property {number} cursor The selected position in reading order.
+ * @property {number | null} empty The selected empty element, which then outranks the cursor.
+ * @property {Target | null} linking What is to be co-indexed with the next thing chosen.
  * @property {Set<number>} changed Positions that the latest edit changed.
  * @property {Set<string>} folded Keys of folded phrases.
  * @property {Alternative[] | null} alternatives For the cursor; null until they arrive.

@@ -1,14 +1,16 @@
 /** Draws the tree. A node that survives an edit keeps its element, and glides to its new place. */
 
 import { find, set, svg } from "./dom.js";
+import { sameTarget } from "./figure.js";
 import { drawNode } from "./glyph.js";
 import { extent, layOut, NODE_HEIGHT, TAG_Y } from "./layout.js";
-import { markedSpan, picture } from "./state.js";
+import { picture } from "./picture.js";
+import { markedSpan } from "./state.js";
 import { forebears } from "./tree.js";
 
 /**
  * @import {Layout, Measure, Place} from "./layout.js"
- * @import {Constituent, State} from "./types.js"
+ * @import {Constituent, State, Target} from "./types.js"
  * @typedef {{x: number, y: number, opacity: number}} Pose
  * @typedef {{group: SVGElement, branch: SVGElement, look: string, pose: Pose}} Sprite
  */
@@ -23,6 +25,7 @@ function textMeasurer() {
   const style = getComputedStyle(document.documentElement);
   const fonts = {
     word: `17px ${style.getPropertyValue("--serif")}`,
+    lemma: `12px ${style.getPropertyValue("--serif")}`,
     label: `600 13px ${style.getPropertyValue("--sans")}`,
   };
   return (text, kind) => {
@@ -45,7 +48,10 @@ export class TreeView {
   #band = svg("rect", { class: "band", y: -16, height: 32, rx: 6 });
   #words = svg("g");
   #branches = svg("g");
+  #links = svg("path", { class: "link" });
   #nodes = svg("g");
+  /** @type {Target[][]} */
+  #linked = [];
   #handles = ["start", "end"].map((edge) =>
     svg(
       "g",
@@ -57,7 +63,14 @@ export class TreeView {
   );
 
   constructor() {
-    find("#tree").append(this.#band, this.#branches, this.#words, this.#nodes, ...this.#handles);
+    find("#tree").append(
+      this.#band,
+      this.#branches,
+      this.#links,
+      this.#words,
+      this.#nodes,
+      ...this.#handles,
+    );
   }
 
   /**
@@ -65,43 +78,57 @@ export class TreeView {
    * @param {number} room The height available.
    */
   draw(state, room) {
-    const { nodes, folded, marks } = picture(state);
-    const inputs = [nodes, [...folded].join("\n"), room];
+    const { source, items, folded, marks } = picture(state);
+    const { annotation, ranked, words, draft, empty } = state;
+    const inputs = [source, [...folded].join("\n"), room];
     if (inputs.some((input, at) => input !== this.#laidOutFor[at])) {
       this.#laidOutFor = inputs;
-      this.layout = layOut(state.annotation.tokens, nodes, folded, this.#measure, room);
-      this.#drawWords();
-      this.#recast(this.layout.places.map((place) => nodes[place.position]));
+      this.layout = layOut(annotation, items, folded, this.#measure, room);
+      this.#linked = ranked ? [] : annotation.links;
+      this.#drawWords(annotation.right_to_left);
+      this.#recast(this.layout.places.map((place) => place.item));
     }
-    this.layout.places.forEach(({ position, width }, at) => {
+    this.layout.places.forEach(({ item, index, width }, at) => {
       const sprite = this.#sprites[at];
-      const look = [nodes[position].label, ...marks[position]].join(" ");
-      if (sprite.look !== look)
-        drawNode(sprite.group, nodes[position].label, width, marks[position]);
+      const look = [item.label, item.suffix, ...marks[index]].join(" ");
+      if (sprite.look !== look) drawNode(sprite.group, item, width, marks[index]);
       sprite.look = look;
-      set(sprite.group, { "data-position": position });
-      sprite.branch.classList.toggle("validated", marks[position].includes("validated"));
+      set(sprite.group, { "data-position": item.position ?? "", "data-empty": item.empty ?? "" });
+      sprite.branch.classList.toggle("validated", marks[index].includes("validated"));
     });
 
-    const { left, right } = extent(this.layout.columns, markedSpan(state));
-    set(this.#band, { x: left, width: right - left, display: state.ranked ? "none" : "inline" });
-    const display = state.ranked || state.words || state.draft ? "none" : "inline";
+    const { columns } = this.layout;
+    const own = state.pointed ? undefined : columns.find(({ item }) => item.empty === empty);
+    const { left, right } = own ?? extent(columns, markedSpan(state));
+    set(this.#band, { x: left, width: right - left, display: ranked ? "none" : "inline" });
+    const display = ranked || words || draft || own ? "none" : "inline";
+    const edges = annotation.right_to_left ? [right, left] : [left, right];
     this.#handles.forEach((handle, at) => {
-      set(handle, { transform: `translate(${at ? right : left})`, display });
+      set(handle, { transform: `translate(${edges[at]})`, display });
     });
   }
 
-  #drawWords() {
+  /** @param {boolean} rightToLeft */
+  #drawWords(rightToLeft) {
     const top = TAG_Y + NODE_HEIGHT / 2;
-    const words = this.layout.columns.map(({ start, text, left, right, folded }) => {
+    const words = this.layout.columns.map(({ item, text, left, right }) => {
       const half = (right - left) / 2;
-      const d = folded ? `M0 ${top}L${half - 8} -16H${8 - half}Z` : `M0 ${top}V-14`;
+      const d = item.is_tag ? `M0 ${top}V-14` : `M0 ${top}L${half - 8} -16H${8 - half}Z`;
+      const isWord = item.empty === undefined;
       return svg(
         "g",
-        { class: "word", "data-word": start, transform: `translate(${left + half})` },
-        svg("path", { class: folded ? "stem folded" : "stem", d }),
+        {
+          class: isWord ? "word" : "word empty",
+          [isWord ? "data-word" : "data-empty"]: item.empty ?? item.start,
+          transform: `translate(${left + half})`,
+          direction: rightToLeft && isWord ? "rtl" : "ltr",
+        },
+        svg("path", { class: item.is_tag ? "stem" : "stem folded", d }),
         svg("rect", { x: -half, y: -22, width: 2 * half, height: 44 }),
         svg("text", {}, text),
+        ...(item.lemma && item.lemma !== text
+          ? [svg("text", { class: "lemma", y: 25 }, item.lemma)]
+          : []),
       );
     });
     this.#words.replaceChildren(...words);
@@ -119,7 +146,7 @@ export class TreeView {
     });
     this.#shown = shown;
     this.#nodes.replaceChildren(...this.#sprites.map((sprite) => sprite.group));
-    this.#branches.replaceChildren(...this.#sprites.map((sprite) => sprite.branch));
+    this.#branches.replaceChildren(...this.#sprites.map((sprite) => sprite.branch).reverse());
     const still = !old.length || matchMedia("(prefers-reduced-motion: reduce)").matches;
     this.#glide(places, still ? 0 : GLIDE_MS);
   }
@@ -131,7 +158,7 @@ export class TreeView {
   #glide(places, duration) {
     const sprites = this.#sprites;
     const origins = sprites.map((sprite) => sprite.pose);
-    const index = new Map(places.map((place, at) => [place.position, at]));
+    const index = new Map(places.map((place, at) => [place.index, at]));
     const began = performance.now();
     const paint = () => {
       const time = duration ? Math.min((performance.now() - began) / duration, 1) : 1;
@@ -145,16 +172,29 @@ export class TreeView {
           y: mix(from.y, place.y),
           opacity: mix(from.opacity, 1),
         };
-        const parent = sprites[index.get(place.parent) ?? -1];
+        const parent = sprites[index.get(place.item.parent) ?? -1];
         sprite.pose = pose;
         set(sprite.group, { transform: `translate(${pose.x} ${pose.y})`, opacity: pose.opacity });
         set(sprite.branch, { d: parent ? elbow(parent.pose, pose) : "", opacity: pose.opacity });
       });
+      /** @type {(end: Target) => Pose | undefined} */
+      const poseOf = (end) => sprites[places.findIndex(({ item }) => sameTarget(item, end))]?.pose;
+      const arcs = this.#linked.flatMap((ends) => {
+        const [first, ...others] = ends.flatMap((end) => poseOf(end) ?? []);
+        return others.map((other) => arc(first, other));
+      });
+      set(this.#links, { d: arcs.join("") });
       if (time < 1) this.#frame = requestAnimationFrame(paint);
     };
     cancelAnimationFrame(this.#frame);
     paint();
   }
+}
+
+/** @type {(from: Pose, to: Pose) => string} */
+function arc(from, to) {
+  const lift = Math.min(20 + Math.abs(to.x - from.x) / 6, 70);
+  return `M${from.x} ${from.y}Q${(from.x + to.x) / 2} ${Math.min(from.y, to.y) - lift} ${to.x} ${to.y}`;
 }
 
 /** @type {(parent: Pose, child: Pose) => string} */

@@ -1,0 +1,120 @@
+/** The forms: a node's details, the sentence's, and the warnings before confirming. */
+
+import { find, html } from "./dom.js";
+import { cancel, markedSpan, selected } from "./state.js";
+import { excerpt } from "./tree.js";
+
+/**
+ * @import {Session} from "./session.js"
+ * @import {Action} from "./types.js"
+ */
+
+/**
+ * @param {Session} session
+ * @param {string} selector
+ * @param {Record<string, string>} values The fields to show, as they start.
+ * @param {string[]} buttons The values of the optional buttons to show.
+ * @param {(button: string, typed: Record<string, string>) => Action} actionFor
+ */
+function ask(session, selector, values, buttons, actionFor) {
+  const dialog = /** @type {HTMLDialogElement} */ (find(selector));
+  const form = /** @type {HTMLFormElement} */ (dialog.querySelector("form"));
+  const fields = /** @type {HTMLInputElement[]} */ ([...form.querySelectorAll("input")]);
+  for (const field of fields) {
+    field.value = values[field.name] ?? "";
+    field.disabled = !(field.name in values);
+    field.parentElement?.toggleAttribute("hidden", field.disabled);
+  }
+  for (const button of form.querySelectorAll("button.optional")) {
+    button.toggleAttribute("hidden", !buttons.includes(button.getAttribute("value") ?? ""));
+  }
+  form.onsubmit = async ({ submitter }) => {
+    const button = submitter?.getAttribute("value") ?? "";
+    if (button === "cancel") return;
+    const typed = Object.fromEntries(fields.map((field) => [field.name, field.value.trim()]));
+    const problem = find(`${selector} .message`);
+    // A refusal brings the form back as it was filled in.
+    if (await session.act(actionFor(button, typed))) return;
+    [problem.textContent, problem.hidden] = [session.notice, false];
+    session.say("");
+    dialog.showModal();
+  };
+  find(`${selector} .message`).hidden = true;
+  session.show(cancel(session.state));
+  dialog.showModal();
+  fields.find((field) => !field.disabled)?.select();
+}
+
+/** @param {Session} session */
+export function openDetails(session) {
+  const { annotation, cursor: position, empty } = session.state;
+  const title = find("#details h2");
+  if (empty !== null) {
+    title.textContent = "Empty element";
+    ask(session, "#details", { text: annotation.empties[empty].text }, [], (_, { text }) => ({
+      route: "empties/change",
+      body: { empty, text },
+    }));
+    return;
+  }
+  const [node, mark, { tokens }] = [
+    selected(session.state),
+    annotation.marks[position],
+    annotation,
+  ];
+  title.textContent = `${node.label} “${excerpt(tokens, node, 40)}”`;
+  const values = {
+    ...(node.is_tag
+      ? { words: tokens[node.start], lemma: mark.lemma }
+      : { gap: `${mark.gap ?? ""}` }),
+    functions: mark.functions.join(" "),
+    index: `${mark.index ?? ""}`,
+    comment: mark.comment,
+  };
+  const joins = node.is_tag && node.end < tokens.length ? ["join"] : [];
+  ask(
+    session,
+    "#details",
+    values,
+    joins,
+    (button, { words, functions, index, gap, lemma, comment }) => {
+      const [start, end] = [node.start, node.end + 1];
+      if (button === "join")
+        return { route: "tokens", body: { start, end, words: [words + tokens[node.end]] } };
+      const own = node.is_tag
+        ? { lemma, words: words.split(/[ \t]+/) }
+        : { gap: gap ? Number(gap) : null };
+      const tags = functions.split(/[\s,-]+/).filter(Boolean);
+      return {
+        route: "decoration",
+        body: { position, functions: tags, index: index ? Number(index) : null, comment, ...own },
+      };
+    },
+  );
+}
+
+/** @param {Session} session */
+export function openSentence(session) {
+  const { annotation } = session.state;
+  const token = markedSpan(session.state).start;
+  const id = annotation.empties.find(({ label, host }) => label === "ID" && host < 0);
+  find("#whole h2").textContent = id ? `Sentence ${id.words}` : "This sentence";
+  const split = /** @type {HTMLButtonElement} */ (find("#whole [value=split]"));
+  split.textContent = token
+    ? `Split before “${annotation.tokens[token]}”`
+    : "To split, first select a later word";
+  split.disabled = !token;
+  const buttons = document.getElementById("after") ? ["merge"] : [];
+  ask(session, "#whole", { comment: annotation.comment }, buttons, (button, { comment }) => ({
+    route: button,
+    body: { split: { token }, comment: { comment } }[button],
+  }));
+}
+
+/** @param {Session} session */
+export function askBeforeConfirming(session) {
+  const { warnings } = session.state.annotation;
+  find("#confirming ul").replaceChildren(...warnings.map((text) => html("li", {}, text)));
+  if (warnings.length) ask(session, "#confirming", {}, [], () => ({ route: "confirm" }));
+  else session.act({ route: "confirm" });
+}

@@ -1,0 +1,51 @@
+/** What to draw: the annotation, or the one of the k best trees that is being looked at. */
+
+import { figureOf, sameTarget } from "./figure.js";
+import { confidence, DOUBT, target } from "./state.js";
+import { differences } from "./tree.js";
+
+/**
+ * @import {Item} from "./figure.js"
+ * @import {State} from "./types.js"
+ */
+
+/**
+ * `source` changes whenever the items do, and `marks` names the states that each is in.
+ * @param {State} state
+ * @returns {{source: object, items: Item[], folded: Set<string>, marks: string[][]}}
+ */
+export function picture(state) {
+  const { annotation, ranked } = state;
+  const source = ranked ? ranked.trees[ranked.active] : annotation;
+  const items = figureOf({ marks: [], empties: [], ...source });
+  const changed = ranked
+    ? differences(source.constituents, annotation.constituents)
+    : state.changed;
+  const chosen = !state.words && state.draft?.kind !== "new" && target(state);
+  const marks = items.map((item) => {
+    const { position = -1, empty } = item;
+    const always = {
+      tag: item.is_tag && empty === undefined,
+      validated: position >= 0 && position < annotation.validated,
+      changed: changed.has(position),
+    };
+    const own = {
+      empty: empty !== undefined,
+      doubtful:
+        empty === undefined
+          ? confidence(annotation, position) < DOUBT
+          : annotation.empties[empty].displaced,
+      disputed: annotation.disputes.some((dispute) => dispute.position === position),
+      kept: annotation.kept.includes(position),
+      locked: annotation.locked.includes(position),
+      proposed: annotation.marks[position]?.proposed,
+      commented: annotation.marks[position]?.comment,
+      linking: state.linking && sameTarget(item, state.linking),
+      selected: chosen && sameTarget(item, chosen),
+    };
+    return Object.entries({ ...always, ...(ranked ? {} : own) }).flatMap(([mark, on]) =>
+      on ? [mark] : [],
+    );
+  });
+  return { source, items, folded: ranked ? new Set() : state.folded, marks };
+}

@@ -1,0 +1,119 @@
+"""An annotation as the API gives it. Built by hand: a serializer would cost more than the parse."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+from ippann.annotation.work import Work
+from ippann.projects import tag_sets
+from parser_core import Alternative, Constituent
+from parser_core.decoration.layers import Empty, Mark, Orphan
+from parser_core.decoration.suffixes import function_tags, index_with_sign, indices_in, indices_of
+from parser_core.editing.state import State
+from parser_core.editing.warnings import warnings
+from parser_core.formats.bracket_writer import one_line
+from parser_core.formats.drawings import is_right_to_left
+from parser_core.formats.entry import descendants
+from parser_core.formats.report import Report
+from parser_core.formats.writing import write
+from parser_core.trees import subtree_at
+
+
+def describe(work: Work) -> dict[str, Any]:
+    state, nodes, decoration = work.state, work.state.nodes, work.state.decoration
+    focus = min(work.latest.focus, len(nodes) - 1)
+    kept = [
+        at
+        for at, node in enumerate(nodes[state.validated :], state.validated)
+        if node in state.held or any(pin.matches(node) for pin in state.corrections)
+    ]
+    locked = [
+        at
+        for lock in state.locks
+        for at, node in enumerate(nodes)
+        if node == lock.constituents[0] and subtree_at(nodes, at) == lock.constituents
+    ]
+    confidences, disputes = work.confidences()
+    return {
+        "sentence": work.sentence.pk,
+        "version": work.latest.version,
+        "tokens": state.tokens,
+        "right_to_left": is_right_to_left(state.tokens),
+        "tree": str(state.tree),
+        "decorated": "".join(write([state.entry], "ptb", Report())).strip(),
+        "constituents": describe_nodes(nodes),
+        "validated": state.validated,
+        "confirmed": work.is_confirmed,
+        "confidences": confidences,
+        "disputes": [
+            {"position": at, "rival": rival and rival._asdict()} for at, rival in disputes
+        ],
+        "focus": focus,
+        "focus_empty": work.latest.focus_empty,
+        "alternatives": describe_alternatives(work.alternatives(focus)),
+        "kept": kept,
+        "locked": sorted(locked),
+        "marks": [_mark(mark) for mark in decoration.marks],
+        "empties": [_empty(empty) for empty in decoration.empties],
+        "links": _links(state),
+        "orphans": [_orphan(orphan, state) for orphan in decoration.orphans],
+        "comment": decoration.frame.comment,
+        "predict": state.predict,
+        "can_undo": work.can_undo,
+        "can_redo": work.latest.redo is not None,
+        "notices": work.latest.notices,
+        "warnings": warnings(state, tag_sets.keys(work.sentence.project)),
+    }
+
+
+def describe_nodes(nodes: Iterable[Constituent]) -> list[dict[str, Any]]:
+    return [node._asdict() for node in nodes]
+
+
+def describe_alternatives(alternatives: Iterable[Alternative]) -> list[dict[str, Any]]:
+    return [node._asdict() | {"probability": probability} for node, probability in alternatives]
+
+
+def _mark(mark: Mark) -> dict[str, Any]:
+    return {
+        "suffix": mark.suffix,
+        "functions": function_tags(mark.suffix),
+        "index": index_with_sign(mark.suffix, "-"),
+        "gap": index_with_sign(mark.suffix, "="),
+        "lemma": mark.lemma or "",
+        "comment": mark.comment,
+        "proposed": bool(mark.suffix) and not mark.settled,
+    }
+
+
+def _empty(empty: Empty) -> dict[str, Any]:
+    node = empty.node
+    return {
+        "text": one_line(node),
+        "label": node.label + node.suffix,
+        "functions": function_tags(node.suffix),
+        "words": " ".join(leaf.word for leaf in descendants(node) if leaf.word),
+        "token": empty.token,
+        "host": empty.host,
+        "displaced": empty.displaced,
+    }
+
+
+def _links(state: State) -> list[list[dict[str, int]]]:
+    """For each index, whatever bears it."""
+    bearers: dict[int, list[dict[str, int]]] = defaultdict(list)
+    for at, mark in enumerate(state.decoration.marks):
+        for index in indices_of(mark.suffix):
+            bearers[index].append({"position": at})
+    for at, empty in enumerate(state.decoration.empties):
+        for index in set(indices_in(empty.node)):
+            bearers[index].append({"empty": at})
+    return [ends for ends in bearers.values() if ends[1:]]
+
+
+def _orphan(orphan: Orphan, state: State) -> dict[str, Any]:
+    node, mark = orphan
+    words = " ".join(state.tokens[node.start : node.end])
+    return _mark(mark) | {"label": node.label, "is_tag": node.is_tag, "words": words}

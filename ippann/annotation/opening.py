@@ -1,0 +1,70 @@
+"""A user's first look at a sentence. The proposal is stored, so that it stays the same."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from django.db import transaction
+
+from ippann.accounts.models import User
+from ippann.annotation.work import Work, editor_for
+from ippann.projects.function_taggers import tagger_for
+from ippann.projects.models import Sentence
+from ippann.projects.parsers import model_named
+from parser_core import InputError
+from parser_core.analysis import check_length
+from parser_core.constraints import pin_of
+from parser_core.decoration.carry import carry
+from parser_core.editing.decorating import propose_functions
+from parser_core.editing.state import State
+from parser_core.formats.continuity import make_continuous
+from parser_core.formats.entry import Entry
+from parser_core.formats.reading import flat_entry
+from parser_core.trees import PLACEHOLDER
+
+
+class DiscontinuousError(InputError):
+    """The tree can be edited only once the user has chosen to make it continuous."""
+
+
+def open_annotation(sentence: Sentence, user: User, continuous: bool = False) -> Work:
+    annotation = sentence.annotations.filter(user=user).first()
+    if annotation is None:
+        return start_annotation(sentence, user, _first_state(sentence, continuous))
+    return Work.after(annotation.actions.get(version=annotation.version))
+
+
+def start_annotation(sentence: Sentence, user: User, state: State) -> Work:
+    with transaction.atomic():
+        annotation, created = sentence.annotations.get_or_create(user=user)
+        if created:
+            annotation.actions.create(version=0, kind="proposal", state=state.to_json(), head=0)
+    return Work.after(annotation.actions.get(version=annotation.version))
+
+
+def _first_state(sentence: Sentence, continuous: bool) -> State:
+    check_length(len(sentence.tokens))
+    if not sentence.tokens:
+        raise InputError("This tree has only empty elements, so there is nothing to edit.")
+    stored, project = sentence.confirmed or sentence.source, sentence.project
+    entry = Entry.from_json(stored) if stored else flat_entry(sentence.tokens)
+    if entry.discontinuous and not continuous:
+        raise DiscontinuousError(
+            "This tree has crossing branches. It is exported as it came, and can be edited only "
+            "if you choose to make it continuous."
+        )
+    state = State.of(make_continuous(entry))
+    if not project.model:
+        return replace(state, predict=False)
+    if sentence.confirmed or sentence.document.format:
+        # The parser never proposes a label that it has not seen, so a re-parse would drop these.
+        model = model_named(project.model)
+        known = {False: set(model.labels), True: set(model.tags)}
+        held = tuple(node for node in state.nodes if node.label not in known[node.is_tag])
+        return replace(state, draft=state.nodes, held=held, predict=not sentence.confirmed)
+
+    given = tuple(pin_of(node) for node in state.nodes if node.label != PLACEHOLDER)
+    nodes = editor_for(project, state).proposer.best(pins=given).constituents
+    decoration = carry(state.decoration, state.nodes, nodes)
+    state = replace(state, nodes=nodes, decoration=decoration, corrections=given)
+    return propose_functions(state, tagger_for(project))

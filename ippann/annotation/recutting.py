@@ -1,0 +1,74 @@
+"""Splitting and merging sentences. Call these inside a transaction."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from django.db.models import F
+
+from ippann.annotation.opening import open_annotation, start_annotation
+from ippann.annotation.work import Work
+from ippann.projects.models import Sentence, Status
+from parser_core import InputError
+from parser_core.editing import recutting
+from parser_core.editing.state import State
+
+
+def split(work: Work, token: int) -> None:
+    _replace(work, [work.sentence], recutting.split(work.state, token))
+
+
+def merge(work: Work) -> None:
+    sentence = work.sentence
+    following = sentence.document.sentences.filter(position__gt=sentence.position).first()
+    if following is None:
+        raise InputError(
+            "This is the last sentence of its document, so there is none to merge with."
+        )
+    second = open_annotation(following, work.annotation.user).state
+    _replace(work, [sentence, following], [recutting.merge(work.state, second)])
+
+
+def undo(work: Work) -> None:
+    old = list(Sentence.everything.filter(pk__in=work.sentence.cut_from).order_by("position"))
+    new = list(Sentence.objects.filter(pk__in=old[0].cut_into))
+    if len(new) < len(old[0].cut_into) or any(s.confirmed or _editors(s) for s in new):
+        raise InputError("Work has been done since the sentences were cut. Merge or split instead.")
+    _swap(new, old)
+
+
+def _replace(work: Work, old: Sequence[Sentence], states: Sequence[State]) -> None:
+    user, first = work.annotation.user, old[0]
+    if others := set().union(*map(_editors, old)) - {user.username}:
+        raise InputError(f"That would lose the unconfirmed work of {', '.join(sorted(others))}.")
+    new = []
+    for state in states:
+        sentence = Sentence.everything.create(
+            project=first.project,
+            document=first.document,
+            position=first.position,
+            tokens=state.tokens,
+            status=Status.IN_PROGRESS,
+            source=state.entry.to_json() if first.document.format else None,
+            hidden=True,
+            cut_from=[one.pk for one in old],
+        )
+        start_annotation(sentence, user, state)
+        new.append(sentence)
+    _swap(old, new)
+
+
+def _swap(old: Sequence[Sentence], new: Sequence[Sentence]) -> None:
+    going = Sentence.objects.filter(pk__in=[sentence.pk for sentence in old])
+    position = min(going.values_list("position", flat=True))
+    going.update(hidden=True, cut_into=[sentence.pk for sentence in new])
+    later = Sentence.objects.filter(document=old[0].document_id, position__gt=position)
+    later.update(position=F("position") + len(new) - len(old))
+    for at, sentence in enumerate(new, position):
+        Sentence.everything.filter(pk=sentence.pk).update(hidden=False, cut_into=[], position=at)
+
+
+def _editors(sentence: Sentence) -> set[str]:
+    """Those who have edits on it that they have not confirmed."""
+    latest = (a.actions.get(version=a.version) for a in sentence.annotations.all())
+    return {a.annotation.user.username for a in latest if a.head and a.kind != "confirm"}

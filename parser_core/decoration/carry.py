@@ -1,0 +1,99 @@
+"""Carrying decoration from one tree to the next over the same words."""
+
+from __future__ import annotations
+
+from collections import defaultdict, deque
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from operator import itemgetter
+
+from parser_core.decoration.layers import Decoration, Empty, Mark, Orphan
+from parser_core.formats.graphs import NOTHING
+from parser_core.trees import Constituent
+
+Nodes = Sequence[Constituent]
+
+_LABEL, _START, _END, _IS_TAG = range(4)
+_LIKENESSES = [
+    itemgetter(*fields, _IS_TAG)
+    for fields in ((_LABEL, _START, _END), (_START, _END), (_LABEL, _START), (_LABEL, _END))
+]
+
+
+def heirs(old: Nodes, new: Nodes) -> dict[int, int]:
+    """For each old node, the new one with the same span, or else the same label and one edge."""
+    found: dict[int, int] = {}
+    for likeness in _LIKENESSES:
+        taken, free = set(found.values()), defaultdict[object, deque[int]](deque)
+        for at, node in enumerate(new):
+            if at not in taken:
+                free[likeness(node)].append(at)
+        for at, node in enumerate(old):
+            if at not in found and free[likeness(node)]:
+                found[at] = free[likeness(node)].popleft()
+    return found
+
+
+def carry(
+    decoration: Decoration, old: Nodes, new: Nodes, heir: Mapping[int, int] | None = None
+) -> Decoration:
+    """A mark goes to its node's heir, or becomes an orphan until a node just like it returns."""
+    heir = heirs(old, new) if heir is None else heir
+    linked = {
+        field for mark in decoration.marks for field in _extras(mark).get("links", "").split("\t")
+    }
+    marks, orphans = [Mark()] * len(new), list(decoration.orphans)
+    for at, mark in enumerate(decoration.marks):
+        matters = has_content(mark) or _extras(mark).get("id", NOTHING) in linked - {NOTHING}
+        if at not in heir:
+            orphans += [Orphan(old[at], mark)] if matters else []
+        elif matters or old[at].is_tag or old[at] == new[heir[at]]:
+            marks[heir[at]] = mark
+    for orphan in decoration.orphans:
+        for at, node in enumerate(new):
+            if node == orphan.node and not has_content(marks[at]):
+                marks[at] = orphan.mark
+                orphans.remove(orphan)
+                break
+    empties = (_rehoused(empty, heir, new) for empty in decoration.empties)
+    return replace(
+        decoration,
+        marks=tuple(marks),
+        empties=in_written_order(empties, new),
+        orphans=tuple(orphans),
+    )
+
+
+def has_content(mark: Mark) -> bool:
+    """Whether a person would miss it."""
+    features = any(key[0] != "." and key != "id" for key in _extras(mark))
+    return mark.settled and bool(mark.suffix or mark.lemma or mark.comment or features)
+
+
+def in_written_order(empties: Iterable[Empty], nodes: Nodes) -> tuple[Empty, ...]:
+    """Between two words come the ends of phrases, innermost first, then the starts."""
+
+    def place(empty: Empty) -> tuple[int, int, int]:
+        if empty.host < 0 or nodes[empty.host].start < empty.token < nodes[empty.host].end:
+            return empty.token, 0, 0
+        side = -1 if nodes[empty.host].end == empty.token else 1
+        return empty.token, side, side * empty.host
+
+    return tuple(sorted(empties, key=place))
+
+
+def lowest_around(token: int, nodes: Nodes) -> int:
+    """The position of the lowest phrase with words on both sides of a gap, or -1."""
+    return max((at for at, node in enumerate(nodes) if node.start < token < node.end), default=-1)
+
+
+def _rehoused(empty: Empty, heir: Mapping[int, int], new: Nodes) -> Empty:
+    """It keeps its place between the words, under its host's heir if that can still hold it."""
+    lowest, host = lowest_around(empty.token, new), -1 if empty.host < 0 else heir.get(empty.host)
+    if host is not None and (host == lowest or (host > lowest and empty.token in new[host].span)):
+        return empty._replace(host=host)
+    return empty._replace(host=lowest, displaced=True)
+
+
+def _extras(mark: Mark) -> dict[str, str]:
+    return mark.extras or {}

@@ -1,0 +1,123 @@
+"""Making, moving and indexing empty elements."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from parser_core.decoration.layers import Empty
+from parser_core.decoration.suffixes import (
+    index_with_sign,
+    shifted,
+    trace_index,
+    with_index,
+    with_trace_index,
+)
+from parser_core.errors import FormatError, InputError
+from parser_core.formats import dialects
+from parser_core.formats.bracket_writer import one_line
+from parser_core.formats.brackets import read_brackets
+from parser_core.formats.entry import Node, copy_of, descendants
+from parser_core.trees import Constituent, check_prefix
+
+_EXAMPLE = "Write it like (NP (-NONE- *T*)) or (NP-SBJ *pro*)."
+
+
+def parse_empty(text: str, style: frozenset[str]) -> Node:
+    """From brackets, or from the short form `NP-SBJ *pro*`, spelt as the file's others are.
+
+    It must be something that reading the exported file would take as empty again.
+    """
+    bare, words = dialects.BARE in style, text.split()
+    if "(" not in text and len(words) == 2:
+        plain = bare or words[0] in (dialects.EMPTY_TAG, "CODE")
+        text = f"({text})" if plain else f"({words[0]} ({dialects.EMPTY_TAG} {words[1]}))"
+    try:
+        (entry,) = read_brackets([text], "")
+    except (FormatError, ValueError):
+        raise InputError(f"That is not one pair of well-formed brackets. {_EXAMPLE}") from None
+    dialects.interpret(Node(children=[entry.root]), style)
+    if entry.root.is_wrapper or entry.tokens():
+        raise InputError(f"An empty element cannot hold an ordinary word. {_EXAMPLE}")
+    return entry.root
+
+
+def pattern_of(subtree: Node) -> str:
+    """As text without its indices, to offer again."""
+    copy = copy_of(subtree)
+    for node in descendants(copy):
+        node.suffix = with_index(with_index(node.suffix, None), None, "=")
+        node.word = node.word and with_trace_index(node.word, None)
+    return one_line(copy)
+
+
+def index_of(subtree: Node) -> int | None:
+    trace = _trace(subtree)
+    on_trace = trace_index(trace.word or "") if trace else None
+    return index_with_sign(subtree.suffix, "-") if on_trace is None else on_trace
+
+
+def indexed(subtree: Node, index: int, on_label: bool) -> Node:
+    """An index goes on the trace, unless there is none or the scheme puts it on the label."""
+    copy = copy_of(subtree)
+    if (trace := _trace(copy)) and not on_label:
+        trace.word = with_trace_index(trace.word or "", index)
+    else:
+        copy.suffix = with_index(copy.suffix, index)
+    return copy
+
+
+def renumbered(subtree: Node, by: int) -> Node:
+    copy = copy_of(subtree)
+    for node in descendants(copy):
+        node.suffix = shifted(node.suffix, by)
+        if node.label not in ("ID", "CODE") and (index := trace_index(node.word or "")) is not None:
+            node.word = with_trace_index(node.word or "", index + by)
+    return copy
+
+
+def moved(
+    empties: Sequence[Empty], nodes: Sequence[Constituent], which: int, by: int
+) -> tuple[tuple[Empty, ...], int]:
+    """Step one of them over the next bracket, word or empty element. Also gives its new number."""
+    # As a file has them: a phrase's position opens it and None closes it.
+    items: list[Empty | Constituent | int | None] = []
+    waiting, open_phrases = list(empties), [-1]
+
+    def write_empties(token: int) -> None:
+        while waiting and (waiting[0].token, waiting[0].host) == (token, open_phrases[-1]):
+            items.append(waiting.pop(0))
+
+    length = nodes[-1].end
+    for at, parent in enumerate([*check_prefix(nodes, length), -1]):
+        token = nodes[at].start if at < len(nodes) else length
+        write_empties(token)
+        while open_phrases[-1] != parent:
+            items.append(None)
+            open_phrases.pop()
+            write_empties(token)
+        if at < len(nodes):
+            items.append(nodes[at] if nodes[at].is_tag else at)
+            open_phrases += [] if nodes[at].is_tag else [at]
+
+    here = [at for at, item in enumerate(items) if isinstance(item, Empty)][which]
+    if not 0 <= here + by < len(items):
+        raise InputError("The empty element is at the edge of the sentence already.")
+    del items[here]
+    items.insert(here + by, empties[which]._replace(displaced=False))
+
+    placed, token = [], 0
+    for item in items:
+        if isinstance(item, Empty):
+            placed.append(item._replace(token=token, host=open_phrases[-1]))
+        elif isinstance(item, Constituent):
+            token += 1
+        elif item is None:
+            open_phrases.pop()
+        else:
+            open_phrases.append(item)
+    return tuple(placed), sum(isinstance(item, Empty) for item in items[: here + by])
+
+
+def _trace(subtree: Node) -> Node | None:
+    starred = [node for node in descendants(subtree) if (node.word or "").startswith("*")]
+    return starred[-1] if starred else None

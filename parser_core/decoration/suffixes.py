@@ -1,0 +1,70 @@
+"""What follows a label: in `NP-SBJ-1=2`, a function tag, an index and a gap index."""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+
+from parser_core.errors import InputError
+from parser_core.formats.entry import Node, descendants
+from parser_core.trees import check_label
+
+_INDEX = re.compile(r"[-=]([0-9]{1,9})(?![^-=;])")
+_TRACE_INDEX = re.compile(r"(?<=[*0])-([0-9]{1,9})$")
+
+
+@lru_cache(maxsize=10_000)
+def functions_of(suffix: str) -> str:
+    """The suffix without its indices."""
+    return _INDEX.sub("", suffix)
+
+
+def function_tags(suffix: str) -> list[str]:
+    return [tag for tag in functions_of(suffix).split("-") if tag]
+
+
+def indices_of(suffix: str) -> list[int]:
+    return [int(index) for index in _INDEX.findall(suffix)]
+
+
+def with_functions(suffix: str, tags: list[str]) -> str:
+    """The same indices, after other function tags."""
+    for tag in tags:
+        check_label(tag)
+        if tag.isdecimal() or "-" in tag or "=" in tag:
+            raise InputError(f"{tag!r} cannot be a function tag. Leave out indices and hyphens.")
+    functions = "".join(tag if tag[0] == ";" else f"-{tag}" for tag in dict.fromkeys(tags))
+    return functions + "".join(match[0] for match in _INDEX.finditer(suffix))
+
+
+def with_index(suffix: str, index: int | None, sign: str = "-") -> str:
+    """With its index of that sign replaced, or removed."""
+    rest = _INDEX.sub(lambda match: "" if match[0][0] == sign else match[0], suffix)
+    return rest if index is None else f"{rest}{sign}{index}"
+
+
+def index_with_sign(suffix: str, sign: str) -> int | None:
+    return next((int(match[1]) for match in _INDEX.finditer(suffix) if match[0][0] == sign), None)
+
+
+def trace_index(word: str) -> int | None:
+    found = _TRACE_INDEX.search(word)
+    return int(found[1]) if found else None
+
+
+def with_trace_index(word: str, index: int | None) -> str:
+    return _TRACE_INDEX.sub("", word) + ("" if index is None else f"-{index}")
+
+
+def indices_in(subtree: Node) -> list[int]:
+    """On the labels and the traces of an empty subtree."""
+    found: list[int] = []
+    for node in descendants(subtree):
+        found += indices_of(node.suffix)
+        if node.label not in ("ID", "CODE") and (index := trace_index(node.word or "")) is not None:
+            found.append(index)
+    return found
+
+
+def shifted(suffix: str, by: int) -> str:
+    return _INDEX.sub(lambda match: f"{match[0][0]}{int(match[1]) + by}", suffix)

@@ -1,0 +1,42 @@
+"""Where the model confidently disagrees with a tree that it did not make."""
+
+from __future__ import annotations
+
+from collections.abc import Container
+from typing import NamedTuple
+
+from parser_core.analysis import Analysis
+from parser_core.editing.state import State
+from parser_core.trees import Constituent, crosses
+
+UNLIKELY, SURE = 0.02, 0.9
+
+
+class Dispute(NamedTuple):
+    """The model all but rules out the node at `position`, and is sure of any `rival`."""
+
+    position: int
+    rival: Constituent | None
+
+
+def confidences_and_disputes(
+    analysis: Analysis, state: State, known: Container[str]
+) -> tuple[list[float], list[Dispute]]:
+    """Both from one outside pass. A label that the model never saw is no ground for dispute."""
+    nodes, asked = state.nodes, (state.prefix, state.pins)
+    rivals = (
+        [n for n in analysis.best(*asked).constituents if n not in nodes] if state.draft else []
+    )
+    posteriors = analysis.posteriors((*nodes, *rivals), *asked)
+    sure = [node for node, p in zip(rivals, posteriors[len(nodes) :], strict=True) if p >= SURE]
+    disputes = [
+        Dispute(at, next((rival for rival in sure if _competes(rival, node)), None))
+        for at, node in enumerate(nodes)
+        if posteriors[at] < UNLIKELY and node in state.draft and node.label in known
+    ]
+    return posteriors[: len(nodes)], disputes
+
+
+def _competes(a: Constituent, b: Constituent) -> bool:
+    resized = a.label == b.label and (a.start == b.start or a.end == b.end)
+    return a.is_tag == b.is_tag and (a.span == b.span or resized or crosses(a.span, b.span))

@@ -1,0 +1,49 @@
+"""What an annotator should hear before confirming a tree."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Container, Iterator
+
+from parser_core.decoration.suffixes import function_tags, indices_in
+from parser_core.editing.decorating import node_indices
+from parser_core.editing.state import State
+from parser_core.formats.entry import Entry, descendants
+from parser_core.trees import PLACEHOLDER
+
+PHRASE, TAG, FUNCTION = "phrase", "tag", "function"
+_NAMES = {PHRASE: "phrase label", TAG: "tag", FUNCTION: "function tag"}
+
+Label = tuple[str, str]
+"""A kind and a name."""
+
+
+def labels_in(entry: Entry) -> Iterator[Label]:
+    for node in descendants(entry.root):
+        if not (
+            node.empty or (node is entry.root and node.is_wrapper) or node.label == PLACEHOLDER
+        ):
+            yield PHRASE if node.word is None else TAG, node.label
+        if node.suffix:
+            yield from ((FUNCTION, tag) for tag in function_tags(node.suffix))
+
+
+def warnings(state: State, known: Container[Label]) -> list[str]:
+    decoration, found = state.decoration, []
+    if count := sum(node.label == PLACEHOLDER for node in state.nodes):
+        found.append(f"{_several(count, 'node has', 'nodes have')} only the placeholder “?”.")
+    unknown = [label for label in dict.fromkeys(labels_in(state.entry)) if label not in known]
+    found += [f"The {_NAMES[kind]} {name} is not in the tag set." for kind, name in unknown]
+    uses = Counter(
+        node_indices(state) + [i for e in decoration.empties for i in indices_in(e.node)]
+    )
+    found += [f"The index {index} links to nothing." for index, n in uses.items() if n == 1]
+    if count := len(decoration.orphans):
+        found.append(f"{_several(count, 'orphan', 'orphans')} will not be exported.")
+    if count := sum(empty.displaced for empty in decoration.empties):
+        found.append(f"{_several(count, 'empty element has', 'empty elements have')} a new parent.")
+    return found
+
+
+def _several(count: int, one: str, many: str) -> str:
+    return f"{count} {one if count == 1 else many}"

@@ -1,0 +1,160 @@
+"""What the brackets of a file mean: which leaves are words, and how lemmas are written.
+
+`(NUM 0)` and `(C 0)`, or `well-known` and `hafði-hafa`, can only be told apart by the habits of
+the whole file, so those are read off its first trees.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
+from itertools import chain, islice
+
+from parser_core.formats.brackets import read_brackets
+from parser_core.formats.entry import Entry, Node, descendants
+from parser_core.formats.report import Report
+from parser_core.trees import category, escape, unescape
+
+# The habits that `Entry.style` can hold.
+BARE = "bare empty elements"
+HYPHEN = "word-lemma"
+INDENTED = "indented"
+TABS = "tabs"
+STACKED = "a leaf a line"
+INLINE_ID = "ID on the last line"
+INDEXED_LABELS = "a trace's index on its label"
+
+EMPTY_TAG = "-NONE-"
+_SAMPLE = 200
+_ASIDES = ("CODE", "COMMENT", "METADATA")
+_ROOT_ASIDES = ("ID", "VERSION")
+_SURE_TRACE = re.compile(r"\*(?:T|ICH|con|pro|PRO|exp|arb|0)\*(?:-\w+)*|\*(?:[A-Z]+\*)?-\d+")
+_STARRED = re.compile(r"\*(?:\S*\*)?(?:-\S+)?")
+_LITERAL_TAG = re.compile(r"(?:NUM|CD|CARD|SYM|PU|PUNCT?|LS|FW)\b|\W+$", re.IGNORECASE)
+_TAG_INDEX = re.compile(r"(?<=\w)(?:[-=]\d+)+$")
+
+
+def read_penn(lines: Iterable[str], name: str, report: Report | None = None) -> Iterator[Entry]:
+    """Penn and CorpusSearch files. The entries' format is `mrg` or `psd`."""
+    entries = read_brackets(lines, name, report)
+    sample = list(islice(entries, _SAMPLE))
+    style = infer_style(sample, name)
+    for entry in chain(sample, entries):
+        entry.format, entry.style = "psd" if BARE in style else "mrg", style
+        interpret(entry.root, style)
+        yield entry
+
+
+def infer_style(entries: Sequence[Entry], name: str = "") -> frozenset[str]:
+    sample = entries[:_SAMPLE]
+    nodes = [node for entry in sample for node in descendants(entry.root)]
+    leaves = [(node.label, node.word) for node in nodes if node.word is not None]
+    text = "\n".join(entry.text for entry in sample)
+    bare = all(label != EMPTY_TAG for label, _ in leaves) and (
+        name.lower().endswith(".psd")
+        or any(has_id(entry.root) for entry in sample)
+        or any(label == "CODE" or _SURE_TRACE.fullmatch(word) for label, word in leaves)
+    )
+    words = [w for label, w in leaves if label not in ("ID", "CODE") and w[0] != "*" and w != "0"]
+    hyphenated = sum("-" in word[1:-1] for word in words)
+    habits = {
+        BARE: bare,
+        HYPHEN: hyphenated > 0.6 * len(words) and (bare or hyphenated > 20),
+        INDENTED: any("\n" in entry.text for entry in sample),
+        TABS: "\n\t" in text,
+        STACKED: _count(r"\(\S+ \([^()]+\)\n\s*\([^()]+\)\)", text)
+        > _count(r"[^)]\) \([^()]+\)\)", text),
+        INLINE_ID: ") (ID " in text and "\n" in text,
+        INDEXED_LABELS: _count(r"-\d+ \(-NONE- \*[A-Z*]*\)", text) > _count(r"\*-\d+\)", text),
+    }
+    return frozenset(habit for habit, holds in habits.items() if holds)
+
+
+def interpret(root: Node, style: frozenset[str]) -> None:
+    """Separate labels from their suffixes, words from their lemmas and from empty elements."""
+    bare, hyphen = BARE in style, HYPHEN in style
+    mark_asides(root)
+    for node in descendants(root):
+        word = node.word
+        if word is None:
+            node.label, node.suffix = _split_phrase(node.label)
+        elif node.empty:
+            continue
+        elif (word[0] in "*0" or node.label == EMPTY_TAG) and is_empty(node.label, word, bare):
+            node.empty = True
+            node.label, node.suffix = _split_phrase(node.label)
+        else:
+            if bare:
+                node.label, node.suffix = _split_tag(node.label)
+            if hyphen and node.lemma is None:
+                word, node.lemma = _split_lemma(word)
+            node.word = unescape(word) if "-" in word else word
+            if node.lemma:
+                node.lemma = unescape(node.lemma)
+            if word in "()":
+                node.extras = {".word": word}
+
+
+def is_empty(label: str, word: str, bare: bool) -> bool:
+    if label == EMPTY_TAG or _SURE_TRACE.fullmatch(word):
+        return True
+    return bare and bool(word == "0" or _STARRED.fullmatch(word)) and not _LITERAL_TAG.match(label)
+
+
+def has_id(root: Node) -> bool:
+    return root.is_wrapper and any(child.label == "ID" and child.word for child in root.children)
+
+
+def mark_asides(root: Node) -> None:
+    """Mark as empty the leaves of IDs, codes and metadata, which are about the sentence."""
+    tops = root.children if root.is_wrapper else []
+    asides = [node for node in tops if node.label in _ROOT_ASIDES]
+    # A META phrase may be a heading, or the name of a speaker; beside a tree it describes it.
+    if any(node.label not in (*_ASIDES, *_ROOT_ASIDES, "META") for node in tops):
+        asides += [node for node in tops if node.label == "META"]
+    coded = has_id(root)
+    for node in descendants(root):
+        if node.label in _ASIDES or (
+            node.word and (node.label == "META" or (coded and node.label == "LB"))
+        ):
+            asides.append(node)
+    for aside in asides:
+        for node in descendants(aside):
+            node.empty = node.word is not None
+
+
+def written_word(leaf: Node, hyphen: bool) -> str:
+    word = leaf.word or ""
+    if leaf.extra(".word") != word or word not in "()":
+        word = escape(word)
+    if leaf.lemma is None:
+        return word
+    return f"{word}{'-' if hyphen and not leaf.empty else ' '}{escape(leaf.lemma)}"
+
+
+@lru_cache(maxsize=10_000)
+def _split_phrase(label: str) -> tuple[str, str]:
+    head = category(label)
+    return head, label[len(head) :]
+
+
+@lru_cache(maxsize=10_000)
+def _split_tag(label: str) -> tuple[str, str]:
+    """A hyphen may be part of a tag, as in `N-A`, so only an index comes off."""
+    index = _TAG_INDEX.search(label)
+    return (label[: index.start()], index[0]) if index else (label, "")
+
+
+def _split_lemma(word: str) -> tuple[str, str | None]:
+    """A word with hyphens of its own usually has as many in its lemma."""
+    hyphens = [at for at, character in enumerate(word) if character == "-"]
+    if not (inner := [at for at in hyphens if 0 < at < len(word) - 1]):
+        return word, None
+    middle = hyphens[len(hyphens) // 2]
+    cut = middle if len(hyphens) % 2 and middle in inner else inner[-1]
+    return word[:cut], word[cut + 1 :]
+
+
+def _count(pattern: str, text: str) -> int:
+    return len(re.findall(pattern, text))

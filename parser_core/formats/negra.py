@@ -1,0 +1,174 @@
+"""The NEGRA export format (Brants 1997), versions 3 and 4. Version 4 adds a lemma column."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from parser_core.errors import FormatError
+from parser_core.formats import graphs
+from parser_core.formats.entry import Entry, Node, descendants
+from parser_core.formats.graphs import NOTHING, BrokenGraphError
+from parser_core.formats.report import Report
+from parser_core.trees import SPACE
+
+VERSION_3 = "no lemma column"
+_FIELD = re.compile(f"[^{SPACE}]+")
+_BOS, _EOS = re.compile(r"\s*#BOS\s+\d"), re.compile(r"\s*#EOS(\s+\d+)?\s*(%%.*)?$")
+_COMMENT = re.compile(f"(?:^|[{SPACE}])%%")
+_PHRASE = re.compile(r"#\d{3,9}")
+
+_Lines = list[tuple[int, str]]
+
+
+def read_negra(lines: Iterable[str], name: str, report: Report) -> Iterator[Entry]:
+    previous: Entry | None = None
+    between: list[str] = []
+    sentence: _Lines = []
+    unclosed = "the sentence that opens here has no #EOS. Add one."
+    for number, line in enumerate(lines, 1):
+        if _BOS.match(line):
+            if sentence:
+                report.refuse(FormatError(unclosed, name, sentence[0][0], 1))
+            sentence = [(number, line)]
+        elif not sentence:
+            if _EOS.match(line):
+                report.refuse(FormatError("this #EOS has no #BOS. Add one.", name, number, 1))
+                between = []
+            else:
+                between.append(line)
+        elif not _EOS.match(line):
+            sentence.append((number, line))
+        else:
+            try:
+                entry = _sentence(sentence, name)
+            except FormatError as error:
+                report.refuse(error)
+            else:
+                yield from filter(None, [previous])
+                entry.before, between, previous = "".join(between), [], entry
+                entry.text = "".join([*(text for _, text in sentence), line.rstrip("\n")])
+            sentence = []
+    if sentence:
+        report.refuse(FormatError(unclosed, name, sentence[0][0], 1))
+    if previous:
+        previous.after = "".join(between)
+        yield previous
+
+
+def _sentence(lines: _Lines, name: str) -> Entry:
+    (opening, head), *body = lines
+    head, comment = _uncomment(head)
+    rows = []
+    for number, line in body:
+        data, remark = _uncomment(line)
+        if fields := _FIELD.findall(data):
+            rows.append((number, fields, remark))
+        elif remark:
+            comment = f"{comment} {remark}".strip()
+
+    # The parent is the fifth field or the sixth, and secondary edges come in pairs.
+    width = 5 if rows and len(rows[0][1]) % 2 else 6
+    # A word may look like a phrase's number, but the phrases come last.
+    parents = {f"#{fields[width - 1]}" for _, fields, _ in rows if len(fields) >= width}
+    last = {fields[0]: number for number, fields, _ in rows if _PHRASE.fullmatch(fields[0])}
+    root, words, phrases, placed = Node(), [], {}, []
+    number = opening
+    try:
+        for number, fields, remark in rows:
+            is_phrase = fields[0] in parents and last.get(fields[0]) == number
+            node = _node(fields, width, is_phrase)
+            node.comment = remark
+            placed.append((number, node, fields[width - 1]))
+            if is_phrase:
+                phrases[fields[0][1:]] = node
+            else:
+                words.append(node)
+        for number, node, parent in placed:  # noqa: B007 (the error below reports it)
+            if parent != "0" and parent not in phrases:
+                raise BrokenGraphError(
+                    f"the parent {parent[:20]} is not a phrase of this sentence."
+                )
+            phrases.get(parent, root).children.append(node)
+        number = opening
+        entry = graphs.assemble(root, words, list(phrases.values()), "export")
+    except BrokenGraphError as error:
+        raise FormatError(str(error), name, number, 1) from None
+    _, identifier, *details = _FIELD.findall(head)
+    entry.extras = {"id": identifier} | ({"origin": " ".join(details)} if details else {})
+    entry.comment, entry.line = comment, opening
+    entry.style = frozenset([VERSION_3] if width == 5 else [])
+    return entry
+
+
+def _node(fields: list[str], width: int, is_phrase: bool) -> Node:
+    if len(fields) < width or (len(fields) - width) % 2:
+        columns = f"word, {'lemma, ' * (width - 5)}tag, morphology, edge and parent"
+        raise BrokenGraphError(f"this line needs {columns}, then secondary edges in pairs.")
+    tag, morph, edge = fields[width - 4 : width - 1]
+    if is_phrase:
+        node = Node(graphs.as_label(tag), extras={"id": fields[0][1:]})
+    else:
+        node = graphs.leaf(
+            tag, fields[0], None if width == 5 or fields[1] == NOTHING else fields[1]
+        )
+    more = {"morph": "" if morph == NOTHING else morph, "links": "\t".join(fields[width:])}
+    node.extras = (node.extras or {}) | {key: value for key, value in more.items() if value}
+    graphs.set_edge(node, edge)
+    return node
+
+
+def _uncomment(line: str) -> tuple[str, str]:
+    is_word = line.startswith("%%\t") and line.split()[-1].isdecimal()
+    found = _COMMENT.search(line, 2 if is_word else 0)
+    return (line[: found.start()], line[found.end() :].strip()) if found else (line, "")
+
+
+def write_negra(entries: Iterable[Entry], alone: bool, report: Report) -> Iterator[str]:
+    """`alone` says that the entries are those of one file, whose header and numbers can stay."""
+    for number, entry in enumerate(entries, 1):
+        own = alone and entry.format == "export"
+        if number == 1 and not own:
+            yield "#FORMAT 4\n"
+        text = entry.text if own and entry.text else _written(entry, number, own, report)
+        yield f"{entry.before}{text}\n{entry.after}" if own else f"{text}\n"
+
+
+def _written(entry: Entry, number: int, own: bool, report: Report) -> str:
+    phrases = [node for node in graphs.phrases_of(entry) if node.label]
+    ids = [node.extra("id") for node in phrases]
+    if not (own and all(map(str.isdecimal, ids)) and len(set(ids)) == len(ids)):
+        ids = [str(at) for at in range(500, 500 + len(phrases))]
+    names = dict(zip(phrases, ids, strict=True))
+    parents = {c: names.get(n, "0") for n in descendants(entry.root) for c in n.children}
+    links: dict[Node, list[str]] = defaultdict(list)
+    for child, label, parent in graphs.links_of(entry, report):
+        if parent.word is None:
+            links[child] += [graphs.as_word(label) or NOTHING, names.get(parent, "0")]
+        else:
+            report.count("Secondary edges to words left out")
+
+    identifier = entry.extras.get("id", "")
+    identifier = identifier if own and identifier.isdecimal() else str(number)
+    origin = entry.extras.get("origin", "")
+    lines = [_commented(f"#BOS {identifier} {origin}".strip(), entry.comment)]
+    for node in (*entry.leaves(), *sorted(phrases, key=lambda phrase: int(names[phrase]))):
+        fields = [
+            f"#{names[node]}" if node.word is None else graphs.as_word(node.word),
+            node.lemma or NOTHING,
+            graphs.label_of(node),
+            graphs.as_word(node.extra("morph")) or NOTHING,
+            graphs.edge_of(node) or NOTHING,
+            parents.get(node, "0"),
+            *links[node],
+        ]
+        if own and VERSION_3 in entry.style:
+            report.count("Lemmas left out", node.lemma is not None)
+            del fields[1]
+        lines.append(_commented("\t".join(fields), node.comment))
+    return "\n".join([*lines, f"#EOS {identifier}"])
+
+
+def _commented(line: str, comment: str) -> str:
+    return f"{line}\t%% {' '.join(comment.split())}" if comment else line

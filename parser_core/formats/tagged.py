@@ -1,0 +1,98 @@
+"""Words with tags but no phrases: CoNLL-U, and tagged text. Each sentence is a flat tree."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, groupby, islice
+
+from parser_core.errors import FormatError
+from parser_core.formats import graphs
+from parser_core.formats.entry import Entry, Node
+from parser_core.formats.graphs import BrokenGraphError
+from parser_core.formats.report import Report
+from parser_core.trees import PLACEHOLDER, SPACE, unescape
+
+_TOKEN = re.compile(f"[^{SPACE}]+")
+_Lines = list[tuple[int, str]]
+_Leaves = Callable[[str], Iterable[Node]]
+
+
+def read_conllu(lines: Iterable[str], name: str, report: Report) -> Iterator[Entry]:
+    def leaves(line: str) -> Iterator[Node]:
+        if line.startswith("#"):
+            return
+        fields = line.strip(SPACE).split("\t") if "\t" in line else line.split()
+        if len(fields) != 10 or not re.fullmatch(r"\d+([-.]\d+)?", fields[0]):
+            raise BrokenGraphError("a CoNLL-U word has a number and nine more fields, with tabs.")
+        number, word, lemma, universal, tag, morph, head, *_ = fields
+        if not number.isdecimal():
+            report.count("Multiword tokens and empty nodes left out")
+            return
+        tag = next((one for one in (tag, universal) if one != "_"), PLACEHOLDER)
+        node = graphs.leaf(tag, word, None if lemma == "_" else lemma)
+        node.extras = (node.extras or {}) | ({} if morph == "_" else {"morph": morph})
+        report.count("Dependencies left out", head != "_")
+        yield node
+
+    return _entries(_blocks(lines), leaves, name, "conllu", report)
+
+
+def read_tagged(lines: Iterable[str], name: str, report: Report) -> Iterator[Entry]:
+    """`word/TAG` or `word_TAG`, a sentence a line; or word, tag and lemma in columns."""
+    lines = iter(lines)
+    head = list(islice(lines, 200))
+    mark = separator(head) or "/"
+
+    def in_columns(line: str) -> Iterator[Node]:
+        word, *rest = line.strip(SPACE).split("\t")
+        if len(rest) not in (1, 2):
+            raise BrokenGraphError("this line needs a word, a tab and a tag, and perhaps a lemma.")
+        yield graphs.leaf(rest[0].strip(), unescape(word), rest[1] if rest[1:] else None)
+
+    def inline(line: str) -> Iterator[Node]:
+        for token in _TOKEN.findall(line):
+            word, _, tag = token.rpartition(mark)
+            if not (word and tag):
+                raise BrokenGraphError(f"{token[:40]!r} has no tag. Write it as word{mark}TAG.")
+            yield graphs.leaf(tag, unescape(word), None)
+
+    if mark == "\t":
+        return _entries(_blocks(chain(head, lines)), in_columns, name, "tagged", report)
+    return _entries(
+        ([row] for row in enumerate(chain(head, lines), 1)), inline, name, "tagged", report
+    )
+
+
+def separator(lines: list[str]) -> str | None:
+    """What joins each word to its tag, if these lines look like tagged text."""
+    rows = [line.strip(SPACE).split("\t") for line in lines if line.strip(SPACE)]
+    tags = [row[1] for row in rows if len(row) in (2, 3) and " " not in row[1]]
+    if len(tags) > max(0.9 * len(rows), 1) and sum(map(str.isupper, tags)) > len(tags) / 2:
+        return "\t"
+    tokens = _TOKEN.findall("\n".join(lines))
+    for mark in "/_":
+        if sum(mark in token[1:-1] for token in tokens) > max(0.8 * len(tokens), 1):
+            return mark
+    return None
+
+
+def _blocks(lines: Iterable[str]) -> Iterator[_Lines]:
+    groups = groupby(enumerate(lines, 1), lambda row: bool(row[1].strip()))
+    return (list(rows) for filled, rows in groups if filled)
+
+
+def _entries(
+    sentences: Iterable[_Lines], leaves: _Leaves, name: str, format: str, report: Report
+) -> Iterator[Entry]:
+    for rows in sentences:
+        root = Node("ROOT")
+        for number, line in rows:
+            try:
+                root.children += leaves(line)
+            except BrokenGraphError as error:
+                report.refuse(FormatError(str(error), name, number, 1))
+                break
+        else:
+            if root.children:
+                yield Entry(root, format, line=rows[0][0])

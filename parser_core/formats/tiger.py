@@ -1,0 +1,259 @@
+"""TIGER-XML. Entities are never expanded, and nothing outside the file is ever opened."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from xml.etree.ElementTree import Element, TreeBuilder, tostring
+from xml.parsers import expat
+from xml.sax.saxutils import escape, quoteattr
+
+from parser_core.errors import FormatError
+from parser_core.formats import graphs
+from parser_core.formats.entry import MAX_NODES, Entry, Node
+from parser_core.formats.graphs import NOTHING, BrokenGraphError
+from parser_core.formats.report import Report
+from parser_core.trees import PLACEHOLDER
+
+_MAX_ELEMENT_DEPTH = 100
+_ENTITY = re.compile(r"&(?!(?:amp|lt|gt|quot|apos);)[^\s#;&]+;")
+_NO_ENTITIES = "XML entities are not expanded. Write the characters themselves."
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_NAMED = ("id", "word", "lemma", "pos", "cat", "comment")
+_HEAD = """<corpus id="corpus">
+<head>
+  <annotation>
+    <feature name="word" domain="T"/>
+    <feature name="lemma" domain="T"/>
+    <feature name="pos" domain="T"/>
+    <feature name="morph" domain="T"/>
+    <feature name="cat" domain="NT"/>
+  </annotation>
+</head>
+<body>"""
+
+
+def read_tiger(lines: Iterable[str], name: str, report: Report) -> Iterator[Entry]:
+    reader = _Reader(name, report)
+    for number, line in enumerate(lines, 1):
+        reader.feed(number, line)
+        yield from reader.entries[:-1]
+        del reader.entries[:-1]
+    reader.feed(0, "")
+    for entry in reader.entries:
+        entry.after = "".join(reader.between)
+        yield entry
+
+
+class _Reader:
+    """Builds one `<s>` at a time, and keeps what lies between them as text."""
+
+    def __init__(self, name: str, report: Report) -> None:
+        self.name, self.report = name, report
+        self.entries: list[Entry] = []
+        self.between: list[str] = []
+        self._open: list[tuple[str, int, int]] = []
+        self._builder: TreeBuilder | None = None
+        self._sentence_depth = self._size = 0
+        self._has_doctype = False
+        self._parser = parser = expat.ParserCreate("utf-8")  # the lines are decoded already
+        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.CharacterDataHandler, parser.CommentHandler = self._text, self._comment
+        parser.StartDoctypeDeclHandler = self._doctype
+        parser.EntityDeclHandler = parser.SkippedEntityHandler = self._entity
+
+    def feed(self, number: int, line: str) -> None:
+        """Line 0 is the end of the file."""
+        # Under a DOCTYPE, expat drops an unknown entity in an attribute without a word.
+        if (self._has_doctype or "<!DOCTYPE" in line) and (entity := _ENTITY.search(line)):
+            raise FormatError(_NO_ENTITIES, self.name, number, entity.start() + 1)
+        try:
+            self._parser.Parse(line, not number)
+        except expat.ExpatError as error:
+            problem = expat.ErrorString(error.code)
+            if self._open and problem in ("no element found", "mismatched tag"):
+                tag, *place = self._open[-1]
+                cause = f"the <{tag}> that opens here is never closed. Add </{tag}>."
+                raise FormatError(cause, self.name, *place) from None
+            cause = f"this is not well-formed XML ({problem})."
+            raise FormatError(cause, self.name, error.lineno, error.offset + 1) from None
+
+    @property
+    def _place(self) -> tuple[int, int]:
+        return self._parser.CurrentLineNumber, self._parser.CurrentColumnNumber + 1
+
+    def _doctype(self, *_: object) -> None:
+        self._has_doctype = True
+
+    def _entity(self, *_: object) -> None:
+        raise FormatError(_NO_ENTITIES, self.name, *self._place)
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        self._open.append((tag, *self._place))
+        if not self._builder and tag == "s":
+            self._builder, self._sentence_depth, self._size = TreeBuilder(), len(self._open), 0
+        self._size += bool(self._builder)
+        if len(self._open) > _MAX_ELEMENT_DEPTH or self._size > MAX_NODES:
+            cause = f"this passes the limit of {_MAX_ELEMENT_DEPTH} levels of nesting, or "
+            raise FormatError(f"{cause}{MAX_NODES:,} elements a sentence.", self.name, *self._place)
+        if self._builder:
+            self._builder.start(tag, attributes)
+        else:
+            self.between.append(f"<{tag}{_attributes(attributes)}>")
+
+    def _end(self, tag: str) -> None:
+        _, *place = self._open.pop()
+        if not self._builder:
+            last = self.between[-1] if self.between else ""
+            hollow = last.startswith((f"<{tag} ", f"<{tag}>")) and not last.endswith("/>")
+            self.between.append(self.between.pop()[:-1] + "/>" if hollow else f"</{tag}>")
+            return
+        element = self._builder.end(tag)
+        if len(self._open) < self._sentence_depth:
+            self._builder = None
+            try:
+                entry = _sentence(element)
+            except BrokenGraphError as error:
+                self.report.refuse(FormatError(str(error), self.name, *place))
+                return
+            entry.before, entry.line, self.between = "".join(self.between), place[0], []
+            self.entries.append(entry)
+
+    def _text(self, text: str) -> None:
+        self._builder.data(text) if self._builder else self.between.append(escape(text))
+
+    def _comment(self, text: str) -> None:
+        self.between.append(f"<!--{text}-->")
+
+
+def _sentence(sentence: Element) -> Entry:
+    graph = sentence.find("graph")
+    if graph is None or sentence.findall("graph")[1:]:
+        raise BrokenGraphError("a sentence needs exactly one <graph>.")
+    terminals, nonterminals = graph.findall("terminals/t"), graph.findall("nonterminals/nt")
+    nodes = {element.get("id", ""): _node(element) for element in (*terminals, *nonterminals)}
+    if len(nodes) < len(terminals) + len(nonterminals):
+        raise BrokenGraphError("two nodes of this sentence have the same id.")
+    loose = dict(nodes)
+    for element in nonterminals:
+        for edge in element.findall("edge"):
+            if (target := edge.get("idref", "")) not in loose:
+                fault = "has two parents" if target in nodes else "is not in this sentence"
+                raise BrokenGraphError(f"the node {target[:40]!r} {fault}.")
+            graphs.set_edge(child := loose.pop(target), edge.get("label", NOTHING))
+            nodes[element.get("id", "")].children.append(child)
+
+    everything, tops = list(nodes.values()), list(loose.values())
+    virtual = next((top for top in tops if top.label == "VROOT" and top.word is None), None)
+    root = virtual or Node(extras={".implied": "yes"})
+    root.label = ""
+    root.children += [top for top in tops if top is not virtual]
+    entry = graphs.assemble(
+        root, everything[: len(terminals)], everything[len(terminals) :], "tiger"
+    )
+    entry.extras = dict(sentence.attrib)
+    entry.comment = entry.extras.pop("comment", "")
+    entry.extras |= {f".graph {key}": value for key, value in graph.attrib.items()}
+    if others := "".join(tostring(e, "unicode").strip() for e in sentence if e is not graph):
+        entry.extras[".xml"] = others
+    return entry
+
+
+def _node(element: Element) -> Node:
+    get = element.attrib.get
+    if element.tag == "t":
+        lemma = None if get("lemma") == NOTHING else get("lemma")
+        node = graphs.leaf(get("pos") or PLACEHOLDER, get("word", ""), lemma)
+    else:
+        node = Node(graphs.as_label(get("cat") or PLACEHOLDER))
+    extras = (node.extras or {}) | {"id": get("id", "")}
+    extras |= {key: value for key, value in element.attrib.items() if key not in _NAMED}
+    if get("lemma") not in (None, node.lemma):
+        extras[".lemma"] = get("lemma", "")
+    links = [(e.get("label", NOTHING), e.get("idref", "")) for e in element.findall("secedge")]
+    if links:
+        extras["links"] = "\t".join(field for link in links for field in link)
+    node.extras, node.comment = extras, get("comment", "")
+    return node
+
+
+def write_tiger(entries: Iterable[Entry], alone: bool, report: Report) -> Iterator[str]:
+    """`alone` says that the entries are those of one file, whose header and ids can stay."""
+    yield '<?xml version="1.0" encoding="UTF-8"?>\n'
+    number, own = 0, False
+    for number, entry in enumerate(entries, 1):
+        own = alone and entry.format == "tiger"
+        text, lost = _NOT_XML.subn("\ufffd", _written(entry, f"s{number}", own, report))
+        report.count("Control characters replaced", lost)
+        before = entry.before if own else "\n" if number > 1 else f"{_HEAD}\n"
+        yield before + text + (entry.after if own else "")
+    yield "\n" if own else f"{'' if number else _HEAD}\n</body>\n</corpus>\n"
+
+
+def _written(entry: Entry, name: str, own: bool, report: Report) -> str:
+    name = entry.extras.get("id", name) if own else name
+    words, phrases = entry.leaves(), graphs.phrases_of(entry)
+    if own and entry.root.extra(".implied"):
+        phrases.pop()
+    ids = [node.extra("id") for node in (*words, *phrases)]
+    if not (own and all(ids) and len(set(ids)) == len(ids)):
+        first = max(500, len(words) + 1)
+        numbers = [*range(1, len(words) + 1), *range(first, first + len(phrases))]
+        ids = [f"{name}_{number}" for number in numbers]
+    names = dict(zip((*words, *phrases), ids, strict=True))
+    edges: dict[Node, list[tuple[str, str, str]]] = defaultdict(list)
+    for node in phrases:
+        edges[node] += [("edge", graphs.edge_of(child), names[child]) for child in node.children]
+    for child, label, parent in graphs.links_of(entry, report):
+        edges[child].append(("secedge", label, names[parent]))
+
+    def element(node: Node) -> str:
+        tag = "nt" if node.word is None else "t"
+        opening = f"      <{tag}{_attributes({'id': names[node]} | _features(node, own))}"
+        inside = "".join(
+            f"        <{kind}{_attributes({'label': label, 'idref': target})}/>\n"
+            for kind, label, target in edges[node]
+        )
+        return f"{opening}>\n{inside}      </{tag}>\n" if inside else f"{opening}/>\n"
+
+    kept = entry.extras.items() if entry.format in ("tiger", "export") else ()
+    sentence = {"id": name} | {key: value for key, value in kept if key[0] != "." and key != "id"}
+    graph = {key.removeprefix(".graph "): value for key, value in kept if key.startswith(".graph ")}
+    if graph.get("root") not in ids:
+        graph["root"] = ids[-1]
+    if entry.discontinuous or "discontinuous" in graph:
+        graph["discontinuous"] = (
+            graph.get("discontinuous", "true") if entry.discontinuous else "false"
+        )
+    return (
+        f"<s{_attributes(sentence | ({'comment': entry.comment} if entry.comment else {}))}>\n"
+        f"  <graph{_attributes(graph)}>\n"
+        f"    <terminals>\n{''.join(map(element, words))}    </terminals>\n"
+        f"    <nonterminals>\n{''.join(map(element, phrases))}    </nonterminals>\n"
+        f"  </graph>\n{entry.extras.get('.xml', '') if own else ''}</s>"
+    )
+
+
+def _features(node: Node, own: bool) -> dict[str, str]:
+    if node.word is None:
+        found = {"cat": graphs.label_of(node) or "VROOT"}
+    else:
+        spelt = node.extra(".lemma")
+        lemma = spelt if graphs.as_word(spelt) == node.lemma else node.lemma or spelt
+        found = {
+            "word": graphs.word_of(node),
+            "lemma": lemma or NOTHING,
+            "pos": graphs.label_of(node),
+        }
+        if not own:
+            found["morph"] = NOTHING
+        elif not lemma:
+            del found["lemma"]
+    extras = (node.extras or {}).items()
+    found |= {key: value for key, value in extras if key[0] != "." and key not in ("id", "links")}
+    return found | ({"comment": node.comment} if node.comment else {})
+
+
+def _attributes(attributes: Mapping[str, str]) -> str:
+    return "".join(f" {name}={quoteattr(value)}" for name, value in attributes.items())

@@ -1,0 +1,1 @@
+"""Discriminative models, learnt beside the grammar."""
