@@ -84,7 +84,9 @@ def read(source: Source, options: Options, report: Report) -> tuple[str, Iterato
                 report.count("Trees made continuous")
                 entry = make_continuous(entry)
             yield entry
-        if not found and skipped == len(report.skipped) and "".join(sample).strip():
+        if not "".join(sample).strip():
+            report.count("Empty files")
+        elif not found and skipped == len(report.skipped):
             cause = "there are no trees in it. Trees look like (S (NP (NN Time)) ...)."
             report.refuse(FormatError(cause, source.name, 1, 1))
 
