@@ -80,7 +80,7 @@ def unescape(token: str) -> str:
 
 def category(label: str) -> str:
     """A phrase label without function tags and indices: `NP-SBJ-1` is an `NP`."""
-    return re.split("[-=;]", label, maxsplit=1)[0] or label
+    return re.split("[-=;:]", label, maxsplit=1)[0] or label
 
 
 def crosses(a: Span, b: Span) -> bool:

@@ -15,6 +15,7 @@ from parser_core.editing.gestures import Editor
 from parser_core.editing.recutting import retokenise
 from parser_core.editing.state import Edit
 from parser_core.editing.warnings import labels_in
+from parser_core.trees import category
 
 _Gesture = Callable[..., Edit]
 
@@ -24,6 +25,8 @@ def edit(work: Work, kind: str, arguments: dict[str, Any]) -> Edit:
     functions = given.pop("functions", None) if kind in ("correct", "span", "insert") else None
     done = _GESTURES[kind](work, **given)
     state = done.state
+    if kind == "correct" and not given["is_tag"] and category(given["label"]) != given["label"]:
+        functions = functions or []  # the label has its own
     if functions is not None:
         state = decorating.decorate(state, done.focus, functions=functions).state
     if project.closed:  # what the parser brings in is only warned of

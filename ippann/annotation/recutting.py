@@ -20,7 +20,11 @@ def split(work: Work, token: int) -> None:
 
 def merge(work: Work) -> None:
     sentence = work.sentence
-    following = sentence.document.sentences.filter(position__gt=sentence.position).first()
+    following = (
+        sentence.document.sentences.filter(position__gt=sentence.position)
+        .exclude(tokens=[])
+        .first()
+    )
     if following is None:
         raise InputError(
             "This is the last sentence of its document, so there is none to merge with."
@@ -41,12 +45,12 @@ def _replace(work: Work, old: Sequence[Sentence], states: Sequence[State]) -> No
     user, first = work.annotation.user, old[0]
     if others := set().union(*map(_editors, old)) - {user.username}:
         raise InputError(f"That would lose the unconfirmed work of {', '.join(sorted(others))}.")
-    new = []
+    new: list[Sentence] = []
     for state in states:
         sentence = Sentence.everything.create(
             project=first.project,
             document=first.document,
-            position=first.position,
+            position=first.position + len(new),
             tokens=state.tokens,
             status=Status.IN_PROGRESS,
             source=state.entry.to_json() if first.document.format else None,
@@ -60,11 +64,15 @@ def _replace(work: Work, old: Sequence[Sentence], states: Sequence[State]) -> No
 
 def _swap(old: Sequence[Sentence], new: Sequence[Sentence]) -> None:
     going = Sentence.objects.filter(pk__in=[sentence.pk for sentence in old])
-    position = min(going.values_list("position", flat=True))
+    first, *others = going.values_list("position", flat=True)
     going.update(hidden=True, cut_into=[sentence.pk for sentence in new])
-    later = Sentence.objects.filter(document=old[0].document_id, position__gt=position)
+    # A tree with no words may stand between the two, and stays where it is.
+    positions = [first + sentence.position - new[0].position for sentence in new]
+    later = Sentence.objects.filter(
+        document=old[0].document_id, position__gte=max(*others, *positions)
+    )
     later.update(position=F("position") + len(new) - len(old))
-    for at, sentence in enumerate(new, position):
+    for sentence, at in zip(new, positions, strict=True):
         Sentence.everything.filter(pk=sentence.pk).update(hidden=False, cut_into=[], position=at)
 
 

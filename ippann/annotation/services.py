@@ -99,6 +99,8 @@ def _update_sentence(work: Work) -> None:
     sentence, confirming = work.sentence, work.latest.kind == "confirm"
     if confirming and not work.is_confirmed:
         entry = work.state.entry
+        if sentence.document.format:
+            sentence.source = sentence.source or sentence.confirmed  # a finished tree, as it came
         # A tree that was right as imported keeps its layout.
         as_imported = sentence.source and same_tree(entry.to_json(), sentence.source)
         sentence.confirmed = sentence.source if as_imported else entry.to_json()
@@ -108,7 +110,7 @@ def _update_sentence(work: Work) -> None:
         sentence.status = Status.SKIPPED if work.latest.kind == "skip" else Status.IN_PROGRESS
     else:
         sentence.status = Status.CONFIRMED if confirming or work.is_confirmed else Status.REOPENED
-    changed = ["tokens", "confirmed", "confirmed_at"] if confirming else []
+    changed = ["tokens", "source", "confirmed", "confirmed_at"] if confirming else []
     sentence.save(update_fields=["status", *changed])
 
 

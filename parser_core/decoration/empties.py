@@ -38,6 +38,10 @@ def parse_empty(text: str, style: frozenset[str]) -> Node:
     dialects.interpret(Node(children=[entry.root]), style)
     if entry.root.is_wrapper or entry.tokens():
         raise InputError(f"An empty element cannot hold an ordinary word. {_EXAMPLE}")
+    for leaf in entry.leaves():
+        if leaf.label not in ("CODE", "COMMENT") and bare == (leaf.label == dialects.EMPTY_TAG):
+            example = "(NP *T*)" if bare else "(NP (-NONE- *T*))"
+            raise InputError(f"This file writes its empty elements like {example}. Do the same.")
     return entry.root
 
 

@@ -29,11 +29,12 @@ def indices_of(suffix: str) -> list[int]:
 
 def with_functions(suffix: str, tags: list[str]) -> str:
     """The same indices, after other function tags."""
+    tags = [part for tag in tags for part in tag.split("-") if part]
     for tag in tags:
         check_label(tag)
-        if tag.isdecimal() or "-" in tag or "=" in tag:
-            raise InputError(f"{tag!r} cannot be a function tag. Leave out indices and hyphens.")
-    functions = "".join(tag if tag[0] == ";" else f"-{tag}" for tag in dict.fromkeys(tags))
+        if tag.isdecimal() or "=" in tag:
+            raise InputError(f"{tag!r} cannot be a function tag. An index is set apart from them.")
+    functions = "".join(tag if tag[0] in ";:" else f"-{tag}" for tag in dict.fromkeys(tags))
     return functions + "".join(match[0] for match in _INDEX.finditer(suffix))
 
 

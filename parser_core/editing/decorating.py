@@ -24,6 +24,8 @@ from parser_core.formats.entry import copy_of
 from parser_core.learning.function_tags import FunctionTagger
 from parser_core.trees import check_prefix, check_tokens
 
+_ABOUT_THE_SENTENCE = ("ID", "VERSION", "META")
+
 Target = dict[str, int]
 """`{"position": n}` for a node, or `{"empty": n}` for an empty element."""
 
@@ -69,7 +71,7 @@ def change_empty(
 ) -> Edit:
     """Rewrite it or move it a step. With nothing given, accept the place that it was moved to."""
     old, empties = _empty_at(state, empty), list(state.decoration.empties)
-    if by and old.node.label in ("ID", "VERSION", "META"):
+    if (by or functions) and old.node.label in _ABOUT_THE_SENTENCE:
         raise InputError(
             f"{old.node.label} describes the whole sentence, so it stays beside the tree."
         )
@@ -166,7 +168,10 @@ def all_indices(state: State) -> list[int]:
 
 def _index_of(state: State, target: Target) -> int | None:
     if "empty" in target:
-        return empty_elements.index_of(_empty_at(state, target["empty"]).node)
+        node = _empty_at(state, target["empty"]).node
+        if node.label in (*_ABOUT_THE_SENTENCE, "CODE"):
+            raise InputError(f"{node.label} is a note, so it takes no index.")
+        return empty_elements.index_of(node)
     node_at(state, target["position"])
     return index_with_sign(state.decoration.marks[target["position"]].suffix, "-")
 

@@ -57,7 +57,7 @@ def split(state: State, token: int) -> tuple[State, State]:
         empties = [empty for empty in whole.empties if belongs_first(empty) == first]
         if not first:
             empties += [
-                e._replace(node=Node("ID", f"{e.node.word}b", empty=True))
+                e._replace(node=Node("ID", f"{e.node.word}b{token}", empty=True))
                 for e in filter(_is_id, whole.empties)
             ]
         frame = replace(whole.frame, **changes)  # type: ignore[arg-type]
@@ -71,7 +71,10 @@ def split(state: State, token: int) -> tuple[State, State]:
 
     extras = {key: value for key, value in whole.frame.extras.items() if key != ".header"}
     if identifier := extras.get("id"):
-        extras["id"] = identifier if identifier.isdecimal() else f"{identifier}b"
+        # Made from where the cut is, so that no other cut gives the same. NEGRA needs a number.
+        extras["id"] = (
+            f"{token}{identifier:0>6}" if identifier.isdecimal() else f"{identifier}b{token}"
+        )
     blank = "\n" * whole.frame.before.endswith("\n")
     return (
         part(True, state.tokens[:token], lambda gap: min(gap, token), after=""),
@@ -114,7 +117,8 @@ def merge(first: State, second: State) -> State:
     remarks = [ours.frame.comment, theirs.frame.comment]
     for empty in theirs.empties:
         if _is_id(empty) and any(map(_is_id, ours.empties)):
-            remarks.append(f"Merged with {empty.node.word}")
+            if not any((empty.node.word or "").startswith(f"{e.node.word}b") for e in ours.empties):
+                remarks.append(f"Merged with {empty.node.word}")
         else:
             host = empty.host + len(first.nodes) * (empty.host >= 0)
             empties.append(

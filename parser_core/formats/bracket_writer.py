@@ -24,7 +24,9 @@ def one_line(root: Node, hyphen: bool = False) -> str:
             pending.append(None)
             pending += node.children[::-1]
         else:
-            parts.append(f" ({node.label}{node.suffix} {written_word(node, hyphen)})")
+            on_tag = node.extras and dialects.FEATURES_ON_TAG in node.extras
+            features = f"##{node.extra('morph')}##" if on_tag else ""
+            parts.append(f" ({node.label}{node.suffix}{features} {written_word(node, hyphen)})")
     return "".join(parts)[1:]
 
 
@@ -80,7 +82,7 @@ def write_laid_out(entries: Iterable[Entry], target: str, report: Report) -> Ite
 def prepared(entry: Entry, target: str, report: Report) -> tuple[Node, frozenset[str]]:
     """The tree with its comments and word order put in a form that brackets can hold."""
     root, style = entry.root, entry.style
-    if entry.text and entry.format in BRACKETED:
+    if entry.text and entry.format in BRACKETED and not entry.discontinuous:
         return root, style
     root, foreign = copy_of(root), entry.format not in BRACKETED
     keeps_lemmas = not foreign or target == "psd" or dialects.has_id(root)

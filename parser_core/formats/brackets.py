@@ -195,7 +195,9 @@ class _Reader:
             node.lemma = text
 
     def _check_label(self, label: str, number: int, offset: int) -> None:
-        if len(label) > MAX_LABEL_LENGTH or _NOT_IN_LABEL.search(label):
+        if len(
+            label.partition("##")[0] if label.endswith("##") else label
+        ) > MAX_LABEL_LENGTH or _NOT_IN_LABEL.search(label):
             cause = (
                 f"a label must have at most {MAX_LABEL_LENGTH} characters, and no kind of space."
             )

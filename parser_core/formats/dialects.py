@@ -25,9 +25,11 @@ STACKED = "a leaf a line"
 INLINE_ID = "ID on the last line"
 INDEXED_LABELS = "a trace's index on its label"
 
+FEATURES_ON_TAG = ".features"
 EMPTY_TAG = "-NONE-"
 _SAMPLE = 200
-_ASIDES = ("CODE", "COMMENT", "METADATA")
+_ASIDES = ("CODE", "COMMENT", "METADATA", "METAWORD")
+_FEATURES = ("LEMMA", "INDEX", "IDXTYPE", "ALT")
 _ROOT_ASIDES = ("ID", "VERSION")
 _SURE_TRACE = re.compile(r"\*(?:T|ICH|con|pro|PRO|exp|arb|0)\*(?:-\w+)*|\*(?:[A-Z]+\*)?-\d+")
 _STARRED = re.compile(r"\*(?:\S*\*)?(?:-\S+)?")
@@ -42,6 +44,8 @@ def read_penn(lines: Iterable[str], name: str, report: Report | None = None) -> 
     style = infer_style(sample, name)
     for entry in chain(sample, entries):
         entry.format, entry.style = "psd" if BARE in style else "mrg", style
+        if "=" in entry.text:
+            _read_word_numbers(entry)
         interpret(entry.root, style)
         yield entry
 
@@ -54,7 +58,8 @@ def infer_style(entries: Sequence[Entry], name: str = "") -> frozenset[str]:
     bare = all(label != EMPTY_TAG for label, _ in leaves) and (
         name.lower().endswith(".psd")
         or any(has_id(entry.root) for entry in sample)
-        or any(label == "CODE" or _SURE_TRACE.fullmatch(word) for label, word in leaves)
+        or any(_SURE_TRACE.fullmatch(word) for _, word in leaves)
+        or any(label == "CODE" and not word.startswith("{COM:") for label, word in leaves)
     )
     words = [w for label, w in leaves if label not in ("ID", "CODE") and w[0] != "*" and w != "0"]
     hyphenated = sum("-" in word[1:-1] for word in words)
@@ -81,10 +86,14 @@ def interpret(root: Node, style: frozenset[str]) -> None:
             node.label, node.suffix = _split_phrase(node.label)
         elif node.empty:
             continue
-        elif (word[0] in "*0" or node.label == EMPTY_TAG) and is_empty(node.label, word, bare):
+        elif (word[0] in "*0" or node.label == EMPTY_TAG) and is_empty(
+            node.label, word, bare and node.lemma is None
+        ):
             node.empty = True
             node.label, node.suffix = _split_phrase(node.label)
         else:
+            if "##" in node.label:
+                _read_features(node)
             if bare:
                 node.label, node.suffix = _split_tag(node.label)
             if hyphen and node.lemma is None:
@@ -93,7 +102,7 @@ def interpret(root: Node, style: frozenset[str]) -> None:
             if node.lemma:
                 node.lemma = unescape(node.lemma)
             if word in "()":
-                node.extras = {".word": word}
+                node.extras = (node.extras or {}) | {".word": word}
 
 
 def is_empty(label: str, word: str, bare: bool) -> bool:
@@ -115,9 +124,9 @@ def mark_asides(root: Node) -> None:
         asides += [node for node in tops if node.label == "META"]
     coded = has_id(root)
     for node in descendants(root):
-        if node.label in _ASIDES or (
-            node.word and (node.label == "META" or (coded and node.label == "LB"))
-        ):
+        if node.label == "META":
+            asides += [node] * bool(node.word or any(c.label in _FEATURES for c in node.children))
+        elif node.label in _ASIDES or (coded and node.label == "LB" and node.word):
             asides.append(node)
     for aside in asides:
         for node in descendants(aside):
@@ -128,9 +137,39 @@ def written_word(leaf: Node, hyphen: bool) -> str:
     word = leaf.word or ""
     if leaf.extra(".word") != word or word not in "()":
         word = escape(word)
-    if leaf.lemma is None:
-        return word
-    return f"{word}{'-' if hyphen and not leaf.empty else ' '}{escape(leaf.lemma)}"
+    if not hyphen or leaf.empty:
+        return word if leaf.lemma is None else f"{word} {escape(leaf.lemma)}"
+    if leaf.lemma is None:  # a word with a hyphen needs a lemma, or half of it would be read as one
+        return word if _split_lemma(word)[1] is None else f"{word}-{word}"
+    joined = f"{word}-{escape(leaf.lemma)}"
+    return joined if _split_lemma(joined)[0] == word else f"{word} {escape(leaf.lemma)}"
+
+
+def _read_features(leaf: Node) -> None:
+    """The SPMRL treebanks write a word's features after its tag: `NC##lem=port|n=s##`."""
+    tag, _, features = leaf.label.partition("##")
+    if tag and features.endswith("##"):
+        leaf.label, leaf.extras = tag, {"morph": features[:-2], FEATURES_ON_TAG: "yes"}
+
+
+def _read_word_numbers(entry: Entry) -> None:
+    """Leaves such as `(NN 0=Netze)` give the order of words in a discontinuous tree."""
+    leaves = [leaf for leaf in entry.leaves() if not (leaf.word or "").startswith("{COM:")]
+    parts = [(leaf.word or "").partition("=") for leaf in leaves]
+    numbers, in_order = (
+        [number for number, _, word in parts if word],
+        [*map(str, range(len(leaves)))],
+    )
+    if numbers == in_order or sorted(numbers) != sorted(in_order):
+        return
+    entry.discontinuous = True
+    for leaf, (number, _, word) in zip(leaves, parts, strict=True):
+        leaf.word, leaf.order = word, int(number)
+    for node in descendants(entry.root):  # comments have no number, so they cannot stay leaves
+        codes = [child for child in node.children if child.word and child.order < 0]
+        if len(codes) < len(node.children):
+            node.children = [child for child in node.children if child not in codes]
+            node.comment = " ".join((code.word or "")[5:-1] for code in codes)
 
 
 @lru_cache(maxsize=10_000)

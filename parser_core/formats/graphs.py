@@ -36,7 +36,7 @@ def as_word(text: str) -> str:
 def as_suffix(edge: str) -> str:
     if not edge.strip("-"):
         return ""
-    return as_label(edge if edge[0] in "=;" else f"-{edge}")
+    return as_label(edge if edge[0] in "=;:" else f"-{edge}")
 
 
 def leaf(tag: str, word: str, lemma: str | None) -> Node:

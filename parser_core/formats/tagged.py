@@ -14,6 +14,7 @@ from parser_core.formats.report import Report
 from parser_core.trees import PLACEHOLDER, SPACE, unescape
 
 _TOKEN = re.compile(f"[^{SPACE}]+")
+_BOUNDARY = re.compile(r"\s*(?:</?\w[^\t>]*>|={10,})\s*")
 _Lines = list[tuple[int, str]]
 _Leaves = Callable[[str], Iterable[Node]]
 
@@ -39,42 +40,57 @@ def read_conllu(lines: Iterable[str], name: str, report: Report) -> Iterator[Ent
 
 
 def read_tagged(lines: Iterable[str], name: str, report: Report) -> Iterator[Entry]:
-    """`word/TAG` or `word_TAG`, a sentence a line; or word, tag and lemma in columns."""
+    """`word/TAG` or `word_TAG`, a sentence a line; or word, tag and lemma in columns.
+
+    In columns, and where `[ chunks/NNS ]` are marked, a blank line or `</s>` ends a sentence.
+    """
     lines = iter(lines)
     head = list(islice(lines, 200))
-    mark = separator(head) or "/"
+    mark = separator(head) or ("\t" if "\t" in "".join(head) else "/")
 
     def in_columns(line: str) -> Iterator[Node]:
-        word, *rest = line.strip(SPACE).split("\t")
+        word, *rest = _columns(line)
         if len(rest) not in (1, 2):
             raise BrokenGraphError("this line needs a word, a tab and a tag, and perhaps a lemma.")
-        yield graphs.leaf(rest[0].strip(), unescape(word), rest[1] if rest[1:] else None)
+        is_chunk = bool(rest[1:] and re.fullmatch(r"O|[BI]-[A-Z]+", rest[1]))
+        report.count("Chunk labels left out", is_chunk)
+        yield graphs.leaf(rest[0], unescape(word), rest[1] if rest[1:] and not is_chunk else None)
 
     def inline(line: str) -> Iterator[Node]:
-        for token in _TOKEN.findall(line):
+        for token in _tagged_tokens(line):
             word, _, tag = token.rpartition(mark)
             if not (word and tag):
                 raise BrokenGraphError(f"{token[:40]!r} has no tag. Write it as word{mark}TAG.")
             yield graphs.leaf(tag, unescape(word), None)
 
-    if mark == "\t":
-        return _entries(_blocks(chain(head, lines)), in_columns, name, "tagged", report)
-    return _entries(
-        ([row] for row in enumerate(chain(head, lines), 1)), inline, name, "tagged", report
-    )
+    in_blocks = mark == "\t" or any(line.startswith("[ ") for line in head)
+    lines = ("" if _BOUNDARY.fullmatch(line) else line for line in chain(head, lines))
+    sentences = _blocks(lines) if in_blocks else ([row] for row in enumerate(lines, 1))
+    return _entries(sentences, in_columns if mark == "\t" else inline, name, "tagged", report)
 
 
 def separator(lines: list[str]) -> str | None:
     """What joins each word to its tag, if these lines look like tagged text."""
-    rows = [line.strip(SPACE).split("\t") for line in lines if line.strip(SPACE)]
-    tags = [row[1] for row in rows if len(row) in (2, 3) and " " not in row[1]]
-    if len(tags) > max(0.9 * len(rows), 1) and sum(map(str.isupper, tags)) > len(tags) / 2:
-        return "\t"
-    tokens = _TOKEN.findall("\n".join(lines))
+    filled = [line for line in lines if line.strip() and not _BOUNDARY.fullmatch(line)]
+    tokens = _tagged_tokens("\n".join(filled))
     for mark in "/_":
         if sum(mark in token[1:-1] for token in tokens) > max(0.8 * len(tokens), 1):
             return mark
-    return None
+    rows = [_columns(line) for line in filled]
+    tags = [row[1] for row in rows if len(row) in (2, 3) and " " not in row[1]]
+    capitals = sum(map(str.isupper, tags)) > len(tags) / 2 and not "".join(tokens).isupper()
+    regular = all("\t" in line for line in filled) and len({len(row) for row in rows}) == 1
+    in_columns = capitals or (regular and len(filled) < len(lines))
+    return "\t" if len(tags) > max(0.9 * len(rows), 1) and in_columns else None
+
+
+def _columns(line: str) -> list[str]:
+    fields = line.strip(SPACE).split("\t") if "\t" in line else _TOKEN.findall(line)
+    return [field.strip(SPACE) for field in fields]
+
+
+def _tagged_tokens(text: str) -> list[str]:
+    return [token for token in _TOKEN.findall(text) if token not in ("[", "]")]
 
 
 def _blocks(lines: Iterable[str]) -> Iterator[_Lines]:

@@ -14,7 +14,7 @@ from parser_core.formats.bracket_writer import (
     write_laid_out,
     write_ptb,
 )
-from parser_core.formats.dialects import HYPHEN
+from parser_core.formats.dialects import FEATURES_ON_TAG, HYPHEN
 from parser_core.formats.drawings import write_forest, write_svg
 from parser_core.formats.entry import Entry, Node, descendants
 from parser_core.formats.negra import write_negra
@@ -72,8 +72,11 @@ def write(
 def _counting_losses(
     entries: Iterable[Entry], target: str, alone: bool, report: Report
 ) -> Iterator[Entry]:
+    first: Entry | None = None
     for entry in entries:
-        own = alone and entry.format == target
+        own, first = alone and entry.format == target, first or entry
+        if target in ("ptb", "mrg", "psd") and HYPHEN in entry.style ^ first.style:
+            report.count("Trees that differ from the first on word-lemma, so may be misread")
         bracketed = entry.format in BRACKETED
         if not (own or (bracketed and target in ("mrg", "psd"))):
             asides = (entry.before, entry.after)
@@ -97,7 +100,8 @@ def _counting_losses(
 
 def _losses(node: Node, target: str) -> Iterator[str]:
     is_graph = target in ("export", "tiger")
-    held = ("id", "morph") if target == "export" else ("id",)
+    on_tag = target in ("ptb", "mrg", "psd") and node.extra(FEATURES_ON_TAG)
+    held = ("id", "morph") if target == "export" or on_tag else ("id",)
     if node.empty and is_graph:
         yield "Empty elements, IDs and codes written as words"
     if target == "tokens":

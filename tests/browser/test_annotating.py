@@ -104,6 +104,10 @@ def test_the_best_trees_show_their_differences_and_one_can_be_taken(edit):
     proposal = editor.drawn()
     editor.click("Best trees")
     expect(editor.page.locator("#ranked [aria-current=true]")).to_contain_text("difference")
+    ranked = editor.page.request.get(f"/api/v1{editor.path}annotation/k-best/?k=8").json()
+    for tree in ranked[2:]:
+        editor.press("ArrowDown")
+        assert editor.drawn() == [node["label"] for node in tree["constituents"]]
     second = editor.drawn()
     assert second != proposal
     assert editor.drawn(".changed")

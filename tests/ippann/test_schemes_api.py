@@ -91,6 +91,14 @@ def test_a_split_is_done_once_and_another_tab_is_sent_to_the_new_sentence(api, w
     assert len(texts(api)) == 3
 
 
+def test_a_merge_and_its_undo_pass_over_a_tree_with_no_words(api):
+    api.upload("( (IP (N a)))\n( (CODE <P_2>))\n( (IP (N b)))\n( (IP (N c)))", "draft")
+    api.open().do("merge")
+    assert texts(api) == ["a b", "", "c"]
+    api.open().do("undo")
+    assert texts(api) == ["a", "", "b", "c"]
+
+
 def test_a_merge_does_not_discard_a_colleagues_work(api, work, colleague):
     colleague.open(1).relabel(0, "FRAG")
     assert "work of bo" in work.attempt("merge").json()["detail"]

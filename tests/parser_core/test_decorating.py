@@ -100,6 +100,26 @@ def test_what_would_not_be_read_back_as_empty_is_refused(typed):
         decorating.insert_empty(state_of(PLAIN[:-1] + " (ID x))"), 1, typed)
 
 
+@pytest.mark.parametrize(("word", "lemma"), [("hann", "a-b"), ("ó-sá", ""), ("a-b-c", "d")])
+def test_an_edited_word_and_lemma_read_back_as_the_same_word(word, lemma):
+    state = state_of("( (IP (N a-a) (V b-b) (N c-c) (V d-d)) (ID x))")
+    state = decorating.decorate(
+        recutting.retokenise(state, 0, 1, [word]).state, 1, lemma=lemma
+    ).state
+    assert entry_of(shown(state)).tokens() == [word, "b", "c", "d"]
+
+
+def test_a_comment_does_not_turn_words_into_empty_elements():
+    state = decorating.comment_on_sentence(state_of("(S (NN 0) (NFP *))"), "odd")
+    assert entry_of(shown(state)).tokens() == ["0", "*"]
+
+
+def test_splitting_twice_gives_three_ids():
+    first, third = recutting.split(state_of("( (IP (N a) (N b) (N c)) (ID x))"), 2)
+    parts = (*recutting.split(first, 1), third)
+    assert [part.decoration.empties[0].node.word for part in parts] == ["x", "xb1", "xb2"]
+
+
 def test_lemmas_and_comments_are_written():
     state = decorating.decorate(state_of(PLAIN), 2, lemma="ä", comment="a (typo)?").state
     assert shown(decorating.comment_on_sentence(state, "odd")) == (
@@ -122,7 +142,7 @@ def test_tokens_change_and_the_tree_around_them_stays(start, end, words, old, ne
 def test_a_split_keeps_the_tree_on_both_sides():
     first, second = recutting.split(state_of("( (IP-MAT (N a) (IP (NP *con*) (V b))) (ID x.1))"), 1)
     assert shown(first) == "( (IP-MAT (N a)) (ID x.1))"
-    assert shown(second) == "( (IP-MAT (IP (NP *con*) (V b))) (ID x.1b))"
+    assert shown(second) == "( (IP-MAT (IP (NP *con*) (V b))) (ID x.1b1))"
 
 
 def test_a_merge_renumbers_the_second_sentences_indices():

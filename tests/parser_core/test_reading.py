@@ -84,6 +84,30 @@ def test_a_psd_skeleton_has_the_words_and_nothing_else(fixtures):
     assert trees[0].functions[:3] == ("-MAT", "-SBJ", "")
 
 
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("( (S (sn.e *0*) (Z 0 0)))", "(ROOT (S (Z 0)))"),
+        (f"(NP-SUJ (NC##lem={'a' * 99}|n=s## port))", "(ROOT (NP (NC port)))"),
+        ("(VROOT:-- (NX:ON (NE Jan)))", "(ROOT (NX (NE Jan)))"),
+        ("(N (ORTHO he) (META (LEMMA he)) (METAWORD (OEDID 1)))", "(ROOT (N (ORTHO he)))"),
+    ],
+)
+def test_other_treebanks_habits_stay_out_of_the_skeleton(text, expected):
+    assert (str(skeleton(entry_of(text))), converted(text)) == (expected, f"{text}\n")
+
+
+def test_columns_with_lower_case_tags_are_tagged_text():
+    assert (
+        converted("El\tda0\nvino\tnc\n\nYa\trg\n") == "(ROOT (da0 El) (nc vino))\n(ROOT (rg Ya))\n"
+    )
+
+
+def test_numbered_words_are_read_back_as_a_discontinuous_tree(fixtures):
+    first = entries_of(converted((fixtures / "hafen.export").read_bytes()))[0]
+    assert (first.discontinuous, " ".join(first.tokens())) == (True, "Netze hat er geflickt .")
+
+
 def test_metadata_beside_a_tree_is_not_part_of_the_sentence():
     text = "( (METADATA (AUTHOR x)) (META (YEAR 1200)) (IP (N a) (COMMENT two more words)) (ID 1))"
     assert entry_of(text).tokens() == ["a"]
@@ -96,6 +120,9 @@ def test_metadata_beside_a_tree_is_not_part_of_the_sentence():
         "The/DT a/b/NN\n",
         "The_DT a/b_NN\n",
         "The\tDT\na/b\tNN\n",
+        "<s>\nThe\tDT\na/b\tNN\n</s>\n",
+        "The DT B-NP\na/b NN I-NP\n",
+        "===========\n\n[ The/DT ]\na/b/NN\n",
         "# text\n1-2\tx\t_\t_\t_\t_\t_\t_\t_\t_\n"
         "1\tThe\t_\tDET\tDT\t_\t2\tdet\t_\t_\n2\ta/b\t_\tNN\t_\t_\t0\troot\t_\t_\n",
     ],

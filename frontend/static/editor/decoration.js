@@ -35,7 +35,9 @@ export function withFunctions(typed, inventory) {
   /** @type {(described: Record<string, string>, text: string) => string} */
   const spelt = (described, text) =>
     Object.keys(described).find((name) => name.toLowerCase() === text.toLowerCase()) ?? text;
-  const functions = tags.map((tag) => spelt(inventory.function, tag));
+  const functions = tags
+    .filter((tag) => !/^\d+$/.test(tag))
+    .map((tag) => spelt(inventory.function, tag));
   return { label: spelt(inventory.phrase, head), functions, group: WITH_FUNCTIONS };
 }
 

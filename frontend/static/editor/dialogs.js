@@ -14,9 +14,9 @@ import { excerpt } from "./tree.js";
  * @param {string} selector
  * @param {Record<string, string>} values The fields to show, as they start.
  * @param {string[]} buttons The values of the optional buttons to show.
- * @param {(button: string, typed: Record<string, string>) => Action} actionFor
+ * @param {(button: string, typed: Record<string, string>) => Action[]} actionsFor
  */
-function ask(session, selector, values, buttons, actionFor) {
+function ask(session, selector, values, buttons, actionsFor) {
   const dialog = /** @type {HTMLDialogElement} */ (find(selector));
   const form = /** @type {HTMLFormElement} */ (dialog.querySelector("form"));
   const fields = /** @type {HTMLInputElement[]} */ ([...form.querySelectorAll("input")]);
@@ -34,7 +34,9 @@ function ask(session, selector, values, buttons, actionFor) {
     const typed = Object.fromEntries(fields.map((field) => [field.name, field.value.trim()]));
     const problem = find(`${selector} .message`);
     // A refusal brings the form back as it was filled in.
-    if (await session.act(actionFor(button, typed))) return;
+    let taken = true;
+    for (const action of actionsFor(button, typed)) taken &&= await session.act(action);
+    if (taken) return;
     [problem.textContent, problem.hidden] = [session.notice, false];
     session.say("");
     dialog.showModal();
@@ -51,10 +53,9 @@ export function openDetails(session) {
   const title = find("#details h2");
   if (empty !== null) {
     title.textContent = "Empty element";
-    ask(session, "#details", { text: annotation.empties[empty].text }, [], (_, { text }) => ({
-      route: "empties/change",
-      body: { empty, text },
-    }));
+    ask(session, "#details", { text: annotation.empties[empty].text }, [], (_, { text }) => [
+      { route: "empties/change", body: { empty, text } },
+    ]);
     return;
   }
   const [node, mark, { tokens }] = [
@@ -72,25 +73,26 @@ export function openDetails(session) {
     comment: mark.comment,
   };
   const joins = node.is_tag && node.end < tokens.length ? ["join"] : [];
-  ask(
-    session,
-    "#details",
-    values,
-    joins,
-    (button, { words, functions, index, gap, lemma, comment }) => {
-      const [start, end] = [node.start, node.end + 1];
-      if (button === "join")
-        return { route: "tokens", body: { start, end, words: [words + tokens[node.end]] } };
-      const own = node.is_tag
-        ? { lemma, words: words.split(/[ \t]+/) }
-        : { gap: gap ? Number(gap) : null };
-      const tags = functions.split(/[\s,-]+/).filter(Boolean);
-      return {
-        route: "decoration",
-        body: { position, functions: tags, index: index ? Number(index) : null, comment, ...own },
-      };
-    },
-  );
+  ask(session, "#details", values, joins, (button, typed) => {
+    const { words, functions, index, gap, lemma, comment } = typed;
+    const joining = button === "join";
+    const own = node.is_tag
+      ? { lemma, words: joining ? undefined : words.split(/[ \t]+/) }
+      : { gap: gap ? Number(gap) : null };
+    const tags = functions.split(/[\s,]+/).filter(Boolean);
+    const save = {
+      route: "decoration",
+      body: { position, functions: tags, index: index ? Number(index) : null, comment, ...own },
+    };
+    if (!joining) return [save];
+    const join = {
+      route: "tokens",
+      body: { start: node.start, end: node.end + 1, words: [words + tokens[node.end]] },
+    };
+    return Object.entries(values).every(([name, value]) => typed[name] === value)
+      ? [join]
+      : [save, join];
+  });
 }
 
 /** @param {Session} session */
@@ -105,16 +107,16 @@ export function openSentence(session) {
     : "To split, first select a later word";
   split.disabled = !token;
   const buttons = document.getElementById("after") ? ["merge"] : [];
-  ask(session, "#whole", { comment: annotation.comment }, buttons, (button, { comment }) => ({
-    route: button,
-    body: { split: { token }, comment: { comment } }[button],
-  }));
+  ask(session, "#whole", { comment: annotation.comment }, buttons, (button, { comment }) => [
+    ...(comment === annotation.comment ? [] : [{ route: "comment", body: { comment } }]),
+    ...(button === "comment" ? [] : [{ route: button, body: { token } }]),
+  ]);
 }
 
 /** @param {Session} session */
 export function askBeforeConfirming(session) {
   const { warnings } = session.state.annotation;
   find("#confirming ul").replaceChildren(...warnings.map((text) => html("li", {}, text)));
-  if (warnings.length) ask(session, "#confirming", {}, [], () => ({ route: "confirm" }));
+  if (warnings.length) ask(session, "#confirming", {}, [], () => [{ route: "confirm" }]);
   else session.act({ route: "confirm" });
 }

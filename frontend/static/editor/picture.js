@@ -29,23 +29,23 @@ export function picture(state) {
       validated: position >= 0 && position < annotation.validated,
       changed: changed.has(position),
     };
-    const own = {
-      empty: empty !== undefined,
-      doubtful:
-        empty === undefined
-          ? confidence(annotation, position) < DOUBT
-          : annotation.empties[empty].displaced,
-      disputed: annotation.disputes.some((dispute) => dispute.position === position),
-      kept: annotation.kept.includes(position),
-      locked: annotation.locked.includes(position),
-      proposed: annotation.marks[position]?.proposed,
-      commented: annotation.marks[position]?.comment,
-      linking: state.linking && sameTarget(item, state.linking),
-      selected: chosen && sameTarget(item, chosen),
-    };
-    return Object.entries({ ...always, ...(ranked ? {} : own) }).flatMap(([mark, on]) =>
-      on ? [mark] : [],
-    );
+    const own = ranked
+      ? {}
+      : {
+          empty: empty !== undefined,
+          doubtful:
+            empty === undefined
+              ? confidence(annotation, position) < DOUBT
+              : annotation.empties[empty].displaced,
+          disputed: annotation.disputes.some((dispute) => dispute.position === position),
+          kept: annotation.kept.includes(position),
+          locked: annotation.locked.includes(position),
+          proposed: annotation.marks[position]?.proposed,
+          commented: annotation.marks[position]?.comment,
+          linking: state.linking && sameTarget(item, state.linking),
+          selected: chosen && sameTarget(item, chosen),
+        };
+    return Object.entries({ ...always, ...own }).flatMap(([mark, on]) => (on ? [mark] : []));
   });
   return { source, items, folded: ranked ? new Set() : state.folded, marks };
 }
