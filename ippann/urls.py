@@ -29,6 +29,7 @@ urlpatterns = [
     path("projects/<slug:slug>/", projects.project_detail, name="project"),
     path("projects/<slug:slug>/export/", projects.export, name="export_page"),
     path("projects/<slug:slug>/tag-set/", projects.tag_set, name="tag_set"),
+    path("projects/<slug:slug>/parser/", projects.parser, name="parser"),
     path("projects/<slug:slug>/next/", annotation.next_sentence, name="next"),
     path("sentences/<int:pk>/", annotation.editor, name="editor"),
     path("setup/<str:token>/", accounts.setup, name="setup"),

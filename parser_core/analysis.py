@@ -7,20 +7,24 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+
+from parser_core.calibration import Calibration
 from parser_core.chart.expectations import Expectations, log_total, next_constituents
 from parser_core.chart.filled import Chart
 from parser_core.chart.forest import Forest, Goal, follow_prefix
 from parser_core.chart.kbest import k_best, viterbi
+from parser_core.chart.learnt import LearntScores
 from parser_core.chart.masks import Mask
-from parser_core.constraints import Constraint, Pin, check_constraints, is_settled
+from parser_core.constraints import Constraint, Lock, Pin, check_constraints, is_settled, pin_of
 from parser_core.errors import InputError, SentenceTooLongError
 from parser_core.grammar.pcfg import Grammar
 from parser_core.trees import (
     Constituent,
     Tree,
+    chains_by_span,
     check_prefix,
     check_span,
-    check_tokens,
     next_start,
     subtree_at,
 )
@@ -60,9 +64,9 @@ class Analysis:
         tokens: Sequence[str],
         span_scores: Mapping[Constituent, float],
         prune: bool,
+        learnt: LearntScores | None = None,
+        calibration: Calibration | None = None,
     ) -> None:
-        check_length(len(tokens))
-        check_tokens(tokens)
         for node, score in span_scores.items():
             check_span(node, node.span, node.is_tag, len(tokens))
             if not abs(score) <= MAX_SPAN_SCORE:
@@ -71,6 +75,10 @@ class Analysis:
         self._grammar, self._span_scores = grammar, dict(span_scores)
         self._tag_beam = TAG_BEAM if prune else math.inf
         self._emissions = grammar.lexicon.log_emissions(tokens)
+        self._learnt, self._calibration = learnt, calibration or Calibration()
+        if learnt:
+            by_tag = np.pad(learnt.tags, [(0, 0), (0, 1)])  # the unknown tag has no score
+            self._emissions += by_tag[:, grammar.lexicon.class_tag]
         self._charts: dict[bool, tuple[tuple[Constraint, ...], Chart]] = {}
 
     def best(self, prefix: Prefix = (), pins: Pins = ()) -> Tree:
@@ -117,6 +125,17 @@ class Analysis:
         validated = set(prefix)
         return [1.0 if node in validated else expectations.posterior(node) for node in nodes]
 
+    def confidences(
+        self, constituents: Iterable[Constituent], prefix: Prefix = (), pins: Pins = ()
+    ) -> list[float]:
+        """The posteriors, calibrated on held-out trees: the chance that each is right."""
+        nodes, prefix, pins = tuple(constituents), tuple(prefix), tuple(pins)
+        posteriors = self.posteriors(nodes, prefix, pins)
+        mapped = self._calibration.apply(posteriors, [node.is_tag for node in nodes])
+        parts = (part for pin in pins for part in (pin.pins if isinstance(pin, Lock) else (pin,)))
+        certain = {*map(pin_of, prefix), *parts}
+        return [1.0 if pin_of(n) in certain else p for n, p in zip(nodes, mapped, strict=True)]
+
     def entropy(self, prefix: Prefix = (), pins: Pins = ()) -> float:
         """Of the distribution over trees, in bits."""
         question = self._question(tuple(prefix), pins, best=False)
@@ -129,6 +148,9 @@ class Analysis:
         if tree.tokens != self.tokens or next_start(nodes) != len(self.tokens):
             raise InputError("That is not a whole tree over this sentence.")
         _, score = follow_prefix(self._grammar, nodes, self._emissions)
+        if learnt := self._learnt:
+            chains = chains_by_span(nodes).items()
+            score += sum(learnt.of_chain(self._grammar, span, chain) for span, chain in chains)
         return score + sum(self._span_scores.get(node, 0.0) for node in set(nodes))
 
     def _question(
@@ -141,7 +163,14 @@ class Analysis:
         if cached is None or cached[0] != live:
             self._charts.pop(best, None)  # a long sentence's chart is too big to hold twice
             del cached
-            mask = Mask(self._grammar, self._emissions, live, self._span_scores, self._tag_beam)
+            mask = Mask(
+                self._grammar,
+                self._emissions,
+                live,
+                self._span_scores,
+                self._tag_beam,
+                self._learnt,
+            )
             self._charts[best] = cached = live, Chart(mask, best)
         return Forest(cached[1]), follow_prefix(self._grammar, prefix, self._emissions)[0]
 

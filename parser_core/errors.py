@@ -15,6 +15,9 @@ class FormatError(InputError):
         super().__init__(f"{place}: {cause}")
         self.cause, self.name, self.line, self.column = cause, name, line, column
 
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return type(self), (self.cause, self.name, self.line, self.column)
+
 
 class SentenceTooLongError(InputError):
     """The sentence has more tokens than the chart takes."""

@@ -8,12 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from parser_core.analysis import Analysis
+from parser_core.analysis import Analysis, check_length
+from parser_core.calibration import Calibration
 from parser_core.grammar.counts import Counts, Settings
 from parser_core.grammar.pcfg import Grammar
 from parser_core.learning.function_tags import STEP, FunctionTagger
-from parser_core.model_file import read_model, write_model
-from parser_core.trees import Constituent, Tree
+from parser_core.learning.scorer import Scorer
+from parser_core.model_file import Parts, read_model, write_model
+from parser_core.trees import Constituent, Tree, check_tokens
 
 BUNDLED = {"english": Path(__file__).parent / "models" / "english.model"}
 
@@ -21,15 +23,25 @@ BUNDLED = {"english": Path(__file__).parent / "models" / "english.model"}
 class Model:
     """Made by `train` or `load_model`. It never changes, so threads can share it."""
 
-    def __init__(
-        self, counts: Counts, settings: Settings, functions: FunctionTagger, credit: str
-    ) -> None:
-        self._counts, self._settings, self._functions = counts, settings, functions
-        self.credit = credit
+    def __init__(self, parts: Parts) -> None:
+        self._parts = parts
 
     @cached_property
     def _grammar(self) -> Grammar:
-        return Grammar(self._counts, self._settings)
+        return Grammar(self._parts.counts, self._parts.settings)
+
+    @property
+    def _encoder(self) -> str:
+        return self._parts.scorer.encoder if self._parts.scorer else ""
+
+    @property
+    def scorer(self) -> str:
+        """One of "none", "features", or the name of an encoder."""
+        return self._encoder or ("features" if self._parts.scorer else "none")
+
+    @property
+    def credit(self) -> str:
+        return self._parts.credit
 
     @property
     def labels(self) -> list[str]:
@@ -48,34 +60,43 @@ class Model:
         span_scores: Mapping[Constituent, float] | None = None,
         prune: bool = True,
     ) -> Analysis:
-        """`span_scores` are added to the log-probability of the trees that have those nodes."""
-        return Analysis(self._grammar, tokens, span_scores or {}, prune)
+        """The scorer runs here, once. `span_scores` add to the trees that have those nodes."""
+        check_length(len(tokens))
+        check_tokens(tokens)
+        grammar, learnt = self._grammar, None
+        if scorer := self._parts.scorer:
+            learnt = scorer.scores(scorer.sentence(tokens), grammar).weighted(scorer.weight)
+        return Analysis(grammar, tokens, span_scores or {}, prune, learnt, self._parts.calibration)
 
     def function_tags(self, tree: Tree) -> list[str]:
         """What to write after each constituent's label, such as `-SBJ`; mostly nothing."""
-        return self._functions.propose(tree)
+        return self._parts.functions.propose(tree)
 
     def save(self, path: str | Path) -> None:
-        write_model(Path(path), self._counts, self._settings, self._functions, self.credit)
+        write_model(Path(path), self._parts)
+
+    def _with(self, scorer: Scorer | None, calibration: Calibration) -> Model:
+        return Model(self._parts._replace(scorer=scorer, calibration=calibration))
 
 
-def train(
-    trees: Iterable[Tree], *, horizontal: int = 1, vertical: int = 2, credit: str = ""
-) -> Model:
-    """Estimate a PCFG, and learn function tags. With no trees, the model proposes flat trees."""
-    return estimate(trees, Settings(horizontal, vertical), credit)
-
-
-def estimate(trees: Iterable[Tree], settings: Settings, credit: str = "") -> Model:
-    counts, functions, trees = Counts(), FunctionTagger(), list(trees)
+def count_trees(trees: Iterable[Tree], settings: Settings) -> Counts:
+    counts = Counts()
     for tree in trees:
         counts.add(tree, settings.vertical)
+    return counts
+
+
+def estimate(trees: Sequence[Tree], settings: Settings, credit: str = "") -> Model:
+    """The grammar and the function tagger, with no scorer."""
+    functions = FunctionTagger()
     functions.learn(trees)
-    functions.weights = np.round(functions.weights / STEP) * np.float32(STEP)
-    return Model(counts, settings, functions, credit)
+    functions = FunctionTagger(
+        functions.classes, np.round(functions.weights / STEP) * np.float32(STEP)
+    )
+    return Model(Parts(count_trees(trees, settings), settings, functions, credit))
 
 
 def load_model(path: str | Path) -> Model:
     """Open a model file, or the bundled model by the name `"english"`."""
     bundled = BUNDLED.get(path) if isinstance(path, str) else None
-    return Model(*read_model(bundled or Path(path)))
+    return Model(read_model(bundled or Path(path)))

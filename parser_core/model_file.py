@@ -8,13 +8,17 @@ import zipfile
 import zlib
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from parser_core.calibration import Calibration
 from parser_core.errors import FormatError, InputError
 from parser_core.grammar.counts import ROOT, Counts, Rule, Settings
 from parser_core.learning.function_tags import SLOTS, STEP, FunctionTagger
+from parser_core.learning.lstm import Array
+from parser_core.learning.network import Shape, step_of
+from parser_core.learning.scorer import Scorer
 from parser_core.trees import check_label, check_tokens
 
 FORMAT = "ippann-model"
@@ -33,31 +37,47 @@ _DAMAGE = (
 )
 
 
-def write_model(
-    path: Path, counts: Counts, settings: Settings, functions: FunctionTagger, credit: str
-) -> None:
-    """The same counts give the same file. A failure leaves what was at `path` untouched."""
-    members = {
+class Parts(NamedTuple):
+    counts: Counts
+    settings: Settings
+    functions: FunctionTagger
+    credit: str = ""
+    scorer: Scorer | None = None
+    calibration: Calibration = Calibration()
+
+
+def write_model(path: Path, parts: Parts) -> None:
+    """The same model gives the same file. A failure leaves what was at `path` untouched."""
+    counts, scorer = parts.counts, parts.scorer
+    documents = {
         "manifest.json": {
             "format": FORMAT,
             "version": VERSION,
-            "credit": credit,
-            "settings": asdict(settings),
+            "credit": parts.credit,
+            "settings": asdict(parts.settings),
+            "calibration": parts.calibration,
+            "scorer": scorer and _describe(scorer),
         },
         "rules.json": sorted((*rule, count) for rule, count in counts.rules.items()),
         "words.json": sorted((*key, count) for key, count in counts.words.items()),
         "chains.json": sorted(counts.chains.items()),
-        "functions.json": functions.classes,
+        "functions.json": parts.functions.classes,
     }
+    steps = {"functions.i16": parts.functions.weights / STEP} | {
+        f"scorer/{number}/{name}.i16": array / step_of(name)
+        for number, weights in enumerate(scorer.networks if scorer else ())
+        for name, array in weights.items()
+    }
+    members = {
+        name: json.dumps(value, separators=(",", ":")).encode() for name, value in documents.items()
+    }
+    members |= {name: np.round(array).astype("<i2").tobytes() for name, array in steps.items()}
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         with partial.open("wb") as stream:
             with zipfile.ZipFile(stream, "w") as archive:
-                for name, value in members.items():
-                    text = json.dumps(value, separators=(",", ":"))
-                    archive.writestr(zipfile.ZipInfo(name), text, zipfile.ZIP_DEFLATED)
-                weights = np.round(functions.weights / STEP).astype("<i2").tobytes()
-                archive.writestr(zipfile.ZipInfo("functions.i16"), weights, zipfile.ZIP_DEFLATED)
+                for name, content in members.items():
+                    archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
             stream.flush()
             os.fsync(stream.fileno())
         partial.replace(path)
@@ -68,7 +88,7 @@ def write_model(
             partial.unlink()
 
 
-def read_model(path: Path) -> tuple[Counts, Settings, FunctionTagger, str]:
+def read_model(path: Path) -> Parts:
     if not path.is_file():
         raise InputError(f"{path}: there is no such model file. The bundled model is 'english'.")
     with path.open("rb") as stream:
@@ -81,7 +101,7 @@ def read_model(path: Path) -> tuple[Counts, Settings, FunctionTagger, str]:
             raise FormatError(cause, str(path)) from None
 
 
-def _read(archive: zipfile.ZipFile, name: str) -> tuple[Counts, Settings, FunctionTagger, str]:
+def _read(archive: zipfile.ZipFile, name: str) -> Parts:
     def content(member_name: str) -> bytes:
         if archive.getinfo(member_name).file_size > MAX_MEMBER_BYTES:
             raise FormatError(f"a part unpacks to over {MAX_MEMBER_BYTES >> 20} MB.", name)
@@ -111,11 +131,51 @@ def _read(archive: zipfile.ZipFile, name: str) -> tuple[Counts, Settings, Functi
         float(given["back_off"]),
     )
     _check(counts)
-    weights = np.frombuffer(content("functions.i16"), "<i2").reshape(SLOTS) * np.float32(STEP)
+
+    def array(member_name: str, shape: tuple[int, ...], step: float | np.float32) -> Array:
+        return np.asarray(
+            np.frombuffer(content(member_name), "<i2").reshape(shape) * np.float32(step)
+        )
+
     classes = {label: [*map(str, tags)] for label, tags in dict(member("functions.json")).items()}
-    if not all(classes.values()):
+    functions = FunctionTagger(classes, array("functions.i16", (SLOTS,), STEP))
+    calibration = Calibration(*((float(a), float(b)) for a, b in manifest["calibration"]))
+    scorer = None
+    if given := manifest["scorer"]:
+        chains, tags = tuple(map(tuple, given["chains"])), tuple(given["tags"])
+        shapes = Shape(len(chains) + 1, len(tags), *map(int, given["sizes"])).of_weights()
+        networks = tuple(
+            {
+                key: array(f"scorer/{number}/{key}.i16", size, step_of(key))
+                for key, size in shapes.items()
+            }
+            for number in range(given["networks"])
+        )
+        scorer = Scorer(chains, tags, networks, float(given["weight"]), str(given["encoder"]))
+        if not (
+            networks and 0 < scorer.weight <= 5 and bool(scorer.encoder) == ("projection" in shapes)
+        ):
+            raise ValueError
+    if not (all(classes.values()) and np.isfinite(calibration).all()):
         raise ValueError
-    return counts, settings, FunctionTagger(classes, weights), str(manifest["credit"])
+    return Parts(counts, settings, functions, str(manifest["credit"]), scorer, calibration)
+
+
+def _describe(scorer: Scorer) -> dict[str, Any]:
+    weights = scorer.networks[0]
+    return {
+        "chains": scorer.chains,
+        "tags": scorer.tags,
+        "weight": scorer.weight,
+        "encoder": scorer.encoder,
+        "networks": len(scorer.networks),
+        "sizes": [
+            len(weights.get("projection", ())),
+            weights["embedding"].shape[1],
+            weights["recurrent0"].shape[1],
+            len(weights["chains"]),
+        ],
+    }
 
 
 def _check(counts: Counts) -> None:

@@ -12,6 +12,10 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--neural", action="store_true", help="fail without the neural extra")
+
+
 @pytest.fixture(scope="session")
 def fixtures():
     return ROOT / "fixtures"

@@ -12,6 +12,7 @@ from ippann.annotation.opening import DiscontinuousError, open_annotation
 from ippann.annotation.work import MAX_TOKENS_WITH_CONFIDENCE
 from ippann.projects import selectors, tag_sets
 from ippann.projects.models import Project
+from ippann.projects.parsers import prepare
 from parser_core import InputError
 from parser_core.formats.entry import Entry
 from parser_core.formats.report import Report
@@ -47,6 +48,8 @@ def editor(request: HttpRequest, pk: int) -> HttpResponse:
         "hasModel": bool(project.model),
         "confidenceLimit": MAX_TOKENS_WITH_CONFIDENCE,
     }
+    if upcoming := selectors.next_unfinished(project, sentence):
+        prepare(project.model, upcoming.tokens)
     total = sentence.document.sentences.count()
     return render(request, "annotation/editor.html", context | {"page": page, "total": total})
 

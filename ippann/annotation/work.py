@@ -40,7 +40,8 @@ class Work:
 
     @cached_property
     def _stored(self) -> State:
-        return State.from_json(self.head.state or {})
+        state = State.from_json(self.head.state or {})
+        return state if self.sentence.project.model else replace(state, predict=False)
 
     @cached_property
     def is_confirmed(self) -> bool:

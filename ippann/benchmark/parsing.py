@@ -31,7 +31,8 @@ def percentiles(seconds: Sequence[float]) -> dict[str, float]:
 def accuracy_and_speed(model: Model, trees: Sequence[Tree], prune: bool) -> dict[str, float]:
     """Speed is from tokens to tree, the median of three runs, with the kernels compiled."""
     efforts = [effort.simulate(model.analyse(t.tokens, prune=prune), t) for t in trees]
-    seconds = float(np.median([_parse_time(model, trees, prune) for _ in range(RUNS)]))
+    runs = 1 if model._encoder else RUNS
+    seconds = float(np.median([_parse_time(model, trees, prune) for _ in range(runs)]))
     return effort.rates(efforts) | {"sentences_per_second": len(trees) / seconds}
 
 
@@ -94,10 +95,12 @@ def _parse_alone(path: Path, tokens: Sequence[str]) -> dict[str, float]:
     return {"tokens": len(tokens), "seconds": seconds, "peak_mb": peak_megabytes()}
 
 
-def peak_megabytes() -> float:
-    """Of this process alone. On Linux, `getrusage` would include its parent's peak."""
+def peak_megabytes(process: int | str = "self") -> float:
+    """Of one process alone. On Linux, `getrusage` would include its parent's peak."""
     if sys.platform == "linux":
-        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 2**10
+        return (
+            int(Path(f"/proc/{process}/status").read_text().split("VmHWM:")[1].split()[0]) / 2**10
+        )
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 

@@ -1,50 +1,78 @@
-"""`ippann benchmark`: run every measurement on one core, and print the results."""
+"""`ippann benchmark`: train on every core, then measure on one, and print the results."""
 
 from __future__ import annotations
 
 import json
+import multiprocessing
 import os
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from time import perf_counter
 
 from ippann.benchmark import parsing
 from ippann.benchmark.requests import request_times
+from ippann.cli.cores import on_every_core
 from ippann.cli.progress import say
 from ippann.cli.treebanks import required_trees
-from parser_core import train
+from parser_core import Model, Tree, train
 from parser_core.analysis import MAX_TOKENS
+from parser_core.evaluation import confidence
+
+_Figures = Iterator[tuple[str, dict[str, float]]]
 
 
-def benchmark(training: Path, dev: Path, long: list[Path] | None, nltk: int, as_json: bool) -> None:
-    if hasattr(os, "sched_setaffinity"):  # child processes inherit it
-        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-    trees = required_trees(dev)
-    pool = [t.tokens for t in required_trees(*long or [dev]) if len(t.tokens) <= MAX_TOKENS]
-    treebank = required_trees(training)
-    model = train(treebank, horizontal=1, vertical=2)
-    results: dict[str, Any] = {}
-
-    def record(name: str, figures: dict[str, float]) -> None:
+def benchmark(
+    training: Path,
+    dev: Path,
+    scorer: str,
+    model_only: bool,
+    long: list[Path] | None,
+    nltk: int,
+    as_json: bool,
+) -> None:
+    results = {}
+    for name, figures in _measure(training, dev, scorer, model_only, long or [dev], nltk):
         results[name] = figures
         line = f"{name}: " + ", ".join(f"{key} {value:.5g}" for key, value in figures.items())
-        if as_json:
-            say(line)
-        else:
-            print(line, flush=True)
-
-    record("pruned", parsing.accuracy_and_speed(model, trees, prune=True))
-    record("unpruned", parsing.accuracy_and_speed(model, trees, prune=False))
-    record("reparse", parsing.reparse_times(model, trees))
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "benchmark.model")
-        model.save(path)
-        near_150 = min(pool, key=lambda tokens: (len(tokens) < 150, abs(len(tokens) - 150)))
-        record("long_sentence", parsing.long_sentence(path, near_150))
-        record("longest_sentence", parsing.long_sentence(path, max(pool, key=len)))
-        for name, figures in request_times(trees, Path(folder, "data")).items():
-            record(f"{name}_request", figures)
-    if medium := [tree for tree in trees if 20 <= len(tree.tokens) <= 25][: max(nltk, 0)]:
-        record("nltk", parsing.against_nltk(treebank, medium))
+        say(line) if as_json else print(line, flush=True)
     if as_json:
         print(json.dumps(results))
+
+
+def _measure(
+    training: Path, dev: Path, scorer: str, model_only: bool, long: list[Path], nltk: int
+) -> _Figures:
+    trees = [tree for tree in required_trees(dev) if len(tree.tokens) <= MAX_TOKENS]
+    began = perf_counter()
+    treebank = required_trees(training)
+    model = train(treebank, scorer=scorer, horizontal=1, vertical=2, progress=say)
+    processes = [os.getpid(), *(child.pid for child in multiprocessing.active_children())]
+    peaks = sum(parsing.peak_megabytes(process) for process in processes if process)
+    yield "training", {"trees": len(treebank), "seconds": perf_counter() - began, "peak_mb": peaks}
+
+    def guidance(tree: Tree) -> confidence.Guidance:
+        return confidence.guidance(model.analyse(tree.tokens), tree)
+
+    yield "confidence", confidence.summarise(list(on_every_core(model, guidance, trees)))
+    if hasattr(os, "sched_setaffinity"):  # child processes inherit it
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    yield "pruned", parsing.accuracy_and_speed(model, trees, prune=True)
+    if model_only:
+        return
+    yield from _limits(model, trees, long)
+    if medium := [tree for tree in trees if 20 <= len(tree.tokens) <= 25][: max(nltk, 0)]:
+        yield "nltk", parsing.against_nltk(treebank, medium)
+
+
+def _limits(model: Model, trees: list[Tree], long: list[Path]) -> _Figures:
+    yield "unpruned", parsing.accuracy_and_speed(model, trees, prune=False)
+    yield "reparse", parsing.reparse_times(model, trees)
+    pool = [tree.tokens for tree in required_trees(*long) if len(tree.tokens) <= MAX_TOKENS]
+    with tempfile.TemporaryDirectory() as folder:
+        model.save(path := Path(folder, "benchmark.model"))
+        near_150 = min(pool, key=lambda tokens: (len(tokens) < 150, abs(len(tokens) - 150)))
+        yield "long_sentence", parsing.long_sentence(path, near_150)
+        yield "longest_sentence", parsing.long_sentence(path, max(pool, key=len))
+        for name, figures in request_times(trees, Path(folder, "data")).items():
+            yield f"{name}_request", figures

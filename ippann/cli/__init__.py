@@ -11,6 +11,7 @@ from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
+_SCORERS = "none, features (the default), or a Hugging Face encoder's name or folder"
 _WRITTEN = "ptb, mrg, psd, export, tiger, jsonl, tokens, svg or forest"
 
 
@@ -20,6 +21,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
 
+    # Our matrices are small, and the cores are better used on several sentences at once.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from parser_core import InputError
 
     try:
@@ -96,7 +99,7 @@ def _parser() -> argparse.ArgumentParser:
     sub = command("train", "cli.treebanks:train", "Estimate a model from trees.")
     sub.add_argument("files", nargs="+", type=Path, metavar="FILE")
     sub.add_argument("-o", "--output", required=True, type=Path, metavar="MODEL")
-    sub.add_argument("--scorer", default="none", help="the span scorer: none")
+    sub.add_argument("--scorer", default="features", help=_SCORERS)
     sub.add_argument("--horizontal", type=int, default=1, metavar="H", help="default: 1")
     sub.add_argument("--vertical", type=int, default=2, metavar="V", help="default: 2")
     sub.add_argument("--credit", default="", metavar="TEXT", help="whose trees these are")
@@ -130,12 +133,17 @@ def _parser() -> argparse.ArgumentParser:
     sub = command("simulate", "cli.scores:simulate", "Count a simulated annotator's corrections.")
     model_arguments(sub)
     sub.add_argument("gold", type=Path, metavar="GOLD")
+    sub.add_argument("--confidence", action="store_true", help="measure the confidences too")
     reading_options(sub)
     json_option(sub)
 
     sub = command("benchmark", "benchmark.report:benchmark", "Measure speed and accuracy.")
     sub.add_argument("training", type=Path, metavar="TRAIN")
     sub.add_argument("dev", type=Path, metavar="DEV")
+    sub.add_argument("--scorer", default="features", help=_SCORERS)
+    sub.add_argument(
+        "--model-only", action="store_true", help="skip the server, NLTK and the long sentences"
+    )
     sub.add_argument(
         "--long", nargs="+", type=Path, metavar="FILE", help="where long sentences are"
     )

@@ -5,11 +5,13 @@ from __future__ import annotations
 import json
 from pathlib import Path
 
+from ippann.cli.cores import on_every_core
 from ippann.cli.progress import progress, say
 from ippann.cli.treebanks import required_trees
-from parser_core import InputError, load_model
+from parser_core import InputError, Tree, load_model
 from parser_core.analysis import MAX_TOKENS
 from parser_core.evaluation import effort, parseval
+from parser_core.evaluation.confidence import Guidance, guidance, summarise
 from parser_core.evaluation.function_tags import function_accuracy
 from parser_core.formats.reading import Options
 
@@ -54,7 +56,13 @@ def evaluate(
 
 
 def simulate(
-    model: str, gold: Path, prune: bool, as_json: bool, encoding: str | None, continuous: bool
+    model: str,
+    gold: Path,
+    prune: bool,
+    confidence: bool,
+    as_json: bool,
+    encoding: str | None,
+    continuous: bool,
 ) -> None:
     parser, trees = (
         load_model(model),
@@ -66,16 +74,20 @@ def simulate(
         if not usable:
             raise InputError(message)
         say(f"Left out: {message}")
-    efforts = [
-        effort.simulate(parser.analyse(tree.tokens, prune=prune), tree)
-        for tree in progress(usable, "Annotating")
-    ]
+
+    def annotate(tree: Tree) -> tuple[effort.Effort, Guidance | None]:
+        analysis = parser.analyse(tree.tokens, prune=prune)
+        return effort.simulate(analysis, tree), guidance(analysis, tree) if confidence else None
+
+    results = list(progress(on_every_core(parser, annotate, usable), "Annotating", len(usable)))
+    efforts = [one for one, _ in results]
+    guided = summarise([one for _, one in results if one]) if confidence else {}
     rates, intervals = effort.rates(efforts), effort.bootstrap(efforts)
     corrections = sum(one.corrections for one in efforts)
     functions = function_accuracy(parser, usable)
     if as_json:
         counts = {"sentences": len(efforts), "skipped": skipped, "corrections": corrections}
-        print(json.dumps(rates | functions | counts | {"intervals": intervals}))
+        print(json.dumps(rates | guided | functions | counts | {"intervals": intervals}))
         return
 
     def cell(key: str, style: str) -> str:
@@ -87,6 +99,9 @@ def simulate(
     for name, style in (("TCER", ".4f"), ("TCAC", ".4f"), ("Reduction", ".1%")):
         key = name.lower()
         print(f"{name:12}{cell(key, style):28}{cell(f'{key}_without_tags', style)}")
+    if guided:
+        print(f"Calibration error {guided['calibration_error']:.4f}, AUC {guided['auc']:.3f}")
+        print(f"The correction was among five alternatives {guided['top_five']:.1%} of the time")
     if functions:
         overall, tagged = functions.values()
         print(

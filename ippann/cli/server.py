@@ -31,10 +31,12 @@ def serve(data: Path | None, port: int, browser: bool) -> None:
 
         from ippann.accounts.services import needs_administrator, setup_token
         from ippann.projects.parsers import warm_up
+        from ippann.projects.trainings import forget_interrupted
 
         print(f"Your data is in {folder}")
         print("Warming up the parser (the first time, this takes about half a minute)…", flush=True)
         warm_up()
+        forget_interrupted()
         server = create_server(
             get_wsgi_application(),
             sockets=[listener],

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 import parser_core
+from ippann.cli.cores import on_every_core
 from ippann.cli.progress import progress, say, tell
 from parser_core import InputError, Model, SentenceTooLongError, Tree
 from parser_core.formats.decoding import decode_lines, encoding_of
@@ -30,13 +32,13 @@ def train(
     continuous: bool,
     skip_bad: bool,
 ) -> None:
-    if scorer != "none":
-        raise InputError(f"This version has no scorer called {scorer!r}. Use --scorer none.")
     if output.exists() and any(file.exists() and output.samefile(file) for file in expand(files)):
         raise InputError(f"{output} is one of the files to train on. Choose another name after -o.")
     trees = required_trees(*files, options=Options(None, encoding, continuous), skip_bad=skip_bad)
+    if not os.access(output.parent, os.W_OK) or output.is_dir():  # before the slow steps
+        raise InputError(f"{output}: the model cannot be written there. Choose another place.")
     model = parser_core.train(
-        progress(trees, "Counting"), horizontal=horizontal, vertical=vertical, credit=credit
+        trees, scorer=scorer, horizontal=horizontal, vertical=vertical, credit=credit, progress=say
     )
     model.save(output)
     say(f"Trained on {len(trees):,} trees. The model is in {output}")
@@ -53,16 +55,21 @@ def parse(
     parser = parser_core.load_model(model)
     read = read_tokenised if tokenized else read_text
     sentences = (tokens for lines in _inputs(file, encoding) for tokens in read(lines))
-    refused = []
-    # On a terminal the trees themselves show the progress.
-    shown = sentences if sys.stdout.isatty() else progress(sentences, "Parsing")
-    for number, tokens in enumerate(shown, 1):
+
+    def parsed(tokens: list[str]) -> tuple[str, str]:
         try:
             tree = parser.analyse(tokens, prune=prune).best()
         except SentenceTooLongError as error:
-            refused.append(f"Sentence {number} was left flat. {error}")
-            tree = flat_tree(tokens)  # so that the lines after it stay in step
-        print(_with_functions(parser, tree) if functions else tree, flush=file is None)
+            return str(flat_tree(tokens)), str(error)  # so that the lines after it stay in step
+        return str(_with_functions(parser, tree) if functions else tree), ""
+
+    refused, results = [], on_every_core(parser, parsed, sentences)
+    # On a terminal the trees themselves show the progress.
+    for number, (tree, error) in enumerate(
+        results if sys.stdout.isatty() else progress(results, "Parsing"), 1
+    ):
+        refused += [f"Sentence {number} was left flat. {error}"] if error else []
+        print(tree, flush=file is None)
     if refused:
         others = f" The same goes for {len(refused) - 1} more." if refused[1:] else ""
         raise InputError(refused[0] + others)
@@ -73,9 +80,11 @@ def required_trees(
 ) -> list[Tree]:
     report = Report(skip_bad)
     trees = list(progress(skeletons(paths, options or Options(), report), "Reading"))
-    tell(report)
     if not trees:
-        raise InputError(f"There are no trees in {', '.join(map(str, paths))}.")
+        raise InputError(
+            " ".join([f"There are no trees in {', '.join(map(str, paths))}.", *report.skipped[:1]])
+        )
+    tell(report)
     return trees
 
 

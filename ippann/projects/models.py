@@ -1,14 +1,20 @@
 from __future__ import annotations
 
+from uuid import uuid4
+
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
 
 
+def _new_key() -> str:
+    return uuid4().hex
+
+
 class Project(models.Model):
     slug = models.SlugField(unique=True)
     name = models.CharField(max_length=200)
-    model = models.CharField(max_length=100, blank=True, choices=[("english", "English")])
+    model = models.CharField(max_length=100, blank=True, help_text="'english', or a parser's key.")
     closed = models.BooleanField(
         default=False, help_text="Whether the tag set takes no new labels."
     )
@@ -23,6 +29,29 @@ class Project(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("project", args=[self.slug])
+
+
+class Parser(models.Model):
+    """A model of the project's own. Its file is in the data folder, under its key."""
+
+    class State(models.TextChoices):
+        TRAINING = "training"
+        READY = "ready"
+        FAILED = "failed"
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="parsers")
+    key = models.CharField(max_length=32, unique=True, default=_new_key)
+    name = models.TextField()
+    scorer = models.TextField()
+    state = models.CharField(max_length=10, choices=State, default=State.TRAINING)
+    detail = models.TextField(blank=True, help_text="How far training has got, or why it failed.")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ("-pk",)
+
+    def __str__(self) -> str:
+        return self.name
 
 
 class Kind(models.TextChoices):

@@ -95,9 +95,7 @@ class Expectations:
             + np.vdot(self._words.T @ self._d_others, x_log_x(net.other_tags))
             + np.vdot(self._classes, _finite(mask.tag_scores))
         )
-        scored = np.flatnonzero(mask.span_row)
-        spans = _finite(mask.span_weight)[mask.span_row[scored]]
-        expected += np.vdot(d.chain_posterior[scored], spans)
+        expected += np.vdot(d.chain_posterior, _finite(mask.span_weight)[mask.span_row])
         return max(float(self._log_total - expected), 0.0)
 
     def _seed(self, goal: Goal) -> None:

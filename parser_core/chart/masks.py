@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from parser_core.chart.cells import CLOSED, CROSSED, REQUIRED, cell_of
+from parser_core.chart.learnt import LearntScores
 from parser_core.constraints import Constraint, Lock, Pin
 from parser_core.grammar.network import Floats
 from parser_core.grammar.pcfg import Chain, Grammar
@@ -67,9 +68,10 @@ class Mask:
         pins: Sequence[Constraint],
         span_scores: Mapping[Constituent, float],
         tag_beam: float,
+        learnt: LearntScores | None,
     ) -> None:
         """`emissions` is log P(word | tag class), shaped [token, class]."""
-        self.grammar, self.length = grammar, len(emissions)
+        self.grammar, self.length, self._learnt = grammar, len(emissions), learnt
         self.status = np.zeros(self.length * (self.length + 1) // 2, np.uint8)
         self._demands: dict[Span, _Demand] = defaultdict(_Demand)
         self._tag_demands: dict[int, _Demand] = defaultdict(_Demand)
@@ -90,7 +92,8 @@ class Mask:
     def score(self, span: Span, chain: Chain, above: Chain = ()) -> float:
         """A label counts once on a span, or a good score would make the parser repeat it."""
         scores = self._scores.get(span, {}).items()
-        return sum(score for label, score in scores if label in chain and label not in above)
+        given = sum(score for label, score in scores if label in chain and label not in above)
+        return given + (self._learnt.of_chain(self.grammar, span, chain) if self._learnt else 0.0)
 
     def chains_from(self, span: Span, label: int) -> list[Chain]:
         """The chains allowed on an open span whose top has this label id."""
@@ -165,10 +168,13 @@ class Mask:
             self.unaries = np.concatenate([self.unaries, more])
 
         special = sorted({*self._demands, *self._scores})
-        self.span_row = np.zeros(len(self.status), np.uint32)
-        self.span_weight = np.zeros((len(special) + 1, len(self.chains)))
+        plain = len(self.status) if self._learnt else 1  # without a scorer, one row serves all
+        self.span_row = np.arange(len(self.status), dtype=np.uint32) % np.uint32(plain)
+        self.span_weight = np.zeros((plain + len(special), len(self.chains)))
+        if self._learnt:
+            self.span_weight[:plain, : len(grammar.chains)] = self._learnt.chains
         self.span_weight[:, len(grammar.chains) :] = -np.inf
-        for row, span in enumerate(special, 1):
+        for row, span in enumerate(special, plain):
             self.span_row[cell_of(self.length, *span)] = row
             demand = self._demands.get(span, _Demand())
             for at, chain in enumerate(self.chains):

@@ -9,7 +9,7 @@ from parser_core.analysis import Analysis
 from parser_core.editing.state import State
 from parser_core.trees import Constituent, crosses
 
-UNLIKELY, SURE = 0.02, 0.9
+UNLIKELY, SURE = 0.05, 0.85
 
 
 class Dispute(NamedTuple):
@@ -27,14 +27,14 @@ def confidences_and_disputes(
     rivals = (
         [n for n in analysis.best(*asked).constituents if n not in nodes] if state.draft else []
     )
-    posteriors = analysis.posteriors((*nodes, *rivals), *asked)
-    sure = [node for node, p in zip(rivals, posteriors[len(nodes) :], strict=True) if p >= SURE]
+    confidences = analysis.confidences((*nodes, *rivals), *asked)
+    sure = [node for node, p in zip(rivals, confidences[len(nodes) :], strict=True) if p >= SURE]
     disputes = [
         Dispute(at, next((rival for rival in sure if _competes(rival, node)), None))
         for at, node in enumerate(nodes)
-        if posteriors[at] < UNLIKELY and node in state.draft and node.label in known
+        if confidences[at] < UNLIKELY and node in state.draft and node.label in known
     ]
-    return posteriors[: len(nodes)], disputes
+    return confidences[: len(nodes)], disputes
 
 
 def _competes(a: Constituent, b: Constituent) -> bool:

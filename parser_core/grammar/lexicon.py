@@ -50,17 +50,17 @@ class Lexicon:
         self._word_classes: dict[str, _Row] = defaultdict(lambda: defaultdict(float))
         self._parent_share = np.zeros(len(self.class_tag))  # P(parent | tag)
         for (word, tag, parent), count in words.items():
-            self._words[_normalise(word)][index[tag]] += count
+            self._words[normalise(word)][index[tag]] += count
             self.totals[index[tag]] += count
             if by_parent:
-                self._word_classes[_normalise(word)][self._classes[index[tag], parent]] += count
+                self._word_classes[normalise(word)][self._classes[index[tag], parent]] += count
                 self._parent_share[self._classes[index[tag], parent]] += count
         self._parent_share /= np.append(self.totals, 1.0)[self.class_tag]
         for word, row in self._words.items():
             total = sum(row.values())
             tables = [self._folded[word.casefold()]]
             if total <= RARE:
-                tables += [self._clues[clue] for clue in _clues(word)]
+                tables += [self._clues[clue] for clue in clues(word)]
             for table in tables:
                 for tag_id, count in row.items():
                     table[tag_id] += count / total
@@ -74,9 +74,9 @@ class Lexicon:
         return np.array([self._emission(token) for token in tokens])
 
     def _estimate(self, token: str) -> NDArray[np.float64]:
-        word = _normalise(token)
+        word = normalise(token)
         belief = self.totals / max(self.totals.sum(), 1e-300)
-        for clue in _clues(word):
+        for clue in clues(word):
             belief = _update(belief, SPELLING_PRIOR, self._clues.get(clue, {}))
         belief = _update(belief, WORD_PRIOR, self._folded.get(word.casefold(), {}))
         own = self._words.get(word, {})
@@ -106,12 +106,12 @@ def _update(belief: NDArray[np.float64], strength: float, row: _Row) -> NDArray[
     return counts / (strength + sum(row.values()))
 
 
-def _normalise(token: str) -> str:
+def normalise(token: str) -> str:
     token = unescape(_SAME.get(token, token)).translate(_QUOTES)
     return unicodedata.normalize("NFC", token)
 
 
-def _clues(word: str) -> list[tuple[str, str]]:
+def clues(word: str) -> list[tuple[str, str]]:
     """`(shape, ending)` pairs, from the most general to the most telling."""
     classes = [name for name, _ in groupby(map(unicodedata.category, word))]
     shape = classes[0] + "".join(sorted(set(classes[1:])))

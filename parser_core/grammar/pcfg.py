@@ -53,6 +53,7 @@ class Grammar:
             for bottom in range(top + 1, len(chain) + 1)
         }
         self.chains: list[Chain] = sorted(stretches, key=lambda chain: (len(chain), chain))
+        self.chain_ids = {chain: at for at, chain in enumerate(self.chains)}
         self.chains_from: dict[int, list[Chain]] = {at: [] for at in range(self.label_count)}
         for chain in self.chains:
             self.chains_from[self.label_id(chain[0])].append(chain)

@@ -11,9 +11,9 @@ def work(api):
 
 def test_a_correction_validates_the_prefix_and_the_rest_follows(work):
     work.do("corrections", position=0, label="S", start=0, end=5, is_tag=False)
-    now = work.do("corrections", position=1, label="NP", start=0, end=2, is_tag=False)
+    now = work.do("corrections", position=1, label="NP", start=0, end=1, is_tag=False)
     assert (now["version"], now["validated"]) == (2, 2)
-    assert now["constituents"][4] == {"label": "VP", "start": 2, "end": 5, "is_tag": False}
+    assert now["constituents"][3] == {"label": "VP", "start": 1, "end": 5, "is_tag": False}
     assert now["confidences"][:2] == [1, 1]
     assert len(now["confidences"]) == len(now["constituents"])
     assert work.api.get(work.route).json() == now

@@ -4,9 +4,11 @@ import math
 from collections import defaultdict
 from random import Random
 
+import numpy as np
 import pytest
 
-from parser_core import Constituent, ContradictionError, Lock, Pin, Tree
+from parser_core import Analysis, Constituent, ContradictionError, Lock, Pin, Tree
+from parser_core.chart.learnt import LearntScores
 from parser_core.constraints import check_constraints, pin_of
 from parser_core.grammar.counts import Settings
 from parser_core.model import estimate
@@ -72,7 +74,14 @@ class Case:
         scores = {
             n: random.uniform(-3, 3) for n in self.nodes if seed % 3 and random.random() < 0.5
         }
-        self.analysis = self.model.analyse(self.tokens, span_scores=scores, prune=False)
+        grammar, normal = self.model._grammar, np.random.default_rng(seed).normal
+        cells = length * (length + 1) // 2
+        learnt = LearntScores(
+            normal(size=(cells, len(grammar.chains))), normal(size=(length, len(grammar.tags)))
+        )
+        self.analysis = Analysis(
+            grammar, self.tokens, scores, False, learnt if seed % 7 > 2 else None
+        )
 
         witness = Tree(self.tokens, random.choice(everything))
         cut = random.randint(0, len(witness.constituents)) if seed % 4 > 1 else 0

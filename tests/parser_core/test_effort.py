@@ -49,7 +49,7 @@ def test_the_bootstrap_interval_is_that_of_a_binomial():
 
 def test_the_simulated_user_reaches_every_craft_dev_tree(corpora):
     """`simulate` returns only at the gold tree, and raises if a validated node ever changes."""
-    model = train(read_trees(corpora / "treebanks/craft/train-500.mrg"))
+    model = train(read_trees(corpora / "treebanks/craft/train-500.mrg"), scorer="none")
     trees = list(read_trees(corpora / "treebanks/craft/dev"))
     efforts = [simulate(model.analyse(tree.tokens), tree) for tree in trees]
     assert len(efforts) > 2000

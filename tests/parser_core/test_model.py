@@ -30,10 +30,13 @@ ARROW = ["Time", "flies", "like", "an", "arrow"]
 
 
 def test_a_prefix_steers_the_rest_of_the_tree(english):
-    prefix = [Constituent("S", 0, 5), Constituent("NP", 0, 2), Constituent("NN", 0, 1, is_tag=True)]
-    tree = str(english.analyse(ARROW).best(prefix=prefix))
-    assert tree.startswith("(ROOT (S (NP (NN Time) (NNS flies)) (VP (VB")
-    assert tree.endswith(" like) (NP (DT an) (NN arrow)))))")
+    analysis = english.analyse(ARROW)
+    tree = analysis.best(prefix=[Constituent("S", 0, 5), Constituent("NP", 0, 1)])
+    assert (
+        str(tree)
+        == "(ROOT (S (NP (NN Time)) (VP (VBZ flies) (PP (IN like) (NP (DT an) (NN arrow))))))"
+    )
+    assert Constituent("VP", 1, 5) not in analysis.best().constituents
 
 
 def test_the_bundled_model_is_small_and_credits_its_treebanks(english):

@@ -1,0 +1,25 @@
+"""Scores for every labelled span and tag of a sentence, as a scorer hands them to the chart."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from parser_core.chart.cells import cell_of
+from parser_core.grammar.network import Floats
+from parser_core.grammar.pcfg import Chain, Grammar
+from parser_core.trees import Span
+
+
+class LearntScores(NamedTuple):
+    chains: Floats  # [cell, chain of the grammar]
+    tags: Floats  # [token, tag of the grammar]
+
+    def weighted(self, weight: float) -> LearntScores:
+        return LearntScores(self.chains * weight, self.tags * weight)
+
+    def of_chain(self, grammar: Grammar, span: Span, chain: Chain) -> float:
+        """A chain that the grammar lacks scores as the longest lower part of it that it has."""
+        for top in range(len(chain)):
+            if (known := grammar.chain_ids.get(chain[top:])) is not None:
+                return float(self.chains.item(cell_of(len(self.tags), *span), known))
+        return 0.0
