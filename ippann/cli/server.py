@@ -34,7 +34,7 @@ def serve(data: Path | None, port: int, browser: bool) -> None:
         from ippann.projects.trainings import forget_interrupted
 
         print(f"Your data is in {folder}")
-        print("Warming up the parser (the first time, this takes about half a minute)…", flush=True)
+        print("Warming up the parser (the first time, this takes about a minute)…", flush=True)
         warm_up()
         forget_interrupted()
         server = create_server(

@@ -63,7 +63,9 @@ def parse(
             return str(flat_tree(tokens)), str(error)  # so that the lines after it stay in step
         return str(_with_functions(parser, tree) if functions else tree), ""
 
-    refused, results = [], on_every_core(parser, parsed, sentences)
+    typed = file is None and sys.stdin.isatty()  # a pool would keep waiting for it after Ctrl+C
+    results = map(parsed, sentences) if typed else on_every_core(parser, parsed, sentences)
+    refused = []
     # On a terminal the trees themselves show the progress.
     for number, (tree, error) in enumerate(
         results if sys.stdout.isatty() else progress(results, "Parsing"), 1

@@ -70,7 +70,7 @@ def check(project: Project, labels: Iterable[Key]) -> None:
 def start_from_model(project: Project) -> None:
     model = model_named(project.model)
     add(project, {*(("phrase", name) for name in model.labels), *(("tag", t) for t in model.tags)})
-    if project.model == "english":
+    if project.model == "english" and not project.labels.exclude(description="").exists():
         upload(project, next(sources([_ENGLISH])), None)
 
 

@@ -75,7 +75,7 @@ def column(
 
         _enter(net, cells, start, end, low, high, rest, states)
         for kind in opening_kinds(end - start):
-            _follow_arcs(net, kind, low, high, states, here)
+            _follow_arcs(net, cells, start, kind, low, high, states, here)
         if filling:
             _close(net, cells, cell, here)
 
@@ -84,7 +84,7 @@ def column(
         phrase = cells.phrase[cell]
         for state in range(bounds[PHRASE_LAST, low], bounds[PHRASE_LAST, high]):
             states[state] = phrase[net.child[state]]
-        _follow_arcs(net, PHRASE_LAST, low, high, states, here)
+        _follow_arcs(net, cells, start, PHRASE_LAST, low, high, states, here)
         for kind in (PHRASE_MORE, TAG_MORE):
             for row in range(bounds[kind, low], bounds[kind, high]):
                 here[row] = plus(best, here[row], times(best, net.leak[row], here[net.hub[row]]))
@@ -224,13 +224,23 @@ def _enter(
 
 @inlined
 def _follow_arcs(
-    net: Network, kind: int, low: int, high: int, states: Floats, here: Floats
+    net: Network,
+    cells: Cells,
+    start: int,
+    kind: int,
+    low: int,
+    high: int,
+    states: Floats,
+    here: Floats,
 ) -> None:
     best, first, stop = is_best(net), net.bounds[kind, low], net.bounds[kind, high]
-    if kind in (PHRASE_MORE, PHRASE_LAST):  # nearly all live: one flat loop beats testing each
-        for arc in range(net.arc_start[first], net.arc_start[stop]):
-            row, value = net.arc_source[arc], states[net.arc_target[arc]]
-            here[row] = plus(best, here[row], times(best, net.arc_weight[arc], value))
+    if kind in (PHRASE_MORE, PHRASE_LAST) and high - low > 1:
+        starts = net.sweep_start[int(kind == PHRASE_LAST)]
+        for group in range(len(starts) - 1 if start else 1):
+            if group == 0 or cells.words[start - 1, group - 1] != zero(best):
+                for arc in range(starts[group], starts[group + 1]):
+                    row, value = net.sweep_source[arc], states[net.sweep_target[arc]]
+                    here[row] = plus(best, here[row], times(best, net.sweep_weight[arc], value))
         return
     for state in range(first, stop):
         value = states[state]

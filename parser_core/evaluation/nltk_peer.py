@@ -9,6 +9,8 @@ import numpy as np
 from nltk.grammar import CFG, PCFG, Nonterminal, ProbabilisticProduction
 from nltk.parse import ViterbiParser
 
+from parser_core.analysis import TAG_BEAM
+from parser_core.chart.masks import Mask
 from parser_core.grammar.network import HUB, PHRASE_LAST, PHRASE_MORE, START, TAG_LAST, TAG_MORE
 from parser_core.grammar.pcfg import Grammar
 
@@ -23,16 +25,20 @@ class _SentenceGrammar(PCFG):  # type: ignore[misc]
 
 
 def viterbi_parser(grammar: Grammar, tokens: Sequence[str]) -> ViterbiParser:
-    """A parser for this sentence with the same binarised rules and the same emissions."""
+    """A parser for this sentence with the same binarised rules and the same emissions.
+
+    It gets only the tags that pruning leaves each word, since every rule more slows it down.
+    """
     productions = [
         ProbabilisticProduction(Nonterminal(left), [*map(Nonterminal, right)], prob=math.exp(score))
         for left, right, score in _rules(grammar)
         if score > -math.inf
     ]
     words = list(dict.fromkeys(tokens))
-    for (word, tag), score in np.ndenumerate(grammar.lexicon.log_emissions(words)):
-        if tag == len(grammar.tags):
-            continue  # the unknown tag stands only where an annotator puts it
+    emissions = grammar.lexicon.log_emissions(words)
+    kept = Mask(grammar, emissions, (), {}, TAG_BEAM, None).tag_scores > -math.inf
+    for word, tag in np.argwhere(kept).tolist():
+        score = emissions[word, tag]
         left = Nonterminal(f"tag{tag}")
         productions.append(ProbabilisticProduction(left, [words[word]], prob=math.exp(score)))
     start = Nonterminal(f"row{grammar.start(grammar.root)}")

@@ -30,6 +30,11 @@ class Network(NamedTuple):
     arc_source: Indices  # [arc]: the row it leaves
     arc_target: Indices  # [arc]
     arc_weight: Floats  # [arc]
+    # The arcs into phrase states again, for passes over all symbols; see `Layout._sweep`.
+    sweep_start: Indices  # [last, group + 1]
+    sweep_source: Indices
+    sweep_target: Indices
+    sweep_weight: Floats
     hub: Indices  # [row]
     leak: Floats  # [row]: the weight of going on through the hub
     other_phrases: Floats  # [label, catch-all]: zero where the symbol has a state for the label
@@ -106,6 +111,31 @@ class Layout:
         arcs = {self._number[kind, symbol, ()]: automaton.novelty for kind in kinds}
         return arcs | {self.target(symbol, hub, e): w for e, w in automaton.events.items()}
 
+    def _sweep(
+        self, sources: NDArray[np.int64], targets: NDArray[np.int64]
+    ) -> tuple[Indices, NDArray[np.int64]]:
+        """Where each group of arcs starts, and the arcs' order.
+
+        Group `1 + tag` leaves the states that follow that tag, and is skipped where the token
+        before cannot have it; group 0 is the rest. Within a group, neighbours leave different rows,
+        so that no step waits for the one before it.
+        """
+        groups = self.prior.shape[1] - self.labels + 1
+        kinds = np.array([kind for kind, _, _ in self.nodes])
+        after = np.array(
+            [
+                key[-1] - self.labels + 1 if kind == TAG_MORE and key else 0
+                for kind, _, key in self.nodes
+            ]
+        )
+        arcs = np.flatnonzero(np.isin(kinds[targets], (PHRASE_MORE, PHRASE_LAST)))
+        arcs = arcs[np.argsort(sources[arcs], kind="stable")]
+        turn = np.arange(len(arcs)) - np.searchsorted(sources[arcs], sources[arcs])
+        group = (kinds[targets[arcs]] == PHRASE_LAST) * groups + after[sources[arcs]]
+        order = np.lexsort((turn, group))
+        starts = np.searchsorted(group[order], range(2 * groups + 1)).astype(np.uint32)
+        return np.stack([starts[: groups + 1], starts[groups:]]), arcs[order]
+
     def _build(self, bounds: Indices) -> None:
         rows = int(bounds[TAG_LAST, 0])
         hubs, leak = np.zeros(rows, np.uint32), np.zeros(rows)
@@ -134,6 +164,7 @@ class Layout:
             for category, last in automaton.events:
                 others[category, 2 * symbol + last] = 0.0
 
+        sweep_start, sweep = self._sweep(table[:, 1].astype(int), table[:, 0].astype(int))
         self.sum_product = Network(
             bounds=bounds,
             child=np.array(self.child, np.uint32),
@@ -141,6 +172,10 @@ class Layout:
             arc_source=table[:, 1].astype(np.uint32),
             arc_target=table[:, 0].astype(np.uint32),
             arc_weight=own_weight,
+            sweep_start=sweep_start,
+            sweep_source=table[sweep, 1].astype(np.uint32),
+            sweep_target=table[sweep, 0].astype(np.uint32),
+            sweep_weight=own_weight[sweep],
             hub=hubs,
             leak=leak,
             other_phrases=np.ascontiguousarray(others[: self.labels]),
@@ -151,6 +186,7 @@ class Layout:
         self.max_plus = MaxPlus(
             *self.sum_product._replace(
                 arc_weight=log(own_weight + via_hub),
+                sweep_weight=log(own_weight + via_hub)[sweep],
                 leak=log(leak),
                 other_phrases=log(self.sum_product.other_phrases),
                 other_tags=log(self.sum_product.other_tags),

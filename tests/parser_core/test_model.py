@@ -68,7 +68,7 @@ def test_the_best_tree_is_as_likely_as_nltks(seed):
     model = estimate(treebank, Settings(seed % 3, 1 + seed % 2, min_context=1))
     tokens = [random.choice("abcd") for _ in range(5)]
     (theirs,) = viterbi_parser(model._grammar, tokens).parse(tokens)
-    analysis = model.analyse(tokens, prune=False)
+    analysis = model.analyse(tokens)
     assert analysis.score(analysis.best()) == pytest.approx(math.log(theirs.prob()))
 
 
