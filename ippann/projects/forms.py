@@ -68,7 +68,7 @@ class TagSetForm(forms.Form):
 class TrainingForm(forms.Form):
     scorer = forms.ChoiceField(
         choices=[
-            ("features", "Learnt from spelling: minutes, no download"),
+            ("features", "From spelling: no download"),
             ("encoder", "A pretrained encoder: better, slower"),
             ("none", "The grammar alone: seconds"),
         ],
