@@ -11,6 +11,7 @@ import numpy as np
 
 from parser_core.calibration import Calibration
 from parser_core.chart.expectations import Expectations, log_total, next_constituents
+from parser_core.chart.expected_counts import Flow
 from parser_core.chart.filled import Chart
 from parser_core.chart.forest import Forest, Goal, follow_prefix
 from parser_core.chart.kbest import k_best, viterbi
@@ -18,6 +19,7 @@ from parser_core.chart.learnt import LearntScores
 from parser_core.chart.masks import Mask
 from parser_core.constraints import Constraint, Lock, Pin, check_constraints, is_settled, pin_of
 from parser_core.errors import InputError, SentenceTooLongError
+from parser_core.grammar.counts import Counts
 from parser_core.grammar.pcfg import Grammar
 from parser_core.trees import (
     Constituent,
@@ -140,6 +142,16 @@ class Analysis:
         """Of the distribution over trees, in bits."""
         question = self._question(tuple(prefix), pins, best=False)
         return Expectations(*question).entropy() / math.log(2)
+
+    def _expected_counts(self, prefix: Prefix, pins: Pins, vertical: int, floor: float) -> Counts:
+        forest, goals = self._question(prefix := tuple(prefix), pins, best=False)
+        return Flow(forest, self.tokens, vertical, floor).counts(prefix, goals)
+
+    def _surprisal(self) -> float:
+        """−log₂ of the best tree's probability, found without building the tree."""
+        sums, (goal,) = self._question((), (), best=False)
+        best = self._question((), (), best=True)[0].decide(goal).scores.max()
+        return max(log_total(sums, goal) - float(best), 0.0) / math.log(2)
 
     def score(self, tree: Tree) -> float:
         """The log-probability of the tree with its words, plus its span scores."""

@@ -6,13 +6,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 
-import numpy as np
-
 from parser_core.analysis import Analysis, check_length
 from parser_core.calibration import Calibration
 from parser_core.grammar.counts import Counts, Settings
+from parser_core.grammar.index import Index
 from parser_core.grammar.pcfg import Grammar
-from parser_core.learning.function_tags import STEP, FunctionTagger
+from parser_core.learning.function_tags import FunctionTagger
+from parser_core.learning.recall import Recall
 from parser_core.learning.scorer import Scorer
 from parser_core.model_file import Parts, read_model, write_model
 from parser_core.trees import Constituent, Tree, check_tokens
@@ -23,12 +23,12 @@ BUNDLED = {"english": Path(__file__).parent / "models" / "english.model"}
 class Model:
     """Made by `train` or `load_model`. It never changes, so threads can share it."""
 
-    def __init__(self, parts: Parts) -> None:
-        self._parts = parts
+    def __init__(self, parts: Parts, index: Index | None = None) -> None:
+        self._parts, self._index = parts, index
 
     @cached_property
     def _grammar(self) -> Grammar:
-        return Grammar(self._parts.counts, self._parts.settings)
+        return Grammar(self._parts.counts, self._parts.settings, self._index)
 
     @property
     def _encoder(self) -> str:
@@ -66,6 +66,7 @@ class Model:
         grammar, learnt = self._grammar, None
         if scorer := self._parts.scorer:
             learnt = scorer.scores(scorer.sentence(tokens), grammar).weighted(scorer.weight)
+        learnt = self._parts.recall.added_to(learnt, tokens, grammar)
         return Analysis(grammar, tokens, span_scores or {}, prune, learnt, self._parts.calibration)
 
     def function_tags(self, tree: Tree) -> list[str]:
@@ -77,6 +78,14 @@ class Model:
 
     def _with(self, scorer: Scorer | None, calibration: Calibration) -> Model:
         return Model(self._parts._replace(scorer=scorer, calibration=calibration))
+
+    def _recalling(self, recall: Recall) -> Model:
+        model = Model(self._parts._replace(recall=recall))
+        model._grammar = self._grammar
+        return model
+
+    def _recounted(self, counts: Counts) -> Model:
+        return Model(self._parts._replace(counts=counts), self._grammar.index)
 
 
 def count_trees(trees: Iterable[Tree], settings: Settings) -> Counts:
@@ -90,10 +99,7 @@ def estimate(trees: Sequence[Tree], settings: Settings, credit: str = "") -> Mod
     """The grammar and the function tagger, with no scorer."""
     functions = FunctionTagger()
     functions.learn(trees)
-    functions = FunctionTagger(
-        functions.classes, np.round(functions.weights / STEP) * np.float32(STEP)
-    )
-    return Model(Parts(count_trees(trees, settings), settings, functions, credit))
+    return Model(Parts(count_trees(trees, settings), settings, functions.rounded(), credit))
 
 
 def load_model(path: str | Path) -> Model:

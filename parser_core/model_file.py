@@ -2,27 +2,30 @@
 
 from __future__ import annotations
 
+import io
 import json
 import os
 import zipfile
 import zlib
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
 from parser_core.calibration import Calibration
 from parser_core.errors import FormatError, InputError
-from parser_core.grammar.counts import ROOT, Counts, Rule, Settings
+from parser_core.grammar.counts import ROOT, Counts, Settings
 from parser_core.learning.function_tags import SLOTS, STEP, FunctionTagger
 from parser_core.learning.lstm import Array
 from parser_core.learning.network import Shape, step_of
+from parser_core.learning.recall import Recall
 from parser_core.learning.scorer import Scorer
 from parser_core.trees import check_label, check_tokens
 
 FORMAT = "ippann-model"
-VERSION = 1
+VERSION = 2
+"""Version 2 adds what online learning leaves: recall, and weights as 16-bit floats."""
 MAX_MEMBER_BYTES = 512 * 2**20
 
 _DAMAGE = (
@@ -44,40 +47,54 @@ class Parts(NamedTuple):
     credit: str = ""
     scorer: Scorer | None = None
     calibration: Calibration = Calibration()
+    recall: Recall = Recall()
 
 
-def write_model(path: Path, parts: Parts) -> None:
-    """The same model gives the same file. A failure leaves what was at `path` untouched."""
-    counts, scorer = parts.counts, parts.scorer
+def model_bytes(parts: Parts) -> bytes:
+    """The same model gives the same bytes, marked with the oldest version that can hold it."""
+    scorer = parts.scorer
+    arrays = {"functions": (parts.functions.weights, np.float32(STEP))} | {
+        f"scorer/{number}/{name}": (array, step_of(name))
+        for number, weights in enumerate(scorer.networks if scorer else ())
+        for name, array in weights.items()
+    }
+    numbers = {}
+    for name, (array, step) in arrays.items():
+        steps = np.round(array / step).astype("<i2")
+        if (steps * step == array).all():
+            numbers[f"{name}.i16"] = steps.tobytes()
+        else:
+            numbers[f"{name}.f16"] = array.astype("<f2").tobytes()
+    learnt_online = parts.recall.scores or any(name.endswith(".f16") for name in numbers)
     documents = {
-        "manifest.json": {
+        "manifest": {
             "format": FORMAT,
-            "version": VERSION,
+            "version": 2 if learnt_online else 1,
             "credit": parts.credit,
             "settings": asdict(parts.settings),
             "calibration": parts.calibration,
             "scorer": scorer and _describe(scorer),
         },
-        "rules.json": sorted((*rule, count) for rule, count in counts.rules.items()),
-        "words.json": sorted((*key, count) for key, count in counts.words.items()),
-        "chains.json": sorted(counts.chains.items()),
-        "functions.json": parts.functions.classes,
-    }
-    steps = {"functions.i16": parts.functions.weights / STEP} | {
-        f"scorer/{number}/{name}.i16": array / step_of(name)
-        for number, weights in enumerate(scorer.networks if scorer else ())
-        for name, array in weights.items()
+        **parts.counts.to_json(),
+        "functions": parts.functions.classes,
+        **({"recall": parts.recall.to_json()} if learnt_online else {}),
     }
     members = {
-        name: json.dumps(value, separators=(",", ":")).encode() for name, value in documents.items()
+        f"{name}.json": json.dumps(value, separators=(",", ":")).encode()
+        for name, value in documents.items()
     }
-    members |= {name: np.round(array).astype("<i2").tobytes() for name, array in steps.items()}
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+        for name, content in (members | numbers).items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return stream.getvalue()
+
+
+def write_model(path: Path, parts: Parts) -> None:
+    """A failure leaves what was at `path` untouched."""
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         with partial.open("wb") as stream:
-            with zipfile.ZipFile(stream, "w") as archive:
-                for name, content in members.items():
-                    archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+            stream.write(model_bytes(parts))
             stream.flush()
             os.fsync(stream.fileno())
         partial.replace(path)
@@ -92,13 +109,17 @@ def read_model(path: Path) -> Parts:
     if not path.is_file():
         raise InputError(f"{path}: there is no such model file. The bundled model is 'english'.")
     with path.open("rb") as stream:
-        try:
-            return _read(zipfile.ZipFile(stream), str(path))
-        except FormatError:
-            raise
-        except _DAMAGE:
-            cause = "this is not an ippann model, or it is damaged. Make one with 'ippann train'."
-            raise FormatError(cause, str(path)) from None
+        return read_stream(stream, str(path))
+
+
+def read_stream(stream: IO[bytes], name: str) -> Parts:
+    try:
+        return _read(zipfile.ZipFile(stream), name)
+    except FormatError:
+        raise
+    except _DAMAGE:
+        cause = "this is not an ippann model, or it is damaged. Make one with 'ippann train'."
+        raise FormatError(cause, name) from None
 
 
 def _read(archive: zipfile.ZipFile, name: str) -> Parts:
@@ -115,14 +136,8 @@ def _read(archive: zipfile.ZipFile, name: str) -> Parts:
         raise ValueError
     if manifest["version"] > VERSION:
         raise FormatError("a newer ippann made this model. Upgrade ippann to open it.", name)
-    counts = Counts(
-        rules={
-            Rule(tuple(lineage), tuple((label, bool(is_tag)) for label, is_tag in children)): count
-            for lineage, children, count in member("rules.json")
-        },
-        words={(word, tag, parent): n for word, tag, parent, n in member("words.json")},
-        chains={tuple(chain): count for chain, count in member("chains.json")},
-    )
+    counts = Counts.from_json({key: member(f"{key}.json") for key in ("rules", "words", "chains")})
+    recall = Recall.from_json(member("recall.json") if manifest["version"] > 1 else [])
     given = manifest["settings"]
     settings = Settings(
         int(given["horizontal"]),
@@ -132,13 +147,17 @@ def _read(archive: zipfile.ZipFile, name: str) -> Parts:
     )
     _check(counts)
 
-    def array(member_name: str, shape: tuple[int, ...], step: float | np.float32) -> Array:
-        return np.asarray(
-            np.frombuffer(content(member_name), "<i2").reshape(shape) * np.float32(step)
-        )
+    def array(stem: str, shape: tuple[int, ...], step: float | np.float32) -> Array:
+        if f"{stem}.f16" not in archive.namelist():
+            steps = np.frombuffer(content(f"{stem}.i16"), "<i2")
+            return np.asarray(steps.reshape(shape) * np.float32(step))
+        values = np.frombuffer(content(f"{stem}.f16"), "<f2").reshape(shape).astype(np.float32)
+        if not (abs(values) < 100).all():
+            raise ValueError
+        return values
 
     classes = {label: [*map(str, tags)] for label, tags in dict(member("functions.json")).items()}
-    functions = FunctionTagger(classes, array("functions.i16", (SLOTS,), STEP))
+    functions = FunctionTagger(classes, array("functions", (SLOTS,), STEP))
     calibration = Calibration(*((float(a), float(b)) for a, b in manifest["calibration"]))
     scorer = None
     if given := manifest["scorer"]:
@@ -146,7 +165,7 @@ def _read(archive: zipfile.ZipFile, name: str) -> Parts:
         shapes = Shape(len(chains) + 1, len(tags), *map(int, given["sizes"])).of_weights()
         networks = tuple(
             {
-                key: array(f"scorer/{number}/{key}.i16", size, step_of(key))
+                key: array(f"scorer/{number}/{key}", size, step_of(key))
                 for key, size in shapes.items()
             }
             for number in range(given["networks"])
@@ -158,7 +177,7 @@ def _read(archive: zipfile.ZipFile, name: str) -> Parts:
             raise ValueError
     if not (all(classes.values()) and np.isfinite(calibration).all()):
         raise ValueError
-    return Parts(counts, settings, functions, str(manifest["credit"]), scorer, calibration)
+    return Parts(counts, settings, functions, str(manifest["credit"]), scorer, calibration, recall)
 
 
 def _describe(scorer: Scorer) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -55,8 +56,8 @@ def train(
 ) -> Model:
     """`scorer` is "none", "features", or a Hugging Face encoder's name or folder.
 
-    `progress` is given a line of text now and then, perhaps in another process. With no trees at
-    all, the model proposes flat trees.
+    `progress` is given a line of text now and then. With no trees at all, the model proposes
+    flat trees.
     """
     settings, tell = Settings(horizontal, vertical), progress or _say_nothing
     encoder = "" if scorer in ("none", "features") else scorer
@@ -78,20 +79,18 @@ def train(
     with joblib.parallel_config(
         "loky", inner_max_num_threads=max(joblib.cpu_count() // NETWORKS, 1)
     ):
+        # The first network is trained here, so that `progress` runs in the caller's process.
         jobs = (
-            joblib.delayed(_fit)(
-                shape, _without(examples, fold), seed, _say_nothing if seed else tell
-            )
-            for seed, fold in enumerate(folds)
+            joblib.delayed(_fit)(shape, _without(examples, fold), seed, _say_nothing)
+            for seed, fold in enumerate(folds[1:], 1)
         )
         pending = joblib.Parallel(NETWORKS, return_as="generator", max_nbytes=None)(jobs)
-        model = estimate(trees, settings, credit)
-        unseen = {at for fold in folds for at in fold}
-        grammar = Grammar(count_trees(_without(usable, unseen), settings), settings)
-        waiting = Analysis(grammar, ["a"], {}, True)  # the first time, this compiles the chart
-        waiting.posteriors(waiting.best().constituents)
-        networks = tuple(pending)
+        with closing(pending):
+            model = estimate(trees, settings, credit)
+            networks = (_fit(shape, _without(examples, folds[0]), 0, tell), *pending)
 
+    unseen = {at for fold in folds for at in fold}
+    grammar = Grammar(count_trees(_without(usable, unseen), settings), settings)
     tell("Tuning on held-out trees")
     trials = [
         (usable[at], replace(blank, networks=(weights,)).scores(examples[at].sentence, grammar))

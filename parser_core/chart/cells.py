@@ -41,3 +41,8 @@ def cell_index(length: int, start: int, end: int) -> int:
 def cell_of(length: int, start: int, end: int) -> int:
     """`cell_index` for Python callers, to whom a compiled call costs more than the sum."""
     return int(cell_index.py_func(length, start, end))  # type: ignore[attr-defined]
+
+
+def cell_spans(length: int) -> tuple[NDArray[np.intp], ...]:
+    """The start and the end of every cell."""
+    return np.triu_indices(length + 1, 1)

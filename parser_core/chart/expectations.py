@@ -28,7 +28,7 @@ def next_constituents(
     forest: Forest, goal: Goal, limit: int | None
 ) -> list[tuple[Constituent, float]]:
     """The likeliest constituents to come first in meeting `goal`, with their probabilities."""
-    shares, outcome = _distribution(forest, goal), forest.decide(goal).outcome
+    shares, outcome = distribution(forest, goal), forest.decide(goal).outcome
     choices = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
     found: dict[Constituent, float] = defaultdict(float)
     # Each first child is another constituent, but several chains can go on with the same label.
@@ -106,7 +106,7 @@ class Expectations:
         if isinstance(goal, Children):
             self._d.rest[goal.start, goal.row] = np.exp(scale - total)
             return
-        shares = _distribution(forest, goal).tolist()
+        shares = distribution(forest, goal).tolist()
         for (chain, bottom, weight), share in zip(forest.chains(goal), shares, strict=True):
             if share > 0:
                 self._d.body[cell, bottom] += np.exp(weight + scale - total)
@@ -115,7 +115,7 @@ class Expectations:
                     self._seed_posteriors[Constituent(label, goal.start, goal.end)] += share
 
 
-def _distribution(forest: Forest, goal: Goal) -> Floats:
+def distribution(forest: Forest, goal: Goal) -> Floats:
     return np.exp(forest.decide(goal).scores - log_total(forest, goal))
 
 

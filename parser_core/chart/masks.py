@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from parser_core.chart.cells import CLOSED, CROSSED, REQUIRED, cell_of
+from parser_core.chart.cells import CLOSED, CROSSED, REQUIRED, cell_of, cell_spans
 from parser_core.chart.learnt import LearntScores
 from parser_core.constraints import Constraint, Lock, Pin
 from parser_core.grammar.network import Floats
@@ -131,20 +131,16 @@ class Mask:
             demand = self._demands[span]
             demand.ending = max(demand.ending, chain, key=len)
             demand.exact |= span != lock.span
-        starts, ends = self._spans()
+        starts, ends = cell_spans(self.length)
         inside = (starts >= lock.span[0]) & (ends <= lock.span[1])
         inside[[cell_of(self.length, *span) for span in (lock.span, *lock.chains)]] = False
         self.status[inside] |= CLOSED
-
-    def _spans(self) -> tuple[np.ndarray, ...]:
-        """The start and the end of every cell."""
-        return np.triu_indices(self.length + 1, 1)
 
     def _close_crossing_spans(self) -> None:
         required = [span for span, demand in self._demands.items() if demand.required]
         if not required:
             return
-        starts, ends = self._spans()
+        starts, ends = cell_spans(self.length)
         for start, end in required:
             self.status[cell_of(self.length, start, end)] |= REQUIRED
             from_left = (starts < start) & (start < ends) & (ends < end)

@@ -29,13 +29,14 @@ class Effort(NamedTuple):
 
 def edit_distance(first: Nodes, second: Nodes) -> int:
     """Levenshtein distance between two reading orders."""
-    previous = list(range(len(second) + 1))
-    for row, a in enumerate(first, 1):
-        current = [row]
-        for at, b in enumerate(second):
-            current.append(min(previous[at] + (a != b), previous[at + 1] + 1, current[at] + 1))
-        previous = current
-    return previous[-1]
+    ids = {node: at for at, node in enumerate(second)}
+    theirs, columns = np.array([ids[node] for node in second]), np.arange(len(second) + 1)
+    row = columns.copy()
+    for node in first:
+        row[1:] = np.minimum(row[:-1] + (theirs != ids.get(node, -1)), row[1:] + 1)
+        row[0] += 1
+        row = np.minimum.accumulate(row - columns) + columns  # the insertions, all at once
+    return int(row[-1])
 
 
 def first_difference(proposal: Nodes, gold: Nodes) -> int | None:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from parser_core.errors import InputError
 from parser_core.trees import Tree, chains_by_span, check_prefix
@@ -14,12 +15,20 @@ ROOT = ""
 
 MAX_ORDER = 1000
 
+_Key = TypeVar("_Key")
+
+Lineage = tuple[str, ...]
+Child = tuple[str, bool]
+"""A label, and whether it is a tag."""
+Word = tuple[str, str, str]
+"""A word, its tag, and the label of the tag's parent."""
+
 
 class Rule(NamedTuple):
     """An n-ary rule. `lineage` is the node's label, then its parent's, and so on upwards."""
 
-    lineage: tuple[str, ...]
-    children: tuple[tuple[str, bool], ...]
+    lineage: Lineage
+    children: tuple[Child, ...]
 
 
 @dataclass(frozen=True)
@@ -48,10 +57,10 @@ class Settings:
 
 @dataclass
 class Counts:
-    """How often each rule, each `(word, tag, parent)` and each unary chain was seen."""
+    """How often each rule, each word and each unary chain was seen."""
 
     rules: dict[Rule, float] = field(default_factory=lambda: defaultdict(int))
-    words: dict[tuple[str, str, str], float] = field(default_factory=lambda: defaultdict(int))
+    words: dict[Word, float] = field(default_factory=lambda: defaultdict(int))
     chains: dict[tuple[str, ...], float] = field(default_factory=lambda: defaultdict(int))
 
     def add(self, tree: Tree, vertical: int) -> None:
@@ -70,3 +79,44 @@ class Counts:
             self.rules[Rule(lineage, tuple(children[position]))] += 1
         for chain in chains_by_span(nodes).values():
             self.chains[chain] += 1
+
+    @property
+    def trees(self) -> float:
+        return sum(count for rule, count in self.rules.items() if rule.lineage[0] == ROOT)
+
+    def to_json(self) -> dict[str, list[Any]]:
+        return {
+            "rules": sorted((*rule, count) for rule, count in self.rules.items()),
+            "words": sorted((*word, count) for word, count in self.words.items()),
+            "chains": sorted(self.chains.items()),
+        }
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> Counts:
+        return cls(
+            {
+                Rule(tuple(lineage), tuple((label, bool(tag)) for label, tag in children)): count
+                for lineage, children, count in data["rules"]
+            },
+            {(word, tag, parent): count for word, tag, parent, count in data["words"]},
+            {tuple(chain): count for chain, count in data["chains"]},
+        )
+
+    def plus(self, other: Counts, weight: float = 1, scale: float = 1) -> Counts:
+        """`scale` × (these + `weight` × `other`). What a negative weight cancels is gone."""
+        return Counts(
+            _sum(self.rules, other.rules, weight, scale),
+            _sum(self.words, other.words, weight, scale),
+            _sum(self.chains, other.chains, weight, scale),
+        )
+
+
+def _sum(
+    ours: dict[_Key, float], theirs: dict[_Key, float], weight: float, scale: float
+) -> dict[_Key, float]:
+    total = dict(ours)
+    for key, count in theirs.items():
+        total[key] = total.get(key, 0) + weight * count
+        if abs(total[key]) <= 1e-9 * abs(weight * count):
+            del total[key]
+    return total if scale == 1 else {key: count * scale for key, count in total.items()}

@@ -11,110 +11,93 @@ context, then the unknown tag, then each pair of a tag and a parent that was see
 
 from __future__ import annotations
 
-import unicodedata
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from itertools import groupby
 
 import numpy as np
 from numpy.typing import NDArray
 
-from parser_core.trees import unescape
+from parser_core.grammar.counts import Word
+from parser_core.grammar.index import WordIndex
+from parser_core.grammar.orthography import clues, normalise
 
 RARE = 10
-LONGEST_ENDING = 4
 SPELLING_PRIOR = 4.0
 WORD_PRIOR = 0.2
 PARENT_PRIOR = 2.0
 
-# Spellings of one character that differ between treebanks and keyboards.
-_SAME = {"-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}", "``": '"', "''": '"'}
-_QUOTES = str.maketrans("“”‘’", "\"\"''")
-
-_Row = dict[int, float]
+_Floats = NDArray[np.float64]
 
 
 class Lexicon:
-    def __init__(
-        self, words: Mapping[tuple[str, str, str], float], tags: Sequence[str], by_parent: bool
-    ) -> None:
-        index = {tag: at for at, tag in enumerate(tags)}
-        self._words: dict[str, _Row] = defaultdict(lambda: defaultdict(float))
-        self._folded: dict[str, _Row] = defaultdict(lambda: defaultdict(float))
-        self._clues: dict[tuple[str, str], _Row] = defaultdict(lambda: defaultdict(float))
-        self.totals = np.zeros(len(tags))
-        pairs = sorted({(index[tag], parent) for _, tag, parent in words}) if by_parent else []
-        self._classes = {pair: at for at, pair in enumerate(pairs, len(tags) + 1)}
-        self.class_tag = np.array([*range(len(tags) + 1), *(tag for tag, _ in pairs)])
-        self._word_classes: dict[str, _Row] = defaultdict(lambda: defaultdict(float))
-        self._parent_share = np.zeros(len(self.class_tag))  # P(parent | tag)
-        for (word, tag, parent), count in words.items():
-            self._words[normalise(word)][index[tag]] += count
-            self.totals[index[tag]] += count
-            if by_parent:
-                self._word_classes[normalise(word)][self._classes[index[tag], parent]] += count
-                self._parent_share[self._classes[index[tag], parent]] += count
-        self._parent_share /= np.append(self.totals, 1.0)[self.class_tag]
-        for word, row in self._words.items():
-            total = sum(row.values())
-            tables = [self._folded[word.casefold()]]
-            if total <= RARE:
-                tables += [self._clues[clue] for clue in clues(word)]
-            for table in tables:
-                for tag_id, count in row.items():
-                    table[tag_id] += count / total
+    def __init__(self, words: Mapping[Word, float], index: WordIndex, by_parent: bool) -> None:
+        self._entries, self._counts = index.entries, index.values(words)
+        by_pair = np.bincount(index.pair_of, self._counts, len(index.pairs))
+        seen = sorted(pair for pair, at in index.pairs.items() if by_pair[at])
+        self.tags = sorted({tag for tag, _ in seen})
+        ids, plain = {tag: at for at, tag in enumerate(self.tags)}, len(self.tags) + 1
+        pairs = [(ids[tag], parent) for tag, parent in seen] if by_parent else []
+        self._classes = {pair: at for at, pair in enumerate(pairs, plain)}
+        self.class_tag = np.array([*range(plain), *(tag for tag, _ in pairs)])
+
+        # One value for each of the index's keys. Those that are not in `words` count for nothing.
+        classes = [self.tag_class(ids.get(tag, 0), parent) for tag, parent in index.pairs]
+        self._class = np.array(classes, np.intp)[index.pair_of]
+        self._tag = self.class_tag[self._class]
+        of_word = np.bincount(index.first_of_word, self._counts)[index.first_of_word]
+        self._shares = self._counts / np.where(of_word, of_word, 1)
+        self._rare_shares = self._shares * (of_word <= RARE)
+
+        self.totals = _sums(self._tag, self._counts, len(self.tags))
+        self.size = float(self.totals.sum())
+        by_class = _sums(self._class, self._counts, len(self.class_tag))
+        self._parent_share = (by_class / np.append(self.totals, 1.0)[self.class_tag])[plain:]
+        self._clue = lru_cache(maxsize=10_000)(lambda clue: self._row(clue, self._rare_shares))
         self._emission = lru_cache(maxsize=10_000)(self._estimate)
 
     def tag_class(self, tag: int, parent: str) -> int:
         return self._classes.get((tag, parent), tag)
 
-    def log_emissions(self, tokens: Sequence[str]) -> NDArray[np.float64]:
+    def count(self, token: str) -> float:
+        """How often the word was seen."""
+        return float(self._counts[self._entries.get(("word", normalise(token)), [])].sum())
+
+    def log_emissions(self, tokens: Sequence[str]) -> _Floats:
         """log P(word | tag class), shaped [token, class]. The unknown tag scores 0."""
         return np.array([self._emission(token) for token in tokens])
 
-    def _estimate(self, token: str) -> NDArray[np.float64]:
+    def _row(self, heading: tuple[str, str], values: _Floats) -> _Floats | None:
+        """By tag, the sum over the keys under a heading."""
+        if ids := self._entries.get(heading):
+            return _sums(self._tag[ids], values[ids], len(self.tags))
+        return None
+
+    def _estimate(self, token: str) -> _Floats:
         word = normalise(token)
-        belief = self.totals / max(self.totals.sum(), 1e-300)
+        belief = self.totals / max(self.size, 1e-300)
         for clue in clues(word):
-            belief = _update(belief, SPELLING_PRIOR, self._clues.get(clue, {}))
-        belief = _update(belief, WORD_PRIOR, self._folded.get(word.casefold(), {}))
-        own = self._words.get(word, {})
-        belief = _update(belief, WORD_PRIOR, own)
+            belief = _update(belief, SPELLING_PRIOR, self._clue(clue))
+        belief = _update(belief, WORD_PRIOR, self._row(("folded", word.casefold()), self._shares))
+        own = self._row(("word", word), self._counts)
         # Bayes' rule, with an unseen word as likely as one seen once.
-        by_tag = np.append(belief * (sum(own.values()) or 1.0) / self.totals, 1.0)
-        return np.asarray(np.log(by_tag[self.class_tag] * self._parent_lift(word, own)))
+        seen = 1.0 if own is None else own.sum() or 1.0
+        by_tag = np.append(_update(belief, WORD_PRIOR, own) * seen / self.totals, 1.0)
+        emissions = by_tag[self.class_tag]
+        if own is not None and self._classes:
+            emissions[len(by_tag) :] *= self._parent_lift(word, own)
+        return np.asarray(np.log(emissions))
 
-    def _parent_lift(self, word: str, own: _Row) -> NDArray[np.float64]:
-        """P(parent | word, tag) / P(parent | tag), for each class."""
-        plain = len(self.totals) + 1
-        lift, seen = np.ones(len(self.class_tag)), np.ones(plain)
-        for tag_class, count in self._word_classes.get(word, {}).items():
-            lift[tag_class] += count / PARENT_PRIOR / self._parent_share[tag_class]
-        for tag, count in own.items():
-            seen[tag] += count / PARENT_PRIOR
-        lift[plain:] /= seen[self.class_tag[plain:]]
-        return lift
-
-
-def _update(belief: NDArray[np.float64], strength: float, row: _Row) -> NDArray[np.float64]:
-    if not row:
-        return belief
-    counts = belief * strength
-    for tag, count in row.items():
-        counts[tag] += count
-    return counts / (strength + sum(row.values()))
+    def _parent_lift(self, word: str, own: _Floats) -> _Floats:
+        """P(parent | word, tag) / P(parent | tag), for each class that has a parent."""
+        ids, plain = self._entries["word", word], len(self.tags) + 1
+        by_class = _sums(self._class[ids], self._counts[ids], len(self.class_tag))[plain:]
+        lift = PARENT_PRIOR + by_class / self._parent_share
+        return np.asarray(lift / (PARENT_PRIOR + own[self.class_tag[plain:]]))
 
 
-def normalise(token: str) -> str:
-    token = unescape(_SAME.get(token, token)).translate(_QUOTES)
-    return unicodedata.normalize("NFC", token)
+def _sums(ids: NDArray[np.intp], values: _Floats, size: int) -> _Floats:
+    return np.asarray(np.bincount(ids, values, size)[:size], float)
 
 
-def clues(word: str) -> list[tuple[str, str]]:
-    """`(shape, ending)` pairs, from the most general to the most telling."""
-    classes = [name for name, _ in groupby(map(unicodedata.category, word))]
-    shape = classes[0] + "".join(sorted(set(classes[1:])))
-    lengths = range(1, min(len(word), LONGEST_ENDING) + 1)
-    endings = [(shape, word[-length:].casefold()) for length in lengths]
-    return [("", ""), (classes[0] + "*", ""), (shape, ""), *endings]
+def _update(belief: _Floats, strength: float, row: _Floats | None) -> _Floats:
+    return belief if row is None else (belief * strength + row) / (strength + row.sum())

@@ -11,7 +11,7 @@ has seen, and leads to catch-all states for those it has not. So any rule has a 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from parser_core.grammar.counts import Settings
@@ -53,24 +53,22 @@ class Automaton:
 
 
 def markovise(
-    expansions: Mapping[tuple[int, ...], float], prior: Mapping[Event, float], settings: Settings
+    steps: Iterable[tuple[History, Event, float]], prior: Mapping[Event, float], settings: Settings
 ) -> Automaton:
-    """Estimate from how often the symbol had each sequence of child categories."""
+    """Estimate from how often the symbol had each event after each longest history."""
     order = settings.horizontal
     unigrams: dict[Event, float] = defaultdict(float)
-    after: dict[History, dict[Event, float]] = {(BEGIN,): defaultdict(float), (): {}}
+    after: dict[History, dict[Event, float]] = defaultdict(lambda: defaultdict(float))
+    after.update({(BEGIN,): defaultdict(float), (): {}})
     not_first: dict[Event, float] = defaultdict(float)
-    for children, count in expansions.items():
-        padded = (BEGIN, *children)
-        for at, child in enumerate(children, 1):
-            event = child, at == len(children)
-            unigrams[event] += count
-            if order == 0 and at > 1:
-                after[padded[at - 1],] = not_first
-                not_first[event] += count
-                continue
-            for length in range(1, min(max(order, 1), at) + 1):
-                after.setdefault(padded[at - length : at], defaultdict(float))[event] += count
+    for history, event, count in steps:
+        unigrams[event] += count
+        if order == 0 and history != (BEGIN,):
+            after[history] = not_first
+            not_first[event] += count
+            continue
+        for forgotten in range(len(history)):
+            after[history[forgotten:]][event] += count
 
     sources = {}
     for history, counts in after.items():

@@ -13,14 +13,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parser_core.grammar.counts import ROOT, Counts, Settings
+from parser_core.grammar.counts import ROOT, Child, Counts, Lineage, Settings
+from parser_core.grammar.index import Index
 from parser_core.grammar.lexicon import Lexicon
-from parser_core.grammar.markovise import Automaton, markovise
+from parser_core.grammar.markovise import BEGIN, Automaton, Event, History, markovise
 from parser_core.grammar.network import START, Floats, Indices, Layout, log
 from parser_core.trees import category
 
 Chain = tuple[str, ...]
-_Lineage = tuple[str, ...]
 
 
 class Moves(NamedTuple):
@@ -32,13 +32,15 @@ class Moves(NamedTuple):
 
 
 class Grammar:
-    def __init__(self, counts: Counts, settings: Settings) -> None:
+    def __init__(self, counts: Counts, settings: Settings, index: Index | None = None) -> None:
+        """The `index` of a grammar with the same settings and much the same counts saves time."""
+        self.index = (index or Index.empty(settings.horizontal)).covering(counts)
+        self.lexicon = Lexicon(counts.words, self.index.words, by_parent=settings.vertical > 1)
         self.labels = sorted({rule.lineage[0] for rule in counts.rules} - {ROOT})
-        self.tags = sorted({tag for _, tag, _ in counts.words})
+        self.tags = self.lexicon.tags
         self.label_count, self.tag_count = len(self.labels) + 1, len(self.tags) + 1
         self._label_ids = {label: at for at, label in enumerate(self.labels)}
         self._tag_ids = {tag: at for at, tag in enumerate(self.tags)}
-        self.lexicon = Lexicon(counts.words, self.tags, by_parent=settings.vertical > 1)
         self.log_tag_prior = np.append(np.log(self.lexicon.totals), 0.0)
         self.root = self.label_count
         self.layout = self._estimate(counts, settings)
@@ -112,29 +114,27 @@ class Grammar:
         return Moves(target, log(weight), child)
 
     def _estimate(self, counts: Counts, settings: Settings) -> Layout:
-        expansions: dict[_Lineage, dict[tuple[int, ...], float]] = defaultdict(dict)
+        ids: dict[Child | None, int] = {None: BEGIN}
+        ids |= {(label, False): at for at, label in enumerate(self.labels)}
+        ids |= {(tag, True): at for at, tag in enumerate(self.tags, self.label_count)}
+        steps: dict[Lineage, list[tuple[History, Event, float]]] = defaultdict(list)
+        seen: dict[Lineage, float] = defaultdict(float)
         prior = np.ones((2, self.label_count + self.tag_count))
-        for rule, count in sorted(counts.rules.items()):
-            children = tuple(self.category_id(*child) for child in rule.children)
-            for at, child in enumerate(children, 1):
-                prior[+(at == len(children)), child] += count
-            for depth in range(1, len(rule.lineage) + 1):
-                table = expansions[rule.lineage[:depth]]
-                table[children] = table.get(children, 0.0) + count
+        for (lineage, before, child, last), count in self.index.rules.steps(counts.rules):
+            steps[lineage].append((tuple(map(ids.__getitem__, before)), (ids[child], last), count))
+            seen[lineage] += count * last
+            if len(lineage) == 1:
+                prior[+last, ids[child]] += count
         prior /= prior.sum()
-        event_prior = {(c, bool(last)): p for (last, c), p in np.ndenumerate(prior)}
-        common = {
-            lineage
-            for lineage, table in expansions.items()
-            if len(lineage) == 1 or sum(table.values()) >= settings.min_context
-        }
+        event_prior = {(c, bool(last)): float(p) for (last, c), p in np.ndenumerate(prior)}
+        common = {one for one, n in seen.items() if len(one) == 1 or n >= settings.min_context}
 
-        lineages: list[_Lineage] = [*((label,) for label in self.labels), (), (ROOT,)]
+        lineages: list[Lineage] = [*((label,) for label in self.labels), (), (ROOT,)]
         symbols = {lineage: at for at, lineage in enumerate(lineages)}
         child_classes: dict[tuple[int, int], int] = {}
         automata: list[Automaton] = []
         for symbol, lineage in enumerate(lineages):  # grows as contexts are reached
-            automata.append(markovise(expansions.get(lineage, {}), event_prior, settings))
+            automata.append(markovise(steps[lineage], event_prior, settings))
             for label in sorted({c for c, _ in automata[-1].events if c < self.label_count}):
                 below = (self.labels[label], *lineage)[: settings.vertical]
                 while below not in common:

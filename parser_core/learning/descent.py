@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from parser_core.chart.cells import cell_of, cell_spans
 from parser_core.chart.semirings import inlined, kernel
 from parser_core.learning.lstm import Array
 from parser_core.learning.network import Ids, Pass, Sentence, Weights, log_softmax
@@ -59,10 +60,12 @@ def descend(
     random: np.random.Generator,
     rate: float = RATE,
     on_epoch: Callable[[], object] = lambda: None,
+    embeddings: bool = True,
 ) -> None:
     """The rate rises at first, and then falls to nothing."""
+    # Fresh zeros take no memory until they are written to.
     moments = {name: np.zeros((2, *array.shape), np.float32) for name, array in weights.items()}
-    summed = np.zeros_like(weights["embedding"])
+    summed = np.zeros(weights["embedding"].shape, np.float32)
     lengths, step = np.array([len(example.tags) + 2 for example in examples]), 0
     per_batch = np.clip(lengths.sum() // FEWEST_BATCHES, 40, TOKENS_A_BATCH)
     for epoch in range(epochs):
@@ -79,9 +82,9 @@ def descend(
             size = np.float32(rate * schedule * np.sqrt(1 - _SECOND**step) / (1 - _FIRST**step))
             rows, (first, second) = gradient.pop("embedding"), moments["embedding"]
             faster = size * np.float32(EMBEDDING_RATE)
-            _adam_rows(
-                weights["embedding"], first, second, summed, run.ids, run.shares, rows, faster
-            )
+            if embeddings:
+                table = weights["embedding"]
+                _adam_rows(table, first, second, summed, run.ids, run.shares, rows, faster)
             for name, slope in gradient.items():
                 # A step is summed over all of a unit's inputs, and the projection has very many.
                 own = size / 8 if name == "projection" else size
@@ -91,9 +94,9 @@ def descend(
 
 
 @lru_cache(maxsize=128)
-def all_spans(length: int) -> Ids:
+def span_rows(length: int) -> Ids:
     """Rows of (0, start, end), in the order of the chart's cells."""
-    starts, ends = np.triu_indices(length + 1, 1)
+    starts, ends = cell_spans(length)
     return np.stack([np.zeros_like(starts), starts, ends], axis=1)
 
 
@@ -101,9 +104,9 @@ def _spans(
     number: int, example: Example, random: np.random.Generator | None
 ) -> tuple[Ids, Ids, NDArray[np.float64]]:
     length, (starts, ends, chains) = len(example.tags), example.phrases.T
-    spans = all_spans(length)
+    spans = span_rows(length)
     classes, shares = np.zeros(len(spans), np.int64), np.ones(len(spans))
-    classes[starts * length - starts * (starts - 1) // 2 + ends - starts - 1] = chains
+    classes[[cell_of(length, *span) for span in zip(starts, ends, strict=True)]] = chains
     if random:
         # Those that start where a phrase does, and end where one does, are the hard ones.
         opens, closes = np.zeros((2, length + 1), bool)

@@ -41,6 +41,9 @@ class FunctionTagger:
     def knows_any(self) -> bool:
         return any(any(choices) for choices in self.classes.values())
 
+    def rounded(self) -> FunctionTagger:
+        return FunctionTagger(self.classes, np.round(self.weights / STEP) * np.float32(STEP))
+
     def learn(self, trees: Sequence[Tree]) -> None:
         """Go on from what is known, so that one tree at a time will do."""
         for tree in trees:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,11 +10,12 @@ import numpy as np
 from parser_core.chart.learnt import LearntScores
 from parser_core.grammar.pcfg import Chain, Grammar
 from parser_core.learning import spelling
-from parser_core.learning.descent import RATE, Example, all_spans, descend
+from parser_core.learning.descent import Example, descend, span_rows
 from parser_core.learning.encoder import load_encoder
 from parser_core.learning.network import Pass, Sentence, Weights, log_softmax
 from parser_core.trees import Tree, chains_by_span
 
+ONLINE_RATE = 0.001
 _SPANS_AT_ONCE = 20_000
 _LIMIT = 30.0
 
@@ -48,7 +49,7 @@ class Scorer:
 
         What the grammar has and the networks lack scores as the least likely that they have.
         """
-        spans = all_spans(len(sentence.features) - 2)
+        spans = span_rows(len(sentence.features) - 2)
         chains = np.zeros((len(spans), len(self.chains) + 1), np.float32)
         tags = np.zeros((len(sentence.features) - 2, len(self.tags)), np.float32)
         for weights in self.networks:
@@ -63,7 +64,26 @@ class Scorer:
         )
 
     def updated(self, trees: Sequence[Tree], epochs: int = 3) -> Scorer:
-        """A copy that has also learnt from these trees, which may be one, and bring new labels."""
+        """A copy that has also learnt from these trees, which may be one, and bring new labels.
+
+        The embeddings, which are most of a scorer, stay shared with it. The rest is rounded to the
+        16 bits in which it is stored.
+        """
+        return self._descended(trees, epochs, ONLINE_RATE, lambda: None, embeddings=False)
+
+    def trained(
+        self, trees: Sequence[Tree], epochs: int, rate: float, on_epoch: Callable[[], object]
+    ) -> Scorer:
+        return self._descended(trees, epochs, rate, on_epoch, embeddings=True)
+
+    def _descended(
+        self,
+        trees: Sequence[Tree],
+        epochs: int,
+        rate: float,
+        on_epoch: Callable[[], object],
+        embeddings: bool,
+    ) -> Scorer:
         chains, tags = inventories(trees)
         grown = replace(
             self,
@@ -73,15 +93,15 @@ class Scorer:
         examples = grown.examples(trees, [self.sentence(tree.tokens) for tree in trees])
         more = dict.fromkeys(["chains", "chain_bias"], len(grown.chains) - len(self.chains))
         more |= dict.fromkeys(["tags", "tag_bias"], len(grown.tags) - len(self.tags))
-        networks = tuple(
-            {
-                name: np.pad(w, [(0, 0)] * (w.ndim - 1) + [(0, more.get(name, 0))])
-                for name, w in old.items()
-            }
-            for old in self.networks
-        )
+        networks = tuple(map(dict, self.networks))
         for seed, weights in enumerate(networks):
-            descend(weights, examples, epochs, np.random.default_rng(seed), RATE / 10)
+            moving = [name for name in weights if embeddings or name != "embedding"]
+            for name in moving:
+                wider = [(0, 0)] * (weights[name].ndim - 1) + [(0, more.get(name, 0))]
+                weights[name] = np.pad(weights[name], wider)
+            random = np.random.default_rng(seed)
+            descend(weights, examples, epochs, random, rate, on_epoch, embeddings)
+            weights |= {name: weights[name].astype("f2").astype("f4") for name in moving}
         return replace(grown, networks=networks)
 
 

@@ -9,7 +9,7 @@ from zlib import crc32
 import numpy as np
 from numpy.typing import NDArray
 
-from parser_core.grammar.lexicon import clues, normalise
+from parser_core.grammar.orthography import clues, normalise
 
 ROWS = 2**15
 COUNT = 12

@@ -10,7 +10,7 @@ import pytest
 from parser_core import Analysis, Constituent, ContradictionError, Lock, Pin, Tree
 from parser_core.chart.learnt import LearntScores
 from parser_core.constraints import check_constraints, pin_of
-from parser_core.grammar.counts import Settings
+from parser_core.grammar.counts import Counts, Settings
 from parser_core.model import estimate
 from parser_core.trees import chains_by_span, subtree_at
 from tests.parser_core.brute_force import all_trees, random_tree, satisfies
@@ -113,6 +113,22 @@ def test_k_best_gives_the_likeliest_trees_in_order_each_once(case):
     assert [p for _, p in found] == pytest.approx(expected, rel=1e-9)
     assert [case.trees[tree.constituents] for tree, _ in found] == pytest.approx(expected, rel=1e-9)
     assert len({tree for tree, _ in found}) == len(found)
+
+
+def test_expected_counts_are_each_trees_counts_times_its_probability(case):
+    vertical, expected = case.model._parts.settings.vertical, Counts()
+    for nodes, probability in case.trees.items():
+        own = Counts()
+        own.add(Tree(case.tokens, nodes), vertical)
+        for name, table in vars(own).items():
+            for key, count in table.items():
+                vars(expected)[name][key] += probability * count
+    exact = case.analysis._expected_counts(case.prefix, case.pins, vertical, 0.0)
+    for name, table in vars(expected).items():
+        assert vars(exact)[name] == pytest.approx(table, abs=1e-10)
+    pruned = case.analysis._expected_counts(case.prefix, case.pins, vertical, 0.2)
+    assert (pruned.trees, sum(pruned.words.values())) == pytest.approx((1, len(case.tokens)))
+    assert pruned.rules.keys() <= expected.rules.keys()
 
 
 def test_posteriors_are_the_share_of_trees_with_the_constituent(case):

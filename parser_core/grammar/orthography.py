@@ -1,0 +1,28 @@
+"""What a token's spelling says, in any script."""
+
+from __future__ import annotations
+
+import unicodedata
+from itertools import groupby
+
+from parser_core.trees import unescape
+
+LONGEST_ENDING = 4
+
+# Spellings of one character that differ between treebanks and keyboards.
+_SAME = {"-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}", "``": '"', "''": '"'}
+_QUOTES = str.maketrans("“”‘’", "\"\"''")
+
+
+def normalise(token: str) -> str:
+    token = unescape(_SAME.get(token, token)).translate(_QUOTES)
+    return unicodedata.normalize("NFC", token)
+
+
+def clues(word: str) -> list[tuple[str, str]]:
+    """`(shape, ending)` pairs, from the most general to the most telling."""
+    classes = [name for name, _ in groupby(map(unicodedata.category, word))]
+    shape = classes[0] + "".join(sorted(set(classes[1:])))
+    lengths = range(1, min(len(word), LONGEST_ENDING) + 1)
+    endings = [(shape, word[-length:].casefold()) for length in lengths]
+    return [("", ""), (classes[0] + "*", ""), (shape, ""), *endings]

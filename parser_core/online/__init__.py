@@ -1,0 +1,1 @@
+"""Models that go on learning: step by step, and from a whole treebank anew."""
