@@ -35,7 +35,7 @@ def on_every_core(
     else:
         pool = ThreadPool(cpu_count())
     with pool:
-        yield from pool.imap(_do, items)
+        yield from pool.imap(_do, items, 4 if isinstance(items, list) else 1)
 
 
 def _do(item: Any) -> Any:

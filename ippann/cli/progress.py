@@ -11,11 +11,11 @@ from parser_core.formats.report import Report
 _Item = TypeVar("_Item")
 
 
-def progress(items: Iterable[_Item], doing: str, total: int | None = None) -> Iterable[_Item]:
+def progress(
+    items: Iterable[_Item], doing: str, total: int | None = None, unit: str = "sentences"
+) -> Iterable[_Item]:
     """A bar on standard error, for work that lasts, when a person is watching."""
-    return tqdm(
-        items, desc=doing, total=total, unit=" sentences", delay=1, leave=False, disable=None
-    )
+    return tqdm(items, desc=doing, total=total, unit=f" {unit}", delay=1, leave=False, disable=None)
 
 
 def tell(report: Report) -> None:

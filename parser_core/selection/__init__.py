@@ -1,0 +1,1 @@
+"""Active learning: which sentences are worth annotating next."""
