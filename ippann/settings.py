@@ -29,7 +29,10 @@ INSTALLED_APPS = [
     "drf_spectacular",
     "ippann.accounts",
     "ippann.projects",
+    "ippann.jobs",
     "ippann.annotation",
+    "ippann.learning",
+    "ippann.campaigns",
 ]
 
 MIDDLEWARE = [
@@ -73,6 +76,7 @@ DATABASES = {
         },
     }
 }
+BROKER_URL = f"sqlite:///{DATA_DIR / 'queue.sqlite3'}"
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "accounts.User"

@@ -7,7 +7,15 @@ from drf_spectacular.views import SpectacularJSONAPIView
 from ippann.accounts import views as accounts
 from ippann.annotation import api as annotation_api
 from ippann.annotation import views as annotation
+from ippann.campaigns import api as campaigns_api
+from ippann.campaigns import views as campaigns
+from ippann.dashboard import api as dashboard_api
+from ippann.dashboard import views as dashboard
 from ippann.health import healthz
+from ippann.jobs import api as jobs_api
+from ippann.jobs import views as jobs
+from ippann.learning import api as learning_api
+from ippann.learning import views as learning
 from ippann.projects import api as projects_api
 from ippann.projects import views as projects
 
@@ -20,6 +28,20 @@ api: list[URLPattern | URLResolver] = [
     path("projects/<slug:slug>/export/", projects_api.Export.as_view(), name="export"),
     path("projects/<slug:slug>/export/notes/", projects_api.ExportNotes.as_view()),
     path("projects/<slug:slug>/tag-set/", projects_api.TagSet.as_view()),
+    path("projects/<slug:slug>/models/", learning_api.Versions.as_view()),
+    path(
+        "projects/<slug:slug>/models/<slug:key>/",
+        learning_api.VersionFile.as_view(),
+        name="model_file",
+    ),
+    path("projects/<slug:slug>/models/<slug:key>/use/", learning_api.Use.as_view()),
+    path("projects/<slug:slug>/learning/", learning_api.Settings.as_view()),
+    path("projects/<slug:slug>/train/", learning_api.Train.as_view()),
+    path("projects/<slug:slug>/jobs/", jobs_api.Jobs.as_view()),
+    path("jobs/<int:pk>/cancel/", jobs_api.Cancel.as_view()),
+    path("projects/<slug:slug>/campaign/", campaigns_api.CampaignDetail.as_view()),
+    path("projects/<slug:slug>/next/", campaigns_api.Next.as_view()),
+    path("projects/<slug:slug>/effort/", dashboard_api.Effort.as_view()),
     path("sentences/<int:pk>/annotation/", include(annotation_api.routes)),
 ]
 
@@ -29,8 +51,15 @@ urlpatterns = [
     path("projects/<slug:slug>/", projects.project_detail, name="project"),
     path("projects/<slug:slug>/export/", projects.export, name="export_page"),
     path("projects/<slug:slug>/tag-set/", projects.tag_set, name="tag_set"),
-    path("projects/<slug:slug>/parser/", projects.parser, name="parser"),
-    path("projects/<slug:slug>/next/", annotation.next_sentence, name="next"),
+    path("projects/<slug:slug>/parser/", learning.parser, name="parser"),
+    path("projects/<slug:slug>/parser/compare/", learning.compare, name="compare"),
+    path("projects/<slug:slug>/campaign/", campaigns.campaign, name="campaign"),
+    path("projects/<slug:slug>/dashboard/", dashboard.dashboard, name="dashboard"),
+    path(
+        "projects/<slug:slug>/dashboard/<slug:grouping>.csv", dashboard.table, name="effort_table"
+    ),
+    path("jobs/<int:pk>/cancel/", jobs.cancel, name="cancel_job"),
+    path("projects/<slug:slug>/next/", campaigns.next_sentence, name="next"),
     path("sentences/<int:pk>/", annotation.editor, name="editor"),
     path("setup/<str:token>/", accounts.setup, name="setup"),
     path("login/", accounts.Login.as_view(), name="login"),

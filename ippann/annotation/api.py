@@ -16,6 +16,7 @@ from ippann.annotation.opening import open_annotation
 from ippann.annotation.work import Work
 from ippann.projects import selectors
 from ippann.projects.models import Sentence
+from ippann.projects.parsers import prepare
 from ippann.rest import ProblemSerializer, download
 from parser_core.formats.report import Report
 from parser_core.formats.writing import FORMATS, write
@@ -86,9 +87,12 @@ def _action(route: str, kind: str, body: type[s.ActionSerializer], summary: str)
         def post(self, request: Request, pk: int) -> Response:
             given = body.read(request.data)
             try:
-                return Response(answers.describe(services.act(_open(request, pk), kind, **given)))
+                work = services.act(_open(request, pk), kind, **given)
             except services.StaleVersionError:
                 return Response({"detail": _STALE}, status.HTTP_409_CONFLICT)
+            answer = answers.describe(work)
+            prepare(work.sentence.project.model)  # the next sentence will want the latest version
+            return Response(answer)
 
     return path(f"{route}/", ActionView.as_view())
 

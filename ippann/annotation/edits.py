@@ -18,14 +18,16 @@ from parser_core.editing.warnings import labels_in
 from parser_core.trees import category
 
 _Gesture = Callable[..., Edit]
+_LABELLING = ("correct", "span", "insert")
 
 
 def edit(work: Work, kind: str, arguments: dict[str, Any]) -> Edit:
     given, project = dict(arguments), work.sentence.project
-    functions = given.pop("functions", None) if kind in ("correct", "span", "insert") else None
+    functions = given.pop("functions", None) if kind in _LABELLING else None
     done = _GESTURES[kind](work, **given)
     state = done.state
-    if kind == "correct" and not given["is_tag"] and category(given["label"]) != given["label"]:
+    label = given.get("label") if kind in _LABELLING and not given.get("is_tag") else None
+    if label and category(label) != label:
         functions = functions or []  # the label has its own
     if functions is not None:
         state = decorating.decorate(state, done.focus, functions=functions).state

@@ -3,7 +3,7 @@ from __future__ import annotations
 from django.conf import settings
 from django.db import models
 
-from ippann.projects.models import Sentence
+from ippann.projects.models import Project, Sentence
 
 
 class Annotation(models.Model):
@@ -12,6 +12,13 @@ class Annotation(models.Model):
     sentence = models.ForeignKey(Sentence, models.CASCADE, related_name="annotations")
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="annotations")
     version = models.PositiveIntegerField(default=0)
+    model = models.CharField(
+        max_length=100,
+        blank=True,
+        db_index=True,
+        help_text="The version of the parser that it keeps until it is confirmed.",
+    )
+    touched_at = models.DateTimeField(null=True)
 
     class Meta:
         constraints = [
@@ -50,3 +57,40 @@ class Action(models.Model):
 
     def __str__(self) -> str:
         return f"{self.kind} (version {self.version})"
+
+
+class Effort(models.Model):
+    """What a confirmed annotation cost. It follows from the log, and is kept for summing."""
+
+    annotation = models.OneToOneField(Annotation, models.CASCADE, related_name="effort")
+    project = models.ForeignKey(Project, models.CASCADE, related_name="efforts")
+    sentence = models.ForeignKey(Sentence, models.CASCADE, related_name="+")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    model = models.CharField(max_length=100, blank=True, help_text="What proposed the first tree.")
+    base = models.CharField(max_length=100, blank=True, help_text="Or what that was an update of.")
+    day = models.DateField(help_text="When it was first confirmed.")
+    tokens = models.PositiveIntegerField()
+    constituents = models.PositiveIntegerField()
+    edits = models.PositiveIntegerField()
+    corrections = models.PositiveIntegerField()
+    undone = models.PositiveIntegerField()
+    decorations = models.PositiveIntegerField()
+    seconds = models.FloatField()
+
+    def __str__(self) -> str:
+        return f"effort of annotation {self.annotation_id}"
+
+
+class Mistake(models.Model):
+    """One correction: the first label that was wrong, and the one that replaced it."""
+
+    effort = models.ForeignKey(Effort, models.CASCADE, related_name="mistakes")
+    project = models.ForeignKey(Project, models.CASCADE, related_name="mistakes")
+    wrong = models.CharField(max_length=100)
+    right = models.CharField(max_length=100)
+
+    class Meta:
+        indexes = [models.Index(fields=["project", "wrong", "right"])]
+
+    def __str__(self) -> str:
+        return f"{self.wrong} → {self.right}"

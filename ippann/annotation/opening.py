@@ -5,8 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 
 from django.db import transaction
+from django.utils import timezone
 
 from ippann.accounts.models import User
+from ippann.annotation.lessons import await_lessons
 from ippann.annotation.work import Work, editor_for
 from ippann.projects.function_taggers import tagger_for
 from ippann.projects.models import Sentence
@@ -30,15 +32,28 @@ class DiscontinuousError(InputError):
 def open_annotation(sentence: Sentence, user: User, continuous: bool = False) -> Work:
     annotation = sentence.annotations.filter(user=user).first()
     if annotation is None:
-        return start_annotation(sentence, user, _first_state(sentence, continuous))
+        await_lessons(sentence, user)
+        state = _first_state(sentence, continuous)
+        given = "confirmed" if sentence.confirmed else "draft" if sentence.document.format else ""
+        return start_annotation(sentence, user, state, given or "parser")
     return Work.after(annotation.actions.get(version=annotation.version))
 
 
-def start_annotation(sentence: Sentence, user: User, state: State) -> Work:
+def start_annotation(sentence: Sentence, user: User, state: State, origin: str) -> Work:
+    """`origin` says where the tree is from: "parser", "draft", "confirmed" or "cut"."""
+    model = sentence.project.model
     with transaction.atomic():
-        annotation, created = sentence.annotations.get_or_create(user=user)
+        annotation, created = sentence.annotations.get_or_create(
+            user=user, defaults={"model": model, "touched_at": timezone.now()}
+        )
         if created:
-            annotation.actions.create(version=0, kind="proposal", state=state.to_json(), head=0)
+            annotation.actions.create(
+                version=0,
+                kind="proposal",
+                state=state.to_json(),
+                head=0,
+                arguments={"origin": origin, "model": model},
+            )
     return Work.after(annotation.actions.get(version=annotation.version))
 
 
@@ -64,7 +79,7 @@ def _first_state(sentence: Sentence, continuous: bool) -> State:
         return replace(state, draft=state.nodes, held=held, predict=not sentence.confirmed)
 
     given = tuple(pin_of(node) for node in state.nodes if node.label != PLACEHOLDER)
-    nodes = editor_for(project, state).proposer.best(pins=given).constituents
+    nodes = editor_for(project.model, state).proposer.best(pins=given).constituents
     decoration = carry(state.decoration, state.nodes, nodes)
     state = replace(state, nodes=nodes, decoration=decoration, corrections=given)
     return propose_functions(state, tagger_for(project))

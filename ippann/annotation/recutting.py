@@ -8,6 +8,7 @@ from django.db.models import F
 
 from ippann.annotation.opening import open_annotation, start_annotation
 from ippann.annotation.work import Work
+from ippann.jobs.queue import enqueue
 from ippann.projects.models import Sentence, Status
 from parser_core import InputError
 from parser_core.editing import recutting
@@ -57,7 +58,7 @@ def _replace(work: Work, old: Sequence[Sentence], states: Sequence[State]) -> No
             hidden=True,
             cut_from=[one.pk for one in old],
         )
-        start_annotation(sentence, user, state)
+        start_annotation(sentence, user, state, "cut")
         new.append(sentence)
     _swap(old, new)
 
@@ -65,6 +66,8 @@ def _replace(work: Work, old: Sequence[Sentence], states: Sequence[State]) -> No
 def _swap(old: Sequence[Sentence], new: Sequence[Sentence]) -> None:
     going = Sentence.objects.filter(pk__in=[sentence.pk for sentence in old])
     first, *others = going.values_list("position", flat=True)
+    if going.filter(confirmed_at__isnull=False).exists() or any(one.confirmed for one in new):
+        enqueue(old[0].project_id, "learn")
     going.update(hidden=True, cut_into=[sentence.pk for sentence in new])
     # A tree with no words may stand between the two, and stays where it is.
     positions = [first + sentence.position - new[0].position for sentence in new]

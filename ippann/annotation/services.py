@@ -8,11 +8,12 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
-from ippann.annotation import recutting
+from ippann.annotation import effort, recutting
 from ippann.annotation.edits import edit
 from ippann.annotation.models import Action, Annotation
 from ippann.annotation.opening import open_annotation
 from ippann.annotation.work import Work, same_tree
+from ippann.jobs.queue import enqueue
 from ippann.projects import selectors, tag_sets
 from ippann.projects.models import Status
 from parser_core import InputError
@@ -39,7 +40,9 @@ def act(work: Work, kind: str, version: int, request_id: str = "", **arguments: 
         claim = Annotation.objects.filter(
             pk=work.annotation.pk, version=version, sentence__hidden=False
         )
-        if claim.update(version=action.version):
+        model = "" if kind == "confirm" else work.model
+        if claim.update(version=action.version, model=model, touched_at=timezone.now()):
+            work.annotation.model = model
             action.save()
             work.sentence.refresh_from_db()  # someone else may have confirmed it
             if kind in _RECUTS:
@@ -105,12 +108,17 @@ def _update_sentence(work: Work) -> None:
         as_imported = sentence.source and same_tree(entry.to_json(), sentence.source)
         sentence.confirmed = sentence.source if as_imported else entry.to_json()
         sentence.tokens, sentence.confirmed_at = list(work.state.tokens), timezone.now()
+        sentence.revision += 1
         tag_sets.add(sentence.project, tag_sets.used_in(entry))
+    if confirming:
+        effort.record(work.annotation)
+    if work.latest.kind in ("confirm", "skip"):
+        enqueue(sentence.project_id, "learn")
     if sentence.confirmed is None:
         sentence.status = Status.SKIPPED if work.latest.kind == "skip" else Status.IN_PROGRESS
     else:
         sentence.status = Status.CONFIRMED if confirming or work.is_confirmed else Status.REOPENED
-    changed = ["tokens", "source", "confirmed", "confirmed_at"] if confirming else []
+    changed = ["tokens", "source", "confirmed", "confirmed_at", "revision"] if confirming else []
     sentence.save(update_fields=["status", *changed])
 
 

@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -10,8 +9,8 @@ from ippann.accounts.current import signed_in
 from ippann.annotation.answers import describe
 from ippann.annotation.opening import DiscontinuousError, open_annotation
 from ippann.annotation.work import MAX_TOKENS_WITH_CONFIDENCE
+from ippann.campaigns import handing_out
 from ippann.projects import selectors, tag_sets
-from ippann.projects.models import Project
 from ippann.projects.parsers import prepare
 from parser_core import InputError
 from parser_core.formats.entry import Entry
@@ -26,7 +25,12 @@ def editor(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect(selectors.current(sentence))
     project, user = sentence.project, signed_in(request)
     before, after = selectors.neighbours(sentence)
-    context = {"sentence": sentence, "project": project, "before": before, "after": after}
+    context: dict[str, object] = {
+        "sentence": sentence,
+        "project": project,
+        "before": before,
+        "after": after,
+    }
     try:
         work = open_annotation(sentence, user, continuous=request.method == "POST")
     except InputError as error:
@@ -48,17 +52,8 @@ def editor(request: HttpRequest, pk: int) -> HttpResponse:
         "hasModel": bool(project.model),
         "confidenceLimit": MAX_TOKENS_WITH_CONFIDENCE,
     }
-    if upcoming := selectors.next_unfinished(project, sentence):
+    if upcoming := handing_out.peek(project, user, sentence):
         prepare(project.model, upcoming.tokens)
+    context["reason"] = sentence.claims.filter(user=user).values_list("reason", flat=True).first()
     total = sentence.document.sentences.count()
     return render(request, "annotation/editor.html", context | {"page": page, "total": total})
-
-
-def next_sentence(request: HttpRequest, slug: str) -> HttpResponse:
-    project, after = get_object_or_404(Project, slug=slug), request.GET.get("after", "")
-    usable = after.isdecimal() and len(after) < 19
-    anchor = project.sentences.filter(pk=after).first() if usable else None
-    if sentence := selectors.next_unfinished(project, anchor):
-        return redirect(sentence)
-    messages.success(request, "No other sentence is waiting. Export the trees, or import more.")
-    return redirect(project)

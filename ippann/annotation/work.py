@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ippann.annotation.models import Action, Annotation
-from ippann.projects.models import Project, Sentence
-from ippann.projects.parsers import analyse, model_named
+from ippann.projects.models import Sentence
+from ippann.projects.parsers import analyse, is_stored
 from parser_core import Alternative, ScoredTree
 from parser_core.editing.decorating import settle
 from parser_core.editing.disputes import Dispute, confidences_and_disputes
@@ -39,9 +39,15 @@ class Work:
         return self.annotation.sentence
 
     @cached_property
+    def model(self) -> str:
+        """The version that the work began with, so that no update shifts a tree in the making."""
+        own, live = self.annotation.model, self.sentence.project.model
+        return own if live and own and (own == live or is_stored(own)) else live
+
+    @cached_property
     def _stored(self) -> State:
         state = State.from_json(self.head.state or {})
-        return state if self.sentence.project.model else replace(state, predict=False)
+        return state if self.model else replace(state, predict=False)
 
     @cached_property
     def is_confirmed(self) -> bool:
@@ -56,7 +62,7 @@ class Work:
 
     @cached_property
     def editor(self) -> Editor:
-        return editor_for(self.sentence.project, self.state)
+        return editor_for(self.model, self.state)
 
     @property
     def can_undo(self) -> bool:
@@ -65,13 +71,13 @@ class Work:
     @property
     def has_probabilities(self) -> bool:
         short = len(self.state.tokens) <= MAX_TOKENS_WITH_CONFIDENCE
-        return short and bool(self.sentence.project.model)
+        return short and bool(self.model)
 
     def confidences(self) -> tuple[list[float] | None, list[Dispute]]:
         if not self.has_probabilities:
             return None, []
-        model = model_named(self.sentence.project.model)
-        known = {*model.labels, *model.tags}
+        grammar = self.editor.analysis._grammar
+        known = {*grammar.labels, *grammar.tags}
         return confidences_and_disputes(self.editor.analysis, self.state, known)
 
     def alternatives(self, position: int) -> list[Alternative]:
@@ -85,9 +91,8 @@ class Work:
         return self.editor.analysis.k_best(k, self.state.prefix, self.state.pins)
 
 
-def editor_for(project: Project, state: State) -> Editor:
-    model, tokens = project.model, state.tokens
-    return Editor(analyse(model, tokens), analyse(model, tokens, state.draft))
+def editor_for(model: str, state: State) -> Editor:
+    return Editor(analyse(model, state.tokens), analyse(model, state.tokens, state.draft))
 
 
 def same_tree(first: dict[str, object], second: dict[str, object]) -> bool:

@@ -6,7 +6,8 @@ import json
 import re
 import subprocess
 import sys
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from http.client import HTTPConnection
@@ -37,6 +38,15 @@ def serving(data: Path, port: int = 0) -> Iterator[Server]:
             process.kill()
 
 
+def wait_for(condition: Callable[[], Any], seconds: float = 180, pause: float = 0.05) -> Any:
+    deadline = time.monotonic() + seconds
+    while not (outcome := condition()):
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"Still waiting after {seconds:g} s.")
+        time.sleep(pause)
+    return outcome
+
+
 def new_token(data: Path, name: str) -> str:
     command = [*_IPPANN, "user", "add", name, "--token", "--data", str(data)]
     done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=True)
@@ -52,6 +62,14 @@ class Client:
         """GET, or POST if there is a body."""
         content = None if body is None else json.dumps(body).encode()
         return json.loads(self.send(route, content, "application/json"))
+
+    def sentences(self, slug: str, most: int = 1000) -> list[int]:
+        rows = self.call(f"projects/{slug}/sentences/?page_size={most}")["results"]
+        return [row["id"] for row in rows]
+
+    def is_busy(self, slug: str, kind: str = "") -> bool:
+        jobs = self.call(f"projects/{slug}/jobs/")["results"]
+        return any(j["state"] in ("queued", "running") and kind in ("", j["kind"]) for j in jobs)
 
     def upload(self, slug: str, kind: str, text: str) -> None:
         mark = uuid4().hex

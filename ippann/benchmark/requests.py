@@ -28,11 +28,11 @@ def request_times(trees: Sequence[Tree], data: Path) -> dict[str, dict[str, floa
             page = len(rows) // 100 + 1
             rows += client.call(f"projects/benchmark/sentences/?page={page}")["results"]
         for row, gold in progress(list(zip(rows, trees, strict=True)), "Requests"):
-            _annotate(client, f"sentences/{row['id']}/annotation/", gold, opening, correcting)
+            annotate(client, f"sentences/{row['id']}/annotation/", gold, opening, correcting)
     return {"first_proposal": percentiles(opening), "correction": percentiles(correcting)}
 
 
-def _annotate(
+def annotate(
     client: Client, route: str, gold: Tree, opening: list[float], correcting: list[float]
 ) -> None:
     version = 0

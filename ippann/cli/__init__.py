@@ -6,12 +6,16 @@ import argparse
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
 _SCORERS = "none, features (the default), or a Hugging Face encoder's name or folder"
+_STRATEGIES = (
+    "gain, order, random, length, error, entropy, normalised-entropy, n-best, committee, density, "
+    "novelty, or all"
+)
 _WRITTEN = "ptb, mrg, psd, export, tiger, jsonl, tokens, svg or forest"
 
 
@@ -48,6 +52,15 @@ def _port(text: str) -> int:
     if not text.isdecimal() or int(text) > 65535:
         raise argparse.ArgumentTypeError("a port is a number from 0 to 65535")
     return int(text)
+
+
+def _at_least(least: int) -> Callable[[str], int]:
+    def number(text: str) -> int:
+        if not text.isdecimal() or len(text) > 9 or int(text) < least:
+            raise argparse.ArgumentTypeError(f"give a whole number from {least} to 999999999")
+        return int(text)
+
+    return number
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -134,6 +147,38 @@ def _parser() -> argparse.ArgumentParser:
     model_arguments(sub)
     sub.add_argument("gold", type=Path, metavar="GOLD")
     sub.add_argument("--confidence", action="store_true", help="measure the confidences too")
+    sub.add_argument("--online", action="store_true", help="learn each tree before the next")
+    reading_options(sub)
+    json_option(sub)
+
+    sub = command("campaign", "cli.campaign:campaign", "Compare ways to choose what to annotate.")
+    sub.add_argument("pool", type=Path, metavar="POOL", help="gold trees to choose among")
+    sub.add_argument("test", type=Path, metavar="TEST", help="gold trees to score each round on")
+    sub.add_argument(
+        "--strategy",
+        dest="strategies",
+        action="extend",
+        nargs="+",
+        required=True,
+        metavar="NAME",
+        help=_STRATEGIES,
+    )
+    for name, least, default, meaning in (
+        ("start", 0, 500, "random trees to start from"),
+        ("batch", 1, 100, "sentences a round"),
+        ("rounds", 0, 10, "batches to annotate"),
+        ("seed", 0, 0, "draws the start"),
+        ("repeats", 1, 1, "average this many seeds"),
+        ("longest", 1, 100, "leave out sentences of more tokens"),
+    ):
+        text = f"{meaning}; default: {default}"
+        sub.add_argument(
+            f"--{name}", type=_at_least(least), default=default, metavar="N", help=text
+        )
+    sub.add_argument("--scorer", default="none", help="as for train; default: none")
+    sub.add_argument(
+        "-o", "--output", type=Path, metavar="DIR", help="default: campaign, or none with --json"
+    )
     reading_options(sub)
     json_option(sub)
 
@@ -153,4 +198,9 @@ def _parser() -> argparse.ArgumentParser:
     sub = command("benchmark-files", "benchmark.files:benchmark", "Time converting and importing.")
     sub.add_argument("treebank", type=Path, metavar="FILE", help="Penn brackets")
     sub.add_argument("--times", type=int, default=10, metavar="N", help="copies in the larger run")
+
+    sub = command("benchmark-learning", "benchmark.learning:benchmark", "Time the learning loop.")
+    sub.add_argument("training", type=Path, metavar="TRAIN")
+    sub.add_argument("dev", type=Path, metavar="DEV")
+    sub.add_argument("--pool", type=_at_least(200), default=100_000, metavar="N", help="its size")
     return parser

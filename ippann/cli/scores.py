@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from ippann.cli.cores import on_every_core
 from ippann.cli.progress import progress, say
 from ippann.cli.treebanks import required_trees
-from parser_core import InputError, Tree, load_model
+from parser_core import InputError, Model, Tree, load_model
 from parser_core.analysis import MAX_TOKENS
 from parser_core.evaluation import effort, parseval
 from parser_core.evaluation.confidence import Guidance, guidance, summarise
 from parser_core.evaluation.function_tags import function_accuracy
 from parser_core.formats.reading import Options
+from parser_core.online.learner import models_before_each
 
 _SUMMARY = {
     "sentences": "Sentences",
@@ -60,6 +63,7 @@ def simulate(
     gold: Path,
     prune: bool,
     confidence: bool,
+    online: bool,
     as_json: bool,
     encoding: str | None,
     continuous: bool,
@@ -75,11 +79,15 @@ def simulate(
             raise InputError(message)
         say(f"Left out: {message}")
 
-    def annotate(tree: Tree) -> tuple[effort.Effort, Guidance | None]:
-        analysis = parser.analyse(tree.tokens, prune=prune)
+    def annotate(tree: Tree, model: Model = parser) -> tuple[effort.Effort, Guidance | None]:
+        analysis = model.analyse(tree.tokens, prune=prune)
         return effort.simulate(analysis, tree), guidance(analysis, tree) if confidence else None
 
-    results = list(progress(on_every_core(parser, annotate, usable), "Annotating", len(usable)))
+    if online:
+        annotated: Iterable[Any] = map(annotate, usable, models_before_each(parser, usable))
+    else:
+        annotated = on_every_core(parser, annotate, usable)
+    results = list(progress(annotated, "Annotating", len(usable)))
     efforts = [one for one, _ in results]
     guided = summarise([one for _, one in results if one]) if confidence else {}
     rates, intervals = effort.rates(efforts), effort.bootstrap(efforts)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import getpass
 import os
 import socket
@@ -27,16 +28,23 @@ def serve(data: Path | None, port: int, browser: bool) -> None:
 
         from django.conf import settings
         from django.core.wsgi import get_wsgi_application
+        from django.db.models import Q
         from waitress.server import create_server
 
         from ippann.accounts.services import needs_administrator, setup_token
+        from ippann.jobs.broker import connect
+        from ippann.jobs.kinds import LANES
+        from ippann.jobs.running import recover
+        from ippann.jobs.supervisor import start_workers
         from ippann.projects.parsers import warm_up
-        from ippann.projects.trainings import forget_interrupted
 
         print(f"Your data is in {folder}")
         print("Warming up the parser (the first time, this takes about a minute)…", flush=True)
-        warm_up()
-        forget_interrupted()
+        warm_up(learning=True)  # compiled once here, and not by each worker too
+        connect()
+        recover(Q(pk__gt=0))  # this machine's workers ended with the last server
+        start_workers(LANES)
+        gc.freeze()  # or each full collection would walk the whole model
         server = create_server(
             get_wsgi_application(),
             sockets=[listener],

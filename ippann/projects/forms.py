@@ -65,32 +65,6 @@ class TagSetForm(forms.Form):
     encoding = forms.ChoiceField(choices=_ENCODINGS, required=False)
 
 
-class TrainingForm(forms.Form):
-    scorer = forms.ChoiceField(
-        choices=[
-            ("features", "From spelling: no download"),
-            ("encoder", "A pretrained encoder: better, slower"),
-            ("none", "The grammar alone: seconds"),
-        ],
-        initial="features",
-        widget=forms.RadioSelect,
-    )
-    encoder = forms.CharField(
-        help_text="A Hugging Face name, or a folder.",
-        initial="FacebookAI/roberta-base",
-        max_length=300,
-        required=False,
-    )
-
-    def clean(self) -> dict[str, Any]:
-        given = self.cleaned_data
-        if given.get("scorer") == "encoder":
-            given["scorer"] = given.get("encoder")
-        if not (self.errors or given["scorer"]):
-            raise forms.ValidationError("Name the encoder to use.")
-        return given
-
-
 class SentenceFilter(forms.Form):
     status = forms.ChoiceField(choices=Status, required=False)
     document = forms.IntegerField(min_value=1, max_value=MAX_ID, required=False)

@@ -18,6 +18,7 @@ from django.db.models import Case, Value, When
 from django.utils import timezone
 
 from ippann.accounts.models import User
+from ippann.jobs.queue import enqueue
 from ippann.projects import tag_sets
 from ippann.projects.models import Document, Import, Kind, Project, Sentence, Status
 from parser_core import FormatError, InputError, SentenceTooLongError
@@ -114,6 +115,10 @@ def _finish(upload: Import, report: Report, labels: set[tuple[str, str]]) -> Non
     upload.warnings += report.notes
     upload.finished, upload.skipped = True, report.skipped
     upload.save()
+    if upload.documents.filter(kind=Kind.GOLD).exists():
+        enqueue(upload.project_id, "learn")
+    if upload.project.campaigns.filter(ended_at=None).exists():
+        enqueue(upload.project_id, "plan")
 
 
 def _discard(upload: Import) -> None:

@@ -31,27 +31,55 @@ class Project(models.Model):
         return reverse("project", args=[self.slug])
 
 
+class Origin(models.TextChoices):
+    UPLOADED = "uploaded"
+    TRAINED = "trained"
+    ONLINE = "online"
+
+
 class Parser(models.Model):
-    """A model of the project's own. Its file is in the data folder, under its key."""
+    """A version of the project's parser. Its key names the same model for ever."""
 
     class State(models.TextChoices):
-        TRAINING = "training"
         READY = "ready"
+        REFUSED = "refused"  # it scored clearly worse than the live one
+        PRUNED = "pruned"
         FAILED = "failed"
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="parsers")
     key = models.CharField(max_length=32, unique=True, default=_new_key)
+    number = models.PositiveIntegerField(default=0)
     name = models.TextField()
+    origin = models.CharField(max_length=10, choices=Origin, default=Origin.UPLOADED)
     scorer = models.TextField()
-    state = models.CharField(max_length=10, choices=State, default=State.TRAINING)
-    detail = models.TextField(blank=True, help_text="How far training has got, or why it failed.")
+    base = models.CharField(max_length=100, blank=True, help_text="What an online update adds to.")
+    start = models.CharField(max_length=100, blank=True, help_text="What learning started from.")
+    trees = models.PositiveIntegerField(default=0, help_text="The project's that it has learnt.")
+    state = models.CharField(max_length=10, choices=State, default=State.READY)
+    detail = models.TextField(blank=True, help_text="Why it did not go live.")
     created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
         ordering = ("-pk",)
+        indexes = [models.Index(fields=["project", "number"])]
 
     def __str__(self) -> str:
-        return self.name
+        return f"Version {self.number}"
+
+    @property
+    def is_learnt(self) -> bool:
+        return self.origin != Origin.UPLOADED
+
+
+class ParserFile(models.Model):
+    """In the database, so that a version appears whole or not at all, to every process."""
+
+    parser = models.OneToOneField(Parser, models.CASCADE, related_name="file", primary_key=True)
+    content = models.BinaryField(help_text="A model file, or an online update's snapshot.")
+    lessons = models.BinaryField(default=b"")
+
+    def __str__(self) -> str:
+        return f"file of parser {self.pk}"
 
 
 class Kind(models.TextChoices):
@@ -116,6 +144,8 @@ class Sentence(models.Model):
     source = models.JSONField(null=True, help_text="The tree or the tags that it came with.")
     confirmed = models.JSONField(null=True, help_text="The confirmed tree with its decoration.")
     confirmed_at = models.DateTimeField(null=True)
+    revision = models.PositiveIntegerField(default=0, help_text="Counts changes to `confirmed`.")
+    held_out = models.BooleanField(null=True, help_text="From training. Null until it is decided.")
     hidden = models.BooleanField(default=False)
     cut_from = models.JSONField(default=list, help_text="The sentences that it replaced.")
     cut_into = models.JSONField(default=list, help_text="The sentences that replaced it.")
@@ -128,6 +158,7 @@ class Sentence(models.Model):
         indexes = [
             models.Index(fields=["project", "hidden", "document", "position"]),
             models.Index(fields=["project", "confirmed_at"]),
+            models.Index(fields=["project", "hidden", "held_out", "confirmed_at", "revision"]),
             models.Index(fields=["project", "hidden", "status", "document", "position"]),
         ]
 

@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
+import io
 import threading
 from collections import OrderedDict
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache, lru_cache
-from pathlib import Path
 
-from django.conf import settings
+from django.db import connection
 
-from parser_core import Analysis, Constituent, Model, Tree, load_model, train
+from ippann.projects.models import Origin, ParserFile
+from parser_core import Analysis, Constituent, InputError, Model, Tree, load_model, train
 from parser_core.learning.function_tags import FunctionTagger
+from parser_core.model_file import read_stream
+from parser_core.online.learner import Learner
+from parser_core.online.lessons import Lesson
+from parser_core.online.snapshots import unpack_learner
+
+BUILT_IN = {"english": "English (bundled)", "": "No parser"}
 
 DRAFT_BONUS = 15.0
 """In nats: enough that a re-parse keeps an imported node unless a correction tells against it."""
@@ -27,17 +35,40 @@ _lock, _preparing = threading.Lock(), threading.Lock()
 _analyses: OrderedDict[object, Analysis] = OrderedDict()
 
 
-def path_of(key: str) -> Path:
-    folder = Path(settings.DATA_DIR, "models")
-    folder.mkdir(exist_ok=True)
-    return folder / f"{key}.model"
+def is_stored(key: str) -> bool:
+    return key in BUILT_IN or ParserFile.objects.filter(parser__key=key).exists()
 
 
-@lru_cache(maxsize=8)
-def model_named(name: str) -> Model:
-    if not name:
-        return train([])
-    return load_model(name if name == "english" else path_of(name))
+def model_named(key: str) -> Model:
+    """Threads that want the same version wait for one load."""
+    if key in BUILT_IN:
+        return _built_in(key)
+    with _lock_of(key):
+        return _loaded(key)
+
+
+@cache
+def _built_in(key: str) -> Model:
+    return load_model(key) if key else train([])
+
+
+@lru_cache(maxsize=64)
+def _lock_of(key: str) -> threading.Lock:
+    return threading.Lock()
+
+
+@lru_cache(maxsize=12)
+def _loaded(key: str) -> Model:
+    row = ParserFile.objects.filter(parser__key=key)
+    if not (found := row.values_list("content", "parser__origin", "parser__base").first()):
+        raise InputError("That version of the parser has just been pruned. Try again.")
+    content, origin, base = bytes(found[0]), *found[1:]
+    if origin == Origin.ONLINE:
+        model = unpack_learner(content, model_named(base), {}).model
+    else:
+        model = Model(read_stream(io.BytesIO(content), "A stored parser"))
+    model._grammar  # noqa: B018
+    return model
 
 
 def analyse(model: str, tokens: Sequence[str], draft: Sequence[Constituent] = ()) -> Analysis:
@@ -56,27 +87,34 @@ def analyse(model: str, tokens: Sequence[str], draft: Sequence[Constituent] = ()
     return analysis
 
 
-def prepare(model: str, tokens: Sequence[str]) -> None:
-    """Score and parse a sentence in the background, before the annotator gets to it."""
+def prepare(model: str, tokens: Sequence[str] = ()) -> None:
+    """Load a version and parse a sentence in the background, before the annotator gets to them."""
 
     def fill() -> None:
         try:
-            analysis = analyse(model, tokens)
-            analysis.best()
-            analysis.alternatives(limit=1)
+            with suppress(InputError):
+                model_named(model)
+                if 0 < len(tokens) <= _LONGEST_PREPARED:
+                    analysis = analyse(model, tokens)
+                    analysis.best()
+                    analysis.alternatives(limit=1)
         finally:
+            connection.close()
             _preparing.release()
 
-    if model and 0 < len(tokens) <= _LONGEST_PREPARED and _preparing.acquire(blocking=False):
+    if model and (tokens or model not in BUILT_IN) and _preparing.acquire(blocking=False):
         threading.Thread(target=fill, daemon=True).start()
 
 
 @cache
-def warm_up() -> None:
+def warm_up(learning: bool = False) -> None:
     """Load the bundled model and compile every kernel, so that no annotator waits for that."""
-    analysis = model_named("english").analyse(["Time", "flies", "."])
+    english = model_named("english")
+    analysis = english.analyse(["Time", "flies", "."])
     analysis.posteriors(analysis.best().constituents)
     analysis.k_best(2)
     tagger = FunctionTagger()
     tagger.learn([Tree(("a",), _NP, ("", "")), Tree(("a",), _NP, ("-SBJ", ""))])
     tagger.propose(Tree(("a",), _NP))
+    if learning:
+        Learner.of(english).learning({0: Lesson.of("", Tree(("a",), _NP))})

@@ -6,8 +6,6 @@ from django.db.models import Count, Q, QuerySet
 
 from ippann.projects.models import Document, Project, Sentence, Status
 
-_UNFINISHED = (Status.NEW, Status.IN_PROGRESS, Status.REOPENED)
-
 
 def progress() -> dict[str, Count]:
     """Annotations that count the sentences of projects or of documents."""
@@ -28,17 +26,11 @@ def neighbours(sentence: Sentence) -> tuple[Sentence | None, Sentence | None]:
     return _before(sentences, sentence).last(), _after(sentences, sentence).first()
 
 
-def next_unfinished(project: Project, after: Sentence | None) -> Sentence | None:
-    """The first that needs work, going on from `after` and round; skipped ones come last."""
-    for statuses in (_UNFINISHED, (Status.SKIPPED,)):
-        waiting = listed(project).filter(status__in=statuses)
-        if after is None:
-            found = waiting.first()
-        else:
-            found = _after(waiting, after).first() or _before(waiting, after).first()
-        if found:
-            return found
-    return None
+def onward(sentences: QuerySet[Sentence], after: Sentence | None) -> Sentence | None:
+    """The first in document order, going on from `after` and round."""
+    if after is None:
+        return sentences.first()
+    return _after(sentences, after).first() or _before(sentences, after).first()
 
 
 def documents(project: Project) -> QuerySet[Document]:

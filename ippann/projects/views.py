@@ -13,9 +13,9 @@ from django.utils.text import Truncator
 from django.views.decorators.http import require_POST
 
 from ippann.accounts.current import signed_in
-from ippann.projects import exporting, importing, selectors, services, tag_sets, trainings
-from ippann.projects.forms import ImportForm, ProjectForm, SentenceFilter, TagSetForm, TrainingForm
-from ippann.projects.models import Import, LabelKind, Parser, Project, Status
+from ippann.projects import exporting, importing, selectors, services, tag_sets
+from ippann.projects.forms import ImportForm, ProjectForm, SentenceFilter, TagSetForm
+from ippann.projects.models import Import, LabelKind, Project, Status
 from parser_core import InputError
 from parser_core.formats.files import Source, source_of
 
@@ -111,25 +111,6 @@ def tag_set(request: HttpRequest, slug: str) -> HttpResponse:
     return render(
         request, "projects/tag_set.html", {"project": project, "groups": groups, "form": form}
     )
-
-
-def parser(request: HttpRequest, slug: str) -> HttpResponse:
-    project, given = get_object_or_404(Project, slug=slug), request.POST
-    form = TrainingForm(given if "scorer" in given else None)
-    try:
-        if "use" in given:
-            trainings.choose(project, given["use"])
-        elif "file" in request.FILES:
-            trainings.upload(project, request.FILES["file"])
-        elif form.is_valid():
-            trainings.start(project, form.cleaned_data["scorer"])
-        if given and not form.errors:
-            return redirect("parser", slug)
-    except InputError as error:
-        messages.error(request, str(error))
-    training = project.parsers.filter(state=Parser.State.TRAINING).exists()
-    context = {"project": project, "form": form, "training": training}
-    return render(request, "projects/parser.html", context)
 
 
 def _import(

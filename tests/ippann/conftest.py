@@ -3,6 +3,19 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from rest_framework.test import APIClient
 
 from ippann.accounts.services import add_user, api_token
+from ippann.jobs.models import Job
+from ippann.jobs.running import run_job
+from ippann.learning.models import Learning
+from ippann.projects.models import Project
+from parser_core import Constituent, Tree
+from parser_core.evaluation.effort import corrections
+
+
+def drain():
+    """Do the waiting jobs as a worker would, and those that they ask for."""
+    while job := Job.objects.filter(state="queued").order_by("pk").first():
+        run_job(job.pk)
+    assert not [job.detail for job in Job.objects.filter(state="failed")]
 
 
 class Api:
@@ -23,8 +36,14 @@ class Api:
         body = {"file": SimpleUploadedFile(name, content), "kind": kind, **more}
         return self.client.post(f"/api/v1/projects/{slug}/documents/", body)
 
+    def upload_words(self, trees, **more):
+        return self.upload("\n".join(" ".join(tree.tokens) for tree in trees), **more)
+
+    def upload_gold(self, trees, **more):
+        return self.upload("\n".join(map(str, trees)), "gold", **more)
+
     def sentences(self, slug="p"):
-        return self.get(f"projects/{slug}/sentences/").json()["results"]
+        return self.get(f"projects/{slug}/sentences/?page_size=1000").json()["results"]
 
     def export(self, query="as=ptb"):
         return self.get(f"projects/p/export/?{query}").getvalue().decode()
@@ -54,6 +73,18 @@ class Annotator:
             position=position,
         )
 
+    def build(self, gold):
+        """As the simulated annotator does, and confirm."""
+
+        def tree(answer):
+            return Tree(gold.tokens, tuple(Constituent(**n) for n in answer["constituents"]))
+
+        def correct(prefix):
+            return tree(self.do("corrections", position=len(prefix) - 1, **prefix[-1]._asdict()))
+
+        list(corrections(tree(self.now), gold, correct))
+        return self.do("confirm")
+
 
 @pytest.fixture
 def api(db):
@@ -65,3 +96,17 @@ def api(db):
 @pytest.fixture
 def colleague(api):
     return Api("bo")
+
+
+@pytest.fixture
+def visitor(api, client):
+    client.force_login(api.user)
+    return client
+
+
+@pytest.fixture
+def blank(api):
+    """The project starts with no parser, and trains the grammar alone, which takes no time."""
+    Project.objects.update(model="")
+    Learning.objects.update_or_create(project=Project.objects.get(), defaults={"scorer": "none"})
+    return api

@@ -56,7 +56,7 @@ def test_every_route_needs_a_user(api):
     assert len(routes) > 15
     for route, methods in routes.items():
         for method in methods:
-            response = getattr(APIClient(), method)(route.format(slug="p", id=1))
+            response = getattr(APIClient(), method)(route.format(slug="p", id=1, key="k"))
             assert response.status_code == 401, route
 
 

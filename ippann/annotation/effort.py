@@ -1,0 +1,99 @@
+"""What an annotation cost, from its log.
+
+A *correction* is an edit that changed the skeleton and stands in the confirmed tree's history.
+Edits that were undone, and those that changed only the decoration, are counted apart; their time is
+in the active time. The first proposal cannot be compared with the confirmed tree if the tokens were
+cut anew, so such a sentence adds to the time and the tokens, but not to TCER or TCAC.
+"""
+
+from __future__ import annotations
+
+from datetime import timedelta
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+from django.db import transaction
+
+from ippann.annotation.models import Action, Annotation, Effort, Mistake
+from ippann.projects.models import Kind, Origin
+from parser_core.editing.state import Nodes, nodes_from_json
+from parser_core.evaluation.effort import edit_distance, first_difference
+
+if TYPE_CHECKING:
+    from ippann.jobs.running import Run
+
+IDLE = timedelta(minutes=3)
+"""A longer gap between two actions is left out of the active time."""
+
+_NOT_DECORATION = ("validate", "lock", "prediction", "tokens")
+
+
+def record(annotation: Annotation) -> None:
+    """Of the log up to its latest confirmation. Looking over a finished tree is not counted."""
+    sentence, log = annotation.sentence, list(annotation.actions.order_by("version"))
+    confirmations = [action for action in log if action.kind == "confirm"]
+    log, first = log[: confirmations[-1].version + 1], log[0]
+    known = "confirmed" if sentence.document.kind == Kind.GOLD else "parser"
+    origin = "cut" if sentence.cut_from else first.arguments.get("origin", known)
+    if origin == "confirmed":
+        return
+    standing = [log[log[-1].head]]
+    while standing[0].previous is not None:
+        standing.insert(0, log[standing[0].previous])
+    trees = [_nodes(action) for action in standing]
+    comparable = origin != "cut" and len(_tokens(first)) == len(_tokens(standing[-1]))
+
+    mistakes, decorations = [], 0
+    for action, (before, after) in zip(standing[1:], pairwise(trees), strict=True):
+        at = first_difference(before, after)
+        if action.kind in _NOT_DECORATION or action.arguments.get("words"):
+            continue
+        if at is None:
+            decorations += 1
+        elif comparable:
+            mistakes.append((before[at].label, after[at].label))
+    gaps = (later.created_at - earlier.created_at for earlier, later in pairwise(log))
+    model = "draft" if origin == "draft" else first.arguments.get("model", "unknown")
+    updated = sentence.project.parsers.filter(key=model, origin=Origin.ONLINE).first()
+    figures = {
+        "project": sentence.project,
+        "sentence": sentence,
+        "user_id": annotation.user_id,
+        "model": model,
+        "base": updated.base if updated else model,
+        "day": confirmations[0].created_at.date(),
+        "tokens": len(_tokens(standing[-1])),
+        "constituents": len(trees[-1]) * comparable,
+        "edits": edit_distance(trees[0], trees[-1]) * comparable,
+        "corrections": len(mistakes),
+        "undone": sum(action.state is not None for action in log) - len(standing),
+        "decorations": decorations,
+        "seconds": sum(gap.total_seconds() for gap in gaps if gap <= IDLE),
+    }
+    with transaction.atomic():
+        effort, _ = Effort.objects.update_or_create(annotation=annotation, defaults=figures)
+        effort.mistakes.all().delete()
+        Mistake.objects.bulk_create(
+            Mistake(effort=effort, project=sentence.project, wrong=wrong, right=right)
+            for wrong, right in mistakes
+        )
+
+
+def catch_up(run: Run) -> None:
+    """For annotations that were confirmed before effort was kept."""
+    uncounted = Annotation.objects.filter(
+        sentence__project=run.job.project_id, actions__kind="confirm", effort=None
+    )
+    ids = list(uncounted.values_list("pk", flat=True).distinct())
+    for done, pk in enumerate(ids):
+        run.tell(f"{done:,} of {len(ids):,} annotations", done / len(ids))
+        record(Annotation.objects.select_related("sentence__project").get(pk=pk))
+    run.tell("")
+
+
+def _nodes(action: Action) -> Nodes:
+    return nodes_from_json((action.state or {})["nodes"])
+
+
+def _tokens(action: Action) -> list[str]:
+    return list((action.state or {})["tokens"])

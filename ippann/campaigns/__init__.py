@@ -1,0 +1,1 @@
+"""Which sentence an annotator gets next, and why."""

@@ -1,0 +1,24 @@
+from __future__ import annotations
+
+from typing import Any
+
+from django import forms
+
+from ippann.campaigns.models import Campaign
+from ippann.projects import selectors
+from ippann.projects.models import Project
+
+
+class CampaignForm(forms.ModelForm):  # type: ignore[type-arg]
+    class Meta:
+        model = Campaign
+        fields = ("strategy", "batch_size", "documents", "stop", "target")
+        labels = {"documents": "Pool", "stop": "When to stop", "target": "That number"}
+        help_texts = {
+            "batch_size": "Sentences that are chosen together, no two of them alike.",
+            "documents": "With none chosen, every document.",
+        }
+
+    def __init__(self, data: Any, project: Project) -> None:
+        super().__init__(data)
+        self.fields["documents"].queryset = selectors.documents(project)  # type: ignore[attr-defined]

@@ -1,0 +1,101 @@
+from __future__ import annotations
+
+from django.conf import settings
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+
+from ippann.projects.models import Document, Project, Sentence
+from parser_core.selection.strategies import DEFAULT, STRATEGIES
+
+UNRANKED = -1e18
+
+
+class Rule(models.TextChoices):
+    POOL = "pool", "When the pool is used up"
+    SENTENCES = "sentences", "After a number of sentences"
+    CORRECTIONS = "corrections", "After a number of corrections"
+    F1 = "f1", "At an F1 on the held-out trees"
+
+
+def strategies() -> list[tuple[str, str]]:
+    return [(name, strategy.title) for name, strategy in STRATEGIES.items()]
+
+
+class Campaign(models.Model):
+    project = models.ForeignKey(Project, models.CASCADE, related_name="campaigns")
+    strategy = models.CharField(max_length=30, choices=strategies, default=DEFAULT)
+    batch_size = models.PositiveSmallIntegerField(
+        default=10, validators=[MinValueValidator(1), MaxValueValidator(100)]
+    )
+    documents = models.ManyToManyField(Document, blank=True, related_name="+")
+    stop = models.CharField(max_length=15, choices=Rule, default=Rule.POOL)
+    target = models.FloatField(null=True, blank=True, validators=[MinValueValidator(1)])
+    model = models.CharField(max_length=100, blank=True, help_text="What it is ranked with.")
+    round = models.PositiveIntegerField(default=0, help_text="Counts the rankings.")
+    ranked_at = models.DateTimeField(null=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+    ended_at = models.DateTimeField(null=True)
+    outcome = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ("-pk",)
+        constraints = [
+            models.UniqueConstraint(
+                fields=["project"], condition=models.Q(ended_at=None), name="one_campaign_at_a_time"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return STRATEGIES[self.strategy].title
+
+
+class Candidate(models.Model):
+    """A sentence of a campaign's pool."""
+
+    class Place(models.IntegerChoices):
+        WAITING = 0
+        IN_BATCH = 1
+        RESERVED = 2  # to be held out, so that no strategy may see it
+
+    class Due(models.IntegerChoices):
+        NO = 0
+        STALE = 1
+        NEW = 2
+        NEAR_THE_TOP = 3
+
+    campaign = models.ForeignKey(Campaign, models.CASCADE, related_name="candidates")
+    sentence = models.ForeignKey(Sentence, models.CASCADE, related_name="+")
+    place = models.PositiveSmallIntegerField(choices=Place, default=Place.WAITING)
+    score = models.FloatField(default=UNRANKED)
+    reason = models.TextField(blank=True)
+    round = models.PositiveIntegerField(default=0, help_text="The ranking that gave the score.")
+    due = models.PositiveSmallIntegerField(choices=Due, default=Due.NEW)
+
+    class Meta:
+        ordering = ("-score", "sentence_id")
+        indexes = [
+            models.Index(fields=["campaign", "place", "-score", "sentence"]),
+            models.Index(fields=["campaign", "-due", "sentence"]),
+        ]
+        constraints = [
+            models.UniqueConstraint(fields=["campaign", "sentence"], name="one_candidate_each")
+        ]
+
+    def __str__(self) -> str:
+        return f"candidate {self.sentence_id}"
+
+
+class Claim(models.Model):
+    """A sentence that was handed to someone."""
+
+    sentence = models.ForeignKey(Sentence, models.CASCADE, related_name="claims")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="claims")
+    campaign = models.ForeignKey(Campaign, models.SET_NULL, related_name="claims", null=True)
+    reason = models.TextField(blank=True)
+    created_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["sentence", "user"], name="one_claim_each")]
+
+    def __str__(self) -> str:
+        return f"claim on sentence {self.sentence_id}"

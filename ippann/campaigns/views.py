@@ -1,0 +1,59 @@
+from __future__ import annotations
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from ippann.accounts.current import signed_in
+from ippann.campaigns import handing_out, services
+from ippann.campaigns.forms import CampaignForm
+from ippann.campaigns.models import Candidate
+from ippann.jobs.selectors import worth_showing
+from ippann.projects.models import Project
+from parser_core import InputError
+
+_SHOWN = 10
+
+
+def campaign(request: HttpRequest, slug: str) -> HttpResponse:
+    project, given = get_object_or_404(Project, slug=slug), request.POST
+    form, current = (
+        CampaignForm(given if "strategy" in given else None, project),
+        services.running(project),
+    )
+    try:
+        if "end" in given and current:
+            services.end(current, f"{signed_in(request).username} ended it.")
+        elif form.is_valid():
+            services.start(project, **form.cleaned_data)
+        if given and not form.errors:
+            return redirect("campaign", slug)
+    except InputError as error:
+        form.add_error(None, str(error))
+    jobs = worth_showing(project.jobs.filter(kind__in=["plan", "rank"]))
+    context: dict[str, object] = {
+        "project": project,
+        "form": form,
+        "campaign": current,
+        "earlier": project.campaigns.exclude(ended_at=None)[:_SHOWN],
+        "jobs": [job for job in jobs if job.state != "done"],
+    }
+    if current:
+        unseen = current.candidates.filter(handing_out.is_untouched()).select_related("sentence")
+        places = (Candidate.Place.IN_BATCH, Candidate.Place.WAITING)
+        upcoming = [one for place in places for one in unseen.filter(place=place)[:_SHOWN]]
+        context |= {"upcoming": upcoming[:_SHOWN], "reached": services.reached(current)}
+    return render(request, "campaigns/campaign.html", context)
+
+
+def next_sentence(request: HttpRequest, slug: str) -> HttpResponse:
+    project, after = get_object_or_404(Project, slug=slug), request.GET.get("after", "")
+    usable = after.isdecimal() and len(after) < 19
+    anchor = project.sentences.filter(pk=after).first() if usable else None
+    try:
+        if offer := handing_out.hand_out(project, signed_in(request), anchor):
+            return redirect(offer.sentence)
+        messages.success(request, "No other sentence is waiting. Export the trees, or import more.")
+    except handing_out.CampaignEndedError as news:
+        messages.success(request, f"{news} From now on, sentences come in document order.")
+    return redirect(project)

@@ -1,0 +1,1 @@
+"""Progress, the learning curve, and the effort that the parser saves."""

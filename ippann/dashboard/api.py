@@ -1,0 +1,43 @@
+from __future__ import annotations
+
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from ippann.dashboard import selectors
+from ippann.projects.models import Project
+from ippann.rest import Payload
+
+
+class EffortQuery(Payload):
+    by = serializers.ChoiceField(list(selectors.GROUPINGS), required=False)
+
+
+class EffortSerializer(Payload):
+    sentences = serializers.IntegerField()
+    tokens = serializers.IntegerField()
+    constituents = serializers.IntegerField()
+    edits = serializers.IntegerField()
+    corrections = serializers.IntegerField()
+    undone = serializers.IntegerField()
+    decorations = serializers.IntegerField()
+    seconds = serializers.FloatField()
+    tcer = serializers.FloatField(allow_null=True)
+    tcac = serializers.FloatField(allow_null=True)
+    reduction = serializers.FloatField(allow_null=True)
+    tokens_per_hour = serializers.FloatField(allow_null=True)
+    rows = serializers.ListField(child=serializers.DictField(), required=False)
+
+
+class Effort(APIView):
+    @extend_schema(parameters=[EffortQuery], responses=EffortSerializer)
+    def get(self, request: Request, slug: str) -> Response:
+        """The project's effort in all and, with `by`, in `rows` with the same figures."""
+        project = get_object_or_404(Project, slug=slug)
+        answer = selectors.total(project)
+        if grouping := EffortQuery.read(request.query_params).get("by"):
+            answer["rows"] = list(selectors.effort_by(project, grouping))
+        return Response(answer)

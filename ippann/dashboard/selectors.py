@@ -1,0 +1,133 @@
+"""Sums over the effort that annotations cost. Counts are summed first, and then divided."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from itertools import accumulate
+from typing import Any
+
+from django.db.models import Count, DateField, F, OuterRef, Subquery, Sum
+from django.db.models.functions import Cast
+
+from ippann.annotation.models import Effort
+from ippann.projects.models import Project
+from ippann.projects.parsers import BUILT_IN
+
+COUNTS = ("tokens", "constituents", "edits", "corrections", "undone", "decorations", "seconds")
+RATES = ("tcer", "tcac", "reduction", "tokens_per_hour")
+GROUPINGS = {"sentence": "pk", "annotator": "user__username", "model": "model", "day": "day"}
+FEWEST_HELD_OUT = 10
+
+_SOURCES = BUILT_IN | {"draft": "Imported drafts", "unknown": "Not recorded"}
+
+Row = dict[str, Any]
+
+
+def effort_by(project: Project, grouping: str) -> Iterator[Row]:
+    """Each row begins with what it is about, and goes on with `COUNTS` and `RATES`."""
+    if grouping == "sentence":
+        return _by_sentence(project)
+    rows = _sums(project, GROUPINGS[grouping])
+    if grouping == "model":
+        rows = _by_version(project, rows)
+    return ({grouping: str(key)} | with_rates(row) for key, row in rows)
+
+
+def columns(grouping: str) -> list[str]:
+    own = ["annotator", "model", "day", "text"] if grouping == "sentence" else ["sentences"]
+    return [grouping, *own, *COUNTS, *RATES]
+
+
+def overview(project: Project) -> dict[str, Any]:
+    """One pass over the efforts serves the total, the days, the annotators and the models."""
+    cells = list(_grouped(project, "day", "user__username", "base"))
+
+    def merged(field: str) -> list[tuple[Any, Row]]:
+        groups: dict[Any, list[Row]] = {}
+        for cell in cells:
+            groups.setdefault(cell[field], []).append(cell)
+        return [(key, _total(groups[key])) for key in sorted(groups)]
+
+    return {
+        "total": _total(cells),
+        "days": merged("day"),
+        "annotators": merged("user__username"),
+        "models": _by_version(project, merged("base")),
+    }
+
+
+def total(project: Project) -> Row:
+    return _total(row for _, row in _sums(project, "project"))
+
+
+def with_rates(counts: Row) -> Row:
+    def share(part: float, whole: float) -> float | None:
+        return part / whole if whole else None
+
+    return counts | {
+        "tcer": share(counts["edits"], counts["constituents"]),
+        "tcac": share(counts["corrections"], counts["constituents"]),
+        "reduction": share(counts["edits"] - counts["corrections"], counts["edits"]),
+        "tokens_per_hour": share(3600 * counts["tokens"], counts["seconds"]),
+    }
+
+
+def confirmed_by_day(project: Project) -> list[tuple[date, int]]:
+    """How many trees there were at the end of each day, by each tree's latest confirmation."""
+    trees = project.sentences.filter(confirmed_at__isnull=False).order_by()
+    days = trees.annotate(day=Cast("confirmed_at", DateField())).values_list("day")
+    rows = sorted(days.annotate(Count("pk")))
+    return list(zip((day for day, _ in rows), accumulate(n for _, n in rows), strict=True))
+
+
+def learning_curve(project: Project) -> list[Row]:
+    own = project.parsers.filter(key=OuterRef("key"))
+    points = project.scores.filter(milestone=True, trees__gte=FEWEST_HELD_OUT).annotate(
+        learnt=Subquery(own.values("trees")), refusal=Subquery(own.values("detail"))
+    )
+    rows = points.order_by("pk").values("learnt", "refusal", "f1", "tcac", "trees")
+    latest = {row["learnt"] or 0: dict(row) for row in rows if not row["refusal"]}
+    return [latest[learnt] | {"learnt": learnt} for learnt in sorted(latest)]
+
+
+def most_corrected(project: Project, limit: int = 10) -> list[Row]:
+    pairs = project.mistakes.values("wrong", "right").annotate(count=Count("pk"))
+    return [dict(pair) for pair in pairs.order_by("-count", "wrong", "right")[:limit]]
+
+
+def _grouped(project: Project, *fields: str) -> Iterator[Row]:
+    sums = {f"sum_{name}": Sum(name) for name in COUNTS}
+    rows = project.efforts.values(*fields).annotate(sentences=Count("pk"), **sums)
+    for row in rows.order_by(*fields):
+        yield {name.removeprefix("sum_"): value for name, value in row.items()}
+
+
+def _sums(project: Project, field: str) -> list[tuple[Any, Row]]:
+    return [(row.pop(field), row) for row in _grouped(project, field)]
+
+
+def _total(rows: Iterable[Row]) -> Row:
+    rows = list(rows)
+    return with_rates({name: sum(row[name] for row in rows) for name in ("sentences", *COUNTS)})
+
+
+def _by_version(project: Project, rows: list[tuple[Any, Row]]) -> list[tuple[Any, Row]]:
+    keys = [key for key, _ in rows]
+    parsers = project.parsers.filter(key__in=keys) if len(keys) < 500 else project.parsers.all()
+    numbers = dict(parsers.values_list("key", "number"))
+    ordered = sorted(rows, key=lambda row: numbers.get(row[0], 0))
+    return [(_source(key, numbers), row) for key, row in ordered]
+
+
+def _source(key: str, numbers: dict[str, int]) -> str:
+    return f"Version {numbers[key]}" if key in numbers else _SOURCES.get(key, key)
+
+
+def _by_sentence(project: Project) -> Iterator[Row]:
+    numbers = dict(project.parsers.values_list("key", "number"))
+    efforts = Effort.objects.filter(project=project).order_by("pk")
+    named = {"annotator": F("user__username"), "text": F("sentence__tokens")}
+    for row in efforts.values("sentence", "model", "day", *COUNTS, **named).iterator():
+        readable = {"model": _source(row["model"], numbers), "text": " ".join(row["text"])}
+        yield with_rates(row | readable | {"day": str(row["day"])})

@@ -1,0 +1,57 @@
+from __future__ import annotations
+
+from itertools import chain
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+
+from ippann.dashboard import selectors
+from ippann.plots import Plot
+from ippann.projects.models import Project
+from ippann.rest import download
+from ippann.spreadsheets import csv_lines
+
+_MOST_MODELS = 8
+
+
+def dashboard(request: HttpRequest, slug: str) -> HttpResponse:
+    project = get_object_or_404(Project, slug=slug)
+    effort, curve = selectors.overview(project), selectors.learning_curve(project)
+    trees = [(day.toordinal(), count) for day, count in selectors.confirmed_by_day(project)]
+    if trees:
+        trees.insert(0, (trees[0][0] - 1, 0))
+
+    def daily(rate: str) -> list[tuple[float, float]]:
+        days = effort["days"]
+        return [(day.toordinal(), row[rate]) for day, row in days if row[rate] is not None]
+
+    def learnt(score: str) -> dict[str, Any]:
+        return {score.upper(): [(point["learnt"], point[score]) for point in curve]}
+
+    rates = {"TCER: post-editing": daily("tcer"), "TCAC: working here": daily("tcac")}
+    plots = {
+        "progress": Plot("Day", "Confirmed trees", {"Trees": trees}, True, True),
+        "effort": Plot("Day", "Corrections per constituent", rates, True, True),
+        "f1": Plot("Trees learnt", "F1 on held-out trees", learnt("f1")),
+        "tcac": Plot("Trees learnt", "TCAC on held-out trees", learnt("tcac"), True),
+    }
+    context = effort | {
+        "project": project,
+        "plots": {name: plot.svg() for name, plot in plots.items() if all(plot.lines.values())},
+        "models": effort["models"][-_MOST_MODELS:],
+        "confirmed": trees[-1][1] if trees else 0,
+        "sentences": project.sentences.count(),
+        "mistakes": selectors.most_corrected(project),
+        "groupings": selectors.GROUPINGS,
+    }
+    return render(request, "dashboard/dashboard.html", context)
+
+
+def table(request: HttpRequest, slug: str, grouping: str) -> HttpResponseBase:
+    project = get_object_or_404(Project, slug=slug)
+    if grouping not in selectors.GROUPINGS:
+        raise Http404
+    names = selectors.columns(grouping)
+    rows = ([row[name] for name in names] for row in selectors.effort_by(project, grouping))
+    return download(f"{slug}-effort-by-{grouping}.csv", "text/csv", csv_lines(chain([names], rows)))

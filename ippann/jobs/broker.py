@@ -1,0 +1,52 @@
+"""The Celery application, and a broker for it that is only a SQLite file."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from celery import Celery
+from django.conf import settings
+from kombu.transport import TRANSPORT_ALIASES, sqlalchemy
+
+from ippann.jobs.kinds import LANES
+
+TASK = "ippann.run_job"
+
+
+class Channel(sqlalchemy.Channel):  # type: ignore[misc]
+    def _get(self, queue: str) -> Any:
+        """kombu would keep every message that it has delivered."""
+        message = super()._get(queue)
+        self._query_all(queue).filter_by(visible=False).delete(synchronize_session=False)
+        self.session.commit()
+        return message
+
+
+class Transport(sqlalchemy.Transport):  # type: ignore[misc]
+    Channel = Channel
+    polling_interval = 0.1
+
+
+app = Celery("ippann")
+app.conf.update(
+    broker_url=settings.BROKER_URL,
+    broker_connection_timeout=2,
+    broker_connection_retry_on_startup=True,
+    broker_connection_max_retries=None,
+    lanes={lane: f"ippann-{lane}" for lane in LANES},
+    task_ignore_result=True,
+    worker_enable_remote_control=False,
+    worker_prefetch_multiplier=1,
+    worker_hijack_root_logger=False,
+    worker_redirect_stdouts=False,
+)
+if settings.BROKER_URL.startswith("sqlite"):
+    TRANSPORT_ALIASES["ippann"] = f"{__name__}:Transport"
+    app.conf.broker_url = f"ippann+{settings.BROKER_URL}"
+
+
+def connect() -> None:
+    """Make the queues, before several processes try to at once."""
+    with app.producer_or_acquire() as producer:
+        for name in app.conf.lanes.values():
+            producer.maybe_declare(app.amqp.queues[name])

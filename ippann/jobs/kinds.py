@@ -1,0 +1,25 @@
+"""What a job can be. Each lane has its own workers, so that training holds up no quick update."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+QUICK, SLOW = LANES = "quick", "slow"
+
+
+class Kind(NamedTuple):
+    """`function` takes a `Run`, and returns true if it should be run again for the rest."""
+
+    title: str
+    lane: str
+    function: str
+
+
+KINDS = {
+    "learn": Kind("Learning the latest trees", QUICK, "ippann.learning.updating.learn"),
+    "train": Kind("Training on the whole treebank", SLOW, "ippann.learning.training.train"),
+    "score": Kind("Scoring on held-out trees", SLOW, "ippann.learning.scoring.score"),
+    "plan": Kind("Preparing the pool", SLOW, "ippann.campaigns.ranking.plan"),
+    "rank": Kind("Ranking the pool", SLOW, "ippann.campaigns.ranking.rank"),
+    "effort": Kind("Counting earlier effort", SLOW, "ippann.annotation.effort.catch_up"),
+}

@@ -1,0 +1,45 @@
+"""Asking for a job, and calling one off."""
+
+from __future__ import annotations
+
+import logging
+from contextlib import suppress
+from functools import partial
+
+from django.db import IntegrityError, transaction
+from django.db.models import F, QuerySet
+from django.utils import timezone
+
+from ippann.jobs.broker import TASK, app
+from ippann.jobs.kinds import KINDS
+from ippann.jobs.models import UNFINISHED, Job, State
+
+
+def enqueue(project: int, kind: str, part: int = 0) -> Job:
+    """As part of the caller's transaction. A job of this kind that is still waiting will do."""
+    waiting = Job.objects.filter(project=project, kind=kind, part=part, state=State.QUEUED)
+    with transaction.atomic():
+        # The update locks the row, so that no worker starts on it before the caller commits.
+        while not waiting.update(part=F("part")):
+            with suppress(IntegrityError), transaction.atomic():
+                job = Job.objects.create(
+                    project_id=project, kind=kind, part=part, seen_at=timezone.now()
+                )
+                transaction.on_commit(partial(send, job))
+                return job
+        return waiting.get()
+
+
+def send(job: Job) -> None:
+    """A message that is lost does no harm: the workers look for jobs that have waited long."""
+    try:
+        app.send_task(TASK, [job.pk], queue=app.conf.lanes[KINDS[job.kind].lane], retry=False)
+    except Exception as error:
+        logging.getLogger(__name__).error("The broker did not take job %s: %s", job.pk, error)
+
+
+def cancel(jobs: QuerySet[Job]) -> int:
+    """A running job changes nothing from now on, and stops when it next reports."""
+    return jobs.filter(state__in=UNFINISHED).update(
+        state=State.CANCELLED, detail="", seen_at=timezone.now()
+    )

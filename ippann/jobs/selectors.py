@@ -1,0 +1,13 @@
+from __future__ import annotations
+
+from django.db.models import QuerySet
+
+from ippann.jobs.models import Job, State
+
+
+def worth_showing(jobs: QuerySet[Job]) -> list[Job]:
+    """Of each kind: the one that is running, or else the latest."""
+    shown: dict[str, Job] = {}
+    for job in sorted(jobs, key=lambda job: (job.state != State.RUNNING, not job.is_unfinished)):
+        shown.setdefault(job.kind, job)
+    return sorted(shown.values(), key=lambda job: job.kind, reverse=True)

@@ -1,0 +1,98 @@
+from __future__ import annotations
+
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpResponseBase
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import generics, serializers, status
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from ippann.jobs.api import JobSerializer
+from ippann.learning import selectors, training, versions
+from ippann.learning.models import Learning
+from ippann.projects.models import Parser, Project
+from ippann.rest import Payload, download
+
+
+class VersionSerializer(serializers.ModelSerializer[Parser]):
+    live = serializers.SerializerMethodField()
+    f1 = serializers.FloatField(allow_null=True)
+    tcac = serializers.FloatField(allow_null=True)
+    held_out = serializers.IntegerField(allow_null=True)
+
+    class Meta:
+        model = Parser
+        fields = (
+            *("key", "number", "name", "origin", "scorer", "trees", "state", "detail"),
+            *("created_at", "live", "f1", "tcac", "held_out"),
+        )
+
+    def get_live(self, parser: Parser) -> bool:
+        return parser.key == parser.project.model
+
+
+class LearningSerializer(serializers.ModelSerializer[Learning]):
+    class Meta:
+        model = Learning
+        fields = ("online", "unannotated", "alpha", "mini_batch", "retrain_every")
+
+
+class TrainingSerializer(Payload):
+    scorer = serializers.CharField(max_length=300, required=False)
+    start = serializers.CharField(max_length=100, allow_blank=True, required=False)
+
+
+class Versions(generics.ListAPIView[Parser]):
+    """The versions of the project's parser that have not been pruned, newest first."""
+
+    queryset = Parser.objects.none()
+    serializer_class = VersionSerializer
+
+    def get_queryset(self) -> QuerySet[Any]:
+        return selectors.scored(get_object_or_404(Project, slug=self.kwargs["slug"]))
+
+
+class VersionFile(APIView):
+    @extend_schema(responses={(200, "application/zip"): bytes})
+    def get(self, request: Request, slug: str, key: str) -> HttpResponseBase:
+        """A model file."""
+        project = get_object_or_404(Project, slug=slug)
+        parser = versions.usable(project, key)
+        name = f"{slug}-{parser.number}.model" if parser else f"{key}.model"
+        return download(name, "application/zip", [versions.file_of(project, key)])
+
+
+class Use(APIView):
+    @extend_schema(request=None, responses={204: None})
+    def post(self, request: Request, slug: str, key: str) -> Response:
+        """Make this version the live one."""
+        versions.choose(get_object_or_404(Project, slug=slug), key)
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+
+class Settings(APIView):
+    @extend_schema(responses=LearningSerializer)
+    def get(self, request: Request, slug: str) -> Response:
+        return Response(LearningSerializer(Learning.of(get_object_or_404(Project, slug=slug))).data)
+
+    @extend_schema(request=LearningSerializer, responses=LearningSerializer)
+    def post(self, request: Request, slug: str) -> Response:
+        """Change the settings that are given."""
+        project = get_object_or_404(Project, slug=slug)
+        given = LearningSerializer(data=request.data, partial=True)
+        given.is_valid(raise_exception=True)
+        training.configure(project, **given.validated_data)
+        return Response(LearningSerializer(Learning.of(project)).data)
+
+
+class Train(APIView):
+    @extend_schema(request=TrainingSerializer, responses={202: JobSerializer})
+    def post(self, request: Request, slug: str) -> Response:
+        """Train on the whole treebank."""
+        project = get_object_or_404(Project, slug=slug)
+        job = training.request(project, **TrainingSerializer.read(request.data))
+        return Response(JobSerializer(job).data, status.HTTP_202_ACCEPTED)

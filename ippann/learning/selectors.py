@@ -1,0 +1,48 @@
+"""Questions about a project's versions."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from django.db.models import OuterRef, QuerySet, Subquery
+
+from ippann.learning import scoring
+from ippann.projects.models import Parser, Project
+from parser_core.evaluation.effort import rates
+
+
+class Comparison(NamedTuple):
+    """Over the held-out trees that both were scored on. `better` and `worse` are the first's."""
+
+    trees: int
+    figures: list[dict[str, float]]
+    better: int
+    worse: int
+    verdict: str
+
+
+def scored(project: Project) -> QuerySet[Any]:
+    """Those that can still be used, each with `f1`, `tcac` and the `held_out` trees behind them."""
+    score = project.scores.filter(key=OuterRef("key"))
+    return project.parsers.exclude(state=Parser.State.PRUNED).annotate(
+        f1=Subquery(score.values("f1")),
+        tcac=Subquery(score.values("tcac")),
+        held_out=Subquery(score.values("trees")),
+    )
+
+
+def compare(project: Project, first: str, second: str) -> Comparison | None:
+    ours, theirs = (scoring.stored_efforts(project, key) for key in (first, second))
+    if not (shared := sorted(ours.keys() & theirs.keys())):
+        return None
+    ours, theirs = ({name: efforts[name] for name in shared} for efforts in (ours, theirs))
+    more = [ours[name].corrections - theirs[name].corrections for name in shared]
+    verdict = "Neither is clearly better."
+    if scoring.objection(ours, theirs):
+        verdict = "The second is clearly better."
+    elif scoring.objection(theirs, ours):
+        verdict = "The first is clearly better."
+    figures = [rates(list(efforts.values())) for efforts in (ours, theirs)]
+    return Comparison(
+        len(shared), figures, sum(n < 0 for n in more), sum(n > 0 for n in more), verdict
+    )

@@ -1,0 +1,90 @@
+"""Full re-estimation from the project's treebank."""
+
+from __future__ import annotations
+
+import re
+
+from django.utils import timezone
+
+from ippann.jobs.models import Job
+from ippann.jobs.queue import enqueue
+from ippann.jobs.running import Run
+from ippann.learning import scoring, treebank, versions
+from ippann.learning.models import Learning
+from ippann.projects.models import Origin, Parser, Project
+from ippann.projects.parsers import model_named
+from parser_core import InputError
+from parser_core.learning.encoder import check_installed
+from parser_core.model_file import model_bytes
+from parser_core.online.lessons import pack_lessons
+from parser_core.online.reestimation import reestimate
+
+_NO_TREES = "There are no trees to learn from. Confirm some, or import finished ones."
+
+
+def request(project: Project, scorer: str | None = None, start: str | None = None) -> Job:
+    """The scorer and the starting model hold for later trainings too."""
+    learning = Learning.of(project)
+    learning.scorer = scorer or learning.scorer
+    if learning.scorer not in ("none", "features"):
+        check_installed()
+    if not treebank.confirmed(project).exists():
+        raise InputError(_NO_TREES)
+    if start is not None:
+        if (parser := versions.usable(project, start)) and parser.is_learnt:
+            raise InputError("That version has learnt these trees already. Start from another.")
+        learning.start = start
+    learning.save(update_fields=["scorer", "start"])
+    return enqueue(project.pk, "train")
+
+
+def configure(project: Project, **settings: object) -> None:
+    Learning.objects.filter(pk=Learning.of(project).pk).update(**settings)
+    if settings.get("online"):
+        enqueue(project.pk, "learn")
+
+
+def train(run: Run) -> None:
+    project, began = run.job.project, timezone.now()
+    learning = Learning.of(project)
+    Learning.objects.filter(pk=project.pk).update(trained_at=began)
+    run.tell("Reading the treebank")
+    treebank.divide(project)
+    found = treebank.trees(treebank.stamps(treebank.for_training(project)))
+    if not (trees := {pk: (stamp, tree) for pk, stamp, tree in found}):
+        raise InputError(_NO_TREES)
+
+    def tell(text: str) -> None:
+        steps = re.search(r"(\d+) of (\d+)", text.replace(",", ""))
+        run.tell(text, steps and int(steps[1]) / int(steps[2]))
+
+    learner = reestimate(model_named(learning.start), trees, learning.scorer, tell)
+    run.tell("Scoring on held-out trees")
+    tests, content = scoring.held_out_trees(project), model_bytes(learner.model._parts)
+    efforts, lessons = scoring.measure(learner.model, tests), pack_lessons(learner.lessons, {})
+    project.refresh_from_db()
+    live = project.model
+    objection = live and scoring.objection(efforts, scoring.efforts_of(project, live, tests))
+    with run.committing():
+        parser = versions.store(
+            project,
+            content,
+            lessons,
+            name="Trained on the treebank",
+            origin=Origin.TRAINED,
+            scorer=learner.model.scorer,
+            start=learning.start,
+            trees=len(trees),
+            state=Parser.State.REFUSED if objection else Parser.State.READY,
+            detail=objection,
+        )
+        scoring.record(project, parser.key, efforts, milestone=True)
+        overruled = Learning.objects.filter(pk=project.pk, chosen_at__gt=began).exists()
+        if objection or overruled:
+            reason = objection or "Another was chosen while it was being trained."
+            run.finish(f"{parser} did not go live. {reason}")
+        else:
+            versions.go_live(project, parser.key)
+            enqueue(project.pk, "learn")  # what was confirmed meanwhile
+            run.finish(f"{parser}, from {len(trees):,} trees, went live.")
+    versions.prune(project)

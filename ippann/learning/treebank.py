@@ -1,0 +1,87 @@
+"""A project's confirmed trees, divided into those to learn from and those that are held out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from zlib import crc32
+
+from django.db.models import QuerySet
+
+from ippann.projects.models import Project, Sentence
+from parser_core import Tree
+from parser_core.decoration.layers import skeleton
+from parser_core.formats.continuity import make_continuous
+from parser_core.formats.entry import Entry
+
+ONE_IN = 10
+MOST_HELD_OUT = 200
+LEARNT_FIRST = 20
+"""A project's first trees are all learnt: it needs them more than it needs a score."""
+LONGEST_HELD_OUT = 100
+
+
+def confirmed(project: Project) -> QuerySet[Sentence]:
+    return project.sentences.filter(confirmed_at__isnull=False)
+
+
+def for_training(project: Project) -> QuerySet[Sentence]:
+    return confirmed(project).filter(held_out=False).order_by("confirmed_at", "pk")
+
+
+def held_out(project: Project) -> QuerySet[Sentence]:
+    return confirmed(project).filter(held_out=True).order_by("pk")
+
+
+def is_reserved(tokens: Sequence[str]) -> bool:
+    """By the words alone, so that no model has a say, and copies fall on the same side."""
+    words = " ".join(tokens).encode("utf-8", "replace")
+    return 0 < len(tokens) <= LONGEST_HELD_OUT and crc32(words) % ONE_IN == 0
+
+
+def has_room(project: Project) -> bool:
+    return held_out(project).count() < MOST_HELD_OUT
+
+
+def is_holding_out(project: Project) -> bool:
+    return has_room(project) and for_training(project)[LEARNT_FIRST - 1 :].exists()
+
+
+def divide(project: Project) -> None:
+    """Decide, once and for all, which side each new tree is on."""
+    undecided = confirmed(project).filter(held_out=None).exclude(tokens=[])
+    if not (rows := list(undecided.order_by("pk").values_list("pk", "tokens"))):
+        return
+    learnt = for_training(project).count()
+    held = [" ".join(tokens) for tokens in held_out(project).values_list("tokens", flat=True)]
+    reserved = [row for row in rows[max(LEARNT_FIRST - learnt, 0) :] if is_reserved(row[1])]
+    room = max(MOST_HELD_OUT - len(held), 0)
+    if len(reserved) > room:  # from all over a large import, not from its first documents
+        reserved = [reserved[at * len(reserved) // room] for at in range(room)]
+    texts = {*held, *(" ".join(tokens) for _, tokens in reserved)}
+    for side in (True, False):
+        ids = [pk for pk, tokens in rows if (" ".join(tokens) in texts) == side]
+        for some in _chunks(ids):
+            Sentence.objects.filter(pk__in=some, held_out=None).update(held_out=side)
+
+
+def stamps(sentences: QuerySet[Sentence]) -> dict[int, int]:
+    """Each tree's revision, by its sentence."""
+    return dict(sentences.values_list("pk", "revision"))
+
+
+def trees(ids: Iterable[int]) -> Iterator[tuple[int, str, Tree]]:
+    """Each sentence's id, stamp and skeleton, made continuous if it is not."""
+    for some in _chunks(ids):
+        rows = Sentence.objects.only("revision", "confirmed").in_bulk(some)
+        for pk in some:
+            if (row := rows.get(pk)) and row.confirmed:
+                tree = skeleton(make_continuous(Entry.from_json(row.confirmed)))
+                if tree.tokens:
+                    yield pk, str(row.revision), tree
+
+
+def _chunks(ids: Iterable[int]) -> Iterator[list[int]]:
+    rest = iter(ids)
+    while some := list(islice(rest, 500)):
+        yield some

@@ -1,0 +1,108 @@
+"""The online update. It learns the difference between the treebank and what the live version has
+learnt, so it can be run any number of times, and each tree counts once."""
+
+from __future__ import annotations
+
+from django.db import transaction
+
+from ippann.jobs.queue import enqueue
+from ippann.jobs.running import Run
+from ippann.learning import guesses, scoring, treebank, versions
+from ippann.learning.models import Learning
+from ippann.projects.models import Origin, Parser, Project
+from parser_core.online.learner import Learner
+from parser_core.online.lessons import Lesson, Lessons, pack_lessons
+from parser_core.online.snapshots import pack_learner
+
+MOST_AT_ONCE = 50
+"""More trees than this, as from an import, are left to a full training."""
+
+
+def learn(run: Run) -> bool:
+    project = run.job.project
+    learning = Learning.of(project)
+    treebank.divide(project)
+    since = {"confirmed_at__gt": learning.trained_at} if learning.trained_at else {}
+    untrained = treebank.for_training(project).filter(**since).count()
+    if 0 < learning.retrain_every <= untrained:
+        enqueue(project.pk, "train")
+    if not learning.online:
+        return False
+
+    learner, stamps = versions.learner_of(project), treebank.stamps(treebank.for_training(project))
+    known = learner.lessons
+    pending = [
+        pk for pk, stamp in stamps.items() if pk not in known or known[pk].stamp != str(stamp)
+    ]
+    if len(pending) > MOST_AT_ONCE:
+        if learning.retrain_every and untrained > MOST_AT_ONCE:
+            enqueue(project.pk, "train")
+        annotated = project.efforts.order_by("-pk").values_list("sentence", flat=True)
+        pending = sorted(set(annotated[:MOST_AT_ONCE]).intersection(pending))
+    trees = list(treebank.trees(pending))
+    trees = trees[: len(trees) - len(trees) % learning.mini_batch]
+    new = {pk: Lesson.of(stamp, tree) for pk, stamp, tree in trees}
+    withdrawn = _withdrawn(project, known, set(stamps))
+    # With no parser yet, a guess would be a flat tree.
+    guessed = dict(guesses.from_unfinished_work(project, learner)) if project.model else {}
+    if learning.unannotated and project.model:
+        guessed |= guesses.from_unannotated(project, learner, len(new))
+    if not (new or withdrawn or (guessed and learning.mini_batch == 1)):
+        run.tell("There was nothing new to learn.")
+        return False
+    learner = learner.learning({**guessed, **new}, learning.alpha, learning.mini_batch, withdrawn)
+    return not _publish(run, learner, f"{len(new)} new tree{'s' * (len(new) != 1)}")
+
+
+def _withdrawn(project: Project, known: Lessons, in_treebank: set[int]) -> list[int]:
+    """Trees that have left the treebank, and guesses at sentences that are gone or held out."""
+    absent = known.keys() - in_treebank
+    guessed = [pk for pk in absent if known[pk].is_guess]
+    waiting = project.sentences.filter(pk__in=guessed).exclude(held_out=True)
+    return sorted(absent - set(waiting.values_list("pk", flat=True)))
+
+
+def _publish(run: Run, learner: Learner, news: str) -> bool:
+    """False if another version went live meanwhile, so that the update must go on from that."""
+    project = run.job.project
+    live, before = project.model, versions.usable(project, project.model)
+    base = before.base if before and before.origin == Origin.ONLINE else live
+    tests = scoring.held_out_trees(project, sample=True)
+    efforts = scoring.measure(learner.model, tests)
+    # Against the base too, or many steps that are each a little worse would pass.
+    rivals = (scoring.efforts_of(project, key, tests) for key in {live, base} if key)
+    objection = max((scoring.objection(efforts, rival) for rival in rivals), default="")
+    content = pack_learner(learner)
+    lessons = pack_lessons(learner.lessons, versions.lessons_of_base(base))
+    with run.committing():
+        parser = versions.store(
+            project,
+            content,
+            lessons,
+            name="Online update",
+            origin=Origin.ONLINE,
+            scorer=learner.model.scorer,
+            base=base,
+            start=before.start if before and before.is_learnt else live,
+            trees=sum(not lesson.is_guess for lesson in learner.lessons.values()),
+            state=Parser.State.REFUSED if objection else Parser.State.READY,
+            detail=objection,
+        )
+        scoring.record(project, parser.key, efforts)
+        if not objection and not versions.go_live(project, parser.key, instead_of=live):
+            transaction.set_rollback(True)
+            return False
+    run.tell(f"{parser}, with {news}, {'did not go live' if objection else 'went live'}.")
+    if not objection:
+        versions.keep_at_hand(project, learner)
+        _extend_curve(project, parser, bool(tests))
+    versions.prune(project)
+    return True
+
+
+def _extend_curve(project: Project, parser: Parser, can_score: bool) -> None:
+    points = project.scores.filter(milestone=True).values("key")
+    last = project.parsers.filter(key__in=points).values_list("trees", flat=True).first() or 0
+    if can_score and abs(parser.trees - last) >= max(10, last / 20):
+        project.scores.filter(key=parser.start).update(milestone=True)
+        enqueue(project.pk, "score")

@@ -1,0 +1,166 @@
+"""Storing, choosing and pruning the versions of a project's parser."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Iterable
+from datetime import timedelta
+from functools import lru_cache
+from typing import Any
+
+from django.db import transaction
+from django.db.models import F, Max
+from django.utils import timezone
+
+from ippann.annotation.models import Annotation
+from ippann.jobs.queue import enqueue
+from ippann.learning.models import Learning
+from ippann.projects import tag_sets
+from ippann.projects.models import Origin, Parser, ParserFile, Project
+from ippann.projects.parsers import BUILT_IN, model_named
+from parser_core import InputError, Model
+from parser_core.learning.encoder import check_installed, load_encoder
+from parser_core.model_file import model_bytes, read_stream
+from parser_core.online.learner import Learner
+from parser_core.online.lessons import Lessons, unpack_lessons
+from parser_core.online.snapshots import unpack_learner
+
+KEPT = 5
+"""Of each: online updates, full trainings, and points of the learning curve."""
+KEPT_FOR_EDITING = timedelta(days=1)
+MOST_KEPT_FOR_EDITING = 100
+MAX_FILE_BYTES = 128 * 2**20
+
+_latest: dict[int, tuple[str, Learner]] = {}
+
+
+def store(project: Project, content: bytes, lessons: bytes = b"", **fields: Any) -> Parser:
+    with transaction.atomic():
+        Project.objects.filter(pk=project.pk).update(model=F("model"))  # one numbering at a time
+        number = (project.parsers.aggregate(last=Max("number"))["last"] or 0) + 1
+        parser = project.parsers.create(number=number, **fields)
+        ParserFile.objects.create(parser=parser, content=content, lessons=lessons)
+    return parser
+
+
+def go_live(project: Project, key: str, instead_of: str | None = None) -> bool:
+    """One update, so that a sentence is opened with the old version or with the new."""
+    row = Project.objects.filter(pk=project.pk)
+    if not (row if instead_of is None else row.filter(model=instead_of)).update(model=key):
+        return False
+    project.model = key
+    if project.campaigns.filter(ended_at=None).exists():
+        enqueue(project.pk, "plan")
+    return True
+
+
+def usable(project: Project, key: str) -> Parser | None:
+    """None for one that is built in."""
+    if key in BUILT_IN:
+        return None
+    if parser := project.parsers.filter(key=key, file__isnull=False).first():
+        return parser
+    raise InputError("This project has no such parser, or no longer. Choose one from its list.")
+
+
+def choose(project: Project, key: str) -> None:
+    """Training will start from it too or, if it was learnt here, from what it started from."""
+    parser = usable(project, key)
+    if encoder := model_named(key)._encoder:
+        load_encoder(encoder)
+    learning = Learning.of(project)
+    with transaction.atomic():
+        go_live(project, key)
+        usable(project, key)  # it may have been pruned just before
+        learning.start = parser.start if parser and parser.is_learnt else key
+        learning.scorer, learning.chosen_at = encoder or learning.scorer, timezone.now()
+        if not (parser and parser.is_learnt):
+            learning.trained_at = None
+        learning.save()
+    if not project.closed:
+        tag_sets.start_from_model(project)
+
+
+def upload(project: Project, file: Any) -> Parser:
+    if file.size > MAX_FILE_BYTES:
+        raise InputError(f"{file.name}: the limit for a model is {MAX_FILE_BYTES >> 20} MB.")
+    content = file.read()
+    model = Model(read_stream(io.BytesIO(content), file.name))
+    if model._encoder:
+        check_installed()
+    parser = store(project, content, name=file.name, origin=Origin.UPLOADED, scorer=model.scorer)
+    choose(project, parser.key)
+    return parser
+
+
+def copy(project: Project, source: Project) -> Parser:
+    """The other project's live version, whole, so that this one does not depend on it."""
+    if not source.model:
+        raise InputError(f"The project {source.name} has no parser to copy.")
+    name, scorer = f"From {source.name}", model_named(source.model).scorer
+    content = file_of(source, source.model)
+    parser = store(project, content, name=name, origin=Origin.UPLOADED, scorer=scorer)
+    choose(project, parser.key)
+    return parser
+
+
+def file_of(project: Project, key: str) -> bytes:
+    parser = usable(project, key)
+    if parser and parser.origin != Origin.ONLINE:
+        return bytes(parser.file.content)
+    return model_bytes(model_named(key)._parts)
+
+
+def learner_of(project: Project) -> Learner:
+    key, learner = _latest.get(project.pk, (None, None))
+    if learner and key == project.model:
+        return learner
+    parser = usable(project, project.model)
+    if not parser or parser.origin != Origin.ONLINE:
+        return Learner.of(model_named(project.model), lessons_of_base(project.model))
+    lessons = unpack_lessons(bytes(parser.file.lessons), lessons_of_base(parser.base))
+    return unpack_learner(bytes(parser.file.content), model_named(parser.base), lessons)
+
+
+def keep_at_hand(project: Project, learner: Learner) -> None:
+    """The live version's, which the next update will most likely go on from."""
+    _latest.pop(project.pk, None)
+    _latest[project.pk] = project.model, learner
+    for stale in list(_latest)[:-4]:
+        del _latest[stale]
+
+
+@lru_cache(maxsize=4)
+def lessons_of_base(key: str) -> Lessons:
+    stored = ParserFile.objects.filter(parser__key=key).values_list("lessons", flat=True).first()
+    return unpack_lessons(bytes(stored or b""), {})
+
+
+@transaction.atomic
+def prune(project: Project) -> None:
+    """Old versions lose their files. Their numbers and scores stay, for the dashboard."""
+    Project.objects.filter(pk=project.pk).update(model=F("model"))  # nothing goes live meanwhile
+    project.refresh_from_db()
+    rows = project.parsers.filter(file__isnull=False).values_list("key", "origin", "base", "start")
+    stored = {key: rest for key, *rest in rows}
+    milestones = set(project.scores.filter(milestone=True).values_list("key", flat=True))
+    edited = Annotation.objects.filter(
+        model__in=stored, touched_at__gt=timezone.now() - KEPT_FOR_EDITING
+    )
+    kept = {project.model, Learning.of(project).start}
+    kept.update(
+        edited.order_by("-touched_at").values_list("model", flat=True)[:MOST_KEPT_FOR_EDITING],
+        _first(key for key in stored if key in milestones),
+        _first(key for key in stored if stored[key][0] == Origin.ONLINE),
+        _first(key for key in stored if stored[key][0] == Origin.TRAINED),
+        (key for key in stored if stored[key][0] == Origin.UPLOADED),
+    )
+    kept.update([needed for key in kept & stored.keys() for needed in stored[key][1:]])
+    if gone := stored.keys() - kept:
+        ParserFile.objects.filter(parser__key__in=gone).only("pk").delete()
+        project.parsers.filter(key__in=gone).update(state=Parser.State.PRUNED)
+        project.scores.filter(key__in=gone).update(efforts={})
+
+
+def _first(keys: Iterable[str]) -> list[str]:
+    return list(keys)[:KEPT]

@@ -1,0 +1,90 @@
+"""Effort, from the action log."""
+
+import csv
+import io
+import json
+from datetime import timedelta
+
+import pytest
+from django.db.models import F
+
+from ippann.accounts.models import User
+from ippann.annotation.models import Action
+from ippann.cli import main
+from parser_core import read_trees
+from tests.ippann.conftest import drain
+from tests.parser_core.samples import attachments
+
+
+def effort(api, query=""):
+    return api.get(f"projects/p/effort/?{query}").json()
+
+
+def test_the_dashboard_has_the_figures_that_simulate_gives(api, visitor, harbour, capsys):
+    api.post("projects/p/learning/", online=False)
+    api.upload_words(trees := list(read_trees(harbour)))
+    for index, tree in enumerate(trees):
+        api.open(index).build(tree)
+        drain()
+    assert main(["simulate", "english", str(harbour), "--json"]) == 0
+    simulated, page = json.loads(capsys.readouterr().out), visitor.get("/projects/p/dashboard/")
+    assert 0 < simulated["tcac"] < simulated["tcer"]
+    for name in ("tcer", "tcac"):
+        assert effort(api)[name] == pytest.approx(simulated[name])
+        assert f'id="{name}">{simulated[name]:.4f}<' in page.text
+    for grouping in ("sentence", "annotator", "model", "day"):
+        rows = effort(api, f"by={grouping}")["rows"]
+        assert sum(row["corrections"] for row in rows) == simulated["corrections"]
+
+
+def test_learning_online_saves_corrections_on_an_unknown_scheme(tmp_path, capsys):
+    (tmp_path / "gold").write_text("\n".join(map(str, attachments(0, 8))))
+    counts = []
+    for flags in ([], ["--online"]):
+        assert main(["simulate", "english", str(tmp_path / "gold"), "--json", *flags]) == 0
+        counts.append(json.loads(capsys.readouterr().out)["corrections"])
+    assert counts[1] < 0.8 * counts[0]
+
+
+def test_undone_edits_and_decoration_are_counted_apart(api, visitor):
+    api.upload("The ferry has sunk .")
+    work = api.open()
+    work.relabel(1, "WRONG")
+    work.do("undo")
+    work.relabel(1, "BOAT")
+    work.do("decoration", position=1, functions=["SBJ"])
+    work.do("confirm")
+    found = effort(api)
+    assert [found[key] for key in ("corrections", "edits", "undone", "decorations")] == [1, 1, 1, 1]
+    assert "<bdi>NP</bdi> → <bdi>BOAT</bdi>" in visitor.get("/projects/p/dashboard/").text
+
+
+def test_idle_gaps_are_left_out_of_the_active_time(api):
+    api.upload("The ferry left .")
+    work = api.open()
+    work.relabel(1, "A")
+    work.relabel(1, "B")
+    for version, earlier in ((0, 3660), (1, 3600), (2, 0)):
+        moment = F("created_at") - timedelta(seconds=earlier)
+        Action.objects.filter(version=version).update(created_at=moment)
+    work.do("confirm")
+    found = effort(api)
+    assert 60 <= found["seconds"] < 120
+    assert found["tokens_per_hour"] == pytest.approx(3600 * 4 / found["seconds"])
+
+
+def test_the_csv_holds_no_formula(api, visitor):
+    User.objects.update(username="@ada")
+    api.upload('=HYPERLINK , "x" é')
+    api.open().do("confirm")
+    text = visitor.get("/projects/p/dashboard/sentence.csv").getvalue().decode("utf-8-sig")
+    (row,) = csv.DictReader(io.StringIO(text))
+    assert (row["annotator"], row["text"]) == ("'@ada", '\'=HYPERLINK , "x" é')
+
+
+def test_the_learning_curve_has_a_point_for_each_training(blank, visitor):
+    for seed in (0, 1):
+        blank.upload_gold(attachments(seed, 200))
+        drain()
+    plot = visitor.get("/projects/p/dashboard/").context["plots"]["f1"]
+    assert plot.count("<circle") == 2
