@@ -76,7 +76,7 @@ DATABASES = {
         },
     }
 }
-BROKER_URL = f"sqlite:///{DATA_DIR / 'queue.sqlite3'}"
+BROKER_URL = ""  # a file in the data folder
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "accounts.User"

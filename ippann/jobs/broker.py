@@ -7,6 +7,7 @@ from typing import Any
 from celery import Celery
 from django.conf import settings
 from kombu.transport import TRANSPORT_ALIASES, sqlalchemy
+from sqlalchemy import URL, Engine, create_engine, event
 
 from ippann.jobs.kinds import LANES
 
@@ -14,6 +15,15 @@ TASK = "ippann.run_job"
 
 
 class Channel(sqlalchemy.Channel):  # type: ignore[misc]
+    def _engine_from_config(self) -> Engine:
+        """Not from a URL, in which a folder's name could be misread. A lost message does no harm,
+        so sending one need not wait for the disk."""
+        path = settings.DATA_DIR / "queue.sqlite3"
+        engine = create_engine(URL.create("sqlite", database=str(path)))
+        pragmas = "PRAGMA journal_mode=WAL; PRAGMA synchronous=NORMAL"
+        event.listen(engine, "connect", lambda database, _: database.executescript(pragmas))
+        return engine
+
     def _get(self, queue: str) -> Any:
         """kombu would keep every message that it has delivered."""
         message = super()._get(queue)
@@ -27,9 +37,11 @@ class Transport(sqlalchemy.Transport):  # type: ignore[misc]
     polling_interval = 0.1
 
 
+TRANSPORT_ALIASES["ippann"] = f"{__name__}:Transport"
+
 app = Celery("ippann")
 app.conf.update(
-    broker_url=settings.BROKER_URL,
+    broker_url=settings.BROKER_URL or "ippann://",
     broker_connection_timeout=2,
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
@@ -40,9 +52,6 @@ app.conf.update(
     worker_hijack_root_logger=False,
     worker_redirect_stdouts=False,
 )
-if settings.BROKER_URL.startswith("sqlite"):
-    TRANSPORT_ALIASES["ippann"] = f"{__name__}:Transport"
-    app.conf.broker_url = f"ippann+{settings.BROKER_URL}"
 
 
 def connect() -> None:

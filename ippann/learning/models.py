@@ -21,7 +21,7 @@ class Learning(models.Model):
     mini_batch = models.PositiveSmallIntegerField(
         "Trees in a step", default=1, validators=[MinValueValidator(1), MaxValueValidator(50)]
     )
-    unannotated = models.BooleanField("Learn from unannotated sentences too", default=False)
+    unannotated = models.BooleanField("Learn from unannotated text too", default=False)
     retrain_every = models.PositiveIntegerField(
         "Train anew after this many trees",
         default=100,

@@ -9,6 +9,7 @@ from zlib import crc32
 from django.db.models import QuerySet
 
 from ippann.projects.models import Project, Sentence
+from ippann.projects.parsers import model_named
 from parser_core import Tree
 from parser_core.decoration.layers import skeleton
 from parser_core.formats.continuity import make_continuous
@@ -19,6 +20,7 @@ MOST_HELD_OUT = 200
 LEARNT_FIRST = 20
 """A project's first trees are all learnt: it needs them more than it needs a score."""
 LONGEST_HELD_OUT = 100
+_ANNOTATED_AT_ONCE = 50
 
 
 def confirmed(project: Project) -> QuerySet[Sentence]:
@@ -55,6 +57,8 @@ def divide(project: Project) -> None:
     learnt = for_training(project).count()
     held = [" ".join(tokens) for tokens in held_out(project).values_list("tokens", flat=True)]
     reserved = [row for row in rows[max(LEARNT_FIRST - learnt, 0) :] if is_reserved(row[1])]
+    if len(rows) <= _ANNOTATED_AT_ONCE:
+        reserved = [row for row in reserved if not _has_a_new_label(project, row[0])]
     room = max(MOST_HELD_OUT - len(held), 0)
     if len(reserved) > room:  # from all over a large import, not from its first documents
         reserved = [reserved[at * len(reserved) // room] for at in range(room)]
@@ -63,6 +67,13 @@ def divide(project: Project) -> None:
         ids = [pk for pk, tokens in rows if (" ".join(tokens) in texts) == side]
         for some in _chunks(ids):
             Sentence.objects.filter(pk__in=some, held_out=None).update(held_out=side)
+
+
+def _has_a_new_label(project: Project, sentence: int) -> bool:
+    """Then the annotator needs it learnt."""
+    model = model_named(project.model)
+    known = {*model.labels, *model.tags}
+    return any(n.label not in known for *_, tree in trees([sentence]) for n in tree.constituents)
 
 
 def stamps(sentences: QuerySet[Sentence]) -> dict[int, int]:

@@ -155,6 +155,15 @@ def test_a_sentence_that_is_split_leaves_the_model(blank):
     assert "BOTH" not in live().labels
 
 
+def test_a_tree_with_a_new_label_is_not_held_out(blank):
+    blank.upload_gold(attachments(0, 30))
+    drain()
+    plain, new, *_ = (tree for tree in attachments(1, 99) if treebank.is_reserved(tree.tokens))
+    blank.upload_gold([plain, str(new).replace("(S ", "(NEW ")])
+    drain()
+    assert list(Sentence.objects.values_list("held_out", flat=True))[-2:] == [True, False]
+
+
 def test_the_same_words_fall_on_the_same_side(blank):
     trees = attachments(0, 100) * 2
     Random(0).shuffle(tail := trees[100:])

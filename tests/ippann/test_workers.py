@@ -13,7 +13,7 @@ from tests.parser_core.samples import attachments
 
 @pytest.fixture(scope="module")
 def data(tmp_path_factory):
-    return tmp_path_factory.mktemp("data")
+    return tmp_path_factory.mktemp("data") / "my trees %20+"
 
 
 @pytest.fixture(scope="module")
