@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from functools import lru_cache
 
 from parser_core.errors import InputError
@@ -65,6 +66,10 @@ def indices_in(subtree: Node) -> list[int]:
         if node.label not in ("ID", "CODE") and (index := trace_index(node.word or "")) is not None:
             found.append(index)
     return found
+
+
+def renumbered(suffix: str, numbers: Mapping[int, int]) -> str:
+    return _INDEX.sub(lambda m: f"{m[0][0]}{numbers.get(int(m[1]), m[1])}", suffix)
 
 
 def shifted(suffix: str, by: int) -> str:

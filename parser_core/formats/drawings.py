@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from xml.sax.saxutils import escape
 
@@ -40,11 +40,20 @@ def write_forest(entries: Iterable[Entry], report: Report) -> Iterator[str]:
 
 def write_svg(entries: Iterable[Entry], report: Report) -> Iterator[str]:
     """One picture, with each tree below the last."""
-    drawings = [_draw(entry) for entry in islice(entries, MAX_TREES_IN_SVG + 1)]
+    drawings = [_draw(entry, {}) for entry in islice(entries, MAX_TREES_IN_SVG + 1)]
     if len(drawings) > MAX_TREES_IN_SVG:
         raise InputError(
             f"The limit for one SVG picture is {MAX_TREES_IN_SVG:,} trees. Give fewer."
         )
+    yield from _sheet(drawings)
+
+
+def marked_svg(entry: Entry, marks: Mapping[Node, str]) -> str:
+    """One tree, with some nodes highlighted, each with a short note or none."""
+    return "".join(_sheet([_draw(entry, marks)]))
+
+
+def _sheet(drawings: list[tuple[str, int, int]]) -> Iterator[str]:
     width = max((width for _, width, _ in drawings), default=0)
     height = sum(height for _, _, height in drawings)
     yield (
@@ -59,7 +68,7 @@ def write_svg(entries: Iterable[Entry], report: Report) -> Iterator[str]:
     yield "</svg>\n"
 
 
-def _draw(entry: Entry) -> tuple[str, int, int]:
+def _draw(entry: Entry, marks: Mapping[Node, str]) -> tuple[str, int, int]:
     """The words stand at y = 0. Returns the markup, its width and its height."""
     top = _top(entry)
     nodes = list(descendants(top))
@@ -87,6 +96,7 @@ def _draw(entry: Entry) -> tuple[str, int, int]:
             if entry.discontinuous:  # a gap shows that two branches cross and do not meet
                 parts.append(f'<path d="{drops}" stroke="white" stroke-width="7"/>\n')
             parts.append(_path(f"M{x} {y + 5}v10M{left} {y + 15}H{right}{drops}"))
+    parts += [_highlight(*places[node], node, marks[node]) for node in nodes if node in marks]
     parts += [_text(*places[node], node.label + node.suffix) for node in nodes]
     return "".join(parts), total, 15 + 2 * _MARGIN - places[top][1]
 
@@ -114,6 +124,13 @@ def _width(text: str) -> float:
 
 def _text(x: int, y: int, text: str, more: str = "") -> str:
     return f'<text x="{x}" y="{y}"{more}>{escape(_CONTROLS.sub("", text))}</text>\n'
+
+
+def _highlight(x: int, y: int, node: Node, note: str) -> str:
+    half = round(_width(node.label + node.suffix) / 2) + 4
+    box = f'x="{x - half}" y="{y - 15}" width="{2 * half}" height="20" rx="5"'
+    small = ' font-family="sans-serif" font-size="11" font-weight="bold" fill="#96520a"'
+    return f'<rect {box} fill="#ffe3a8" stroke="#96520a"/>\n' + _text(x + half, y - 18, note, small)
 
 
 def _path(outline: str) -> str:

@@ -1,0 +1,1 @@
+"""Looking over finished trees: differences, agreement, search and consistency."""
