@@ -10,6 +10,7 @@ from ippann.projects.parsers import warm_up
 @login_not_required
 def healthz(request: HttpRequest) -> HttpResponse:
     """200 once the database answers and the parser is compiled."""
-    connection.ensure_connection()
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT 1")
     warm_up()
     return HttpResponse("ok\n", content_type="text/plain")

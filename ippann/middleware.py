@@ -2,7 +2,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from django.http import HttpRequest, HttpResponseBase
+from django.db import DataError
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
+from django.shortcuts import render
+from django.utils.deprecation import MiddlewareMixin
+
+from parser_core import InputError
 
 Handler = Callable[[HttpRequest], HttpResponseBase]
 
@@ -18,3 +23,16 @@ def content_security_policy(get_response: Handler) -> Handler:
         return response
 
     return middleware
+
+
+class Refusals(MiddlewareMixin):
+    """Bad input that no form has caught gets its reason, and not a server error."""
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if isinstance(error, DataError):
+            error = InputError("The database cannot hold that: it is too long, or has a NUL in it.")
+        if not isinstance(error, InputError):
+            return None
+        if request.path.startswith("/api/"):
+            return JsonResponse({"detail": str(error)}, status=400)
+        return render(request, "400.html", {"error": error}, status=400)

@@ -6,9 +6,10 @@ from collections.abc import Iterable
 from itertools import chain
 from typing import Any
 
+from django.core.exceptions import PermissionDenied
 from django.http import StreamingHttpResponse
 from django.utils.http import content_disposition_header
-from rest_framework import exceptions, serializers, views
+from rest_framework import serializers, views
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.pagination import PageNumberPagination
 from rest_framework.renderers import BaseRenderer
@@ -16,6 +17,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from parser_core import InputError
+
+
+class ConflictError(InputError):
+    """Something has changed since the caller last saw it."""
 
 
 class Pagination(PageNumberPagination):
@@ -64,5 +69,8 @@ def download(
 
 def exception_handler(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, InputError):
-        error = exceptions.ParseError(str(error))
-    return views.exception_handler(error, context)
+        return Response({"detail": str(error)}, 409 if isinstance(error, ConflictError) else 400)
+    response = views.exception_handler(error, context)
+    if response and isinstance(error, PermissionDenied):
+        response["Refused-For"] = "role"  # any other 403 is mended by signing in again
+    return response

@@ -1,21 +1,40 @@
-"""Settings for one machine: SQLite in the data folder, served on the loopback address."""
+"""With no environment variables: SQLite in the data folder, served on the loopback address."""
 
 from __future__ import annotations
 
+import os
+from datetime import timedelta
 from pathlib import Path
 
 import frontend
+from ippann import deployment
 from ippann.data_folder import data_folder, stored_secret
 
 DATA_DIR = data_folder()
 FRONTEND_DIR = Path(frontend.__file__).parent
 
 DEBUG = False
-SECRET_KEY = stored_secret(DATA_DIR / "secret-key")
+SECRET_KEY = os.environ.get("IPPANN_SECRET_KEY") or stored_secret(DATA_DIR / "secret-key")
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]"]
 ROOT_URLCONF = "ippann.urls"
 USE_I18N = False
 TIME_ZONE = "UTC"
+
+PUBLIC_URL = deployment.public_url()
+ENCODERS = None  # any
+if PUBLIC_URL:
+    ALLOWED_HOSTS.append(deployment.host_of(PUBLIC_URL))
+    CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
+    ENCODERS = os.environ.get("IPPANN_ENCODERS", "FacebookAI/roberta-base").split(",")
+if PUBLIC_URL.startswith("https:"):
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 180 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+
+SENDS_MAIL = bool(_mail := deployment.mail())
+globals().update(_mail)
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -25,19 +44,23 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.staticfiles",
     "rest_framework",
-    "rest_framework.authtoken",
+    "axes",
     "drf_spectacular",
     "ippann.accounts",
     "ippann.projects",
+    "ippann.teams",
     "ippann.jobs",
     "ippann.annotation",
     "ippann.learning",
     "ippann.campaigns",
+    "ippann.review",
+    "ippann.search",
 ]
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "ippann.middleware.content_security_policy",
+    "ippann.middleware.Refusals",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -46,6 +69,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 
 TEMPLATES = [
@@ -57,13 +81,15 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "ippann.teams.access.context",
             ]
         },
     }
 ]
 
 DATABASES = {
-    "default": {
+    "default": deployment.database()
+    or {
         "ENGINE": "django.db.backends.sqlite3",
         "NAME": DATA_DIR / "ippann.sqlite3",
         "CONN_MAX_AGE": None,
@@ -76,7 +102,7 @@ DATABASES = {
         },
     }
 }
-BROKER_URL = ""  # a file in the data folder
+BROKER_URL = deployment.broker_url()  # if blank, a file in the data folder
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "accounts.User"
@@ -84,6 +110,17 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator"},
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+# By name and address together, so that nobody can lock a colleague out from elsewhere.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = AXES_ENABLE_ADMIN = False
+AXES_LOCKOUT_TEMPLATE = "accounts/locked.html"
 LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
 LOGIN_REDIRECT_URL = "projects"
 
@@ -98,7 +135,7 @@ DATA_UPLOAD_MAX_NUMBER_FILES = 500  # each may be an open temporary file; a zip 
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
-        "rest_framework.authentication.TokenAuthentication",
+        "ippann.accounts.tokens.Authentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
@@ -116,6 +153,7 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {
         "DocumentKind": "ippann.projects.models.Kind",
         "LabelKind": "ippann.projects.models.LabelKind",
+        "JobState": "ippann.jobs.models.State",
     },
     "SERVE_INCLUDE_SCHEMA": False,
 }

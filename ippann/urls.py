@@ -17,13 +17,28 @@ from ippann.jobs import views as jobs
 from ippann.learning import api as learning_api
 from ippann.learning import views as learning
 from ippann.projects import api as projects_api
+from ippann.projects import managing
 from ippann.projects import views as projects
+from ippann.review import api as review_api
+from ippann.review import views as review
+from ippann.search import api as search_api
+from ippann.search import views as search
+from ippann.teams import api as teams_api
+from ippann.teams import views as teams
 
 api: list[URLPattern | URLResolver] = [
     path("schema/", SpectacularJSONAPIView.as_view()),
     path("projects/", projects_api.Projects.as_view()),
     path("projects/<slug:slug>/", projects_api.ProjectDetail.as_view()),
     path("projects/<slug:slug>/documents/", projects_api.Documents.as_view()),
+    path("projects/<slug:slug>/restore/", projects_api.RestoreProject.as_view()),
+    path("projects/<slug:slug>/documents/<int:pk>/", projects_api.DocumentDetail.as_view()),
+    path(
+        "projects/<slug:slug>/documents/<int:pk>/restore/", projects_api.RestoreDocument.as_view()
+    ),
+    path("projects/<slug:slug>/members/", teams_api.Members.as_view()),
+    path("projects/<slug:slug>/invitations/", teams_api.Invitations.as_view()),
+    path("projects/<slug:slug>/invitations/<int:pk>/", teams_api.InvitationDetail.as_view()),
     path("projects/<slug:slug>/sentences/", projects_api.Sentences.as_view()),
     path("projects/<slug:slug>/export/", projects_api.Export.as_view(), name="export"),
     path("projects/<slug:slug>/export/notes/", projects_api.ExportNotes.as_view()),
@@ -42,6 +57,12 @@ api: list[URLPattern | URLResolver] = [
     path("projects/<slug:slug>/campaign/", campaigns_api.CampaignDetail.as_view()),
     path("projects/<slug:slug>/next/", campaigns_api.Next.as_view()),
     path("projects/<slug:slug>/effort/", dashboard_api.Effort.as_view()),
+    path("projects/<slug:slug>/agreement/", review_api.Agreement.as_view()),
+    path("projects/<slug:slug>/search/", search_api.Search.as_view()),
+    path("projects/<slug:slug>/consistency/", search_api.Report.as_view()),
+    path("sentences/<int:pk>/review/", review_api.Review.as_view()),
+    path("sentences/<int:pk>/send-back/", review_api.SendBack.as_view()),
+    path("sentences/<int:pk>/history/", review_api.History.as_view()),
     path("sentences/<int:pk>/annotation/", include(annotation_api.routes)),
 ]
 
@@ -61,6 +82,23 @@ urlpatterns = [
     path("jobs/<int:pk>/cancel/", jobs.cancel, name="cancel_job"),
     path("projects/<slug:slug>/next/", campaigns.next_sentence, name="next"),
     path("sentences/<int:pk>/", annotation.editor, name="editor"),
+    path("sentences/<int:pk>/history/", review.history, name="history"),
+    path("sentences/<int:pk>/review/", review.review, name="review"),
+    path("sentences/<int:pk>/review/next/", review.next_dispute, name="next_dispute"),
+    path("sentences/<int:pk>/send-back/", review.send_back, name="send_back"),
+    path("projects/<slug:slug>/review/", review.disputes, name="disputes"),
+    path("projects/<slug:slug>/agreement/", review.agreement, name="agreement"),
+    path("projects/<slug:slug>/search/", search.search, name="search"),
+    path("projects/<slug:slug>/consistency/", search.consistency, name="consistency"),
+    path("projects/<slug:slug>/documents/", managing.documents, name="documents"),
+    path("projects/<slug:slug>/delete/", managing.delete_project, name="delete_project"),
+    path("projects/<slug:slug>/restore/", managing.restore_project, name="restore_project"),
+    path("projects/<slug:slug>/team/", teams.team, name="team"),
+    path("join/<str:secret>/", teams.join, name="join"),
+    path("account/", accounts.account, name="account"),
+    path("users/", accounts.users, name="users"),
+    path("reset/", accounts.Forgotten.as_view(), name="forgotten"),
+    path("reset/<uidb64>/<token>/", accounts.Reset.as_view(), name="password_reset_confirm"),
     path("setup/<str:token>/", accounts.setup, name="setup"),
     path("login/", accounts.Login.as_view(), name="login"),
     path("logout/", LogoutView.as_view(), name="logout"),

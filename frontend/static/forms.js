@@ -68,3 +68,27 @@ for (const form of document.querySelectorAll("form[data-live]")) {
   });
   addEventListener("pageshow", () => show(false));
 }
+
+document.getElementById("copy-secret")?.addEventListener("click", async ({ target }) => {
+  const field = /** @type {HTMLInputElement} */ (document.getElementById("secret"));
+  field.select(); // which is all that a page served without HTTPS may do
+  if (!navigator.clipboard) return;
+  await navigator.clipboard.writeText(field.value);
+  /** @type {Element} */ (target).textContent = "Copied";
+});
+
+// One press ticks a whole column: every document, or one annotator's side of every difference.
+for (const button of document.querySelectorAll("button[data-ticks]")) {
+  button.addEventListener("click", () => {
+    const boxes = [...document.querySelectorAll(button.getAttribute("data-ticks") ?? "")].map(
+      (box) => /** @type {HTMLInputElement} */ (box),
+    );
+    const wanted = boxes.some((box) => !box.checked || box.type === "radio");
+    for (const box of boxes) box.checked = wanted;
+  });
+}
+
+for (const form of document.querySelectorAll("form[data-slow]")) {
+  form.addEventListener("submit", () => part(form, ".progress").removeAttribute("hidden"));
+  addEventListener("pageshow", () => part(form, ".progress").setAttribute("hidden", ""));
+}

@@ -1,16 +1,17 @@
 from __future__ import annotations
 
-import secrets
-from pathlib import Path
-
 from django.conf import settings
+from django.contrib.auth.tokens import default_token_generator
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from rest_framework.authtoken.models import Token
+from django.urls import reverse
+from django.utils.crypto import constant_time_compare, salted_hmac
+from django.utils.http import urlsafe_base64_encode
 
 from ippann.accounts.models import User
-from ippann.data_folder import stored_secret
 from parser_core import InputError
+
+BACKEND = settings.AUTHENTICATION_BACKENDS[-1]
 
 
 def needs_administrator() -> bool:
@@ -18,20 +19,19 @@ def needs_administrator() -> bool:
 
 
 def setup_token() -> str:
-    return stored_secret(_token_file())
+    """From the secret key, so that every web process knows it."""
+    return salted_hmac("setup", "administrator", algorithm="sha256").hexdigest()[:40]
 
 
 def setup_is_open(token: str) -> bool:
-    return needs_administrator() and secrets.compare_digest(token.encode(), setup_token().encode())
+    return needs_administrator() and constant_time_compare(token, setup_token())
 
 
+@transaction.atomic
 def create_administrator(name: str, password: str) -> User:
-    with transaction.atomic():
-        if not needs_administrator():
-            raise InputError("The administrator has already been created. Sign in instead.")
-        user = add_user(name, password, admin=True)
-    _token_file().unlink(missing_ok=True)
-    return user
+    if not needs_administrator():
+        raise InputError("The administrator has already been created. Sign in instead.")
+    return add_user(name, password, admin=True)
 
 
 def add_user(name: str, password: str | None, admin: bool) -> User:
@@ -46,9 +46,13 @@ def add_user(name: str, password: str | None, admin: bool) -> User:
     return user
 
 
-def api_token(user: User) -> str:
-    return str(Token.objects.get_or_create(user=user)[0].key)
+def user_named(name: str) -> User:
+    if not (user := User.objects.filter(username=name).first()):
+        raise InputError(f"There is no user named {name!r}.")
+    return user
 
 
-def _token_file() -> Path:
-    return Path(settings.DATA_DIR) / "setup-token"
+def reset_path(user: User) -> str:
+    """It works once, for three days."""
+    key = urlsafe_base64_encode(str(user.pk).encode())
+    return reverse("password_reset_confirm", args=[key, default_token_generator.make_token(user)])

@@ -21,9 +21,9 @@ from parser_core.formats.writing import write
 from parser_core.trees import subtree_at
 
 
-def describe(work: Work) -> dict[str, Any]:
+def describe(work: Work, focus: int | None = None) -> dict[str, Any]:
     state, nodes, decoration = work.state, work.state.nodes, work.state.decoration
-    focus = min(work.latest.focus, len(nodes) - 1)
+    focus = min(work.latest.focus if focus is None else focus, len(nodes) - 1)
     kept = [
         at
         for at, node in enumerate(nodes[state.validated :], state.validated)
@@ -63,6 +63,7 @@ def describe(work: Work) -> dict[str, Any]:
         "predict": state.predict,
         "can_undo": work.can_undo,
         "can_redo": work.latest.redo is not None,
+        "returned": work.annotation.returned,
         "notices": work.latest.notices,
         "warnings": warnings(state, tag_sets.keys(work.sentence.project)),
     }

@@ -1,10 +1,8 @@
 from __future__ import annotations
 
 from django.http import HttpResponseBase
-from django.shortcuts import get_object_or_404
 from django.urls import URLPattern, path
 from drf_spectacular.utils import extend_schema
-from rest_framework import status
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
@@ -15,20 +13,16 @@ from ippann.annotation import serializers as s
 from ippann.annotation.opening import open_annotation
 from ippann.annotation.work import Work
 from ippann.projects import selectors
-from ippann.projects.models import Sentence
 from ippann.projects.parsers import prepare
 from ippann.rest import ProblemSerializer, download
+from ippann.teams.access import ANNOTATOR, sentence_for
 from parser_core.formats.report import Report
 from parser_core.formats.writing import FORMATS, write
 
-_STALE = "This annotation has changed since that version, perhaps in another tab. Load it again."
-
 
 def _open(request: Request, pk: int) -> Work:
-    """Reading follows a sentence that was split or merged; an action on it is stale."""
-    sentence = get_object_or_404(selectors.addressable(), pk=pk)
-    if request.method == "GET":
-        sentence = selectors.current(sentence)
+    """Reading follows a sentence that was split or merged, whereas an action on it is stale."""
+    sentence = selectors.current(sentence_for(request, pk, ANNOTATOR))
     return open_annotation(sentence, signed_in(request))
 
 
@@ -43,8 +37,9 @@ class Alternatives(APIView):
     @extend_schema(parameters=[s.AlternativesQuery], responses=s.AlternativeSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
         """What could stand at a position, given everything before it, likeliest first."""
+        work = _open(request, pk)
         position = s.AlternativesQuery.read(request.query_params)["position"]
-        return Response(answers.describe_alternatives(_open(request, pk).alternatives(position)))
+        return Response(answers.describe_alternatives(work.alternatives(position)))
 
 
 class KBest(APIView):
@@ -64,7 +59,7 @@ class Continuous(APIView):
     @extend_schema(request=None, responses={200: s.AnnotationSerializer, 400: ProblemSerializer})
     def post(self, request: Request, pk: int) -> Response:
         """Open a discontinuous tree by making it continuous. Exports change only on confirming."""
-        sentence = get_object_or_404(Sentence, pk=pk)
+        sentence = selectors.current(sentence_for(request, pk, ANNOTATOR))
         return Response(answers.describe(open_annotation(sentence, signed_in(request), True)))
 
 
@@ -72,8 +67,8 @@ class TreeFile(APIView):
     @extend_schema(parameters=[s.TreeQuery], responses={(200, "text/plain"): str})
     def get(self, request: Request, pk: int) -> HttpResponseBase:
         """The caller's tree as it stands, as a file or a picture."""
-        target = s.TreeQuery.read(request.query_params)["as"]
-        text = write([_open(request, pk).state.entry], target, Report(), alone=False)
+        work, target = _open(request, pk), s.TreeQuery.read(request.query_params)["as"]
+        text = write([work.state.entry], target, Report(), alone=False)
         return download(
             f"sentence-{pk}{FORMATS[target].extension}", FORMATS[target].media_type, text
         )
@@ -85,11 +80,8 @@ def _action(route: str, kind: str, body: type[s.ActionSerializer], summary: str)
     class ActionView(APIView):
         @extend_schema(request=body, responses=outcomes, description=summary)
         def post(self, request: Request, pk: int) -> Response:
-            given = body.read(request.data)
-            try:
-                work = services.act(_open(request, pk), kind, **given)
-            except services.StaleVersionError:
-                return Response({"detail": _STALE}, status.HTTP_409_CONFLICT)
+            sentence, given = sentence_for(request, pk, ANNOTATOR), body.read(request.data)
+            work = services.act(open_annotation(sentence, signed_in(request)), kind, **given)
             answer = answers.describe(work)
             prepare(work.sentence.project.model)  # the next sentence will want the latest version
             return Response(answer)

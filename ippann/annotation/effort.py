@@ -9,12 +9,12 @@ cut anew, so such a sentence adds to the time and the tokens, but not to TCER or
 from __future__ import annotations
 
 from datetime import timedelta
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import TYPE_CHECKING
 
 from django.db import transaction
 
-from ippann.annotation.models import Action, Annotation, Effort, Mistake
+from ippann.annotation.models import TAKEN_OVER, Action, Annotation, Effort, Mistake
 from ippann.projects.models import Kind, Origin
 from parser_core.editing.state import Nodes, nodes_from_json
 from parser_core.evaluation.effort import edit_distance, first_difference
@@ -31,7 +31,9 @@ _NOT_DECORATION = ("validate", "lock", "prediction", "tokens")
 def record(annotation: Annotation) -> None:
     """Of the log up to its latest confirmation. Looking over a finished tree is not counted."""
     sentence, log = annotation.sentence, list(annotation.actions.order_by("version"))
-    confirmations = [action for action in log if action.kind == "confirm"]
+    log = list(takewhile(lambda action: action.kind not in TAKEN_OVER, log))
+    if not (confirmations := [action for action in log if action.kind == "confirm"]):
+        return
     log, first = log[: confirmations[-1].version + 1], log[0]
     known = "confirmed" if sentence.document.kind == Kind.GOLD else "parser"
     origin = "cut" if sentence.cut_from else first.arguments.get("origin", known)
@@ -74,8 +76,9 @@ def record(annotation: Annotation) -> None:
         effort, _ = Effort.objects.update_or_create(annotation=annotation, defaults=figures)
         effort.mistakes.all().delete()
         Mistake.objects.bulk_create(
-            Mistake(effort=effort, project=sentence.project, wrong=wrong, right=right)
+            Mistake(effort=effort, project=sentence.project, wrong=wrong[:100], right=right[:100])
             for wrong, right in mistakes
+            if not sentence.is_blind  # the dashboard would give its labels away
         )
 
 

@@ -17,7 +17,6 @@ from ippann.annotation.models import Annotation
 from ippann.jobs.models import UNFINISHED
 from ippann.projects.models import Sentence
 from ippann.projects.parsers import model_named
-from parser_core.editing.state import State
 
 PATIENCE = timedelta(seconds=2)
 """From the confirmation."""
@@ -28,7 +27,11 @@ def await_lessons(sentence: Sentence, user: User) -> None:
     if sentence.confirmed or connection.in_atomic_block:
         return
     recent = user.annotations.filter(touched_at__gt=timezone.now() - PATIENCE, version__gt=1)
-    last = recent.filter(effort__project=project).order_by("touched_at").last()
+    last = (
+        recent.filter(effort__project=project, sentence__confirmed_at__isnull=False)
+        .order_by("touched_at")
+        .last()
+    )
     updating = project.jobs.filter(kind="learn", state__in=UNFINISHED)
     if not (last and last.touched_at and updating.exists() and _bears_on(last, sentence)):
         return
@@ -44,9 +47,7 @@ def await_lessons(sentence: Sentence, user: User) -> None:
 def _bears_on(annotation: Annotation, sentence: Sentence) -> bool:
     """Whether it has a new label, or a corrected phrase or new word that the sentence has too."""
     head = annotation.actions.get(version=annotation.version).head
-    first, final = (
-        State.from_json(annotation.actions.get(version=n).state or {}) for n in (0, head)
-    )
+    first, final = annotation.state_at(0), annotation.state_at(head)
     grammar, text = model_named(sentence.project.model)._grammar, _spaced(sentence.tokens)
     for node in set(final.nodes) - set(first.nodes):
         words = final.tokens[node.start : node.end]

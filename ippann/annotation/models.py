@@ -3,7 +3,12 @@ from __future__ import annotations
 from django.conf import settings
 from django.db import models
 
+from ippann.fields import ExactJSON
 from ippann.projects.models import Project, Sentence
+from parser_core.editing.state import State
+
+TAKEN_OVER = ("adopt", "restore", "review")
+"""The actions that put a whole tree from elsewhere in place of the user's own."""
 
 
 class Annotation(models.Model):
@@ -19,6 +24,11 @@ class Annotation(models.Model):
         help_text="The version of the parser that it keeps until it is confirmed.",
     )
     touched_at = models.DateTimeField(null=True)
+    submitted = models.PositiveIntegerField(
+        null=True, help_text="Of a sentence that is annotated twice: the edit that was confirmed."
+    )
+    returned = models.TextField(blank=True, help_text="Who sent it back and why, until confirmed.")
+    reviewing = models.BooleanField(default=False, help_text="Confirming will settle a dispute.")
 
     class Meta:
         constraints = [
@@ -27,6 +37,9 @@ class Annotation(models.Model):
 
     def __str__(self) -> str:
         return f"sentence {self.sentence_id}, user {self.user_id}"
+
+    def state_at(self, version: int | None) -> State:
+        return State.from_json(self.actions.get(version=version or 0).state or {})
 
 
 class Action(models.Model):
@@ -39,11 +52,11 @@ class Action(models.Model):
     annotation = models.ForeignKey(Annotation, models.CASCADE, related_name="actions")
     version = models.PositiveIntegerField()
     kind = models.CharField(max_length=20)
-    arguments = models.JSONField(default=dict)
-    state = models.JSONField(null=True)
+    arguments = ExactJSON(default=dict)
+    state = ExactJSON(null=True)
     focus = models.PositiveIntegerField(default=0, help_text="The position of the node concerned.")
     focus_empty = models.PositiveIntegerField(null=True, help_text="Or the empty element.")
-    notices = models.JSONField(default=list)
+    notices = ExactJSON(default=list)
     head = models.PositiveIntegerField(help_text="The edit whose state stands after this action.")
     previous = models.PositiveIntegerField(null=True, help_text="The head that an edit replaced.")
     redo = models.PositiveIntegerField(null=True, help_text="The undo that a redo would reverse.")

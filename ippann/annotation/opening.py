@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import replace
 
 from django.db import transaction
@@ -11,9 +12,9 @@ from ippann.accounts.models import User
 from ippann.annotation.lessons import await_lessons
 from ippann.annotation.work import Work, editor_for
 from ippann.projects.function_taggers import tagger_for
-from ippann.projects.models import Sentence
+from ippann.projects.models import Project, Sentence
 from ippann.projects.parsers import model_named
-from parser_core import InputError
+from parser_core import Constituent, InputError
 from parser_core.analysis import check_length
 from parser_core.constraints import pin_of
 from parser_core.decoration.carry import carry
@@ -57,6 +58,17 @@ def start_annotation(sentence: Sentence, user: User, state: State, origin: str) 
     return Work.after(annotation.actions.get(version=annotation.version))
 
 
+def as_draft(
+    state: State, project: Project, predict: bool, pinned: Collection[Constituent] = ()
+) -> State:
+    """So that a re-parse keeps its nodes, unless a correction tells against them."""
+    # The parser never proposes a label that it has not seen, so a re-parse would drop these.
+    model = model_named(project.model)
+    known = {False: set(model.labels), True: set(model.tags)}
+    held = tuple(n for n in state.nodes if n in pinned or n.label not in known[n.is_tag])
+    return replace(state, draft=state.nodes, held=held, predict=predict)
+
+
 def _first_state(sentence: Sentence, continuous: bool) -> State:
     check_length(len(sentence.tokens))
     if not sentence.tokens:
@@ -72,11 +84,7 @@ def _first_state(sentence: Sentence, continuous: bool) -> State:
     if not project.model:
         return replace(state, predict=False)
     if sentence.confirmed or sentence.document.format:
-        # The parser never proposes a label that it has not seen, so a re-parse would drop these.
-        model = model_named(project.model)
-        known = {False: set(model.labels), True: set(model.tags)}
-        held = tuple(node for node in state.nodes if node.label not in known[node.is_tag])
-        return replace(state, draft=state.nodes, held=held, predict=not sentence.confirmed)
+        return as_draft(state, project, predict=not sentence.confirmed)
 
     given = tuple(pin_of(node) for node in state.nodes if node.label != PLACEHOLDER)
     nodes = editor_for(project.model, state).proposer.best(pins=given).constituents

@@ -6,8 +6,10 @@ from collections.abc import Sequence
 
 from django.db.models import F
 
+from ippann.annotation import settling
 from ippann.annotation.opening import open_annotation, start_annotation
 from ippann.annotation.work import Work
+from ippann.campaigns.models import Claim
 from ippann.jobs.queue import enqueue
 from ippann.projects.models import Sentence, Status
 from parser_core import InputError
@@ -30,6 +32,7 @@ def merge(work: Work) -> None:
         raise InputError(
             "This is the last sentence of its document, so there is none to merge with."
         )
+    _check_may_cut(work, following)
     second = open_annotation(following, work.annotation.user).state
     _replace(work, [sentence, following], [recutting.merge(work.state, second)])
 
@@ -44,6 +47,7 @@ def undo(work: Work) -> None:
 
 def _replace(work: Work, old: Sequence[Sentence], states: Sequence[State]) -> None:
     user, first = work.annotation.user, old[0]
+    _check_may_cut(work, first)
     if others := set().union(*map(_editors, old)) - {user.username}:
         raise InputError(f"That would lose the unconfirmed work of {', '.join(sorted(others))}.")
     new: list[Sentence] = []
@@ -59,8 +63,20 @@ def _replace(work: Work, old: Sequence[Sentence], states: Sequence[State]) -> No
             cut_from=[one.pk for one in old],
         )
         start_annotation(sentence, user, state, "cut")
+        Claim.objects.note(sentence, user.pk, Claim.State.OPEN)
         new.append(sentence)
     _swap(old, new)
+
+
+def _check_may_cut(work: Work, sentence: Sentence) -> None:
+    settling.lock(sentence)
+    if obstacle := settling.obstacle(sentence, work.annotation.user):
+        raise InputError(obstacle)
+    if sentence.is_blind and not (work.annotation.reviewing and sentence == work.sentence):
+        raise InputError(
+            "Both annotators of a sentence that is annotated twice must see the same words. "
+            "Say in a comment where it should be cut, and a reviewer can do that afterwards."
+        )
 
 
 def _swap(old: Sequence[Sentence], new: Sequence[Sentence]) -> None:
@@ -82,4 +98,5 @@ def _swap(old: Sequence[Sentence], new: Sequence[Sentence]) -> None:
 def _editors(sentence: Sentence) -> set[str]:
     """Those who have edits on it that they have not confirmed."""
     latest = (a.actions.get(version=a.version) for a in sentence.annotations.all())
-    return {a.annotation.user.username for a in latest if a.head and a.kind != "confirm"}
+    finished = ("confirm", "adopt", "return")
+    return {a.annotation.user.username for a in latest if a.head and a.kind not in finished}

@@ -123,6 +123,7 @@ class AnnotationSerializer(Payload):
     predict = fields.BooleanField()
     can_undo = fields.BooleanField()
     can_redo = fields.BooleanField()
+    returned = fields.CharField(help_text="Who sent it back and why, until it is confirmed again.")
     notices = fields.ListField(child=fields.CharField(), help_text="What gave way to the action.")
     warnings = fields.ListField(child=fields.CharField(), help_text="To hear before confirming.")
 

@@ -8,19 +8,25 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
-from ippann.annotation import effort, recutting
+from ippann.annotation import recutting, settling
 from ippann.annotation.edits import edit
 from ippann.annotation.models import Action, Annotation
-from ippann.annotation.opening import open_annotation
-from ippann.annotation.work import Work, same_tree
-from ippann.jobs.queue import enqueue
-from ippann.projects import selectors, tag_sets
-from ippann.projects.models import Status
+from ippann.annotation.opening import as_draft, open_annotation
+from ippann.annotation.work import Work
+from ippann.projects import selectors
+from ippann.projects.models import Document
+from ippann.rest import ConflictError
 from parser_core import InputError
+from parser_core.editing.state import State
+from parser_core.formats.continuity import make_continuous
+from parser_core.formats.entry import Entry
 
 
-class StaleVersionError(Exception):
-    """The annotation has moved on since the caller last saw it."""
+class StaleVersionError(ConflictError):
+    def __init__(self) -> None:
+        super().__init__(
+            "This annotation has changed since that version, perhaps in another tab. Load it again."
+        )
 
 
 def act(work: Work, kind: str, version: int, request_id: str = "", **arguments: Any) -> Work:
@@ -34,23 +40,68 @@ def act(work: Work, kind: str, version: int, request_id: str = "", **arguments: 
     if kind == "undo" and work.head.previous is None and work.sentence.cut_from:
         kind = "uncut"
     action = _PLANS.get(kind, _edit)(work, kind, arguments)
-    action.annotation, action.version = work.annotation, version + 1
     action.kind, action.arguments, action.request_id = kind, arguments, request_id
-    with transaction.atomic():
-        claim = Annotation.objects.filter(
-            pk=work.annotation.pk, version=version, sentence__hidden=False
-        )
-        model = "" if kind == "confirm" else work.model
-        if claim.update(version=action.version, model=model, touched_at=timezone.now()):
-            work.annotation.model = model
-            action.save()
-            work.sentence.refresh_from_db()  # someone else may have confirmed it
-            if kind in _RECUTS:
-                _RECUTS[kind](work, **arguments)
-            else:
-                _update_sentence(Work.after(action))
-            return _current(action)
-    return _repeated(work, version, request_id)
+    return _append(work, action) or _repeated(work, version, request_id)
+
+
+def take_over(work: Work, kind: str, state: State, notice: str, **arguments: Any) -> Work:
+    """Put a whole tree in place of the annotation's own, as an edit that can be undone."""
+    action = Action(kind=kind, arguments=arguments, state=state.to_json(), notices=[notice])
+    action.head, action.previous = work.latest.version + 1, work.head.version
+    return _surely(_append(work, action))
+
+
+def remark(work: Work, kind: str, **arguments: Any) -> Work:
+    """Log something that leaves the tree as it is."""
+    action = _keep(work, kind, arguments)
+    action.kind, action.arguments = kind, arguments
+    return _surely(_append(work, action))
+
+
+def caught_up(work: Work) -> Work:
+    """With the tree that someone has confirmed since, unless that would hide unconfirmed edits."""
+    sentence, latest = work.sentence, work.latest
+    is_idle = latest.kind in ("confirm", "adopt") or not latest.head
+    is_behind = sentence.confirmed_at and sentence.confirmed_at > latest.created_at
+    if not (is_idle and is_behind) or work.is_confirmed:
+        return work
+    state = State.of(make_continuous(Entry.from_json(sentence.confirmed or {})))
+    notice = "This is the tree that someone else has confirmed since. Undo brings back yours."
+    try:
+        return take_over(work, "adopt", as_draft(state, sentence.project, False), notice)
+    except StaleVersionError:
+        return work
+
+
+@transaction.atomic
+def _append(work: Work, action: Action) -> Work | None:
+    """None if another action has taken that version."""
+    sentence, annotation, kind = work.sentence, work.annotation, action.kind
+    if kind in _RECUTS:  # they renumber the document's sentences
+        Document.objects.select_for_update(no_key=True).get(pk=sentence.document_id)
+    settling.lock(sentence)
+    action.annotation, action.version = annotation, work.latest.version + 1
+    model = "" if kind == "confirm" else work.model
+    claim = Annotation.objects.filter(pk=annotation.pk, version=work.latest.version)
+    if sentence.hidden or not claim.update(
+        version=action.version, model=model, touched_at=timezone.now()
+    ):
+        return None
+    if obstacle := settling.obstacle(sentence, annotation.user):
+        raise InputError(obstacle)
+    annotation.model, annotation.version = model, action.version
+    action.save()
+    if kind in _RECUTS:
+        _RECUTS[kind](work, **action.arguments)
+    else:
+        settling.follow(Work.after(action))
+    return _current(action)
+
+
+def _surely(work: Work | None) -> Work:
+    if not work:
+        raise StaleVersionError
+    return work
 
 
 def _repeated(work: Work, version: int, request_id: str) -> Work:
@@ -96,30 +147,6 @@ def _redo(work: Work, kind: str, arguments: dict[str, Any]) -> Action:
 
 def _keep(work: Work, kind: str, arguments: dict[str, Any]) -> Action:
     return Action(head=work.latest.head, redo=work.latest.redo, focus=work.latest.focus)
-
-
-def _update_sentence(work: Work) -> None:
-    sentence, confirming = work.sentence, work.latest.kind == "confirm"
-    if confirming and not work.is_confirmed:
-        entry = work.state.entry
-        if sentence.document.format:
-            sentence.source = sentence.source or sentence.confirmed  # a finished tree, as it came
-        # A tree that was right as imported keeps its layout.
-        as_imported = sentence.source and same_tree(entry.to_json(), sentence.source)
-        sentence.confirmed = sentence.source if as_imported else entry.to_json()
-        sentence.tokens, sentence.confirmed_at = list(work.state.tokens), timezone.now()
-        sentence.revision += 1
-        tag_sets.add(sentence.project, tag_sets.used_in(entry))
-    if confirming:
-        effort.record(work.annotation)
-    if work.latest.kind in ("confirm", "skip"):
-        enqueue(sentence.project_id, "learn")
-    if sentence.confirmed is None:
-        sentence.status = Status.SKIPPED if work.latest.kind == "skip" else Status.IN_PROGRESS
-    else:
-        sentence.status = Status.CONFIRMED if confirming or work.is_confirmed else Status.REOPENED
-    changed = ["tokens", "source", "confirmed", "confirmed_at", "revision"] if confirming else []
-    sentence.save(update_fields=["status", *changed])
 
 
 _RECUTS: dict[str, Callable[..., None]] = {

@@ -1,17 +1,24 @@
 from __future__ import annotations
 
+import re
+
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
 
 from ippann.accounts.current import signed_in
 from ippann.annotation.answers import describe
+from ippann.annotation.models import TAKEN_OVER
 from ippann.annotation.opening import DiscontinuousError, open_annotation
-from ippann.annotation.work import MAX_TOKENS_WITH_CONFIDENCE
+from ippann.annotation.services import caught_up
+from ippann.annotation.settling import obstacle
+from ippann.annotation.work import MAX_TOKENS_WITH_CONFIDENCE, Work
 from ippann.campaigns import handing_out
 from ippann.projects import selectors, tag_sets
+from ippann.projects.models import UNRESOLVED
 from ippann.projects.parsers import prepare
+from ippann.teams.access import ANNOTATOR, REVIEWER, VIEWER, holds, sentence_for
 from parser_core import InputError
 from parser_core.formats.entry import Entry
 from parser_core.formats.report import Report
@@ -20,10 +27,15 @@ from parser_core.formats.writing import write
 
 @never_cache  # the back button must not show a tree that has since changed
 def editor(request: HttpRequest, pk: int) -> HttpResponse:
-    sentence = get_object_or_404(selectors.addressable(), pk=pk)
+    sentence = sentence_for(request, pk, ANNOTATOR if request.method == "POST" else VIEWER)
     if sentence.cut_into:
         return redirect(selectors.current(sentence))
     project, user = sentence.project, signed_in(request)
+    if sentence.status in UNRESOLVED and holds(request, REVIEWER):
+        if not sentence.annotations.filter(user=user).exclude(returned="", reviewing=False):
+            return redirect("review", pk)
+    elif not holds(request, ANNOTATOR) or obstacle(sentence, user):
+        return redirect("history", pk)
     before, after = selectors.neighbours(sentence)
     context: dict[str, object] = {
         "sentence": sentence,
@@ -41,13 +53,16 @@ def editor(request: HttpRequest, pk: int) -> HttpResponse:
         return render(request, "annotation/refused.html", context | refusal, status=400)
     if request.method == "POST":
         return redirect(sentence)
+    work = caught_up(work)
+    onward = f"{reverse('next', args=[project.slug])}?after={pk}"
     page = {
-        "annotation": describe(work),
+        "annotation": describe(work, _sought(work, request.GET.get("at", ""))),
+        "notice": " ".join(work.latest.notices) if work.latest.kind in TAKEN_OVER else "",
         "labels": tag_sets.inventory(project),
         "closed": project.closed,
         "here": sentence.get_absolute_url(),
         "api": reverse("annotation", args=[pk]),
-        "onward": f"{reverse('next', args=[project.slug])}?after={pk}",
+        "onward": reverse("next_dispute", args=[pk]) if work.annotation.reviewing else onward,
         "storageKey": f"ippann:{user.pk}:{user.date_joined.timestamp()}:{pk}",
         "hasModel": bool(project.model),
         "confidenceLimit": MAX_TOKENS_WITH_CONFIDENCE,
@@ -55,5 +70,15 @@ def editor(request: HttpRequest, pk: int) -> HttpResponse:
     if upcoming := handing_out.peek(project, user, sentence):
         prepare(project.model, upcoming.tokens)
     context["reason"] = sentence.claims.filter(user=user).values_list("reason", flat=True).first()
-    total = sentence.document.sentences.count()
+    context["annotation"] = work.annotation
+    total = project.sentences.filter(document=sentence.document_id).count()
     return render(request, "annotation/editor.html", context | {"page": page, "total": total})
+
+
+def _sought(work: Work, at: str) -> int | None:
+    """The node over the words that a search found, like `2-5-NP`, or else the nearest above."""
+    if not (found := re.match(r"(\d{1,4})-(\d{1,4})-?(.*)", at)):
+        return None
+    start, end, nodes = int(found[1]), int(found[2]), work.state.nodes
+    over = [n for n, node in enumerate(nodes) if node.start <= start and end <= node.end]
+    return max(over, key=lambda n: (nodes[n][:3] == (found[3], start, end), n), default=None)

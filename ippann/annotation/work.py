@@ -51,7 +51,9 @@ class Work:
 
     @cached_property
     def is_confirmed(self) -> bool:
-        """Whether the tree as it stands is the sentence's confirmed one."""
+        """Whether the tree as it stands is the sentence's confirmed one, or has been handed in."""
+        if self.sentence.is_blind:
+            return self.annotation.submitted == self.head.version
         confirmed = self.sentence.confirmed
         return confirmed is not None and same_tree(self._stored.entry.to_json(), confirmed)
 

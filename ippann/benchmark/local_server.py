@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import re
 import subprocess
 import sys
@@ -15,6 +16,11 @@ from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
+from django.contrib.auth import get_user_model
+
+from ippann.cli.installation import prepare
+from parser_core import InputError
+
 _IPPANN = [sys.executable, "-m", "ippann"]
 
 
@@ -24,18 +30,48 @@ class Server:
     port: int
 
 
+def environment(database: str = "", broker: str = "") -> dict[str, str]:
+    """Without the settings of any real installation, which must never be written to."""
+    own = {name: value for name, value in os.environ.items() if not name.startswith("IPPANN_")}
+    return own | {"IPPANN_DATABASE_URL": database, "IPPANN_BROKER_URL": broker}
+
+
 @contextmanager
-def serving(data: Path, port: int = 0) -> Iterator[Server]:
-    command = [*_IPPANN, "serve", "--data", str(data), "--port", str(port)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8") as process:
+def serving(data: Path, port: int = 0, workers: bool = True, **urls: str) -> Iterator[Server]:
+    arguments = ["serve", "--port", str(port), *["--no-workers"] * (not workers)]
+    with _running(arguments, data, r"running at http://127\.0\.0\.1:(\d+)/", urls) as started:
+        yield Server(started[0], int(started[1][1]))
+
+
+@contextmanager
+def working(data: Path, **urls: str) -> Iterator[subprocess.Popen[str]]:
+    with _running(["worker"], data, "is working", urls) as (process, _):
+        yield process
+
+
+@contextmanager
+def _running(
+    arguments: list[str], data: Path, ready: str, urls: dict[str, str]
+) -> Iterator[tuple[subprocess.Popen[str], re.Match[str]]]:
+    command, variables = [*_IPPANN, *arguments, "--data", str(data)], environment(**urls)
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, encoding="utf-8", env=variables
+    ) as child:
         try:
-            for line in process.stdout or ():
-                if address := re.search(r"running at http://127\.0\.0\.1:(\d+)/", line):
-                    yield Server(process, int(address[1]))
+            for line in child.stdout or ():
+                if found := re.search(ready, line):
+                    yield child, found
                     return
             raise RuntimeError("The server stopped before it was ready.")
         finally:
-            process.kill()
+            child.kill()
+
+
+def run(arguments: list[str], data: Path, **urls: str) -> subprocess.CompletedProcess[str]:
+    command = [*_IPPANN, *arguments, "--data", str(data)]
+    return subprocess.run(
+        command, input="", capture_output=True, encoding="utf-8", env=environment(**urls)
+    )
 
 
 def wait_for(condition: Callable[[], Any], seconds: float = 180, pause: float = 0.05) -> Any:
@@ -47,10 +83,20 @@ def wait_for(condition: Callable[[], Any], seconds: float = 180, pause: float = 
     return outcome
 
 
-def new_token(data: Path, name: str) -> str:
-    command = [*_IPPANN, "user", "add", name, "--token", "--data", str(data)]
-    done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=True)
-    return done.stdout.decode().split()[-1]
+def new_token(data: Path, name: str, **urls: str) -> str:
+    done = run(["user", "add", name, "--token"], data, **urls)
+    done.check_returncode()
+    return done.stdout.split()[-1]
+
+
+def use_database(data: Path, **urls: str) -> None:
+    """In this process too. It must be one that nobody uses."""
+    variables = environment(**urls)
+    os.environ.clear()
+    os.environ.update(variables)
+    place = prepare(data)
+    if get_user_model().objects.exists():
+        raise InputError(f"{place} is in use. Give a new, empty database.")
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,12 @@ from ippann.accounts.current import signed_in
 from ippann.campaigns import handing_out, services
 from ippann.campaigns.models import Campaign
 from ippann.projects.forms import MAX_ID
-from ippann.projects.models import Project
 from ippann.rest import Payload
+from ippann.teams.access import (
+    ANNOTATOR,
+    MANAGER,
+    project_for,
+)
 
 
 class CampaignSerializer(serializers.ModelSerializer[Campaign]):
@@ -35,16 +39,13 @@ class CampaignDetail(APIView):
     @extend_schema(responses=CampaignSerializer)
     def get(self, request: Request, slug: str) -> Response:
         """The latest campaign."""
-        campaigns = get_object_or_404(Project, slug=slug).campaigns
+        campaigns = project_for(request, slug, MANAGER).campaigns
         return Response(CampaignSerializer(get_object_or_404(campaigns.all()[:1])).data)
 
     @extend_schema(request=CampaignSerializer, responses={201: CampaignSerializer})
     def post(self, request: Request, slug: str) -> Response:
         """Start a campaign, in place of any that is running."""
-        project, given = (
-            get_object_or_404(Project, slug=slug),
-            CampaignSerializer(data=request.data),
-        )
+        project, given = project_for(request, slug, MANAGER), CampaignSerializer(data=request.data)
         given.is_valid(raise_exception=True)
         campaign = services.start(project, **given.validated_data)
         return Response(CampaignSerializer(campaign).data, status.HTTP_201_CREATED)
@@ -52,7 +53,7 @@ class CampaignDetail(APIView):
     @extend_schema(responses={204: None})
     def delete(self, request: Request, slug: str) -> Response:
         """End the campaign."""
-        if campaign := services.running(get_object_or_404(Project, slug=slug)):
+        if campaign := services.running(project_for(request, slug, MANAGER)):
             services.end(campaign, f"{signed_in(request).username} ended it.")
         return Response(status=status.HTTP_204_NO_CONTENT)
 
@@ -61,7 +62,7 @@ class Next(APIView):
     @extend_schema(request=NextQuery, responses=NextSerializer)
     def post(self, request: Request, slug: str) -> Response:
         """Take the next sentence to annotate, other than `after`, and say why it was chosen."""
-        project = get_object_or_404(Project, slug=slug)
+        project = project_for(request, slug, ANNOTATOR)
         anchor = project.sentences.filter(pk=NextQuery.read(request.data).get("after", 0)).first()
         try:
             offer = handing_out.hand_out(project, signed_in(request), anchor)

@@ -1,4 +1,5 @@
-"""Choosing someone's next sentence: from the campaign if there is one, else in document order."""
+"""Choosing someone's next sentence: what was sent back to them, then their own documents, then the
+campaign's choice if there is one, else document order."""
 
 from __future__ import annotations
 
@@ -6,8 +7,8 @@ from datetime import timedelta
 from typing import NamedTuple
 
 from django.db import transaction
-from django.db.models import Exists, F, OuterRef, QuerySet
-from django.utils import timezone
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+from django.utils.timezone import now
 
 from ippann.accounts.models import User
 from ippann.campaigns import services
@@ -19,11 +20,12 @@ from ippann.projects.models import Project, Sentence, Status
 from parser_core.selection.pool import varied
 
 ABANDONED_AFTER = timedelta(hours=24)
-_UNFINISHED = (Status.NEW, Status.IN_PROGRESS, Status.REOPENED)
+_BEGUN = (Status.HALF_DONE, Status.IN_PROGRESS)
+_UNFINISHED = (Status.NEW, Status.REOPENED, *_BEGUN)
 _CHECK = "It was drawn at random, to be held out: the parser is scored on it and never learns it."
 _NOT_RANKED = "It is next in document order, while the pool is being ranked."
 
-Place = Candidate.Place
+Place, State = Candidate.Place, Claim.State
 
 
 class Offer(NamedTuple):
@@ -38,18 +40,13 @@ class CampaignEndedError(Exception):
 
 def hand_out(project: Project, user: User, after: Sentence | None) -> Offer | None:
     with transaction.atomic():
-        Project.objects.filter(pk=project.pk).update(model=F("model"))  # one hand-out at a time
+        project.lock()  # one hand-out at a time
         campaign = services.running(project)
         if not (campaign and services.end_if_due(campaign)):
             if offer := _offer(project, user, after, campaign, peeking=False):
-                made = {"reason": offer.reason, "campaign": offer.campaign}
-                Claim.objects.update_or_create(
-                    sentence=offer.sentence,
-                    user=user,
-                    defaults=made | {"created_at": timezone.now()},
-                )
+                _claim(offer, user)
                 return offer
-            if not campaign or pool_of(campaign).exists():
+            if not campaign or pool_of(campaign).exists() or _unfinished(campaign).exists():
                 return None
             services.end(campaign, "Its pool is used up.")
     raise CampaignEndedError(f"The campaign has ended. {campaign.outcome}")
@@ -61,19 +58,45 @@ def peek(project: Project, user: User, after: Sentence) -> Sentence | None:
     return offer.sentence if offer else None
 
 
+def _claim(offer: Offer, user: User) -> None:
+    claim, _ = offer.sentence.claims.get_or_create(user=user, defaults={"touched_at": now()})
+    claim.state = claim.state if claim.state in Claim.AT_WORK else State.OPEN
+    claim.reason, claim.campaign = offer.reason, offer.campaign or claim.campaign
+    claim.touched_at = now()
+    claim.save()
+
+
 def _offer(
     project: Project, user: User, after: Sentence | None, campaign: Campaign | None, peeking: bool
 ) -> Offer | None:
-    free = _free(project, user)
-    if not campaign:
-        for statuses in (_UNFINISHED, (Status.SKIPPED,)):
-            if sentence := selectors.onward(free.filter(status__in=statuses), after):
-                return Offer(sentence)
-        return None
-    free = free.exclude(pk=after.pk) if after else free
-    begun = campaign.claims.filter(user=user).filter(_among(free.filter(status__in=_UNFINISHED)))
-    if claim := begun.select_related("sentence").first():
-        return Offer(claim.sentence, claim.reason, campaign)
+    returned = user.claims.filter(state=State.RETURNED, sentence__project=project)
+    if claim := returned.filter(sentence__hidden=False).exclude(sentence=after).first():
+        return Offer(claim.sentence, "A reviewer has sent it back to you.")
+    open_to_them = _open_to(project, user)
+    skipped = Exists(user.claims.filter(sentence=OuterRef("pk"), state=State.SKIPPED))
+    free = open_to_them.exclude(skipped)
+    if own := list(user.assigned.filter(project=project).values_list("pk", flat=True)):
+        waiting = free.filter(document__in=own, status__in=_UNFINISHED)
+        if sentence := selectors.onward(waiting, after):
+            return Offer(sentence, "Its document is assigned to you.")
+    if campaign:
+        return _from_campaign(campaign, user, free, after, peeking)
+    if sentence := selectors.onward(free.filter(status__in=_UNFINISHED), after):
+        return Offer(sentence)
+    theirs = skipped & Q(status__in=[*_UNFINISHED, Status.RETURNED])
+    sentence = selectors.onward(open_to_them.filter(Q(status=Status.SKIPPED) | theirs), after)
+    return Offer(sentence) if sentence else None
+
+
+def _from_campaign(
+    campaign: Campaign, user: User, free: QuerySet[Sentence], after: Sentence | None, peeking: bool
+) -> Offer | None:
+    project, free = campaign.project, free.exclude(pk=after.pk) if after else free
+    own = campaign.claims.filter(user=user, state=State.OPEN)
+    for claims in (own, _unfinished(campaign)):  # then second copies, and abandoned work
+        begun = claims.filter(_among(free.filter(status__in=_UNFINISHED)))
+        if claim := begun.select_related("sentence").first():
+            return Offer(claim.sentence, claim.reason, campaign)
 
     new = free.filter(status=Status.NEW)
     candidates = campaign.candidates.filter(_among(new))
@@ -106,12 +129,25 @@ def _fill_batch(campaign: Campaign, waiting: QuerySet[Candidate]) -> None:
     )
 
 
-def _free(project: Project, user: User) -> QuerySet[Sentence]:
-    """Those that nobody else has been given lately."""
-    lately = Claim.objects.filter(created_at__gt=timezone.now() - ABANDONED_AFTER)
-    return selectors.listed(project).exclude(
-        Exists(lately.filter(sentence=OuterRef("pk")).exclude(user=user))
-    )
+def _unfinished(campaign: Campaign) -> QuerySet[Claim]:
+    claims = campaign.claims.filter(state__in=[State.OPEN, State.SUBMITTED, State.SKIPPED])
+    return claims.filter(_among(Sentence.objects.filter(status__in=_BEGUN)))
+
+
+def _open_to(project: Project, user: User) -> QuerySet[Sentence]:
+    """Those that they have not done, that have room for them, and that are not someone else's."""
+    claims = Claim.objects.filter(sentence=OuterRef("pk")).order_by()
+    done = claims.filter(user=user, state__in=[State.SUBMITTED, State.DONE])
+    at_work = Q(state__in=Claim.AT_WORK, touched_at__gt=now() - ABANDONED_AFTER)
+    others = claims.filter(at_work | Q(state=State.SUBMITTED)).exclude(user=user)
+    has_room = ~Exists(others) | (Q(double=True) & ~Exists(others[1:]))
+    sentences = selectors.listed(project).exclude(Exists(done)).filter(has_room)
+
+    assigned = project.documents.annotate(people=Count("assignees")).filter(people__gt=0)
+    closed = dict(assigned.exclude(pk__in=user.assigned.all()).values_list("pk", "people"))
+    # Where one person has a document, its second copies are for anyone.
+    second = Q(status=Status.HALF_DONE, document__in=[pk for pk in closed if closed[pk] == 1])
+    return sentences.filter(~Q(document__in=closed) | second)
 
 
 def is_untouched() -> Exists:

@@ -3,6 +3,7 @@ from __future__ import annotations
 from django.conf import settings
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.utils import timezone
 
 from ippann.projects.models import Document, Project, Sentence
 from parser_core.selection.strategies import DEFAULT, STRATEGIES
@@ -85,16 +86,43 @@ class Candidate(models.Model):
         return f"candidate {self.sentence_id}"
 
 
+class Claims(models.QuerySet["Claim"]):
+    def note(self, sentence: Sentence, user: int, state: str) -> None:
+        claim = Claim(sentence=sentence, user_id=user, state=state, touched_at=timezone.now())
+        self.bulk_create(
+            [claim],
+            update_conflicts=True,
+            unique_fields=["sentence", "user"],
+            update_fields=["state", "touched_at"],
+        )
+
+    def release(self) -> None:
+        self.filter(state__in=Claim.AT_WORK).update(state=Claim.State.SKIPPED)
+
+
 class Claim(models.Model):
-    """A sentence that was handed to someone."""
+    """A sentence that was handed to someone, or that they took up."""
+
+    class State(models.TextChoices):
+        OPEN = "open"
+        RETURNED = "returned"
+        SKIPPED = "skipped"
+        SUBMITTED = "submitted"  # as one of two
+        DONE = "done"
+
+    AT_WORK = (State.OPEN, State.RETURNED)
 
     sentence = models.ForeignKey(Sentence, models.CASCADE, related_name="claims")
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="claims")
     campaign = models.ForeignKey(Campaign, models.SET_NULL, related_name="claims", null=True)
     reason = models.TextField(blank=True)
-    created_at = models.DateTimeField()
+    state = models.CharField(max_length=10, choices=State, default=State.OPEN)
+    touched_at = models.DateTimeField(db_index=True)
+
+    objects = Claims.as_manager()
 
     class Meta:
+        indexes = [models.Index(fields=["user", "state"])]
         constraints = [models.UniqueConstraint(fields=["sentence", "user"], name="one_claim_each")]
 
     def __str__(self) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from django.db import transaction
-from django.db.models import F, Sum
+from django.db.models import Sum
 from django.utils import timezone
 
 from ippann.campaigns.models import Campaign, Rule
@@ -32,7 +32,7 @@ def start(project: Project, documents: Iterable[Document] = (), **fields: Any) -
         raise InputError("F1 is at most 100.")
     if any(document.project_id != project.pk for document in documents):
         raise InputError("The pool can have only this project's documents.")
-    Project.objects.filter(pk=project.pk).update(model=F("model"))  # one start at a time
+    project.lock()  # one start at a time
     if earlier := running(project):
         end(earlier, "Another campaign took its place.")
     campaign.save()

@@ -2,21 +2,26 @@ from __future__ import annotations
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 
 from ippann.accounts.current import signed_in
 from ippann.campaigns import handing_out, services
 from ippann.campaigns.forms import CampaignForm
 from ippann.campaigns.models import Candidate
 from ippann.jobs.selectors import worth_showing
-from ippann.projects.models import Project
+from ippann.projects.forms import ids_in
+from ippann.teams.access import (
+    ANNOTATOR,
+    MANAGER,
+    project_for,
+)
 from parser_core import InputError
 
 _SHOWN = 10
 
 
 def campaign(request: HttpRequest, slug: str) -> HttpResponse:
-    project, given = get_object_or_404(Project, slug=slug), request.POST
+    project, given = project_for(request, slug, MANAGER), request.POST
     form, current = (
         CampaignForm(given if "strategy" in given else None, project),
         services.running(project),
@@ -47,13 +52,12 @@ def campaign(request: HttpRequest, slug: str) -> HttpResponse:
 
 
 def next_sentence(request: HttpRequest, slug: str) -> HttpResponse:
-    project, after = get_object_or_404(Project, slug=slug), request.GET.get("after", "")
-    usable = after.isdecimal() and len(after) < 19
-    anchor = project.sentences.filter(pk=after).first() if usable else None
+    project = project_for(request, slug, ANNOTATOR)
+    anchor = project.sentences.filter(pk__in=ids_in(request.GET, "after")).first()
     try:
         if offer := handing_out.hand_out(project, signed_in(request), anchor):
             return redirect(offer.sentence)
-        messages.success(request, "No other sentence is waiting. Export the trees, or import more.")
+        messages.success(request, "No other sentence is waiting for you.")
     except handing_out.CampaignEndedError as news:
         messages.success(request, f"{news} From now on, sentences come in document order.")
     return redirect(project)

@@ -95,15 +95,32 @@ def _parser() -> argparse.ArgumentParser:
     def skip_option(sub: argparse.ArgumentParser) -> None:
         sub.add_argument("--skip-bad", action="store_true", help="list broken trees and go on")
 
-    sub = command("serve", "cli.server:serve", "Run the app on 127.0.0.1.")
+    sub = command("serve", "cli.server:serve", "Run the app, with its workers.")
     data_option(sub)
+    sub.add_argument("--host", default="127.0.0.1", metavar="ADDRESS", help="default: 127.0.0.1")
     sub.add_argument("--port", type=_port, default=8000, metavar="N", help="default: 8000")
     sub.add_argument("--no-browser", dest="browser", action="store_false", help="open no browser")
+    sub.add_argument("--no-workers", dest="workers", action="store_false", help="only serve pages")
 
-    users = command("user", "cli.server:add_user", "Manage users.")
-    sub = users.add_subparsers(required=True, metavar="ACTION").add_parser(
-        "add", help="Add a user."
-    )
+    sub = command("worker", "cli.server:worker", "Run the workers alone.")
+    sub.add_argument("--lane", choices=["quick", "slow"], help="default: one worker for each")
+    data_option(sub)
+
+    for name, summary in (
+        ("backup", "Write the whole database to a file, while the app runs."),
+        ("restore", "Read a backup into an unused data folder or database."),
+    ):
+        sub = command(name, f"cli.installation:{name}", summary)
+        sub.add_argument("file", type=Path, metavar="FILE")
+        data_option(sub)
+
+    users = command("user", "cli.installation:add_user", "Manage users.")
+    actions = users.add_subparsers(required=True, metavar="ACTION")
+    sub = actions.add_parser("reset", help="Print a link for choosing a new password.")
+    sub.set_defaults(run="cli.installation:reset_password")
+    sub.add_argument("name", metavar="NAME")
+    data_option(sub)
+    sub = actions.add_parser("add", help="Add a user.")
     sub.add_argument("name", metavar="NAME")
     sub.add_argument("--admin", action="store_true", help="make an administrator")
     sub.add_argument("--token", action="store_true", help="print an API token last")
@@ -203,4 +220,21 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("training", type=Path, metavar="TRAIN")
     sub.add_argument("dev", type=Path, metavar="DEV")
     sub.add_argument("--pool", type=_at_least(200), default=100_000, metavar="N", help="its size")
+
+    for name, summary in (
+        ("load", "Time a team at work while a model trains, and kill the server under it."),
+        ("pages", "Time the pages of a large project."),
+    ):
+        sub = command(f"benchmark-{name}", f"benchmark.{name}:benchmark", summary)
+        sub.add_argument("treebank", type=Path, metavar="FILE", help="gold trees")
+        sub.add_argument("--database", default="", metavar="URL", help="an unused PostgreSQL one")
+        if name == "pages":
+            sub.add_argument("--sentences", type=_at_least(100), default=100_000, metavar="N")
+            continue
+        sub.add_argument("--broker", default="", metavar="URL", help="Redis or RabbitMQ")
+        for option, default in (("annotators", 10), ("web", 1), ("seconds", 60)):
+            text = f"default: {default}"
+            sub.add_argument(
+                f"--{option}", type=_at_least(1), default=default, metavar="N", help=text
+            )
     return parser

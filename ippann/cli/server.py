@@ -1,58 +1,55 @@
-"""The commands that work on a data folder."""
+"""The commands that keep running: the web server and the workers."""
 
 from __future__ import annotations
 
 import gc
-import getpass
 import os
 import socket
 import sys
 import webbrowser
+from collections.abc import Sequence
 from pathlib import Path
+from threading import Thread
+from typing import Any
 
-import django
-from django.core.exceptions import ValidationError
-from django.core.management import call_command
-from django.db import DatabaseError
+from django.conf import settings
 
-from ippann.data_folder import VARIABLE, data_folder
+from ippann.cli.installation import prepare
+from ippann.jobs.kinds import LANES
 from parser_core import InputError
 
-HOST = "127.0.0.1"
+_LOOPBACK = ("127.0.0.1", "localhost")
+# The proxy's word is taken for who is asking, so nothing else may be able to reach the port.
+_BEHIND_A_PROXY: dict[str, Any] = {
+    "trusted_proxy": "*",
+    "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto",
+}
 
 
-def serve(data: Path | None, port: int, browser: bool) -> None:
+def serve(data: Path | None, host: str, port: int, browser: bool, workers: bool) -> None:
     # Claimed first, so that a port in use is reported before the slow steps.
-    with _claim(port) as listener:
-        folder = _prepare(data)
+    with _claim(host, port) as listener:
+        print(f"Your data is in {prepare(data)}")
+        if host not in _LOOPBACK and not settings.PUBLIC_URL:
+            raise InputError("To serve other computers, set IPPANN_URL to the address they use.")
 
-        from django.conf import settings
         from django.core.wsgi import get_wsgi_application
-        from django.db.models import Q
         from waitress.server import create_server
 
         from ippann.accounts.services import needs_administrator, setup_token
-        from ippann.jobs.broker import connect
-        from ippann.jobs.kinds import LANES
-        from ippann.jobs.running import recover
-        from ippann.jobs.supervisor import start_workers
-        from ippann.projects.parsers import warm_up
 
-        print(f"Your data is in {folder}")
-        print("Warming up the parser (the first time, this takes about a minute)…", flush=True)
-        warm_up(learning=True)  # compiled once here, and not by each worker too
-        connect()
-        recover(Q(pk__gt=0))  # this machine's workers ended with the last server
-        start_workers(LANES)
+        _warm_up(LANES if workers else (), alone=not os.environ.get("IPPANN_DATABASE_URL"))
         gc.freeze()  # or each full collection would walk the whole model
         server = create_server(
             get_wsgi_application(),
             sockets=[listener],
             threads=8,
             max_request_body_size=2 * settings.MAX_UPLOAD_BYTES,
+            **(_BEHIND_A_PROXY if settings.PUBLIC_URL.startswith("https:") else {}),
         )
-        address = f"http://{HOST}:{listener.getsockname()[1]}/"
+        address = f"http://{host}:{listener.getsockname()[1]}/"
         print(f"ippann is running at {address} (Ctrl+C stops it)", flush=True)
+        address = f"{settings.PUBLIC_URL}/" if settings.PUBLIC_URL else address
         if needs_administrator():
             address += f"setup/{setup_token()}/"
             print(f"Create the administrator with this one-time link:\n  {address}", flush=True)
@@ -61,41 +58,39 @@ def serve(data: Path | None, port: int, browser: bool) -> None:
         server.run()
 
 
-def add_user(name: str, admin: bool, token: bool, data: Path | None) -> None:
-    _prepare(data)
-    from ippann.accounts import services
-
-    password = _ask_password() if sys.stdin and sys.stdin.isatty() else None
-    user = services.add_user(name, password, admin)
-    remark = "" if password else " With no terminal to ask at, no password was set."
-    print(f"Added {'the administrator' if admin else 'the user'} {name}.{remark}", file=sys.stderr)
-    if token:
-        print(services.api_token(user))
+def worker(data: Path | None, lane: str | None) -> None:
+    place = prepare(data)
+    threads = _warm_up([lane] if lane else LANES, alone=False)
+    print(f"ippann is working on {place} (Ctrl+C stops it)", flush=True)
+    for thread in threads:
+        thread.join()
 
 
-def _prepare(data: Path | None) -> Path:
-    """Point Django at the data folder, and bring its database up to date."""
-    if data:
-        os.environ[VARIABLE] = str(data)
-    os.environ["DJANGO_SETTINGS_MODULE"] = "ippann.settings"
-    folder = data_folder()
-    django.setup()
-    try:
-        call_command("migrate", verbosity=0)
-    except DatabaseError as error:
-        raise InputError(f"The database in {folder} cannot be opened: {error}.") from None
-    return folder
+def _warm_up(lanes: Sequence[str], alone: bool) -> list[Thread]:
+    from django.db.models import Q
+
+    from ippann.jobs.broker import connect
+    from ippann.jobs.running import recover
+    from ippann.jobs.supervisor import start_workers
+    from ippann.projects.parsers import warm_up
+
+    print("Warming up the parser (the first time, this takes about a minute)…", flush=True)
+    warm_up(learning=bool(lanes))  # compiled once here, and not by each worker too
+    connect()
+    if lanes and alone:
+        recover(Q(pk__gt=0))  # the workers ended with the last server
+    return start_workers(lanes)
 
 
-def _claim(port: int) -> socket.socket:
+def _claim(host: str, port: int) -> socket.socket:
     listener = socket.socket()
     if os.name == "posix":  # elsewhere this would let two servers share the port
         listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
     try:
-        listener.bind((HOST, port))
+        listener.bind((host, port))
     except OSError as error:
         listener.close()
-        cure = "Choose another with --port."
+        cure = "Choose another with --port." if host in _LOOPBACK else "Check --host and --port."
         raise InputError(f"Port {port} cannot be used: {error.strerror}. {cure}") from None
     return listener
 
@@ -103,18 +98,3 @@ def _claim(port: int) -> socket.socket:
 def _has_screen() -> bool:
     """Without one, `webbrowser` would start a text browser over the server's own output."""
     return sys.platform != "linux" or bool({"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys())
-
-
-def _ask_password() -> str:
-    from django.contrib.auth.password_validation import validate_password
-
-    try:
-        password = getpass.getpass("Password: ")
-        validate_password(password)
-        if getpass.getpass("Password again: ") != password:
-            raise InputError("The two passwords differ. No user was added.")
-    except ValidationError as error:
-        raise InputError(" ".join(error.messages)) from None
-    except EOFError:
-        raise InputError("No password was given. No user was added.") from None
-    return password

@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -8,8 +7,13 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from ippann.dashboard import selectors
-from ippann.projects.models import Project
 from ippann.rest import Payload
+from ippann.teams.access import (
+    REVIEWER,
+    VIEWER,
+    project_for,
+    require,
+)
 
 
 class EffortQuery(Payload):
@@ -36,8 +40,9 @@ class Effort(APIView):
     @extend_schema(parameters=[EffortQuery], responses=EffortSerializer)
     def get(self, request: Request, slug: str) -> Response:
         """The project's effort in all and, with `by`, in `rows` with the same figures."""
-        project = get_object_or_404(Project, slug=slug)
+        project = project_for(request, slug, VIEWER)
         answer = selectors.total(project)
         if grouping := EffortQuery.read(request.query_params).get("by"):
+            require(request, project, REVIEWER)
             answer["rows"] = list(selectors.effort_by(project, grouping))
         return Response(answer)

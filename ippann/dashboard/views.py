@@ -4,19 +4,23 @@ from itertools import chain
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 
 from ippann.dashboard import selectors
 from ippann.plots import Plot
-from ippann.projects.models import Project
 from ippann.rest import download
 from ippann.spreadsheets import csv_lines
+from ippann.teams.access import (
+    REVIEWER,
+    VIEWER,
+    project_for,
+)
 
 _MOST_MODELS = 8
 
 
 def dashboard(request: HttpRequest, slug: str) -> HttpResponse:
-    project = get_object_or_404(Project, slug=slug)
+    project = project_for(request, slug, VIEWER)
     effort, curve = selectors.overview(project), selectors.learning_curve(project)
     trees = [(day.toordinal(), count) for day, count in selectors.confirmed_by_day(project)]
     if trees:
@@ -49,7 +53,7 @@ def dashboard(request: HttpRequest, slug: str) -> HttpResponse:
 
 
 def table(request: HttpRequest, slug: str, grouping: str) -> HttpResponseBase:
-    project = get_object_or_404(Project, slug=slug)
+    project = project_for(request, slug, REVIEWER)
     if grouping not in selectors.GROUPINGS:
         raise Http404
     names = selectors.columns(grouping)

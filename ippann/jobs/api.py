@@ -10,7 +10,11 @@ from rest_framework.views import APIView
 
 from ippann.jobs import queue
 from ippann.jobs.models import Job
-from ippann.projects.models import Project
+from ippann.teams.access import (
+    MANAGER,
+    project_for,
+    require,
+)
 
 
 class JobSerializer(serializers.ModelSerializer[Job]):
@@ -26,13 +30,14 @@ class Jobs(generics.ListAPIView[Job]):
     serializer_class = JobSerializer
 
     def get_queryset(self) -> QuerySet[Job]:
-        return get_object_or_404(Project, slug=self.kwargs["slug"]).jobs.all()
+        return project_for(self.request, self.kwargs["slug"], MANAGER).jobs.all()
 
 
 class Cancel(APIView):
     @extend_schema(request=None, responses=JobSerializer)
     def post(self, request: Request, pk: int) -> Response:
         job = get_object_or_404(Job, pk=pk)
+        require(request, job.project, MANAGER)
         queue.cancel(job.project.jobs.filter(pk=pk))
         job.refresh_from_db()
         return Response(JobSerializer(job).data)

@@ -6,12 +6,15 @@ from typing import Any
 
 from celery import Celery
 from django.conf import settings
+from kombu.exceptions import OperationalError
 from kombu.transport import TRANSPORT_ALIASES, sqlalchemy
 from sqlalchemy import URL, Engine, create_engine, event
 
 from ippann.jobs.kinds import LANES
+from parser_core import InputError
 
 TASK = "ippann.run_job"
+_REDIS = {"socket_connect_timeout": 2, "socket_timeout": 10}
 
 
 class Channel(sqlalchemy.Channel):  # type: ignore[misc]
@@ -45,6 +48,8 @@ app.conf.update(
     broker_connection_timeout=2,
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
+    broker_heartbeat=0,  # a worker is silent for as long as a job takes
+    broker_transport_options=_REDIS if settings.BROKER_URL.startswith("redis") else {},
     lanes={lane: f"ippann-{lane}" for lane in LANES},
     task_ignore_result=True,
     worker_enable_remote_control=False,
@@ -56,6 +61,10 @@ app.conf.update(
 
 def connect() -> None:
     """Make the queues, before several processes try to at once."""
-    with app.producer_or_acquire() as producer:
+    with app.connection_for_write() as broker:
+        try:
+            broker.ensure_connection(max_retries=2)
+        except OperationalError as error:
+            raise InputError(f"The broker at {broker.as_uri()} does not answer: {error}") from None
         for name in app.conf.lanes.values():
-            producer.maybe_declare(app.amqp.queues[name])
+            app.amqp.queues[name](broker.default_channel).declare()

@@ -22,4 +22,6 @@ KINDS = {
     "plan": Kind("Preparing the pool", SLOW, "ippann.campaigns.ranking.plan"),
     "rank": Kind("Ranking the pool", SLOW, "ippann.campaigns.ranking.rank"),
     "effort": Kind("Counting earlier effort", SLOW, "ippann.annotation.effort.catch_up"),
+    "check": Kind("Checking consistency", SLOW, "ippann.search.consistency.check"),
+    "purge": Kind("Emptying the trash", SLOW, "ippann.projects.trash.purge"),
 }

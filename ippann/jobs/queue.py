@@ -14,6 +14,8 @@ from ippann.jobs.broker import TASK, app
 from ippann.jobs.kinds import KINDS
 from ippann.jobs.models import UNFINISHED, Job, State
 
+_ONE_MORE_TRY = {"max_retries": 1, "interval_start": 0, "interval_step": 0}
+
 
 def enqueue(project: int, kind: str, part: int = 0) -> Job:
     """As part of the caller's transaction. A job of this kind that is still waiting will do."""
@@ -33,7 +35,8 @@ def enqueue(project: int, kind: str, part: int = 0) -> Job:
 def send(job: Job) -> None:
     """A message that is lost does no harm: the workers look for jobs that have waited long."""
     try:
-        app.send_task(TASK, [job.pk], queue=app.conf.lanes[KINDS[job.kind].lane], retry=False)
+        queue = app.conf.lanes[KINDS[job.kind].lane]
+        app.send_task(TASK, [job.pk], queue=queue, retry_policy=_ONE_MORE_TRY)
     except Exception as error:
         logging.getLogger(__name__).error("The broker did not take job %s: %s", job.pk, error)
 

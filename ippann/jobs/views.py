@@ -6,11 +6,15 @@ from django.views.decorators.http import require_POST
 
 from ippann.jobs import queue
 from ippann.jobs.models import Job
+from ippann.teams.access import MANAGER, require
+
+_PAGES = {"plan": "campaign", "rank": "campaign", "check": "consistency"}
 
 
 @require_POST
 def cancel(request: HttpRequest, pk: int) -> HttpResponse:
     """With its other parts, and the one that waits behind it."""
     job = get_object_or_404(Job, pk=pk)
+    require(request, job.project, MANAGER)
     queue.cancel(job.project.jobs.filter(kind=job.kind))
-    return redirect("campaign" if job.kind in ("plan", "rank") else "parser", job.project.slug)
+    return redirect(_PAGES.get(job.kind, "parser"), job.project.slug)

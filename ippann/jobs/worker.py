@@ -8,13 +8,14 @@ import os
 import sys
 import threading
 import time
+from itertools import count
 
 import django
 
 from ippann.jobs.kinds import SLOW
 from ippann.jobs.supervisor import name_of
 
-_BEAT_SECONDS = 5
+_BEAT_SECONDS, _BEATS_AN_HOUR = 5, 720
 
 
 def main(lane: str) -> None:
@@ -45,12 +46,15 @@ def _beat() -> None:
     from django.db import close_old_connections
 
     from ippann.jobs.running import heartbeat, recover
+    from ippann.projects.trash import sweep
 
-    while True:
+    for beat in count():
         try:
             close_old_connections()
             heartbeat(name_of(os.getpid()))
             recover()
+            if not beat % _BEATS_AN_HOUR:
+                sweep()
         except Exception:
             logging.getLogger(__name__).exception("The worker cannot reach the database")
         time.sleep(_BEAT_SECONDS)

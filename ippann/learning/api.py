@@ -4,7 +4,6 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.http import HttpResponseBase
-from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers, status
 from rest_framework.request import Request
@@ -14,8 +13,12 @@ from rest_framework.views import APIView
 from ippann.jobs.api import JobSerializer
 from ippann.learning import selectors, training, versions
 from ippann.learning.models import Learning
-from ippann.projects.models import Parser, Project
+from ippann.projects.models import Parser
 from ippann.rest import Payload, download
+from ippann.teams.access import (
+    MANAGER,
+    project_for,
+)
 
 
 class VersionSerializer(serializers.ModelSerializer[Parser]):
@@ -53,14 +56,14 @@ class Versions(generics.ListAPIView[Parser]):
     serializer_class = VersionSerializer
 
     def get_queryset(self) -> QuerySet[Any]:
-        return selectors.scored(get_object_or_404(Project, slug=self.kwargs["slug"]))
+        return selectors.scored(project_for(self.request, self.kwargs["slug"], MANAGER))
 
 
 class VersionFile(APIView):
     @extend_schema(responses={(200, "application/zip"): bytes})
     def get(self, request: Request, slug: str, key: str) -> HttpResponseBase:
         """A model file."""
-        project = get_object_or_404(Project, slug=slug)
+        project = project_for(request, slug, MANAGER)
         parser = versions.usable(project, key)
         name = f"{slug}-{parser.number}.model" if parser else f"{key}.model"
         return download(name, "application/zip", [versions.file_of(project, key)])
@@ -70,19 +73,19 @@ class Use(APIView):
     @extend_schema(request=None, responses={204: None})
     def post(self, request: Request, slug: str, key: str) -> Response:
         """Make this version the live one."""
-        versions.choose(get_object_or_404(Project, slug=slug), key)
+        versions.choose(project_for(request, slug, MANAGER), key)
         return Response(status=status.HTTP_204_NO_CONTENT)
 
 
 class Settings(APIView):
     @extend_schema(responses=LearningSerializer)
     def get(self, request: Request, slug: str) -> Response:
-        return Response(LearningSerializer(Learning.of(get_object_or_404(Project, slug=slug))).data)
+        return Response(LearningSerializer(Learning.of(project_for(request, slug, MANAGER))).data)
 
     @extend_schema(request=LearningSerializer, responses=LearningSerializer)
     def post(self, request: Request, slug: str) -> Response:
         """Change the settings that are given."""
-        project = get_object_or_404(Project, slug=slug)
+        project = project_for(request, slug, MANAGER)
         given = LearningSerializer(data=request.data, partial=True)
         given.is_valid(raise_exception=True)
         training.configure(project, **given.validated_data)
@@ -93,6 +96,6 @@ class Train(APIView):
     @extend_schema(request=TrainingSerializer, responses={202: JobSerializer})
     def post(self, request: Request, slug: str) -> Response:
         """Train on the whole treebank."""
-        project = get_object_or_404(Project, slug=slug)
+        project = project_for(request, slug, MANAGER)
         job = training.request(project, **TrainingSerializer.read(request.data))
         return Response(JobSerializer(job).data, status.HTTP_202_ACCEPTED)

@@ -24,6 +24,7 @@ def from_unfinished_work(project: Project, learner: Learner) -> Lessons:
     unfinished = Annotation.objects.filter(
         sentence__project=project,
         sentence__hidden=False,
+        sentence__double=False,  # or the parser would show one annotator the other's work
         sentence__status__in=[Status.IN_PROGRESS, Status.SKIPPED],
         version__gt=0,
     )

@@ -3,6 +3,7 @@ from __future__ import annotations
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
+from ippann.fields import ExactJSON
 from ippann.projects.models import Project
 from parser_core.online.learner import ALPHA
 
@@ -47,7 +48,7 @@ class Score(models.Model):
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="scores")
     key = models.CharField(max_length=100)
-    efforts = models.JSONField(default=dict, help_text="By each tree's id and stamp.")
+    efforts = ExactJSON(default=dict, help_text="By each tree's id and stamp.")
     trees = models.PositiveIntegerField(default=0)
     f1 = models.FloatField(null=True)
     tcac = models.FloatField(null=True)

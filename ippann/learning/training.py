@@ -11,10 +11,9 @@ from ippann.jobs.queue import enqueue
 from ippann.jobs.running import Run
 from ippann.learning import scoring, treebank, versions
 from ippann.learning.models import Learning
-from ippann.projects.models import Origin, Parser, Project
+from ippann.projects.models import UNRESOLVED, Origin, Parser, Project
 from ippann.projects.parsers import model_named
 from parser_core import InputError
-from parser_core.learning.encoder import check_installed
 from parser_core.model_file import model_bytes
 from parser_core.online.lessons import pack_lessons
 from parser_core.online.reestimation import reestimate
@@ -27,7 +26,7 @@ def request(project: Project, scorer: str | None = None, start: str | None = Non
     learning = Learning.of(project)
     learning.scorer = scorer or learning.scorer
     if learning.scorer not in ("none", "features"):
-        check_installed()
+        versions.check_encoder(learning.scorer)
     if not treebank.confirmed(project).exists():
         raise InputError(_NO_TREES)
     if start is not None:
@@ -86,5 +85,7 @@ def train(run: Run) -> None:
         else:
             versions.go_live(project, parser.key)
             enqueue(project.pk, "learn")  # what was confirmed meanwhile
-            run.finish(f"{parser}, from {len(trees):,} trees, went live.")
+            disputed = project.sentences.filter(status__in=UNRESOLVED).count()
+            left_out = f" Unresolved disagreements left out: {disputed:,}." * bool(disputed)
+            run.finish(f"{parser}, from {len(trees):,} trees, went live.{left_out}")
     versions.prune(project)

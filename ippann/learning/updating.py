@@ -5,6 +5,7 @@ from __future__ import annotations
 
 from django.db import transaction
 
+from ippann.annotation.models import Action
 from ippann.jobs.queue import enqueue
 from ippann.jobs.running import Run
 from ippann.learning import guesses, scoring, treebank, versions
@@ -15,7 +16,7 @@ from parser_core.online.lessons import Lesson, Lessons, pack_lessons
 from parser_core.online.snapshots import pack_learner
 
 MOST_AT_ONCE = 50
-"""More trees than this, as from an import, are left to a full training."""
+"""A larger import is left to a full training. A backlog of annotated trees is learnt in turns."""
 
 
 def learn(run: Run) -> bool:
@@ -37,9 +38,10 @@ def learn(run: Run) -> bool:
     if len(pending) > MOST_AT_ONCE:
         if learning.retrain_every and untrained > MOST_AT_ONCE:
             enqueue(project.pk, "train")
-        annotated = project.efforts.order_by("-pk").values_list("sentence", flat=True)
-        pending = sorted(set(annotated[:MOST_AT_ONCE]).intersection(pending))
-    trees = list(treebank.trees(pending))
+        annotated = Action.objects.filter(kind="confirm", annotation__sentence__project=project)
+        by_hand = set(annotated.values_list("annotation__sentence", flat=True))
+        pending = [pk for pk in pending if pk in by_hand]
+    trees = list(treebank.trees(pending[-MOST_AT_ONCE:]))
     trees = trees[: len(trees) - len(trees) % learning.mini_batch]
     new = {pk: Lesson.of(stamp, tree) for pk, stamp, tree in trees}
     withdrawn = _withdrawn(project, known, set(stamps))
@@ -51,7 +53,10 @@ def learn(run: Run) -> bool:
         run.tell("There was nothing new to learn.")
         return False
     learner = learner.learning({**guessed, **new}, learning.alpha, learning.mini_batch, withdrawn)
-    return not _publish(run, learner, f"{len(new)} new tree{'s' * (len(new) != 1)}")
+    live = project.model
+    if not _publish(run, learner, f"{len(new)} new tree{'s' * (len(new) != 1)}"):
+        return True
+    return len(pending) > MOST_AT_ONCE and project.model != live
 
 
 def _withdrawn(project: Project, known: Lessons, in_treebank: set[int]) -> list[int]:

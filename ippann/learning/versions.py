@@ -8,8 +8,9 @@ from datetime import timedelta
 from functools import lru_cache
 from typing import Any
 
+from django.conf import settings
 from django.db import transaction
-from django.db.models import F, Max
+from django.db.models import Max
 from django.utils import timezone
 
 from ippann.annotation.models import Annotation
@@ -36,7 +37,7 @@ _latest: dict[int, tuple[str, Learner]] = {}
 
 def store(project: Project, content: bytes, lessons: bytes = b"", **fields: Any) -> Parser:
     with transaction.atomic():
-        Project.objects.filter(pk=project.pk).update(model=F("model"))  # one numbering at a time
+        project.lock()  # one numbering at a time
         number = (project.parsers.aggregate(last=Max("number"))["last"] or 0) + 1
         parser = project.parsers.create(number=number, **fields)
         ParserFile.objects.create(parser=parser, content=content, lessons=lessons)
@@ -81,13 +82,20 @@ def choose(project: Project, key: str) -> None:
         tag_sets.start_from_model(project)
 
 
+def check_encoder(name: str) -> None:
+    """On a shared server, a name from any user must not fetch or read whatever it likes."""
+    if settings.ENCODERS is not None and name not in settings.ENCODERS:
+        raise InputError(f"Ask this server's administrator to add {name} to IPPANN_ENCODERS.")
+    check_installed()
+
+
 def upload(project: Project, file: Any) -> Parser:
     if file.size > MAX_FILE_BYTES:
         raise InputError(f"{file.name}: the limit for a model is {MAX_FILE_BYTES >> 20} MB.")
     content = file.read()
     model = Model(read_stream(io.BytesIO(content), file.name))
     if model._encoder:
-        check_installed()
+        check_encoder(model._encoder)
     parser = store(project, content, name=file.name, origin=Origin.UPLOADED, scorer=model.scorer)
     choose(project, parser.key)
     return parser
@@ -139,7 +147,7 @@ def lessons_of_base(key: str) -> Lessons:
 @transaction.atomic
 def prune(project: Project) -> None:
     """Old versions lose their files. Their numbers and scores stay, for the dashboard."""
-    Project.objects.filter(pk=project.pk).update(model=F("model"))  # nothing goes live meanwhile
+    project.lock()  # nothing goes live meanwhile
     project.refresh_from_db()
     rows = project.parsers.filter(file__isnull=False).values_list("key", "origin", "base", "start")
     stored = {key: rest for key, *rest in rows}

@@ -4,21 +4,24 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
+from ippann.accounts.current import signed_in
 from ippann.jobs.selectors import worth_showing
 from ippann.learning import scoring, selectors, training, treebank, versions
 from ippann.learning.forms import LearningForm, TrainingForm
 from ippann.learning.models import Learning
-from ippann.projects.models import Project
 from ippann.projects.parsers import BUILT_IN
+from ippann.teams.access import (
+    MANAGER,
+    project_for,
+    projects_of,
+)
 from parser_core import InputError
 
 
 def parser(request: HttpRequest, slug: str) -> HttpResponse:
-    project, given = get_object_or_404(Project, slug=slug), request.POST
-    learning, others = (
-        Learning.of(project),
-        Project.objects.exclude(pk=project.pk).exclude(model=""),
-    )
+    project, given = project_for(request, slug, MANAGER), request.POST
+    learning = Learning.of(project)
+    others = projects_of(signed_in(request), MANAGER).exclude(pk=project.pk).exclude(model="")
     form = TrainingForm(given if "scorer" in given else None, project, learning)
     options = LearningForm(given if "alpha" in given else None, instance=learning)
     try:
@@ -46,13 +49,13 @@ def parser(request: HttpRequest, slug: str) -> HttpResponse:
         "versions": selectors.scored(project),
         "english": project.scores.filter(key="english").defer("efforts").first(),
         "held_out": treebank.held_out(project).count(),
-        "jobs": worth_showing(project.jobs.exclude(kind__in=["plan", "rank"])),
+        "jobs": worth_showing(project.jobs.filter(kind__in=["learn", "train", "score", "effort"])),
     }
     return render(request, "learning/parser.html", context)
 
 
 def compare(request: HttpRequest, slug: str) -> HttpResponse:
-    project = get_object_or_404(Project, slug=slug)
+    project = project_for(request, slug, MANAGER)
     names = {one.key: f"{one}: {one.name}" for one in project.parsers.filter(file__isnull=False)}
     names["english"] = BUILT_IN["english"]
     keys = [request.GET.get(side, "") for side in ("first", "second")]

@@ -14,10 +14,12 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from ippann.accounts.current import signed_in
-from ippann.projects import exporting, importing, selectors, services, tag_sets
+from ippann.projects import exporting, importing, selectors, services, tag_sets, trash
 from ippann.projects.forms import MAX_ID
 from ippann.projects.models import Document, Kind, Label, Project, Sentence, Status
 from ippann.rest import Payload, ProblemSerializer, download
+from ippann.teams.access import MANAGER, VIEWER, project_for, projects_of
+from ippann.teams.services import assign
 from parser_core.formats.reading import READABLE
 
 
@@ -26,7 +28,7 @@ class ProjectSerializer(serializers.ModelSerializer[Project]):
 
     class Meta:
         model = Project
-        fields = ("slug", "name", "model")
+        fields = ("slug", "name", "model", "double_share")
 
     def validate_model(self, value: str | None) -> str:
         return value or ""
@@ -35,10 +37,20 @@ class ProjectSerializer(serializers.ModelSerializer[Project]):
         return super().to_representation(instance) | {"model": instance.model or None}
 
 
+class ShareSerializer(Payload):
+    double_share = serializers.IntegerField(min_value=0, max_value=100)
+
+
+class AssignmentSerializer(Payload):
+    assignees = serializers.ListField(child=serializers.CharField(max_length=150), max_length=100)
+
+
 class DocumentSerializer(serializers.ModelSerializer[Document]):
+    assignees: Any = serializers.SlugRelatedField("username", many=True, read_only=True)
+
     class Meta:
         model = Document
-        fields = ("id", "name", "kind", "format")
+        fields = ("id", "name", "kind", "format", "assignees")
 
 
 class UploadSerializer(Payload):
@@ -94,12 +106,18 @@ class ExportQuery(Payload):
 
 class NotesSerializer(Payload):
     trees = serializers.IntegerField()
+    unresolved = serializers.IntegerField(help_text="Disagreements that are left out.")
     notes = serializers.ListField(child=serializers.CharField())
 
 
 class Projects(generics.ListCreateAPIView[Project]):
-    queryset = Project.objects.all()
+    """Those that the caller belongs to."""
+
+    queryset = Project.objects.none()
     serializer_class = ProjectSerializer
+
+    def get_queryset(self) -> QuerySet[Project]:
+        return projects_of(signed_in(self.request))
 
     def perform_create(self, serializer: serializers.BaseSerializer[Project]) -> None:
         try:
@@ -110,10 +128,54 @@ class Projects(generics.ListCreateAPIView[Project]):
             raise serializers.ValidationError({"slug": ["This slug is taken."]}) from None
 
 
-class ProjectDetail(generics.RetrieveAPIView[Project]):
-    queryset = Project.objects.all()
-    serializer_class = ProjectSerializer
-    lookup_field = "slug"
+class ProjectDetail(APIView):
+    @extend_schema(responses=ProjectSerializer)
+    def get(self, request: Request, slug: str) -> Response:
+        return Response(ProjectSerializer(project_for(request, slug, VIEWER)).data)
+
+    @extend_schema(request=ShareSerializer, responses=ProjectSerializer)
+    def patch(self, request: Request, slug: str) -> Response:
+        project = project_for(request, slug, MANAGER)
+        services.set_double_share(project, ShareSerializer.read(request.data)["double_share"])
+        return Response(ProjectSerializer(project).data)
+
+    @extend_schema(responses={204: None})
+    def delete(self, request: Request, slug: str) -> Response:
+        """Move it to the trash."""
+        trash.delete_project(project_for(request, slug, MANAGER))
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+
+class RestoreProject(APIView):
+    @extend_schema(request=None, responses={204: None})
+    def post(self, request: Request, slug: str) -> Response:
+        deleted = projects_of(signed_in(request), MANAGER, deleted=True)
+        trash.restore_project(get_object_or_404(deleted, slug=slug))
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+
+class DocumentDetail(APIView):
+    @extend_schema(request=AssignmentSerializer, responses=DocumentSerializer)
+    def patch(self, request: Request, slug: str, pk: int) -> Response:
+        """Assign it to these users or, with none, to anyone."""
+        project = project_for(request, slug, MANAGER)
+        document = get_object_or_404(selectors.documents(project), pk=pk)
+        assign(project, [document], AssignmentSerializer.read(request.data)["assignees"])
+        return Response(DocumentSerializer(document).data)
+
+    @extend_schema(responses={204: None})
+    def delete(self, request: Request, slug: str, pk: int) -> Response:
+        """Move it to the trash."""
+        project = project_for(request, slug, MANAGER)
+        trash.delete_documents(project, [get_object_or_404(selectors.documents(project), pk=pk)])
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+
+class RestoreDocument(APIView):
+    @extend_schema(request=None, responses={204: None})
+    def post(self, request: Request, slug: str, pk: int) -> Response:
+        trash.restore_document(project_for(request, slug, MANAGER), pk)
+        return Response(status=status.HTTP_204_NO_CONTENT)
 
 
 class Documents(generics.ListAPIView[Document]):
@@ -122,14 +184,15 @@ class Documents(generics.ListAPIView[Document]):
     parser_classes = [MultiPartParser]
 
     def get_queryset(self) -> QuerySet[Document]:
-        return selectors.documents(get_object_or_404(Project, slug=self.kwargs["slug"]))
+        project = project_for(self.request, self.kwargs["slug"], VIEWER)
+        return selectors.documents(project).prefetch_related("assignees")
 
     @extend_schema(
         request=UploadSerializer, responses={201: ImportedSerializer, 400: ProblemSerializer}
     )
     def post(self, request: Request, slug: str) -> Response:
         """Import files, or zip archives of them. If any is broken, nothing is imported."""
-        project, given = get_object_or_404(Project, slug=slug), UploadSerializer.read(request.data)
+        project, given = project_for(request, slug, MANAGER), UploadSerializer.read(request.data)
         files = importing.uploaded(given.pop("file"))
         done = importing.import_all(project, signed_in(request), files, importing.Choices(**given))
         return Response(ImportedSerializer(done).data, status.HTTP_201_CREATED)
@@ -143,7 +206,7 @@ class Sentences(generics.ListAPIView[Sentence]):
     serializer_class = SentenceSerializer
 
     def get_queryset(self) -> QuerySet[Sentence]:
-        project = get_object_or_404(Project, slug=self.kwargs["slug"])
+        project = project_for(self.request, self.kwargs["slug"], VIEWER)
         return selectors.listed(project).filter(**SentenceQuery.read(self.request.query_params))
 
 
@@ -151,27 +214,30 @@ class Export(APIView):
     @extend_schema(parameters=[ExportQuery], responses={(200, "text/plain"): str})
     def get(self, request: Request, slug: str) -> HttpResponseBase:
         """The confirmed trees, in document order."""
-        project = get_object_or_404(Project, slug=slug)
-        return download(*exporting.Export(project, **ExportQuery.read(request.query_params)).file())
+        project = project_for(request, slug, VIEWER)
+        export = exporting.Export(project, **ExportQuery.read(request.query_params))
+        response = download(*export.file())
+        response["Unresolved-Disagreements"] = export.unresolved()
+        return response
 
 
 class ExportNotes(APIView):
     @extend_schema(parameters=[ExportQuery], responses=NotesSerializer)
     def get(self, request: Request, slug: str) -> Response:
         """What the same export leaves out or changes, and how often."""
-        project = get_object_or_404(Project, slug=slug)
+        project = project_for(request, slug, VIEWER)
         return Response(exporting.Export(project, **ExportQuery.read(request.query_params)).notes())
 
 
 class TagSet(APIView):
     @extend_schema(responses=TagSetSerializer)
     def get(self, request: Request, slug: str) -> Response:
-        return Response(TagSetSerializer(get_object_or_404(Project, slug=slug)).data)
+        return Response(TagSetSerializer(project_for(request, slug, VIEWER)).data)
 
     @extend_schema(request=TagSetSerializer, responses=TagSetSerializer)
     def post(self, request: Request, slug: str) -> Response:
         """Add or describe labels, and open or close the tag set."""
-        project, given = get_object_or_404(Project, slug=slug), TagSetSerializer.read(request.data)
+        project, given = project_for(request, slug, MANAGER), TagSetSerializer.read(request.data)
         rows = [(r["kind"], r["name"], r.get("description", "")) for r in given.get("labels", ())]
         tag_sets.describe(project, rows)
         if "closed" in given:

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import tempfile
+import io
 import unicodedata
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import partial
 from itertools import count
 from pathlib import PurePosixPath
 from typing import Any
@@ -15,7 +14,7 @@ from typing import Any
 from django.db.models import Q, QuerySet
 
 from ippann.projects import selectors
-from ippann.projects.models import Document, Project, Sentence
+from ippann.projects.models import UNRESOLVED, Document, Project, Sentence
 from parser_core.formats.entry import Entry
 from parser_core.formats.files import safe_name
 from parser_core.formats.reading import DECOMPOSED
@@ -56,9 +55,15 @@ class Export:
         for group in [[document] for document in documents] if apart else [documents]:
             for _ in self._text(group):
                 pass
-        left_out = self._sentences(documents).count() - self.trees
+        unresolved = self.unresolved()
+        left_out = self._sentences(documents).count() - self.trees - unresolved
+        self.report.count("Sentences left out because their annotators disagree", unresolved)
         self.report.count("Sentences left out because they are not confirmed", left_out)
-        return {"trees": self.trees, "notes": self.report.notes}
+        return {"trees": self.trees, "unresolved": unresolved, "notes": self.report.notes}
+
+    def unresolved(self) -> int:
+        disputed = self._sentences(self._documents()).filter(status__in=UNRESOLVED)
+        return disputed.exclude(self._wanted()).count()
 
     def _documents(self) -> list[Document]:
         documents = selectors.documents(self.project)
@@ -104,20 +109,33 @@ class Export:
             yield unicodedata.normalize("NFD", piece) if decomposed else piece
 
     def _zipped(self) -> Iterator[bytes]:
-        with tempfile.TemporaryFile() as spool:
-            with zipfile.ZipFile(spool, "w", zipfile.ZIP_DEFLATED) as archive:
-                taken: set[str] = set()
-                for document in self._documents():
-                    if not self._sentences([document]).filter(self._wanted()).exists():
-                        continue
-                    name = self._name(document)
-                    names = (
-                        name.with_stem(f"{name.stem} ({n})") if n > 1 else name for n in count(1)
-                    )
-                    free = next(str(one) for one in names if str(one).casefold() not in taken)
-                    taken.add(free.casefold())
-                    with archive.open(free, "w") as member:
-                        for piece in self._text([document]):
-                            member.write(piece.encode())
-            spool.seek(0)
-            yield from iter(partial(spool.read, 2**16), b"")
+        taken: set[str] = set()
+        with zipfile.ZipFile(pipe := _Pipe(), "w", zipfile.ZIP_DEFLATED) as archive:
+            for document in self._documents():
+                if not self._sentences([document]).filter(self._wanted()).exists():
+                    continue
+                name = self._name(document)
+                names = (name.with_stem(f"{name.stem} ({n})") if n > 1 else name for n in count(1))
+                free = next(str(one) for one in names if str(one).casefold() not in taken)
+                taken.add(free.casefold())
+                with archive.open(free, "w") as member:
+                    for piece in self._text([document]):
+                        member.write(piece.encode())
+                        if len(pipe.waiting) > 2**16:
+                            yield pipe.take()
+        yield pipe.take()
+
+
+class _Pipe(io.RawIOBase):
+    """Since it cannot seek, `zipfile` writes an archive that can be sent as it is made."""
+
+    def __init__(self) -> None:
+        self.waiting = bytearray()
+
+    def write(self, data: Any) -> int:
+        self.waiting += data
+        return len(data)
+
+    def take(self) -> bytes:
+        taken, self.waiting = bytes(self.waiting), bytearray()
+        return taken

@@ -3,12 +3,19 @@ from __future__ import annotations
 from typing import Any
 
 from django import forms
+from django.http import QueryDict
 
 from ippann.projects.models import Kind, Status
 from parser_core.formats.decoding import LEGACY
 
 MAX_ID = 2**63 - 1
 _ENCODINGS = [("", "Unicode"), *((name, f"{script}: {name}") for name, script in LEGACY.items())]
+
+
+def ids_in(given: QueryDict, *names: str) -> list[int]:
+    """Values that could not be an id are left out."""
+    values = (value for name in names for value in given.getlist(name))
+    return [int(value) for value in values if value.isdecimal() and len(value) < 19]
 
 
 class ProjectForm(forms.Form):

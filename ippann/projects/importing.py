@@ -20,7 +20,9 @@ from django.utils import timezone
 from ippann.accounts.models import User
 from ippann.jobs.queue import enqueue
 from ippann.projects import tag_sets
+from ippann.projects.doubling import choose_doubles
 from ippann.projects.models import Document, Import, Kind, Project, Sentence, Status
+from ippann.projects.trash import erase
 from parser_core import FormatError, InputError, SentenceTooLongError
 from parser_core.analysis import check_length
 from parser_core.formats.entry import Entry
@@ -107,6 +109,9 @@ def _finish(upload: Import, report: Report, labels: set[tuple[str, str]]) -> Non
     own.update(
         hidden=False, confirmed_at=Case(When(status=Status.CONFIRMED, then=Value(timezone.now())))
     )
+    upload.project.refresh_from_db()
+    if share := upload.project.double_share:
+        choose_doubles(own, share)
     if refused := tag_sets.add(upload.project, labels):
         shown = ", ".join(sorted({name for _, name in refused})[:_MOST_WARNINGS])
         upload.warnings.append(
@@ -122,9 +127,7 @@ def _finish(upload: Import, report: Report, labels: set[tuple[str, str]]) -> Non
 
 
 def _discard(upload: Import) -> None:
-    own = Sentence.everything.filter(document__upload=upload)
-    while batch := list(own.values_list("pk", flat=True)[:_BATCH]):
-        Sentence.everything.filter(pk__in=batch).only("pk").delete()
+    erase(Sentence.everything.filter(document__upload=upload))
     upload.delete()
 
 

@@ -3,8 +3,11 @@ from __future__ import annotations
 from uuid import uuid4
 
 from django.conf import settings
+from django.core.validators import MaxValueValidator
 from django.db import models
 from django.urls import reverse
+
+from ippann.fields import ExactJSON
 
 
 def _new_key() -> str:
@@ -18,8 +21,14 @@ class Project(models.Model):
     closed = models.BooleanField(
         default=False, help_text="Whether the tag set takes no new labels."
     )
+    double_share = models.PositiveSmallIntegerField(
+        default=0,
+        validators=[MaxValueValidator(100)],
+        help_text="The percentage of sentences that are annotated twice.",
+    )
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
+    deleted_at = models.DateTimeField(null=True)
 
     class Meta:
         ordering = ("name", "pk")
@@ -29,6 +38,10 @@ class Project(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("project", args=[self.slug])
+
+    def lock(self) -> None:
+        """Until the transaction ends. An update, because SQLite has no `select_for_update`."""
+        Project.objects.filter(pk=self.pk).update(model=models.F("model"))
 
 
 class Origin(models.TextChoices):
@@ -95,8 +108,8 @@ class Import(models.Model):
     project = models.ForeignKey(Project, models.CASCADE, related_name="imports")
     finished = models.BooleanField(default=False)
     sentences = models.PositiveIntegerField(default=0)
-    warnings = models.JSONField(default=list)
-    skipped = models.JSONField(default=list)
+    warnings = ExactJSON(default=list)
+    skipped = ExactJSON(default=list)
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
 
@@ -110,6 +123,8 @@ class Document(models.Model):
     name = models.TextField()
     kind = models.CharField(max_length=10, choices=Kind)
     format = models.CharField(max_length=10, blank=True, help_text="Blank unless it came as trees.")
+    assignees = models.ManyToManyField(settings.AUTH_USER_MODEL, related_name="assigned")
+    deleted_at = models.DateTimeField(null=True)
 
     class Meta:
         ordering = ("pk",)
@@ -124,13 +139,21 @@ class Status(models.TextChoices):
     SKIPPED = "skipped"
     CONFIRMED = "confirmed"
     REOPENED = "reopened"  # edited since it was confirmed
+    HALF_DONE = "half_done", "One of two"
+    DISPUTED = "disputed"
+    RETURNED = "returned", "Sent back"
     TOO_LONG = "too_long", "Too long"
     DISCONTINUOUS = "discontinuous"
 
 
+DONE = (Status.CONFIRMED, Status.REOPENED)
+UNRESOLVED = (Status.DISPUTED, Status.RETURNED)
+
+
 class Visible(models.Manager["Sentence"]):
     def get_queryset(self) -> models.QuerySet[Sentence]:
-        return super().get_queryset().filter(hidden=False)
+        # SQLite uses no index for `NOT hidden`, which is what `hidden=False` would give.
+        return super().get_queryset().filter(hidden__in=[False])
 
 
 class Sentence(models.Model):
@@ -139,16 +162,17 @@ class Sentence(models.Model):
     project = models.ForeignKey(Project, models.CASCADE, related_name="sentences")
     document = models.ForeignKey(Document, models.CASCADE, related_name="sentences")
     position = models.PositiveIntegerField()
-    tokens = models.JSONField()
+    tokens = ExactJSON()
     status = models.CharField(max_length=15, choices=Status, default=Status.NEW)
-    source = models.JSONField(null=True, help_text="The tree or the tags that it came with.")
-    confirmed = models.JSONField(null=True, help_text="The confirmed tree with its decoration.")
+    source = ExactJSON(null=True, help_text="The tree or the tags that it came with.")
+    confirmed = ExactJSON(null=True, help_text="The confirmed tree with its decoration.")
     confirmed_at = models.DateTimeField(null=True)
     revision = models.PositiveIntegerField(default=0, help_text="Counts changes to `confirmed`.")
     held_out = models.BooleanField(null=True, help_text="From training. Null until it is decided.")
+    double = models.BooleanField(default=False, help_text="Whether two people annotate it.")
     hidden = models.BooleanField(default=False)
-    cut_from = models.JSONField(default=list, help_text="The sentences that it replaced.")
-    cut_into = models.JSONField(default=list, help_text="The sentences that replaced it.")
+    cut_from = ExactJSON(default=list, help_text="The sentences that it replaced.")
+    cut_into = ExactJSON(default=list, help_text="The sentences that replaced it.")
 
     objects = Visible()
     everything = models.Manager["Sentence"]()
@@ -167,6 +191,11 @@ class Sentence(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("editor", args=[self.pk])
+
+    @property
+    def is_blind(self) -> bool:
+        """Whether its annotators' trees are still kept from each other, and from the parser."""
+        return self.double and self.confirmed_at is None
 
 
 class LabelKind(models.TextChoices):

@@ -2,19 +2,31 @@
 
 from __future__ import annotations
 
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
 from django.db.models import Count, Q, QuerySet
 
-from ippann.projects.models import Document, Project, Sentence, Status
+from ippann.projects.models import DONE, Document, Project, Sentence
 
 
-def progress() -> dict[str, Count]:
-    """Annotations that count the sentences of projects or of documents."""
-    visible = Q(sentences__hidden=False)
-    confirmed = visible & Q(sentences__status__in=[Status.CONFIRMED, Status.REOPENED])
-    return {
-        "total": Count("sentences", filter=visible),
-        "done": Count("sentences", filter=confirmed),
-    }
+class Progress(NamedTuple):
+    total: int
+    done: int
+
+    @classmethod
+    def of(cls, statuses: Counter[str]) -> Progress:
+        return cls(statuses.total(), sum(statuses[status] for status in DONE))
+
+
+def statuses_by(field: str, projects: Iterable[Project]) -> dict[int, Counter[str]]:
+    """For each project or document, how many sentences have each status. An index has it all."""
+    counts: dict[int, Counter[str]] = defaultdict(Counter)
+    sentences = Sentence.objects.filter(project__in=projects).order_by()
+    for status, key, count in sentences.values_list("status", field).annotate(n=Count("*")):
+        counts[key][status] = count
+    return counts
 
 
 def listed(project: Project) -> QuerySet[Sentence]:
@@ -23,23 +35,24 @@ def listed(project: Project) -> QuerySet[Sentence]:
 
 def neighbours(sentence: Sentence) -> tuple[Sentence | None, Sentence | None]:
     sentences = listed(sentence.project)
-    return _before(sentences, sentence).last(), _after(sentences, sentence).first()
+    return _before(sentences, sentence).last(), following(sentences, sentence).first()
 
 
 def onward(sentences: QuerySet[Sentence], after: Sentence | None) -> Sentence | None:
     """The first in document order, going on from `after` and round."""
     if after is None:
         return sentences.first()
-    return _after(sentences, after).first() or _before(sentences, after).first()
+    return following(sentences, after).first() or _before(sentences, after).first()
 
 
 def documents(project: Project) -> QuerySet[Document]:
-    return project.documents.filter(upload__finished=True)
+    return project.documents.filter(upload__finished=True, deleted_at=None)
 
 
 def addressable() -> QuerySet[Sentence]:
     """Those that an address can name: the visible ones, and those that have been replaced."""
-    return Sentence.everything.select_related("project").exclude(hidden=True, cut_into=[])
+    sentences = Sentence.everything.select_related("project", "document")
+    return sentences.filter(document__deleted_at=None).exclude(hidden=True, cut_into=[])
 
 
 def current(sentence: Sentence) -> Sentence:
@@ -49,11 +62,11 @@ def current(sentence: Sentence) -> Sentence:
     return sentence
 
 
-def _after(sentences: QuerySet[Sentence], anchor: Sentence) -> QuerySet[Sentence]:
-    same = Q(document=anchor.document_id, position__gt=anchor.position)
-    return sentences.filter(same | Q(document__gt=anchor.document_id))
+def following(sentences: QuerySet[Sentence], anchor: Sentence) -> QuerySet[Sentence]:
+    later = Q(document__gt=anchor.document_id) | Q(position__gt=anchor.position)
+    return sentences.filter(later, document__gte=anchor.document_id)
 
 
 def _before(sentences: QuerySet[Sentence], anchor: Sentence) -> QuerySet[Sentence]:
-    same = Q(document=anchor.document_id, position__lt=anchor.position)
-    return sentences.filter(same | Q(document__lt=anchor.document_id))
+    earlier = Q(document__lt=anchor.document_id) | Q(position__lt=anchor.position)
+    return sentences.filter(earlier, document__lte=anchor.document_id)

@@ -1,4 +1,4 @@
-"""Creating projects."""
+"""Creating projects, and changing their settings."""
 
 from __future__ import annotations
 
@@ -10,20 +10,26 @@ from django.utils.text import slugify
 
 from ippann.accounts.models import User
 from ippann.projects import tag_sets
+from ippann.projects.doubling import choose_doubles
 from ippann.projects.importing import Choices, import_all
-from ippann.projects.models import Kind, Project
+from ippann.projects.models import Kind, Project, Status
 from parser_core.formats.files import sources
 
 SAMPLE = Path(__file__).with_name("sample.txt")
 
 
 @transaction.atomic
-def create_project(user: User, name: str, model: str, slug: str = "") -> Project:
+def create_project(
+    user: User, name: str, model: str, slug: str = "", double_share: int = 0
+) -> Project:
     """Without a slug, one is made from the name."""
     stem = slugify(name)[:40].strip("-") or "project"
     slugs = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
     slug = slug or next(slug for slug in slugs if not Project.objects.filter(slug=slug).exists())
-    project = Project.objects.create(slug=slug, name=name, model=model, created_by=user)
+    project = Project.objects.create(
+        slug=slug, name=name, model=model, double_share=double_share, created_by=user
+    )
+    project.memberships.create(user=user, role="manager")
     tag_sets.start_from_model(project)
     return project
 
@@ -34,3 +40,12 @@ def create_sample(user: User) -> Project:
     files = [source._replace(name="Sample sentences") for source in sources([SAMPLE])]
     import_all(project, user, files, Choices(Kind.TEXT))
     return project
+
+
+@transaction.atomic
+def set_double_share(project: Project, share: int) -> int:
+    """Returns how many of the sentences that nobody has begun it comes to."""
+    project.double_share = share
+    project.save(update_fields=["double_share"])
+    choose_doubles(project.sentences.all(), share)
+    return project.sentences.filter(status=Status.NEW, double=True).count()

@@ -2,24 +2,26 @@ from __future__ import annotations
 
 import io
 import json
+from collections import Counter
 from collections.abc import Iterator
 
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db.models import Count
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.utils.text import Truncator
 from django.views.decorators.http import require_POST
 
 from ippann.accounts.current import signed_in
-from ippann.projects import exporting, importing, selectors, services, tag_sets
+from ippann.projects import exporting, importing, selectors, services, tag_sets, trash
 from ippann.projects.forms import ImportForm, ProjectForm, SentenceFilter, TagSetForm
 from ippann.projects.models import Import, LabelKind, Project, Status
+from ippann.teams.access import MANAGER, VIEWER, project_for, projects_of
 from parser_core import InputError
 from parser_core.formats.files import Source, source_of
 
 _PAGE_SIZE = 50
+_MOST_DOCUMENTS = 300
 _PROGRESS = "application/jsonl"
 
 
@@ -27,8 +29,14 @@ def project_list(request: HttpRequest) -> HttpResponse:
     form = ProjectForm(request.POST or None)
     if form.is_valid():
         return redirect(services.create_project(signed_in(request), **form.cleaned_data))
-    projects = Project.objects.annotate(**selectors.progress()).order_by("name", "pk")
-    return render(request, "projects/list.html", {"projects": projects, "form": form})
+    projects = list(projects_of(signed_in(request)))
+    counts = selectors.statuses_by("project", projects)
+    context = {
+        "projects": [(one, selectors.Progress.of(counts[one.pk])) for one in projects],
+        "deleted": projects_of(signed_in(request), MANAGER, True).filter(trash.restorable()),
+        "form": form,
+    }
+    return render(request, "projects/list.html", context)
 
 
 @require_POST
@@ -37,7 +45,7 @@ def add_sample(request: HttpRequest) -> HttpResponse:
 
 
 def project_detail(request: HttpRequest, slug: str) -> HttpResponseBase:
-    project = get_object_or_404(Project.objects.annotate(**selectors.progress()), slug=slug)
+    project = project_for(request, slug, VIEWER, MANAGER)
     form = ImportForm(request.POST or None, request.FILES or None)
     if request.method == "POST":
         steps = _import(request, project, form)
@@ -52,17 +60,21 @@ def project_detail(request: HttpRequest, slug: str) -> HttpResponseBase:
 
     chosen = SentenceFilter(request.GET).lookups()
     imported = project.imports.filter(pk=chosen.pop("imported", None), finished=True).first()
-    sentences = selectors.listed(project)
-    if "document" in chosen:
-        sentences = sentences.filter(document=chosen["document"])
-    counts = dict(sentences.order_by().values_list("status").annotate(Count("pk")))
-    pages = Paginator(sentences.filter(**chosen).select_related("document"), _PAGE_SIZE)
+    sentences, by_document = selectors.listed(project), selectors.statuses_by("document", [project])
+    overall = sum(by_document.values(), Counter[str]())
+    counts = by_document.get(chosen["document"], Counter()) if "document" in chosen else overall
+    ids = sentences.filter(**chosen).values_list("pk", flat=True)  # a late page skips no rows
+    page = Paginator(ids, _PAGE_SIZE).get_page(request.GET.get("page"))
+    shown = selectors.documents(project)[:_MOST_DOCUMENTS]
     context = {
         "project": project,
-        "documents": selectors.documents(project).annotate(**selectors.progress()).order_by("pk"),
+        "progress": selectors.Progress.of(overall),
+        "documents": [(one, selectors.Progress.of(by_document[one.pk])) for one in shown],
+        "more_documents": len(by_document) > len(shown),
         "statuses": [(status, counts[status]) for status in Status if status in counts],
         "chosen": chosen,
-        "page": pages.get_page(request.GET.get("page")),
+        "page": page,
+        "sentences": sentences.filter(pk__in=list(page)).select_related("document"),
         "form": form,
         "imported": imported,
     }
@@ -71,7 +83,7 @@ def project_detail(request: HttpRequest, slug: str) -> HttpResponseBase:
 
 def export(request: HttpRequest, slug: str) -> HttpResponse:
     """Says what the chosen format would leave out, above the link that downloads it."""
-    project = get_object_or_404(Project, slug=slug)
+    project = project_for(request, slug, VIEWER)
     documents = selectors.documents(project)
     own = any(document.format for document in documents)
     target = request.GET.get("as", "")
@@ -91,7 +103,7 @@ def export(request: HttpRequest, slug: str) -> HttpResponse:
 
 
 def tag_set(request: HttpRequest, slug: str) -> HttpResponse:
-    project, given = get_object_or_404(Project, slug=slug), request.POST
+    project, given = project_for(request, slug, VIEWER, MANAGER), request.POST
     form = TagSetForm(given if "text" in given else None, request.FILES or None)
     try:
         if "closed" in given:

@@ -31,7 +31,7 @@ def tally(first: Tree, second: Tree, tags: bool) -> Tally:
     """A constituent with an edge that only its own tokens have cannot agree."""
     gaps = shared_gaps(first.tokens, second.tokens)
     ours = Counter(
-        (n.label, gaps.get(n.start), gaps.get(n.end))
+        (n.label, gaps.get(n.start, -1), gaps.get(n.end, -1))
         for n in first.constituents
         if n.is_tag == tags
     )

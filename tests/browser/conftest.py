@@ -7,7 +7,7 @@ from itertools import count
 import pytest
 from playwright.sync_api import Error, sync_playwright
 
-from ippann.benchmark.local_server import Client, new_token, serving
+from ippann.benchmark.local_server import Client, serving
 from tests.browser.editor_page import EditorPage
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
@@ -35,7 +35,6 @@ class Site:
 @pytest.fixture(scope="package")
 def site(browser, tmp_path_factory):
     data = tmp_path_factory.mktemp("data")
-    token = new_token(data, "script")
     with serving(data) as server:
         page = browser.new_page()
         link = next(line.strip() for line in server.process.stdout if "/setup/" in line)
@@ -45,6 +44,10 @@ def site(browser, tmp_path_factory):
         page.get_by_label("Password confirmation").fill("a long secret")
         page.get_by_role("button", name="Create the administrator").click()
         page.wait_for_url("**/projects/sample/")
+        page.get_by_role("link", name="ada").click()
+        page.get_by_label("What is it for?").fill("The tests")
+        page.get_by_role("button", name="Make a token").click()
+        token = page.get_by_label("Copy your token").input_value()
         yield Site(server.port, token, page.context.storage_state())
 
 

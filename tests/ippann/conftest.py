@@ -1,8 +1,10 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.test import Client
 from rest_framework.test import APIClient
 
-from ippann.accounts.services import add_user, api_token
+from ippann.accounts.services import add_user
+from ippann.accounts.tokens import api_token
 from ippann.jobs.models import Job
 from ippann.jobs.running import run_job
 from ippann.learning.models import Learning
@@ -30,6 +32,24 @@ class Api:
 
     def post(self, route, **body):
         return self.client.post(f"/api/v1/{route}", body, format="json")
+
+    def patch(self, route, **body):
+        return self.client.patch(f"/api/v1/{route}", body, format="json")
+
+    def delete(self, route):
+        return self.client.delete(f"/api/v1/{route}")
+
+    def hire(self, name, role):
+        other = Api(name)
+        assert self.post("projects/p/members/", user=name, role=role).status_code == 200
+        return other
+
+    def browser(self):
+        (browser := Client()).force_login(self.user)
+        return browser
+
+    def next(self, **body):
+        return self.post("projects/p/next/", **body).json()["sentence"]
 
     def upload(self, content, kind="tokens", name="a.txt", slug="p", **more):
         content = content.encode() if isinstance(content, str) else content
@@ -95,13 +115,12 @@ def api(db):
 
 @pytest.fixture
 def colleague(api):
-    return Api("bo")
+    return api.hire("bo", "annotator")
 
 
 @pytest.fixture
-def visitor(api, client):
-    client.force_login(api.user)
-    return client
+def visitor(api):
+    return api.browser()
 
 
 @pytest.fixture

@@ -1,15 +1,14 @@
+from uuid import uuid4
+
 import pytest
+from django.db import connection, transaction
+from django.test.utils import CaptureQueriesContext
 
 from ippann.accounts.models import User
 from ippann.accounts.services import setup_token
+from ippann.benchmark.pages import PAGES
 
 FORM = {"username": "first", "password1": "a long secret", "password2": "a long secret"}
-
-
-@pytest.fixture
-def visitor(api, client):
-    client.force_login(api.user)
-    return client
 
 
 def test_the_setup_link_creates_the_administrator_once(db, client):
@@ -72,3 +71,46 @@ def test_a_missing_page_and_an_overlong_sentence_explain_themselves(api, visitor
     api.upload("x " * 501)
     assert "Nothing is here" in visitor.get("/projects/none/").text
     assert "Split it" in visitor.get(f"/sentences/{api.sentences()[0]['id']}/").text
+
+
+def test_the_number_of_queries_does_not_grow_with_the_project(blank, colleague, visitor):
+    def grow():
+        blank.upload(f"a b {uuid4()}\nc d", name=f"{uuid4()}.txt")
+        blank.upload("(S (N a))", "gold")
+        blank.post("projects/", slug=f"p{uuid4().hex}", name="Another", model=None)
+        for who in (colleague, blank.hire(uuid4().hex, "annotator")):
+            (annotator := who.open(-3)).relabel(0, f"L{who.user.pk}")
+            annotator.do("confirm")
+
+    def queries(path):
+        visitor.get(path)
+        with CaptureQueriesContext(connection) as captured:
+            assert visitor.get(path).status_code == 200
+        return len(captured)
+
+    paths = ["/", "/api/v1/projects/p/sentences/", "/api/v1/projects/p/documents/"]
+    paths += [f"/projects/p/{page}" for page in (*PAGES, "team/", "search/?q=a")]
+    blank.patch("projects/p/", double_share=100)
+    grow()
+    few = {path: queries(path) for path in paths}
+    for _ in range(3):
+        grow()
+    assert {path: queries(path) for path in paths} == few
+
+
+@pytest.mark.parametrize("query", ["as=ptb", "as=ptb&zip=true"])
+def test_an_export_is_sent_as_it_is_made(blank, query):
+    blank.upload("\n".join(f"(S (N {uuid4()}) (N {uuid4()}))" for _ in range(4000)), "gold")
+    pieces = list(blank.get(f"projects/p/export/?{query}").streaming_content)
+    assert max(map(len, pieces)) < sum(map(len, pieces)) * 0.7
+
+
+def test_a_nul_is_refused_or_ignored_on_any_database(api, visitor):
+    for path, body in (
+        ("/projects/p/team/", {"remove": "a\0"}),
+        ("/projects/p/parser/", {"use": "a\0"}),
+        ("/projects/p/tag-set/", {"remove": "tag a\0"}),
+    ):
+        with transaction.atomic():
+            assert visitor.post(path, body).status_code in (200, 302, 400)
+            transaction.set_rollback(True)

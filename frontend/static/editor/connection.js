@@ -106,4 +106,4 @@ export class Connection {
 }
 
 /** @param {Response} response */
-const isSignedOut = (response) => response.status === 401 || response.status === 403;
+const isSignedOut = (response) => response.status === 401 || (response.status === 403 && !response.headers.has("Refused-For"));

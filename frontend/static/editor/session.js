@@ -35,6 +35,7 @@ export class Session {
     this.page = page;
     this.render = render;
     this.state = initial(page.annotation);
+    this.notice = page.notice;
     this.connection = new Connection(page, csrfToken, (trouble) => {
       if (trouble === this.trouble) return;
       this.trouble = trouble;

@@ -56,6 +56,7 @@
  * @typedef {object} Page What the server puts in the page.
  * @property {Annotation} annotation
  * @property {Inventory} labels
+ * @property {string} notice
  * @property {string} api
  * @property {string} here
  * @property {string} onward

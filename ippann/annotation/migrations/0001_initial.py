@@ -4,6 +4,8 @@ import django.db.models.deletion
 from django.conf import settings
 from django.db import migrations, models
 
+from ippann.fields import ExactJSON
+
 
 class Migration(migrations.Migration):
     initial = True
@@ -53,8 +55,8 @@ class Migration(migrations.Migration):
                 ),
                 ("version", models.PositiveIntegerField()),
                 ("kind", models.CharField(max_length=20)),
-                ("arguments", models.JSONField(default=dict)),
-                ("state", models.JSONField(null=True)),
+                ("arguments", ExactJSON(default=dict)),
+                ("state", ExactJSON(null=True)),
                 (
                     "focus",
                     models.PositiveIntegerField(
@@ -65,7 +67,7 @@ class Migration(migrations.Migration):
                     "focus_empty",
                     models.PositiveIntegerField(help_text="Or the empty element.", null=True),
                 ),
-                ("notices", models.JSONField(default=list)),
+                ("notices", ExactJSON(default=list)),
                 (
                     "head",
                     models.PositiveIntegerField(

@@ -152,7 +152,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("reason", models.TextField(blank=True)),
-                ("created_at", models.DateTimeField()),
+                ("touched_at", models.DateTimeField(db_index=True)),
                 (
                     "campaign",
                     models.ForeignKey(

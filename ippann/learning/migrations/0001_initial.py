@@ -4,6 +4,8 @@ import django.core.validators
 import django.db.models.deletion
 from django.db import migrations, models
 
+from ippann.fields import ExactJSON
+
 
 class Migration(migrations.Migration):
     initial = True
@@ -58,7 +60,7 @@ class Migration(migrations.Migration):
                 (
                     "unannotated",
                     models.BooleanField(
-                        default=False, verbose_name="Learn from unannotated sentences too"
+                        default=False, verbose_name="Learn from unannotated text too"
                     ),
                 ),
                 (
@@ -101,7 +103,7 @@ class Migration(migrations.Migration):
                 ("key", models.CharField(max_length=100)),
                 (
                     "efforts",
-                    models.JSONField(default=dict, help_text="By each tree's id and stamp."),
+                    ExactJSON(default=dict, help_text="By each tree's id and stamp."),
                 ),
                 ("trees", models.PositiveIntegerField(default=0)),
                 ("f1", models.FloatField(null=True)),

@@ -47,4 +47,4 @@ class Migration(migrations.Migration):
         ("learning", "0001_initial"),
     ]
 
-    operations = [migrations.RunPython(adopt)]
+    operations = [migrations.RunPython(adopt, migrations.RunPython.noop)]

@@ -5,6 +5,7 @@ from django.conf import settings
 from django.db import migrations, models
 
 import ippann.projects.models
+from ippann.fields import ExactJSON
 
 
 class Migration(migrations.Migration):
@@ -112,8 +113,8 @@ class Migration(migrations.Migration):
                 ),
                 ("finished", models.BooleanField(default=False)),
                 ("sentences", models.PositiveIntegerField(default=0)),
-                ("warnings", models.JSONField(default=list)),
-                ("skipped", models.JSONField(default=list)),
+                ("warnings", ExactJSON(default=list)),
+                ("skipped", ExactJSON(default=list)),
                 ("created_at", models.DateTimeField(auto_now_add=True)),
                 (
                     "created_by",
@@ -231,7 +232,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("position", models.PositiveIntegerField()),
-                ("tokens", models.JSONField()),
+                ("tokens", ExactJSON()),
                 (
                     "status",
                     models.CharField(
@@ -250,25 +251,21 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "source",
-                    models.JSONField(
-                        help_text="The tree or the tags that it came with.", null=True
-                    ),
+                    ExactJSON(help_text="The tree or the tags that it came with.", null=True),
                 ),
                 (
                     "confirmed",
-                    models.JSONField(
-                        help_text="The confirmed tree with its decoration.", null=True
-                    ),
+                    ExactJSON(help_text="The confirmed tree with its decoration.", null=True),
                 ),
                 ("confirmed_at", models.DateTimeField(null=True)),
                 ("hidden", models.BooleanField(default=False)),
                 (
                     "cut_from",
-                    models.JSONField(default=list, help_text="The sentences that it replaced."),
+                    ExactJSON(default=list, help_text="The sentences that it replaced."),
                 ),
                 (
                     "cut_into",
-                    models.JSONField(default=list, help_text="The sentences that replaced it."),
+                    ExactJSON(default=list, help_text="The sentences that replaced it."),
                 ),
                 (
                     "document",

@@ -1,0 +1,108 @@
+"""`ippann benchmark-load`: a team annotates while a model trains. Then everything is killed."""
+
+from __future__ import annotations
+
+import json
+import os
+import signal
+import tempfile
+import time
+from collections.abc import Sequence
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+from ippann.benchmark.local_server import Client, serving, use_database, wait_for, working
+from ippann.benchmark.parsing import percentiles
+from ippann.benchmark.team import Request, Team
+from ippann.cli.progress import say
+from ippann.cli.treebanks import required_trees
+
+SLUG, LONGEST, WARM_UP, AFTERWARDS = "load", 40, 10, 15
+
+
+def benchmark(
+    treebank: Path, database: str, broker: str, annotators: int, web: int, seconds: int
+) -> None:
+    """Half the trees are imported, to be trained on. The other half are annotated."""
+    trees = [tree for tree in required_trees(treebank) if len(tree.tokens) <= LONGEST]
+    with tempfile.TemporaryDirectory() as folder, ExitStack() as processes:
+        data, urls = Path(folder), {"database": database, "broker": broker}
+        use_database(data, **urls)
+        from ippann.accounts.services import add_user
+        from ippann.accounts.tokens import api_token
+        from ippann.jobs.models import UNFINISHED, Job
+
+        def start(ports: Sequence[int]) -> list[int]:
+            if database:
+                processes.enter_context(working(data, **urls))
+            return [
+                processes.enter_context(serving(data, port, not (database or n), **urls)).port
+                for n, port in enumerate(ports)
+            ]
+
+        ports = start([0] * web)
+        users = [add_user(f"annotator{n}", None, admin=True) for n in range(annotators)]
+        # Each keeps to one web process, as the proxy on the deployment page has it.
+        clients = [Client(ports[n % web], api_token(user)) for n, user in enumerate(users)]
+        first, own = clients[0], trees[::2]
+        first.call("projects/", {"slug": SLUG, "name": "Load", "model": "english"})
+        first.call(f"projects/{SLUG}/learning/", {"retrain_every": 0})
+        first.upload(SLUG, "tokens", "\n".join(" ".join(tree.tokens) for tree in own))
+        team = Team(SLUG, dict(zip(first.sentences(SLUG), own, strict=False)))
+        first.upload(SLUG, "gold", "\n".join(map(str, trees[1::2])))
+        training = Job.objects.filter(kind="train", state__in=UNFINISHED)
+
+        say(f"Annotating for {seconds} s")
+        team.start(clients)
+        began = time.monotonic() + WARM_UP
+        while time.monotonic() < began + seconds:
+            if not training.exists():
+                first.call(f"projects/{SLUG}/train/", {})
+            time.sleep(1)
+        _report([one for one in team.requests if one.began > began], len(team.errors))
+
+        say("Killing the web processes and the workers")
+        for name in Job.objects.filter(state="running").values_list("worker", flat=True):
+            with suppress(ProcessLookupError):
+                os.kill(int(name.rpartition(":")[2]), getattr(signal, "SIGKILL", signal.SIGTERM))
+        processes.close()
+        start(ports)
+        time.sleep(AFTERWARDS)
+        team.stop()
+        say("Waiting for the training and the updates to end")
+        wait_for(lambda: not first.is_busy(SLUG), 3600, 2)
+        print(json.dumps({"after_kill_9": _audit(team)}))
+        for error in team.errors[:5]:
+            say(error)
+
+
+def _report(requests: Sequence[Request], errors: int) -> None:
+    for kind in (*dict.fromkeys(one.kind for one in requests), "all"):
+        seconds = [one.seconds for one in requests if kind in (one.kind, "all")]
+        figures = {name: round(value) for name, value in percentiles(seconds).items()}
+        print(json.dumps({kind: {"requests": len(seconds), **figures}}))
+    print(json.dumps({"errors": errors + sum(one.retries for one in requests)}), flush=True)
+
+
+def _audit(team: Team) -> dict[str, float]:
+    """A tree that was learnt twice would leave more in the counts than the lessons account for."""
+    from ippann.annotation.models import Action
+    from ippann.learning import treebank, versions
+    from ippann.projects.models import Project
+
+    project = Project.objects.get(slug=SLUG)
+    learner, live = versions.learner_of(project), project.parsers.get(key=project.model)
+    base = versions.lessons_of_base(live.base or live.key)
+    now, before = (sum(one.weight for one in own.values()) for own in (learner.lessons, base))
+    stamps = treebank.stamps(treebank.confirmed(project).exclude(held_out=True))
+    learnt = {key: lesson.stamp for key, lesson in learner.lessons.items()}
+    return {
+        "acknowledged": len(team.acknowledged),
+        "lost": len(
+            set(team.acknowledged) - {*Action.objects.values_list("request_id", flat=True)}
+        ),
+        "errors": len(team.errors),
+        "confirmed": len(stamps.keys() & team.gold.keys()),
+        "not_learnt": sum(learnt.get(pk) != str(stamp) for pk, stamp in stamps.items()),
+        "learnt_twice": abs(round(learner.added.trees - (now - before), 2)),
+    }

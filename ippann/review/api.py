@@ -1,0 +1,130 @@
+from __future__ import annotations
+
+from typing import Any
+
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema
+from rest_framework import generics, serializers, status
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from ippann.accounts.current import signed_in
+from ippann.annotation import answers
+from ippann.annotation.models import Action
+from ippann.annotation.serializers import AnnotationSerializer
+from ippann.projects.forms import MAX_ID
+from ippann.rest import Payload, ProblemSerializer
+from ippann.review import history, pairings, pictures, services
+from ippann.teams.access import ANNOTATOR, REVIEWER, VIEWER, project_for, sentence_for
+from parser_core.formats.bracket_writer import one_line
+
+_OUTCOMES = {200: AnnotationSerializer, 400: ProblemSerializer, 409: ProblemSerializer}
+
+
+def _texts(**options: Any) -> serializers.ListField:
+    return serializers.ListField(child=serializers.CharField(), **options)
+
+
+class DifferenceSerializer(Payload):
+    kind = serializers.CharField()
+    sides = _texts()
+
+
+class CaseSerializer(Payload):
+    stamp = serializers.CharField()
+    annotators = _texts()
+    trees = _texts()
+    differences = DifferenceSerializer(many=True)
+
+
+class VerdictSerializer(Payload):
+    stamp = serializers.CharField()
+    choices = serializers.ListField(
+        child=serializers.IntegerField(min_value=0, max_value=1), help_text="A side for each."
+    )
+    confirm = serializers.BooleanField(default=True, help_text="Or leave it open, to edit.")
+
+
+class ReturnSerializer(Payload):
+    comment = serializers.CharField(max_length=services.MAX_COMMENT)
+    to = _texts(default=list, help_text="By default, everyone who has confirmed it.")
+
+
+class EventSerializer(Payload):
+    id = serializers.IntegerField()
+    user = serializers.CharField()
+    kind = serializers.CharField()
+    deed = serializers.CharField()
+    detail = serializers.CharField()
+    created_at = serializers.DateTimeField()
+    tree = serializers.CharField(help_text="As it stood afterwards.")
+
+    def to_representation(self, instance: Action) -> dict[str, Any]:
+        tree = one_line(history.state_after(instance).entry.root)
+        return super().to_representation(history.describe(instance) | {"tree": tree})
+
+
+class RestoreSerializer(Payload):
+    id = serializers.IntegerField(min_value=1, max_value=MAX_ID)
+
+
+class AgreementQuery(Payload):
+    user = _texts(default=list, max_length=2, help_text="Twice, for one pair.")
+
+
+class Review(APIView):
+    @extend_schema(responses={200: CaseSerializer, 400: ProblemSerializer})
+    def get(self, request: Request, pk: int) -> Response:
+        """The two trees of a sentence that was annotated twice, and their differences."""
+        case = services.case_of(sentence_for(request, pk, REVIEWER))
+        differences = [
+            {"kind": one["kind"], "sides": [side["text"] for side in one["sides"]]}
+            for one in pictures.differences(case.comparison)
+        ]
+        trees = [one_line(entry.root) for entry in case.comparison.entries]
+        answer = {"stamp": case.stamp, "annotators": case.names, "trees": trees}
+        return Response(answer | {"differences": differences})
+
+    @extend_schema(request=VerdictSerializer, responses=_OUTCOMES)
+    def post(self, request: Request, pk: int) -> Response:
+        """Take a side in each difference. The result is the caller's annotation."""
+        sentence, given = sentence_for(request, pk, REVIEWER), VerdictSerializer.read(request.data)
+        return Response(
+            answers.describe(services.adjudicate(sentence, signed_in(request), **given))
+        )
+
+
+class SendBack(APIView):
+    @extend_schema(request=ReturnSerializer, responses={204: None})
+    def post(self, request: Request, pk: int) -> Response:
+        sentence, given = sentence_for(request, pk, REVIEWER), ReturnSerializer.read(request.data)
+        services.send_back(sentence, signed_in(request), given["to"], given["comment"])
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+
+class History(generics.ListAPIView[Action]):
+    """Who did what, newest first."""
+
+    queryset = Action.objects.none()
+    serializer_class = EventSerializer
+
+    def get_queryset(self) -> QuerySet[Action]:
+        sentence = sentence_for(self.request, self.kwargs["pk"], VIEWER)
+        return history.visible(sentence, signed_in(self.request))
+
+    @extend_schema(request=RestoreSerializer, responses=_OUTCOMES)
+    def post(self, request: Request, pk: int) -> Response:
+        """Restore the tree that stood after an event, as the caller's annotation."""
+        sentence, given = sentence_for(request, pk, ANNOTATOR), RestoreSerializer.read(request.data)
+        return Response(
+            answers.describe(history.restore(sentence, signed_in(request), given["id"]))
+        )
+
+
+class Agreement(APIView):
+    @extend_schema(parameters=[AgreementQuery], responses=dict[str, Any])
+    def get(self, request: Request, slug: str) -> Response:
+        """Bracket F1, exact match and κ: in all, by pair and by label."""
+        project = project_for(request, slug, REVIEWER)
+        return Response(pairings.report(project, AgreementQuery.read(request.query_params)["user"]))

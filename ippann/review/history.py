@@ -1,0 +1,116 @@
+"""A sentence's history: the logs of all its annotations, as far as someone may see them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+
+from ippann.accounts.models import User
+from ippann.annotation.models import Action
+from ippann.annotation.opening import open_annotation
+from ippann.annotation.services import take_over
+from ippann.annotation.work import Work
+from ippann.projects.models import UNRESOLVED, Sentence
+from ippann.review.services import reviewing
+from ippann.teams.access import may_review
+from parser_core.editing.state import State
+
+_ORIGINS = {
+    "parser": "opened the parser's proposal",
+    "draft": "opened the imported tree",
+    "confirmed": "opened the confirmed tree",
+    "cut": "made this sentence by a split or a merge",
+    "review": "began to adjudicate",
+}
+_DEEDS = {
+    "adopt": "took up the confirmed tree",
+    "change_empty": "changed an empty element",
+    "choose": "took a whole tree",
+    "coindex": "co-indexed two nodes",
+    "comment": "commented",
+    "confirm": "confirmed the tree",
+    "correct": "corrected a node",
+    "decorate": "decorated a node",
+    "delete": "deleted a phrase",
+    "delete_empty": "deleted an empty element",
+    "insert": "inserted a phrase",
+    "insert_empty": "inserted an empty element",
+    "lock": "locked or unlocked a subtree",
+    "merge": "merged it with the next sentence",
+    "orphan": "settled an orphan",
+    "prediction": "switched prediction",
+    "redo": "redid an edit",
+    "restore": "restored an earlier tree",
+    "review": "adjudicated",
+    "skip": "skipped it",
+    "span": "set a span",
+    "split": "split the sentence",
+    "tokens": "changed the tokens",
+    "uncut": "undid a split or a merge",
+    "undo": "undid an edit",
+    "validate": "validated part of the tree",
+}
+_LABELLING = ("correct", "span", "insert", "decorate")
+
+
+def visible(sentence: Sentence, user: User) -> QuerySet[Action]:
+    """Of a sentence that is annotated twice, only a reviewer sees others' work, and only once both
+    trees are in: until then the reviewer could be the second annotator."""
+    actions = Action.objects.filter(annotation__sentence=sentence)
+    both_in = sentence.status in UNRESOLVED or not sentence.is_blind
+    if sentence.double and not (both_in and may_review(sentence.project, user)):
+        actions = actions.filter(annotation__user=user)
+    return actions.select_related("annotation__user").order_by("-created_at", "-pk")
+
+
+def describe(action: Action) -> dict[str, Any]:
+    given, owner = action.arguments, action.annotation.user.username
+    if action.kind == "proposal":
+        deed = _ORIGINS.get(given.get("origin"), "opened it")
+    elif action.kind == "return":
+        deed = f"sent it back to {owner}"
+    else:
+        deed = _DEEDS.get(action.kind, action.kind)
+    return {
+        "id": action.pk,
+        "user": given.get("by", owner),
+        "kind": action.kind,
+        "deed": deed,
+        "detail": given.get("comment") or _detail(action),
+        "created_at": action.created_at,
+    }
+
+
+def state_after(action: Action) -> State:
+    return action.annotation.state_at(action.head)
+
+
+def state_before(action: Action) -> State | None:
+    earlier = action.annotation.actions.filter(version=action.version - 1).first()
+    return state_after(earlier) if earlier else None
+
+
+@transaction.atomic
+def restore(sentence: Sentence, user: User, pk: int) -> Work:
+    """Into the user's own annotation. It becomes the sentence's tree when they confirm it."""
+    action = get_object_or_404(visible(sentence, user), pk=pk)
+    work = open_annotation(sentence, user, continuous=True)
+    if action.annotation.user != user:
+        reviewing(work)
+    state = replace(state_after(action), predict=work.state.predict)
+    notice = "The earlier tree is restored. Confirm it to make it the sentence's tree."
+    return take_over(work, "restore", state, notice, action=pk)
+
+
+def _detail(action: Action) -> str:
+    if action.kind == "review":
+        taken = action.arguments["taken"]
+        return ", ".join(f"{taken.count(name)} as {name} had it" for name in sorted(set(taken)))
+    if action.kind not in _LABELLING or not action.state:
+        return ""
+    label, start, end, _ = action.state["nodes"][action.focus]
+    return f"{label}: {' '.join(action.state['tokens'][start:end])}"

@@ -1,0 +1,1 @@
+"""Finding words, patterns and inconsistencies in a project's trees."""

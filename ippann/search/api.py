@@ -1,0 +1,63 @@
+from __future__ import annotations
+
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers, status
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from ippann.jobs.api import JobSerializer
+from ippann.jobs.queue import enqueue
+from ippann.projects.forms import MAX_ID
+from ippann.rest import Payload
+from ippann.search import selectors
+from ippann.search.models import Consistency
+from ippann.teams.access import REVIEWER, VIEWER, project_for
+
+
+class SearchQuery(Payload):
+    q = serializers.CharField(source="query")
+    by = serializers.ChoiceField(["words", "tgrep"], default="words")
+    after = serializers.IntegerField(min_value=1, max_value=MAX_ID, required=False)
+
+
+class HitSerializer(Payload):
+    sentence = serializers.IntegerField(source="sentence.pk")
+    tokens = serializers.ListField(child=serializers.CharField(), source="sentence.tokens")
+    matches = serializers.ListField(child=serializers.ListField(), help_text="Start, end, label.")
+
+
+class ResultsSerializer(Payload):
+    results = HitSerializer(many=True, source="hits")
+    count = serializers.IntegerField(source="found")
+    is_complete = serializers.BooleanField(help_text="Whether `count` is of them all.")
+    after = serializers.IntegerField(allow_null=True, help_text="To ask for the rest with.")
+    message = serializers.CharField()
+
+
+class ConsistencySerializer(serializers.ModelSerializer[Consistency]):
+    class Meta:
+        model = Consistency
+        fields = ("trees", "found", "variations", "made_at")
+
+
+class Search(APIView):
+    @extend_schema(parameters=[SearchQuery], responses=ResultsSerializer)
+    def get(self, request: Request, slug: str) -> Response:
+        project, given = project_for(request, slug, VIEWER), SearchQuery.read(request.query_params)
+        return Response(ResultsSerializer(selectors.search(project, **given)).data)
+
+
+class Report(APIView):
+    @extend_schema(responses=ConsistencySerializer)
+    def get(self, request: Request, slug: str) -> Response:
+        """The latest consistency report."""
+        report = get_object_or_404(Consistency, project=project_for(request, slug, VIEWER))
+        return Response(ConsistencySerializer(report).data)
+
+    @extend_schema(request=None, responses={202: JobSerializer})
+    def post(self, request: Request, slug: str) -> Response:
+        """Make a new one."""
+        job = enqueue(project_for(request, slug, REVIEWER).pk, "check")
+        return Response(JobSerializer(job).data, status.HTTP_202_ACCEPTED)

@@ -1,0 +1,66 @@
+"""Every view gets its project from here. To an outsider, a project does not exist."""
+
+from __future__ import annotations
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest
+from django.shortcuts import get_object_or_404
+
+from ippann.accounts.current import signed_in
+from ippann.accounts.models import User
+from ippann.projects import selectors
+from ippann.projects.models import Project, Sentence
+from ippann.teams.models import Role
+
+VIEWER, ANNOTATOR, REVIEWER, MANAGER = Role.VIEWER, Role.ANNOTATOR, Role.REVIEWER, Role.MANAGER
+_ROLE = "ippann.role"
+
+
+def role_in(project: Project, user: User) -> str | None:
+    """An administrator manages every project."""
+    if user.is_superuser:
+        return MANAGER
+    return project.memberships.filter(user=user).values_list("role", flat=True).first()
+
+
+def may_review(project: Project, user: User) -> bool:
+    return role_in(project, user) in REVIEWER.and_higher
+
+
+def projects_of(user: User, least: Role = VIEWER, deleted: bool = False) -> QuerySet[Project]:
+    projects = Project.objects.filter(deleted_at__isnull=not deleted)
+    own = user.memberships.filter(role__in=least.and_higher).values("project")
+    return projects if user.is_superuser else projects.filter(pk__in=own)
+
+
+def project_for(request: HttpRequest, slug: str, read: Role, write: Role | None = None) -> Project:
+    project = get_object_or_404(Project, slug=slug)
+    require(request, project, read if request.method in ("GET", "HEAD") else write or read)
+    return project
+
+
+def sentence_for(request: HttpRequest, pk: int, least: Role) -> Sentence:
+    """It may have been split or merged since."""
+    sentence = get_object_or_404(selectors.addressable(), pk=pk)
+    require(request, sentence.project, least)
+    return sentence
+
+
+def require(request: HttpRequest, project: Project, least: Role) -> None:
+    if project.deleted_at or not (role := role_in(project, signed_in(request))):
+        raise Http404("There is no such thing in any project that you belong to.")
+    request.META[_ROLE] = role
+    if not holds(request, least):
+        raise PermissionDenied(
+            f"That needs the role of {least}, and yours is {role}. Ask a manager of the project."
+        )
+
+
+def holds(request: HttpRequest, least: Role) -> bool:
+    """In the project that the request is about."""
+    return request.META.get(_ROLE) in least.and_higher
+
+
+def context(request: HttpRequest) -> dict[str, object]:
+    return {"holds": {role.value: holds(request, role) for role in Role}}
