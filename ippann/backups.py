@@ -28,6 +28,7 @@ from django.db import DatabaseError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.models import Model
 
+from ippann.chunks import in_chunks
 from parser_core import InputError
 
 FORMAT = 1
@@ -88,11 +89,11 @@ def _write(archive: zipfile.ZipFile, track: Track) -> dict[str, int]:
     with _snapshot():
         for name, model in _models(apps).items():
             columns = [field.attname for field in model._meta.concrete_fields]
-            rows = model._base_manager.order_by("pk").values_list(*columns)
+            rows = model._base_manager.order_by("pk")
             tables[name] = {"columns": columns, "rows": (count := rows.count())}
             at_once = 1 if name == "projects.parserfile" else 1000
             with archive.open(f"tables/{name}.jsonl", "w", force_zip64=True) as member:
-                for row in track(rows.iterator(at_once), name, count):
+                for row in track(in_chunks(rows, *columns, size=at_once), name, count):
                     member.write(json.dumps(row, default=_plain).encode() + b"\n")
     manifest = {"format": FORMAT, "migrations": leaves, "tables": tables}
     archive.writestr("manifest.json", json.dumps(manifest, indent=1))

@@ -35,7 +35,7 @@ def database() -> dict[str, Any]:
     found = dj_database_url.parse(os.environ[name], conn_max_age=600, conn_health_checks=True)
     if not found.get("NAME"):
         raise InputError(f"{name} should end with the database's name, as in …/ippann.")
-    return dict(found)
+    return dict(found) | {"DISABLE_SERVER_SIDE_CURSORS": True}
 
 
 def broker_url() -> str:

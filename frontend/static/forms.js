@@ -1,4 +1,4 @@
-/** Progress for the forms that can take a while: importing, and checking an export. */
+/** What the pages' forms do besides being sent: show progress, copy a link, tick many boxes. */
 
 /** @type {(form: Element, selector: string) => HTMLElement} */
 const part = (form, selector) => /** @type {HTMLElement} */ (form.querySelector(selector));
@@ -91,4 +91,11 @@ for (const button of document.querySelectorAll("button[data-ticks]")) {
 for (const form of document.querySelectorAll("form[data-slow]")) {
   form.addEventListener("submit", () => part(form, ".progress").removeAttribute("hidden"));
   addEventListener("pageshow", () => part(form, ".progress").setAttribute("hidden", ""));
+}
+
+// A tree that is wider than the page starts at its first marked node.
+for (const drawing of document.querySelectorAll(".drawing")) {
+  const mark = drawing.querySelector("rect[rx]")?.getBoundingClientRect();
+  const frame = drawing.getBoundingClientRect();
+  if (mark && mark.right > frame.right) drawing.scrollLeft = mark.left - frame.left - frame.width / 3;
 }

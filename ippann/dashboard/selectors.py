@@ -7,10 +7,11 @@ from datetime import date
 from itertools import accumulate
 from typing import Any
 
-from django.db.models import Count, DateField, F, OuterRef, Subquery, Sum
+from django.db.models import Count, DateField, OuterRef, Subquery, Sum
 from django.db.models.functions import Cast
 
 from ippann.annotation.models import Effort
+from ippann.chunks import in_chunks
 from ippann.projects.models import Project
 from ippann.projects.parsers import BUILT_IN
 
@@ -127,7 +128,8 @@ def _source(key: str, numbers: dict[str, int]) -> str:
 def _by_sentence(project: Project) -> Iterator[Row]:
     numbers = dict(project.parsers.values_list("key", "number"))
     efforts = Effort.objects.filter(project=project).order_by("pk")
-    named = {"annotator": F("user__username"), "text": F("sentence__tokens")}
-    for row in efforts.values("sentence", "model", "day", *COUNTS, **named).iterator():
+    own = ("sentence", "model", "day", *COUNTS)
+    for values in in_chunks(efforts, *own, "user__username", "sentence__tokens"):
+        row = dict(zip((*own, "annotator", "text"), values, strict=True))
         readable = {"model": _source(row["model"], numbers), "text": " ".join(row["text"])}
         yield with_rates(row | readable | {"day": str(row["day"])})

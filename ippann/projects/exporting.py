@@ -13,6 +13,7 @@ from typing import Any
 
 from django.db.models import Q, QuerySet
 
+from ippann.chunks import in_chunks
 from ippann.projects import selectors
 from ippann.projects.models import UNRESOLVED, Document, Project, Sentence
 from parser_core.formats.entry import Entry
@@ -96,8 +97,8 @@ class Export:
 
         def entries() -> Iterator[Entry]:
             nonlocal decomposed
-            rows = sentences.filter(self._wanted()).values_list("confirmed", "source")
-            for confirmed, source in rows.iterator(chunk_size=200):
+            rows = in_chunks(sentences.filter(self._wanted()), "confirmed", "source")
+            for confirmed, source in rows:
                 entry = Entry.from_json(confirmed or source or {})
                 decomposed = self.target == ORIGINAL and DECOMPOSED in entry.style
                 self.trees += 1

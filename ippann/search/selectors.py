@@ -11,6 +11,7 @@ from typing import NamedTuple
 from django.db.models import QuerySet, TextField
 from django.db.models.functions import Cast, Coalesce
 
+from ippann.chunks import in_chunks
 from ippann.projects import selectors
 from ippann.projects.models import Project, Sentence
 from parser_core import InputError
@@ -79,7 +80,7 @@ def _by_words(sentences: QuerySet[Sentence], query: str) -> Results:
     pattern = re.compile("^" + "\n".join(spelt) + "$", re.MULTILINE)
     found = [
         pk
-        for pk, tokens in rows.values_list("pk", "tokens").iterator(5000)
+        for pk, tokens in rows.values_list("pk", "tokens")
         if pattern.search("\n".join(tokens).lower())
     ]
     hits = [Hit(one, list(_spans(pattern, one.tokens))) for one in _page(found)]
@@ -94,11 +95,11 @@ def _spans(pattern: re.Pattern[str], tokens: Sequence[str]) -> Iterator[Match]:
 
 def _by_pattern(sentences: QuerySet[Sentence], pattern: str) -> Results:
     trees = sentences.exclude(confirmed__isnull=True, source__isnull=True)
-    rows = trees.values_list("pk", Cast(Coalesce("confirmed", "source"), TextField()))
+    rows = in_chunks(trees, "pk", Cast(Coalesce("confirmed", "source"), TextField()))
     if not _searching.acquire(blocking=False):  # or searches could take every thread
         raise InputError("Two patterns are being searched for already. Try again in a moment.")
     try:
-        outcome = tgrep(pattern, rows.iterator(200), PAGE_SIZE + 1, SECONDS)
+        outcome = tgrep(pattern, rows, PAGE_SIZE + 1, SECONDS)
     finally:
         _searching.release()
     found, total = list(outcome.matches), trees.count()

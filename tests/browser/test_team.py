@@ -45,6 +45,8 @@ def join(manager, browser, name):
 def test_a_team_annotates_twice_and_settles_the_difference(browser, site, context):
     site.api.call("projects/", {"slug": "team", "name": "Boats", "model": None})
     site.api.upload("team", "draft", DRAFT)
+    labels = [{"name": name, "kind": "phrase"} for name in ("QP", "NX", "ADVP")]
+    site.api.call("projects/team/tag-set/", {"labels": labels})
     manager = context.new_page()
     manager.goto("/projects/team/team/")
     manager.get_by_label("Per cent").fill("100")
@@ -69,7 +71,7 @@ def test_a_team_annotates_twice_and_settles_the_difference(browser, site, contex
     manager.get_by_role("radio").first.check()
     manager.get_by_role("button", name="Edit the result first").click()
     expect(manager.locator("#reason")).to_contain_text("You are adjudicating")
-    manager.keyboard.press("c")
+    manager.get_by_role("button", name="Confirm and go on").click()
     expect(manager.get_by_text("No disagreement is waiting")).to_be_visible()
     settled = DRAFT.replace("(NP (DT", "(NX (DT").replace("(PP", "(ADVP")
     assert settled in site.api.send("projects/team/export/").decode()

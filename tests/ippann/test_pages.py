@@ -114,3 +114,13 @@ def test_a_nul_is_refused_or_ignored_on_any_database(api, visitor):
         with transaction.atomic():
             assert visitor.post(path, body).status_code in (200, 302, 400)
             transaction.set_rollback(True)
+
+
+def test_a_download_that_is_abandoned_leaves_no_cursor_open(blank):
+    if connection.vendor != "postgresql":
+        pytest.skip("needs PostgreSQL: set IPPANN_TEST_DATABASE_URL")
+    blank.upload("(S (N a))\n" * 3000, "gold")
+    next(iter(download := blank.get("projects/p/export/")))
+    with connection.cursor() as cursor:
+        assert cursor.execute("SELECT name FROM pg_cursors").fetchall() == []
+    assert download.getvalue()
