@@ -49,7 +49,7 @@ def parser(request: HttpRequest, slug: str) -> HttpResponse:
         "versions": selectors.scored(project),
         "english": project.scores.filter(key="english").defer("efforts").first(),
         "held_out": treebank.held_out(project).count(),
-        "jobs": worth_showing(project.jobs.filter(kind__in=["learn", "train", "score", "effort"])),
+        "jobs": worth_showing(project.jobs.exclude(kind__in=["plan", "rank", "check"])),
     }
     return render(request, "learning/parser.html", context)
 
