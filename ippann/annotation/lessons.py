@@ -14,6 +14,7 @@ from django.utils import timezone
 
 from ippann.accounts.models import User
 from ippann.annotation.models import Annotation
+from ippann.annotation.pace import is_crowded
 from ippann.jobs.models import UNFINISHED
 from ippann.projects.models import Sentence
 from ippann.projects.parsers import model_named
@@ -34,6 +35,8 @@ def await_lessons(sentence: Sentence, user: User) -> None:
     )
     updating = project.jobs.filter(kind="learn", state__in=UNFINISHED)
     if not (last and last.touched_at and updating.exists() and _bears_on(last, sentence)):
+        return
+    if is_crowded(project):
         return
     live = project.model
     while timezone.now() < last.touched_at + PATIENCE and live == project.model:

@@ -89,7 +89,8 @@ def _append(work: Work, action: Action) -> Work | None:
         return None
     if obstacle := settling.obstacle(sentence, annotation.user):
         raise InputError(obstacle)
-    annotation.model, annotation.version = model, action.version
+    # A confirmation is answered from the charts at hand, though it lets go of their version.
+    annotation.model, annotation.version = work.model, action.version
     action.save()
     if kind in _RECUTS:
         _RECUTS[kind](work, **action.arguments)

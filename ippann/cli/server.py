@@ -40,6 +40,8 @@ def serve(data: Path | None, host: str, port: int, browser: bool, workers: bool)
 
         _warm_up(LANES if workers else (), alone=not os.environ.get("IPPANN_DATABASE_URL"))
         gc.freeze()  # or each full collection would walk the whole model
+        gc.set_threshold(20_000, 20, 50)  # the versions loaded since are not frozen
+        sys.setswitchinterval(0.001)  # a request waits this long for its turn after every query
         server = create_server(
             get_wsgi_application(),
             sockets=[listener],

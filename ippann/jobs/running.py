@@ -6,7 +6,7 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.db import IntegrityError, transaction
@@ -28,6 +28,13 @@ KEPT = 3
 
 class StoppedError(Exception):
     """The job was cancelled, or given to another worker."""
+
+
+class NotYetError(Exception):
+    """The job goes back to wait, and is sent again at the first heartbeat after `due`."""
+
+    def __init__(self, due: datetime, reason: str) -> None:
+        self.due, self.reason = due, reason
 
 
 @dataclass(frozen=True)
@@ -68,6 +75,10 @@ def run_job(pk: int, worker: str = "") -> None:
             run._row.update(state=State.DONE, fraction=None)
     except StoppedError:
         pass
+    except NotYetError as later:
+        _requeue(run._row, seen_at=later.due - PATIENCE, detail=later.reason)
+        if Job.objects.filter(pk=pk, state=State.QUEUED).exists():
+            return
     except InputError as error:
         run._row.update(state=State.FAILED, detail=str(error))
     except Exception as error:

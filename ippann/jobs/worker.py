@@ -20,8 +20,8 @@ _BEAT_SECONDS, _BEATS_AN_HOUR = 5, 720
 
 def main(lane: str) -> None:
     threading.Thread(target=_leave_with_parent, daemon=True).start()
-    if lane == SLOW and hasattr(os, "nice"):  # annotators come first
-        os.nice(19)
+    if hasattr(os, "nice"):  # annotators come first
+        os.nice(19 if lane == SLOW else 10)
     django.setup()
     from django.db import close_old_connections
 

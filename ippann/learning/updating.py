@@ -4,10 +4,12 @@ learnt, so it can be run any number of times, and each tree counts once."""
 from __future__ import annotations
 
 from django.db import transaction
+from django.utils import timezone
 
 from ippann.annotation.models import Action
+from ippann.annotation.pace import PAUSE, is_crowded
 from ippann.jobs.queue import enqueue
-from ippann.jobs.running import Run
+from ippann.jobs.running import NotYetError, Run
 from ippann.learning import guesses, scoring, treebank, versions
 from ippann.learning.models import Learning
 from ippann.projects.models import Origin, Parser, Project
@@ -41,6 +43,10 @@ def learn(run: Run) -> bool:
         annotated = Action.objects.filter(kind="confirm", annotation__sentence__project=project)
         by_hand = set(annotated.values_list("annotation__sentence", flat=True))
         pending = [pk for pk in pending if pk in by_hand]
+    if len(pending) < MOST_AT_ONCE and is_crowded(project):
+        latest = project.parsers.values_list("created_at", flat=True).first()
+        if latest and timezone.now() < latest + PAUSE:
+            raise NotYetError(latest + PAUSE, "Gathering trees, while many people are at work.")
     trees = list(treebank.trees(pending[-MOST_AT_ONCE:]))
     trees = trees[: len(trees) - len(trees) % learning.mini_batch]
     new = {pk: Lesson.of(stamp, tree) for pk, stamp, tree in trees}
