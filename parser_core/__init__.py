@@ -12,7 +12,8 @@ from parser_core.errors import (
     InputError,
     SentenceTooLongError,
 )
-from parser_core.model import Model, load_model
+from parser_core.loading import load_model
+from parser_core.model import Model
 from parser_core.training import train
 from parser_core.treebanks import read_trees
 from parser_core.trees import Constituent, Tree

@@ -19,8 +19,8 @@ from parser_core.chart.learnt import LearntScores
 from parser_core.chart.masks import Mask
 from parser_core.constraints import Constraint, Lock, Pin, check_constraints, is_settled, pin_of
 from parser_core.errors import InputError, SentenceTooLongError
+from parser_core.grammar.base import ChartGrammar
 from parser_core.grammar.counts import Counts
-from parser_core.grammar.pcfg import Grammar
 from parser_core.trees import (
     Constituent,
     Tree,
@@ -62,7 +62,7 @@ class Analysis:
 
     def __init__(
         self,
-        grammar: Grammar,
+        grammar: ChartGrammar,
         tokens: Sequence[str],
         span_scores: Mapping[Constituent, float],
         prune: bool,

@@ -8,16 +8,16 @@ from pathlib import Path
 
 from parser_core.analysis import Analysis, check_length
 from parser_core.calibration import Calibration
+from parser_core.grammar.conversion import pcfg_of
 from parser_core.grammar.counts import Counts, Settings
 from parser_core.grammar.index import Index
 from parser_core.grammar.pcfg import Grammar
+from parser_core.grammar.written import PCFG
 from parser_core.learning.function_tags import FunctionTagger
 from parser_core.learning.recall import Recall
 from parser_core.learning.scorer import Scorer
-from parser_core.model_file import Parts, read_model, write_model
+from parser_core.model_file import Parts, model_bytes, write_whole
 from parser_core.trees import Constituent, Tree, check_tokens
-
-BUNDLED = {"english": Path(__file__).parent / "models" / "english.model"}
 
 
 class Model:
@@ -29,6 +29,10 @@ class Model:
     @cached_property
     def _grammar(self) -> Grammar:
         return Grammar(self._parts.counts, self._parts.settings, self._index)
+
+    @cached_property
+    def _pcfg(self) -> PCFG:
+        return pcfg_of(self._parts.counts)
 
     @property
     def _encoder(self) -> str:
@@ -74,7 +78,10 @@ class Model:
         return self._parts.functions.propose(tree)
 
     def save(self, path: str | Path) -> None:
-        write_model(Path(path), self._parts)
+        write_whole(Path(path), self._bytes())
+
+    def _bytes(self) -> bytes:
+        return model_bytes(self._parts)
 
     def _with(self, scorer: Scorer | None, calibration: Calibration) -> Model:
         return Model(self._parts._replace(scorer=scorer, calibration=calibration))
@@ -100,9 +107,3 @@ def estimate(trees: Sequence[Tree], settings: Settings, credit: str = "") -> Mod
     functions = FunctionTagger()
     functions.learn(trees)
     return Model(Parts(count_trees(trees, settings), settings, functions.rounded(), credit))
-
-
-def load_model(path: str | Path) -> Model:
-    """Open a model file, or the bundled model by the name `"english"`."""
-    bundled = BUNDLED.get(path) if isinstance(path, str) else None
-    return Model(read_model(bundled or Path(path)))

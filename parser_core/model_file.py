@@ -89,12 +89,12 @@ def model_bytes(parts: Parts) -> bytes:
     return stream.getvalue()
 
 
-def write_model(path: Path, parts: Parts) -> None:
+def write_whole(path: Path, content: bytes) -> None:
     """A failure leaves what was at `path` untouched."""
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         with partial.open("wb") as stream:
-            stream.write(model_bytes(parts))
+            stream.write(content)
             stream.flush()
             os.fsync(stream.fileno())
         partial.replace(path)
@@ -103,13 +103,6 @@ def write_model(path: Path, parts: Parts) -> None:
     finally:
         if partial.exists():
             partial.unlink()
-
-
-def read_model(path: Path) -> Parts:
-    if not path.is_file():
-        raise InputError(f"{path}: there is no such model file. The bundled model is 'english'.")
-    with path.open("rb") as stream:
-        return read_stream(stream, str(path))
 
 
 def read_stream(stream: IO[bytes], name: str) -> Parts:

@@ -14,7 +14,6 @@ from ippann.learning.models import Learning
 from ippann.projects.models import UNRESOLVED, Origin, Parser, Project
 from ippann.projects.parsers import model_named
 from parser_core import InputError
-from parser_core.model_file import model_bytes
 from parser_core.online.lessons import pack_lessons
 from parser_core.online.reestimation import reestimate
 
@@ -59,7 +58,7 @@ def train(run: Run) -> None:
 
     learner = reestimate(model_named(learning.start), trees, learning.scorer, tell)
     run.tell("Scoring on held-out trees")
-    tests, content = scoring.held_out_trees(project), model_bytes(learner.model._parts)
+    tests, content = scoring.held_out_trees(project), learner.model._bytes()
     efforts, lessons = scoring.measure(learner.model, tests), pack_lessons(learner.lessons, {})
     project.refresh_from_db()
     live = project.model

@@ -19,9 +19,9 @@ from ippann.learning.models import Learning
 from ippann.projects import tag_sets
 from ippann.projects.models import Origin, Parser, ParserFile, Project
 from ippann.projects.parsers import BUILT_IN, model_named
-from parser_core import InputError, Model
+from parser_core import InputError
 from parser_core.learning.encoder import check_installed, load_encoder
-from parser_core.model_file import model_bytes, read_stream
+from parser_core.loading import model_from
 from parser_core.online.learner import Learner
 from parser_core.online.lessons import Lessons, unpack_lessons
 from parser_core.online.snapshots import unpack_learner
@@ -93,7 +93,7 @@ def upload(project: Project, file: Any) -> Parser:
     if file.size > MAX_FILE_BYTES:
         raise InputError(f"{file.name}: the limit for a model is {MAX_FILE_BYTES >> 20} MB.")
     content = file.read()
-    model = Model(read_stream(io.BytesIO(content), file.name))
+    model = model_from(io.BytesIO(content), file.name)
     if model._encoder:
         check_encoder(model._encoder)
     parser = store(project, content, name=file.name, origin=Origin.UPLOADED, scorer=model.scorer)
@@ -116,7 +116,7 @@ def file_of(project: Project, key: str) -> bytes:
     parser = usable(project, key)
     if parser and parser.origin != Origin.ONLINE:
         return bytes(parser.file.content)
-    return model_bytes(model_named(key)._parts)
+    return model_named(key)._bytes()
 
 
 def learner_of(project: Project) -> Learner:

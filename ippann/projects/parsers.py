@@ -14,7 +14,7 @@ from django.db import connection
 from ippann.projects.models import Origin, ParserFile
 from parser_core import Analysis, Constituent, InputError, Model, Tree, load_model, train
 from parser_core.learning.function_tags import FunctionTagger
-from parser_core.model_file import read_stream
+from parser_core.loading import model_from
 from parser_core.online.learner import Learner
 from parser_core.online.lessons import Lesson
 from parser_core.online.snapshots import unpack_learner
@@ -66,7 +66,7 @@ def _loaded(key: str) -> Model:
     if origin == Origin.ONLINE:
         model = unpack_learner(content, model_named(base), {}).model
     else:
-        model = Model(read_stream(io.BytesIO(content), "A stored parser"))
+        model = model_from(io.BytesIO(content), "A stored parser")
     model._grammar  # noqa: B018
     return model
 

@@ -43,7 +43,7 @@ def backtrace(
     many, or -1 if there is no way. Both arrays need three rows per token.
     """
     length, symbols = len(cells.words), cells.body.shape[1]
-    tags, depth, count = cells.words.shape[1] - 2 * symbols, 1, 0
+    tags, depth, count = cells.words.shape[1] - net.other_tags.shape[1], 1, 0
     while depth:
         goal = pending[depth - 1]
         symbol, row, start, end, is_body = goal[0], goal[1], goal[2], goal[3], goal[4]

@@ -18,7 +18,7 @@ from parser_core.trees import Constituent
 def log_total(forest: Forest, goal: Goal) -> float:
     """The log of the summed scores of all the ways to meet a goal."""
     scores = forest.decide(goal).scores
-    peak = scores.max()
+    peak = scores.max(initial=-np.inf)
     if peak == -np.inf:
         raise no_tree()
     return float(peak + np.log(np.exp(scores - peak).sum()))
@@ -47,7 +47,7 @@ class Expectations:
     def __init__(self, forest: Forest, goals: Sequence[Goal]) -> None:
         self._forest, chart = forest, forest.chart
         net, cells = chart.network, chart.cells
-        self._d = d = Gradients(
+        self.gradients = d = Gradients(
             arc_weight=np.zeros(net.arc_weight.shape),
             leak=np.zeros(net.leak.shape),
             other_phrases=np.zeros(net.other_phrases.shape),
@@ -58,7 +58,7 @@ class Expectations:
             rest=np.zeros(forest.rest.shape),
             chain_posterior=np.zeros((len(cells.scale), len(forest.mask.chains))),
         )
-        self._log_total = 0.0
+        self.log_total = 0.0
         self._seed_score = 0.0
         self._seed_posteriors: dict[Constituent, float] = defaultdict(float)
         work_space = chart.work_space()
@@ -67,8 +67,8 @@ class Expectations:
             outside(net, cells, goal.start, goal.end, *work_space, d)
         tags, classes = forest.grammar.tag_count, forest.grammar.layout.tag_classes
         self._words, self._d_others = cells.words[:, :tags], d.words[:, classes:]
-        self._classes = cells.words[:, :classes] * d.words[:, :classes]
-        self._classes[:, :tags] += self._words * (self._d_others @ net.other_tags.T)
+        self.tag_posteriors = cells.words[:, :classes] * d.words[:, :classes]
+        self.tag_posteriors[:, :tags] += self._words * (self._d_others @ net.other_tags.T)
 
     def posterior(self, node: Constituent) -> float:
         """The probability that the completion has this constituent."""
@@ -76,15 +76,15 @@ class Expectations:
         if node.is_tag:
             tag = mask.grammar.tag_id(node.label)
             named = mask.tag_name(node.start, tag) == node.label
-            share = self._classes[node.start, mask.grammar.lexicon.class_tag == tag].sum()
+            share = self.tag_posteriors[node.start, mask.grammar.lexicon.class_tag == tag].sum()
             return min(float(share), 1.0) if named else 0.0
-        chains = self._d.chain_posterior[cell_of(mask.length, *node.span)].tolist()
+        chains = self.gradients.chain_posterior[cell_of(mask.length, *node.span)].tolist()
         total = sum(p for p, chain in zip(chains, mask.chains, strict=True) if node.label in chain)
         return min(float(total) + self._seed_posteriors.get(node, 0.0), 1.0)
 
     def entropy(self) -> float:
         """In nats: log Z less the expected score, which is each weight's count times its log."""
-        d, mask = self._d, self._forest.mask
+        d, mask = self.gradients, self._forest.mask
         net, cells = self._forest.chart.network, self._forest.chart.cells
         expected = (
             self._seed_score
@@ -93,23 +93,23 @@ class Expectations:
             + d.unary_weight @ x_log_x(cells.unary_weight)
             + np.vdot(d.other_phrases, x_log_x(net.other_phrases))
             + np.vdot(self._words.T @ self._d_others, x_log_x(net.other_tags))
-            + np.vdot(self._classes, _finite(mask.tag_scores))
+            + np.vdot(self.tag_posteriors, _finite(mask.tag_scores))
         )
         expected += np.vdot(d.chain_posterior, _finite(mask.span_weight)[mask.span_row])
-        return max(float(self._log_total - expected), 0.0)
+        return max(float(self.log_total - expected), 0.0)
 
     def _seed(self, goal: Goal) -> None:
         forest, total = self._forest, log_total(self._forest, goal)
-        self._log_total += total
+        self.log_total += total
         cell = cell_of(forest.mask.length, goal.start, goal.end)
         scale = forest.chart.cells.scale[cell]
         if isinstance(goal, Children):
-            self._d.rest[goal.start, goal.row] = np.exp(scale - total)
+            self.gradients.rest[goal.start, goal.row] = np.exp(scale - total)
             return
         shares = distribution(forest, goal).tolist()
         for (chain, bottom, weight), share in zip(forest.chains(goal), shares, strict=True):
             if share > 0:
-                self._d.body[cell, bottom] += np.exp(weight + scale - total)
+                self.gradients.body[cell, bottom] += np.exp(weight + scale - total)
                 self._seed_score += share * weight
                 for label in set(chain[len(goal.above) :]):
                     self._seed_posteriors[Constituent(label, goal.start, goal.end)] += share

@@ -20,13 +20,14 @@ class Chart:
         layout = mask.grammar.layout
         self.mask, self.best = mask, best
         self.network = layout.max_plus if best else layout.sum_product
-        count, symbols = len(mask.status), len(layout.automata)
+        count, symbols = len(mask.status), self.network.bounds.shape[1] - 1
+        catch_alls = self.network.other_tags.shape[1]
         lead_rows = count if mask.length <= MAX_TOKENS_WITH_LEAD else 0
 
         def weights(scores: Floats) -> Floats:
             return np.ascontiguousarray(scores if best else np.exp(scores))
 
-        words = np.empty((mask.length, layout.tag_classes + 2 * symbols))
+        words = np.empty((mask.length, layout.tag_classes + catch_alls))
         words[:, : layout.tag_classes] = weights(mask.tag_scores)
         top, bottom, chain = np.ascontiguousarray(mask.unaries[:, :3].T, np.uint32)
         self.cells = Cells(
@@ -36,10 +37,10 @@ class Chart:
             unary_top=top,
             unary_bottom=bottom,
             unary_chain=chain,
-            unary_weight=weights(mask.unaries[:, 3]),
+            unary_weight=weights(mask.unaries[:, 3 if best else 4]),
             words=words,
             body=np.empty((count, symbols)),
-            phrase=np.empty((count, 3 * symbols)),
+            phrase=np.empty((count, symbols + catch_alls)),
             lead=np.empty((lead_rows, self.network.bounds[TAG_MORE, 0])),
             scale=np.empty(count),
         )

@@ -14,8 +14,8 @@ import numpy as np
 
 from parser_core.chart.filled import Chart
 from parser_core.chart.inside import first_children
+from parser_core.grammar.base import Chain, ChartGrammar
 from parser_core.grammar.network import START, Floats
-from parser_core.grammar.pcfg import Chain, Grammar
 from parser_core.trees import Constituent, next_start
 
 
@@ -53,7 +53,7 @@ class Decision(NamedTuple):
 
 
 def follow_prefix(
-    grammar: Grammar, prefix: Sequence[Constituent], emissions: Floats
+    grammar: ChartGrammar, prefix: Sequence[Constituent], emissions: Floats
 ) -> tuple[list[Goal], float]:
     """The goals that a well-formed prefix leaves, in order, and its log-probability."""
     symbol, score = grammar.root, 0.0
@@ -97,6 +97,9 @@ class Forest:
             made = self._children(goal) if isinstance(goal, Children) else self._unaries(goal)
             self._decisions[goal] = made
         return self._decisions[goal]
+
+    def can_meet(self, goals: Sequence[Goal]) -> bool:
+        return all((self.decide(goal).scores > -np.inf).any() for goal in goals)
 
     def owner(self, goal: Children) -> tuple[int, bool]:
         """The symbol whose children these are, and whether they are the whole body of a phrase."""

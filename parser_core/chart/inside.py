@@ -126,6 +126,8 @@ def first_children(
         phrase_allowed = not (last and is_body)
         tag_allowed = split == start + 1 and not (phrase_allowed and cells.status[cell] & REQUIRED)
         for category in range(0 if phrase_allowed else labels, len(out) if tag_allowed else labels):
+            if log_weight[last, category] == -np.inf:
+                continue
             if category < labels:
                 score = to_log(best, cells.phrase[cell, child[last, category]]) + cells.scale[cell]
             else:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from parser_core.chart.cells import cell_of
+from parser_core.grammar.base import Chain, ChartGrammar
 from parser_core.grammar.network import Floats
-from parser_core.grammar.pcfg import Chain, Grammar
 from parser_core.trees import Span
 
 
@@ -17,7 +17,7 @@ class LearntScores(NamedTuple):
     def weighted(self, weight: float) -> LearntScores:
         return LearntScores(self.chains * weight, self.tags * weight)
 
-    def of_chain(self, grammar: Grammar, span: Span, chain: Chain) -> float:
+    def of_chain(self, grammar: ChartGrammar, span: Span, chain: Chain) -> float:
         """A chain that the grammar lacks scores as the longest lower part of it that it has."""
         for top in range(len(chain)):
             if (known := grammar.chain_ids.get(chain[top:])) is not None:

@@ -11,8 +11,8 @@ import numpy as np
 from parser_core.chart.cells import CLOSED, CROSSED, REQUIRED, cell_of, cell_spans
 from parser_core.chart.learnt import LearntScores
 from parser_core.constraints import Constraint, Lock, Pin
+from parser_core.grammar.base import Chain, ChartGrammar
 from parser_core.grammar.network import Floats
-from parser_core.grammar.pcfg import Chain, Grammar
 from parser_core.trees import PLACEHOLDER, Constituent, Span
 
 
@@ -63,7 +63,7 @@ class Mask:
 
     def __init__(
         self,
-        grammar: Grammar,
+        grammar: ChartGrammar,
         emissions: Floats,
         pins: Sequence[Constraint],
         span_scores: Mapping[Constituent, float],
@@ -107,11 +107,7 @@ class Mask:
 
     def chains_below(self, span: Span, above: Chain) -> list[Chain]:
         """The chains allowed on a span whose topmost labels, `above`, are validated."""
-        grammar, demand = self.grammar, self._demands.get(span, _Demand())
-        chains = [chain for chain in grammar.chains if chain[: len(above)] == above]
-        if not chains:
-            lowest = grammar.chains_from[grammar.label_id(above[-1])]
-            chains = [above + chain[1:] for chain in lowest]
+        chains, demand = self.grammar.chains_after(above), self._demands.get(span, _Demand())
         return [*dict.fromkeys([*filter(demand.admits, chains), demand.shortest(above)])]
 
     def _add(self, pin: Constraint) -> None:
@@ -199,4 +195,5 @@ class Mask:
         scores[posterior < posterior.max(axis=1, keepdims=True) - tag_beam] = -np.inf
         scores = scores[:, grammar.lexicon.class_tag] + emissions
         # Every tree has one tag per token, so shifting a token's scores changes no ranking.
-        self.tag_scores = scores - scores.max(axis=1, keepdims=True)
+        self.shift = np.nan_to_num(scores.max(axis=1), neginf=0.0)
+        self.tag_scores = scores - self.shift[:, None]

@@ -12,6 +12,7 @@ from parser_core.grammar.markovise import BEGIN, Automaton, Event, History
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.uint32]
+Numbers = NDArray[np.int64]
 
 # Nodes are numbered by kind, then by symbol. The first four kinds are *rows*: something can
 # follow them. A state is named for the child that leads into it, and MORE means "not the last".
@@ -30,7 +31,7 @@ class Network(NamedTuple):
     arc_source: Indices  # [arc]: the row it leaves
     arc_target: Indices  # [arc]
     arc_weight: Floats  # [arc]
-    # The arcs into phrase states again, for passes over all symbols; see `Layout._sweep`.
+    # The arcs into phrase states again, for passes over all symbols; see `sweep_order`.
     sweep_start: Indices  # [last, group + 1]
     sweep_source: Indices
     sweep_target: Indices
@@ -111,31 +112,6 @@ class Layout:
         arcs = {self._number[kind, symbol, ()]: automaton.novelty for kind in kinds}
         return arcs | {self.target(symbol, hub, e): w for e, w in automaton.events.items()}
 
-    def _sweep(
-        self, sources: NDArray[np.int64], targets: NDArray[np.int64]
-    ) -> tuple[Indices, NDArray[np.int64]]:
-        """Where each group of arcs starts, and the arcs' order.
-
-        Group `1 + tag` leaves the states that follow that tag, and is skipped where the token
-        before cannot have it; group 0 is the rest. Within a group, neighbours leave different rows,
-        so that no step waits for the one before it.
-        """
-        groups = self.prior.shape[1] - self.labels + 1
-        kinds = np.array([kind for kind, _, _ in self.nodes])
-        after = np.array(
-            [
-                key[-1] - self.labels + 1 if kind == TAG_MORE and key else 0
-                for kind, _, key in self.nodes
-            ]
-        )
-        arcs = np.flatnonzero(np.isin(kinds[targets], (PHRASE_MORE, PHRASE_LAST)))
-        arcs = arcs[np.argsort(sources[arcs], kind="stable")]
-        turn = np.arange(len(arcs)) - np.searchsorted(sources[arcs], sources[arcs])
-        group = (kinds[targets[arcs]] == PHRASE_LAST) * groups + after[sources[arcs]]
-        order = np.lexsort((turn, group))
-        starts = np.searchsorted(group[order], range(2 * groups + 1)).astype(np.uint32)
-        return np.stack([starts[: groups + 1], starts[groups:]]), arcs[order]
-
     def _build(self, bounds: Indices) -> None:
         rows = int(bounds[TAG_LAST, 0])
         hubs, leak = np.zeros(rows, np.uint32), np.zeros(rows)
@@ -164,7 +140,13 @@ class Layout:
             for category, last in automaton.events:
                 others[category, 2 * symbol + last] = 0.0
 
-        sweep_start, sweep = self._sweep(table[:, 1].astype(int), table[:, 0].astype(int))
+        after = [
+            key[-1] - self.labels + 1 if kind == TAG_MORE and key else 0
+            for kind, _, key in self.nodes
+        ]
+        sources, targets = table[:, 1].astype(int), table[:, 0].astype(int)
+        tags = self.prior.shape[1] - self.labels
+        sweep_start, sweep = sweep_order(bounds, np.array(after), tags, sources, targets)
         self.sum_product = Network(
             bounds=bounds,
             child=np.array(self.child, np.uint32),
@@ -193,6 +175,25 @@ class Layout:
             )
         )
         self.arc_x_log_x = x_log_x(own_weight + via_hub) - x_log_x(via_hub)
+
+
+def sweep_order(
+    bounds: Indices, group_of: Numbers, tags: int, sources: Numbers, targets: Numbers
+) -> tuple[Indices, Numbers]:
+    """Where each group of the arcs into phrase states starts, and their order.
+
+    Group `1 + tag` leaves the states that follow that tag, and is skipped where the token
+    before cannot have it; group 0 is the rest. Within a group, neighbours leave different rows,
+    so that no step waits for the one before it.
+    """
+    last, groups = targets >= bounds[PHRASE_LAST, 0], tags + 1
+    arcs = np.flatnonzero(last | (targets < bounds[TAG_MORE, 0]))
+    arcs = arcs[np.argsort(sources[arcs], kind="stable")]
+    turn = np.arange(len(arcs)) - np.searchsorted(sources[arcs], sources[arcs])
+    group = last[arcs] * groups + group_of[sources[arcs]]
+    order = np.lexsort((turn, group))
+    starts = np.searchsorted(group[order], range(2 * groups + 1)).astype(np.uint32)
+    return np.stack([starts[: groups + 1], starts[groups:]]), arcs[order]
 
 
 def log(values: Floats) -> Floats:

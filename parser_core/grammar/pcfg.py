@@ -1,51 +1,35 @@
 """A markovised PCFG, estimated from counts by relative frequency.
 
-A *symbol* is a phrase label with some of its ancestors' labels. Symbol `i` for `i` below the
-number of labels is label `i` in any context; the last of those stands for every label the
-treebank lacks, as the last tag does for tags.
+A *symbol* is a phrase label with some of its ancestors' labels, or the label in any context.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from functools import cache, lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
+from parser_core.grammar.base import Chain, ChartGrammar, Moves
 from parser_core.grammar.counts import ROOT, Child, Counts, Lineage, Settings
 from parser_core.grammar.index import Index
 from parser_core.grammar.lexicon import Lexicon
 from parser_core.grammar.markovise import BEGIN, Automaton, Event, History, markovise
-from parser_core.grammar.network import START, Floats, Indices, Layout, log
+from parser_core.grammar.network import Layout, log
 from parser_core.trees import category
 
-Chain = tuple[str, ...]
 
+class Grammar(ChartGrammar):
+    lexicon: Lexicon
+    layout: Layout
 
-class Moves(NamedTuple):
-    """What can follow a row, each shaped [last, category]."""
-
-    target: Indices
-    log_weight: Floats
-    child: Indices  # a phrase's symbol, or a tag's class
-
-
-class Grammar:
     def __init__(self, counts: Counts, settings: Settings, index: Index | None = None) -> None:
         """The `index` of a grammar with the same settings and much the same counts saves time."""
         self.index = (index or Index.empty(settings.horizontal)).covering(counts)
         self.lexicon = Lexicon(counts.words, self.index.words, by_parent=settings.vertical > 1)
-        self.labels = sorted({rule.lineage[0] for rule in counts.rules} - {ROOT})
-        self.tags = self.lexicon.tags
-        self.label_count, self.tag_count = len(self.labels) + 1, len(self.tags) + 1
-        self._label_ids = {label: at for at, label in enumerate(self.labels)}
-        self._tag_ids = {tag: at for at, tag in enumerate(self.tags)}
+        labels = sorted({rule.lineage[0] for rule in counts.rules} - {ROOT})
+        super().__init__(labels, self.lexicon.tags)
         self.log_tag_prior = np.append(np.log(self.lexicon.totals), 0.0)
-        self.root = self.label_count
         self.layout = self._estimate(counts, settings)
-        self.moves = cache(self._moves)
-        self.descend = lru_cache(maxsize=100_000)(self._descend)
 
         # Any stretch of a seen chain, so that a prefix may stop anywhere inside one.
         stretches = {
@@ -54,45 +38,16 @@ class Grammar:
             for top in range(len(chain))
             for bottom in range(top + 1, len(chain) + 1)
         }
-        self.chains: list[Chain] = sorted(stretches, key=lambda chain: (len(chain), chain))
-        self.chain_ids = {chain: at for at, chain in enumerate(self.chains)}
-        self.chains_from: dict[int, list[Chain]] = {at: [] for at in range(self.label_count)}
-        for chain in self.chains:
-            self.chains_from[self.label_id(chain[0])].append(chain)
+        self._list_chains(sorted(stretches, key=lambda chain: (len(chain), chain)))
         self.unaries = self.unary_table(self.chains, 0)
 
     def label_id(self, label: str) -> int:
         """An unseen `NP-SBJ` behaves as an `NP`; any other unseen label as the unknown one."""
-        if label in self._label_ids:
-            return self._label_ids[label]
-        return self._label_ids.get(category(label), len(self.labels))
+        return super().label_id(label if label in self._label_ids else category(label))
 
-    def tag_id(self, tag: str) -> int:
-        return self._tag_ids.get(tag, len(self.tags))
-
-    def category_id(self, label: str, is_tag: bool) -> int:
-        return self.label_count + self.tag_id(label) if is_tag else self.label_id(label)
-
-    def start(self, symbol: int) -> int:
-        return int(self.layout.sum_product.bounds[START, symbol])
-
-    def unary_table(self, chains: list[Chain], first_id: int) -> Floats:
-        """Rows of (top symbol, bottom symbol, chain id, log weight), one per context."""
-        table = [
-            (top, bottom, chain_id, weight)
-            for chain_id, chain in enumerate(chains, first_id)
-            for top in self._symbols_of[self.label_id(chain[0])]
-            for bottom, weight in [self.descend(top, chain[1:])]
-        ]
-        return np.array(table, np.float64).reshape(-1, 4)
-
-    def _descend(self, symbol: int, labels: Chain) -> tuple[int, float]:
-        """The symbol reached by unary rules through `labels`, and their log-probability."""
-        weight = 0.0
-        for label in map(self.label_id, labels):
-            moves = self.moves(self.start(symbol))
-            symbol, weight = int(moves.child[1, label]), weight + moves.log_weight[1, label]
-        return symbol, float(weight)
+    def chains_after(self, above: Chain) -> list[Chain]:
+        seen = [chain for chain in self.chains if chain[: len(above)] == above]
+        return seen or super().chains_after(above)
 
     def _moves(self, row: int) -> Moves:
         layout, labels = self.layout, self.label_count
@@ -150,7 +105,6 @@ class Grammar:
                     tag, lineage[0]
                 )
 
-        self._symbols_of = [[label] for label in range(self.label_count)]
         for symbol in range(self.root + 1, len(lineages)):
             self._symbols_of[self.label_id(lineages[symbol][0])].append(symbol)
         return Layout(automata, prior, self.label_count, len(self.lexicon.class_tag), child_classes)

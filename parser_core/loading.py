@@ -1,0 +1,58 @@
+"""Opening a model: a trained one or a written grammar, told apart by their content."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import IO
+
+from parser_core.errors import FormatError, InputError
+from parser_core.formats.decoding import encoding_of
+from parser_core.formats.files import Source, source_of
+from parser_core.formats.pcfg_text import read_pcfg
+from parser_core.grammar.written import PCFG
+from parser_core.model import Model
+from parser_core.model_file import read_stream
+from parser_core.written_model import WrittenModel
+
+BUNDLED = {"english": Path(__file__).parent / "models" / "english.model"}
+
+
+def load_model(path: str | Path) -> Model:
+    """Open a model file, a written grammar, or the bundled model by the name `"english"`."""
+    with _open(path) as stream:
+        return model_from(stream, str(path))
+
+
+def load_grammar(path: str | Path) -> PCFG:
+    """A written grammar, or the rules of a trained model by their relative frequencies."""
+    with _open(path) as stream:
+        if _is_written(source := source_of(str(path), stream)):
+            return read_pcfg(source)
+        return model_from(stream, str(path))._pcfg
+
+
+def model_from(stream: IO[bytes], name: str) -> Model:
+    if not _is_written(source := source_of(name, stream)):
+        return Model(read_stream(stream, name))
+    grammar = read_pcfg(source)
+    try:
+        return WrittenModel(grammar)
+    except InputError as error:
+        raise FormatError(str(error), name) from None
+
+
+def _open(path: str | Path) -> IO[bytes]:
+    file = (BUNDLED.get(path) if isinstance(path, str) else None) or Path(path)
+    if not file.is_file():
+        raise InputError(f"{path}: there is no such model file. The bundled model is 'english'.")
+    return file.open("rb")
+
+
+def _is_written(source: Source) -> bool:
+    with source.open() as stream:
+        head = stream.read(2**20)
+    if head.startswith(b"PK\x03\x04"):
+        return False
+    text = head.decode(encoding_of(head[:1024], None), "ignore")
+    named = source.name.lower().endswith((".pcfg", ".cfg"))
+    return "\x00" not in text and (named or "->" in text or "→" in text)
