@@ -7,7 +7,6 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cache, cached_property
 
 from parser_core.analysis import Analysis, Pins, Prefix, ScoredTree, check_length
-from parser_core.chart.expectations import log_total
 from parser_core.chart.forest import Forest, Goal, follow_prefix
 from parser_core.formats.pcfg_text import pcfg_text
 from parser_core.grammar.conversion import SETTINGS, counts_of
@@ -37,12 +36,12 @@ class WrittenAnalysis(Analysis):
         super().__init__(grammar, tokens, span_scores, prune=False)
         self._smoothed = smoothed
 
-    def log_probability(self) -> float:
-        """Of the sentence, over all its trees; minus infinity if it has none."""
-        forest, goals = super()._question((), (), best=False)
-        if not forest.can_meet(goals):
-            return -math.inf
-        return log_total(forest, goals[0]) + float(forest.mask.shift.sum())
+    def obstacle(self) -> str:
+        """Why the grammar has no tree for the sentence, or nothing if it has one."""
+        if unknown := [word for word in self.tokens if word not in self._grammar.trie.entries]:
+            return f"The grammar lacks the word {unknown[0][:50]!r}. Add a rule for it."
+        forest, goals = super()._question((), (), best=True)
+        return "" if forest.can_meet(goals) else "The grammar has no tree for it. Add rules."
 
     def k_best(self, k: int, prefix: Prefix = (), pins: Pins = ()) -> list[ScoredTree]:
         """A tree with an unlisted chain comes after the same tree with the last listed one."""

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from tqdm import tqdm
 
@@ -16,6 +16,11 @@ def progress(
 ) -> Iterable[_Item]:
     """A bar on standard error, for work that lasts, when a person is watching."""
     return tqdm(items, desc=doing, total=total, unit=f" {unit}", delay=1, leave=False, disable=None)
+
+
+def counter(doing: str, total: int) -> tqdm[Any]:
+    """The same bar, for work that counts its own sentences."""
+    return tqdm(desc=doing, total=total, unit=" sentences", delay=1, leave=False, disable=None)
 
 
 def tell(report: Report) -> None:

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import math
 import os
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
+from decimal import Decimal
 from pathlib import Path
 
 import parser_core
 from ippann.cli.cores import on_every_core
 from ippann.cli.progress import progress, say, tell
-from parser_core import InputError, Model, SentenceTooLongError, Tree
+from parser_core import Analysis, InputError, Model, SentenceTooLongError, Tree
 from parser_core.formats.decoding import decode_lines, encoding_of
 from parser_core.formats.files import expand, sources
 from parser_core.formats.reading import Options
@@ -19,6 +21,9 @@ from parser_core.formats.report import Report
 from parser_core.formats.text import read_text, read_tokenised
 from parser_core.treebanks import skeletons
 from parser_core.trees import flat_tree
+from parser_core.written_model import WrittenAnalysis
+
+MAX_K_BEST = 10_000
 
 
 def train(
@@ -32,16 +37,21 @@ def train(
     continuous: bool,
     skip_bad: bool,
 ) -> None:
-    if output.exists() and any(file.exists() and output.samefile(file) for file in expand(files)):
-        raise InputError(f"{output} is one of the files to train on. Choose another name after -o.")
+    check_output(output, files)
     trees = required_trees(*files, options=Options(None, encoding, continuous), skip_bad=skip_bad)
-    if not os.access(output.parent, os.W_OK) or output.is_dir():  # before the slow steps
-        raise InputError(f"{output}: the model cannot be written there. Choose another place.")
     model = parser_core.train(
         trees, scorer=scorer, horizontal=horizontal, vertical=vertical, credit=credit, progress=say
     )
     model.save(output)
     say(f"Trained on {len(trees):,} trees. The model is in {output}")
+
+
+def check_output(output: Path, files: list[Path]) -> None:
+    """Before the slow steps."""
+    if output.exists() and any(file.exists() and output.samefile(file) for file in expand(files)):
+        raise InputError(f"{output} is one of the files to train on. Choose another name for it.")
+    if not os.access(output.parent, os.W_OK) or output.is_dir():
+        raise InputError(f"{output}: it cannot be written there. Choose another place.")
 
 
 def parse(
@@ -51,17 +61,28 @@ def parse(
     prune: bool,
     functions: bool,
     encoding: str | None,
+    k_best: int | None,
 ) -> None:
+    if k_best and k_best > MAX_K_BEST:
+        raise InputError(f"The limit for --k-best is {MAX_K_BEST:,}.")
     parser = parser_core.load_model(model)
     read = read_tokenised if tokenized else read_text
-    sentences = (tokens for lines in _inputs(file, encoding) for tokens in read(lines))
+    sentences = (tokens for lines in input_lines(file, encoding) for tokens in read(lines))
+
+    def shown(tree: Tree) -> str:
+        return str(_with_functions(parser, tree) if functions else tree)
 
     def parsed(tokens: list[str]) -> tuple[str, str]:
         try:
-            tree = parser.analyse(tokens, prune=prune).best()
-        except SentenceTooLongError as error:
-            return str(flat_tree(tokens)), str(error)  # so that the lines after it stay in step
-        return str(_with_functions(parser, tree) if functions else tree), ""
+            analysis = parser.analyse(tokens, prune=prune)
+            error = analysis.obstacle() if isinstance(analysis, WrittenAnalysis) else ""
+        except SentenceTooLongError as refusal:
+            error = str(refusal)
+        if error:  # a flat tree, so that the lines after it stay in step
+            return f"0\t{flat_tree(tokens)}\n" if k_best else str(flat_tree(tokens)), error
+        if k_best:
+            return "".join(f"{p}\t{shown(tree)}\n" for p, tree in _ranked(analysis, k_best)), ""
+        return shown(analysis.best()), ""
 
     typed = file is None and sys.stdin.isatty()  # a pool would keep waiting for it after Ctrl+C
     results = map(parsed, sentences) if typed else on_every_core(parser, parsed, sentences)
@@ -90,12 +111,23 @@ def required_trees(
     return trees
 
 
+def _ranked(analysis: Analysis, k: int) -> Iterator[tuple[str, Tree]]:
+    """A written grammar gives a tree's own probability. A trained model has only its share."""
+    for tree, share in analysis.k_best(k):
+        if not isinstance(analysis, WrittenAnalysis):
+            yield f"{share:.10g}", tree
+        elif (score := analysis.score(tree)) > -700:
+            yield f"{math.exp(score):.10g}", tree
+        else:
+            yield f"{Decimal(score).exp():.9e}", tree
+
+
 def _with_functions(model: Model, tree: Tree) -> Tree:
     pairs = zip(tree.constituents, model.function_tags(tree), strict=True)
     return replace(tree, constituents=tuple(n._replace(label=n.label + tags) for n, tags in pairs))
 
 
-def _inputs(file: Path | None, encoding: str | None) -> Iterator[Iterator[str]]:
+def input_lines(file: Path | None, encoding: str | None) -> Iterator[Iterator[str]]:
     if file is None or str(file) == "-":  # line by line, so that a pipe gets each tree at once
         head = sys.stdin.buffer.peek(4) if hasattr(sys.stdin.buffer, "peek") else b""
         yield decode_lines(sys.stdin.buffer, "standard input", encoding_of(head, encoding))

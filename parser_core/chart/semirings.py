@@ -28,6 +28,13 @@ def kernel(function: _Function) -> _Function:
     return cast("_Function", compiler(function))
 
 
+def summing_kernel(function: _Function) -> _Function:
+    """A kernel that may add in any order, so that its dot products are vectorised."""
+    flags = {"reassoc", "contract"}
+    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False, fastmath=flags)
+    return cast("_Function", compiler(function))
+
+
 def inlined(function: _Function) -> _Function:
     return cast("_Function", numba.njit(forceinline=True, _nrt=False)(function))
 

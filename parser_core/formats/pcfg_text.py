@@ -99,7 +99,8 @@ class _Reader:
     def alternatives(self) -> Iterator[_Alternative]:
         current: _Alternative | None = None
         continued = False
-        for self._number, line in enumerate(self._lines, 1):
+        for number, line in enumerate(self._lines, 1):
+            self._number = number
             if not line or (line[0] == "#" and not _is_rule_for_hash(line)):
                 continue
             if start := _START.fullmatch(line):

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from parser_core.grammar.network import Floats
+from parser_core.grammar.network import Floats, sums_by
 from parser_core.grammar.written import PCFG, probabilities_of
 
 MAX_DENSE = 1000
@@ -88,12 +88,12 @@ class Branching:
         return mass if settled else np.full(self.size, np.inf)
 
     def _by_lhs(self, values: Floats) -> Floats:
-        return np.bincount(self._lhs, values, self.size).astype(float)
+        return sums_by(self._lhs, values, self.size)
 
     def _offspring(self, generation: Floats) -> Floats:
         born = generation[self._parent] * self._weight
-        return np.bincount(self._child, born, self.size).astype(float)
+        return sums_by(self._child, born, self.size)
 
     def _matrix(self, weights: Floats) -> Floats:
-        cells = np.bincount(self._parent * self.size + self._child, weights, self.size**2)
-        return cells.reshape(self.size, self.size).astype(float)
+        cells = sums_by(self._parent * self.size + self._child, weights, self.size**2)
+        return cells.reshape(self.size, self.size)

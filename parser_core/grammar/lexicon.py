@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 
 from parser_core.grammar.counts import Word
 from parser_core.grammar.index import WordIndex
+from parser_core.grammar.network import sums_by
 from parser_core.grammar.orthography import clues, normalise
 
 RARE = 10
@@ -48,9 +49,9 @@ class Lexicon:
         self._shares = self._counts / np.where(of_word, of_word, 1)
         self._rare_shares = self._shares * (of_word <= RARE)
 
-        self.totals = _sums(self._tag, self._counts, len(self.tags))
+        self.totals = sums_by(self._tag, self._counts, len(self.tags))
         self.size = float(self.totals.sum())
-        by_class = _sums(self._class, self._counts, len(self.class_tag))
+        by_class = sums_by(self._class, self._counts, len(self.class_tag))
         self._parent_share = (by_class / np.append(self.totals, 1.0)[self.class_tag])[plain:]
         self._clue = lru_cache(maxsize=10_000)(lambda clue: self._row(clue, self._rare_shares))
         self._emission = lru_cache(maxsize=10_000)(self._estimate)
@@ -69,7 +70,7 @@ class Lexicon:
     def _row(self, heading: tuple[str, str], values: _Floats) -> _Floats | None:
         """By tag, the sum over the keys under a heading."""
         if ids := self._entries.get(heading):
-            return _sums(self._tag[ids], values[ids], len(self.tags))
+            return sums_by(self._tag[ids], values[ids], len(self.tags))
         return None
 
     def _estimate(self, token: str) -> _Floats:
@@ -90,13 +91,9 @@ class Lexicon:
     def _parent_lift(self, word: str, own: _Floats) -> _Floats:
         """P(parent | word, tag) / P(parent | tag), for each class that has a parent."""
         ids, plain = self._entries["word", word], len(self.tags) + 1
-        by_class = _sums(self._class[ids], self._counts[ids], len(self.class_tag))[plain:]
+        by_class = sums_by(self._class[ids], self._counts[ids], len(self.class_tag))[plain:]
         lift = PARENT_PRIOR + by_class / self._parent_share
         return np.asarray(lift / (PARENT_PRIOR + own[self.class_tag[plain:]]))
-
-
-def _sums(ids: NDArray[np.intp], values: _Floats, size: int) -> _Floats:
-    return np.asarray(np.bincount(ids, values, size)[:size], float)
 
 
 def _update(belief: _Floats, strength: float, row: _Floats | None) -> _Floats:

@@ -203,3 +203,7 @@ def log(values: Floats) -> Floats:
 
 def x_log_x(values: Floats) -> Floats:
     return values * np.log(np.where(values > 0, values, 1.0))
+
+
+def sums_by(ids: NDArray[np.intp], values: Floats, size: int) -> Floats:
+    return np.asarray(np.bincount(ids, values, size)[:size], float)

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from parser_core.chart.learnt import LearntScores
-from parser_core.grammar.pcfg import Chain, Grammar
+from parser_core.grammar.base import Chain
+from parser_core.grammar.pcfg import Grammar
 from parser_core.learning import spelling
 from parser_core.learning.descent import Example, descend, span_rows
 from parser_core.learning.encoder import load_encoder

@@ -19,6 +19,7 @@ from functools import cached_property
 import numpy as np
 
 from parser_core.constraints import Constraint
+from parser_core.estimation.stepwise import step_size
 from parser_core.grammar.counts import Counts
 from parser_core.learning.recall import Recall
 from parser_core.learning.scorer import Scorer
@@ -118,7 +119,7 @@ class Learner:
         if before < 1e-6:  # with nothing to decay, the first step is the whole estimate
             scale, weight = self.scale, 1 / self.scale
         else:
-            eta = (before / len(lessons) + 2) ** -alpha
+            eta = step_size(before / len(lessons), alpha)
             scale = self.scale * (1 - eta) * after / before
             weight = eta * after / len(lessons) / scale
         added = self.added

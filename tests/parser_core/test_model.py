@@ -23,7 +23,8 @@ from parser_core.chart import filled
 from parser_core.chart.forest import follow_prefix
 from parser_core.evaluation.nltk_peer import viterbi_parser
 from parser_core.grammar.counts import Settings
-from parser_core.model import BUNDLED, estimate
+from parser_core.loading import BUNDLED
+from parser_core.model import estimate
 from tests.parser_core.brute_force import random_tree
 
 ARROW = ["Time", "flies", "like", "an", "arrow"]

@@ -1,0 +1,144 @@
+"""`ippann benchmark-grammars`: classical experiments, one line of JSON each, beside the published."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from statistics import mean
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from ippann.cli.progress import counter, progress
+from ippann.cli.treebanks import required_trees
+from parser_core import InputError, Tree
+from parser_core.estimation.counting import ChartCounter
+from parser_core.estimation.examples import crossing, example_of
+from parser_core.formats.pcfg_text import parse_pcfg
+from parser_core.grammar.written import probabilities_of
+from parser_core.grammars import PCFG, Example, Schedule, random_grammar, reestimate, sample
+from parser_core.language.perplexity import perplexities
+from parser_core.trees import Span
+from parser_core.written_model import WrittenModel
+
+PALINDROMES = """
+S -> A C [0.4] | B D [0.4] | A A [0.1] | B B [0.1]
+C -> S A [1]
+D -> S B [1]
+A -> 'a' [1]
+B -> 'b' [1]
+"""
+_Figures = Iterator[dict[str, Any]]
+
+
+def benchmark(training: Path, dev: Path, only: Sequence[str], starts: int, passes: int) -> None:
+    schedule = Schedule(iterations=passes)
+    parts = {
+        "speed": _speed,
+        "palindromes": lambda: _palindromes(starts, schedule),
+        "brackets": lambda: _brackets(required_trees(training), required_trees(dev), schedule),
+        "perplexity": lambda: _perplexity(required_trees(training), required_trees(dev)),
+    }
+    for name in only:
+        for figures in parts[name]():
+            print(json.dumps({"experiment": name} | figures), flush=True)
+
+
+def _speed() -> _Figures:
+    """Every sentence has the full 20 tags. The peer is the general chart, on 20 of them."""
+    tags = [f"T{number}" for number in range(45)]
+    grammar, random = random_grammar(35, tags), np.random.default_rng(0)
+    examples = [Example(tuple(row)) for row in random.choice(tags, (1000, 20)).tolist()]
+    one_pass = Schedule(iterations=0)
+    reestimate(grammar, examples[:1], one_pass)  # compiles
+    began = perf_counter()
+    reestimate(grammar, examples, one_pass)
+    seconds = perf_counter() - began
+    count = ChartCounter(grammar, None).under(probabilities_of(grammar))
+    count([(examples[0], 1)])
+    began = perf_counter()
+    count([(example, 1) for example in examples[:20]])
+    peer = (perf_counter() - began) * 50
+    yield {"rules": len(grammar.rules), "seconds": seconds, "general_chart_seconds_one_core": peer}
+
+
+def _palindromes(starts: int, batch: Schedule) -> _Figures:
+    source = parse_pcfg(PALINDROMES.splitlines(), "palindromes")
+    examples = [Example(tuple(tokens)) for tokens in sample(source, 1000)]
+    truth = reestimate(source, examples, replace(batch, iterations=0)).log_likelihoods[0]
+    for name, schedule, published in (
+        ("inside-outside", batch, {"one": 0.76, "mean": 0.22}),
+        ("stepwise", replace(batch, batch=5, alpha=0.5), {"mean": 0.35}),
+        ("viterbi", replace(batch, method="viterbi"), {"one": 0.019}),
+    ):
+        runs = []
+        for seed in progress(range(starts), name, unit="starts"):
+            found = reestimate(random_grammar(5, "ab", seed), examples, schedule, seed=seed)
+            share = sum(words == words[::-1] for words in sample(found.grammar, 2000)) / 2000
+            runs.append((found.log_likelihoods[-1], share))
+        yield {
+            "method": name,
+            "likeliest_start": max(runs)[1],
+            "mean": mean(share for _, share in runs),
+            "published": published,
+            "starts": [(round(likelihood), share) for likelihood, share in runs],
+            "log_likelihood_of_the_source": round(truth),
+        }
+
+
+def _brackets(training: list[Tree], dev: list[Tree], schedule: Schedule) -> _Figures:
+    """The share of the best trees' phrases that cross no gold one (Pereira and Schabes 1992).
+
+    A span of one word or of the whole sentence cannot cross, and is not counted.
+    """
+    training, dev = ([tree for tree in part if len(tree.tokens) <= 15] for part in (training, dev))
+    gold = [example_of(tree, "brackets", tags=True) for tree in dev if len(tree.tokens) > 2]
+    if not (training and gold):
+        raise InputError("This experiment needs sentences of 3 to 15 tokens in both treebanks.")
+    branching = [[(at, len(one.tokens)) for at in range(len(one.tokens))] for one in gold]
+    yield {
+        "training": len(training),
+        "test": len(gold),
+        "right_branching": _accuracy(gold, branching),
+    }
+    for supervision, published in (("brackets", 0.90), ("none", 0.37)):
+        examples = [example_of(tree, supervision, tags=True) for tree in training]
+        tags = {tag for example in examples for tag in example.tokens}
+        runs = []
+        for seed in progress(range(3), supervision, unit="starts"):
+            found = reestimate(random_grammar(15, tags, seed), examples, schedule)
+            spans = _best_spans(found.grammar, gold)
+            runs.append((found.log_likelihoods[-1], _accuracy(gold, spans), spans.count([])))
+        yield {
+            "supervision": supervision,
+            "likeliest_start": max(runs)[1],
+            "published": published,
+            "starts": runs,
+        }
+
+
+def _best_spans(grammar: PCFG, examples: list[Example]) -> list[list[Span]]:
+    analyses = map(WrittenModel(grammar).analyse, (example.tokens for example in examples))
+    return [[] if a.obstacle() else [n.span for n in a.best().constituents] for a in analyses]
+
+
+def _accuracy(gold: list[Example], proposed: list[list[Span]]) -> float:
+    """All the spans that a sentence without a tree should have had count as wrong."""
+    right = sum(
+        1 < end - start < len(example.tokens) and not crossed[start, end]
+        for example, spans in zip(gold, proposed, strict=True)
+        for crossed in [crossing(example)]
+        for start, end in spans
+    )
+    return right / sum(len(example.tokens) - 2 for example in gold)
+
+
+def _perplexity(training: list[Tree], dev: list[Tree]) -> _Figures:
+    """The weight is tuned on the last twentieth of the training trees, which nothing learns."""
+    cut = len(training) - len(training) // 20
+    with counter("Predicting", len(training) - cut + len(dev)) as bar:
+        found = perplexities(training[:cut], training[cut:], dev, bar.update)
+    yield found._asdict() | {"training": cut, "published": [167.3, 142.3]}

@@ -1,0 +1,310 @@
+"""The commands and their options."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Callable
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+_SCORERS = "none, features (the default), or a Hugging Face encoder's name or folder"
+_STRATEGIES = (
+    "gain, order, random, length, error, entropy, normalised-entropy, n-best, committee, density, "
+    "novelty, or all"
+)
+_MODELS = "a model file, a written grammar, or 'english'"
+_WRITTEN = "ptb, mrg, psd, export, tiger, jsonl, tokens, svg or forest"
+
+_Command = Callable[[str, str, str], argparse.ArgumentParser]
+
+
+def command_line() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="ippann", description="Build constituency treebanks.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=version("ippann"))
+    command = partial(_command, parser.add_subparsers(required=True, metavar="COMMAND"))
+    for add in (_installation, _treebanks, _grammars, _benchmarks):
+        add(command)
+    return parser
+
+
+def _command(commands: Any, name: str, run: str, summary: str) -> argparse.ArgumentParser:
+    sub: argparse.ArgumentParser = commands.add_parser(
+        name, help=summary, description=summary, allow_abbrev=False
+    )
+    sub.set_defaults(run=run)
+    return sub
+
+
+def _port(text: str) -> int:
+    if not text.isdecimal() or int(text) > 65535:
+        raise argparse.ArgumentTypeError("a port is a number from 0 to 65535")
+    return int(text)
+
+
+def _at_least(least: int) -> Callable[[str], int]:
+    def number(text: str) -> int:
+        if not text.isdecimal() or len(text) > 9 or int(text) < least:
+            raise argparse.ArgumentTypeError(f"give a whole number from {least} to 999999999")
+        return int(text)
+
+    return number
+
+
+def _data_option(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("--data", type=Path, metavar="DIR", help="the data folder")
+
+
+def _json_option(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("--json", dest="as_json", action="store_true", help="print JSON only")
+
+
+def _model_arguments(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("model", metavar="MODEL", help=_MODELS)
+    sub.add_argument("--no-prune", dest="prune", action="store_false", help="try every tag")
+
+
+def _encoding_option(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("--encoding", metavar="NAME", help="of files that are not Unicode")
+
+
+def _reading_options(sub: argparse.ArgumentParser) -> None:
+    _encoding_option(sub)
+    sub.add_argument("--continuous", action="store_true", help="make trees continuous")
+
+
+def _skip_option(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("--skip-bad", action="store_true", help="list broken trees and go on")
+
+
+def _numbers(sub: argparse.ArgumentParser, *rows: tuple[str, int, int, str]) -> None:
+    for name, least, default, meaning in rows:
+        text = f"{meaning}; default: {default}"
+        sub.add_argument(
+            f"--{name}", type=_at_least(least), default=default, metavar="N", help=text
+        )
+
+
+def _installation(command: _Command) -> None:
+    sub = command("serve", "cli.server:serve", "Run the app, with its workers.")
+    _data_option(sub)
+    sub.add_argument("--host", default="127.0.0.1", metavar="ADDRESS", help="default: 127.0.0.1")
+    sub.add_argument("--port", type=_port, default=8000, metavar="N", help="default: 8000")
+    sub.add_argument("--no-browser", dest="browser", action="store_false", help="open no browser")
+    sub.add_argument("--no-workers", dest="workers", action="store_false", help="only serve pages")
+
+    sub = command("worker", "cli.server:worker", "Run the workers alone.")
+    sub.add_argument("--lane", choices=["quick", "slow"], help="default: one worker for each")
+    _data_option(sub)
+
+    for name, summary in (
+        ("backup", "Write the whole database to a file, while the app runs."),
+        ("restore", "Read a backup into an unused data folder or database."),
+    ):
+        sub = command(name, f"cli.installation:{name}", summary)
+        sub.add_argument("file", type=Path, metavar="FILE")
+        _data_option(sub)
+
+    users = command("user", "cli.installation:add_user", "Manage users.")
+    actions = users.add_subparsers(required=True, metavar="ACTION")
+    sub = actions.add_parser("reset", help="Print a link for choosing a new password.")
+    sub.set_defaults(run="cli.installation:reset_password")
+    sub.add_argument("name", metavar="NAME")
+    _data_option(sub)
+    sub = actions.add_parser("add", help="Add a user.")
+    sub.add_argument("name", metavar="NAME")
+    sub.add_argument("--admin", action="store_true", help="make an administrator")
+    sub.add_argument("--token", action="store_true", help="print an API token last")
+    _data_option(sub)
+
+
+def _treebanks(command: _Command) -> None:
+    sub = command("train", "cli.treebanks:train", "Estimate a model from trees.")
+    sub.add_argument("files", nargs="+", type=Path, metavar="FILE")
+    sub.add_argument("-o", "--output", required=True, type=Path, metavar="MODEL")
+    sub.add_argument("--scorer", default="features", help=_SCORERS)
+    sub.add_argument("--horizontal", type=int, default=1, metavar="H", help="default: 1")
+    sub.add_argument("--vertical", type=int, default=2, metavar="V", help="default: 2")
+    sub.add_argument("--credit", default="", metavar="TEXT", help="whose trees these are")
+    _reading_options(sub)
+    _skip_option(sub)
+
+    sub = command("parse", "cli.treebanks:parse", "Parse text, printing one tree a line.")
+    _model_arguments(sub)
+    sub.add_argument("file", nargs="?", type=Path, metavar="FILE", help="default: standard input")
+    sub.add_argument("--tokenized", action="store_true", help="read one sentence a line")
+    sub.add_argument("--k-best", type=_at_least(1), metavar="K", help="print K, with probabilities")
+    sub.add_argument("--functions", action="store_true", help="propose function tags too")
+    _encoding_option(sub)
+
+    sub = command("convert", "cli.convert:convert", "Print trees in another format.")
+    sub.add_argument("files", nargs="+", type=Path, metavar="FILE")
+    sub.add_argument("--to", required=True, metavar="FORMAT", help=_WRITTEN)
+    sub.add_argument(
+        "--from", dest="format", metavar="FORMAT", help="default: told from the content"
+    )
+    sub.add_argument("-o", "--output", type=Path, metavar="DIR", help="write a file for each file")
+    _reading_options(sub)
+    _skip_option(sub)
+
+    sub = command("evaluate", "cli.scores:evaluate", "Score trees against gold, as evalb does.")
+    sub.add_argument("gold", type=Path, metavar="GOLD")
+    sub.add_argument("test", type=Path, metavar="TEST")
+    sub.add_argument("--params", type=Path, metavar="FILE.prm", help="an evalb parameter file")
+    _reading_options(sub)
+    _json_option(sub)
+
+    sub = command("simulate", "cli.scores:simulate", "Count a simulated annotator's corrections.")
+    _model_arguments(sub)
+    sub.add_argument("gold", type=Path, metavar="GOLD")
+    sub.add_argument("--confidence", action="store_true", help="measure the confidences too")
+    sub.add_argument("--online", action="store_true", help="learn each tree before the next")
+    _reading_options(sub)
+    _json_option(sub)
+
+    sub = command("campaign", "cli.campaign:campaign", "Compare ways to choose what to annotate.")
+    sub.add_argument("pool", type=Path, metavar="POOL", help="gold trees to choose among")
+    sub.add_argument("test", type=Path, metavar="TEST", help="gold trees to score each round on")
+    sub.add_argument(
+        "--strategy",
+        dest="strategies",
+        action="extend",
+        nargs="+",
+        required=True,
+        metavar="NAME",
+        help=_STRATEGIES,
+    )
+    _numbers(
+        sub,
+        ("start", 0, 500, "random trees to start from"),
+        ("batch", 1, 100, "sentences a round"),
+        ("rounds", 0, 10, "batches to annotate"),
+        ("seed", 0, 0, "draws the start"),
+        ("repeats", 1, 1, "average this many seeds"),
+        ("longest", 1, 100, "leave out sentences of more tokens"),
+    )
+    sub.add_argument("--scorer", default="none", help="as for train; default: none")
+    sub.add_argument(
+        "-o", "--output", type=Path, metavar="DIR", help="default: campaign, or none with --json"
+    )
+    _reading_options(sub)
+    _json_option(sub)
+
+
+def _grammars(command: _Command) -> None:
+    parent = command("grammar", "", "Inspect, convert and learn grammars, and predict words.")
+    actions = partial(_command, parent.add_subparsers(required=True, metavar="ACTION"))
+
+    def action(name: str, run: str, summary: str) -> argparse.ArgumentParser:
+        sub = actions(name, f"cli.grammar:{run}", summary)
+        sub.add_argument("model", metavar="MODEL", help=_MODELS)
+        return sub
+
+    _json_option(action("inspect", "inspect", "Give a grammar's size, faults and consistency."))
+    sub = action("sample", "sample", "Print sentences drawn at random.")
+    _numbers(sub, ("count", 1, 10, "sentences"), ("seed", 0, 0, "draws them"))
+    sub = action("write", "write", "Print the rules as text.")
+    sub.add_argument("--cnf", action="store_true", help="in Chomsky normal form")
+
+    sub = actions(
+        "learn", "cli.estimation:learn", "Estimate a grammar from text, brackets or trees."
+    )
+    sub.add_argument(
+        "files", nargs="+", type=Path, metavar="FILE", help="trees, or a sentence a line"
+    )
+    sub.add_argument("-o", "--output", required=True, type=Path, metavar="MODEL")
+    start = sub.add_mutually_exclusive_group()
+    start.add_argument("--grammar", metavar="MODEL", help="start from these rules")
+    start.add_argument(
+        "--nonterminals", type=_at_least(1), metavar="N", help="start at random; default: 15"
+    )
+    for name, choices, meaning in (
+        ("supervision", ("none", "brackets", "labels"), "how much of the files' structure to use"),
+        ("over", ("words", "tags", "tags-then-words"), "the terminals"),
+        ("method", ("inside-outside", "viterbi", "k-best"), "count all trees, the best, or k"),
+    ):
+        text = f"{meaning}; default: {choices[0]}"
+        sub.add_argument(f"--{name}", choices=choices, default=choices[0], help=text)
+    sub.add_argument(
+        "--batch", type=_at_least(1), metavar="N", help="stepwise EM, N sentences a step"
+    )
+    sub.add_argument("--alpha", type=float, default=0.5, help="for stepwise EM; default: 0.5")
+    sub.add_argument("--tolerance", type=float, default=1e-6, help="the least gain; default: 1e-6")
+    _numbers(
+        sub,
+        ("k", 1, 5, "trees for k-best"),
+        ("iterations", 0, 100, "the most passes"),
+        ("restarts", 1, 1, "keep the best of this many starts"),
+        ("seed", 0, 0, "draws the starts"),
+        ("longest", 1, 100, "leave out sentences of more tokens"),
+    )
+    sub.add_argument("--plot", type=Path, metavar="FILE.svg", help="draw the likelihood")
+    _reading_options(sub)
+    _json_option(sub)
+
+    sub = action("surprisal", "surprisal", "Print each word's surprisal, in bits.")
+    sub.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a sentence a line")
+    _encoding_option(sub)
+    _json_option(sub)
+    sub = action("next", "next_word", "Print the distribution of the next word.")
+    sub.add_argument("words", nargs="*", metavar="WORD", help="how the sentence begins")
+    _json_option(sub)
+    summary = "Measure a treebank's grammar as a language model, beside a trigram."
+    sub = actions("perplexity", "cli.grammar:perplexity", summary)
+    for name, shown in (("training", "TRAIN"), ("held_out", "HELD_OUT"), ("test", "TEST")):
+        sub.add_argument(name, type=Path, metavar=shown)
+    _reading_options(sub)
+    _json_option(sub)
+
+
+def _benchmarks(command: _Command) -> None:
+    sub = command("benchmark", "benchmark.report:benchmark", "Measure speed and accuracy.")
+    sub.add_argument("training", type=Path, metavar="TRAIN")
+    sub.add_argument("dev", type=Path, metavar="DEV")
+    sub.add_argument("--scorer", default="features", help=_SCORERS)
+    sub.add_argument(
+        "--model-only", action="store_true", help="skip the server, NLTK and the long sentences"
+    )
+    sub.add_argument(
+        "--long", nargs="+", type=Path, metavar="FILE", help="where long sentences are"
+    )
+    sub.add_argument("--nltk", type=int, default=3, metavar="N", help="sentences to time NLTK on")
+    _json_option(sub)
+
+    sub = command("benchmark-files", "benchmark.files:benchmark", "Time converting and importing.")
+    sub.add_argument("treebank", type=Path, metavar="FILE", help="Penn brackets")
+    sub.add_argument("--times", type=int, default=10, metavar="N", help="copies in the larger run")
+
+    sub = command("benchmark-learning", "benchmark.learning:benchmark", "Time the learning loop.")
+    sub.add_argument("training", type=Path, metavar="TRAIN")
+    sub.add_argument("dev", type=Path, metavar="DEV")
+    sub.add_argument("--pool", type=_at_least(200), default=100_000, metavar="N", help="its size")
+
+    for name, summary in (
+        ("load", "Time a team at work while a model trains, and kill the server under it."),
+        ("pages", "Time the pages of a large project."),
+    ):
+        sub = command(f"benchmark-{name}", f"benchmark.{name}:benchmark", summary)
+        sub.add_argument("treebank", type=Path, metavar="FILE", help="gold trees")
+        sub.add_argument("--database", default="", metavar="URL", help="an unused PostgreSQL one")
+        if name == "pages":
+            sub.add_argument("--sentences", type=_at_least(100), default=100_000, metavar="N")
+            continue
+        sub.add_argument("--broker", default="", metavar="URL", help="Redis or RabbitMQ")
+        for option, default in (("annotators", 10), ("web", 1), ("seconds", 60)):
+            text = f"default: {default}"
+            sub.add_argument(
+                f"--{option}", type=_at_least(1), default=default, metavar="N", help=text
+            )
+
+    sub = command("benchmark-grammars", "benchmark.grammars:benchmark", "Repeat known experiments.")
+    sub.add_argument("training", type=Path, metavar="TRAIN")
+    sub.add_argument("dev", type=Path, metavar="DEV")
+    parts = ("speed", "palindromes", "brackets", "perplexity")
+    sub.add_argument("--only", choices=parts, nargs="+", default=parts, help="default: all")
+    _numbers(
+        sub, ("starts", 1, 15, "for the palindromes"), ("passes", 1, 100, "the most in each run")
+    )

@@ -1,0 +1,1 @@
+"""Estimating a written grammar's probabilities from text, brackets or trees."""
