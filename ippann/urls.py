@@ -74,6 +74,7 @@ urlpatterns = [
     path("projects/<slug:slug>/tag-set/", projects.tag_set, name="tag_set"),
     path("projects/<slug:slug>/parser/", learning.parser, name="parser"),
     path("projects/<slug:slug>/parser/compare/", learning.compare, name="compare"),
+    path("projects/<slug:slug>/parser/grammar/", learning.grammar, name="grammar"),
     path("projects/<slug:slug>/campaign/", campaigns.campaign, name="campaign"),
     path("projects/<slug:slug>/dashboard/", dashboard.dashboard, name="dashboard"),
     path(

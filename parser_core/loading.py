@@ -11,7 +11,7 @@ from parser_core.formats.files import Source, source_of
 from parser_core.formats.pcfg_text import read_pcfg
 from parser_core.grammar.written import PCFG
 from parser_core.model import Model
-from parser_core.model_file import read_stream
+from parser_core.model_file import ZIP_MARK, read_stream
 from parser_core.written_model import WrittenModel
 
 BUNDLED = {"english": Path(__file__).parent / "models" / "english.model"}
@@ -51,7 +51,7 @@ def _open(path: str | Path) -> IO[bytes]:
 def _is_written(source: Source) -> bool:
     with source.open() as stream:
         head = stream.read(2**20)
-    if head.startswith(b"PK\x03\x04"):
+    if head.startswith(ZIP_MARK):
         return False
     text = head.decode(encoding_of(head[:1024], None), "ignore")
     named = source.name.lower().endswith((".pcfg", ".cfg"))

@@ -26,6 +26,7 @@ from parser_core.trees import check_label, check_tokens
 FORMAT = "ippann-model"
 VERSION = 2
 """Version 2 adds what online learning leaves: recall, and weights as 16-bit floats."""
+ZIP_MARK = b"PK\x03\x04"
 MAX_MEMBER_BYTES = 512 * 2**20
 
 _DAMAGE = (

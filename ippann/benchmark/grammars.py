@@ -1,9 +1,9 @@
-"""`ippann benchmark-grammars`: classical experiments, one line of JSON each, beside the published."""
+"""`ippann benchmark-grammars`: classical experiments, with the published figures beside ours."""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from statistics import mean
@@ -36,7 +36,7 @@ _Figures = Iterator[dict[str, Any]]
 
 def benchmark(training: Path, dev: Path, only: Sequence[str], starts: int, passes: int) -> None:
     schedule = Schedule(iterations=passes)
-    parts = {
+    parts: dict[str, Callable[[], _Figures]] = {
         "speed": _speed,
         "palindromes": lambda: _palindromes(starts, schedule),
         "brackets": lambda: _brackets(required_trees(training), required_trees(dev), schedule),
@@ -77,14 +77,17 @@ def _palindromes(starts: int, batch: Schedule) -> _Figures:
         runs = []
         for seed in progress(range(starts), name, unit="starts"):
             found = reestimate(random_grammar(5, "ab", seed), examples, schedule, seed=seed)
-            share = sum(words == words[::-1] for words in sample(found.grammar, 2000)) / 2000
-            runs.append((found.log_likelihoods[-1], share))
+            drawn = sample(found.grammar, 2000)
+            lengths = [len(words) for words in drawn if words == words[::-1]]
+            even = sum(length % 2 == 0 for length in lengths)
+            runs.append((round(found.log_likelihoods[-1]), len(lengths) / 2000, even / 2000))
         yield {
             "method": name,
-            "likeliest_start": max(runs)[1],
-            "mean": mean(share for _, share in runs),
+            "shares": ["palindromes", "those of even length, like all of the source's"],
+            "likeliest_start": max(runs)[1:],
+            "mean": [mean(run[at] for run in runs) for at in (1, 2)],
             "published": published,
-            "starts": [(round(likelihood), share) for likelihood, share in runs],
+            "starts": runs,
             "log_likelihood_of_the_source": round(truth),
         }
 

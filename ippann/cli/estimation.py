@@ -86,9 +86,7 @@ def learn(
         plot.write_text(Plot("Passes", "Log-likelihood", lines).svg(), "utf-8")
     if best.skipped:
         say(f"Left out, since the grammar has no tree for them: {best.skipped:,} sentences.")
-    say(
-        f"Learnt {len(learnt.rules):,} rules from {len(examples) - best.skipped:,} sentences: {output}"
-    )
+    say(f"Learnt from {len(examples) - best.skipped:,} sentences. The grammar is in {output}")
     if as_json:
         summary = {"log_likelihood": best.log_likelihoods[-1], "skipped": best.skipped}
         print(json.dumps(summary | {"converged": best.converged, "starts": curves}))

@@ -109,7 +109,8 @@ def perplexity(
     _table(
         {
             "Predictions": f"{found.predictions:,}",
-            "Vocabulary": f"{found.vocabulary:,} words; {found.unknown_share:.1%} of the text is not in it",
+            "Vocabulary": f"{found.vocabulary:,} words",
+            "Unknown words": f"{found.unknown_share:.1%} of the test text",
             "Trigram": f"{found.trigram:.1f}",
             "With the grammar": f"{found.interpolated:.1f} ({found.gain:.1%} lower)",
             "The grammar's weight": f"{found.grammar_weight:.2f}",

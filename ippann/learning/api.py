@@ -19,6 +19,7 @@ from ippann.teams.access import (
     MANAGER,
     project_for,
 )
+from parser_core.model_file import ZIP_MARK
 
 
 class VersionSerializer(serializers.ModelSerializer[Parser]):
@@ -62,11 +63,13 @@ class Versions(generics.ListAPIView[Parser]):
 class VersionFile(APIView):
     @extend_schema(responses={(200, "application/zip"): bytes})
     def get(self, request: Request, slug: str, key: str) -> HttpResponseBase:
-        """A model file."""
+        """A model file, or a written grammar as it was uploaded."""
         project = project_for(request, slug, MANAGER)
         parser = versions.usable(project, key)
-        name = f"{slug}-{parser.number}.model" if parser else f"{key}.model"
-        return download(name, "application/zip", [versions.file_of(project, key)])
+        name, content = f"{slug}-{parser.number}" if parser else key, versions.file_of(project, key)
+        if content.startswith(ZIP_MARK):
+            return download(f"{name}.model", "application/zip", [content])
+        return download(f"{name}.pcfg", "text/plain", [content])
 
 
 class Use(APIView):

@@ -1,21 +1,25 @@
 from __future__ import annotations
 
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.core.paginator import Paginator
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
 from ippann.accounts.current import signed_in
 from ippann.jobs.selectors import worth_showing
-from ippann.learning import scoring, selectors, training, treebank, versions
+from ippann.learning import rules, scoring, selectors, training, treebank, versions
 from ippann.learning.forms import LearningForm, TrainingForm
 from ippann.learning.models import Learning
 from ippann.projects.parsers import BUILT_IN
+from ippann.rest import download
 from ippann.teams.access import (
     MANAGER,
+    VIEWER,
     project_for,
     projects_of,
 )
 from parser_core import InputError
+from parser_core.grammars import pcfg_text
 
 
 def parser(request: HttpRequest, slug: str) -> HttpResponse:
@@ -75,3 +79,34 @@ def compare(request: HttpRequest, slug: str) -> HttpResponse:
         ],
     }
     return render(request, "learning/compare.html", context)
+
+
+def grammar(request: HttpRequest, slug: str) -> HttpResponseBase:
+    project, asked = (
+        project_for(request, slug, MANAGER if "text" in request.GET else VIEWER),
+        request.GET,
+    )
+    key = asked.get("version", project.model)
+    try:
+        version, found = versions.usable(project, key), rules.overview(key)
+    except InputError:
+        raise Http404 from None
+    if "text" in asked:
+        return download(f"{slug}.pcfg", "text/plain", [pcfg_text(found.grammar)])
+    label = asked.get("label", "")
+    label = label if label in found.grammar.by_label else found.grammar.start
+    seed = int(text) if (text := asked.get("seed", "")[:9]).isdecimal() else 0
+    context = {
+        "project": project,
+        "key": key,
+        "name": f"{version}: {version.name}" if version else BUILT_IN[key],
+        "overview": found,
+        "figures": found.inspection,
+        "sums": [*found.inspection.wrong_sums.items()],
+        "groups": [("Phrases", [*found.phrases.items()]), ("Tags", [*found.tags.items()])],
+        "label": label,
+        "page": Paginator(rules.rules_for(found.grammar, label), 25).get_page(asked.get("page")),
+        "sentences": rules.sentences(key, seed),
+        "next_seed": seed + 1,
+    }
+    return render(request, "learning/grammar.html", context)

@@ -131,7 +131,7 @@ class ChartCounter:
 def _question(
     grammar: ExactGrammar, example: Example, best: bool
 ) -> tuple[Forest, list[Children]] | None:
-    pins = [Pin(*span, required=False) for span in np.argwhere(crossing(example)).tolist()]
+    pins = [Pin(i, j, required=False) for i, j in np.argwhere(crossing(example)).tolist()]
     mask = Mask(grammar, grammar.lexicon.log_emissions(example.tokens), pins, {}, math.inf, None)
     forest = Forest(Chart(mask, best))
     goals = [Children(grammar.start(grammar.root), 0, len(example.tokens))]
@@ -148,4 +148,4 @@ def _d_unaries(grammar: ExactGrammar, d_chains: Floats) -> Floats:
     np.add.at(gradient, (tops[reached], targets.searchsorted(bottoms[reached])), d_chains[reached])
     gradient += gradient @ paths[targets].T
     gradient[targets] += paths.T @ gradient
-    return gradient[trie.unary_top, targets.searchsorted(trie.unary_bottom)]
+    return np.asarray(gradient[trie.unary_top, targets.searchsorted(trie.unary_bottom)])

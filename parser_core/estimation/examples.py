@@ -61,8 +61,8 @@ def example_of(tree: Tree, supervision: str, tags: bool = False) -> Example:
     tokens = given if tags and PLACEHOLDER not in given else tree.tokens
     if supervision == "labels" and all(node.label != PLACEHOLDER for node in nodes):
         return Example(tokens, constituents=nodes)
-    spans = (node.span for node in nodes if not node.is_tag and supervision != "none")
-    return Example(tokens, frozenset(spans))
+    spans = (node.span for node in nodes if 1 < node.end - node.start < len(tokens))
+    return Example(tokens, frozenset(spans if supervision != "none" else ()))
 
 
 def read_sentences(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import product
 
 import numpy as np
@@ -20,12 +20,13 @@ def random_grammar(nonterminals: int, words: Iterable[str], seed: int = 0) -> PC
     size = nonterminals**3 + nonterminals * len(terminals)
     if nonterminals < 1 or not terminals or size > MAX_RULES:
         raise InputError(
-            f"{nonterminals:,} non-terminals over {len(terminals):,} words make {size:,} rules, and "
-            f"it takes 2 to {MAX_RULES:,}. Use another number of them, or learn over tags."
+            f"{nonterminals:,} non-terminals over {len(terminals):,} words make {size:,} rules, "
+            f"and it takes 2 to {MAX_RULES:,}. Use another number of them, or learn over tags."
         )
     symbols, random = ["S", *(f"X{n}" for n in range(1, nonterminals))], np.random.default_rng(seed)
     rules = []
-    for lhs, sides in product(symbols, (list(product(symbols, symbols)), terminals)):
+    halves: list[Sequence[tuple[str | Word, ...]]] = [[*product(symbols, symbols)], terminals]
+    for lhs, sides in product(symbols, halves):
         shares = (random.dirichlet(np.ones(len(sides))) / 2).tolist()
         rules += [Production(lhs, rhs, p) for rhs, p in zip(sides, shares, strict=True)]
     return PCFG("S", tuple(rules))

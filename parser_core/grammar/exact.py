@@ -32,7 +32,7 @@ class ExactGrammar(ChartGrammar):
         self.log_tag_prior = np.zeros(self.tag_count)
         weights = self.layout.weights[trie.unary_rule]
         self.closure = Closure(self.root + 1, trie.unary_top, trie.unary_bottom, weights)
-        if (pairs := np.count_nonzero(self.closure.paths)) > MAX_PAIRS:
+        if (pairs := int(np.count_nonzero(self.closure.paths))) > MAX_PAIRS:
             raise InputError(
                 f"Unary rules connect {pairs:,} pairs of labels in this grammar, and the limit is "
                 f"{MAX_PAIRS:,}. Use fewer unary rules."

@@ -108,7 +108,7 @@ class LanguageModel:
         tail, weights = self._is_last * 1.0, self._weight * of_child[self._target]
         for _ in range(max(len(rule.rhs) for rule in rooted.rules)):
             tail = self._is_last + sums_by(self._source, weights * tail[self._target], len(tail))
-        return tail
+        return np.asarray(tail)
 
     def _forward(self, tokens: Sequence[str]) -> Iterator[tuple[float, Floats, float]]:
         """Before the first token and after each possible one: its probability given those before

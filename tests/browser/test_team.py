@@ -5,7 +5,10 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 DRAFT = "(S (NP (DT The) (NN skiff)) (VP (VBD sank) (PP (IN at) (NP (NN dawn)))) (. .))"
-TABS = "search consistency review agreement dashboard campaign parser tag-set documents team export"
+TABS = (
+    "search consistency review agreement dashboard campaign parser parser/grammar tag-set "
+    "documents team export"
+)
 
 
 def faults(page):

@@ -5,6 +5,7 @@ from rest_framework.test import APIClient
 
 from ippann.accounts.services import add_user
 from ippann.accounts.tokens import api_token
+from ippann.cli import main
 from ippann.jobs.models import Job
 from ippann.jobs.running import run_job
 from ippann.learning.models import Learning
@@ -129,3 +130,12 @@ def blank(api):
     Project.objects.update(model="")
     Learning.objects.update_or_create(project=Project.objects.get(), defaults={"scorer": "none"})
     return api
+
+
+@pytest.fixture
+def run(capsys):
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return status, *capsys.readouterr()
+
+    return run

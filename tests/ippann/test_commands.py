@@ -5,17 +5,6 @@ import sys
 
 import pytest
 
-from ippann.cli import main
-
-
-@pytest.fixture
-def run(capsys):
-    def run(*arguments):
-        status = main([str(argument) for argument in arguments])
-        return status, *capsys.readouterr()
-
-    return run
-
 
 def test_train_parse_and_evaluate_work_together(run, harbour, tmp_path):
     model, words, gold, test = (tmp_path / name for name in ("m", "words", "gold", "test"))

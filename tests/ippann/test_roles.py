@@ -27,6 +27,7 @@ PAGES = {
     f"{P}tag-set/": "GET viewer, POST manager",
     f"{P}parser/": "GET manager, POST manager",
     f"{P}parser/compare/": "GET manager, POST manager",
+    f"{P}parser/grammar/": "GET viewer",
     f"{P}campaign/": "GET manager, POST manager",
     f"{P}dashboard/": "GET viewer",
     f"{P}dashboard/<slug:grouping>.csv": "GET reviewer",

@@ -1,0 +1,49 @@
+"""A version's grammar, laid out for a linguist to read."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import NamedTuple
+
+from ippann.projects.parsers import model_named
+from parser_core.grammars import PCFG, Inspection, Word, inspect, sample
+from parser_core.written_model import WrittenModel
+
+SAMPLES = 5
+
+
+class Overview(NamedTuple):
+    grammar: PCFG
+    inspection: Inspection
+    is_written: bool
+    phrases: dict[str, int]  # each label's number of rules
+    tags: dict[str, int]  # the same, for those that give only words
+
+
+class Row(NamedTuple):
+    children: list[tuple[str, bool]]  # the text, and whether it is a word
+    probability: float
+
+
+@lru_cache(maxsize=4)
+def overview(key: str) -> Overview:
+    model = model_named(key)
+    grammar = model._pcfg
+    found = Overview(grammar, inspect(grammar), isinstance(model, WrittenModel), {}, {})
+    for label, rules in sorted(grammar.by_label.items()):
+        if rules:
+            is_tag = all(rule.word is not None for rule in rules)
+            (found.tags if is_tag else found.phrases)[label] = len(rules)
+    return found
+
+
+def rules_for(grammar: PCFG, label: str) -> list[Row]:
+    return [
+        Row([(x.text, True) if isinstance(x, Word) else (x, False) for x in rhs], probability)
+        for _, rhs, probability in sorted(grammar.by_label[label], key=lambda r: -r.probability)
+    ]
+
+
+@lru_cache(maxsize=32)
+def sentences(key: str, seed: int) -> list[str]:
+    return [" ".join(words) for words in sample(overview(key).grammar, SAMPLES, seed)]
