@@ -22,7 +22,7 @@ _NUMBER = re.compile(r"\+?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _START = re.compile(
     r"%start\s+(\S+)(?:\s+#.*)?|Grammar with \d+ productions \(start state = (.+)\)"
 )
-_HEADS = (re.compile(r"(\S+)\s+(?:--?>|→)(?!\S)"), re.compile(r"(\S+?)\s*(?:--?>|→)"))
+_HEADS = (re.compile(r"(\S+)\s+(?:--?>|→)(?!\S)"), re.compile(r"(\S+?)\s*(?:->|→)"))
 _TOKEN = re.compile(
     r"""\s*(?:
         \[(?P<probability>[^\]]*)\]

@@ -73,7 +73,8 @@ def test_restarts_keep_the_likeliest_and_plot_them_all(run, here):
     assert found["log_likelihood"] == max(curve[-1] for curve in found["starts"])
     assert len({curve[0] for curve in found["starts"]}) == 3
     assert "start 3" in (here / "p.svg").read_text()
-    again = json.loads(run(*["grammar", "learn", "s", "-o", "h", "--grammar", "g", "--iterations", "0", "--json"])[1])
+    arguments = "grammar learn s -o h --grammar g --iterations 0 --json"
+    again = json.loads(run(*arguments.split())[1])
     assert again["log_likelihood"] == pytest.approx(found["log_likelihood"])
 
 

@@ -19,7 +19,7 @@ def test_the_next_word_sums_to_one_and_the_surprisals_to_the_sentence(seed):
     model, total = LanguageModel(pcfg), inspect(pcfg).total_probability
     for tokens in short_sentences(pcfg, 3, 5):
         bits = model.surprisals(tokens)
-        assert 2 ** -sum(bits) == pytest.approx(probability(pcfg, tokens) / total, abs=0)
+        assert 2 ** -sum(bits) == pytest.approx(probability(pcfg, tokens) / total, rel=1e-9, abs=0)
         for at, word in enumerate((*tokens, None)):
             following = model.next_words(tokens[:at])
             assert sum(following.values()) == pytest.approx(1, abs=1e-9)

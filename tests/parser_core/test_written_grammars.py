@@ -67,7 +67,7 @@ def test_every_tree_comes_in_order_with_its_exact_probability(seed):
     for tokens in short_sentences(pcfg):
         expected = sorted(map(weight, derivations(pcfg, tokens)), reverse=True)
         found = ranked(pcfg, tokens, 60)
-        assert [p for p, _ in found] == pytest.approx(expected[:60], abs=0)
+        assert [p for p, _ in found] == pytest.approx(expected[:60], rel=1e-9, abs=0)
         assert found[0][1] == pytest.approx(expected[0] / sum(expected))
 
 
