@@ -58,7 +58,7 @@ def _rules(grammar: Grammar) -> list[_Rule]:
         sisters = (f"row{target}",) if kind in (PHRASE_MORE, TAG_MORE) else ()
         rules.append((f"row{source}", (child, *sisters), score))
     rules += [(f"row{row}", (f"row{hub}",), net.leak[row]) for row, hub in enumerate(net.hub)]
-    for top, bottom, _, score in grammar.unaries:
+    for top, bottom, _, score, _ in grammar.unaries:
         rules.append((f"phrase{int(top)}", (f"row{grammar.start(int(bottom))}",), score))
     for name, members, first in (
         ("phrase", net.other_phrases, len(layout.automata)),
