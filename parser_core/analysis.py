@@ -37,6 +37,9 @@ MAX_SPAN_SCORE = 100.0
 TAG_BEAM = math.log(1e4)
 """Pruning drops a word's tags that are this much less likely than its likeliest."""
 
+CONFIDENCE_FLOOR = 1e-9
+"""Confidences leave out the trees that need a span less likely than this."""
+
 Prefix = Iterable[Constituent]
 Pins = Iterable[Constraint]
 
@@ -120,10 +123,18 @@ class Analysis:
         self, constituents: Iterable[Constituent], prefix: Prefix = (), pins: Pins = ()
     ) -> list[float]:
         """For each constituent, the probability that the tree has it."""
-        prefix, nodes = tuple(prefix), tuple(constituents)
+        return self._posteriors(tuple(constituents), tuple(prefix), pins, 0.0)
+
+    def _posteriors(
+        self,
+        nodes: Sequence[Constituent],
+        prefix: tuple[Constituent, ...],
+        pins: Pins,
+        floor: float,
+    ) -> list[float]:
         for node in nodes:
             check_span(node, node.span, node.is_tag, len(self.tokens))
-        expectations = Expectations(*self._question(prefix, pins, best=False))
+        expectations = Expectations(*self._question(prefix, pins, best=False), floor)
         validated = set(prefix)
         return [1.0 if node in validated else expectations.posterior(node) for node in nodes]
 
@@ -132,7 +143,7 @@ class Analysis:
     ) -> list[float]:
         """The posteriors, calibrated on held-out trees: the chance that each is right."""
         nodes, prefix, pins = tuple(constituents), tuple(prefix), tuple(pins)
-        posteriors = self.posteriors(nodes, prefix, pins)
+        posteriors = self._posteriors(nodes, prefix, pins, CONFIDENCE_FLOOR)
         mapped = self._calibration.apply(posteriors, [node.is_tag for node in nodes])
         parts = (part for pin in pins for part in (pin.pins if isinstance(pin, Lock) else (pin,)))
         certain = {*map(pin_of, prefix), *parts}

@@ -42,9 +42,9 @@ def next_constituents(
 
 
 class Expectations:
-    """The result of inside-outside over some goals."""
+    """The result of inside-outside over some goals. At a `floor` of 0 it is exact."""
 
-    def __init__(self, forest: Forest, goals: Sequence[Goal]) -> None:
+    def __init__(self, forest: Forest, goals: Sequence[Goal], floor: float = 0.0) -> None:
         self._forest, chart = forest, forest.chart
         net, cells = chart.network, chart.cells
         self.gradients = d = Gradients(
@@ -64,7 +64,7 @@ class Expectations:
         work_space = chart.work_space()
         for goal in goals:
             self._seed(goal)
-            outside(net, cells, goal.start, goal.end, *work_space, d)
+            outside(net, cells, goal.start, goal.end, floor, *work_space, d)
         tags, classes = forest.grammar.tag_count, forest.grammar.layout.tag_classes
         self._words, self._d_others = cells.words[:, :tags], d.words[:, classes:]
         self.tag_posteriors = cells.words[:, :classes] * d.words[:, :classes]

@@ -39,19 +39,31 @@ class Gradients(NamedTuple):
 
 @kernel
 def outside(
-    net: Network, cells: Cells, first: int, stop: int, rest: Floats, entry: Floats, d: Gradients
+    net: Network,
+    cells: Cells,
+    first: int,
+    stop: int,
+    floor: float,
+    rest: Floats,
+    entry: Floats,
+    d: Gradients,
 ) -> None:
     """Spread back what the caller seeded for span `first`…`stop`, in `d.rest[first]` or `d.body`.
 
-    Leaves `d.rest` zero again.
+    Leaves `d.rest` zero again. A cell that is used with a probability below `floor` passes nothing
+    on. Most are, and then a column need not be replayed further back than its longest likely phrase.
     """
     length, symbols, bounds = len(cells.words), cells.body.shape[1], net.bounds
     for end in range(stop, first, -1):
-        column(net, cells, first, end, 0, symbols, False, rest, entry)
-        for start in range(first, end):
+        begin = first
+        while end < stop and begin < end and _is_unlikely(cells, d, begin, end, floor):
+            begin += 1
+        column(net, cells, begin, end, 0, symbols, False, rest, entry)
+        for start in range(begin, end):
             cell = cell_index(length, start, end)
             here, states, d_here = rest[start], entry[start], d.rest[start]
-            if cells.scale[cell] > -np.inf:
+            unlikely = floor > 0 and _is_unlikely(cells, d, start, end, floor - _dot(here, d_here))
+            if cells.scale[cell] > -np.inf and not unlikely:
                 for row in range(bounds[PHRASE_MORE, 0], bounds[START, 0]):
                     d_here[net.hub[row]] += net.leak[row] * d_here[row]
                     d.leak[row] += d_here[row] * here[net.hub[row]]
@@ -70,6 +82,22 @@ def outside(
                     _back_along_arcs(net, kind, states, d_here, d.arc_weight)
                 _back_to_children(net, cells, start, end, rest, states, d)
             d_here[:] = 0.0
+
+
+@inlined
+def _is_unlikely(cells: Cells, d: Gradients, start: int, end: int, floor: float) -> bool:
+    cell = cell_index(len(cells.words), start, end)
+    if cells.scale[cell] == -np.inf:
+        return True
+    return _dot(cells.phrase[cell], d.phrase[cell]) + _dot(cells.body[cell], d.body[cell]) < floor
+
+
+@inlined
+def _dot(first: Floats, second: Floats) -> float:
+    total = 0.0
+    for at in range(len(first)):
+        total += first[at] * second[at]
+    return total
 
 
 @inlined
