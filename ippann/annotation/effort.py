@@ -60,7 +60,7 @@ def record(annotation: Annotation) -> None:
     figures = {
         "project": sentence.project,
         "sentence": sentence,
-        "user_id": annotation.user_id,
+        "user": annotation.user,
         "model": model,
         "base": updated.base if updated else model,
         "day": confirmations[0].created_at.date(),
@@ -72,8 +72,12 @@ def record(annotation: Annotation) -> None:
         "decorations": decorations,
         "seconds": sum(gap.total_seconds() for gap in gaps if gap <= IDLE),
     }
-    with transaction.atomic():
-        effort, _ = Effort.objects.update_or_create(annotation=annotation, defaults=figures)
+    with transaction.atomic(savepoint=False):
+        effort = Effort(annotation=annotation, **figures)
+        Effort.objects.bulk_create(
+            [effort], update_conflicts=True, unique_fields=["annotation"], update_fields=[*figures]
+        )
+        effort = effort if effort.pk else Effort.objects.get(annotation=annotation)  # old SQLite
         effort.mistakes.all().delete()
         Mistake.objects.bulk_create(
             Mistake(effort=effort, project=sentence.project, wrong=wrong[:100], right=right[:100])

@@ -25,7 +25,7 @@ PATIENCE = timedelta(seconds=2)
 
 def await_lessons(sentence: Sentence, user: User) -> None:
     project = sentence.project
-    if sentence.confirmed or connection.in_atomic_block:
+    if sentence.confirmed or connection.in_atomic_block or is_crowded(project):
         return
     recent = user.annotations.filter(touched_at__gt=timezone.now() - PATIENCE, version__gt=1)
     last = (
@@ -35,8 +35,6 @@ def await_lessons(sentence: Sentence, user: User) -> None:
     )
     updating = project.jobs.filter(kind="learn", state__in=UNFINISHED)
     if not (last and last.touched_at and updating.exists() and _bears_on(last, sentence)):
-        return
-    if is_crowded(project):
         return
     live = project.model
     while timezone.now() < last.touched_at + PATIENCE and live == project.model:

@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import replace
 
-from django.db import transaction
+from django.db import IntegrityError, transaction
+from django.db.models import F
 from django.utils import timezone
 
 from ippann.accounts.models import User
 from ippann.annotation.lessons import await_lessons
+from ippann.annotation.models import Action
 from ippann.annotation.work import Work, editor_for
 from ippann.projects.function_taggers import tagger_for
 from ippann.projects.models import Project, Sentence
@@ -31,31 +33,42 @@ class DiscontinuousError(InputError):
 
 
 def open_annotation(sentence: Sentence, user: User, continuous: bool = False) -> Work:
-    annotation = sentence.annotations.filter(user=user).first()
-    if annotation is None:
-        await_lessons(sentence, user)
-        state = _first_state(sentence, continuous)
-        given = "confirmed" if sentence.confirmed else "draft" if sentence.document.format else ""
-        return start_annotation(sentence, user, state, given or "parser")
-    return Work.after(annotation.actions.get(version=annotation.version))
+    if work := _resumed(sentence, user):
+        return work
+    await_lessons(sentence, user)
+    state = _first_state(sentence, continuous)
+    given = "confirmed" if sentence.confirmed else "draft" if sentence.document.format else ""
+    return start_annotation(sentence, user, state, given or "parser")
 
 
 def start_annotation(sentence: Sentence, user: User, state: State, origin: str) -> Work:
     """`origin` says where the tree is from: "parser", "draft", "confirmed" or "cut"."""
     model = sentence.project.model
-    with transaction.atomic():
-        annotation, created = sentence.annotations.get_or_create(
-            user=user, defaults={"model": model, "touched_at": timezone.now()}
-        )
-        if created:
-            annotation.actions.create(
+    try:
+        with transaction.atomic():
+            annotation = sentence.annotations.create(
+                user=user, model=model, touched_at=timezone.now()
+            )
+            proposal = annotation.actions.create(
                 version=0,
                 kind="proposal",
                 state=state.to_json(),
                 head=0,
                 arguments={"origin": origin, "model": model},
             )
-    return Work.after(annotation.actions.get(version=annotation.version))
+    except IntegrityError:  # another tab was first
+        if work := _resumed(sentence, user):
+            return work
+        raise
+    return Work.after(proposal)
+
+
+def _resumed(sentence: Sentence, user: User) -> Work | None:
+    own = Action.objects.filter(annotation__sentence=sentence, annotation__user=user)
+    for latest in own.filter(version=F("annotation__version")).select_related("annotation"):
+        latest.annotation.sentence, latest.annotation.user = sentence, user
+        return Work.after(latest)
+    return None
 
 
 def as_draft(

@@ -94,9 +94,10 @@ def _append(work: Work, action: Action) -> Work | None:
     action.save()
     if kind in _RECUTS:
         _RECUTS[kind](work, **action.arguments)
-    else:
-        settling.follow(Work.after(action))
-    return _current(action)
+        return _current(action)
+    head = work.head if action.head == work.head.version else Work.after(action).head
+    settling.follow(Work(annotation, action, head))
+    return Work(annotation, action, head)  # a new one, since the first remembers what it saw
 
 
 def _surely(work: Work | None) -> Work:

@@ -53,6 +53,7 @@ def follow(work: Work) -> None:
     sentence, annotation, kind = work.sentence, work.annotation, work.latest.kind
     if kind == "confirm":
         _confirm(work)
+    before = sentence.status
     if sentence.is_blind and (handed_in := submissions(sentence)):
         disputed = Status.RETURNED if any(one.returned for one in handed_in) else Status.DISPUTED
         sentence.status = disputed if handed_in[1:] else Status.HALF_DONE
@@ -61,7 +62,8 @@ def follow(work: Work) -> None:
     else:
         stands = kind == "confirm" or (work.is_confirmed and not annotation.returned)
         sentence.status = Status.CONFIRMED if stands else Status.REOPENED
-    sentence.save(update_fields=["status"])
+    if sentence.status != before:
+        sentence.save(update_fields=["status"])
     Claim.objects.note(sentence, annotation.user_id, _claim_state(work))
     if kind in ("confirm", "skip") and not sentence.is_blind:
         enqueue(sentence.project_id, "learn")

@@ -63,7 +63,8 @@ class Next(APIView):
     def post(self, request: Request, slug: str) -> Response:
         """Take the next sentence to annotate, other than `after`, and say why it was chosen."""
         project = project_for(request, slug, ANNOTATOR)
-        anchor = project.sentences.filter(pk=NextQuery.read(request.data).get("after", 0)).first()
+        after = NextQuery.read(request.data).get("after")
+        anchor = project.sentences.filter(pk=after).first() if after else None
         try:
             offer = handing_out.hand_out(project, signed_in(request), anchor)
         except handing_out.CampaignEndedError as news:

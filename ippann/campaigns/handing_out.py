@@ -59,11 +59,13 @@ def peek(project: Project, user: User, after: Sentence) -> Sentence | None:
 
 
 def _claim(offer: Offer, user: User) -> None:
-    claim, _ = offer.sentence.claims.get_or_create(user=user, defaults={"touched_at": now()})
+    claim = offer.sentence.claims.filter(user=user).first() or Claim(
+        sentence=offer.sentence, user=user
+    )
     claim.state = claim.state if claim.state in Claim.AT_WORK else State.OPEN
     claim.reason, claim.campaign = offer.reason, offer.campaign or claim.campaign
     claim.touched_at = now()
-    claim.save()
+    Claim.objects.put(claim, "state", "reason", "campaign", "touched_at")
 
 
 def _offer(

@@ -89,11 +89,13 @@ class Candidate(models.Model):
 class Claims(models.QuerySet["Claim"]):
     def note(self, sentence: Sentence, user: int, state: str) -> None:
         claim = Claim(sentence=sentence, user_id=user, state=state, touched_at=timezone.now())
+        self.put(claim, "state", "touched_at")
+
+    def put(self, claim: Claim, *fields: str) -> None:
+        """In one statement: the whole claim if it is new, and otherwise these fields of it."""
+        claim.pk = None
         self.bulk_create(
-            [claim],
-            update_conflicts=True,
-            unique_fields=["sentence", "user"],
-            update_fields=["state", "touched_at"],
+            [claim], update_conflicts=True, unique_fields=["sentence", "user"], update_fields=fields
         )
 
     def release(self) -> None:

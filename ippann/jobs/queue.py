@@ -20,7 +20,7 @@ _ONE_MORE_TRY = {"max_retries": 1, "interval_start": 0, "interval_step": 0}
 def enqueue(project: int, kind: str, part: int = 0) -> Job:
     """As part of the caller's transaction. A job of this kind that is still waiting will do."""
     waiting = Job.objects.filter(project=project, kind=kind, part=part, state=State.QUEUED)
-    with transaction.atomic():
+    with transaction.atomic(savepoint=False):
         # The update locks the row, so that no worker starts on it before the caller commits.
         while not waiting.update(part=F("part")):
             with suppress(IntegrityError), transaction.atomic():

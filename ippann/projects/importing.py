@@ -13,7 +13,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from django.conf import settings
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import Case, Value, When
 from django.utils import timezone
 
@@ -100,6 +100,9 @@ def run(
     except BaseException:  # a closed connection too
         _discard(upload)
         raise
+    if connection.vendor == "postgresql":  # until it gets round to this, it plans as for no rows
+        with connection.cursor() as cursor:
+            cursor.execute(f"ANALYZE (SKIP_LOCKED) {Sentence._meta.db_table}")
     yield upload
 
 

@@ -30,7 +30,7 @@ Key = tuple[str, str]
 
 
 def keys(project: Project) -> set[Key]:
-    return set(project.labels.values_list("kind", "name"))
+    return set(project.labels.order_by().values_list("kind", "name"))
 
 
 def inventory(project: Project) -> dict[str, dict[str, str]]:

@@ -51,7 +51,7 @@ def outside(
     """Spread back what the caller seeded for span `first`…`stop`, in `d.rest[first]` or `d.body`.
 
     Leaves `d.rest` zero again. A cell that is used with a probability below `floor` passes nothing
-    on. Most are, and then a column need not be replayed further back than its longest likely phrase.
+    on. Most are, and then a column is replayed only as far back as its longest likely phrase.
     """
     length, symbols, bounds = len(cells.words), cells.body.shape[1], net.bounds
     for end in range(stop, first, -1):

@@ -1,13 +1,15 @@
 """A project's parser: learning, training, and its versions."""
 
 import sys
+from datetime import timedelta
 from random import Random
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from ippann.jobs.models import Job
-from ippann.learning import treebank, versions
+from ippann.jobs.running import run_job
+from ippann.learning import treebank, updating, versions
 from ippann.projects import parsers
 from ippann.projects.models import Parser, ParserFile, Project, Sentence
 from parser_core import Tree, load_model
@@ -211,3 +213,16 @@ def test_the_next_sentence_is_parsed_before_the_annotator_gets_to_it(api, visito
     visitor.get("/projects/p/next/", follow=True)
     with parsers._preparing:
         assert ("english", ("The", "one", "that", "is", "ahead"), ()) in parsers._analyses
+
+
+def test_in_a_crowded_project_updates_are_gathered_and_none_is_lost(blank, monkeypatch):
+    blank.upload("\n".join(f"Gull{number} waits" for number in range(5)))
+    blank.open(0).do("confirm")
+    drain()
+    for number in range(1, 5):
+        blank.hire(f"user{number}", "annotator").open(number).do("confirm")
+    run_job((job := Job.objects.get(kind="learn", state="queued")).pk)
+    assert (Job.objects.get(pk=job.pk).state, listed(blank)[0]["trees"]) == ("queued", 1)
+    monkeypatch.setattr(updating, "PAUSE", timedelta(0))
+    drain()
+    assert [version["trees"] for version in listed(blank)] == [5, 1]

@@ -19,6 +19,7 @@ from parser_core import (
     read_trees,
     train,
 )
+from parser_core.analysis import CONFIDENCE_FLOOR
 from parser_core.chart import filled
 from parser_core.chart.forest import follow_prefix
 from parser_core.evaluation.nltk_peer import viterbi_parser
@@ -155,3 +156,12 @@ def test_a_model_from_a_later_version_says_so(tmp_path):
         archive.writestr("manifest.json", json.dumps({"format": "ippann-model", "version": 99}))
     with pytest.raises(InputError, match="Upgrade"):
         load_model(tmp_path / "m")
+
+
+def test_confidences_leave_out_only_what_no_figure_would_show(english, harbour):
+    for tree in read_trees(harbour):
+        analysis, nodes = english.analyse(tree.tokens), tree.constituents
+        for prefix in ((), nodes[:3]):
+            exact = analysis.posteriors(nodes, prefix)
+            quick = analysis._posteriors(nodes, prefix, (), CONFIDENCE_FLOOR)
+            assert quick == pytest.approx(exact, abs=1e-6)
