@@ -41,7 +41,11 @@ class WrittenAnalysis(Analysis):
         if unknown := [word for word in self.tokens if word not in self._grammar.trie.entries]:
             return f"The grammar lacks the word {unknown[0][:50]!r}. Add a rule for it."
         forest, goals = super()._question((), (), best=True)
-        return "" if forest.can_meet(goals) else "The grammar has no tree for it. Add rules."
+        if forest.can_meet(goals):
+            return ""
+        undefined = self._grammar.trie.undefined
+        cure = f"{undefined[0]} is used but has no rules." if undefined else "Add rules."
+        return f"The grammar has no tree for it. {cure}"
 
     def k_best(self, k: int, prefix: Prefix = (), pins: Pins = ()) -> list[ScoredTree]:
         """A tree with an unlisted chain comes after the same tree with the last listed one."""

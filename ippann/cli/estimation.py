@@ -51,6 +51,8 @@ def learn(
     **settings: Any,
 ) -> None:
     schedule = Schedule(**settings)
+    if (supervision, over) == ("labels", "tags-then-words"):
+        raise InputError("Labelled trees have their tags and words already. Leave out --over.")
     inputs = [*files, *([Path(grammar)] if grammar and Path(grammar).exists() else [])]
     for path in filter(None, (output, plot)):
         check_output(path, inputs)
@@ -98,6 +100,8 @@ def _read(files: list[Path], options: Options, supervision: str, longest: int) -
     trees = [tree for tree in found if len(tree.tokens) <= longest]
     report.count(f"Sentences left out for having over {longest} tokens", len(found) - len(trees))
     tell(report)
+    if supervision == "none" and any(t[0] == "[" and t[1:] for one in trees for t in one.tokens):
+        say("Square brackets were read as parts of words. To use them, add --supervision brackets.")
     if not trees:
         raise InputError(f"There are no sentences of 1 to {longest} tokens. Give one a line.")
     return trees

@@ -33,6 +33,7 @@ def inspect(model: str, as_json: bool) -> None:
         {
             "Start symbol": found.start,
             "Size": f"{found.rules:,} rules, {found.nonterminals:,} labels, {found.words:,} words",
+            "Have no rules": _named(found.undefined),
             "Give no sentence": _named(found.unproductive),
             "Out of reach": _named(found.unreachable),
             "Do not sum to one": _named(sums),

@@ -94,7 +94,7 @@ def parse(
         refused += [f"Sentence {number} was left flat. {error}"] if error else []
         print(tree, flush=file is None)
     if refused:
-        others = f" The same goes for {len(refused) - 1} more." if refused[1:] else ""
+        others = f" Others left flat: {len(refused) - 1:,}." if refused[1:] else ""
         raise InputError(refused[0] + others)
 
 

@@ -121,11 +121,13 @@ def first_children(
             continue
         cell = cell_index(length, start, split)
         after = 0.0 if last else cells.scale[cell_index(length, split, end)]
-        if cells.scale[cell] + after == -np.inf:
+        if after == -np.inf:
             continue
         phrase_allowed = not (last and is_body)
         tag_allowed = split == start + 1 and not (phrase_allowed and cells.status[cell] & REQUIRED)
-        for category in range(0 if phrase_allowed else labels, len(out) if tag_allowed else labels):
+        # A cell can be empty though its token has a tag, if no rule ends with that tag.
+        first = 0 if phrase_allowed and cells.scale[cell] > -np.inf else labels
+        for category in range(first, len(out) if tag_allowed else labels):
             if log_weight[last, category] == -np.inf:
                 continue
             if category < labels:

@@ -20,20 +20,21 @@ MAX_BYTES = 64 * 2**20
 
 _NUMBER = re.compile(r"\+?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _START = re.compile(
-    r"%start\s+(\S+)(?:\s+#.*)?|Grammar with \d+ productions \(start state = (.+)\)"
+    r"%\s*start\s+(\S+)(?:\s+#.*)?|Grammar with \d+ productions \(start state = (.+)\)"
 )
-_HEADS = (re.compile(r"(\S+)\s+(?:--?>|→)(?!\S)"), re.compile(r"(\S+?)\s*(?:->|→)"))
+_HEADS = (re.compile(r"(\S+)\s+(?:--?>|→)(?!\S)"), re.compile(r"(-\S+?-|\S+?)\s*(?:--?>|→)"))
 _TOKEN = re.compile(
     r"""\s*(?:
         \[(?P<probability>[^\]]*)\]
       | (?P<bar>\|)
       | '''(?P<both>\S+)'''(?=[\s\[|]|$)
       | (?P<label>''(?=[\s\[|]|$) | (?!['"])(?:\\\S|\|<|[^\s\[\]|\\])+)
-      | '(?P<single>[^']+)' | "(?P<double>[^"]*)"
+      | '(?P<single>[^']+)'(?!\w) | "(?P<double>[^"]*)"(?!\w)
       | (?P<stray>\S)
     )""",
     re.VERBOSE,
 )
+_ESCAPED = re.compile(r"""\\([\[\]|\\'"#%→‘“-])""")
 _EXAMPLE = "A rule looks like NP -> Det N [0.7] | 'stars' [0.3]"
 _EMPTY = (
     "this rule is empty, and every constituent needs a word. Remove it, and add to each rule "
@@ -133,7 +134,9 @@ class _Reader:
 
     def _item(self, kind: str, text: str, lhs: str) -> str | Word:
         if kind == "stray":
-            raise self._error(f"this {text} has no partner. Close the quote or the bracket.")
+            raise self._error(
+                f'this {text} has no partner. Close it, or quote a word like "don\'t".'
+            )
         if kind == "label":
             if text in ("->", "→"):
                 raise self._error("there are two arrows here. Begin each rule on a new line.")
@@ -149,7 +152,9 @@ class _Reader:
     def _label(self, text: str) -> str:
         if re.fullmatch(r"""'[^']+'|"[^"]+" """, text, re.VERBOSE):
             raise self._error(f"{text[:30]} is a word, and only a label can have rules.")
-        label = re.sub(r"\\(.)", r"\1", text) if "\\" in text else text
+        if text[0] in "‘“" and text[2:] and text[-1] in "’”":
+            raise self._error(f"{text[:30]} is in curly quotes. Put a word in straight ones.")
+        label = _ESCAPED.sub(r"\1", text)
         try:
             check_label(label)
         except InputError as error:
@@ -183,4 +188,4 @@ def spelt(item: str | Word) -> str:
     if isinstance(item, Word):
         quote = next((q for q in "'\"" if q not in item.text), "'" * 3)
         return f"{quote}{item.text}{quote}"
-    return item if item == "''" else re.sub(r"""[\[\]|\\]|^(?=->$)-|^['"#%→]""", r"\\\g<0>", item)
+    return item if item == "''" else re.sub(r"""[\[\]|\\]|^(?=->$)-|^['"#%→‘“]""", r"\\\g<0>", item)

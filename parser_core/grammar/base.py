@@ -53,6 +53,8 @@ class ChartGrammar(ABC):
         self._label_ids = {label: at for at, label in enumerate(labels)}
         self._tag_ids = {tag: at for at, tag in enumerate(tags)}
         self.root = self.label_count
+        self.cut_short: dict[Chain, float] = {}
+        """For a chain that stands for unlisted ones too, what that adds to its log weight in a sum."""
         self._symbols_of = [[label] for label in range(self.label_count)]
         self.moves = lru_cache(maxsize=20_000_000 // (len(labels) + len(tags) + 1000))(self._moves)
         self.descend = lru_cache(maxsize=100_000)(self._descend)

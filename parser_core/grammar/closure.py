@@ -5,7 +5,7 @@ from __future__ import annotations
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,7 +23,10 @@ class Closure:
     """U + U² + …, as `paths` [symbol, target]. Only `targets`, the symbols that a step leads to,
     have columns: a binarised grammar has very many symbols, but few of those."""
 
-    def __init__(self, size: int, source: ArrayLike, target: ArrayLike, weight: ArrayLike) -> None:
+    def __init__(
+        self, symbols: Sequence[str], source: ArrayLike, target: ArrayLike, weight: ArrayLike
+    ) -> None:
+        size = len(symbols)
         self.targets, columns = np.unique(np.asarray(target, int), return_inverse=True)
         if len(self.targets) > MAX_TARGETS or size * len(self.targets) > MAX_ENTRIES:
             raise InputError(
@@ -32,7 +35,9 @@ class Closure:
             )
         steps = np.zeros((size, len(self.targets)))
         np.add.at(steps, (np.asarray(source, int), columns), weight)
-        self.paths: Floats = steps @ _star(steps[self.targets])
+        self.paths: Floats = steps @ _star(
+            steps[self.targets], [symbols[at] for at in self.targets]
+        )
 
     def after(self, weights: Floats) -> Floats:
         """What reaches each symbol, in any number of steps or none, from these weights."""
@@ -41,7 +46,7 @@ class Closure:
         return reached
 
 
-def _star(power: Floats) -> Floats:
+def _star(power: Floats, symbols: Sequence[str]) -> Floats:
     """(I − U)⁻¹ by squaring. Nothing is subtracted, so where there is no path it is exactly 0."""
     total = np.eye(len(power))
     for _ in range(40):
@@ -52,8 +57,8 @@ def _star(power: Floats) -> Floats:
             break
         power = power @ power
     raise InputError(
-        "Some rules go round in a cycle with a total probability of 1 or more, which gives a "
-        "sentence no finite probability. Make each label's rules sum to one."
+        f"Rules lead from {symbols[total.diagonal().argmax()]} back to it in a cycle with a total "
+        "probability of 1 or more, which has no finite sum. Make each label's rules sum to one."
     )
 
 

@@ -31,15 +31,13 @@ class ExactGrammar(ChartGrammar):
         self.layout = self.lexicon = WeightedTrie(trie, probabilities)
         self.log_tag_prior = np.zeros(self.tag_count)
         weights = self.layout.weights[trie.unary_rule]
-        self.closure = Closure(self.root + 1, trie.unary_top, trie.unary_bottom, weights)
+        self.closure = Closure(trie.symbols, trie.unary_top, trie.unary_bottom, weights)
         if (pairs := int(np.count_nonzero(self.closure.paths))) > MAX_PAIRS:
             raise InputError(
                 f"Unary rules connect {pairs:,} pairs of labels in this grammar, and the limit is "
                 f"{MAX_PAIRS:,}. Use fewer unary rules."
             )
         self.per_pair = per_pair or max(1, min(32, 2000 // (pairs + 1)))
-        self.cut_short: set[Chain] = set()
-        """The chains that are the last listed of more."""
         self._find_chains(weights)
 
     def _find_chains(self, weights: Floats) -> None:
@@ -59,7 +57,7 @@ class ExactGrammar(ChartGrammar):
                     total = self.closure.paths.item(top, column[bottom]) + (top == bottom)
                     rest = total - math.fsum(math.exp(weight) for _, weight in paths[:-2])
                     table[-1][4] = max(math.log(rest) if rest > 0 else -math.inf, table[-1][3])
-                    self.cut_short.add(chains[-1])
+                    self.cut_short[chains[-1]] = table[-1][4] - table[-1][3]
         self._list_chains(chains)
         self.unaries = np.array(table, np.float64).reshape(-1, 5)
 

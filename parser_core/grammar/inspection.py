@@ -22,6 +22,7 @@ class Inspection(NamedTuple):
     rules: int
     nonterminals: int
     words: int
+    undefined: list[str]  # these have no rules
     unproductive: list[str]  # these give no sentence
     unreachable: list[str]  # these do, but are in no tree
     wrong_sums: dict[str, float]
@@ -48,6 +49,7 @@ def inspect(grammar: PCFG) -> Inspection:
         rules=len(grammar.rules),
         nonterminals=len(grammar.symbols),
         words=len(grammar.words),
+        undefined=sorted(set(grammar.symbols) - set(sums)),
         unproductive=sorted(set(grammar.symbols) - alive),
         unreachable=sorted(alive - in_trees),
         wrong_sums={label: one for label, one in sums.items() if abs(one - 1) > TOLERANCE},

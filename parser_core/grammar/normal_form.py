@@ -45,7 +45,7 @@ def _without_unaries(grammar: PCFG) -> PCFG:
     symbols, unaries = grammar.symbols, [rule for rule in grammar.rules if rule.is_unary]
     ids = {symbol: at for at, symbol in enumerate(symbols)}
     closure = Closure(
-        len(symbols),
+        symbols,
         [ids[rule.lhs] for rule in unaries],
         [ids[rule.children[0]] for rule in unaries],
         [rule.probability for rule in unaries],

@@ -39,14 +39,15 @@ class Trie:
     def __init__(self, grammar: PCFG) -> None:
         self.rules = rules = as_in_trees(grammar)
         self.rule_ids = {(rule.lhs, rule.rhs): at for at, rule in enumerate(rules)}
+        self.undefined = [label for label, own in grammar.by_label.items() if not own]
         dead = set(grammar.symbols) - productive(grammar)
         live = [at for at, r in enumerate(rules) if r.probability and dead.isdisjoint(r.rhs)]
         phrasal = [at for at in live if rules[at].word is None]
         lexical = [at for at in live if rules[at].word is not None]
         self.labels = sorted({rules[at].lhs for at in phrasal} - {ROOT})
         self.tags = sorted({rules[at].lhs for at in lexical})
-        self._symbols = {label: at for at, label in enumerate(self.labels)}
-        self._symbols[ROOT] = len(self.labels) + 1
+        self.symbols = [*self.labels, "(unknown)", ROOT]
+        self._symbols = {label: at for at, label in enumerate(self.symbols)}
         self._tags = {tag: at for at, tag in enumerate(self.tags)}
 
         entries = defaultdict(list)
@@ -83,7 +84,7 @@ class Trie:
         return [(kind, symbol, (ids[child], place)) for kind, ids in classes if child in ids]
 
     def _lay_out(self, arcs: list[tuple[_Node, _Node, int]]) -> None:
-        symbols, tags = len(self.labels) + 2, len(self.tags) + 1
+        symbols, tags = len(self.symbols), len(self.tags) + 1
         starts: list[_Node] = [(START, symbol, ()) for symbol in range(symbols)]
         self.nodes = sorted({*starts, *(state for state, _, _ in arcs)})
         number = {node: at for at, node in enumerate(self.nodes)}

@@ -59,7 +59,9 @@ class LanguageModel:
         corners = self._first[np.isin(self._target[self._first], self._phrases)]
         states = self._target[corners]
         weights = self._weight[corners] * self._tail[states]
-        self._corners = Closure(exact.root + 1, self._symbol[states], self._child[states], weights)
+        self._corners = Closure(
+            exact.trie.symbols, self._symbol[states], self._child[states], weights
+        )
 
     def surprisals(self, tokens: Sequence[str]) -> list[float]:
         """In bits, for each token and then for the end. Infinite from the first impossible one on.

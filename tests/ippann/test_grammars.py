@@ -96,6 +96,7 @@ def test_a_grammar_learnt_over_tags_can_parse_words(run, here, harbour):
         ("a b\n", "--batch 2 --alpha 2", "Alpha"),
         ("a b\n", "--plot s", "one of the files"),
         ("a b\n", "--grammar fixtures/astronomers.pcfg", "lacks words"),
+        ("a b\n", "--supervision labels --over tags-then-words", "Leave out --over"),
         ("\n", "", "no sentences"),
     ],
 )

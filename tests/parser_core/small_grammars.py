@@ -23,7 +23,10 @@ def random_pcfg(seed, cycles=False):
         sides = sorted(sides, key=repr)
         weights = [(0.1 + random.random()) / len(rhs) ** 2 for rhs in sides]
         rules += [Production(lhs, r, w / sum(weights)) for r, w in zip(sides, weights, strict=True)]
-    return PCFG("S", tuple(rules))
+    if seed % 2:  # a wrapper, with tags that end no rule
+        rules += [Production("ROOT", ("T", "U", "S"), 0.3), Production("ROOT", ("U", "S"), 0.3)]
+        rules += [Production("ROOT", ("S",), 0.4), *(Production(t, (Word("c"),), 1) for t in "TU")]
+    return PCFG("ROOT" if seed % 2 else "S", tuple(rules))
 
 
 def short_sentences(pcfg, count=3, longest=4):

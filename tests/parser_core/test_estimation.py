@@ -91,7 +91,7 @@ def test_counts_through_unary_cycles_are_the_slope_of_the_likelihood(seed):
 
     def nudged(rule, by):
         rules = (r._replace(probability=r.probability * by) if r == rule else r for r in pcfg.rules)
-        return math.log(probability(PCFG("S", tuple(rules)), tokens))
+        return math.log(probability(PCFG(pcfg.start, tuple(rules)), tokens))
 
     slopes = [(nudged(rule, 1 + 1e-5) - nudged(rule, 1 - 1e-5)) / 2e-5 for rule in pcfg.rules]
     found = ChartCounter(pcfg, None).under(probabilities_of(pcfg))([(Example(tokens), 1)])
@@ -115,7 +115,7 @@ def test_viterbi_and_k_best_count_only_the_best_trees(seed, k):
 def test_batch_em_never_lowers_the_likelihood(method, seed):
     source = random_pcfg(seed, cycles=True)
     examples = [example for example, _ in bracketed(short_sentences(source, 6, 7))]
-    for start in (perturbed(source, seed), random_grammar(3, "ab", seed)):
+    for start in (perturbed(source, seed), random_grammar(3, "abc", seed)):
         curve = reestimate(start, examples, Schedule(method, iterations=8)).log_likelihoods
         assert all(after >= before - 1e-9 for before, after in pairwise(curve))
         assert curve[-1] > curve[0]

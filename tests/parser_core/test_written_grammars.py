@@ -83,6 +83,27 @@ def test_cycles_are_summed_exactly_in_the_chart_and_in_normal_form(seed):
         assert probability(normal, tokens) == pytest.approx(probability(pcfg, tokens), 1e-9, 0)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_every_prefix_of_a_tree_has_exact_alternatives(seed):
+    pcfg = random_pcfg(seed, cycles=True)
+    for tokens in short_sentences(pcfg):
+        analysis = WrittenModel(pcfg).analyse(tokens)
+        for tree, share in analysis.k_best(3):
+            nodes = tree.constituents
+            steps = [dict(analysis.alternatives(nodes[:at]))[one] for at, one in enumerate(nodes)]
+            assert math.prod(steps) == pytest.approx(share)
+            assert analysis.k_best(1, nodes[:-1])[0].probability >= steps[-1] - 1e-9
+
+
+def test_a_heavy_cycle_is_summed_whole_after_a_prefix():
+    analysis = WrittenModel(grammar("S -> S [0.95] | 'a' 'b' [0.05]")).analyse(["a", "b"])
+    assert analysis.k_best(1, [Constituent("S", 0, 2)])[0].probability == pytest.approx(0.05)
+
+
+def test_a_backslash_stays_in_a_categorial_label():
+    assert grammar("% start S\nS-->NP S\\NP").rules == (("S", ("NP", "S\\NP"), 1),)
+
+
 def test_k_best_goes_round_a_cycle_as_often_as_it_takes():
     found = ranked(grammar("S -> S [0.9] | 'a' 'b' [0.1]"), ["a", "b"], 100)
     assert [p for p, _ in found] == pytest.approx([0.1 * 0.9**n for n in range(100)])
@@ -90,7 +111,7 @@ def test_k_best_goes_round_a_cycle_as_often_as_it_takes():
 
 def test_a_cycle_with_no_finite_sum_is_refused(tmp_path):
     (path := tmp_path / "g").write_text("S -> A [1] | 'a' [0.5]\nA -> S [1]")
-    with pytest.raises(FormatError, match="cycle"):
+    with pytest.raises(FormatError, match="from [SA] back to it in a cycle"):
         load_model(path)
 
 
@@ -166,6 +187,8 @@ def test_any_label_word_and_probability_survives_writing(rows):
         ("A -> 'a' [-0.1]", "not a probability"),
         ("A -> 'a' 0.5", "in brackets"),
         ("A -> 'a [1]", "no partner"),
+        ("A -> 'don't' [1]", "no partner"),
+        ("A -> ‘a’ [1]", "curly"),
         ("A -> 'a' [1", "no partner"),
         ("A -> 'a b' [1]", "space"),
         ("A -> 'a' [.5] 'b' [.5]", "follows a probability"),
@@ -203,6 +226,7 @@ def test_the_critical_grammar_ends_but_has_no_expected_length():
 
 def test_useless_symbols_and_wrong_sums_are_named():
     found = inspect(grammar("S -> 'a' [.5] | L B [.2] | U [.2]\nL -> L 'a'\nB -> 'b'\nC -> 'c'"))
+    assert found.undefined == ["U"]
     assert (found.unproductive, found.unreachable) == (["L", "U"], ["B", "C"])
     assert (found.wrong_sums, found.total_probability) == ({"S": 0.9}, pytest.approx(0.5))
 
