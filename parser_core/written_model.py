@@ -51,7 +51,8 @@ class WrittenAnalysis(Analysis):
         """A tree with an unlisted chain comes after the same tree with the last listed one."""
         prefix, pins, grammar = tuple(prefix), tuple(pins), self._grammar
         found = super().k_best(k, prefix, pins)
-        used = {chain for tree, _ in found for chain in chains_by_span(tree.constituents).values()}
+        chains = {one for tree, _ in found for one in chains_by_span(tree.constituents).values()}
+        used = {chain[top:] for chain in chains for top in range(len(chain))}
         if grammar.per_pair >= k or used.isdisjoint(grammar.cut_short):
             return found
         longer = ExactGrammar(grammar.trie, grammar.probabilities, min(4 * grammar.per_pair, k))

@@ -113,12 +113,12 @@ class Forest:
             chains = self.mask.chains_below(span, goal.above)
         else:
             chains = self.mask.chains_from(span, goal.label)
-        lumped, top = {} if self.chart.best else self.grammar.cut_short, max(done - 1, 0)
+        lumped = {} if self.chart.best else self.grammar.cut_short
         return [
             (chain, bottom, weight + more + self.mask.score(span, chain, goal.above))
             for chain in chains
-            for bottom, weight in [self.grammar.descend(goal.symbol, chain[top + 1 :])]
-            for more in [lumped.get(chain[top:], 0.0)]
+            for bottom, weight in [self.grammar.descend(goal.symbol, chain[max(done, 1) :])]
+            for more in [lumped.get(chain[done:], 0.0)]
         ]
 
     def _unaries(self, goal: Unaries) -> Decision:

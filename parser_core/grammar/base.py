@@ -54,7 +54,7 @@ class ChartGrammar(ABC):
         self._tag_ids = {tag: at for at, tag in enumerate(tags)}
         self.root = self.label_count
         self.cut_short: dict[Chain, float] = {}
-        """For a chain that stands for unlisted ones too, what that adds to its log weight in a sum."""
+        """For a chain that also stands for unlisted ones, what they add to its log weight."""
         self._symbols_of = [[label] for label in range(self.label_count)]
         self.moves = lru_cache(maxsize=20_000_000 // (len(labels) + len(tags) + 1000))(self._moves)
         self.descend = lru_cache(maxsize=100_000)(self._descend)
@@ -71,9 +71,9 @@ class ChartGrammar(ABC):
     def start(self, symbol: int) -> int:
         return int(self.layout.sum_product.bounds[START, symbol])
 
+    @abstractmethod
     def chains_after(self, above: Chain) -> list[Chain]:
         """The chains that may go on below the labels `above`, with those."""
-        return [above + chain[1:] for chain in self.chains_from[self.label_id(above[-1])]]
 
     def unary_table(self, chains: list[Chain], first_id: int) -> Floats:
         """A row for each context: top symbol, bottom symbol, chain id, and the log weight in a

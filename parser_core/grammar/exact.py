@@ -40,6 +40,10 @@ class ExactGrammar(ChartGrammar):
         self.per_pair = per_pair or max(1, min(32, 2000 // (pairs + 1)))
         self._find_chains(weights)
 
+    def chains_after(self, above: Chain) -> list[Chain]:
+        below = self.trie.unary_bottom[self.trie.unary_top == self.label_id(above[-1])].tolist()
+        return [above, *(above + chain for label in below for chain in self.chains_from[label])]
+
     def _find_chains(self, weights: Floats) -> None:
         steps: dict[int, list[tuple[int, float]]] = defaultdict(list)
         ends = self.trie.unary_top.tolist(), self.trie.unary_bottom.tolist()

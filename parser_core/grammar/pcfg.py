@@ -47,7 +47,8 @@ class Grammar(ChartGrammar):
 
     def chains_after(self, above: Chain) -> list[Chain]:
         seen = [chain for chain in self.chains if chain[: len(above)] == above]
-        return seen or super().chains_after(above)
+        lowest = self.chains_from[self.label_id(above[-1])]
+        return seen or [above + chain[1:] for chain in lowest]
 
     def _moves(self, row: int) -> Moves:
         layout, labels = self.layout, self.label_count

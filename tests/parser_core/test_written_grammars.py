@@ -111,7 +111,7 @@ def test_k_best_goes_round_a_cycle_as_often_as_it_takes():
 
 def test_a_cycle_with_no_finite_sum_is_refused(tmp_path):
     (path := tmp_path / "g").write_text("S -> A [1] | 'a' [0.5]\nA -> S [1]")
-    with pytest.raises(FormatError, match="from [SA] back to it in a cycle"):
+    with pytest.raises(FormatError, match=r"from [SA] back to it in a cycle"):
         load_model(path)
 
 
