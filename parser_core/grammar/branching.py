@@ -47,7 +47,8 @@ class Branching:
         total = generation = np.eye(1, self.size)[0]
         if self.size <= MAX_DENSE:
             matrix = np.eye(self.size) - damping * self._matrix(self._weight)
-            return np.asarray(np.linalg.solve(matrix.T, total).clip(0.0), float)
+            usage: Floats = np.linalg.solve(matrix.T, total).clip(0.0)
+            return usage
         for _ in range(20_000):
             generation = damping * self._offspring(generation)
             if generation.sum() < 1e-14:

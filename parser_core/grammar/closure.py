@@ -57,7 +57,7 @@ def _star(power: Floats, symbols: Sequence[str]) -> Floats:
             break
         power = power @ power
     raise InputError(
-        f"Rules lead from {symbols[total.diagonal().argmax()]} back to it in a cycle with a total "
+        f"Rules lead from {symbols[int(total.diagonal().argmax())]} back to it in a cycle with a total "
         "probability of 1 or more, which has no finite sum. Make each label's rules sum to one."
     )
 
