@@ -77,11 +77,16 @@ def analyse(model: str, tokens: Sequence[str], draft: Sequence[Constituent] = ()
     scores = dict.fromkeys(draft, DRAFT_BONUS)
     analysis = _analyses.get(key) or model_named(model).analyse(tokens, span_scores=scores)
     with _lock:
-        _analyses[key] = analysis
+        is_new, _analyses[key] = key not in _analyses, analysis
         _analyses.move_to_end(key)
-        while len(_analyses) > 2 and (
-            len(_analyses) > _MAX_CACHED_SENTENCES
-            or sum(len(kept.tokens) ** 2 // 2 for kept in _analyses.values()) > _MAX_CACHED_SPANS
+        while (
+            is_new
+            and len(_analyses) > 2
+            and (
+                len(_analyses) > _MAX_CACHED_SENTENCES
+                or sum(len(kept.tokens) ** 2 // 2 for kept in _analyses.values())
+                > _MAX_CACHED_SPANS
+            )
         ):
             _analyses.popitem(last=False)
     return analysis
