@@ -40,7 +40,7 @@ class CampaignEndedError(Exception):
 
 def hand_out(project: Project, user: User, after: Sentence | None) -> Offer | None:
     with transaction.atomic():
-        project.lock()  # one hand-out at a time
+        project.lock_queue()  # one hand-out at a time
         campaign = services.running(project)
         if not (campaign and services.end_if_due(campaign)):
             if offer := _offer(project, user, after, campaign, peeking=False):

@@ -32,7 +32,7 @@ def start(project: Project, documents: Iterable[Document] = (), **fields: Any) -
         raise InputError("F1 is at most 100.")
     if any(document.project_id != project.pk for document in documents):
         raise InputError("The pool can have only this project's documents.")
-    project.lock()  # one start at a time
+    project.lock_queue()  # one start at a time
     if earlier := running(project):
         end(earlier, "Another campaign took its place.")
     campaign.save()

@@ -4,7 +4,7 @@ from uuid import uuid4
 
 from django.conf import settings
 from django.core.validators import MaxValueValidator
-from django.db import models
+from django.db import connection, models
 from django.urls import reverse
 
 from ippann.fields import ExactJSON
@@ -42,6 +42,13 @@ class Project(models.Model):
     def lock(self) -> None:
         """Until the transaction ends. An update, because SQLite has no `select_for_update`."""
         Project.objects.filter(pk=self.pk).update(model=models.F("model"))
+
+    def lock_queue(self) -> None:
+        """For handing out sentences, which should not wait for a worker that has the row."""
+        if connection.vendor != "postgresql":
+            return self.lock()
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(1, %s::integer)", [self.pk])
 
 
 class Origin(models.TextChoices):
