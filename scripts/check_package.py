@@ -21,7 +21,8 @@ def check(folder: Path) -> None:
 
     # `-m` puts the working directory first, so the installed copy hides the checkout.
     command = [sys.executable, "-m", "ippann", "serve", "--data", "data", "--port", "0"]
-    environment = os.environ | {"PYTHONPATH": str(folder)}
+    command.append("--no-workers")
+    environment = os.environ | {"PYTHONPATH": str(folder), "NUMBA_OPT": "0"}  # compiles sooner
     with subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.PIPE) as server:
         try:
             found = (re.search(rb"running at (\S+)", line) for line in server.stdout or ())

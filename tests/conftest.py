@@ -16,6 +16,11 @@ def pytest_addoption(parser):
     parser.addoption("--neural", action="store_true", help="fail without the neural extra")
 
 
+def pytest_itemcollected(item):
+    if {"db", "transactional_db"} & {*item.fixturenames} or item.get_closest_marker("django_db"):
+        item.add_marker("database")
+
+
 @pytest.fixture(scope="session")
 def fixtures():
     return ROOT / "fixtures"

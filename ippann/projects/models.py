@@ -46,7 +46,8 @@ class Project(models.Model):
     def lock_queue(self) -> None:
         """For handing out sentences, which should not wait for a worker that has the row."""
         if connection.vendor != "postgresql":
-            return self.lock()
+            self.lock()
+            return
         with connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_xact_lock(1, %s::integer)", [self.pk])
 

@@ -56,8 +56,9 @@ def _star(power: Floats, symbols: Sequence[str]) -> Floats:
         if (total := total + more).max() > 1e100:
             break
         power = power @ power
+    worst = symbols[int(total.diagonal().argmax())]
     raise InputError(
-        f"Rules lead from {symbols[int(total.diagonal().argmax())]} back to it in a cycle with a total "
+        f"Rules lead from {worst} back to it in a cycle with a total "
         "probability of 1 or more, which has no finite sum. Make each label's rules sum to one."
     )
 

@@ -10,6 +10,8 @@ import pytest
 from ippann.benchmark.local_server import Client, new_token, run, serving, wait_for
 from tests.ippann.services import new_database
 
+pytestmark = pytest.mark.database
+
 WORDS = (
     "1\tÞú\tþú\tPRON\t_\tCase=Nom\t2\tnsubj\t_\t_\n2\tsiglir\tsigla\tVERB\t_\t_\t0\troot\t_\t_\n"
 )

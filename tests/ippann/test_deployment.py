@@ -10,6 +10,8 @@ import pytest
 from ippann.benchmark.local_server import Client, environment, new_token, serving, wait_for, working
 from tests.ippann.services import new_broker, new_database
 
+pytestmark = pytest.mark.database
+
 DEPLOYED = {
     "IPPANN_URL": "https://trees.example.org",
     "IPPANN_DATABASE_URL": "postgresql://ippann@127.0.0.1:1/ippann",
