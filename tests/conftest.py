@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -7,6 +8,8 @@ from hypothesis import settings
 from parser_core import load_model, read_trees, train
 
 ROOT = Path(__file__).parent.parent
+
+gc.set_threshold(50_000, 20, 100)  # each full collection walks every loaded model
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

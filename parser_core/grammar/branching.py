@@ -44,11 +44,11 @@ class Branching:
 
     def usage(self, damping: float = 1.0) -> Floats:
         """How often a tree has each symbol. `damping` × the radius must be below 1."""
-        total = generation = np.eye(1, self.size)[0]
+        total: Floats = np.eye(1, self.size)[0]
+        generation = total
         if self.size <= MAX_DENSE:
             matrix = np.eye(self.size) - damping * self._matrix(self._weight)
-            usage: Floats = np.linalg.solve(matrix.T, total).clip(0.0)
-            return usage
+            return np.asarray(np.linalg.solve(matrix.T, total), float).clip(0.0)
         for _ in range(20_000):
             generation = damping * self._offspring(generation)
             if generation.sum() < 1e-14:
