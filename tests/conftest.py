@@ -47,7 +47,7 @@ def english():
 @pytest.fixture(scope="session")
 def corpora():
     """Real treebanks and evalb's output, which are not part of the repository."""
-    folder = Path(os.environ.get("IPPANN_CORPORA") or ROOT.parent / "shared")
-    if not (folder / "treebanks").is_dir():
+    folder = os.environ.get("IPPANN_CORPORA")
+    if not folder:
         pytest.skip("needs real treebanks: set IPPANN_CORPORA")
-    return folder
+    return Path(folder)

@@ -22,3 +22,4 @@ is_shared = os.environ.pop("IPPANN_DATABASE_URL")  # so that no command that a t
 name = f"ippann_test_{os.getpid()}" if is_shared else str(DATA_DIR / "test.sqlite3")
 DATABASES["default"]["TEST"] = {"NAME": name}
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+WHITENOISE_AUTOREFRESH = True  # or every test client would list all the static files

@@ -97,5 +97,6 @@ for (const form of document.querySelectorAll("form[data-slow]")) {
 for (const drawing of document.querySelectorAll(".drawing")) {
   const mark = drawing.querySelector("rect[rx]")?.getBoundingClientRect();
   const frame = drawing.getBoundingClientRect();
-  if (mark && mark.right > frame.right) drawing.scrollLeft = mark.left - frame.left - frame.width / 3;
+  if (mark && mark.right > frame.right)
+    drawing.scrollLeft = mark.left - frame.left - frame.width / 3;
 }

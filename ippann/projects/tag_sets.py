@@ -88,13 +88,19 @@ def remove(project: Project, kind: str, name: str) -> None:
 @transaction.atomic
 def describe(project: Project, rows: Iterable[tuple[str, str, str]]) -> int:
     """Add labels, or give them a description: `(kind, name, description)`."""
-    rows = list(rows)
+    rows, known = list(rows), inventory(project)
+    labels = {}
     for kind, name, description in rows:
         if kind != LabelKind.EMPTY:
             check_label(name)
-        label, _ = project.labels.get_or_create(kind=kind, name=name)
-        label.description = description or label.description
-        label.save()
+        known[kind][name] = text = description or known[kind].get(name, "")
+        labels[kind, name] = Label(project=project, kind=kind, name=name, description=text)
+    Label.objects.bulk_create(
+        labels.values(),
+        update_conflicts=True,
+        unique_fields=["project", "kind", "name"],
+        update_fields=["description"],
+    )
     return len(rows)
 
 

@@ -10,8 +10,6 @@ import pytest
 from ippann.benchmark.local_server import Client, new_token, run, serving, wait_for
 from tests.ippann.services import new_database
 
-pytestmark = pytest.mark.database
-
 WORDS = (
     "1\tÞú\tþú\tPRON\t_\tCase=Nom\t2\tnsubj\t_\t_\n2\tsiglir\tsigla\tVERB\t_\t_\t0\troot\t_\t_\n"
 )
@@ -56,7 +54,11 @@ def original(tmp_path_factory, fixtures):
     return file, token, seen, least
 
 
-@pytest.mark.parametrize("place", [nullcontext, new_database], ids=["SQLite", "PostgreSQL"])
+@pytest.mark.parametrize(
+    "place",
+    [nullcontext, pytest.param(new_database, marks=pytest.mark.database)],
+    ids=["SQLite", "PostgreSQL"],
+)
 def test_a_restored_backup_has_every_row_and_work_goes_on(original, tmp_path, place):
     file, token, seen, least = original
     with place() as url:

@@ -106,4 +106,5 @@ export class Connection {
 }
 
 /** @param {Response} response */
-const isSignedOut = (response) => response.status === 401 || (response.status === 403 && !response.headers.has("Refused-For"));
+const isSignedOut = (response) =>
+  response.status === 401 || (response.status === 403 && !response.headers.has("Refused-For"));
