@@ -10,6 +10,7 @@ from urllib.request import ProxyHandler, build_opener
 
 ROOT = Path(__file__).resolve().parent.parent
 PACKAGES = ("frontend", "ippann", "parser_core")
+UNOPTIMISED = {"NUMBA_OPT": "0", "PYTHONWARNINGS": "ignore"}  # compiles sooner, but cannot cache
 
 
 def check(folder: Path) -> None:
@@ -22,7 +23,7 @@ def check(folder: Path) -> None:
     # `-m` puts the working directory first, so the installed copy hides the checkout.
     command = [sys.executable, "-m", "ippann", "serve", "--data", "data", "--port", "0"]
     command.append("--no-workers")
-    environment = os.environ | {"PYTHONPATH": str(folder), "NUMBA_OPT": "0"}  # compiles sooner
+    environment = os.environ | {"PYTHONPATH": str(folder), **UNOPTIMISED}
     with subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.PIPE) as server:
         try:
             found = (re.search(rb"running at (\S+)", line) for line in server.stdout or ())
