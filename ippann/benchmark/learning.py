@@ -82,7 +82,7 @@ def _responsiveness(client: Client, treebank: Sequence[Tree], trees: Sequence[Tr
 def _next(client: Client, treebank: Sequence[Tree], size: int) -> _Figures:
     """While the workers rank the pool, whose sentences are the treebank's over and over."""
     _project(client, "pool", list(islice(cycle(treebank), size)))
-    client.call("projects/pool/campaign/", {})
+    client.call("projects/pool/campaign/", {"strategy": "gain"})  # one that parses
     wait_for(lambda: client.is_busy("pool", "rank"), 600, 1)
     sleep(15)
     seconds = []

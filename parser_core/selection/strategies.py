@@ -153,5 +153,5 @@ STRATEGIES = {
     "novelty": Strategy("Word-pair novelty", _novelty),
 }
 
-DEFAULT = "gain"
+DEFAULT = "novelty"
 """The one that saves most corrections in the measurements."""

@@ -29,7 +29,7 @@ class Migration(migrations.Migration):
                 (
                     "strategy",
                     models.CharField(
-                        choices=ippann.campaigns.models.strategies, default="gain", max_length=30
+                        choices=ippann.campaigns.models.strategies, default="novelty", max_length=30
                     ),
                 ),
                 (
