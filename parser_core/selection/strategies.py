@@ -154,4 +154,4 @@ STRATEGIES = {
 }
 
 DEFAULT = "novelty"
-"""The one that saves most corrections in the measurements."""
+"""It leads the comparison in docs/measurements.md, but is not reliably ahead of random."""
