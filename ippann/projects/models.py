@@ -18,6 +18,10 @@ class Project(models.Model):
     slug = models.SlugField(unique=True)
     name = models.CharField(max_length=200)
     model = models.CharField(max_length=100, blank=True, help_text="'english', or a parser's key.")
+    predict = models.BooleanField(default=True, help_text="Whether the parser proposes trees.")
+    language = models.CharField(
+        max_length=35, blank=True, help_text="Of its running text, as a BCP 47 code such as pt-BR."
+    )
     closed = models.BooleanField(
         default=False, help_text="Whether the tag set takes no new labels."
     )
@@ -131,6 +135,9 @@ class Document(models.Model):
     name = models.TextField()
     kind = models.CharField(max_length=10, choices=Kind)
     format = models.CharField(max_length=10, blank=True, help_text="Blank unless it came as trees.")
+    parser_output = models.BooleanField(
+        default=False, help_text="Whether a correction parses the rest of its trees afresh."
+    )
     assignees = models.ManyToManyField(settings.AUTH_USER_MODEL, related_name="assigned")
     deleted_at = models.DateTimeField(null=True)
 
