@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+from parser_core.formats.report import Report
 from parser_core.trees import SPACE, unescape
 
 _ABBREVIATIONS = """
@@ -21,6 +23,13 @@ _PLAIN_QUOTES = str.maketrans("“”‘’", "\"\"''")
 _SHORTEST_WRAPPED_LINE = 50
 
 
+@dataclass(frozen=True)
+class TextOptions:
+    """`language` is a BCP 47 code. Without one, the rules are those that suit any script."""
+
+    language: str = ""
+
+
 def read_tokenised(lines: Iterable[str]) -> Iterator[list[str]]:
     """One sentence a line, with spaces or tabs between its tokens."""
     for line in lines:
@@ -28,7 +37,11 @@ def read_tokenised(lines: Iterable[str]) -> Iterator[list[str]]:
             yield [unescape(token) for token in tokens]
 
 
-def read_text(lines: Iterable[str]) -> Iterator[list[str]]:
+def read_text(
+    lines: Iterable[str],
+    options: TextOptions = TextOptions(),  # noqa: B008 (it is frozen)
+    report: Report | None = None,
+) -> Iterator[list[str]]:
     """Split and tokenise as the Penn Treebank does, keeping every character as it was typed."""
     splitter, tokeniser = _nltk_tools()
     for paragraph in _paragraphs(lines):
