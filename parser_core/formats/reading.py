@@ -17,7 +17,7 @@ from parser_core.formats.files import Source
 from parser_core.formats.negra import read_negra
 from parser_core.formats.report import Report
 from parser_core.formats.tagged import read_conllu, read_tagged, separator
-from parser_core.formats.text import read_text, read_tokenised
+from parser_core.formats.text import TextOptions, read_text, read_tokenised
 from parser_core.formats.tiger import read_tiger
 from parser_core.trees import PLACEHOLDER
 
@@ -42,6 +42,7 @@ class Options:
     encoding: str | None = None
     continuous: bool = False
     fallback: str = "brackets"
+    text: TextOptions = TextOptions()
 
 
 def detect(sample: list[str], fallback: str) -> str:
@@ -76,7 +77,8 @@ def read(source: Source, options: Options, report: Report) -> tuple[str, Iterato
 
     def entries() -> Iterator[Entry]:
         found, skipped = False, len(report.skipped)
-        for entry in _entries(format, map(counted, chain(sample, lines)), source.name, report):
+        content = map(counted, chain(sample, lines))
+        for entry in _entries(format, content, source.name, options, report):
             found = True
             if decomposed:
                 entry.style |= {DECOMPOSED}
@@ -97,9 +99,13 @@ def flat_entry(tokens: Iterable[str], format: str = "") -> Entry:
     return Entry(Node("ROOT", children=[Node(PLACEHOLDER, token) for token in tokens]), format)
 
 
-def _entries(format: str, lines: Iterable[str], name: str, report: Report) -> Iterator[Entry]:
-    if format in ("text", "tokens"):
-        return map(flat_entry, read_text(lines) if format == "text" else read_tokenised(lines))
+def _entries(
+    format: str, lines: Iterable[str], name: str, options: Options, report: Report
+) -> Iterator[Entry]:
+    if format == "text":
+        return map(flat_entry, read_text(lines, options.text, report))
+    if format == "tokens":
+        return map(flat_entry, read_tokenised(lines))
     readers = {
         "brackets": read_penn,
         "export": read_negra,
