@@ -57,6 +57,11 @@ class Model:
         """The part-of-speech tags seen in training."""
         return list(self._grammar.tags)
 
+    @cached_property
+    def _experience(self) -> float:
+        """How many trees its probabilities rest on."""
+        return self._parts.counts.trees
+
     def analyse(
         self,
         tokens: Sequence[str],

@@ -74,6 +74,7 @@ class WrittenModel(Model):
 
     def __init__(self, grammar: PCFG) -> None:
         self._pcfg, self._index = grammar, None
+        self._experience = math.inf  # its probabilities are given, not estimated
         self._exact = ExactGrammar(Trie(grammar), probabilities_of(grammar))
 
     @cached_property

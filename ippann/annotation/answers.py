@@ -61,6 +61,8 @@ def describe(work: Work, focus: int | None = None) -> dict[str, Any]:
         "orphans": [_orphan(orphan, state) for orphan in decoration.orphans],
         "comment": decoration.frame.comment,
         "predict": state.predict,
+        "imported": bool(state.draft),
+        "discontinuous": bool(state.discontinuous),
         "can_undo": work.can_undo,
         "can_redo": work.latest.redo is not None,
         "returned": work.annotation.returned,

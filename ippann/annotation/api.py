@@ -10,7 +10,8 @@ from rest_framework.views import APIView
 from ippann.accounts.current import signed_in
 from ippann.annotation import answers, services
 from ippann.annotation import serializers as s
-from ippann.annotation.opening import open_annotation
+from ippann.annotation.actions import BY_KIND, Command
+from ippann.annotation.opening import open_annotation, resumed
 from ippann.annotation.work import Work
 from ippann.projects import selectors
 from ippann.projects.parsers import prepare
@@ -60,7 +61,7 @@ class Continuous(APIView):
     def post(self, request: Request, pk: int) -> Response:
         """Open a discontinuous tree by making it continuous. Exports change only on confirming."""
         sentence = selectors.current(sentence_for(request, pk, ANNOTATOR))
-        return Response(answers.describe(open_annotation(sentence, signed_in(request), True)))
+        return Response(answers.describe(services.make_continuous(sentence, signed_in(request))))
 
 
 class TreeFile(APIView):
@@ -74,19 +75,23 @@ class TreeFile(APIView):
         )
 
 
-def _action(route: str, kind: str, body: type[s.ActionSerializer], summary: str) -> URLPattern:
+def _route(command: type[Command]) -> URLPattern:
     outcomes = {200: s.AnnotationSerializer, 400: ProblemSerializer, 409: ProblemSerializer}
+    body = command.serializer()
 
     class ActionView(APIView):
-        @extend_schema(request=body, responses=outcomes, description=summary)
+        @extend_schema(request=body, responses=outcomes, description=command.__doc__)
         def post(self, request: Request, pk: int) -> Response:
             sentence, given = sentence_for(request, pk, ANNOTATOR), body.read(request.data)
-            work = services.act(open_annotation(sentence, signed_in(request)), kind, **given)
+            version, request_id = given.pop("version"), given.pop("request_id", "")
+            user = signed_in(request)
+            work = resumed(sentence, user) or open_annotation(sentence, user)
+            work = services.act(work, command(**given), version, request_id)
             answer = answers.describe(work)
             prepare(work.sentence.project.model)  # the next sentence will want the latest version
             return Response(answer)
 
-    return path(f"{route}/", ActionView.as_view())
+    return path(f"{command.route}/", ActionView.as_view())
 
 
 routes = [
@@ -95,26 +100,5 @@ routes = [
     path("k-best/", KBest.as_view()),
     path("continuous/", Continuous.as_view()),
     path("export/", TreeFile.as_view()),
-    _action("corrections", "correct", s.CorrectionSerializer, "Say what stands at a position."),
-    _action("span", "span", s.SpanSerializer, "Make some words a phrase."),
-    _action("insert", "insert", s.InsertionSerializer, "Put a new parent over a node."),
-    _action("delete", "delete", s.AtNodeSerializer, "Remove a phrase, keeping its first child."),
-    _action("validate", "validate", s.AtNodeSerializer, "Accept the tree as far as a node."),
-    _action("lock", "lock", s.LockSerializer, "Lock or unlock a subtree."),
-    _action("choose", "choose", s.ChoiceSerializer, "Take a whole tree."),
-    _action("prediction", "prediction", s.PredictionSerializer, "Switch re-parsing on or off."),
-    _action("decoration", "decorate", s.DecorationSerializer, "Set what hangs on a node."),
-    _action("comment", "comment", s.CommentSerializer, "Comment on the sentence."),
-    _action("coindex", "coindex", s.CoindexSerializer, "Give two nodes the same index."),
-    _action("empties/insert", "insert_empty", s.NewEmptySerializer, "Add an empty element."),
-    _action("empties/change", "change_empty", s.EmptyChangeSerializer, "Rewrite or move one."),
-    _action("empties/delete", "delete_empty", s.AtEmptySerializer, "Remove one."),
-    _action("orphan", "orphan", s.AdoptionSerializer, "Attach an orphan, or discard it."),
-    _action("tokens", "tokens", s.TokensSerializer, "Respell, split or merge tokens."),
-    _action("split", "split", s.SplitSerializer, "Split the sentence in two."),
-    _action("merge", "merge", s.ActionSerializer, "Merge the sentence with the next."),
-    _action("undo", "undo", s.ActionSerializer, "Take back the latest edit."),
-    _action("redo", "redo", s.ActionSerializer, "Reverse the latest undo."),
-    _action("confirm", "confirm", s.ActionSerializer, "Confirm the tree as it stands."),
-    _action("skip", "skip", s.ActionSerializer, "Leave the sentence for later."),
+    *(_route(command) for command in BY_KIND.values() if command.route),
 ]

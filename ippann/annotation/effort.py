@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 IDLE = timedelta(minutes=3)
 """A longer gap between two actions is left out of the active time."""
 
-_NOT_DECORATION = ("validate", "lock", "prediction", "tokens")
+_NOT_DECORATION = ("validate", "lock", "prediction", "tokens", "continuous")
 
 
 def record(annotation: Annotation) -> None:
@@ -51,7 +51,7 @@ def record(annotation: Annotation) -> None:
         if action.kind in _NOT_DECORATION or action.arguments.get("words"):
             continue
         if at is None:
-            decorations += 1
+            decorations += action.kind != "afresh"
         elif comparable:
             mistakes.append((before[at].label, after[at].label))
     gaps = (later.created_at - earlier.created_at for earlier, later in pairwise(log))

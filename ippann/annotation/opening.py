@@ -12,31 +12,39 @@ from django.utils import timezone
 from ippann.accounts.models import User
 from ippann.annotation.lessons import await_lessons
 from ippann.annotation.models import Action
-from ippann.annotation.work import Work, editor_for
+from ippann.annotation.work import Work
 from ippann.projects.function_taggers import tagger_for
-from ippann.projects.models import Project, Sentence
-from ippann.projects.parsers import model_named
+from ippann.projects.models import Sentence
+from ippann.projects.parsers import analyse, model_named
 from parser_core import Constituent, InputError
 from parser_core.analysis import check_length
 from parser_core.constraints import pin_of
 from parser_core.decoration.carry import carry
 from parser_core.editing.decorating import propose_functions
 from parser_core.editing.state import State
-from parser_core.formats.continuity import make_continuous
 from parser_core.formats.entry import Entry
 from parser_core.formats.reading import flat_entry
 from parser_core.trees import PLACEHOLDER
 
 
 class DiscontinuousError(InputError):
-    """The tree can be edited only once the user has chosen to make it continuous."""
+    def __init__(self) -> None:
+        super().__init__(
+            "This tree has crossing branches. It is exported as it came, and can be edited only "
+            "if you choose to make it continuous."
+        )
 
 
-def open_annotation(sentence: Sentence, user: User, continuous: bool = False) -> Work:
-    if work := _resumed(sentence, user):
+def open_annotation(sentence: Sentence, user: User, discontinuous: bool = False) -> Work:
+    """A tree with crossing branches is refused, unless the caller can deal with one."""
+    if work := resumed(sentence, user):
+        if work.state.discontinuous and not discontinuous:
+            raise DiscontinuousError
         return work
     await_lessons(sentence, user)
-    state = _first_state(sentence, continuous)
+    state = _first_state(sentence)
+    if state.discontinuous and not discontinuous:
+        raise DiscontinuousError
     given = "confirmed" if sentence.confirmed else "draft" if sentence.document.format else ""
     return start_annotation(sentence, user, state, given or "parser")
 
@@ -57,13 +65,13 @@ def start_annotation(sentence: Sentence, user: User, state: State, origin: str) 
                 arguments={"origin": origin, "model": model},
             )
     except IntegrityError:  # another tab was first
-        if work := _resumed(sentence, user):
+        if work := resumed(sentence, user):
             return work
         raise
     return Work.after(proposal)
 
 
-def _resumed(sentence: Sentence, user: User) -> Work | None:
+def resumed(sentence: Sentence, user: User) -> Work | None:
     own = Action.objects.filter(annotation__sentence=sentence, annotation__user=user)
     for latest in own.filter(version=F("annotation__version")).select_related("annotation"):
         latest.annotation.sentence, latest.annotation.user = sentence, user
@@ -71,36 +79,33 @@ def _resumed(sentence: Sentence, user: User) -> Work | None:
     return None
 
 
-def as_draft(
-    state: State, project: Project, predict: bool, pinned: Collection[Constituent] = ()
-) -> State:
-    """So that a re-parse keeps its nodes, unless a correction tells against them."""
-    # The parser never proposes a label that it has not seen, so a re-parse would drop these.
-    model = model_named(project.model)
-    known = {False: set(model.labels), True: set(model.tags)}
-    held = tuple(n for n in state.nodes if n in pinned or n.label not in known[n.is_tag])
-    return replace(state, draft=state.nodes, held=held, predict=predict)
+def as_draft(state: State, pinned: Collection[Constituent] = ()) -> State:
+    """For a tree that people made: an edit changes nothing else, and the parser only disputes."""
+    held = tuple(node for node in state.nodes if node in pinned)
+    return replace(state, draft=state.nodes, held=held, predict=False)
 
 
-def _first_state(sentence: Sentence, continuous: bool) -> State:
+def _first_state(sentence: Sentence) -> State:
     check_length(len(sentence.tokens))
     if not sentence.tokens:
         raise InputError("This tree has only empty elements, so there is nothing to edit.")
-    stored, project = sentence.confirmed or sentence.source, sentence.project
-    entry = Entry.from_json(stored) if stored else flat_entry(sentence.tokens)
-    if entry.discontinuous and not continuous:
-        raise DiscontinuousError(
-            "This tree has crossing branches. It is exported as it came, and can be edited only "
-            "if you choose to make it continuous."
-        )
-    state = State.of(make_continuous(entry))
-    if not project.model:
+    stored, project, document = (
+        sentence.confirmed or sentence.source,
+        sentence.project,
+        sentence.document,
+    )
+    state = State.of(Entry.from_json(stored) if stored else flat_entry(sentence.tokens))
+    if sentence.confirmed or (document.format and not document.parser_output):
+        return as_draft(state)
+    if not (project.model and project.predict):
         return replace(state, predict=False)
-    if sentence.confirmed or sentence.document.format:
-        return as_draft(state, project, predict=not sentence.confirmed)
-
+    if document.format:
+        # The parser never proposes a label that it has not seen, so a re-parse would drop these.
+        model = model_named(project.model)
+        known = {False: set(model.labels), True: set(model.tags)}
+        return replace(state, held=tuple(n for n in state.nodes if n.label not in known[n.is_tag]))
     given = tuple(pin_of(node) for node in state.nodes if node.label != PLACEHOLDER)
-    nodes = editor_for(project.model, state).proposer.best(pins=given).constituents
+    nodes = analyse(project.model, state.tokens).best(pins=given).constituents
     decoration = carry(state.decoration, state.nodes, nodes)
     state = replace(state, nodes=nodes, decoration=decoration, corrections=given)
     return propose_functions(state, tagger_for(project))

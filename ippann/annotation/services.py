@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
 
-from ippann.annotation import recutting, settling
-from ippann.annotation.edits import edit
+from ippann.accounts.models import User
+from ippann.annotation import settling
+from ippann.annotation.actions import BY_KIND, Command
+from ippann.annotation.actions.base import unchanged
+from ippann.annotation.actions.skeleton import MakeContinuous
 from ippann.annotation.models import Action, Annotation
-from ippann.annotation.opening import as_draft, open_annotation
+from ippann.annotation.opening import DiscontinuousError, as_draft, open_annotation
 from ippann.annotation.work import Work
 from ippann.projects import selectors
-from ippann.projects.models import Document
+from ippann.projects.models import Document, Sentence
 from ippann.rest import ConflictError
 from parser_core import InputError
 from parser_core.editing.state import State
-from parser_core.formats.continuity import make_continuous
 from parser_core.formats.entry import Entry
 
 
@@ -29,7 +30,7 @@ class StaleVersionError(ConflictError):
         )
 
 
-def act(work: Work, kind: str, version: int, request_id: str = "", **arguments: Any) -> Work:
+def act(work: Work, command: Command, version: int, request_id: str = "") -> Work:
     """Do one action on the annotation as it was at `version`.
 
     Sending an action again under the same `request_id`, after losing the answer, does no harm.
@@ -37,11 +38,18 @@ def act(work: Work, kind: str, version: int, request_id: str = "", **arguments: 
     """
     if version != work.latest.version:
         return _repeated(work, version, request_id)
-    if kind == "undo" and work.head.previous is None and work.sentence.cut_from:
-        kind = "uncut"
-    action = _PLANS.get(kind, _edit)(work, kind, arguments)
-    action.kind, action.arguments, action.request_id = kind, arguments, request_id
-    return _append(work, action) or _repeated(work, version, request_id)
+    command = command.meant(work)
+    if command.needs_continuous and work.state.discontinuous:
+        raise DiscontinuousError
+    action = command.plan(work)
+    action.kind, action.arguments, action.request_id = command.kind, command.arguments(), request_id
+    return _append(work, action, command) or _repeated(work, version, request_id)
+
+
+def make_continuous(sentence: Sentence, user: User) -> Work:
+    """As an edit, so that undo brings the crossing branches back."""
+    work = open_annotation(sentence, user, discontinuous=True)
+    return act(work, MakeContinuous(), work.latest.version) if work.state.discontinuous else work
 
 
 def take_over(work: Work, kind: str, state: State, notice: str, **arguments: Any) -> Work:
@@ -53,7 +61,7 @@ def take_over(work: Work, kind: str, state: State, notice: str, **arguments: Any
 
 def remark(work: Work, kind: str, **arguments: Any) -> Work:
     """Log something that leaves the tree as it is."""
-    action = _keep(work, kind, arguments)
+    action = unchanged(work)
     action.kind, action.arguments = kind, arguments
     return _surely(_append(work, action))
 
@@ -65,19 +73,19 @@ def caught_up(work: Work) -> Work:
     is_behind = sentence.confirmed_at and sentence.confirmed_at > latest.created_at
     if not (is_idle and is_behind) or work.is_confirmed:
         return work
-    state = State.of(make_continuous(Entry.from_json(sentence.confirmed or {})))
+    state = State.of(Entry.from_json(sentence.confirmed or {}))
     notice = "This is the tree that someone else has confirmed since. Undo brings back yours."
     try:
-        return take_over(work, "adopt", as_draft(state, sentence.project, False), notice)
+        return take_over(work, "adopt", as_draft(state), notice)
     except StaleVersionError:
         return work
 
 
 @transaction.atomic
-def _append(work: Work, action: Action) -> Work | None:
+def _append(work: Work, action: Action, command: Command | None = None) -> Work | None:
     """None if another action has taken that version."""
     sentence, annotation, kind = work.sentence, work.annotation, action.kind
-    if kind in _RECUTS:  # they renumber the document's sentences
+    if _cuts(action):  # they renumber the document's sentences
         Document.objects.select_for_update(no_key=True).get(pk=sentence.document_id)
     settling.lock(sentence)
     action.annotation, action.version = annotation, work.latest.version + 1
@@ -92,8 +100,9 @@ def _append(work: Work, action: Action) -> Work | None:
     # A confirmation is answered from the charts at hand, though it lets go of their version.
     annotation.model, annotation.version = work.model, action.version
     action.save()
-    if kind in _RECUTS:
-        _RECUTS[kind](work, **action.arguments)
+    if command:
+        command.carry_out(work)
+    if _cuts(action):
         return _current(action)
     head = work.head if action.head == work.head.version else Work.after(action).head
     settling.follow(Work(annotation, action, head))
@@ -115,45 +124,13 @@ def _repeated(work: Work, version: int, request_id: str) -> Work:
 
 
 def _current(latest: Action) -> Work:
-    if latest.kind not in _RECUTS:
+    if not _cuts(latest):
         return Work.after(latest)
     latest.annotation.sentence.refresh_from_db()
-    return open_annotation(selectors.current(latest.annotation.sentence), latest.annotation.user)
-
-
-def _edit(work: Work, kind: str, arguments: dict[str, Any]) -> Action:
-    done = edit(work, kind, arguments)
-    return Action(
-        state=done.state.to_json(),
-        focus=done.focus,
-        focus_empty=done.empty,
-        notices=list(done.notices),
-        head=work.latest.version + 1,
-        previous=work.head.version,
+    return open_annotation(
+        selectors.current(latest.annotation.sentence), latest.annotation.user, discontinuous=True
     )
 
 
-def _undo(work: Work, kind: str, arguments: dict[str, Any]) -> Action:
-    if work.head.previous is None:
-        raise InputError("There is nothing to undo.")
-    return Action(head=work.head.previous, redo=work.latest.version + 1, focus=work.head.focus)
-
-
-def _redo(work: Work, kind: str, arguments: dict[str, Any]) -> Action:
-    if work.latest.redo is None:
-        raise InputError("There is nothing to redo.")
-    before_undo = Work.after(work.annotation.actions.get(version=work.latest.redo - 1))
-    latest, head = before_undo.latest, before_undo.head
-    return Action(head=latest.head, redo=latest.redo, focus=head.focus)
-
-
-def _keep(work: Work, kind: str, arguments: dict[str, Any]) -> Action:
-    return Action(head=work.latest.head, redo=work.latest.redo, focus=work.latest.focus)
-
-
-_RECUTS: dict[str, Callable[..., None]] = {
-    "split": recutting.split,
-    "merge": recutting.merge,
-    "uncut": recutting.undo,
-}
-_PLANS = {"undo": _undo, "redo": _redo} | dict.fromkeys(["confirm", "skip", *_RECUTS], _keep)
+def _cuts(action: Action) -> bool:
+    return action.kind in BY_KIND and BY_KIND[action.kind].cuts_sentences

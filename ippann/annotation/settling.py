@@ -58,7 +58,8 @@ def follow(work: Work) -> None:
         disputed = Status.RETURNED if any(one.returned for one in handed_in) else Status.DISPUTED
         sentence.status = disputed if handed_in[1:] else Status.HALF_DONE
     elif sentence.confirmed is None:
-        sentence.status = Status.SKIPPED if kind == "skip" else Status.IN_PROGRESS
+        begun = Status.DISCONTINUOUS if work.state.discontinuous else Status.IN_PROGRESS
+        sentence.status = Status.SKIPPED if kind == "skip" else begun
     else:
         stands = kind == "confirm" or (work.is_confirmed and not annotation.returned)
         sentence.status = Status.CONFIRMED if stands else Status.REOPENED

@@ -8,15 +8,16 @@ from django.urls import reverse
 from django.views.decorators.cache import never_cache
 
 from ippann.accounts.current import signed_in
+from ippann.annotation.actions import BY_KIND
 from ippann.annotation.answers import describe
 from ippann.annotation.models import TAKEN_OVER
-from ippann.annotation.opening import DiscontinuousError, open_annotation
-from ippann.annotation.services import caught_up
+from ippann.annotation.opening import DiscontinuousError, open_annotation, resumed
+from ippann.annotation.services import act, caught_up, make_continuous
 from ippann.annotation.settling import obstacle
 from ippann.annotation.work import MAX_TOKENS_WITH_CONFIDENCE, Work
 from ippann.campaigns import handing_out
 from ippann.projects import selectors, tag_sets
-from ippann.projects.models import UNRESOLVED
+from ippann.projects.models import UNRESOLVED, Sentence
 from ippann.projects.parsers import prepare
 from ippann.teams.access import ANNOTATOR, REVIEWER, VIEWER, holds, sentence_for
 from parser_core import InputError
@@ -44,16 +45,17 @@ def editor(request: HttpRequest, pk: int) -> HttpResponse:
         "after": after,
     }
     try:
-        work = open_annotation(sentence, user, continuous=request.method == "POST")
+        if request.method == "POST":
+            _decide_on_crossings(request, sentence)
+            return redirect(sentence)
+        work = caught_up(open_annotation(sentence, user))
+        if work.state.discontinuous:
+            raise DiscontinuousError
     except InputError as error:
         refusal: dict[str, object] = {"error": error}
         if isinstance(error, DiscontinuousError):
-            entry = Entry.from_json(sentence.confirmed or sentence.source or {})
-            refusal |= {"discontinuous": True, "drawing": "".join(write([entry], "svg", Report()))}
+            refusal |= _crossings(sentence, resumed(sentence, user))
         return render(request, "annotation/refused.html", context | refusal, status=400)
-    if request.method == "POST":
-        return redirect(sentence)
-    work = caught_up(work)
     onward = f"{reverse('next', args=[project.slug])}?after={pk}"
     page = {
         "annotation": describe(work, _sought(work, request.GET.get("at", ""))),
@@ -73,6 +75,27 @@ def editor(request: HttpRequest, pk: int) -> HttpResponse:
     context["annotation"] = work.annotation
     total = project.sentences.filter(document=sentence.document_id).count()
     return render(request, "annotation/editor.html", context | {"page": page, "total": total})
+
+
+def _decide_on_crossings(request: HttpRequest, sentence: Sentence) -> None:
+    work, choice = resumed(sentence, signed_in(request)), request.POST.get("choice", "")
+    if work and work.state.discontinuous and choice in ("confirm", "undo", "redo"):
+        act(work, BY_KIND[choice](), work.latest.version)
+    else:
+        make_continuous(sentence, signed_in(request))
+
+
+def _crossings(sentence: Sentence, work: Work | None) -> dict[str, object]:
+    """There is `work` if the tree was made continuous, and that was undone."""
+    stored = sentence.confirmed or sentence.source or {}
+    entry = work.state.entry if work else Entry.from_json(stored)
+    return {
+        "discontinuous": True,
+        "drawing": "".join(write([entry], "svg", Report())),
+        "can_undo": work and work.can_undo,
+        "can_redo": work and work.latest.redo is not None,
+        "can_confirm": work and sentence.confirmed and not work.is_confirmed,
+    }
 
 
 def _sought(work: Work, at: str) -> int | None:

@@ -7,10 +7,10 @@ from functools import cached_property
 
 from ippann.annotation.models import Action, Annotation
 from ippann.projects.models import Sentence
-from ippann.projects.parsers import analyse, is_stored
+from ippann.projects.parsers import analyse, is_stored, model_named
 from parser_core import Alternative, ScoredTree
 from parser_core.editing.decorating import settle
-from parser_core.editing.disputes import Dispute, confidences_and_disputes
+from parser_core.editing.disputes import Dispute, confidences_and_disputes, trust
 from parser_core.editing.gestures import Editor
 from parser_core.editing.state import State
 
@@ -64,7 +64,7 @@ class Work:
 
     @cached_property
     def editor(self) -> Editor:
-        return editor_for(self.model, self.state)
+        return Editor(analyse(self.model, self.state.tokens))
 
     @property
     def can_undo(self) -> bool:
@@ -75,26 +75,28 @@ class Work:
         short = len(self.state.tokens) <= MAX_TOKENS_WITH_CONFIDENCE
         return short and bool(self.model)
 
+    @property
+    def _experience(self) -> float:
+        return model_named(self.model)._experience
+
     def confidences(self) -> tuple[list[float] | None, list[Dispute]]:
         if not self.has_probabilities:
             return None, []
         grammar = self.editor.analysis._grammar
         known = {*grammar.labels, *grammar.tags}
-        return confidences_and_disputes(self.editor.analysis, self.state, known)
+        return confidences_and_disputes(self.editor.analysis, self.state, known, self._experience)
 
     def alternatives(self, position: int) -> list[Alternative]:
         if not self.has_probabilities:
             return []
-        return self.editor.alternatives(self.state, position, ALTERNATIVES)
+        ranked = self.editor.alternatives(self.state, position, ALTERNATIVES)
+        return [Alternative(node, p * trust(self._experience)) for node, p in ranked]
 
     def k_best(self, k: int) -> list[ScoredTree]:
         if not self.has_probabilities:
             return []
-        return self.editor.analysis.k_best(k, self.state.prefix, self.state.pins)
-
-
-def editor_for(model: str, state: State) -> Editor:
-    return Editor(analyse(model, state.tokens), analyse(model, state.tokens, state.draft))
+        ranked = self.editor.analysis.k_best(k, self.state.prefix, self.state.pins)
+        return [ScoredTree(tree, p * trust(self._experience)) for tree, p in ranked]
 
 
 def same_tree(first: dict[str, object], second: dict[str, object]) -> bool:

@@ -21,9 +21,6 @@ from parser_core.online.snapshots import unpack_learner
 
 BUILT_IN = {"english": "English (bundled)", "": "No parser"}
 
-DRAFT_BONUS = 15.0
-"""In nats: enough that a re-parse keeps an imported node unless a correction tells against it."""
-
 # The two charts take some 25 kB a span, so this is some hundreds of megabytes at most.
 _MAX_CACHED_SPANS = 15_000
 _MAX_CACHED_SENTENCES = 64
@@ -71,11 +68,10 @@ def _loaded(key: str) -> Model:
     return model
 
 
-def analyse(model: str, tokens: Sequence[str], draft: Sequence[Constituent] = ()) -> Analysis:
+def analyse(model: str, tokens: Sequence[str]) -> Analysis:
     """Kept between requests, so that a correction finds its sentence's charts already filled."""
-    key = model, tuple(tokens), tuple(draft)
-    scores = dict.fromkeys(draft, DRAFT_BONUS)
-    analysis = _analyses.get(key) or model_named(model).analyse(tokens, span_scores=scores)
+    key = model, tuple(tokens)
+    analysis = _analyses.get(key) or model_named(model).analyse(tokens)
     with _lock:
         is_new, _analyses[key] = key not in _analyses, analysis
         _analyses.move_to_end(key)

@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 
 from ippann.accounts.models import User
+from ippann.annotation.actions import BY_KIND
 from ippann.annotation.models import Action
 from ippann.annotation.opening import open_annotation
 from ippann.annotation.services import take_over
@@ -26,33 +27,10 @@ _ORIGINS = {
     "cut": "made this sentence by a split or a merge",
     "review": "began to adjudicate",
 }
-_DEEDS = {
+_DEEDS = {kind: command.deed for kind, command in BY_KIND.items()} | {
     "adopt": "took up the confirmed tree",
-    "change_empty": "changed an empty element",
-    "choose": "took a whole tree",
-    "coindex": "co-indexed two nodes",
-    "comment": "commented",
-    "confirm": "confirmed the tree",
-    "correct": "corrected a node",
-    "decorate": "decorated a node",
-    "delete": "deleted a phrase",
-    "delete_empty": "deleted an empty element",
-    "insert": "inserted a phrase",
-    "insert_empty": "inserted an empty element",
-    "lock": "locked or unlocked a subtree",
-    "merge": "merged it with the next sentence",
-    "orphan": "settled an orphan",
-    "prediction": "switched prediction",
-    "redo": "redid an edit",
     "restore": "restored an earlier tree",
     "review": "adjudicated",
-    "skip": "skipped it",
-    "span": "set a span",
-    "split": "split the sentence",
-    "tokens": "changed the tokens",
-    "uncut": "undid a split or a merge",
-    "undo": "undid an edit",
-    "validate": "validated part of the tree",
 }
 _LABELLING = ("correct", "span", "insert", "decorate")
 
@@ -98,7 +76,7 @@ def state_before(action: Action) -> State | None:
 def restore(sentence: Sentence, user: User, pk: int) -> Work:
     """Into the user's own annotation. It becomes the sentence's tree when they confirm it."""
     action = get_object_or_404(visible(sentence, user), pk=pk)
-    work = open_annotation(sentence, user, continuous=True)
+    work = open_annotation(sentence, user, discontinuous=True)
     if action.annotation.user != user:
         reviewing(work)
     state = replace(state_after(action), predict=work.state.predict)

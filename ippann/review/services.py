@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 
 from ippann.accounts.models import User
 from ippann.annotation import services, settling
+from ippann.annotation.actions.sentence import Confirm
 from ippann.annotation.models import Annotation
 from ippann.annotation.opening import as_draft, open_annotation, start_annotation
 from ippann.annotation.work import Work
@@ -19,6 +20,7 @@ from ippann.rest import ConflictError
 from ippann.teams.access import ANNOTATOR, role_in
 from parser_core import InputError
 from parser_core.editing.state import State
+from parser_core.editing.warnings import dangling_indices
 from parser_core.review.differences import Comparison
 
 MAX_COMMENT = 2000
@@ -47,7 +49,10 @@ def case_of(sentence: Sentence) -> Case:
 def adjudicate(
     sentence: Sentence, user: User, stamp: str, choices: Sequence[int], confirm: bool
 ) -> Work:
-    """The mixture becomes the reviewer's own annotation, with the agreed part pinned."""
+    """The mixture becomes the reviewer's own annotation, with the agreed part pinned.
+
+    It is left unconfirmed if it has an index that links to nothing.
+    """
     settling.lock(sentence)
     case = case_of(sentence)
     if stamp != case.stamp:
@@ -55,12 +60,18 @@ def adjudicate(
     if len(choices) != (count := len(case.comparison.differences)):
         raise InputError(f"Choose a side for each of the {count} differences.")
     entry, agreed = case.comparison.merge(choices)
-    state = as_draft(State.of(entry), sentence.project, True, set(agreed))
+    state = as_draft(State.of(entry), set(agreed))
     work = reviewing(start_annotation(sentence, user, state, "review"))
     notice = "These are the sides that you chose. What both annotators had is pinned."
+    if dangling := dangling_indices(state):
+        numbers = ", ".join(map(str, dangling))
+        notice = (
+            f"Not confirmed yet: with these sides, the index {numbers} links to nothing. "
+            "Link it or remove it, and confirm."
+        )
     taken = [case.names[side] for side in choices]
     work = services.take_over(work, "review", state, notice, taken=taken)
-    return services.act(work, "confirm", work.latest.version) if confirm else work
+    return services.act(work, Confirm(), work.latest.version) if confirm and not dangling else work
 
 
 def reviewing(work: Work) -> Work:
@@ -88,7 +99,7 @@ def send_back(sentence: Sentence, by: User, names: Sequence[str], comment: str) 
     for name in dict.fromkeys(names or possible):
         if role_in(sentence.project, possible[name]) not in ANNOTATOR.and_higher:
             raise InputError(f"{name} no longer annotates in this project.")
-        work = open_annotation(sentence, possible[name])
+        work = open_annotation(sentence, possible[name], discontinuous=True)
         work.annotation.returned, work.annotation.reviewing = f"{by.username}: {comment}", False
         work.annotation.save(update_fields=["returned", "reviewing"])
         services.remark(work, "return", by=by.username, comment=comment)

@@ -24,6 +24,7 @@ from ippann.teams.access import (
     sentence_for,
 )
 from parser_core import InputError
+from parser_core.formats.continuity import make_continuous
 from parser_core.formats.drawings import marked_svg
 from parser_core.formats.entry import Entry
 from parser_core.review.differences import Comparison
@@ -62,11 +63,11 @@ def review(request: HttpRequest, pk: int) -> HttpResponse:
         sides = [int(choice) for choice in choices if choice in ("0", "1")]
         stamp, confirm = given.get("stamp", ""), "edit" not in given
         try:
-            services.adjudicate(sentence, signed_in(request), stamp, sides, confirm)
+            work = services.adjudicate(sentence, signed_in(request), stamp, sides, confirm)
         except InputError as error:
             messages.error(request, str(error))
             return redirect("review", pk)
-        return redirect("next_dispute", pk) if confirm else redirect(sentence)
+        return redirect("next_dispute", pk) if work.latest.kind == "confirm" else redirect(sentence)
     context = {
         "project": sentence.project,
         "sentence": sentence,
@@ -123,8 +124,12 @@ def history(request: HttpRequest, pk: int) -> HttpResponse:
     if ids := ids_in(request.GET, "action"):
         action = get_object_or_404(actions, pk=ids[0])
         state = log.state_after(action)
-        change = Comparison((log.state_before(action) or state).entry, state.entry)
-        context |= {"chosen": log.describe(action), "drawing": pictures.whole(change, 1, False)}
+        if state.discontinuous:
+            drawing = marked_svg(state.discontinuous, {})
+        else:
+            earlier = make_continuous((log.state_before(action) or state).entry)
+            drawing = pictures.whole(Comparison(earlier, state.entry), 1, False)
+        context |= {"chosen": log.describe(action), "drawing": drawing}
     elif stored := sentence.confirmed or sentence.source:
         context["drawing"] = marked_svg(Entry.from_json(stored), {})
     return render(request, "review/history.html", context)

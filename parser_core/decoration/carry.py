@@ -20,9 +20,12 @@ _LIKENESSES = [
 ]
 
 
-def heirs(old: Nodes, new: Nodes) -> dict[int, int]:
-    """For each old node, the new one with the same span, or else the same label and one edge."""
-    found: dict[int, int] = {}
+def heirs(old: Nodes, new: Nodes, known: Mapping[int, int] | None = None) -> dict[int, int]:
+    """For each old node, the new one with the same span, or else the same label and one edge.
+
+    `known` has those that the edit itself settles; one that it maps to -1 has no heir.
+    """
+    found = dict(known or {})
     for likeness in _LIKENESSES:
         taken, free = set(found.values()), defaultdict[object, deque[int]](deque)
         for at, node in enumerate(new):
@@ -31,7 +34,7 @@ def heirs(old: Nodes, new: Nodes) -> dict[int, int]:
         for at, node in enumerate(old):
             if at not in found and free[likeness(node)]:
                 found[at] = free[likeness(node)].popleft()
-    return found
+    return {at: heir for at, heir in found.items() if heir >= 0}
 
 
 def carry(
@@ -47,7 +50,7 @@ def carry(
         matters = has_content(mark) or _extras(mark).get("id", NOTHING) in linked - {NOTHING}
         if at not in heir:
             orphans += [Orphan(old[at], mark)] if matters else []
-        elif matters or old[at].is_tag or old[at] == new[heir[at]]:
+        elif matters or mark.extras or old[at].is_tag or old[at] == new[heir[at]]:
             marks[heir[at]] = mark
     for orphan in decoration.orphans:
         for at, node in enumerate(new):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from enum import Enum
 from typing import Any
 
 from parser_core.decoration import empties as empty_elements
@@ -17,7 +18,7 @@ from parser_core.decoration.suffixes import (
     with_functions,
     with_index,
 )
-from parser_core.editing.state import Edit, State, node_at
+from parser_core.editing.state import Edit, State, Target, node_at
 from parser_core.errors import InputError
 from parser_core.formats.dialects import INDEXED_LABELS
 from parser_core.formats.entry import copy_of
@@ -26,24 +27,39 @@ from parser_core.trees import check_prefix, check_tokens
 
 _ABOUT_THE_SENTENCE = ("ID", "VERSION", "META")
 
-Target = dict[str, int]
-"""`{"position": n}` for a node, or `{"empty": n}` for an empty element."""
+
+class Keep(Enum):
+    """The default of an argument for which None means "remove it"."""
+
+    KEEP = 0
 
 
-def decorate(state: State, position: int, **given: Any) -> Edit:
-    """Set any of a node's `functions`, `index`, `gap`, `lemma` and `comment`."""
+KEEP = Keep.KEEP
+
+
+def decorate(
+    state: State,
+    position: int,
+    functions: list[str] | None = None,
+    index: int | Keep | None = KEEP,
+    gap: int | Keep | None = KEEP,
+    lemma: str | None = None,
+    comment: str | None = None,
+) -> Edit:
+    """Set any of these on a node. An empty lemma removes it."""
     node, mark = node_at(state, position), state.decoration.marks[position]
-    suffix, lemma = mark.suffix, given.get("lemma", mark.lemma) or None
-    if given.get("functions", function_tags(suffix)) != function_tags(suffix):
-        suffix = with_functions(suffix, given["functions"])
-    for name, sign in (("index", "-"), ("gap", "=")):
-        if name in given and given[name] != index_with_sign(suffix, sign):
-            suffix = with_index(suffix, given[name], sign)
+    suffix, lemma = mark.suffix, (mark.lemma if lemma is None else lemma) or None
+    if functions is not None and functions != function_tags(suffix):
+        suffix = with_functions(suffix, functions)
+    for number, sign in ((index, "-"), (gap, "=")):
+        if number is not KEEP and number != index_with_sign(suffix, sign):
+            suffix = with_index(suffix, number, sign)
     if lemma and not node.is_tag:
         raise InputError("Only a word has a lemma. Select its tag.")
     if lemma:
         check_tokens([lemma])
-    mark = Mark(suffix, lemma, given.get("comment", mark.comment), mark.extras, settled=True)
+    comment = mark.comment if comment is None else comment
+    mark = Mark(suffix, lemma, comment, mark.extras, settled=True)
     return Edit(_with_mark(state, position, mark), position)
 
 
@@ -93,22 +109,23 @@ def coindex(state: State, first: Target, second: Target) -> Edit:
     """Give both one index: that of a node if it has one, or else a new one."""
     if first == second:
         raise InputError("A link needs two ends. Choose another node.")
-    targets = sorted((first, second), key=lambda target: "empty" in target)
+    targets = sorted((first, second), key=lambda target: target.is_empty)
     held = [_index_of(state, target) for target in targets]
     # A trace's old index stays with its old antecedent; an operator's is the one to share.
-    if "empty" in targets[1] and "empty" not in targets[0] and held[1] in node_indices(state):
+    if targets[1].is_empty and not targets[0].is_empty and held[1] in node_indices(state):
         held[1] = None
     index = next((one for one in held if one is not None), max(all_indices(state), default=0) + 1)
     on_label = INDEXED_LABELS in state.decoration.frame.style
-    for target in targets:
-        if "empty" in target:
-            empties, at = list(state.decoration.empties), target["empty"]
+    for at, is_empty in targets:
+        if is_empty:
+            empties = list(state.decoration.empties)
             subtree = empty_elements.indexed(empties[at].node, index, on_label)
             empties[at] = empties[at]._replace(node=subtree)
             state = _with(state, empties=tuple(empties))
         else:
-            state = decorate(state, target["position"], index=index).state
-    return Edit(state, first.get("position", second.get("position", 0)), empty=first.get("empty"))
+            state = decorate(state, at, index=index).state
+    focus = 0 if targets[0].is_empty else targets[0].at
+    return Edit(state, focus, empty=first.at if first.is_empty else None)
 
 
 def settle_orphan(state: State, orphan: int, position: int | None = None) -> Edit:
@@ -167,13 +184,13 @@ def all_indices(state: State) -> list[int]:
 
 
 def _index_of(state: State, target: Target) -> int | None:
-    if "empty" in target:
-        node = _empty_at(state, target["empty"]).node
+    if target.is_empty:
+        node = _empty_at(state, target.at).node
         if node.label in (*_ABOUT_THE_SENTENCE, "CODE"):
             raise InputError(f"{node.label} is a note, so it takes no index.")
         return empty_elements.index_of(node)
-    node_at(state, target["position"])
-    return index_with_sign(state.decoration.marks[target["position"]].suffix, "-")
+    node_at(state, target.at)
+    return index_with_sign(state.decoration.marks[target.at].suffix, "-")
 
 
 def _empty_at(state: State, empty: int) -> Empty:

@@ -10,6 +10,8 @@ from parser_core.editing.state import State
 from parser_core.trees import Constituent, crosses
 
 UNLIKELY, SURE = 0.05, 0.85
+FEWEST_TREES = 200
+"""A parser that has seen fewer is sure of things only because it has met nothing else."""
 
 
 class Dispute(NamedTuple):
@@ -19,22 +21,28 @@ class Dispute(NamedTuple):
     rival: Constituent | None
 
 
+def trust(trees: float) -> float:
+    """The most that a parser may claim after so many trees: Laplace's rule of succession."""
+    return 1.0 if trees >= FEWEST_TREES else (trees + 1) / (trees + 2)
+
+
 def confidences_and_disputes(
-    analysis: Analysis, state: State, known: Container[str]
+    analysis: Analysis, state: State, known: Container[str], trees: float
 ) -> tuple[list[float], list[Dispute]]:
     """Both from one outside pass. A label that the model never saw is no ground for dispute."""
     nodes, asked = state.nodes, (state.prefix, state.pins)
-    rivals = (
-        [n for n in analysis.best(*asked).constituents if n not in nodes] if state.draft else []
-    )
+    draft = state.draft if trees >= FEWEST_TREES else ()
+    rivals = [n for n in analysis.best(*asked).constituents if n not in nodes] if draft else []
     confidences = analysis.confidences((*nodes, *rivals), *asked)
     sure = [node for node, p in zip(rivals, confidences[len(nodes) :], strict=True) if p >= SURE]
     disputes = [
         Dispute(at, next((rival for rival in sure if _competes(rival, node)), None))
         for at, node in enumerate(nodes)
-        if confidences[at] < UNLIKELY and node in state.draft and node.label in known
+        if confidences[at] < UNLIKELY and node in draft and node.label in known
     ]
-    return confidences[: len(nodes)], disputes
+    own = {*state.prefix, *(node for lock in state.locks for node in lock.constituents)}
+    tempered = zip(nodes, confidences, strict=False)
+    return [p if node in own else p * trust(trees) for node, p in tempered], disputes
 
 
 def _competes(a: Constituent, b: Constituent) -> bool:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from parser_core.analysis import Alternative, Analysis
 from parser_core.constraints import Constraint, Lock, Pin, check_constraints, fits, pin_of
 from parser_core.decoration.carry import carry, heirs
-from parser_core.editing.graft import graft
+from parser_core.editing.graft import Graft, graft
 from parser_core.editing.state import Edit, Nodes, State, node_at
 from parser_core.errors import ConstraintError
 from parser_core.trees import (
@@ -17,6 +17,7 @@ from parser_core.trees import (
     Span,
     check_prefix,
     check_span,
+    contains,
     crosses,
     next_start,
     subtree_at,
@@ -41,15 +42,19 @@ class _Change:
 
 @dataclass(frozen=True)
 class Editor:
-    """`proposer` completes trees. It may favour a draft; `analysis` is the model's own view."""
+    """The gestures on one sentence. An imported node stays unless one makes it impossible."""
 
     analysis: Analysis
-    proposer: Analysis
 
     def correct(self, state: State, position: int, node: Constituent) -> Edit:
         """Say that `node` is what stands at `position` in reading order."""
-        node_at(state, position)
-        return self._apply(state, _Change(position, (node,), (pin_of(node),), removed=position))
+        old = node_at(state, position)
+        if node == old:
+            return self.validate(state, position)
+        below = subtree_at(state.nodes, position)
+        is_raised = node in below and (node.is_tag or node.span != old.span)
+        reused = position + below.index(node) if is_raised else None
+        return self._apply(state, _Change(position, (node,), (pin_of(node),), position, reused))
 
     def insert(self, state: State, position: int, label: str) -> Edit:
         """Put a new parent over one node."""
@@ -94,7 +99,7 @@ class Editor:
         self._check_locks(state, prefix, (pin,))
         comes_next = next_start(prefix) == start and not crosses(nodes[cut].span, span)
         old_label = old.label if old and not old.is_tag else None
-        if label is None and not state.predict:
+        if label is None and not state.reparses:
             label = old_label
         if label is None and comes_next:
             options = self.analysis.alternatives(prefix, state.locks)
@@ -103,6 +108,8 @@ class Editor:
             label = self.analysis.best_subtree(start, end, None, prefix, state.locks)[0].label
 
         new = (Constituent(label, start, end),)
+        if replaces is not None and old == new[0]:
+            return self.validate(state, replaces)
         if comes_next:
             return self._apply(state, _Change(cut, new, (pin,), replaces))
         moved = old and old_label and old.span != span and nodes.count(old) == 1
@@ -143,6 +150,32 @@ class Editor:
         lost = [pin for pin in state.corrections if pin not in chosen.corrections]
         return Edit(chosen, min(same, len(nodes) - 1), self._notices(lost, ()))
 
+    def parse_afresh(self, state: State, position: int = 0) -> Edit:
+        """Let the parser redo what is not validated, from `position` on, imported or not."""
+        node_at(state, position)
+        state = replace(state, validated=max(state.validated, position), draft=())
+        nodes = self.analysis.best(state.prefix, state.pins).constituents
+        heir = heirs(state.nodes, nodes, {at: at for at in range(state.validated)})
+        decoration = carry(state.decoration, state.nodes, nodes, heir)
+        notices = ("The parser would change nothing.",) if nodes == state.nodes else ()
+        focus = min(state.validated, len(nodes) - 1)
+        return Edit(replace(state, nodes=nodes, decoration=decoration), focus, notices)
+
+    def retag(self, state: State, start: int, end: int) -> State:
+        """Predict the tags of some tokens, and leave all else as it is."""
+
+        def is_open(node: Constituent | Pin) -> bool:
+            return node.is_tag and start <= node.start < end
+
+        fixed = [pin_of(node) for node in state.nodes if not is_open(node)]
+        tags = {n.start: n for n in self.analysis.best(pins=fixed).constituents if n.is_tag}
+        return replace(
+            state,
+            nodes=tuple(tags[node.start] if is_open(node) else node for node in state.nodes),
+            corrections=tuple(pin for pin in state.corrections if not is_open(pin)),
+            held=tuple(node for node in state.held if not is_open(node)),
+        )
+
     def alternatives(self, state: State, position: int, limit: int) -> list[Alternative]:
         """What could stand at `position`. Later work is no obstacle, since it would give way."""
         node_at(state, position)
@@ -179,15 +212,12 @@ class Editor:
         state = replace(state, validated=len(prefix), corrections=tuple(corrections), held=held)
 
         dropped: Nodes = ()
-        if state.predict:
-            nodes = self.proposer.best(prefix, state.pins).constituents
+        known = {at: at for at in range(cut)}
+        if state.reparses:
+            nodes = self.analysis.best(prefix, state.pins).constituents
         else:
-            rest = (
-                node
-                for at, node in enumerate(nodes[cut:], cut)
-                if node.is_tag or at not in (change.removed, change.reused)
-            )
-            nodes, dropped = graft(prefix, change.floating, rest)
+            nodes, stayed, dropped = self._graft(state, change)
+            known |= stayed
             # Each correction must still hold, or it would spring back with the prediction.
             gone = [pin for pin in corrections if not fits(pin, nodes, ())]
             state = replace(
@@ -200,13 +230,41 @@ class Editor:
         focus = cut
         if change.floating:
             focus = next(at for at, node in enumerate(nodes) if change.asked[0].matches(node))
-        heir = heirs(state.nodes, nodes)
-        if change.removed is not None and change.reused is not None:
-            heir.pop(change.removed, None)  # a deleted node has none, however like it another is
+        if change.removed is not None and old:
+            # A deleted node has no heir, however like it another is.
+            is_replaced = change.reused is None and old[0].is_tag == nodes[focus].is_tag
+            known[change.removed] = focus if is_replaced else -1
+        if change.reused is not None:
+            known[change.reused] = len(prefix) - 1
+        if state.reparses and change.reused is None and _persists(old, nodes):
+            del known[change.removed or 0]
+        heir = heirs(state.nodes, nodes, known)
         decoration = carry(state.decoration, state.nodes, nodes, heir)
         return Edit(
             replace(state, nodes=nodes, decoration=decoration), focus, self._notices(lost, dropped)
         )
+
+    def _graft(self, state: State, change: _Change) -> Graft:
+        """With prediction on, the parser may put phrases where the change has broken some."""
+        rest = {
+            at: node
+            for at, node in enumerate(state.nodes[change.cut :], change.cut)
+            if node.is_tag or at not in (change.removed, change.reused)
+        }
+        prefix = state.nodes[: change.cut] + change.following
+        plain = graft(prefix, change.floating, rest)
+        if not (state.predict and plain.dropped):
+            return plain
+        spans = {node.span for node in plain.nodes if not node.is_tag}
+        proposal = self.analysis.best(prefix, map(pin_of, plain.nodes)).constituents
+        repairs = tuple(
+            node
+            for node in proposal
+            if not (node.is_tag or node.span in spans)
+            and any(contains(broken.span, node.span) for broken in plain.dropped)
+            and fits(pin_of(node), prefix, (*state.corrections, *state.locks))
+        )
+        return graft(prefix, change.floating + repairs, rest)
 
     def _check_locks(self, state: State, prefix: Nodes, pins: Sequence[Constraint]) -> None:
         for lock in state.locks:
@@ -229,6 +287,11 @@ class Editor:
         words = self.analysis.tokens[span[0] : span[1]]
         shown = words if len(words) <= 6 else (*words[:3], "…", *words[-2:])
         return f"{label or 'the phrase'} “{' '.join(shown)}”"
+
+
+def _persists(replaced: Nodes, nodes: Nodes) -> bool:
+    """Whether the parser has put the node back, as under a parent that was missing."""
+    return any(node in nodes for node in replaced)
 
 
 def _overlap(a: Span, b: Span) -> bool:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from parser_core.constraints import Constraint, Lock, Pin, pin_of
 from parser_core.decoration.layers import Decoration, join, separate
 from parser_core.errors import ConstraintError
+from parser_core.formats.continuity import make_continuous
 from parser_core.formats.entry import Entry
 from parser_core.trees import Constituent, Tree
 
@@ -20,7 +21,8 @@ class State:
 
     Going back to an earlier node shortens the prefix, so work done beyond it is kept as pins:
     `corrections` are what the annotator asked for, and `held` what they had merely validated.
-    `draft` is the imported tree, which a re-parse favours.
+    `draft` is the imported tree: while there is one, no edit re-parses. `discontinuous` is the
+    tree with its crossing branches, which stands in place of `nodes` until it is made continuous.
     """
 
     tokens: tuple[str, ...]
@@ -32,11 +34,17 @@ class State:
     locks: tuple[Lock, ...] = ()
     predict: bool = True
     draft: Nodes = ()
+    discontinuous: Entry | None = None
 
     @classmethod
     def of(cls, entry: Entry) -> State:
-        tree, decoration = separate(entry)
-        return cls(tree.tokens, tree.constituents, decoration)
+        tree, decoration = separate(make_continuous(entry))
+        crossing = entry if entry.discontinuous else None
+        return cls(tree.tokens, tree.constituents, decoration, discontinuous=crossing)
+
+    @property
+    def reparses(self) -> bool:
+        return self.predict and not self.draft
 
     @property
     def tree(self) -> Tree:
@@ -44,7 +52,7 @@ class State:
 
     @property
     def entry(self) -> Entry:
-        return join(self.tree, self.decoration)
+        return self.discontinuous or join(self.tree, self.decoration)
 
     @property
     def prefix(self) -> Nodes:
@@ -65,6 +73,7 @@ class State:
             "held": self.held,
             "locks": [lock.constituents for lock in self.locks],
             "predict": self.predict,
+            **({"discontinuous": self.discontinuous.to_json()} if self.discontinuous else {}),
         }
 
     @classmethod
@@ -79,7 +88,15 @@ class State:
             held=nodes_from_json(data["held"]),
             locks=tuple(Lock(nodes_from_json(rows)) for rows in data["locks"]),
             predict=data["predict"],
+            discontinuous=Entry.from_json(kept) if (kept := data.get("discontinuous")) else None,
         )
+
+
+class Target(NamedTuple):
+    """A node's position, or an empty element's number."""
+
+    at: int
+    is_empty: bool = False
 
 
 class Edit(NamedTuple):

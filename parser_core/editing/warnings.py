@@ -34,15 +34,17 @@ def warnings(state: State, known: Container[Label]) -> list[str]:
         found.append(f"{_several(count, 'node has', 'nodes have')} only the placeholder “?”.")
     unknown = [label for label in dict.fromkeys(labels_in(state.entry)) if label not in known]
     found += [f"The {_NAMES[kind]} {name} is not in the tag set." for kind, name in unknown]
-    uses = Counter(
-        node_indices(state) + [i for e in decoration.empties for i in indices_in(e.node)]
-    )
-    found += [f"The index {index} links to nothing." for index, n in uses.items() if n == 1]
+    found += [f"The index {index} links to nothing." for index in dangling_indices(state)]
     if count := len(decoration.orphans):
         found.append(f"{_several(count, 'orphan', 'orphans')} will not be exported.")
     if count := sum(empty.displaced for empty in decoration.empties):
         found.append(f"{_several(count, 'empty element has', 'empty elements have')} a new parent.")
     return found
+
+
+def dangling_indices(state: State) -> list[int]:
+    on_empties = [index for empty in state.decoration.empties for index in indices_in(empty.node)]
+    return [index for index, n in Counter(node_indices(state) + on_empties).items() if n == 1]
 
 
 def _several(count: int, one: str, many: str) -> str:

@@ -8,7 +8,7 @@ from parser_core import Constituent, InputError, read_trees, train
 from parser_core.constraints import check_constraints
 from parser_core.editing import decorating, recutting
 from parser_core.editing.gestures import Editor
-from parser_core.editing.state import State
+from parser_core.editing.state import State, Target
 from parser_core.editing.warnings import labels_in, warnings
 from parser_core.evaluation.function_tags import function_accuracy
 from parser_core.learning.function_tags import FunctionTagger
@@ -29,7 +29,7 @@ def shown(state):
 
 def editor_for(model, state):
     analysis = model.analyse(state.tokens)
-    return Editor(analysis, analysis)
+    return Editor(analysis)
 
 
 def test_a_function_tag_follows_its_phrase_when_an_edge_moves(small_model):
@@ -91,7 +91,7 @@ def test_an_empty_element_steps_through_every_place_and_back():
 )
 def test_a_trace_is_written_and_indexed_as_the_file_does(tree, typed, expected):
     edit = decorating.insert_empty(state_of(tree), 4, typed)
-    assert expected in shown(decorating.coindex(edit.state, {"empty": edit.empty}, {"position": 1}))
+    assert expected in shown(decorating.coindex(edit.state, Target(edit.empty, True), Target(1)))
 
 
 @pytest.mark.parametrize("typed", ["NP dog", "(NP", "(A *T*) (B *T*)", ""])

@@ -17,7 +17,7 @@ WORDS = ("She", "watched", "the", "heron", "with", "a", "telescope", ".")
 @pytest.fixture
 def editor(small_model):
     analysis = small_model.analyse(WORDS)
-    return Editor(analysis, analysis)
+    return Editor(analysis)
 
 
 @pytest.fixture

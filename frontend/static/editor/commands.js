@@ -39,7 +39,7 @@ export function obstacle({ state, page }, command) {
   if (command === "delete" && state.empty === null && editing.selected(state).is_tag)
     return "Every word needs a tag. Correct it instead.";
   if (command === "fold" && editing.selected(state).is_tag) return "Only a phrase can be folded.";
-  if (/^(predict|ranked|pick)$/.test(command) && !page.hasModel)
+  if (/^(predict|afresh|ranked|pick)$/.test(command) && !page.hasModel)
     return "This project has no parser to make suggestions.";
   if (/^(ranked|pick)$/.test(command) && !annotation.confidences) {
     return `There are no suggestions for sentences of over ${page.confidenceLimit} tokens.`;
@@ -152,6 +152,7 @@ export function commander(session, screen) {
     lock: (state) => atCursor("lock", { locked: !editing.isLocked(state) }),
     predict: (state) =>
       session.act({ route: "prediction", body: { predict: !state.annotation.predict } }),
+    afresh: () => atCursor("afresh"),
     undo: () => session.act({ route: "undo" }),
     redo: () => session.act({ route: "redo" }),
     skip: () => session.act({ route: "skip" }),

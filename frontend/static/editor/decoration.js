@@ -25,20 +25,46 @@ function matching(names, typed) {
     .sort((a, b) => distance(a) - distance(b));
 }
 
+/** @type {(described: Record<string, string>, text: string) => string} */
+const spelt = (described, text) =>
+  Object.hasOwn(described, text)
+    ? text
+    : (Object.keys(described).find((name) => name.toLowerCase() === text.toLowerCase()) ?? text);
+
 /**
- * `np-sbj` as the label NP with the function tag SBJ, spelt as the tag set has them.
+ * `np-sbj-1=2` as the label NP with a function tag and two indices, spelt as the tag set has them.
  * @type {(typed: string, inventory: Inventory) => Partial<Option>}
  */
 export function withFunctions(typed, inventory) {
-  const [head, ...tags] = typed.split("-");
-  if (!head || !tags.length || tags.includes("")) return {};
-  /** @type {(described: Record<string, string>, text: string) => string} */
-  const spelt = (described, text) =>
-    Object.keys(described).find((name) => name.toLowerCase() === text.toLowerCase()) ?? text;
-  const functions = tags
-    .filter((tag) => !/^\d+$/.test(tag))
-    .map((tag) => spelt(inventory.function, tag));
-  return { label: spelt(inventory.phrase, head), functions, group: WITH_FUNCTIONS };
+  const [head, ...parts] = typed.split(/(?=[-=])/);
+  const isWellFormed = parts.every((part) => /^(-.+|=\d+)$/.test(part));
+  if (!parts.length || /^[-=]/.test(head) || !isWellFormed) return {};
+  /** @param {RegExp} sign */
+  const number = (sign) =>
+    parts.filter((part) => sign.test(part)).map((n) => Number(n.slice(1)))[0];
+  return {
+    label: spelt(inventory.phrase, head),
+    functions: parts
+      .filter((part) => !/^.\d+$/.test(part))
+      .map((part) => spelt(inventory.function, part.slice(1))),
+    index: number(/^-\d+$/),
+    gap: number(/^=\d+$/),
+    group: WITH_FUNCTIONS,
+  };
+}
+
+/**
+ * Enter takes the first option, so that must be what was typed and never a completion of it.
+ * One that differs only in case counts, since the field shows it.
+ * @type {(known: Option[], fresh: Option[], typed: string) => Option[]}
+ */
+export function typedFirst(known, fresh, typed) {
+  const same =
+    known.find(({ label }) => label === typed) ??
+    known.find(({ label }) => label?.toLowerCase() === typed.toLowerCase()) ??
+    fresh[0];
+  const all = [...known, ...fresh];
+  return same ? [same, ...all.filter((option) => option !== same)] : all;
 }
 
 /**
@@ -56,15 +82,16 @@ export function functionOptions({ annotation, cursor, empty }, typed, inventory,
     });
   const others = Object.keys(inventory.function).filter((name) => !own.includes(name));
   const isNew = typed && !closed && ![...own, ...others].includes(typed);
-  return [
+  const known = [
     ...offer("Keep the proposal", proposed ? own : [], () => own),
     ...offer("Remove", own, (name) => own.filter((one) => one !== name)),
     ...offer("Instead of the proposal", proposed ? others : [], (name) => [name]),
     ...offer("Add", others, (name) => [...own, name]),
-    ...offer("As a new function tag", isNew ? [typed] : [], (name) =>
-      proposed ? [name] : [...own, name],
-    ),
   ];
+  const fresh = offer("As a new function tag", isNew ? [typed] : [], (name) =>
+    proposed ? [name] : [...own, name],
+  );
+  return typedFirst(known, fresh, typed);
 }
 
 /** @type {(typed: string, inventory: Inventory) => Option[]} */
@@ -79,8 +106,17 @@ export function emptyOptions(typed, inventory) {
       group: "Used in this project",
       description: inventory.empty[label],
     }));
-  return [
-    ...known,
-    ...(parts.length > 1 ? [{ label: typed, is_tag: false, group: "As typed" }] : []),
-  ];
+  if (parts.length < 2) {
+    // A word alone is no empty element yet, but those with that very word come first.
+    /** @param {{label: string}} option */
+    const hasWord = ({ label }) => Number(label.includes(` ${typed})`));
+    return known.sort((a, b) => hasWord(b) - hasWord(a));
+  }
+  const label = typed.replace(/^[^\s(]+/, (name) =>
+    name
+      .split("-")
+      .map((part, at) => spelt(at ? inventory.function : inventory.phrase, part))
+      .join("-"),
+  );
+  return [{ label, is_tag: false, group: "As typed" }, ...known];
 }

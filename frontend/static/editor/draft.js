@@ -4,6 +4,7 @@ import {
   describe,
   emptyOptions,
   functionOptions,
+  typedFirst,
   WITH_FUNCTIONS,
   withFunctions,
 } from "./decoration.js";
@@ -12,7 +13,7 @@ import { PLACEHOLDER, parentsOf, sameSpan } from "./tree.js";
 
 /**
  * @import {Action, Draft, Inventory, Span, State} from "./types.js"
- * @typedef {{label: string | null, is_tag: boolean, group: string, description?: string, functions?: string[]}} Option
+ * @typedef {{label: string | null, is_tag: boolean, group: string, description?: string, functions?: string[], index?: number, gap?: number}} Option
  *   A null label leaves the choice to the parser.
  */
 
@@ -43,7 +44,7 @@ export function moveEdge(state, edge, to) {
 }
 
 /**
- * The labels that match what was typed, best first, and then the typed text as a new label.
+ * What was typed, and then the labels that match it, best first.
  * @type {(state: State, inventory: Inventory, closed?: boolean) => Option[]}
  */
 export function optionsFor(state, inventory, closed = false) {
@@ -87,9 +88,11 @@ export function optionsFor(state, inventory, closed = false) {
         is_tag,
         group: is_tag ? "Tags" : "Phrases",
         description: describe(described, label),
+        // Typing a phrase's own label, and no more, says that it has no function tags.
+        ...(inPlace && typed && !is_tag && label === node.label ? { functions: [] } : {}),
       }));
   });
-  // The kind that holds the closest match comes first, so that Enter takes what was typed.
+  // The kind that holds the closest match comes first.
   const best = [...known].sort((a, b) => closeness(a.label) - closeness(b.label))[0];
   known.sort((a, b) => Number(b.group === best.group) - Number(a.group === best.group));
 
@@ -103,25 +106,44 @@ export function optionsFor(state, inventory, closed = false) {
     }))
     .filter((option) => !closed || option.group === WITH_FUNCTIONS);
   const mayLeave = !typed && !inPlace && draft.kind !== "insert";
-  return [...(mayLeave ? [{ label: null, is_tag: false, group: "" }] : []), ...known, ...fresh];
+  const unlabelled = mayLeave ? [{ label: null, is_tag: false, group: "" }] : [];
+  return [...unlabelled, ...typedFirst(known, fresh, typed)];
+}
+
+/**
+ * The label as it will stand once this option is taken, with what the node keeps.
+ * @type {(state: State, option: Option) => string}
+ */
+export function outcome(state, { label, is_tag, functions, index, gap }) {
+  const { draft, annotation, cursor } = state;
+  if (!label || draft?.kind === "function" || draft?.kind === "empty") return label ?? "";
+  const inherits = draft?.kind === "correct" && is_tag === selected(state).is_tag;
+  const own = inherits ? annotation.marks[cursor] : undefined;
+  const tags = functions ?? (own?.proposed ? [] : own?.functions) ?? [];
+  const [link, gapping] = [index ?? own?.index ?? null, gap ?? own?.gap ?? null];
+  return (
+    [label, ...tags, ...(link === null ? [] : [link])].join("-") +
+    (gapping === null ? "" : `=${gapping}`)
+  );
 }
 
 /** @type {(state: State, draft: Draft, option: Option) => Action} */
-export function actionFor(state, { kind, start, end }, { label, is_tag, functions }) {
+export function actionFor(state, { kind, start, end }, { label, is_tag, functions, index, gap }) {
   const { cursor: position, annotation, empty } = state;
+  const suffix = { functions, index, gap };
   if (kind === "function" && empty !== null)
     return { route: "empties/change", body: { empty, functions } };
   if (kind === "function") return { route: "decoration", body: { position, functions } };
   if (kind === "empty") return { route: "empties/insert", body: { position, text: label } };
-  if (kind === "insert") return { route: "insert", body: { position, label, functions } };
-  if (kind === "new") return { route: "span", body: { start, end, label, functions } };
+  if (kind === "insert") return { route: "insert", body: { position, label, ...suffix } };
+  if (kind === "new") return { route: "span", body: { start, end, label, ...suffix } };
   const parent = annotation.constituents[parentsOf(annotation.constituents)[position]];
   const underSameParent = start === selected(state).start && end <= (parent?.end ?? end);
   if (label !== null && (is_tag || underSameParent)) {
     return {
       route: "corrections",
-      body: { position, label, start, end: is_tag ? start + 1 : end, is_tag, functions },
+      body: { position, label, start, end: is_tag ? start + 1 : end, is_tag, ...suffix },
     };
   }
-  return { route: "span", body: { start, end, label, functions, replaces: position } };
+  return { route: "span", body: { start, end, label, ...suffix, replaces: position } };
 }

@@ -95,6 +95,12 @@ export const BINDINGS = {
       button: "Prediction on",
       help: "Switch prediction on or off",
     },
+    {
+      command: "afresh",
+      keys: ["A"],
+      button: "Parse afresh",
+      help: "Let the parser redo the rest from this node on, imported nodes too",
+    },
     { command: "fold", keys: ["F"], button: "Fold", help: "Fold or unfold the phrase" },
     {
       command: "foldAround",

@@ -1,7 +1,8 @@
 /** The label picker: a text field with autocomplete, and buttons for the edges of the span. */
 
+import { WITH_FUNCTIONS } from "./decoration.js";
 import { datum, find, html, set } from "./dom.js";
-import { actionFor, hasEdges, moveEdge, optionsFor, revise } from "./draft.js";
+import { actionFor, hasEdges, moveEdge, optionsFor, outcome, revise } from "./draft.js";
 import { update } from "./panel.js";
 import { cancel } from "./state.js";
 
@@ -55,6 +56,7 @@ export class Picker {
     else if (name === "↑")
       this.session.show(revise(state, { active: (state.draft.active + count - 1) % count }));
     else if (name === "Enter") this.#choose(state.draft.active);
+    else if (name === "Tab" && state.draft.query) this.#complete(state.draft.query);
     else if (name === "Escape") this.session.show(cancel(state));
     else return false;
     return true;
@@ -71,7 +73,8 @@ export class Picker {
   }
 
   draw() {
-    const { draft, annotation } = this.session.state;
+    const { state } = this.session;
+    const { draft, annotation } = state;
     const picker = find("#picker");
     const wasOpen = !picker.hidden;
     picker.hidden = !draft;
@@ -87,10 +90,14 @@ export class Picker {
     find("#description").textContent = options[draft.active]?.description ?? "";
     find("#first-word").textContent = annotation.tokens[draft.start];
     find("#last-word").textContent = annotation.tokens[draft.end - 1];
-    const unlabelled = annotation.predict
-      ? "Let the parser pick the label"
-      : "Change only the words";
-    const rows = options.flatMap(({ label, group, description = "", functions = [] }, at, all) => [
+    const unlabelled =
+      annotation.predict && !annotation.imported
+        ? "Let the parser pick the label"
+        : "Change only the words";
+    const active = options[draft.active];
+    find("#completion").textContent =
+      draft.query && active?.label ? `↵ ${outcome(state, active)}` : "";
+    const rows = options.flatMap(({ label, group, description = "" }, at, all) => [
       ...(group === (all[at - 1]?.group ?? "")
         ? []
         : [html("small", { class: "muted", role: "presentation" }, group)]),
@@ -105,7 +112,8 @@ export class Picker {
         },
         label === null
           ? unlabelled
-          : [label, ...(draft.kind === "function" ? [] : functions)].join("-"),
+          : label +
+              (all[at].group === WITH_FUNCTIONS ? outcome(state, all[at]).slice(label.length) : ""),
       ),
     ]);
     set(this.#input, { "aria-activedescendant": `option-${draft.active}` });
@@ -118,6 +126,12 @@ export class Picker {
   #nudge(edge, by) {
     const { state } = this.session;
     if (state.draft) this.session.show(moveEdge(state, edge, state.draft[edge] + by));
+  }
+
+  /** @param {string} typed */
+  #complete(typed) {
+    const longer = this.#options.find(({ label }) => label && label.length > typed.length);
+    if (longer?.label) this.session.show(revise(this.session.state, { query: longer.label }));
   }
 
   /** @param {number} index */

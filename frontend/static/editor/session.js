@@ -93,9 +93,10 @@ export class Session {
       this.notice = outcome.conflict ? CONFLICT : outcome.refusal;
       this.#typedAhead = [];
     }
-    const { sentence } = this.state.annotation;
-    if (sentence !== this.page.annotation.sentence) {
-      location.replace(this.page.here.replace(/\d+\/$/, `${sentence}/`)); // it was split or merged
+    const { sentence, discontinuous } = this.state.annotation;
+    // It was split or merged, or has its crossing branches back.
+    if (sentence !== this.page.annotation.sentence || discontinuous) {
+      location.replace(this.page.here.replace(/\d+\/$/, `${sentence}/`));
       return true;
     }
     this.saving = false;

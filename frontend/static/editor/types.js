@@ -45,6 +45,8 @@
  * @property {number[]} kept
  * @property {number[]} locked
  * @property {boolean} predict
+ * @property {boolean} imported
+ * @property {boolean} discontinuous
  * @property {boolean} can_undo
  * @property {boolean} can_redo
  * @property {string[]} notices

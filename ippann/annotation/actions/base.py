@@ -1,0 +1,119 @@
+"""What every action has in common."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, ClassVar, get_type_hints
+
+from rest_framework.serializers import Field
+
+from ippann.annotation.models import Action
+from ippann.annotation.serializers import ActionSerializer
+from ippann.annotation.work import Work
+from ippann.projects import tag_sets
+from ippann.projects.function_taggers import tagger_for
+from parser_core.editing import decorating
+from parser_core.editing.state import Edit, Target
+from parser_core.editing.warnings import labels_in
+from parser_core.trees import Constituent
+
+BY_KIND: dict[str, type[Command]] = {}
+
+
+@dataclass(frozen=True)
+class Command:
+    """An action that is asked for, where an `Action` is the row that logs it.
+
+    Each field is `Annotated` with the serializer field that reads it from a request, and the
+    docstring describes the route. A class with no `route` is used only by the server.
+    """
+
+    kind: ClassVar[str]
+    route: ClassVar[str] = ""
+    deed: ClassVar[str]
+    """How the history tells it, after the user's name."""
+    schema_name: ClassVar[str] = "Action"
+    needs_continuous: ClassVar[bool] = True
+    cuts_sentences: ClassVar[bool] = False
+
+    def __init_subclass__(cls) -> None:
+        if "kind" in vars(cls):
+            BY_KIND[cls.kind] = cls
+
+    @classmethod
+    @cache
+    def serializer(cls) -> type[ActionSerializer]:
+        fields = {
+            name: field
+            for name, hint in get_type_hints(cls, include_extras=True).items()
+            for field in getattr(hint, "__metadata__", ())
+            if isinstance(field, Field)
+        }
+        if not fields:
+            return ActionSerializer
+        return _serializer(cls.schema_name, fields)
+
+    def meant(self, work: Work) -> Command:
+        """The command that it comes to, as things stand."""
+        return self
+
+    def plan(self, work: Work) -> Action:
+        """The row to log. By default the tree stays as it is."""
+        return unchanged(work)
+
+    def carry_out(self, work: Work) -> None:
+        """What it does besides, in the transaction that logs it."""
+
+    def arguments(self) -> dict[str, Any]:
+        given = vars(self).items()
+        return {name: _plain(value) for name, value in given if value is not decorating.KEEP}
+
+
+@dataclass(frozen=True)
+class TreeEdit(Command, ABC):
+    """A command that leads to a new state, which undo can take back."""
+
+    @abstractmethod
+    def edit(self, work: Work) -> Edit: ...
+
+    def plan(self, work: Work) -> Action:
+        state, focus, notices, empty = self.edit(work)
+        project = work.sentence.project
+        if project.closed:  # what the parser brings in is only warned of
+            given = vars(self)
+            typed = {given.get("label"), *(given.get("functions") or ())}
+            new = set(labels_in(state.entry)) - set(labels_in(work.state.entry))
+            tag_sets.check(project, (key for key in new if key[1] in typed))
+        if not state.draft and (state.predict or (project.predict and not project.model)):
+            state = decorating.settle(state, min(focus, state.validated))
+            state = decorating.propose_functions(state, tagger_for(project))
+        return Action(
+            state=state.to_json(),
+            focus=focus,
+            focus_empty=empty,
+            notices=list(notices),
+            head=work.latest.version + 1,
+            previous=work.head.version,
+        )
+
+
+def unchanged(work: Work) -> Action:
+    return Action(head=work.latest.head, redo=work.latest.redo, focus=work.latest.focus)
+
+
+_SERIALIZERS: dict[str, type[ActionSerializer]] = {}
+
+
+def _serializer(name: str, fields: dict[str, Any]) -> type[ActionSerializer]:
+    """Commands with one name in the OpenAPI schema must share one class."""
+    return _SERIALIZERS.setdefault(name, type(f"{name}Serializer", (ActionSerializer,), fields))
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, Target):
+        return {"empty" if value.is_empty else "position": value.at}
+    if isinstance(value, Constituent):
+        return value._asdict()
+    return [*map(_plain, value)] if isinstance(value, list) else value

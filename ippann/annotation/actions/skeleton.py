@@ -1,0 +1,230 @@
+"""Actions on brackets, labels and tags."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Annotated
+
+from rest_framework import serializers as fields
+
+from ippann.annotation import serializers as s
+from ippann.annotation.actions.base import TreeEdit
+from ippann.annotation.work import Work
+from ippann.projects import tag_sets
+from parser_core import Constituent, InputError
+from parser_core.decoration.suffixes import function_tags, index_with_sign
+from parser_core.editing import decorating
+from parser_core.editing.decorating import KEEP
+from parser_core.editing.state import Edit
+from parser_core.trees import category
+
+_IMPORTED = (
+    "Imported nodes still stay: the parser only fills in where an edit breaks a phrase. "
+    "To let it redo the rest, parse afresh (A)."
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Labelling(TreeEdit):
+    """A label may come with what is written after it, so that `NP-SBJ-1` is one step."""
+
+    functions: s.Functions = None
+    index: s.LinkIndex = KEEP
+    gap: s.LinkIndex = KEEP
+
+    def _category(self, work: Work, label: str) -> str:
+        """`NP-SBJ` is an `NP` where the project has that label, and not the longer one."""
+        if (head := category(label)) == label:
+            return label
+        known = tag_sets.keys(work.sentence.project)
+        return head if ("phrase", head) in known and ("phrase", label) not in known else label
+
+    def _decorated(self, done: Edit, label: str | None) -> Edit:
+        node, (functions, index, gap) = (
+            done.state.nodes[done.focus],
+            (self.functions, self.index, self.gap),
+        )
+        if label and not node.is_tag and category(label) != label:
+            suffix = label.removeprefix(node.label)
+            functions = [*function_tags(suffix), *(functions or ())]
+            index, gap = index_with_sign(suffix, "-") or index, index_with_sign(suffix, "=") or gap
+        if (functions, index, gap) == (None, KEEP, KEEP):
+            return done
+        return done._replace(
+            state=decorating.decorate(done.state, done.focus, functions, index, gap).state
+        )
+
+
+@dataclass(frozen=True)
+class Correct(_Labelling):
+    """Say what stands at a position."""
+
+    kind = "correct"
+    route = "corrections"
+    deed = "corrected a node"
+    schema_name = "Correction"
+
+    position: s.Index
+    label: s.Label
+    start: s.Index
+    end: s.Index
+    is_tag: Annotated[bool, fields.BooleanField(default=False)] = False
+
+    def edit(self, work: Work) -> Edit:
+        label = self.label if self.is_tag else self._category(work, self.label)
+        node = Constituent(label, self.start, self.end, self.is_tag)
+        return self._decorated(work.editor.correct(work.state, self.position, node), self.label)
+
+
+@dataclass(frozen=True)
+class SetSpan(_Labelling):
+    """Make some words a phrase."""
+
+    kind = "span"
+    route = "span"
+    deed = "set a span"
+    schema_name = "Span"
+
+    start: s.Index
+    end: s.Index
+    label: Annotated[
+        str | None,
+        s.label_field(allow_null=True, default=None, help_text="Null lets the parser pick."),
+    ] = None
+    replaces: Annotated[
+        int | None, s.index_field(allow_null=True, default=None, help_text="A position.")
+    ] = None
+
+    def edit(self, work: Work) -> Edit:
+        label = self.label and self._category(work, self.label)
+        done = work.editor.set_span(work.state, self.start, self.end, label, self.replaces)
+        return self._decorated(done, self.label)
+
+
+@dataclass(frozen=True)
+class Insert(_Labelling):
+    """Put a new parent over a node."""
+
+    kind = "insert"
+    route = "insert"
+    deed = "inserted a phrase"
+    schema_name = "Insertion"
+
+    position: s.Index
+    label: s.Label
+
+    def edit(self, work: Work) -> Edit:
+        done = work.editor.insert(work.state, self.position, self._category(work, self.label))
+        return self._decorated(done, self.label)
+
+
+@dataclass(frozen=True)
+class Delete(TreeEdit):
+    """Remove a phrase, keeping its first child."""
+
+    kind = "delete"
+    route = "delete"
+    deed = "deleted a phrase"
+    schema_name = "AtNode"
+
+    position: s.Index
+
+    def edit(self, work: Work) -> Edit:
+        return work.editor.delete(work.state, self.position)
+
+
+@dataclass(frozen=True)
+class Validate(TreeEdit):
+    """Accept the tree as far as a node."""
+
+    kind = "validate"
+    route = "validate"
+    deed = "validated part of the tree"
+    schema_name = "AtNode"
+
+    position: s.Index
+
+    def edit(self, work: Work) -> Edit:
+        return work.editor.validate(work.state, self.position)
+
+
+@dataclass(frozen=True)
+class SetLock(TreeEdit):
+    """Lock or unlock a subtree."""
+
+    kind = "lock"
+    route = "lock"
+    deed = "locked or unlocked a subtree"
+    schema_name = "Lock"
+
+    position: s.Index
+    locked: Annotated[bool, fields.BooleanField()]
+
+    def edit(self, work: Work) -> Edit:
+        return work.editor.set_lock(work.state, self.position, self.locked)
+
+
+@dataclass(frozen=True)
+class Choose(TreeEdit):
+    """Take a whole tree."""
+
+    kind = "choose"
+    route = "choose"
+    deed = "took a whole tree"
+    schema_name = "Choice"
+
+    constituents: s.Constituents
+
+    def edit(self, work: Work) -> Edit:
+        return work.editor.choose(work.state, self.constituents)
+
+
+@dataclass(frozen=True)
+class SetPrediction(TreeEdit):
+    """Switch re-parsing on or off."""
+
+    kind = "prediction"
+    route = "prediction"
+    deed = "switched prediction"
+    schema_name = "Prediction"
+
+    predict: Annotated[bool, fields.BooleanField()]
+
+    def edit(self, work: Work) -> Edit:
+        if self.predict:
+            _require_parser(work)
+        notices = (_IMPORTED,) if self.predict and work.state.draft else ()
+        return Edit(replace(work.state, predict=self.predict), work.latest.focus, notices)
+
+
+@dataclass(frozen=True)
+class ParseAfresh(TreeEdit):
+    """Let the parser redo all that is not validated, from a position on."""
+
+    kind = "afresh"
+    route = "afresh"
+    deed = "had the rest parsed afresh"
+    schema_name = "Afresh"
+
+    position: Annotated[int, s.index_field(default=0)] = 0
+
+    def edit(self, work: Work) -> Edit:
+        _require_parser(work)
+        return work.editor.parse_afresh(work.state, self.position)
+
+
+@dataclass(frozen=True)
+class MakeContinuous(TreeEdit):
+    """Take the continuous form of a tree with crossing branches."""
+
+    kind = "continuous"
+    deed = "made the tree continuous"
+    needs_continuous = False
+
+    def edit(self, work: Work) -> Edit:
+        return Edit(replace(work.state, discontinuous=None), 0)
+
+
+def _require_parser(work: Work) -> None:
+    if not work.sentence.project.model:
+        raise InputError("This project has no parser, so there is nothing to predict with.")
