@@ -7,8 +7,8 @@ from datetime import timedelta
 from pathlib import Path
 
 import frontend
-from ippann import deployment
-from ippann.data_folder import data_folder, stored_secret
+from ippann.configuration import deployment
+from ippann.configuration.data_folder import data_folder, stored_secret
 
 DATA_DIR = data_folder()
 FRONTEND_DIR = Path(frontend.__file__).parent
@@ -59,9 +59,9 @@ INSTALLED_APPS = [
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
-    "ippann.middleware.content_security_policy",
-    "ippann.turns.taking_turns",
-    "ippann.middleware.Refusals",
+    "ippann.web.middleware.content_security_policy",
+    "ippann.web.request_queue.queue_editing",
+    "ippann.web.middleware.Refusals",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -83,7 +83,8 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "ippann.teams.access.context",
-            ]
+            ],
+            "libraries": {"numbers": "ippann.web.number_filters"},
         },
     }
 ]
@@ -141,11 +142,11 @@ REST_FRAMEWORK = {
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "ippann.rest.FirstRenderer",
-    "DEFAULT_PAGINATION_CLASS": "ippann.rest.Pagination",
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "ippann.web.rest.FirstRenderer",
+    "DEFAULT_PAGINATION_CLASS": "ippann.web.rest.Pagination",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "URL_FORMAT_OVERRIDE": None,
-    "EXCEPTION_HANDLER": "ippann.rest.exception_handler",
+    "EXCEPTION_HANDLER": "ippann.web.rest.exception_handler",
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "ippann",

@@ -6,43 +6,46 @@ from drf_spectacular.views import SpectacularJSONAPIView
 
 from ippann.accounts import views as accounts
 from ippann.annotation import api as annotation_api
-from ippann.annotation import views as annotation
 from ippann.campaigns import api as campaigns_api
 from ippann.campaigns import views as campaigns
 from ippann.dashboard import api as dashboard_api
 from ippann.dashboard import views as dashboard
-from ippann.health import healthz
-from ippann.jobs import api as jobs_api
-from ippann.jobs import views as jobs
+from ippann.editor import views as editor
+from ippann.home import api as home_api
+from ippann.home import documents
+from ippann.home import views as home
+from ippann.home.health import healthz
+from ippann.home.setup import setup
+from ippann.job_control import api as jobs_api
+from ippann.job_control import views as jobs
 from ippann.learning import api as learning_api
 from ippann.learning import views as learning
-from ippann.projects import api as projects_api
-from ippann.projects import managing
-from ippann.projects import views as projects
 from ippann.review import api as review_api
 from ippann.review import views as review
 from ippann.search import api as search_api
 from ippann.search import views as search
+from ippann.tag_sets import api as tag_sets_api
+from ippann.tag_sets import views as tag_sets
 from ippann.teams import api as teams_api
 from ippann.teams import views as teams
+from ippann.transfer import api as transfer_api
+from ippann.transfer import views as transfer
 
 api: list[URLPattern | URLResolver] = [
     path("schema/", SpectacularJSONAPIView.as_view()),
-    path("projects/", projects_api.Projects.as_view()),
-    path("projects/<slug:slug>/", projects_api.ProjectDetail.as_view()),
-    path("projects/<slug:slug>/documents/", projects_api.Documents.as_view()),
-    path("projects/<slug:slug>/restore/", projects_api.RestoreProject.as_view()),
-    path("projects/<slug:slug>/documents/<int:pk>/", projects_api.DocumentDetail.as_view()),
-    path(
-        "projects/<slug:slug>/documents/<int:pk>/restore/", projects_api.RestoreDocument.as_view()
-    ),
+    path("projects/", home_api.Projects.as_view()),
+    path("projects/<slug:slug>/", home_api.ProjectDetail.as_view()),
+    path("projects/<slug:slug>/documents/", transfer_api.Documents.as_view()),
+    path("projects/<slug:slug>/restore/", home_api.RestoreProject.as_view()),
+    path("projects/<slug:slug>/documents/<int:pk>/", home_api.DocumentDetail.as_view()),
+    path("projects/<slug:slug>/documents/<int:pk>/restore/", home_api.RestoreDocument.as_view()),
     path("projects/<slug:slug>/members/", teams_api.Members.as_view()),
     path("projects/<slug:slug>/invitations/", teams_api.Invitations.as_view()),
     path("projects/<slug:slug>/invitations/<int:pk>/", teams_api.InvitationDetail.as_view()),
-    path("projects/<slug:slug>/sentences/", projects_api.Sentences.as_view()),
-    path("projects/<slug:slug>/export/", projects_api.Export.as_view(), name="export"),
-    path("projects/<slug:slug>/export/notes/", projects_api.ExportNotes.as_view()),
-    path("projects/<slug:slug>/tag-set/", projects_api.TagSet.as_view()),
+    path("projects/<slug:slug>/sentences/", home_api.Sentences.as_view()),
+    path("projects/<slug:slug>/export/", transfer_api.Export.as_view(), name="export"),
+    path("projects/<slug:slug>/export/notes/", transfer_api.ExportNotes.as_view()),
+    path("projects/<slug:slug>/tag-set/", tag_sets_api.TagSet.as_view()),
     path("projects/<slug:slug>/models/", learning_api.Versions.as_view()),
     path(
         "projects/<slug:slug>/models/<slug:key>/",
@@ -67,11 +70,11 @@ api: list[URLPattern | URLResolver] = [
 ]
 
 urlpatterns = [
-    path("", projects.project_list, name="projects"),
-    path("sample/", projects.add_sample, name="sample"),
-    path("projects/<slug:slug>/", projects.project_detail, name="project"),
-    path("projects/<slug:slug>/export/", projects.export, name="export_page"),
-    path("projects/<slug:slug>/tag-set/", projects.tag_set, name="tag_set"),
+    path("", home.project_list, name="projects"),
+    path("sample/", home.add_sample, name="sample"),
+    path("projects/<slug:slug>/", home.project_detail, name="project"),
+    path("projects/<slug:slug>/export/", transfer.export, name="export_page"),
+    path("projects/<slug:slug>/tag-set/", tag_sets.tag_set, name="tag_set"),
     path("projects/<slug:slug>/parser/", learning.parser, name="parser"),
     path("projects/<slug:slug>/parser/compare/", learning.compare, name="compare"),
     path("projects/<slug:slug>/parser/grammar/", learning.grammar, name="grammar"),
@@ -82,7 +85,7 @@ urlpatterns = [
     ),
     path("jobs/<int:pk>/cancel/", jobs.cancel, name="cancel_job"),
     path("projects/<slug:slug>/next/", campaigns.next_sentence, name="next"),
-    path("sentences/<int:pk>/", annotation.editor, name="editor"),
+    path("sentences/<int:pk>/", editor.editor, name="editor"),
     path("sentences/<int:pk>/history/", review.history, name="history"),
     path("sentences/<int:pk>/review/", review.review, name="review"),
     path("sentences/<int:pk>/review/next/", review.next_dispute, name="next_dispute"),
@@ -91,16 +94,16 @@ urlpatterns = [
     path("projects/<slug:slug>/agreement/", review.agreement, name="agreement"),
     path("projects/<slug:slug>/search/", search.search, name="search"),
     path("projects/<slug:slug>/consistency/", search.consistency, name="consistency"),
-    path("projects/<slug:slug>/documents/", managing.documents, name="documents"),
-    path("projects/<slug:slug>/delete/", managing.delete_project, name="delete_project"),
-    path("projects/<slug:slug>/restore/", managing.restore_project, name="restore_project"),
+    path("projects/<slug:slug>/documents/", documents.documents, name="documents"),
+    path("projects/<slug:slug>/delete/", documents.delete_project, name="delete_project"),
+    path("projects/<slug:slug>/restore/", documents.restore_project, name="restore_project"),
     path("projects/<slug:slug>/team/", teams.team, name="team"),
     path("join/<str:secret>/", teams.join, name="join"),
     path("account/", accounts.account, name="account"),
     path("users/", accounts.users, name="users"),
     path("reset/", accounts.Forgotten.as_view(), name="forgotten"),
     path("reset/<uidb64>/<token>/", accounts.Reset.as_view(), name="password_reset_confirm"),
-    path("setup/<str:token>/", accounts.setup, name="setup"),
+    path("setup/<str:token>/", setup, name="setup"),
     path("login/", accounts.Login.as_view(), name="login"),
     path("logout/", LogoutView.as_view(), name="logout"),
     path("healthz", healthz),

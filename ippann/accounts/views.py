@@ -5,9 +5,8 @@ from typing import Any
 from axes.utils import reset as forget_failures
 from django.conf import settings
 from django.contrib import messages
-from django.contrib.auth import login, update_session_auth_hash
+from django.contrib.auth import update_session_auth_hash
 from django.contrib.auth import views as auth
-from django.contrib.auth.decorators import login_not_required
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -18,8 +17,6 @@ from ippann.accounts import forms, services
 from ippann.accounts.current import link_to, signed_in
 from ippann.accounts.models import User
 from ippann.accounts.tokens import api_token
-from ippann.projects.services import create_sample
-from parser_core import InputError
 
 
 class Login(auth.LoginView):
@@ -55,23 +52,6 @@ class Reset(auth.PasswordResetConfirmView):
     def form_valid(self, form: Any) -> HttpResponse:
         forget_failures(username=form.user.username)
         return super().form_valid(form)
-
-
-@login_not_required
-def setup(request: HttpRequest, token: str) -> HttpResponse:
-    if not services.setup_is_open(token):
-        return render(request, "accounts/setup_closed.html", status=403)
-    form = forms.SetupForm(request.POST or None)
-    if form.is_valid():
-        given = form.cleaned_data
-        try:
-            user = services.create_administrator(given["username"], given["password1"])
-        except InputError as error:
-            form.add_error(None, str(error))
-        else:
-            login(request, user, services.BACKEND)
-            return redirect(create_sample(user) if given["sample"] else "projects")
-    return render(request, "accounts/setup.html", {"form": form})
 
 
 @never_cache

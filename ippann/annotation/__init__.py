@@ -1,1 +1,1 @@
-"""Each annotator's work on a sentence: the action log, the editor page and its API."""
+"""Each annotator's work on a sentence: the action log and the editor's API."""

@@ -6,22 +6,24 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
-from ippann.annotation.work import Work
-from ippann.projects import tag_sets
+from ippann.annotation.working_copy import WorkingCopy
+from ippann.tag_sets import services as tag_sets
 from parser_core import Alternative, Constituent
-from parser_core.decoration.layers import Empty, Mark, Orphan
-from parser_core.decoration.suffixes import function_tags, index_with_sign, indices_in, indices_of
-from parser_core.editing.state import State
-from parser_core.editing.warnings import warnings
-from parser_core.formats.bracket_writer import one_line
-from parser_core.formats.drawings import is_right_to_left
-from parser_core.formats.entry import descendants
-from parser_core.formats.report import Report
-from parser_core.formats.writing import write
+from parser_core.decoration import (
+    Empty,
+    Mark,
+    Orphan,
+    function_tags,
+    index_with_sign,
+    indices_in,
+    indices_of,
+)
+from parser_core.editing import State, warnings
+from parser_core.formats import Report, descendants, is_right_to_left, one_line, write
 from parser_core.trees import subtree_at
 
 
-def describe(work: Work, focus: int | None = None) -> dict[str, Any]:
+def describe(work: WorkingCopy, focus: int | None = None) -> dict[str, Any]:
     state, nodes, decoration = work.state, work.state.nodes, work.state.decoration
     focus = min(work.latest.focus if focus is None else focus, len(nodes) - 1)
     kept = [

@@ -11,17 +11,16 @@ from ippann.accounts.current import signed_in
 from ippann.annotation import answers, services
 from ippann.annotation import serializers as s
 from ippann.annotation.actions import BY_KIND, Command
-from ippann.annotation.opening import open_annotation, resumed
-from ippann.annotation.work import Work
+from ippann.annotation.first_proposal import open_annotation, resumed
+from ippann.annotation.working_copy import WorkingCopy
+from ippann.parsers.model_cache import prepare
 from ippann.projects import selectors
-from ippann.projects.parsers import prepare
-from ippann.rest import ProblemSerializer, download
 from ippann.teams.access import ANNOTATOR, sentence_for
-from parser_core.formats.report import Report
-from parser_core.formats.writing import FORMATS, write
+from ippann.web.rest import ProblemSerializer, download
+from parser_core.formats import FORMATS, Report, write
 
 
-def _open(request: Request, pk: int) -> Work:
+def _open(request: Request, pk: int) -> WorkingCopy:
     """Reading follows a sentence that was split or merged, whereas an action on it is stale."""
     sentence = selectors.current(sentence_for(request, pk, ANNOTATOR))
     return open_annotation(sentence, signed_in(request))

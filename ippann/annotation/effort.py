@@ -16,8 +16,8 @@ from django.db import transaction
 
 from ippann.annotation.models import TAKEN_OVER, Action, Annotation, Effort, Mistake
 from ippann.projects.models import Kind, Origin
-from parser_core.editing.state import Nodes, nodes_from_json
-from parser_core.evaluation.effort import edit_distance, first_difference
+from parser_core.editing import Nodes, nodes_from_json
+from parser_core.evaluation import edit_distance, first_difference
 
 if TYPE_CHECKING:
     from ippann.jobs.running import Run

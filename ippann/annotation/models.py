@@ -3,9 +3,9 @@ from __future__ import annotations
 from django.conf import settings
 from django.db import models
 
-from ippann.fields import ExactJSON
 from ippann.projects.models import Project, Sentence
-from parser_core.editing.state import State
+from ippann.web.fields import ExactJSON
+from parser_core.editing import State
 
 TAKEN_OVER = ("adopt", "restore", "review")
 """The actions that put a whole tree from elsewhere in place of the user's own."""

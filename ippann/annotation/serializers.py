@@ -6,11 +6,10 @@ from typing import Annotated, Any
 
 from rest_framework import serializers as fields
 
-from ippann.rest import Payload
-from parser_core.analysis import MAX_TOKENS
-from parser_core.editing.decorating import Keep
-from parser_core.editing.state import Target
-from parser_core.formats.writing import FORMATS
+from ippann.web.rest import Payload
+from parser_core.chart import MAX_TOKENS
+from parser_core.editing import Keep, Target
+from parser_core.formats import FORMATS
 from parser_core.trees import MAX_LABEL_LENGTH, Constituent
 
 MAX_CONSTITUENTS = 5000

@@ -8,19 +8,19 @@ from django.db import transaction
 from django.utils import timezone
 
 from ippann.accounts.models import User
-from ippann.annotation import settling
+from ippann.annotation import confirmation
 from ippann.annotation.actions import BY_KIND, Command
 from ippann.annotation.actions.base import unchanged
 from ippann.annotation.actions.skeleton import MakeContinuous
+from ippann.annotation.first_proposal import DiscontinuousError, as_draft, open_annotation
 from ippann.annotation.models import Action, Annotation
-from ippann.annotation.opening import DiscontinuousError, as_draft, open_annotation
-from ippann.annotation.work import Work
+from ippann.annotation.working_copy import WorkingCopy
 from ippann.projects import selectors
 from ippann.projects.models import Document, Sentence
-from ippann.rest import ConflictError
+from ippann.web.rest import ConflictError
 from parser_core import InputError
-from parser_core.editing.state import State
-from parser_core.formats.entry import Entry
+from parser_core.editing import State
+from parser_core.formats import Entry
 
 
 class StaleVersionError(ConflictError):
@@ -30,7 +30,7 @@ class StaleVersionError(ConflictError):
         )
 
 
-def act(work: Work, command: Command, version: int, request_id: str = "") -> Work:
+def act(work: WorkingCopy, command: Command, version: int, request_id: str = "") -> WorkingCopy:
     """Do one action on the annotation as it was at `version`.
 
     Sending an action again under the same `request_id`, after losing the answer, does no harm.
@@ -46,27 +46,29 @@ def act(work: Work, command: Command, version: int, request_id: str = "") -> Wor
     return _append(work, action, command) or _repeated(work, version, request_id)
 
 
-def make_continuous(sentence: Sentence, user: User) -> Work:
+def make_continuous(sentence: Sentence, user: User) -> WorkingCopy:
     """As an edit, so that undo brings the crossing branches back."""
     work = open_annotation(sentence, user, discontinuous=True)
     return act(work, MakeContinuous(), work.latest.version) if work.state.discontinuous else work
 
 
-def take_over(work: Work, kind: str, state: State, notice: str, **arguments: Any) -> Work:
+def take_over(
+    work: WorkingCopy, kind: str, state: State, notice: str, **arguments: Any
+) -> WorkingCopy:
     """Put a whole tree in place of the annotation's own, as an edit that can be undone."""
     action = Action(kind=kind, arguments=arguments, state=state.to_json(), notices=[notice])
     action.head, action.previous = work.latest.version + 1, work.head.version
     return _surely(_append(work, action))
 
 
-def remark(work: Work, kind: str, **arguments: Any) -> Work:
+def remark(work: WorkingCopy, kind: str, **arguments: Any) -> WorkingCopy:
     """Log something that leaves the tree as it is."""
     action = unchanged(work)
     action.kind, action.arguments = kind, arguments
     return _surely(_append(work, action))
 
 
-def caught_up(work: Work) -> Work:
+def caught_up(work: WorkingCopy) -> WorkingCopy:
     """With the tree that someone has confirmed since, unless that would hide unconfirmed edits."""
     sentence, latest = work.sentence, work.latest
     is_idle = latest.kind in ("confirm", "adopt") or not latest.head
@@ -82,12 +84,14 @@ def caught_up(work: Work) -> Work:
 
 
 @transaction.atomic
-def _append(work: Work, action: Action, command: Command | None = None) -> Work | None:
+def _append(
+    work: WorkingCopy, action: Action, command: Command | None = None
+) -> WorkingCopy | None:
     """None if another action has taken that version."""
     sentence, annotation, kind = work.sentence, work.annotation, action.kind
     if _cuts(action):  # they renumber the document's sentences
         Document.objects.select_for_update(no_key=True).get(pk=sentence.document_id)
-    settling.lock(sentence)
+    confirmation.lock(sentence)
     action.annotation, action.version = annotation, work.latest.version + 1
     model = "" if kind == "confirm" else work.model
     claim = Annotation.objects.filter(pk=annotation.pk, version=work.latest.version)
@@ -95,7 +99,7 @@ def _append(work: Work, action: Action, command: Command | None = None) -> Work 
         version=action.version, model=model, touched_at=timezone.now()
     ):
         return None
-    if obstacle := settling.obstacle(sentence, annotation.user):
+    if obstacle := confirmation.obstacle(sentence, annotation.user):
         raise InputError(obstacle)
     # A confirmation is answered from the charts at hand, though it lets go of their version.
     annotation.model, annotation.version = work.model, action.version
@@ -104,18 +108,18 @@ def _append(work: Work, action: Action, command: Command | None = None) -> Work 
         command.carry_out(work)
     if _cuts(action):
         return _current(action)
-    head = work.head if action.head == work.head.version else Work.after(action).head
-    settling.follow(Work(annotation, action, head))
-    return Work(annotation, action, head)  # a new one, since the first remembers what it saw
+    head = work.head if action.head == work.head.version else WorkingCopy.after(action).head
+    confirmation.follow(WorkingCopy(annotation, action, head))
+    return WorkingCopy(annotation, action, head)  # a new one, since the first remembers what it saw
 
 
-def _surely(work: Work | None) -> Work:
+def _surely(work: WorkingCopy | None) -> WorkingCopy:
     if not work:
         raise StaleVersionError
     return work
 
 
-def _repeated(work: Work, version: int, request_id: str) -> Work:
+def _repeated(work: WorkingCopy, version: int, request_id: str) -> WorkingCopy:
     latest = work.annotation.actions.latest("version")
     if not request_id or (latest.version, latest.request_id) != (version + 1, request_id):
         raise StaleVersionError
@@ -123,9 +127,9 @@ def _repeated(work: Work, version: int, request_id: str) -> Work:
     return _current(latest)
 
 
-def _current(latest: Action) -> Work:
+def _current(latest: Action) -> WorkingCopy:
     if not _cuts(latest):
-        return Work.after(latest)
+        return WorkingCopy.after(latest)
     latest.annotation.sentence.refresh_from_db()
     return open_annotation(
         selectors.current(latest.annotation.sentence), latest.annotation.user, discontinuous=True

@@ -14,7 +14,7 @@ from time import perf_counter
 from ippann.benchmark.local_server import Client, new_token, serving
 from ippann.benchmark.parsing import peak_megabytes
 from ippann.cli import main
-from parser_core.formats.files import sources
+from parser_core.formats import sources
 
 
 def benchmark(treebank: Path, times: int) -> None:

@@ -15,14 +15,12 @@ import numpy as np
 from ippann.cli.progress import counter, progress
 from ippann.cli.treebanks import required_trees
 from parser_core import InputError, Tree
-from parser_core.estimation.counting import ChartCounter
-from parser_core.estimation.examples import crossing, example_of
-from parser_core.formats.pcfg_text import parse_pcfg
-from parser_core.grammar.written import probabilities_of
 from parser_core.grammars import PCFG, Example, Schedule, random_grammar, reestimate, sample
-from parser_core.language.perplexity import perplexities
+from parser_core.grammars.estimation import ChartCounter, crossing, example_of
+from parser_core.grammars.language import perplexities
+from parser_core.model import WrittenModel
+from parser_core.pcfg import parse_pcfg, probabilities_of
 from parser_core.trees import Span
-from parser_core.written_model import WrittenModel
 
 PALINDROMES = """
 S -> A C [0.4] | B D [0.4] | A A [0.1] | B B [0.1]

@@ -85,17 +85,17 @@ def _report(requests: Sequence[Request], errors: int) -> None:
 
 
 def _audit(team: Team) -> dict[str, float]:
-    """A tree that was learnt twice would leave more in the counts than the lessons account for."""
+    """A tree that was learnt twice would leave more in the counts than the examples account for."""
     from ippann.annotation.models import Action
     from ippann.learning import treebank, versions
     from ippann.projects.models import Project
 
     project = Project.objects.get(slug=SLUG)
     learner, live = versions.learner_of(project), project.parsers.get(key=project.model)
-    base = versions.lessons_of_base(live.base or live.key)
-    now, before = (sum(one.weight for one in own.values()) for own in (learner.lessons, base))
+    base = versions.examples_of_base(live.base or live.key)
+    now, before = (sum(one.weight for one in own.values()) for own in (learner.examples, base))
     stamps = treebank.stamps(treebank.confirmed(project).exclude(held_out=True))
-    learnt = {key: lesson.stamp for key, lesson in learner.lessons.items()}
+    learnt = {key: example.stamp for key, example in learner.examples.items()}
     return {
         "acknowledged": len(team.acknowledged),
         "lost": len(

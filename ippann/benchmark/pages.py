@@ -20,12 +20,9 @@ from django.utils import timezone
 from ippann.benchmark.local_server import use_database
 from ippann.cli.progress import say
 from parser_core import InputError
-from parser_core.decoration.layers import skeleton
-from parser_core.formats.entry import Entry
-from parser_core.formats.files import sources
-from parser_core.formats.reading import Options, read
-from parser_core.formats.report import Report
-from parser_core.review.agreement import tally
+from parser_core.decoration import skeleton
+from parser_core.formats import Entry, Options, Report, read, sources
+from parser_core.review import tally
 
 PAGES = (
     *("", "?page=999999", "?status=new", "dashboard/", "documents/", "review/", "agreement/"),
@@ -75,8 +72,8 @@ def _time(client: Client, path: str) -> dict[str, float]:
 def _fill(size: int, entries: Sequence[Entry], users: Sequence[Any]) -> str:
     """Half the sentences are confirmed, each with an effort, and a tenth of those were paired."""
     from ippann.annotation.models import Annotation, Effort, Mistake
+    from ippann.home.services import create_project
     from ippann.projects.models import Kind, Sentence, Status
-    from ippann.projects.services import create_project
     from ippann.review.models import Pairing
 
     project, now = create_project(users[0], f"size {size}", "english"), timezone.now()

@@ -13,12 +13,11 @@ from time import perf_counter, process_time
 
 import numpy as np
 
+from ippann.benchmark.nltk_peer import viterbi_parser
 from ippann.cli.progress import progress
-from parser_core import Constituent, Model, Tree, load_model
-from parser_core.evaluation import effort
-from parser_core.evaluation.nltk_peer import viterbi_parser
-from parser_core.grammar.counts import Settings
-from parser_core.model import estimate
+from parser_core import Constituent, Model, Tree, evaluation, load_model
+from parser_core.model import encoder_of, estimate, grammar_of
+from parser_core.pcfg import Settings
 
 RUNS = 3
 
@@ -30,10 +29,10 @@ def percentiles(seconds: Sequence[float]) -> dict[str, float]:
 
 def accuracy_and_speed(model: Model, trees: Sequence[Tree], prune: bool) -> dict[str, float]:
     """Speed is from tokens to tree, the median of three runs, with the kernels compiled."""
-    efforts = [effort.simulate(model.analyse(t.tokens, prune=prune), t) for t in trees]
-    runs = 1 if model._encoder else RUNS
+    efforts = [evaluation.simulate(model.analyse(t.tokens, prune=prune), t) for t in trees]
+    runs = 1 if encoder_of(model) else RUNS
     seconds = float(np.median([_parse_time(model, trees, prune) for _ in range(runs)]))
-    return effort.rates(efforts) | {"sentences_per_second": len(trees) / seconds}
+    return evaluation.rates(efforts) | {"sentences_per_second": len(trees) / seconds}
 
 
 def reparse_times(model: Model, trees: Sequence[Tree]) -> dict[str, float]:
@@ -49,7 +48,7 @@ def reparse_times(model: Model, trees: Sequence[Tree]) -> dict[str, float]:
             seconds.append(perf_counter() - began)
             return tree
 
-        list(effort.corrections(analysis.best(), gold, timed))
+        list(evaluation.corrections(analysis.best(), gold, timed))
 
     for gold in trees:
         annotate(gold)
@@ -64,7 +63,7 @@ def against_nltk(treebank: Sequence[Tree], trees: Sequence[Tree]) -> dict[str, f
     model = estimate(treebank, Settings(horizontal=1, vertical=2, back_off=0))
     theirs, gap = 0.0, 0.0
     for tree in progress(trees, "NLTK"):
-        parser = viterbi_parser(model._grammar, tree.tokens)
+        parser = viterbi_parser(grammar_of(model), tree.tokens)
         began = process_time()
         (found,) = parser.parse(tree.tokens)
         theirs += process_time() - began

@@ -15,9 +15,8 @@ from ippann.benchmark.requests import request_times
 from ippann.cli.cores import on_every_core
 from ippann.cli.progress import say
 from ippann.cli.treebanks import required_trees
-from parser_core import Model, Tree, train
-from parser_core.analysis import MAX_TOKENS
-from parser_core.evaluation import confidence
+from parser_core import Model, Tree, evaluation, train
+from parser_core.chart import MAX_TOKENS
 
 _Figures = Iterator[tuple[str, dict[str, float]]]
 
@@ -51,10 +50,10 @@ def _measure(
     peaks = sum(parsing.peak_megabytes(process) for process in processes if process)
     yield "training", {"trees": len(treebank), "seconds": perf_counter() - began, "peak_mb": peaks}
 
-    def guidance(tree: Tree) -> confidence.Guidance:
-        return confidence.guidance(model.analyse(tree.tokens), tree)
+    def guidance(tree: Tree) -> evaluation.Guidance:
+        return evaluation.guidance(model.analyse(tree.tokens), tree)
 
-    yield "confidence", confidence.summarise(list(on_every_core(model, guidance, trees)))
+    yield "confidence", evaluation.guidance_rates(list(on_every_core(model, guidance, trees)))
     if hasattr(os, "sched_setaffinity"):  # child processes inherit it
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     yield "pruned", parsing.accuracy_and_speed(model, trees, prune=True)

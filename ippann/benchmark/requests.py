@@ -11,7 +11,7 @@ from ippann.benchmark.local_server import Client, new_token, serving
 from ippann.benchmark.parsing import percentiles
 from ippann.cli.progress import progress
 from parser_core import Constituent, Tree
-from parser_core.evaluation.effort import corrections
+from parser_core.evaluation import corrections
 
 
 def request_times(trees: Sequence[Tree], data: Path) -> dict[str, dict[str, float]]:

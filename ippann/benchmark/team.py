@@ -13,7 +13,7 @@ from uuid import uuid4
 
 from ippann.benchmark.local_server import Client
 from parser_core import Constituent, Tree
-from parser_core.evaluation.effort import corrections
+from parser_core.evaluation import corrections
 
 PACE = 2.0
 

@@ -8,15 +8,15 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from ippann.accounts.current import signed_in
-from ippann.campaigns import handing_out, services
+from ippann.campaigns import assignment, services
 from ippann.campaigns.models import Campaign
-from ippann.projects.forms import MAX_ID
-from ippann.rest import Payload
 from ippann.teams.access import (
     ANNOTATOR,
     MANAGER,
     project_for,
 )
+from ippann.web.ids import MAX_ID
+from ippann.web.rest import Payload
 
 
 class CampaignSerializer(serializers.ModelSerializer[Campaign]):
@@ -66,8 +66,8 @@ class Next(APIView):
         after = NextQuery.read(request.data).get("after")
         anchor = project.sentences.filter(pk=after).first() if after else None
         try:
-            offer = handing_out.hand_out(project, signed_in(request), anchor)
-        except handing_out.CampaignEndedError as news:
+            offer = assignment.hand_out(project, signed_in(request), anchor)
+        except assignment.CampaignEndedError as news:
             return Response({"sentence": None, "reason": str(news)})
         if not offer:
             return Response({"sentence": None, "reason": "No other sentence is waiting."})

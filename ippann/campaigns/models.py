@@ -6,7 +6,7 @@ from django.db import models
 from django.utils import timezone
 
 from ippann.projects.models import Document, Project, Sentence
-from parser_core.selection.strategies import DEFAULT, STRATEGIES
+from parser_core.selection import DEFAULT, STRATEGIES
 
 UNRANKED = -1e18
 

@@ -20,11 +20,10 @@ from ippann.campaigns.services import running
 from ippann.jobs.queue import enqueue
 from ippann.jobs.running import Run
 from ippann.learning import treebank
+from ippann.parsers.model_cache import is_stored, model_named
 from ippann.projects.models import Origin, Sentence, Status
-from ippann.projects.parsers import is_stored, model_named
 from parser_core import InputError
-from parser_core.selection.pool import Pool
-from parser_core.selection.strategies import STRATEGIES, Item, Ranked, Ranker
+from parser_core.selection import STRATEGIES, Item, Pool, Ranked, Ranker
 
 PARTS = 4
 TOP, STALEST = 300, 2000

@@ -5,16 +5,16 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from ippann.accounts.current import signed_in
-from ippann.campaigns import handing_out, services
+from ippann.campaigns import assignment, services
 from ippann.campaigns.forms import CampaignForm
 from ippann.campaigns.models import Candidate
 from ippann.jobs.selectors import worth_showing
-from ippann.projects.forms import ids_in
 from ippann.teams.access import (
     ANNOTATOR,
     MANAGER,
     project_for,
 )
+from ippann.web.ids import ids_in
 from parser_core import InputError
 
 _SHOWN = 10
@@ -44,7 +44,7 @@ def campaign(request: HttpRequest, slug: str) -> HttpResponse:
         "jobs": [job for job in jobs if job.state != "done"],
     }
     if current:
-        unseen = current.candidates.filter(handing_out.is_untouched()).select_related("sentence")
+        unseen = current.candidates.filter(assignment.is_untouched()).select_related("sentence")
         places = (Candidate.Place.IN_BATCH, Candidate.Place.WAITING)
         upcoming = [one for place in places for one in unseen.filter(place=place)[:_SHOWN]]
         context |= {"upcoming": upcoming[:_SHOWN], "reached": services.reached(current)}
@@ -55,9 +55,9 @@ def next_sentence(request: HttpRequest, slug: str) -> HttpResponse:
     project = project_for(request, slug, ANNOTATOR)
     anchor = project.sentences.filter(pk__in=ids_in(request.GET, "after")).first()
     try:
-        if offer := handing_out.hand_out(project, signed_in(request), anchor):
+        if offer := assignment.hand_out(project, signed_in(request), anchor):
             return redirect(offer.sentence)
         messages.success(request, "No other sentence is waiting for you.")
-    except handing_out.CampaignEndedError as news:
+    except assignment.CampaignEndedError as news:
         messages.success(request, f"{news} From now on, sentences come in document order.")
     return redirect(project)

@@ -11,12 +11,19 @@ from typing import Any
 from ippann.cli.cores import on_every_core
 from ippann.cli.progress import progress, say
 from ippann.cli.treebanks import required_trees
-from ippann.plots import Plot, sheet
+from ippann.web.plots import Plot, sheet
 from parser_core import InputError, Model, Tree
-from parser_core.analysis import MAX_TOKENS
-from parser_core.formats.reading import Options
-from parser_core.selection.replay import UNITS, Point, Replay, mean_curve, savings
-from parser_core.selection.strategies import STRATEGIES, strategy_named
+from parser_core.chart import MAX_TOKENS
+from parser_core.formats import Options
+from parser_core.selection import (
+    STRATEGIES,
+    UNITS,
+    Point,
+    Replay,
+    mean_curve,
+    savings,
+    strategy_named,
+)
 
 Curves = dict[str, list[Point]]
 

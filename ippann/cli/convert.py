@@ -11,11 +11,18 @@ from pathlib import Path
 
 from ippann.cli.progress import progress, tell
 from parser_core import InputError
-from parser_core.formats.entry import Entry
-from parser_core.formats.files import Source, sources
-from parser_core.formats.reading import READABLE, Options, read
-from parser_core.formats.report import Report
-from parser_core.formats.writing import ALIASES, FORMATS, write
+from parser_core.formats import (
+    ALIASES,
+    FORMATS,
+    READABLE,
+    Entry,
+    Options,
+    Report,
+    Source,
+    read,
+    sources,
+    write,
+)
 
 _FAMILIES = {"ptb": "brackets", "mrg": "brackets", "psd": "brackets"}
 

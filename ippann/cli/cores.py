@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from joblib import cpu_count
 
 from parser_core import Model
+from parser_core.model import encoder_of
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -29,7 +30,7 @@ def on_every_core(
         yield from map(work, items)
         return
     _work[:] = [work]
-    if sys.platform == "linux" and not model._encoder:
+    if sys.platform == "linux" and not encoder_of(model):
         ignore = (signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent to handle
         pool = multiprocessing.get_context("fork").Pool(cpu_count(), signal.signal, ignore)
     else:

@@ -10,14 +10,10 @@ from typing import Any
 
 from ippann.cli.progress import counter, progress, say, tell
 from ippann.cli.treebanks import check_output
-from ippann.plots import Plot
+from ippann.web.plots import Plot
 from parser_core import InputError, Tree
-from parser_core.analysis import MAX_TOKENS
-from parser_core.estimation.examples import example_of, read_sentences
-from parser_core.estimation.starts import perturbed, with_lexicon
-from parser_core.formats.reading import Options
-from parser_core.formats.report import Report
-from parser_core.grammar.written import relative_frequencies, rules_in
+from parser_core.chart import MAX_TOKENS
+from parser_core.formats import Options, Report
 from parser_core.grammars import (
     PCFG,
     Estimate,
@@ -28,7 +24,9 @@ from parser_core.grammars import (
     random_grammar,
     reestimate,
 )
-from parser_core.model_file import write_whole
+from parser_core.grammars.estimation import example_of, perturbed, read_sentences, with_lexicon
+from parser_core.model import write_whole
+from parser_core.pcfg import relative_frequencies, rules_in
 from parser_core.trees import PLACEHOLDER, unescape
 
 NONTERMINALS = 15

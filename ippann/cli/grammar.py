@@ -9,12 +9,10 @@ from pathlib import Path
 from ippann.cli.progress import counter, progress, say
 from ippann.cli.treebanks import input_lines, required_trees
 from parser_core import InputError, grammars
-from parser_core.estimation.examples import read_sentences
-from parser_core.formats.reading import Options
-from parser_core.formats.report import Report
-from parser_core.formats.text import read_tokenised
-from parser_core.grammar.inspection import LONGEST_SAMPLE
-from parser_core.language.perplexity import perplexities
+from parser_core.formats import Options, Report, read_tokenised
+from parser_core.grammars.estimation import read_sentences
+from parser_core.grammars.language import perplexities
+from parser_core.pcfg import LONGEST_SAMPLE
 from parser_core.trees import escape, unescape
 
 END = "</s>"

@@ -17,7 +17,7 @@ from django.core.management import call_command
 from django.db import DatabaseError, connection
 
 from ippann.cli.progress import progress, say
-from ippann.data_folder import VARIABLE
+from ippann.configuration.data_folder import VARIABLE
 from parser_core import InputError
 
 _MIGRATING = 1_997_766
@@ -58,7 +58,7 @@ def reset_password(name: str, data: Path | None) -> None:
 
 def backup(file: Path, data: Path | None) -> None:
     with _opened(data) as place:
-        from ippann.backups import back_up
+        from ippann.transfer.backups import back_up
 
         if not connection.introspection.table_names():
             raise InputError(f"There is nothing to back up in {place}. Is that the right place?")
@@ -67,7 +67,7 @@ def backup(file: Path, data: Path | None) -> None:
 
 def restore(file: Path, data: Path | None) -> None:
     with _opened(data) as place:
-        from ippann import backups
+        from ippann.transfer import backups
 
         counts = backups.restore(file, _track)
         say(f"Restored to {place}: {_summary(counts)}")

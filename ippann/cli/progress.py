@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from tqdm import tqdm
 
-from parser_core.formats.report import Report
+from parser_core.formats import Report
 
 _Item = TypeVar("_Item")
 

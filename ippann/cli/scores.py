@@ -10,13 +10,11 @@ from typing import Any
 from ippann.cli.cores import on_every_core
 from ippann.cli.progress import progress, say
 from ippann.cli.treebanks import required_trees
-from parser_core import InputError, Model, Tree, load_model
-from parser_core.analysis import MAX_TOKENS
-from parser_core.evaluation import effort, parseval
-from parser_core.evaluation.confidence import Guidance, guidance, summarise
-from parser_core.evaluation.function_tags import function_accuracy
-from parser_core.formats.reading import Options
-from parser_core.online.learner import models_before_each
+from parser_core import InputError, Model, Tree, evaluation, load_model
+from parser_core.chart import MAX_TOKENS
+from parser_core.evaluation import Guidance, function_accuracy, guidance, guidance_rates
+from parser_core.formats import Options
+from parser_core.training import models_before_each
 
 _SUMMARY = {
     "sentences": "Sentences",
@@ -42,10 +40,10 @@ def evaluate(
     encoding: str | None,
     continuous: bool,
 ) -> None:
-    parameters = parseval.read_parameters(params) if params else parseval.default_parameters()
-    scores = parseval.score_files(gold, test, parameters, Options(None, encoding, continuous))
-    everything = parseval.summarise(scores)
-    short = parseval.summarise([score for score in scores if score.length <= parameters.cutoff])
+    parameters = evaluation.read_parameters(params) if params else evaluation.default_parameters()
+    scores = evaluation.score_files(gold, test, parameters, Options(None, encoding, continuous))
+    everything = evaluation.summarise(scores)
+    short = evaluation.summarise([score for score in scores if score.length <= parameters.cutoff])
     if not everything["valid"]:
         raise InputError(f"No tree in {test} has the words of its tree in {gold}. Check the order.")
     if as_json:
@@ -79,9 +77,9 @@ def simulate(
             raise InputError(message)
         say(f"Left out: {message}")
 
-    def annotate(tree: Tree, model: Model = parser) -> tuple[effort.Effort, Guidance | None]:
+    def annotate(tree: Tree, model: Model = parser) -> tuple[evaluation.Effort, Guidance | None]:
         analysis = model.analyse(tree.tokens, prune=prune)
-        return effort.simulate(analysis, tree), guidance(analysis, tree) if confidence else None
+        return evaluation.simulate(analysis, tree), guidance(analysis, tree) if confidence else None
 
     if online:
         annotated: Iterable[Any] = map(annotate, usable, models_before_each(parser, usable))
@@ -89,8 +87,8 @@ def simulate(
         annotated = on_every_core(parser, annotate, usable)
     results = list(progress(annotated, "Annotating", len(usable)))
     efforts = [one for one, _ in results]
-    guided = summarise([one for _, one in results if one]) if confidence else {}
-    rates, intervals = effort.rates(efforts), effort.bootstrap(efforts)
+    guided = guidance_rates([one for _, one in results if one]) if confidence else {}
+    rates, intervals = evaluation.rates(efforts), evaluation.bootstrap(efforts)
     corrections = sum(one.corrections for one in efforts)
     functions = function_accuracy(parser, usable)
     if as_json:

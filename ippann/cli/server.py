@@ -71,10 +71,10 @@ def worker(data: Path | None, lane: str | None) -> None:
 def _warm_up(lanes: Sequence[str], alone: bool) -> list[Thread]:
     from django.db.models import Q
 
+    from ippann.cli.supervisor import start_workers
     from ippann.jobs.broker import connect
     from ippann.jobs.running import recover
-    from ippann.jobs.supervisor import start_workers
-    from ippann.projects.parsers import warm_up
+    from ippann.parsers.model_cache import warm_up
 
     print("Warming up the parser (the first time, this takes about a minute)…", flush=True)
     warm_up(learning=bool(lanes))  # compiled once here, and not by each worker too

@@ -14,14 +14,19 @@ import parser_core
 from ippann.cli.cores import on_every_core
 from ippann.cli.progress import progress, say, tell
 from parser_core import Analysis, InputError, Model, SentenceTooLongError, Tree
-from parser_core.formats.decoding import decode_lines, encoding_of
-from parser_core.formats.files import expand, sources
-from parser_core.formats.reading import Options
-from parser_core.formats.report import Report
-from parser_core.formats.text import read_text, read_tokenised
-from parser_core.treebanks import skeletons
+from parser_core.chart import WrittenAnalysis
+from parser_core.decoration import skeletons
+from parser_core.formats import (
+    Options,
+    Report,
+    decode_lines,
+    encoding_of,
+    expand,
+    read_text,
+    read_tokenised,
+    sources,
+)
 from parser_core.trees import flat_tree
-from parser_core.written_model import WrittenAnalysis
 
 MAX_K_BEST = 10_000
 

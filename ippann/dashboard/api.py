@@ -7,13 +7,13 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from ippann.dashboard import selectors
-from ippann.rest import Payload
 from ippann.teams.access import (
     REVIEWER,
     VIEWER,
     project_for,
     require,
 )
+from ippann.web.rest import Payload
 
 
 class EffortQuery(Payload):

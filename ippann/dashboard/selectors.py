@@ -11,9 +11,9 @@ from django.db.models import Count, DateField, OuterRef, Subquery, Sum
 from django.db.models.functions import Cast
 
 from ippann.annotation.models import Effort
-from ippann.chunks import in_chunks
+from ippann.parsers.model_cache import BUILT_IN
 from ippann.projects.models import Project
-from ippann.projects.parsers import BUILT_IN
+from ippann.web.chunks import in_chunks
 
 COUNTS = ("tokens", "constituents", "edits", "corrections", "undone", "decorations", "seconds")
 RATES = ("tcer", "tcac", "reduction", "tokens_per_hour")

@@ -7,14 +7,14 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 
 from ippann.dashboard import selectors
-from ippann.plots import Plot
-from ippann.rest import download
-from ippann.spreadsheets import csv_lines
 from ippann.teams.access import (
     REVIEWER,
     VIEWER,
     project_for,
 )
+from ippann.web.plots import Plot
+from ippann.web.rest import download
+from ippann.web.spreadsheets import csv_lines
 
 _MOST_MODELS = 8
 

@@ -23,5 +23,5 @@ KINDS = {
     "rank": Kind("Ranking the pool", SLOW, "ippann.campaigns.ranking.rank"),
     "effort": Kind("Counting earlier effort", SLOW, "ippann.annotation.effort.catch_up"),
     "check": Kind("Checking consistency", SLOW, "ippann.search.consistency.check"),
-    "purge": Kind("Emptying the trash", SLOW, "ippann.projects.trash.purge"),
+    "purge": Kind("Emptying the trash", SLOW, "ippann.trash.services.purge"),
 }

@@ -10,16 +10,16 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from ippann.jobs.api import JobSerializer
+from ippann.job_control.api import JobSerializer
 from ippann.learning import selectors, training, versions
 from ippann.learning.models import Learning
 from ippann.projects.models import Parser
-from ippann.rest import Payload, download
 from ippann.teams.access import (
     MANAGER,
     project_for,
 )
-from parser_core.model_file import ZIP_MARK
+from ippann.web.rest import Payload, download
+from parser_core.model import ZIP_MARK
 
 
 class VersionSerializer(serializers.ModelSerializer[Parser]):

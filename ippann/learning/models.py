@@ -3,9 +3,9 @@ from __future__ import annotations
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
-from ippann.fields import ExactJSON
 from ippann.projects.models import Project
-from parser_core.online.learner import ALPHA
+from ippann.web.fields import ExactJSON
+from parser_core.training import ALPHA
 
 
 class Learning(models.Model):

@@ -5,9 +5,9 @@ from __future__ import annotations
 from functools import lru_cache
 from typing import NamedTuple
 
-from ippann.projects.parsers import model_named
+from ippann.parsers.model_cache import model_named
 from parser_core.grammars import PCFG, Inspection, Word, inspect, sample
-from parser_core.written_model import WrittenModel
+from parser_core.model import WrittenModel, rules_of
 
 SAMPLES = 5
 
@@ -28,7 +28,7 @@ class Row(NamedTuple):
 @lru_cache(maxsize=4)
 def overview(key: str) -> Overview:
     model = model_named(key)
-    grammar = model._pcfg
+    grammar = rules_of(model)
     found = Overview(grammar, inspect(grammar), isinstance(model, WrittenModel), {}, {})
     for label, rules in sorted(grammar.by_label.items()):
         if rules:

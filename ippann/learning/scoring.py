@@ -9,11 +9,10 @@ from ippann.jobs.queue import enqueue
 from ippann.jobs.running import Run
 from ippann.learning import treebank
 from ippann.learning.models import Score
+from ippann.parsers.model_cache import is_stored, model_named
 from ippann.projects.models import Project
-from ippann.projects.parsers import is_stored, model_named
 from parser_core import Model, Tree
-from parser_core.evaluation.comparison import clearly_worse
-from parser_core.evaluation.effort import Effort, rates, simulate
+from parser_core.evaluation import Effort, clearly_worse, rates, simulate
 
 SAMPLE = 20
 """The held-out trees that an online update has time for, before it goes live."""

@@ -8,7 +8,7 @@ from django.db.models import OuterRef, QuerySet, Subquery
 
 from ippann.learning import scoring
 from ippann.projects.models import Parser, Project
-from parser_core.evaluation.effort import rates
+from parser_core.evaluation import rates
 
 
 class Comparison(NamedTuple):

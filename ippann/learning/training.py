@@ -11,11 +11,11 @@ from ippann.jobs.queue import enqueue
 from ippann.jobs.running import Run
 from ippann.learning import scoring, treebank, versions
 from ippann.learning.models import Learning
+from ippann.parsers.model_cache import model_named
 from ippann.projects.models import UNRESOLVED, Origin, Parser, Project
-from ippann.projects.parsers import model_named
 from parser_core import InputError
-from parser_core.online.lessons import pack_lessons
-from parser_core.online.reestimation import reestimate
+from parser_core.model import file_content
+from parser_core.training import pack_examples, reestimate
 
 _NO_TREES = "There are no trees to learn from. Confirm some, or import finished ones."
 
@@ -58,8 +58,8 @@ def train(run: Run) -> None:
 
     learner = reestimate(model_named(learning.start), trees, learning.scorer, tell)
     run.tell("Scoring on held-out trees")
-    tests, content = scoring.held_out_trees(project), learner.model._bytes()
-    efforts, lessons = scoring.measure(learner.model, tests), pack_lessons(learner.lessons, {})
+    tests, content = scoring.held_out_trees(project), file_content(learner.model)
+    efforts, examples = scoring.measure(learner.model, tests), pack_examples(learner.examples, {})
     project.refresh_from_db()
     live = project.model
     objection = live and scoring.objection(efforts, scoring.efforts_of(project, live, tests))
@@ -67,7 +67,7 @@ def train(run: Run) -> None:
         parser = versions.store(
             project,
             content,
-            lessons,
+            examples,
             name="Trained on the treebank",
             origin=Origin.TRAINED,
             scorer=learner.model.scorer,

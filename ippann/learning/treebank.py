@@ -8,12 +8,11 @@ from zlib import crc32
 
 from django.db.models import QuerySet
 
+from ippann.parsers.model_cache import model_named
 from ippann.projects.models import Project, Sentence
-from ippann.projects.parsers import model_named
 from parser_core import Tree
-from parser_core.decoration.layers import skeleton
-from parser_core.formats.continuity import make_continuous
-from parser_core.formats.entry import Entry
+from parser_core.decoration import skeleton
+from parser_core.formats import Entry, make_continuous
 
 ONE_IN = 10
 MOST_HELD_OUT = 200

@@ -7,15 +7,19 @@ from django.db import transaction
 from django.utils import timezone
 
 from ippann.annotation.models import Action
-from ippann.annotation.pace import PAUSE, is_crowded
+from ippann.annotation.throttling import PAUSE, is_crowded
 from ippann.jobs.queue import enqueue
 from ippann.jobs.running import NotYetError, Run
-from ippann.learning import guesses, scoring, treebank, versions
+from ippann.learning import partial_trees, scoring, treebank, versions
 from ippann.learning.models import Learning
 from ippann.projects.models import Origin, Parser, Project
-from parser_core.online.learner import Learner
-from parser_core.online.lessons import Lesson, Lessons, pack_lessons
-from parser_core.online.snapshots import pack_learner
+from parser_core.training import (
+    Learner,
+    TrainingExample,
+    TrainingExamples,
+    pack_examples,
+    pack_learner,
+)
 
 MOST_AT_ONCE = 50
 """A larger import is left to a full training. A backlog of annotated trees is learnt in turns."""
@@ -33,7 +37,7 @@ def learn(run: Run) -> bool:
         return False
 
     learner, stamps = versions.learner_of(project), treebank.stamps(treebank.for_training(project))
-    known = learner.lessons
+    known = learner.examples
     pending = [
         pk for pk, stamp in stamps.items() if pk not in known or known[pk].stamp != str(stamp)
     ]
@@ -49,12 +53,12 @@ def learn(run: Run) -> bool:
             raise NotYetError(latest + PAUSE, "Gathering trees, while many people are at work.")
     trees = list(treebank.trees(pending[-MOST_AT_ONCE:]))
     trees = trees[: len(trees) - len(trees) % learning.mini_batch]
-    new = {pk: Lesson.of(stamp, tree) for pk, stamp, tree in trees}
+    new = {pk: TrainingExample.of(stamp, tree) for pk, stamp, tree in trees}
     withdrawn = _withdrawn(project, known, set(stamps))
     # With no parser yet, a guess would be a flat tree.
-    guessed = dict(guesses.from_unfinished_work(project, learner)) if project.model else {}
+    guessed = dict(partial_trees.from_unfinished_work(project, learner)) if project.model else {}
     if learning.unannotated and project.model:
-        guessed |= guesses.from_unannotated(project, learner, len(new))
+        guessed |= partial_trees.from_unannotated(project, learner, len(new))
     if not (new or withdrawn or (guessed and learning.mini_batch == 1)):
         run.tell("There was nothing new to learn.")
         return False
@@ -65,7 +69,7 @@ def learn(run: Run) -> bool:
     return len(pending) > MOST_AT_ONCE and project.model != live
 
 
-def _withdrawn(project: Project, known: Lessons, in_treebank: set[int]) -> list[int]:
+def _withdrawn(project: Project, known: TrainingExamples, in_treebank: set[int]) -> list[int]:
     """Trees that have left the treebank, and guesses at sentences that are gone or held out."""
     absent = known.keys() - in_treebank
     guessed = [pk for pk in absent if known[pk].is_guess]
@@ -84,18 +88,18 @@ def _publish(run: Run, learner: Learner, news: str) -> bool:
     rivals = (scoring.efforts_of(project, key, tests) for key in {live, base} if key)
     objection = max((scoring.objection(efforts, rival) for rival in rivals), default="")
     content = pack_learner(learner)
-    lessons = pack_lessons(learner.lessons, versions.lessons_of_base(base))
+    examples = pack_examples(learner.examples, versions.examples_of_base(base))
     with run.committing():
         parser = versions.store(
             project,
             content,
-            lessons,
+            examples,
             name="Online update",
             origin=Origin.ONLINE,
             scorer=learner.model.scorer,
             base=base,
             start=before.start if before and before.is_learnt else live,
-            trees=sum(not lesson.is_guess for lesson in learner.lessons.values()),
+            trees=sum(not example.is_guess for example in learner.examples.values()),
             state=Parser.State.REFUSED if objection else Parser.State.READY,
             detail=objection,
         )

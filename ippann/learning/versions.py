@@ -16,15 +16,13 @@ from django.utils import timezone
 from ippann.annotation.models import Annotation
 from ippann.jobs.queue import enqueue
 from ippann.learning.models import Learning
-from ippann.projects import tag_sets
+from ippann.parsers.model_cache import BUILT_IN, model_named
 from ippann.projects.models import Origin, Parser, ParserFile, Project
-from ippann.projects.parsers import BUILT_IN, model_named
+from ippann.tag_sets import services as tag_sets
 from parser_core import InputError
-from parser_core.learning.encoder import check_installed, load_encoder
-from parser_core.loading import model_from
-from parser_core.online.learner import Learner
-from parser_core.online.lessons import Lessons, unpack_lessons
-from parser_core.online.snapshots import unpack_learner
+from parser_core.model import encoder_of, file_content, model_from
+from parser_core.scorers import check_installed, load_encoder
+from parser_core.training import Learner, TrainingExamples, unpack_examples, unpack_learner
 
 KEPT = 5
 """Of each: online updates, full trainings, and points of the learning curve."""
@@ -35,12 +33,12 @@ MAX_FILE_BYTES = 128 * 2**20
 _latest: dict[int, tuple[str, Learner]] = {}
 
 
-def store(project: Project, content: bytes, lessons: bytes = b"", **fields: Any) -> Parser:
+def store(project: Project, content: bytes, examples: bytes = b"", **fields: Any) -> Parser:
     with transaction.atomic():
         project.lock()  # one numbering at a time
         number = (project.parsers.aggregate(last=Max("number"))["last"] or 0) + 1
         parser = project.parsers.create(number=number, **fields)
-        ParserFile.objects.create(parser=parser, content=content, lessons=lessons)
+        ParserFile.objects.create(parser=parser, content=content, lessons=examples)
     return parser
 
 
@@ -67,7 +65,7 @@ def usable(project: Project, key: str) -> Parser | None:
 def choose(project: Project, key: str) -> None:
     """Training will start from it too or, if it was learnt here, from what it started from."""
     parser = usable(project, key)
-    if encoder := model_named(key)._encoder:
+    if encoder := encoder_of(model_named(key)):
         load_encoder(encoder)
     learning = Learning.of(project)
     with transaction.atomic():
@@ -94,8 +92,8 @@ def upload(project: Project, file: Any) -> Parser:
         raise InputError(f"{file.name}: the limit for a model is {MAX_FILE_BYTES >> 20} MB.")
     content = file.read()
     model = model_from(io.BytesIO(content), file.name)
-    if model._encoder:
-        check_encoder(model._encoder)
+    if encoder_of(model):
+        check_encoder(encoder_of(model))
     parser = store(project, content, name=file.name, origin=Origin.UPLOADED, scorer=model.scorer)
     choose(project, parser.key)
     return parser
@@ -116,7 +114,7 @@ def file_of(project: Project, key: str) -> bytes:
     parser = usable(project, key)
     if parser and parser.origin != Origin.ONLINE:
         return bytes(parser.file.content)
-    return model_named(key)._bytes()
+    return file_content(model_named(key))
 
 
 def learner_of(project: Project) -> Learner:
@@ -125,9 +123,9 @@ def learner_of(project: Project) -> Learner:
         return learner
     parser = usable(project, project.model)
     if not parser or parser.origin != Origin.ONLINE:
-        return Learner.of(model_named(project.model), lessons_of_base(project.model))
-    lessons = unpack_lessons(bytes(parser.file.lessons), lessons_of_base(parser.base))
-    return unpack_learner(bytes(parser.file.content), model_named(parser.base), lessons)
+        return Learner.of(model_named(project.model), examples_of_base(project.model))
+    examples = unpack_examples(bytes(parser.file.lessons), examples_of_base(parser.base))
+    return unpack_learner(bytes(parser.file.content), model_named(parser.base), examples)
 
 
 def keep_at_hand(project: Project, learner: Learner) -> None:
@@ -139,9 +137,9 @@ def keep_at_hand(project: Project, learner: Learner) -> None:
 
 
 @lru_cache(maxsize=4)
-def lessons_of_base(key: str) -> Lessons:
+def examples_of_base(key: str) -> TrainingExamples:
     stored = ParserFile.objects.filter(parser__key=key).values_list("lessons", flat=True).first()
-    return unpack_lessons(bytes(stored or b""), {})
+    return unpack_examples(bytes(stored or b""), {})
 
 
 @transaction.atomic

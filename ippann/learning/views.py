@@ -10,14 +10,14 @@ from ippann.jobs.selectors import worth_showing
 from ippann.learning import rules, scoring, selectors, training, treebank, versions
 from ippann.learning.forms import LearningForm, TrainingForm
 from ippann.learning.models import Learning
-from ippann.projects.parsers import BUILT_IN
-from ippann.rest import download
+from ippann.parsers.model_cache import BUILT_IN
 from ippann.teams.access import (
     MANAGER,
     VIEWER,
     project_for,
     projects_of,
 )
+from ippann.web.rest import download
 from parser_core import InputError
 from parser_core.grammars import pcfg_text
 

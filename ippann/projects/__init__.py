@@ -1,1 +1,1 @@
-"""Projects, their documents and sentences, import and export."""
+"""Projects, with their documents and sentences: the tables that the other apps build on."""

@@ -7,7 +7,7 @@ from django.core.validators import MaxValueValidator
 from django.db import connection, models
 from django.urls import reverse
 
-from ippann.fields import ExactJSON
+from ippann.web.fields import ExactJSON
 
 
 def _new_key() -> str:

@@ -13,11 +13,11 @@ from ippann.accounts.current import signed_in
 from ippann.annotation import answers
 from ippann.annotation.models import Action
 from ippann.annotation.serializers import AnnotationSerializer
-from ippann.projects.forms import MAX_ID
-from ippann.rest import Payload, ProblemSerializer
 from ippann.review import history, pairings, pictures, services
 from ippann.teams.access import ANNOTATOR, REVIEWER, VIEWER, project_for, sentence_for
-from parser_core.formats.bracket_writer import one_line
+from ippann.web.ids import MAX_ID
+from ippann.web.rest import Payload, ProblemSerializer
+from parser_core.formats import one_line
 
 _OUTCOMES = {200: AnnotationSerializer, 400: ProblemSerializer, 409: ProblemSerializer}
 

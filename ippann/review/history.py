@@ -11,14 +11,14 @@ from django.shortcuts import get_object_or_404
 
 from ippann.accounts.models import User
 from ippann.annotation.actions import BY_KIND
+from ippann.annotation.first_proposal import open_annotation
 from ippann.annotation.models import Action
-from ippann.annotation.opening import open_annotation
 from ippann.annotation.services import take_over
-from ippann.annotation.work import Work
+from ippann.annotation.working_copy import WorkingCopy
 from ippann.projects.models import UNRESOLVED, Sentence
 from ippann.review.services import reviewing
 from ippann.teams.access import may_review
-from parser_core.editing.state import State
+from parser_core.editing import State
 
 _ORIGINS = {
     "parser": "opened the parser's proposal",
@@ -73,7 +73,7 @@ def state_before(action: Action) -> State | None:
 
 
 @transaction.atomic
-def restore(sentence: Sentence, user: User, pk: int) -> Work:
+def restore(sentence: Sentence, user: User, pk: int) -> WorkingCopy:
     """Into the user's own annotation. It becomes the sentence's tree when they confirm it."""
     action = get_object_or_404(visible(sentence, user), pk=pk)
     work = open_annotation(sentence, user, discontinuous=True)

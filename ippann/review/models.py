@@ -3,8 +3,8 @@ from __future__ import annotations
 from django.conf import settings
 from django.db import models
 
-from ippann.fields import ExactJSON
 from ippann.projects.models import Project, Sentence
+from ippann.web.fields import ExactJSON
 
 
 class Pairing(models.Model):

@@ -7,22 +7,27 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.db.models import QuerySet
+from django.dispatch import receiver
 
 from ippann.annotation.models import Annotation
+from ippann.annotation.signals import both_handed_in
 from ippann.projects.models import Project, Sentence
 from ippann.review.models import Pairing
-from parser_core.review.agreement import Tally, agreement, tally
+from parser_core.review import Tally, agreement, tally
 
 WORST = 20
 
 
-def record_pairing(sentence: Sentence, both: Sequence[Annotation], differences: int) -> None:
-    first, second = (one.state_at(one.submitted).tree for one in both)
+@receiver(both_handed_in)
+def record_pairing(
+    sentence: Sentence, annotations: Sequence[Annotation], differences: int, **_: object
+) -> None:
+    first, second = (one.state_at(one.submitted).tree for one in annotations)
     phrases, tags = (tally(first, second, tags) for tags in (False, True))
     fields = {
         "project_id": sentence.project_id,
-        "first_id": both[0].user_id,
-        "second_id": both[1].user_id,
+        "first_id": annotations[0].user_id,
+        "second_id": annotations[1].user_id,
         "length": max(len(first.tokens), len(second.tokens)),
         "phrases": phrases,
         "tags": tags,

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from parser_core.formats.bracket_writer import one_line
-from parser_core.formats.drawings import marked_svg
-from parser_core.formats.entry import Entry
-from parser_core.review.differences import Comparison
+from parser_core.formats import Entry, marked_svg, one_line
+from parser_core.review import Comparison
 
 _TITLES = {
     "label": "A phrase's label",

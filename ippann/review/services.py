@@ -9,19 +9,18 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from ippann.accounts.models import User
-from ippann.annotation import services, settling
+from ippann.annotation import confirmation, services
 from ippann.annotation.actions.sentence import Confirm
+from ippann.annotation.first_proposal import as_draft, open_annotation, start_annotation
 from ippann.annotation.models import Annotation
-from ippann.annotation.opening import as_draft, open_annotation, start_annotation
-from ippann.annotation.work import Work
+from ippann.annotation.working_copy import WorkingCopy
 from ippann.jobs.queue import enqueue
 from ippann.projects.models import UNRESOLVED, Project, Sentence, Status
-from ippann.rest import ConflictError
 from ippann.teams.access import ANNOTATOR, role_in
+from ippann.web.rest import ConflictError
 from parser_core import InputError
-from parser_core.editing.state import State
-from parser_core.editing.warnings import dangling_indices
-from parser_core.review.differences import Comparison
+from parser_core.editing import State, dangling_indices
+from parser_core.review import Comparison
 
 MAX_COMMENT = 2000
 
@@ -39,21 +38,21 @@ class Case(NamedTuple):
 
 
 def case_of(sentence: Sentence) -> Case:
-    if len(both := settling.submissions(sentence)) < 2:
+    if len(both := confirmation.submissions(sentence)) < 2:
         raise InputError("There is nothing to compare until two people have confirmed it.")
     stamp = f"{both[0].submitted}.{both[1].submitted}.{sentence.revision}"
-    return Case(both, settling.compare(*both), stamp)
+    return Case(both, confirmation.compare(*both), stamp)
 
 
 @transaction.atomic
 def adjudicate(
     sentence: Sentence, user: User, stamp: str, choices: Sequence[int], confirm: bool
-) -> Work:
+) -> WorkingCopy:
     """The mixture becomes the reviewer's own annotation, with the agreed part pinned.
 
     It is left unconfirmed if it has an index that links to nothing.
     """
-    settling.lock(sentence)
+    confirmation.lock(sentence)
     case = case_of(sentence)
     if stamp != case.stamp:
         raise ConflictError("This sentence has changed since you opened it. Look at it again.")
@@ -74,7 +73,7 @@ def adjudicate(
     return services.act(work, Confirm(), work.latest.version) if confirm and not dangling else work
 
 
-def reviewing(work: Work) -> Work:
+def reviewing(work: WorkingCopy) -> WorkingCopy:
     work.annotation.reviewing = work.sentence.status in UNRESOLVED
     work.annotation.save(update_fields=["reviewing"])
     return work
@@ -82,7 +81,7 @@ def reviewing(work: Work) -> Work:
 
 def can_be_sent_to(sentence: Sentence) -> list[Annotation]:
     if sentence.double:
-        return settling.submissions(sentence) if sentence.status in UNRESOLVED else []
+        return confirmation.submissions(sentence) if sentence.status in UNRESOLVED else []
     confirmers = sentence.annotations.filter(actions__kind="confirm").select_related("user")
     return list(confirmers.order_by("-touched_at").distinct())
 
@@ -90,7 +89,7 @@ def can_be_sent_to(sentence: Sentence) -> list[Annotation]:
 @transaction.atomic
 def send_back(sentence: Sentence, by: User, names: Sequence[str], comment: str) -> None:
     """With no names, to everyone who has confirmed it."""
-    settling.lock(sentence)
+    confirmation.lock(sentence)
     possible = {one.user.username: one.user for one in can_be_sent_to(sentence)}
     if not possible or set(names) - set(possible):
         raise InputError("It can go back only to those who confirmed it, and until it is settled.")
@@ -114,10 +113,10 @@ def accept_half_done(project: Project) -> int:
     accepted = 0
     for pk in list(half_done(project).values_list("pk", flat=True)):
         with transaction.atomic():
-            settling.lock(sentence := Sentence.everything.get(pk=pk))
+            confirmation.lock(sentence := Sentence.everything.get(pk=pk))
             if sentence.status == Status.HALF_DONE:
-                (only,) = settling.submissions(sentence)
-                settling.settle(sentence, only.state_at(only.submitted).entry)
+                (only,) = confirmation.submissions(sentence)
+                confirmation.settle(sentence, only.state_at(only.submitted).entry)
                 Sentence.everything.filter(pk=pk).update(double=False)
                 accepted += 1
     enqueue(project.pk, "learn")

@@ -8,9 +8,8 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from ippann.accounts.current import signed_in
-from ippann.annotation.settling import obstacle
+from ippann.annotation.confirmation import obstacle
 from ippann.projects import selectors
-from ippann.projects.forms import ids_in
 from ippann.projects.models import UNRESOLVED, Status
 from ippann.review import history as log
 from ippann.review import pairings, pictures, services
@@ -23,11 +22,10 @@ from ippann.teams.access import (
     project_for,
     sentence_for,
 )
+from ippann.web.ids import ids_in
 from parser_core import InputError
-from parser_core.formats.continuity import make_continuous
-from parser_core.formats.drawings import marked_svg
-from parser_core.formats.entry import Entry
-from parser_core.review.differences import Comparison
+from parser_core.formats import Entry, make_continuous, marked_svg
+from parser_core.review import Comparison
 
 _PAGE_SIZE = 50
 

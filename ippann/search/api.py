@@ -7,13 +7,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from ippann.jobs.api import JobSerializer
+from ippann.job_control.api import JobSerializer
 from ippann.jobs.queue import enqueue
-from ippann.projects.forms import MAX_ID
-from ippann.rest import Payload
 from ippann.search import selectors
 from ippann.search.models import Consistency
 from ippann.teams.access import REVIEWER, VIEWER, project_for
+from ippann.web.ids import MAX_ID
+from ippann.web.rest import Payload
 
 
 class SearchQuery(Payload):

@@ -8,7 +8,7 @@ from ippann.jobs.running import Run
 from ippann.learning import treebank
 from ippann.search.models import Consistency
 from parser_core import Tree
-from parser_core.review.consistency import variations
+from parser_core.search import variations
 
 KEPT = 2000
 

@@ -2,8 +2,8 @@ from __future__ import annotations
 
 from django.db import models
 
-from ippann.fields import ExactJSON
 from ippann.projects.models import Project
+from ippann.web.fields import ExactJSON
 
 
 class Consistency(models.Model):

@@ -11,13 +11,12 @@ from typing import NamedTuple
 from django.db.models import QuerySet, TextField
 from django.db.models.functions import Cast, Coalesce
 
-from ippann.chunks import in_chunks
 from ippann.projects import selectors
 from ippann.projects.models import Project, Sentence
+from ippann.web.chunks import in_chunks
 from parser_core import InputError
-from parser_core.formats.drawings import marked_svg
-from parser_core.formats.entry import Entry, Node, descendants
-from parser_core.review.tgrep import tgrep
+from parser_core.formats import Entry, Node, descendants, marked_svg
+from parser_core.search import tgrep
 
 PAGE_SIZE = 30
 MAX_QUERY = 500

@@ -6,10 +6,10 @@ from django.shortcuts import redirect, render
 
 from ippann.jobs.queue import enqueue
 from ippann.jobs.selectors import worth_showing
-from ippann.projects.forms import ids_in
 from ippann.search import selectors
 from ippann.search.models import Consistency
 from ippann.teams.access import REVIEWER, VIEWER, project_for
+from ippann.web.ids import ids_in
 from parser_core import InputError
 
 

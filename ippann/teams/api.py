@@ -9,10 +9,10 @@ from rest_framework.views import APIView
 
 from ippann.accounts.current import link_to, signed_in
 from ippann.accounts.services import user_named
-from ippann.rest import Payload
 from ippann.teams import services
 from ippann.teams.access import MANAGER, project_for
 from ippann.teams.models import Role
+from ippann.web.rest import Payload
 
 
 class MemberSerializer(Payload):

@@ -13,9 +13,9 @@ from django.utils import timezone
 
 from ippann.accounts.models import User
 from ippann.accounts.tokens import digest_of
-from ippann.campaigns.models import Claim
 from ippann.projects.models import Document, Project
 from ippann.teams.models import Invitation, Role
+from ippann.teams.signals import stopped_annotating
 from parser_core import InputError
 
 INVITATION_LASTS = timedelta(days=7)
@@ -36,7 +36,7 @@ def set_role(project: Project, user: User, role: str | None) -> None:
         project.invitations.filter(created_by=user).delete()
     if role not in Role.ANNOTATOR.and_higher:
         Assignment.objects.filter(document__project=project, user=user).delete()
-        Claim.objects.filter(user=user, sentence__project=project).release()
+        stopped_annotating.send(Project, project=project, user=user)
 
 
 def invite(project: Project, role: str, by: User) -> tuple[Invitation, str]:

@@ -12,7 +12,7 @@ from django.views.decorators.cache import never_cache
 from ippann.accounts.current import link_to, signed_in
 from ippann.accounts.forms import SignUpForm
 from ippann.accounts.services import BACKEND, user_named
-from ippann.projects.services import set_double_share
+from ippann.projects.double_annotation import set_double_share
 from ippann.teams import services
 from ippann.teams.access import MANAGER, project_for, role_in
 from ippann.teams.models import Role

@@ -1,1 +1,50 @@
 """The chart: one set of compiled kernels behind every question asked of a sentence."""
+
+from parser_core.chart.analysis import (
+    MAX_TOKENS,
+    TAG_BEAM,
+    Alternative,
+    Analysis,
+    ScoredTree,
+    check_length,
+    expected_counts,
+    surprisal_of_best,
+)
+from parser_core.chart.calibration import Calibration, Judged
+from parser_core.chart.cells import cell_of, cell_spans
+from parser_core.chart.dense import inside_outside
+from parser_core.chart.expectations import Expectations
+from parser_core.chart.filled import Chart
+from parser_core.chart.forest import Children, Forest
+from parser_core.chart.kbest import k_best, viterbi
+from parser_core.chart.learnt import LearntScores
+from parser_core.chart.masks import Mask
+from parser_core.chart.semirings import inlined, kernel
+from parser_core.chart.written_analysis import WrittenAnalysis
+
+__all__ = [
+    "MAX_TOKENS",
+    "TAG_BEAM",
+    "Alternative",
+    "Analysis",
+    "Calibration",
+    "Chart",
+    "Children",
+    "Expectations",
+    "Forest",
+    "Judged",
+    "LearntScores",
+    "Mask",
+    "ScoredTree",
+    "WrittenAnalysis",
+    "cell_of",
+    "cell_spans",
+    "check_length",
+    "expected_counts",
+    "inlined",
+    "inside_outside",
+    "k_best",
+    "kernel",
+    "surprisal_of_best",
+    "viterbi",
+]

@@ -14,15 +14,7 @@ from numpy.typing import NDArray
 from parser_core.chart.cells import REQUIRED, Cells, cell_index
 from parser_core.chart.inside import column, split_scale
 from parser_core.chart.semirings import inlined, kernel
-from parser_core.grammar.network import (
-    PHRASE_LAST,
-    PHRASE_MORE,
-    START,
-    TAG_LAST,
-    TAG_MORE,
-    Floats,
-    Network,
-)
+from parser_core.pcfg import PHRASE_LAST, PHRASE_MORE, START, TAG_LAST, TAG_MORE, Floats, Network
 
 # numba turns a variable that is sometimes signed and sometimes unsigned into a float.
 _signed: Any = np.int64

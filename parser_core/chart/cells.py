@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parser_core.chart.semirings import inlined
-from parser_core.grammar.network import Floats, Indices
+from parser_core.pcfg import Floats, Indices
 
 CLOSED = 1  # no phrase may have this span
 REQUIRED = 2  # some phrase must have it

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parser_core.chart.semirings import kernel, summing_kernel
-from parser_core.grammar.network import Floats, Numbers
+from parser_core.pcfg import Floats, Numbers
 
 
 def inside_outside(

@@ -11,7 +11,7 @@ from parser_core.chart.cells import cell_of
 from parser_core.chart.forest import Children, Forest, Goal
 from parser_core.chart.kbest import no_tree
 from parser_core.chart.outside import Gradients, outside
-from parser_core.grammar.network import Floats, x_log_x
+from parser_core.pcfg import Floats, x_log_x
 from parser_core.trees import Constituent
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from parser_core.chart.cells import Cells, cell_of
 from parser_core.chart.inside import column, inside
 from parser_core.chart.masks import Mask
-from parser_core.grammar.network import TAG_LAST, TAG_MORE, Floats
+from parser_core.pcfg import TAG_LAST, TAG_MORE, Floats
 
 MAX_TOKENS_WITH_LEAD = 80
 """`Cells.lead` makes the loop over split points vectorise, but more than doubles the chart."""

@@ -14,8 +14,7 @@ import numpy as np
 
 from parser_core.chart.filled import Chart
 from parser_core.chart.inside import first_children
-from parser_core.grammar.base import Chain, ChartGrammar
-from parser_core.grammar.network import START, Floats
+from parser_core.pcfg import START, Chain, ChartGrammar, Floats
 from parser_core.trees import Constituent, next_start
 
 

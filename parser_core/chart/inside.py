@@ -28,7 +28,7 @@ from parser_core.chart.semirings import (
     to_log,
     zero,
 )
-from parser_core.grammar.network import (
+from parser_core.pcfg import (
     PHRASE_LAST,
     PHRASE_MORE,
     START,

@@ -15,8 +15,7 @@ import numpy as np
 
 from parser_core.chart.backtrace import backtrace
 from parser_core.chart.forest import Children, Forest, Goal, Unaries
-from parser_core.errors import ConstraintError
-from parser_core.trees import Constituent
+from parser_core.trees import Constituent, ConstraintError
 
 Nodes = tuple[Constituent, ...]
 

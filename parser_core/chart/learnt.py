@@ -5,8 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from parser_core.chart.cells import cell_of
-from parser_core.grammar.base import Chain, ChartGrammar
-from parser_core.grammar.network import Floats
+from parser_core.pcfg import Chain, ChartGrammar, Floats
 from parser_core.trees import Span
 
 

@@ -10,10 +10,8 @@ import numpy as np
 
 from parser_core.chart.cells import CLOSED, CROSSED, REQUIRED, cell_of, cell_spans
 from parser_core.chart.learnt import LearntScores
-from parser_core.constraints import Constraint, Lock, Pin
-from parser_core.grammar.base import Chain, ChartGrammar
-from parser_core.grammar.network import Floats
-from parser_core.trees import PLACEHOLDER, Constituent, Span
+from parser_core.pcfg import Chain, ChartGrammar, Floats
+from parser_core.trees import PLACEHOLDER, Constituent, Constraint, Lock, Pin, Span
 
 
 @dataclass

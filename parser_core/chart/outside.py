@@ -12,15 +12,7 @@ import numpy as np
 from parser_core.chart.cells import CLOSED, REQUIRED, Cells, cell_index
 from parser_core.chart.inside import column, opening_kinds, split_scale, tag_scale
 from parser_core.chart.semirings import inlined, kernel
-from parser_core.grammar.network import (
-    PHRASE_LAST,
-    PHRASE_MORE,
-    START,
-    TAG_LAST,
-    TAG_MORE,
-    Floats,
-    Network,
-)
+from parser_core.pcfg import PHRASE_LAST, PHRASE_MORE, START, TAG_LAST, TAG_MORE, Floats, Network
 
 
 class Gradients(NamedTuple):

@@ -13,7 +13,7 @@ import numba
 import numpy as np
 from numba.extending import overload
 
-from parser_core.grammar.network import MaxPlus, Network
+from parser_core.pcfg import MaxPlus, Network
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from operator import itemgetter
 
 from parser_core.decoration.layers import Decoration, Empty, Mark, Orphan
-from parser_core.formats.graphs import NOTHING
+from parser_core.formats import NOTHING
 from parser_core.trees import Constituent
 
 Nodes = Sequence[Constituent]

@@ -12,12 +12,17 @@ from parser_core.decoration.suffixes import (
     with_index,
     with_trace_index,
 )
-from parser_core.errors import FormatError, InputError
-from parser_core.formats import dialects
-from parser_core.formats.bracket_writer import one_line
-from parser_core.formats.brackets import read_brackets
-from parser_core.formats.entry import Node, copy_of, descendants
-from parser_core.trees import Constituent, check_prefix
+from parser_core.formats import (
+    BARE,
+    EMPTY_TAG,
+    Node,
+    copy_of,
+    descendants,
+    interpret,
+    one_line,
+    read_brackets,
+)
+from parser_core.trees import Constituent, FormatError, InputError, check_prefix
 
 _EXAMPLE = "Write it like (NP (-NONE- *T*)) or (NP-SBJ *pro*)."
 
@@ -27,19 +32,19 @@ def parse_empty(text: str, style: frozenset[str]) -> Node:
 
     It must be something that reading the exported file would take as empty again.
     """
-    bare, words = dialects.BARE in style, text.split()
+    bare, words = BARE in style, text.split()
     if "(" not in text and len(words) == 2:
-        plain = bare or words[0] in (dialects.EMPTY_TAG, "CODE")
-        text = f"({text})" if plain else f"({words[0]} ({dialects.EMPTY_TAG} {words[1]}))"
+        plain = bare or words[0] in (EMPTY_TAG, "CODE")
+        text = f"({text})" if plain else f"({words[0]} ({EMPTY_TAG} {words[1]}))"
     try:
         (entry,) = read_brackets([text], "")
     except (FormatError, ValueError):
         raise InputError(f"That is not one pair of well-formed brackets. {_EXAMPLE}") from None
-    dialects.interpret(Node(children=[entry.root]), style)
+    interpret(Node(children=[entry.root]), style)
     if entry.root.is_wrapper or entry.tokens():
         raise InputError(f"An empty element cannot hold an ordinary word. {_EXAMPLE}")
     for leaf in entry.leaves():
-        if leaf.label not in ("CODE", "COMMENT") and bare == (leaf.label == dialects.EMPTY_TAG):
+        if leaf.label not in ("CODE", "COMMENT") and bare == (leaf.label == EMPTY_TAG):
             example = "(NP *T*)" if bare else "(NP (-NONE- *T*))"
             raise InputError(f"This file writes its empty elements like {example}. Do the same.")
     return entry.root
@@ -70,7 +75,7 @@ def indexed(subtree: Node, index: int, on_label: bool) -> Node:
     return copy
 
 
-def renumbered(subtree: Node, by: int) -> Node:
+def with_indices_shifted(subtree: Node, by: int) -> Node:
     copy = copy_of(subtree)
     for node in descendants(copy):
         node.suffix = shifted(node.suffix, by)

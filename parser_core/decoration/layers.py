@@ -6,13 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from parser_core.decoration.suffixes import functions_of
-from parser_core.formats.entry import (
-    Entry,
-    Node,
-    descendants,
-    node_from_json,
-    node_to_json,
-)
+from parser_core.formats import Entry, Node, descendants, node_from_json, node_to_json
 from parser_core.trees import Constituent, Tree, check_prefix
 
 

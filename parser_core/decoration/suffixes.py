@@ -6,9 +6,8 @@ import re
 from collections.abc import Mapping
 from functools import lru_cache
 
-from parser_core.errors import InputError
-from parser_core.formats.entry import Node, descendants
-from parser_core.trees import check_label
+from parser_core.formats import Node, descendants
+from parser_core.trees import InputError, check_label
 
 _INDEX = re.compile(r"[-=]([0-9]{1,9})(?![^-=;])")
 _TRACE_INDEX = re.compile(r"(?<=[*0])-([0-9]{1,9})$")

@@ -6,24 +6,26 @@ from dataclasses import replace
 from enum import Enum
 from typing import Any
 
-from parser_core.decoration import empties as empty_elements
-from parser_core.decoration.carry import in_written_order
-from parser_core.decoration.layers import Empty, Mark
-from parser_core.decoration.suffixes import (
+from parser_core.decoration import (
+    Empty,
+    FunctionTagger,
+    Mark,
     function_tags,
     functions_of,
+    in_written_order,
+    index_of,
     index_with_sign,
+    indexed,
     indices_in,
     indices_of,
+    moved,
+    parse_empty,
     with_functions,
     with_index,
 )
 from parser_core.editing.state import Edit, State, Target, node_at
-from parser_core.errors import InputError
-from parser_core.formats.dialects import INDEXED_LABELS
-from parser_core.formats.entry import copy_of
-from parser_core.learning.function_tags import FunctionTagger
-from parser_core.trees import check_prefix, check_tokens
+from parser_core.formats import INDEXED_LABELS, copy_of
+from parser_core.trees import InputError, check_prefix, check_tokens
 
 _ABOUT_THE_SENTENCE = ("ID", "VERSION", "META")
 
@@ -71,7 +73,7 @@ def insert_empty(state: State, position: int, text: str, after: bool = False) ->
     """As the sister before the node at `position`, or `after` it."""
     node, decoration = node_at(state, position), state.decoration
     host = check_prefix(state.nodes, len(state.tokens))[position]
-    subtree = empty_elements.parse_empty(text, decoration.frame.style)
+    subtree = parse_empty(text, decoration.frame.style)
     new = Empty(subtree, node.end if after else node.start, host)
     both = (new, *decoration.empties) if after else (*decoration.empties, new)
     empties = in_written_order(both, state.nodes)
@@ -92,11 +94,11 @@ def change_empty(
             f"{old.node.label} describes the whole sentence, so it stays beside the tree."
         )
     style = state.decoration.frame.style
-    subtree = copy_of(old.node) if text is None else empty_elements.parse_empty(text, style)
+    subtree = copy_of(old.node) if text is None else parse_empty(text, style)
     if functions is not None:
         subtree.suffix = with_functions(subtree.suffix, functions)
     empties[empty] = Empty(subtree, old.token, old.host)
-    placed, empty = empty_elements.moved(empties, state.nodes, empty, by)
+    placed, empty = moved(empties, state.nodes, empty, by)
     return Edit(_with(state, empties=placed), max(placed[empty].host, 0), empty=empty)
 
 
@@ -119,7 +121,7 @@ def coindex(state: State, first: Target, second: Target) -> Edit:
     for at, is_empty in targets:
         if is_empty:
             empties = list(state.decoration.empties)
-            subtree = empty_elements.indexed(empties[at].node, index, on_label)
+            subtree = indexed(empties[at].node, index, on_label)
             empties[at] = empties[at]._replace(node=subtree)
             state = _with(state, empties=tuple(empties))
         else:
@@ -188,7 +190,7 @@ def _index_of(state: State, target: Target) -> int | None:
         node = _empty_at(state, target.at).node
         if node.label in (*_ABOUT_THE_SENTENCE, "CODE"):
             raise InputError(f"{node.label} is a note, so it takes no index.")
-        return empty_elements.index_of(node)
+        return index_of(node)
     node_at(state, target.at)
     return index_with_sign(state.decoration.marks[target.at].suffix, "-")
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Container
 from typing import NamedTuple
 
-from parser_core.analysis import Analysis
+from parser_core.chart import Analysis
 from parser_core.editing.state import State
 from parser_core.trees import Constituent, crosses
 

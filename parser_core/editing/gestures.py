@@ -5,21 +5,26 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from parser_core.analysis import Alternative, Analysis
-from parser_core.constraints import Constraint, Lock, Pin, check_constraints, fits, pin_of
-from parser_core.decoration.carry import carry, heirs
+from parser_core.chart import Alternative, Analysis
+from parser_core.decoration import carry, heirs
 from parser_core.editing.graft import Graft, graft
 from parser_core.editing.state import Edit, Nodes, State, node_at
-from parser_core.errors import ConstraintError
 from parser_core.trees import (
     PLACEHOLDER,
     Constituent,
+    Constraint,
+    ConstraintError,
+    Lock,
+    Pin,
     Span,
+    check_constraints,
     check_prefix,
     check_span,
     contains,
     crosses,
+    fits,
     next_start,
+    pin_of,
     subtree_at,
 )
 

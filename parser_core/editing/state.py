@@ -5,12 +5,9 @@ from __future__ import annotations
 from dataclasses import astuple, dataclass
 from typing import Any, NamedTuple
 
-from parser_core.constraints import Constraint, Lock, Pin, pin_of
-from parser_core.decoration.layers import Decoration, join, separate
-from parser_core.errors import ConstraintError
-from parser_core.formats.continuity import make_continuous
-from parser_core.formats.entry import Entry
-from parser_core.trees import Constituent, Tree
+from parser_core.decoration import Decoration, join, separate
+from parser_core.formats import Entry, make_continuous
+from parser_core.trees import Constituent, Constraint, ConstraintError, Lock, Pin, Tree, pin_of
 
 Nodes = tuple[Constituent, ...]
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Container, Iterator
 
-from parser_core.decoration.suffixes import function_tags, indices_in
+from parser_core.decoration import function_tags, indices_in
 from parser_core.editing.decorating import node_indices
 from parser_core.editing.state import State
-from parser_core.formats.entry import Entry, descendants
+from parser_core.formats import Entry, descendants
 from parser_core.trees import PLACEHOLDER
 
 PHRASE, TAG, FUNCTION = "phrase", "tag", "function"

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parser_core.analysis import Analysis
-from parser_core.calibration import Judged
+from parser_core.chart import Analysis, Judged
 from parser_core.evaluation.effort import corrections
 from parser_core.trees import Constituent, Tree
 
@@ -41,7 +40,7 @@ def guidance(analysis: Analysis, gold: Tree) -> Guidance:
     return Guidance(judge(nodes, analysis.confidences(nodes), gold), offered)
 
 
-def summarise(results: Sequence[Guidance]) -> dict[str, float]:
+def guidance_rates(results: Sequence[Guidance]) -> dict[str, float]:
     judged = [one for result in results for one in result.judged]
     phrases = [one for one in judged if not one.is_tag]
     offered = [one for result in results for one in result.offered]

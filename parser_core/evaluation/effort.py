@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parser_core.analysis import Analysis
+from parser_core.chart import Analysis
 from parser_core.trees import Constituent, Tree
 
 Nodes = Sequence[Constituent]

@@ -9,15 +9,27 @@ from enum import IntEnum
 from pathlib import Path
 from typing import NamedTuple
 
-from parser_core.errors import FormatError, InputError
-from parser_core.formats.brackets import read_brackets
-from parser_core.formats.dialects import BARE, EMPTY_TAG, infer_style, interpret
-from parser_core.formats.entry import Entry, Node, walk
-from parser_core.formats.files import sources
-from parser_core.formats.reading import Options, read
-from parser_core.formats.report import Report
-from parser_core.treebanks import continuous_entries
-from parser_core.trees import Constituent, crosses, escape
+from parser_core.decoration import DISCONTINUOUS, continuous_entries
+from parser_core.formats import (
+    BARE,
+    EMPTY_TAG,
+    THIRD_ITEM,
+    Entry,
+    Node,
+    Options,
+    Report,
+    descendants,
+    infer_style,
+    interpreted,
+    make_continuous,
+    read,
+    read_brackets,
+    read_features,
+    read_word,
+    sources,
+    walk,
+)
+from parser_core.trees import Constituent, FormatError, InputError, crosses, escape
 
 
 @dataclass
@@ -91,7 +103,10 @@ def score_files(
 
     Line by line, an empty line is a sentence that the parser skipped.
     """
-    gold_trees, test_trees = _trees(gold, options or Options()), _trees(test, options or Options())
+    options = options or Options()
+    gold_other, test_other = _unless_brackets(gold, options), _unless_brackets(test, options)
+    gold_trees = gold_other or _bracketed(gold, options, test_other)
+    test_trees = test_other or _bracketed(test, options, gold_other)
     gold_side, test_side = ([[tree.root] for tree in side] for side in (gold_trees, test_trees))
     if len(gold_trees) != len(test_trees):
         test_side = _by_line(test, test_trees, len(gold_trees))
@@ -164,19 +179,43 @@ def summarise(scores: Sequence[SentenceScore]) -> dict[str, float]:
     }
 
 
-def _trees(path: Path, options: Options) -> list[Entry]:
-    """Penn brackets as they stand, as evalb reads them. In other dialects and formats, IDs, codes
-    and bare empty elements count as `-NONE-`, and lemmas do not count."""
+def _unless_brackets(path: Path, options: Options) -> list[Entry]:
+    if all(read(source, options, Report())[0] == "brackets" for source in sources([path])):
+        return []
+    return list(continuous_entries([path], options, Report()))
+
+
+def _bracketed(path: Path, options: Options, other_side: list[Entry]) -> list[Entry]:
+    """Penn brackets as they stand, as evalb reads them. In other dialects, and against other
+    formats, IDs, codes and bare empty elements count as `-NONE-`. Lemmas never count."""
     trees: list[Entry] = []
     for source in sources([path]):
-        if read(source, options, Report())[0] != "brackets":
-            return list(continuous_entries([path], options, Report()))
         own = list(read_brackets(source.lines(options.encoding), source.name, allow_hollow=True))
-        if BARE in (style := infer_style(own, source.name)):
-            for tree in own:
-                interpret(tree.root, style)
+        style = infer_style(own, source.name)
+        if other_side or BARE in style:
+            own = list(interpreted(own, source.name, Report()))
+        else:
+            for node in (node for tree in own for node in descendants(tree.root)):
+                read_features(node)
+                if node.word:
+                    read_word(node, THIRD_ITEM in style)
         trees += own
-    return trees
+    _part_labels_alike(trees, other_side)
+    if not options.continuous and (crossed := [tree for tree in trees if tree.discontinuous]):
+        raise FormatError(DISCONTINUOUS, str(path), crossed[0].line, 1)
+    return [make_continuous(tree) for tree in trees]
+
+
+def _part_labels_alike(trees: list[Entry], models: list[Entry]) -> None:
+    """In brackets `PRELS-HD` is one tag, unless the other file has it as a tag and an edge."""
+    parts = {
+        (node.word is None, node.label + node.suffix): (node.label, node.suffix)
+        for model in models
+        for node in descendants(model.root)
+    }
+    for node in (node for tree in trees if parts for node in descendants(tree.root)):
+        key = node.word is None, node.label + node.suffix
+        node.label, node.suffix = parts.get(key, (node.label, node.suffix))
 
 
 def _lines(path: Path) -> Iterator[str]:

@@ -1,1 +1,79 @@
 """Reading and writing treebank files and running text."""
+
+from parser_core.formats.bracket_writer import one_line
+from parser_core.formats.brackets import read_brackets
+from parser_core.formats.continuity import make_continuous
+from parser_core.formats.decoding import LEGACY, decode_lines, encoding_of, is_decomposed
+from parser_core.formats.dialects import (
+    BARE,
+    EMPTY_TAG,
+    INDEXED_LABELS,
+    THIRD_ITEM,
+    infer_style,
+    interpret,
+    interpreted,
+)
+from parser_core.formats.drawings import is_right_to_left, marked_svg
+from parser_core.formats.entry import (
+    Entry,
+    Node,
+    copy_of,
+    descendants,
+    node_from_json,
+    node_to_json,
+    walk,
+)
+from parser_core.formats.files import Source, expand, safe_name, source_of, sources, unpack
+from parser_core.formats.graphs import NOTHING
+from parser_core.formats.reading import DECOMPOSED, READABLE, TREEBANKS, Options, flat_entry, read
+from parser_core.formats.report import Report
+from parser_core.formats.spelling import read_features, read_word
+from parser_core.formats.text import read_text, read_tokenised
+from parser_core.formats.writing import ALIASES, FORMATS, write
+
+__all__ = [
+    "ALIASES",
+    "BARE",
+    "DECOMPOSED",
+    "EMPTY_TAG",
+    "FORMATS",
+    "INDEXED_LABELS",
+    "LEGACY",
+    "NOTHING",
+    "READABLE",
+    "THIRD_ITEM",
+    "TREEBANKS",
+    "Entry",
+    "Node",
+    "Options",
+    "Report",
+    "Source",
+    "copy_of",
+    "decode_lines",
+    "descendants",
+    "encoding_of",
+    "expand",
+    "flat_entry",
+    "infer_style",
+    "interpret",
+    "interpreted",
+    "is_decomposed",
+    "is_right_to_left",
+    "make_continuous",
+    "marked_svg",
+    "node_from_json",
+    "node_to_json",
+    "one_line",
+    "read",
+    "read_brackets",
+    "read_features",
+    "read_text",
+    "read_tokenised",
+    "read_word",
+    "safe_name",
+    "source_of",
+    "sources",
+    "unpack",
+    "walk",
+    "write",
+]

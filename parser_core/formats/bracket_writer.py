@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from parser_core.formats import dialects
+from parser_core.formats import dialects, spelling
 from parser_core.formats.dialects import written_word
 from parser_core.formats.entry import Entry, Node, copy_of, descendants
 from parser_core.formats.report import Report
 
-BRACKETED = ("", "mrg", "psd")
+BRACKETED = ("", "ptb", "mrg", "psd")
 
 
 def one_line(root: Node, hyphen: bool = False) -> str:
@@ -20,13 +20,13 @@ def one_line(root: Node, hyphen: bool = False) -> str:
         if node is None:
             parts.append(")")
         elif node.word is None:
-            parts.append(f" ({node.label}{node.suffix}")
+            parts.append(f" ({spelling.written_label(node)}")
             pending.append(None)
             pending += node.children[::-1]
+        elif node.extras and spelling.is_untagged(node):
+            parts.append(f" ({spelling.written_label(node)})")
         else:
-            on_tag = node.extras and dialects.FEATURES_ON_TAG in node.extras
-            features = f"##{node.extra('morph')}##" if on_tag else ""
-            parts.append(f" ({node.label}{node.suffix}{features} {written_word(node, hyphen)})")
+            parts.append(f" ({spelling.written_label(node)} {written_word(node, hyphen)})")
     return "".join(parts)[1:]
 
 
@@ -43,7 +43,7 @@ def indented(root: Node, style: frozenset[str]) -> str:
         if node.word is not None or (flat and (node.label or dialects.INLINE_ID in style)):
             parts.append(lead + one_line(node, dialects.HYPHEN in style))
             continue
-        opening = f"({node.label}{node.suffix}"
+        opening = f"({spelling.written_label(node)}"
         parts.append(lead + opening)
         column += len(opening) + 1
         margin = (
@@ -91,12 +91,19 @@ def prepared(entry: Entry, target: str, report: Report) -> tuple[Node, frozenset
     report.count("Discontinuous trees, written with each word's number", entry.discontinuous)
     if entry.comment and not root.is_wrapper:
         root = Node(children=[root])
+    words = [leaf for leaf in entry.leaves() if not leaf.empty]
+    given = [leaf.lemma is not None for leaf in words if dialects.may_have_lemma(leaf.word or "")]
+    usual = style & {dialects.HYPHEN, dialects.THIRD_ITEM}
+    # Among words that have none, a lemma as a third item would be read back as more of its word.
+    rare = not usual and sum(given) < dialects.NEARLY_ALL * len(given)
     for node in list(descendants(root)):
         if node.word is not None and entry.discontinuous:
             node.word = f"{node.order}={node.word}"
         if node.lemma is not None and not keeps_lemmas:
             report.count("Lemmas left out")
             node.lemma = None
+        elif node.lemma is not None and rare:
+            spelling.set_lemma_apart(node)
         children = []
         for child in node.children:
             children += [child, _code(child.comment)] if child.word and child.comment else [child]

@@ -6,44 +6,35 @@ import re
 from collections import deque
 from collections.abc import Iterable, Iterator
 
-from parser_core.errors import FormatError
-from parser_core.formats.entry import MAX_DEPTH, MAX_NODES, WRAPPERS, Entry, Node
+from parser_core.formats import bracket_syntax as syntax
+from parser_core.formats import spelling
+from parser_core.formats.bracket_syntax import CLOSE, LEAF, OPEN
+from parser_core.formats.entry import MAX_DEPTH, MAX_NODES, Entry, Node
 from parser_core.formats.report import Report
-from parser_core.trees import MAX_LABEL_LENGTH, SPACE
+from parser_core.trees import MAX_LABEL_LENGTH, FormatError
 
-_TEXT, _GAP = f"[^(){SPACE}]", f"[{SPACE}]"
-_ROOT = "|".join(filter(None, WRAPPERS))
-# A whole leaf, perhaps over a bare bracket; an opening with its label; a closing; other text.
-_ITEM = re.compile(
-    rf"\(({_TEXT}+){_GAP}+({_TEXT}+|(?<!ROOT )(?<!TOP )[()])\)|\(({_TEXT}*)|(\))|({_TEXT}+)"
-)
-_LEAF, _OPEN, _CLOSE = 2, 3, 4
-_OPENS_WRAPPER = re.compile(rf"\((?:{_ROOT})?{_GAP}*(?:\(|$)")
-_OPENS_TREE = re.compile(rf"\({_GAP}*{_TEXT}*{_GAP}*(?:\(|$)|\([^()]*\)(?:{_GAP}*(?:\(|$))")
-_HOLDS_TREE = re.compile(rf"\({_TEXT}*{_GAP}*\({_TEXT}+{_GAP}+{_TEXT}+\)|\({_TEXT}+ {_TEXT}+\)\)")
-_NOT_IN_LABEL = re.compile(r"[\s\x00-\x1f]")
-_LINE_COMMENTS = ("//", "#", "%%", ";;", "*x*", "<")
-_BLOCK_COMMENTS = {"/*": "*/", "/~*": "*~/"}
-_FREE_TEXT = ("CODE", "COMMENT", "ID", "META")
+_CONTROL = re.compile(r"[\s\x00-\x1f]")
 _MOST_HELD = 100
+_LONGEST_LEAF = 20_000
+
+_Lines = list[tuple[int, str]]
 
 
 def read_brackets(
     lines: Iterable[str], name: str, report: Report | None = None, allow_hollow: bool = False
 ) -> Iterator[Entry]:
-    """The trees in `lines`, however they are laid out. A leaf's second word becomes its lemma.
+    """The trees in `lines`, however they are laid out. A leaf's items are joined by spaces.
 
     With `allow_hollow`, brackets may hold nothing, as where a parser found no tree.
     """
-    reader, numbered = _Reader(name, allow_hollow), enumerate(lines, 1)
+    reader, numbered = _Reader(name, report or Report(), allow_hollow), enumerate(lines, 1)
     again: deque[tuple[int, str]] = deque()
     while not reader.finished:
         line = again.popleft() if again else next(numbered, None)
         try:
             reader.feed(*line) if line else reader.finish()
         except FormatError as error:
-            (report or Report()).refuse(error)
-            again.extendleft(reversed(reader.recover()))
+            again.extendleft(reversed(reader.retry_with_escapes(error) or reader.recover(error)))
         if reader.ready:
             yield from reader.ready
             reader.ready = []
@@ -53,45 +44,52 @@ class _Reader:
     """A finished tree is held until another starts at the margin, because one ')' too many
     makes the pieces of a tree look like trees."""
 
-    def __init__(self, name: str, allow_hollow: bool) -> None:
-        self.name, self.allow_hollow = name, allow_hollow
+    def __init__(self, name: str, report: Report, allow_hollow: bool) -> None:
+        self.name, self.report, self.allow_hollow = name, report, allow_hollow
         self.ready: list[Entry] = []
         self.finished = False
         self._held: list[Entry] = []
-        self._held_lines: list[tuple[int, str]] = []
+        self._held_lines: _Lines = []
         self._stack: list[Node] = []
         self._opened = (0, 0)  # the line and column of the tree in hand
+        self._untagged: tuple[str, int, int] | None = None  # a word in it, and the '(' after that
         self._text: list[str] = []
         self._between: list[str] = []
         self._comment: tuple[str, int] | None = None  # what ends it, and where it began
+        self._without_escapes: FormatError | None = None  # why the held lines are read again
+        self._skipping: tuple[FormatError, int] | None = None  # why, and from which line
         self._labels: set[str] = set()
-        self._margin = self._size = 0
-        self._started = self._has_header = self._seeking = self._margin_starts_trees = False
+        self._margin = self._size = self._last_filled = 0
+        self._started = self._has_header = self._margin_starts_trees = self._numbered = False
 
     def feed(self, number: int, line: str) -> None:
-        content = line.lstrip(SPACE)
+        content = line[syntax.INDENT.match(line).end() :]  # type: ignore[union-attr]
         indent = len(line) - len(content)
         at_margin = content.startswith("(") and indent <= self._margin
-        if self._seeking and not at_margin:
+        if self._skipping and not at_margin:
+            self._last_filled = number if content else self._last_filled
             return
-        self._seeking = False
+        self._end_skipping()
         if self._is_aside(number, content):
             self._between.append(line)
             return
         if not self._stack and (not self._held or (indent <= self._margin and content[0] != ")")):
-            self._release()
-            self._margin = indent
+            if self._held:
+                self._release()
+            self._margin, self._numbered = indent, bool(syntax.OPENS_NUMBERED.match(content))
         self._held_lines.append((number, line))
         if self._stack and at_margin:
-            wrapper = _OPENS_WRAPPER.match(content) and self._stack[0].children
+            wrapper = syntax.OPENS_WRAPPER.match(content) and self._stack[0].children
             if wrapper or self._margin_starts_trees:
                 raise self._unclosed()
-        self._scan(number, line)
+        self._scan(number, syntax.NODE_NUMBER.sub("", line) if self._numbered else line)
 
     def finish(self) -> None:
+        self._end_skipping()
         if self._comment:
             (ending, line), self._comment = self._comment, None
-            raise FormatError(f"this comment has no closing {ending}. Add one.", self.name, line, 1)
+            cause = f"this comment has no closing {ending}. Add one."
+            self.report.skip(FormatError(cause, self.name, line, 1), line, self._last_filled)
         if self._stack:
             self._margin_starts_trees = True  # so that the rest is read only once more
             raise self._unclosed()
@@ -100,17 +98,40 @@ class _Reader:
         self._release()
         self.finished = True
 
-    def recover(self) -> list[tuple[int, str]]:
-        """Forget the broken tree, and give back the lines that may hold the next one."""
-        lines = self._held_lines[1:]
-        if self._stack and self._opened[0] == self._held_lines[0][0]:
-            self._release()  # whole trees before it on the same line
-        self._held, self._held_lines, self._stack, self._seeking = [], [], [], True
+    def retry_with_escapes(self, error: FormatError) -> _Lines:
+        """A backslash may be a word, so it escapes a bracket only where the tree needs that."""
+        lines = self._held_lines
+        if self._without_escapes or len(self._held) >= _MOST_HELD:
+            return []
+        if not any(syntax.ESCAPE.search(line) for _, line in lines):
+            return []
+        self._between[:0] = [entry.before for entry in self._held]
+        self._has_header |= any(".header" in entry.extras for entry in self._held)
+        self._held, self._held_lines, self._stack, self._without_escapes = [], [], [], error
         return lines
 
+    def recover(self, error: FormatError) -> _Lines:
+        """Forget the broken tree, and give back the lines that may hold the next one."""
+        if self._without_escapes and not any("\\(" in line for _, line in self._held_lines):
+            error = self._without_escapes
+        if not self.report.skip_bad:
+            raise error
+        (first, _), *lines = self._held_lines
+        if self._stack and self._opened[0] == first:
+            self._release()  # whole trees before it on the same line
+        self._held, self._held_lines, self._stack, self._without_escapes = [], [], [], None
+        self._skipping, self._last_filled = (error, first), first
+        return lines
+
+    def _end_skipping(self) -> None:
+        if self._skipping:
+            self.report.skip(*self._skipping, self._last_filled)
+            self._skipping = None
+
     def _release(self) -> None:
+        self.report.count("Trees whose node numbers are left out", self._numbered * len(self._held))
         self.ready += self._held
-        self._held, self._held_lines = [], []
+        self._held, self._held_lines, self._without_escapes = [], [], None
 
     def _is_aside(self, number: int, content: str) -> bool:
         """Whether a line is a comment, a header, or space between trees."""
@@ -119,57 +140,86 @@ class _Reader:
                 return False
             if self._stack and not (self._stack[-1].children and content.startswith("/")):
                 return False
-            opening = next(filter(content.startswith, _BLOCK_COMMENTS), None)
-            self._comment = (_BLOCK_COMMENTS[opening], number) if opening else None
-        if self._comment:
-            self._comment = None if self._comment[0] in content else self._comment
+            opening = next(filter(content.startswith, syntax.BLOCK_COMMENTS), None)
+            self._comment = (syntax.BLOCK_COMMENTS[opening], number) if opening else None
+        if not content:
             return True
-        if not content or content.startswith(_LINE_COMMENTS):
+        if self._comment or content.startswith(syntax.LINE_COMMENTS):
+            if self._comment and self._comment[0] in content:
+                self._comment = None
+            self._last_filled = number
+            self._note_hidden_tree(number, content)
             return True
-        header = not (self._started or _OPENS_TREE.match(content) or _HOLDS_TREE.search(content))
-        self._has_header |= header
-        return header
+        opens = syntax.OPENS_TREE.match(content) or syntax.OPENS_NUMBERED.match(content)
+        if self._started or opens or syntax.HOLDS_TREE.search(content):
+            return False
+        self._has_header = True
+        self.report.count_at("Lines before the first tree, taken as a header", self.name, number)
+        return True
+
+    def _note_hidden_tree(self, number: int, comment: str) -> None:
+        if syntax.HOLDS_TREE.search(comment):
+            self.report.count_at("Comment lines whose trees are not read", self.name, number)
 
     def _scan(self, number: int, line: str) -> None:
         stack, labels, began = self._stack, self._labels, 0
         self._started = True
-        for match in _ITEM.finditer(line):
+        for match in syntax.ITEMS[bool(self._without_escapes)].finditer(line):
             kind = match.lastindex
-            if kind in (_LEAF, _OPEN):
-                node = Node(match[1], match[2]) if kind == _LEAF else Node(match[3])
+            if kind in (LEAF, OPEN):
+                node = Node(match[1], match[2]) if kind == LEAF else Node(match[3])
                 if node.label not in labels:
-                    self._check_label(node.label, number, match.start())
+                    self._read_label(node, number, match.start())
                 if not stack:
-                    began = match.start()
-                    self._opened, self._text, self._size = (number, began + 1), [], 0
-                elif stack[-1].word is not None or not (stack[-1].label or len(stack) == 1):
-                    raise self._unclosed(number, match.start())
+                    self._opened, self._text, self._size = (number, match.start() + 1), [], 0
+                    began, self._untagged = began and match.start(), None
                 else:
+                    if stack[-1].word is not None and node.label not in spelling.LEAF_FEATURES:
+                        self._untagged = self._untagged or (stack[-1].word, number, match.start())
                     stack[-1].children.append(node)
                 self._size += 1
-                if kind == _OPEN:
+                if kind == OPEN:
                     stack.append(node)
                 if len(stack) > MAX_DEPTH or self._size > MAX_NODES:
                     raise self._too_big()
             elif not stack:
-                if line.startswith(_LINE_COMMENTS, match.start()):
+                if line.startswith(syntax.LINE_COMMENTS, match.start()):
                     self._between.append(line[match.start() :])
+                    self._note_hidden_tree(number, line[match.start() :])
                     break
                 raise FormatError(_outside_a_tree(match[0]), self.name, number, match.start() + 1)
-            elif kind == _CLOSE:
+            elif kind == CLOSE:
                 node = stack[-1]
-                if node.word is None and not node.children and not self.allow_hollow:
-                    cause = "these brackets hold no tagged word. Write a word as (TAG word)."
-                    raise FormatError(cause, self.name, number, match.start() + 1)
+                if (node.word is None) == (not node.children):
+                    self._complete(node, number, match.start())
                 stack.pop()
             else:
                 self._add_text(match[0], number, match.start())
             if not stack:
-                self._close(node, line[began : match.end()])
+                is_last = syntax.INDENT.fullmatch(line, match.end())
+                self._close(
+                    node, line[began:].rstrip("\n") if is_last else line[began : match.end()]
+                )
+                began = match.end()
         if stack:
             self._text.append(line[began:])
 
+    def _complete(self, node: Node, number: int, offset: int) -> None:
+        """Brackets that hold both a word and other brackets, or neither."""
+        parent = self._stack[-2].label if self._stack[1:] else None
+        if node.children:
+            if any(child.children for child in node.children):
+                self._untagged = self._untagged or (node.word or "", number, offset)
+            spelling.read_leaf_features(node)
+        elif node.label in ("CODE", "COMMENT") or parent == "META":
+            node.word = ""
+        elif not ((parent is not None and spelling.read_untagged(node)) or self.allow_hollow):
+            cause = "these brackets hold no tagged word. Write a word as (TAG word)."
+            raise FormatError(cause, self.name, number, offset + 1)
+
     def _close(self, root: Node, last_line: str) -> None:
+        if self._untagged:  # only now is it sure that no ')' is missing after the word
+            raise self._no_tag(*self._untagged)
         before, text = "".join(self._between), "".join([*self._text, last_line])
         entry = Entry(root, before=before, text=text, line=self._opened[0])
         if self._has_header:
@@ -181,32 +231,34 @@ class _Reader:
 
     def _add_text(self, text: str, number: int, offset: int) -> None:
         node = self._stack[-1]
-        if node.word is not None and node.label in _FREE_TEXT:
-            node.word += f" {text}"
-        elif node.children or node.lemma is not None:
-            cause = f"the word {text[:40]!r} has no tag of its own. Write it as (TAG word)."
-            raise FormatError(cause, self.name, number, offset + 1)
-        elif not node.label:
-            self._check_label(text, number, offset)
-            node.label = text
-        elif node.word is None:
-            node.word = text
+        if node.children:
+            raise self._no_tag(text, number, offset)
+        if not node.label:
+            node.label = text.rstrip()
+            self._read_label(node, number, offset)
         else:
-            node.lemma = text
+            node.word = text if node.word is None else f"{node.word} {text}"
+            if len(node.word) > _LONGEST_LEAF:
+                cause = f"a leaf of several words passes the limit of {_LONGEST_LEAF:,} characters."
+                raise FormatError(cause, self.name, number, offset + 1)
 
-    def _check_label(self, label: str, number: int, offset: int) -> None:
-        if len(
-            label.partition("##")[0] if label.endswith("##") else label
-        ) > MAX_LABEL_LENGTH or _NOT_IN_LABEL.search(label):
-            cause = (
-                f"a label must have at most {MAX_LABEL_LENGTH} characters, and no kind of space."
-            )
+    def _read_label(self, node: Node, number: int, offset: int) -> None:
+        label = node.label.partition("##")[0] if node.label.endswith("##") else node.label
+        if len(label) > MAX_LABEL_LENGTH or _CONTROL.search(node.label):
+            cause = f"a label must have at most {MAX_LABEL_LENGTH} characters, all of them visible."
             raise FormatError(cause, self.name, number, offset + 1)
-        self._labels.add(label)
+        if "(" in label or ")" in label:
+            spelling.read_label(node)
+        else:
+            self._labels.add(node.label)
 
-    def _unclosed(self, number: int = 0, offset: int = 0) -> FormatError:
-        known = number and self._stack[-1].word is not None
-        where = f" before line {number}, column {offset + 1}" if known else ""
+    def _no_tag(self, word: str, number: int, offset: int) -> FormatError:
+        cause = f"the word {word[:40]!r} has no tag of its own. Write it as (TAG word)."
+        return FormatError(cause, self.name, number, offset + 1)
+
+    def _unclosed(self) -> FormatError:
+        _, number, offset = self._untagged or ("", 0, 0)
+        where = f" before line {number}, column {offset + 1}" if number else ""
         cause = f"the tree that opens here is never closed. Add the missing ')'{where}."
         return FormatError(cause, self.name, *self._opened)
 

@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Iterator
 from typing import IO
 
-from parser_core.errors import FormatError, InputError
+from parser_core.trees import FormatError, InputError
 
 MAX_LINE = 64 * 2**20
 LEGACY = {

@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import chain, islice
 
+from parser_core.formats import spelling
 from parser_core.formats.brackets import read_brackets
 from parser_core.formats.entry import Entry, Node, descendants
 from parser_core.formats.report import Report
@@ -19,41 +20,55 @@ from parser_core.trees import category, escape, unescape
 # The habits that `Entry.style` can hold.
 BARE = "bare empty elements"
 HYPHEN = "word-lemma"
+THIRD_ITEM = "word and lemma"
 INDENTED = "indented"
 TABS = "tabs"
 STACKED = "a leaf a line"
 INLINE_ID = "ID on the last line"
 INDEXED_LABELS = "a trace's index on its label"
 
-FEATURES_ON_TAG = ".features"
 EMPTY_TAG = "-NONE-"
 _SAMPLE = 200
+NEARLY_ALL = 0.9
 _ASIDES = ("CODE", "COMMENT", "METADATA", "METAWORD")
 _FEATURES = ("LEMMA", "INDEX", "IDXTYPE", "ALT")
 _ROOT_ASIDES = ("ID", "VERSION")
 _SURE_TRACE = re.compile(r"\*(?:T|ICH|con|pro|PRO|exp|arb|0)\*(?:-\w+)*|\*(?:[A-Z]+\*)?-\d+")
 _STARRED = re.compile(r"\*(?:\S*\*)?(?:-\S+)?")
 _LITERAL_TAG = re.compile(r"(?:NUM|CD|CARD|SYM|PU|PUNCT?|LS|FW)\b|\W+$", re.IGNORECASE)
+_UNLABELLED = re.compile(r"\([\s\u200b\ufeff]*\(")
 _TAG_INDEX = re.compile(r"(?<=\w)(?:[-=]\d+)+$")
 
 
 def read_penn(lines: Iterable[str], name: str, report: Report | None = None) -> Iterator[Entry]:
     """Penn and CorpusSearch files. The entries' format is `mrg` or `psd`."""
-    entries = read_brackets(lines, name, report)
+    report = report or Report()
+    return interpreted(read_brackets(lines, name, report), name, report)
+
+
+def interpreted(entries: Iterable[Entry], name: str, report: Report) -> Iterator[Entry]:
+    """The trees of one file, each read by the habits of the first of them."""
+    entries = iter(entries)
     sample = list(islice(entries, _SAMPLE))
     style = infer_style(sample, name)
     for entry in chain(sample, entries):
         entry.format, entry.style = "psd" if BARE in style else "mrg", style
         if "=" in entry.text:
             _read_word_numbers(entry)
-        interpret(entry.root, style)
+        spaced = interpret(entry.root, style)
+        report.count_at("Leaves of several words, read as one token", name, entry.line, spaced)
+        if _UNLABELLED.search(entry.text, entry.text.find("(") + 1):
+            for node in descendants(entry.root):
+                if node.children and not node.label and node is not entry.root:
+                    spelling.read_label(node)
+                    report.count_at("Phrases with no label, shown as '?'", name, entry.line)
         yield entry
 
 
 def infer_style(entries: Sequence[Entry], name: str = "") -> frozenset[str]:
     sample = entries[:_SAMPLE]
     nodes = [node for entry in sample for node in descendants(entry.root)]
-    leaves = [(node.label, node.word) for node in nodes if node.word is not None]
+    leaves = [(node.label, node.word) for node in nodes if node.word]
     text = "\n".join(entry.text for entry in sample)
     bare = all(label != EMPTY_TAG for label, _ in leaves) and (
         name.lower().endswith(".psd")
@@ -63,7 +78,14 @@ def infer_style(entries: Sequence[Entry], name: str = "") -> frozenset[str]:
     )
     words = [w for label, w in leaves if label not in ("ID", "CODE") and w[0] != "*" and w != "0"]
     hyphenated = sum("-" in word[1:-1] for word in words)
+    asides = (*_ASIDES, *_ROOT_ASIDES, "META", EMPTY_TAG)
+    three_items = [
+        " " in node.word and node.lemma is None
+        for node in nodes
+        if node.word and node.label not in asides and may_have_lemma(node.word)
+    ]
     habits = {
+        THIRD_ITEM: sum(three_items) >= max(NEARLY_ALL * len(three_items), 1),
         BARE: bare,
         HYPHEN: hyphenated > 0.6 * len(words) and (bare or hyphenated > 20),
         INDENTED: any("\n" in entry.text for entry in sample),
@@ -76,33 +98,49 @@ def infer_style(entries: Sequence[Entry], name: str = "") -> frozenset[str]:
     return frozenset(habit for habit, holds in habits.items() if holds)
 
 
-def interpret(root: Node, style: frozenset[str]) -> None:
-    """Separate labels from their suffixes, words from their lemmas and from empty elements."""
-    bare, hyphen = BARE in style, HYPHEN in style
+def may_have_lemma(word: str) -> bool:
+    """Files that give lemmas may still give none to punctuation and traces."""
+    return word != "0" and word[:1] != "*" and any(map(str.isalnum, unescape(word)))
+
+
+def interpret(root: Node, style: frozenset[str]) -> int:
+    """Separate labels from their suffixes, words from their lemmas and from empty elements.
+
+    Gives the number of tokens that have a space in them.
+    """
+    bare, hyphen, spaced = BARE in style, HYPHEN in style, 0
     mark_asides(root)
     for node in descendants(root):
         word = node.word
+        if node.empty:
+            node.word = spelling.without_backslashes(word or "")
+            continue
+        if "##" in node.label:
+            spelling.read_features(node)
         if word is None:
             node.label, node.suffix = _split_phrase(node.label)
-        elif node.empty:
             continue
-        elif (word[0] in "*0" or node.label == EMPTY_TAG) and is_empty(
+        if not word:
+            node.empty = True
+            continue
+        if " " in word or "\\" in word:
+            spelling.read_word(node, THIRD_ITEM in style)
+            word, spaced = node.word or "", spaced + spelling.keeps_spaces(node)
+        if (word[0] in "*0" or node.label == EMPTY_TAG) and is_empty(
             node.label, word, bare and node.lemma is None
         ):
             node.empty = True
             node.label, node.suffix = _split_phrase(node.label)
-        else:
-            if "##" in node.label:
-                _read_features(node)
-            if bare:
-                node.label, node.suffix = _split_tag(node.label)
-            if hyphen and node.lemma is None:
-                word, node.lemma = _split_lemma(word)
-            node.word = unescape(word) if "-" in word else word
-            if node.lemma:
-                node.lemma = unescape(node.lemma)
-            if word in "()":
-                node.extras = (node.extras or {}) | {".word": word}
+            continue
+        if bare:
+            node.label, node.suffix = _split_tag(node.label)
+        if hyphen and node.lemma is None:
+            word, lemma = _split_lemma(word)
+            node.lemma = lemma and unescape(lemma)
+        node.word = unescape(word) if "-" in word else word
+        if word in ("(", ")") and spelling.written(node, "word", word)[0] != "\\":
+            node.extras = (node.extras or {}) | {".word": word}
+    return spaced
 
 
 def is_empty(label: str, word: str, bare: bool) -> bool:
@@ -134,22 +172,26 @@ def mark_asides(root: Node) -> None:
 
 
 def written_word(leaf: Node, hyphen: bool) -> str:
+    """All that follows the tag: the word, with its lemma and any features inside the leaf."""
     word = leaf.word or ""
+    if not leaf.extras and leaf.lemma is None and not hyphen:
+        return escape(word)
     if leaf.extra(".word") != word or word not in "()":
-        word = escape(word)
+        word = spelling.written(leaf, "word", word)
+    inside = spelling.features_inside(leaf)
+    values = {key: leaf.lemma if key == "lemma" else leaf.extra(key) for key in inside}
+    features = "".join(
+        f" ({key} {spelling.written(leaf, key, value)})" for key, value in values.items() if value
+    )
+    if "lemma" in inside:
+        return word + features
+    lemma = leaf.lemma and spelling.written(leaf, "lemma", leaf.lemma)
     if not hyphen or leaf.empty:
-        return word if leaf.lemma is None else f"{word} {escape(leaf.lemma)}"
-    if leaf.lemma is None:  # a word with a hyphen needs a lemma, or half of it would be read as one
-        return word if _split_lemma(word)[1] is None else f"{word}-{word}"
-    joined = f"{word}-{escape(leaf.lemma)}"
-    return joined if _split_lemma(joined)[0] == word else f"{word} {escape(leaf.lemma)}"
-
-
-def _read_features(leaf: Node) -> None:
-    """The SPMRL treebanks write a word's features after its tag: `NC##lem=port|n=s##`."""
-    tag, _, features = leaf.label.partition("##")
-    if tag and features.endswith("##"):
-        leaf.label, leaf.extras = tag, {"morph": features[:-2], FEATURES_ON_TAG: "yes"}
+        return (f"{word} {lemma}" if lemma else word) + features
+    if not lemma:  # a word with a hyphen needs a lemma, or half of it would be read as one
+        return (word if _split_lemma(word)[1] is None else f"{word}-{word}") + features
+    joined = f"{word}-{lemma}"
+    return (joined if _split_lemma(joined)[0] == word else f"{word} (lemma {lemma})") + features
 
 
 def _read_word_numbers(entry: Entry) -> None:

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from xml.sax.saxutils import escape
 
-from parser_core.errors import InputError
 from parser_core.formats.entry import Entry, Node, descendants, walk
 from parser_core.formats.report import Report
+from parser_core.trees import InputError
 
 MAX_TREES_IN_SVG = 1000
 _STEP, _GAP, _MARGIN = 40, 14, 16

@@ -14,8 +14,8 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple
 
-from parser_core.errors import FormatError, InputError
 from parser_core.formats.decoding import decode_lines, encoding_of
+from parser_core.trees import FormatError, InputError
 
 MAX_UNPACKED_BYTES = 256 * 2**20
 MAX_FILES_IN_ZIP = 10_000

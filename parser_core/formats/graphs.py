@@ -5,11 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
-from parser_core.errors import ConstraintError
 from parser_core.formats import dialects
 from parser_core.formats.entry import MAX_DEPTH, Entry, Node, descendants, walk
 from parser_core.formats.report import Report
-from parser_core.trees import SPACE, check_label, escape, unescape
+from parser_core.trees import SPACE, ConstraintError, check_label, escape, unescape
 
 NOTHING = "--"
 _SPACES = re.compile(f"[{SPACE}]+")
@@ -56,7 +55,7 @@ def label_of(node: Node) -> str:
 
 def word_of(node: Node) -> str:
     raw = node.extra(".word")
-    return raw if raw and as_word(raw) == node.word else node.word or ""
+    return raw if raw and as_word(raw) == node.word else node.word or NOTHING
 
 
 def edge_of(node: Node) -> str:

@@ -5,19 +5,22 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import chain, count
 
-from parser_core.errors import FormatError
-from parser_core.formats import graphs
+from parser_core.formats import graphs, node_ids
 from parser_core.formats.entry import Entry, Node, descendants
 from parser_core.formats.graphs import NOTHING, BrokenGraphError
 from parser_core.formats.report import Report
-from parser_core.trees import SPACE
+from parser_core.trees import SPACE, FormatError
 
 VERSION_3 = "no lemma column"
 _FIELD = re.compile(f"[^{SPACE}]+")
-_BOS, _EOS = re.compile(r"\s*#BOS\s+\d"), re.compile(r"\s*#EOS(\s+\d+)?\s*(%%.*)?$")
+_BOS, _EOS = re.compile(r"\s*#BOS(?!\S)"), re.compile(r"\s*#EOS(\s+\S+)?\s*(%%.*)?$")
 _COMMENT = re.compile(f"(?:^|[{SPACE}])%%")
 _PHRASE = re.compile(r"#\d{3,9}")
+
+_FIRST_PHRASE, _LAST_PHRASE = 500, 999
+_LENGTH = ".length"
 
 _Lines = list[tuple[int, str]]
 
@@ -26,35 +29,58 @@ def read_negra(lines: Iterable[str], name: str, report: Report) -> Iterator[Entr
     previous: Entry | None = None
     between: list[str] = []
     sentence: _Lines = []
-    unclosed = "the sentence that opens here has no #EOS. Add one."
+    in_table = False
+
+    def skip_unclosed() -> None:
+        cause = "the sentence that opens here has no #EOS. Add one."
+        report.skip(FormatError(cause, name, sentence[0][0], 1), sentence[0][0], sentence[-1][0])
+
     for number, line in enumerate(lines, 1):
-        if _BOS.match(line):
+        if _BOS.match(line) and not (sentence and _is_row(line)):
             if sentence:
-                report.refuse(FormatError(unclosed, name, sentence[0][0], 1))
-            sentence = [(number, line)]
+                skip_unclosed()
+            sentence, in_table = [(number, line)], False
         elif not sentence:
             if _EOS.match(line):
-                report.refuse(FormatError("this #EOS has no #BOS. Add one.", name, number, 1))
+                error = FormatError("this #EOS has no #BOS. Add one.", name, number, 1)
+                report.skip(error, number - len(between), number)
                 between = []
-            else:
-                between.append(line)
+                continue
+            between.append(line)
+            content = line.strip()
+            in_table = content.startswith("#BOT") or (in_table and not content.startswith("#EOT"))
+            if content and not (in_table or content.startswith(("%%", "#FORMAT", "#EOT"))):
+                report.count_at("Lines outside any sentence, which are not read", name, number)
         elif not _EOS.match(line):
             sentence.append((number, line))
         else:
             try:
                 entry = _sentence(sentence, name)
             except FormatError as error:
-                report.refuse(error)
+                report.skip(error, sentence[0][0], number)
             else:
                 yield from filter(None, [previous])
                 entry.before, between, previous = "".join(between), [], entry
                 entry.text = "".join([*(text for _, text in sentence), line.rstrip("\n")])
             sentence = []
     if sentence:
-        report.refuse(FormatError(unclosed, name, sentence[0][0], 1))
+        skip_unclosed()
     if previous:
         previous.after = "".join(between)
         yield previous
+
+
+def _is_row(line: str) -> bool:
+    """Whether `#BOS` is a word here. The fourth field of a sentence's opening is a date."""
+    fields = _fields(_uncomment(line)[0])
+    return len(fields) >= 5 and not fields[3].isdecimal()
+
+
+def _fields(row: str) -> list[str]:
+    """Where tabs set the columns apart, a word or a lemma may have a space in it."""
+    columns = [text for column in row.split("\t") if (text := column.strip(SPACE))]
+    tabbed = len(columns) >= 5 and not any(" " in column for column in columns[2:])
+    return columns if tabbed else _FIELD.findall(row)
 
 
 def _sentence(lines: _Lines, name: str) -> Entry:
@@ -63,7 +89,7 @@ def _sentence(lines: _Lines, name: str) -> Entry:
     rows = []
     for number, line in body:
         data, remark = _uncomment(line)
-        if fields := _FIELD.findall(data):
+        if fields := _fields(data):
             rows.append((number, fields, remark))
         elif remark:
             comment = f"{comment} {remark}".strip()
@@ -78,6 +104,7 @@ def _sentence(lines: _Lines, name: str) -> Entry:
     try:
         for number, fields, remark in rows:
             is_phrase = fields[0] in parents and last.get(fields[0]) == number
+            is_phrase |= bool(phrases and last.get(fields[0]) == number)
             node = _node(fields, width, is_phrase)
             node.comment = remark
             placed.append((number, node, fields[width - 1]))
@@ -95,8 +122,10 @@ def _sentence(lines: _Lines, name: str) -> Entry:
         entry = graphs.assemble(root, words, list(phrases.values()), "export")
     except BrokenGraphError as error:
         raise FormatError(str(error), name, number, 1) from None
-    _, identifier, *details = _FIELD.findall(head)
+    identifier, *details = _FIELD.findall(head)[1:] or [""]
     entry.extras = {"id": identifier} | ({"origin": " ".join(details)} if details else {})
+    entry.extras[_LENGTH] = str(len(words))
+    node_ids.remember(entry)
     entry.comment, entry.line = comment, opening
     entry.style = frozenset([VERSION_3] if width == 5 else [])
     return entry
@@ -127,20 +156,34 @@ def _uncomment(line: str) -> tuple[str, str]:
 
 def write_negra(entries: Iterable[Entry], alone: bool, report: Report) -> Iterator[str]:
     """`alone` says that the entries are those of one file, whose header and numbers can stay."""
+    taken: set[str] = set()
     for number, entry in enumerate(entries, 1):
         own = alone and entry.format == "export"
         if number == 1 and not own:
             yield "#FORMAT 4\n"
-        text = entry.text if own and entry.text else _written(entry, number, own, report)
+        old = entry.extras.get("id", "") if entry.format == "export" else ""
+        name = old if own and old else node_ids.sentence_id(old, "", number, taken)
+        report.count(node_ids.SENTENCE_RENAMED, old not in ("", name))
+        text = entry.text if own and entry.text else _written(entry, name, own, report)
         yield f"{entry.before}{text}\n{entry.after}" if own else f"{text}\n"
 
 
-def _written(entry: Entry, number: int, own: bool, report: Report) -> str:
+def _numbers(entry: Entry, phrases: list[Node], report: Report) -> dict[Node, str]:
+    native = entry.format == "export"
+    # New phrases come after all that the file had, for as long as three digits allow.
+    old = [int(name) for name in node_ids.as_read(entry) if native and name.isdecimal()]
+    after = range(max(old, default=_FIRST_PHRASE - 1) + 1, _LAST_PHRASE + 1)
+    fresh = map(str, chain(after, count(_FIRST_PHRASE)))
+    if native and entry.extras.get(_LENGTH) not in (None, str(len(entry.leaves()))):
+        report.count("Sentences cut anew, so that references to their words are out of date")
+    return node_ids.assign(
+        entry, phrases, lambda name: native and name.isdecimal(), lambda _: fresh, report
+    )
+
+
+def _written(entry: Entry, identifier: str, own: bool, report: Report) -> str:
     phrases = [node for node in graphs.phrases_of(entry) if node.label]
-    ids = [node.extra("id") for node in phrases]
-    if not (own and all(map(str.isdecimal, ids)) and len(set(ids)) == len(ids)):
-        ids = [str(at) for at in range(500, 500 + len(phrases))]
-    names = dict(zip(phrases, ids, strict=True))
+    names = _numbers(entry, phrases, report)
     parents = {c: names.get(n, "0") for n in descendants(entry.root) for c in n.children}
     links: dict[Node, list[str]] = defaultdict(list)
     for child, label, parent in graphs.links_of(entry, report):
@@ -149,13 +192,12 @@ def _written(entry: Entry, number: int, own: bool, report: Report) -> str:
         else:
             report.count("Secondary edges to words left out")
 
-    identifier = entry.extras.get("id", "")
-    identifier = identifier if own and identifier.isdecimal() else str(number)
     origin = entry.extras.get("origin", "")
     lines = [_commented(f"#BOS {identifier} {origin}".strip(), entry.comment)]
     for node in (*entry.leaves(), *sorted(phrases, key=lambda phrase: int(names[phrase]))):
+        word = graphs.word_of(node) if own else graphs.as_word(node.word or "") or node.word
         fields = [
-            f"#{names[node]}" if node.word is None else graphs.as_word(node.word),
+            f"#{names[node]}" if node.word is None else word or NOTHING,
             node.lemma or NOTHING,
             graphs.label_of(node),
             graphs.as_word(node.extra("morph")) or NOTHING,

@@ -2,36 +2,29 @@
 
 from __future__ import annotations
 
-import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain
 
-from parser_core.errors import FormatError
+from parser_core.formats.conll2012 import read_conll2012
 from parser_core.formats.continuity import make_continuous
 from parser_core.formats.decoding import encoding_of, is_decomposed
+from parser_core.formats.detection import SAMPLE, detect, unreadable
 from parser_core.formats.dialects import read_penn
 from parser_core.formats.entry import Entry, Node
 from parser_core.formats.files import Source
 from parser_core.formats.negra import read_negra
 from parser_core.formats.report import Report
-from parser_core.formats.tagged import read_conllu, read_tagged, separator
+from parser_core.formats.square import read_square
+from parser_core.formats.tagged import read_conllu, read_tagged
 from parser_core.formats.text import TextOptions, read_text, read_tokenised
 from parser_core.formats.tiger import read_tiger
-from parser_core.trees import PLACEHOLDER
+from parser_core.trees import PLACEHOLDER, FormatError
 
 DECOMPOSED = "decomposed accents"
-TREEBANKS = ("brackets", "export", "tiger")
+TREEBANKS = ("brackets", "square", "export", "tiger", "conll2012")
 READABLE = (*TREEBANKS, "conllu", "tagged", "tokens", "text")
-
-_SAMPLE = 2**17
-_SIGNS = {
-    "tiger": r"\A\s*(?:<(?s:.*)<(?:graph|terminals|annotation)[\s>]|<\?xml(?s:.*)<corpus[\s>])",
-    "export": r"^\s*#(?:BOS\s+\d|FORMAT\s+[34]|BOT\s)",
-    "conllu": r"^1(?:-\d+)?(?:\t[^\t\n]+){9}\s*$",
-    "brackets": r"^[ \t]*(?:\([^\s()]{0,100}\s*){1,50}\([^\s()]+\s+[^\s()]+(?:\s+[^\s()]+)?\)",
-}
 
 
 @dataclass(frozen=True)
@@ -45,17 +38,6 @@ class Options:
     text: TextOptions = TextOptions()
 
 
-def detect(sample: list[str], fallback: str) -> str:
-    text = "".join(line for line in sample if line.strip())[:_SAMPLE]
-    for format, sign in _SIGNS.items():
-        if re.search(sign, text, re.MULTILINE):
-            # Prose may have a bracket within a bracket too, but not at every other word.
-            dense = text.count("(") > len(text.split()) / 4
-            if format != "brackets" or fallback == format or dense:
-                return format
-    return "tagged" if separator(sample[:200]) else fallback
-
-
 def read(source: Source, options: Options, report: Report) -> tuple[str, Iterator[Entry]]:
     """The file's format, and its sentences as they are read. Untagged words get a placeholder."""
     encoding = encoding_of(source.head(), options.encoding)
@@ -67,9 +49,20 @@ def read(source: Source, options: Options, report: Report) -> tuple[str, Iterato
     sample, size = [], 0
     for line in lines:
         sample.append(line)
-        if (size := size + len(line)) > _SAMPLE:
+        if (size := size + len(line)) > SAMPLE:
             break
     format = options.format or detect(sample, options.fallback)
+    if options.format == "brackets" and detect(sample, format) == "square":
+        format = "square"
+    if options.format not in ("text", "tokens") and (
+        known := unreadable(sample, wants_trees=format in TREEBANKS)
+    ):
+        cause = (
+            f"this is {known}, which cannot be read. Convert it to Penn brackets, NEGRA export, "
+            "TIGER-XML, CoNLL-U or plain text."
+        )
+        report.refuse(FormatError(cause, source.name, 1, 1))
+        return options.fallback, iter(())
 
     def counted(line: str) -> str:
         report.characters += len(line)
@@ -108,6 +101,8 @@ def _entries(
         return map(flat_entry, read_tokenised(lines))
     readers = {
         "brackets": read_penn,
+        "square": read_square,
+        "conll2012": read_conll2012,
         "export": read_negra,
         "tiger": read_tiger,
         "conllu": read_conllu,

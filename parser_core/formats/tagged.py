@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, groupby, islice
+from itertools import chain, groupby, islice, starmap
 
-from parser_core.errors import FormatError
 from parser_core.formats import graphs
 from parser_core.formats.entry import Entry, Node
 from parser_core.formats.graphs import BrokenGraphError
 from parser_core.formats.report import Report
-from parser_core.trees import PLACEHOLDER, SPACE, unescape
+from parser_core.trees import PLACEHOLDER, SPACE, FormatError, unescape
 
 _TOKEN = re.compile(f"[^{SPACE}]+")
 _BOUNDARY = re.compile(r"\s*(?:</?\w[^\t>]*>|={10,})\s*")
@@ -22,14 +21,17 @@ _Leaves = Callable[[str], Iterable[Node]]
 def read_conllu(lines: Iterable[str], name: str, report: Report) -> Iterator[Entry]:
     def leaves(line: str) -> Iterator[Node]:
         if line.startswith("#"):
+            report.count("Comment lines left out")
             return
         fields = line.strip(SPACE).split("\t") if "\t" in line else line.split()
         if len(fields) != 10 or not re.fullmatch(r"\d+([-.]\d+)?", fields[0]):
             raise BrokenGraphError("a CoNLL-U word has a number and nine more fields, with tabs.")
-        number, word, lemma, universal, tag, morph, head, *_ = fields
+        number, word, lemma, universal, tag, morph, head, *_, misc = fields
         if not number.isdecimal():
             report.count("Multiword tokens and empty nodes left out")
             return
+        report.count("Universal tags left out for the corpus's own", "_" not in (tag, universal))
+        report.count("Values of the MISC column left out", misc != "_")
         tag = next((one for one in (tag, universal) if one != "_"), PLACEHOLDER)
         node = graphs.leaf(tag, word, None if lemma == "_" else lemma)
         node.extras = (node.extras or {}) | ({} if morph == "_" else {"morph": morph})
@@ -57,14 +59,23 @@ def read_tagged(lines: Iterable[str], name: str, report: Report) -> Iterator[Ent
         yield graphs.leaf(rest[0], unescape(word), rest[1] if rest[1:] and not is_chunk else None)
 
     def inline(line: str) -> Iterator[Node]:
-        for token in _tagged_tokens(line):
+        tokens = _tagged_tokens(line)
+        report.count("Chunk brackets left out", len(_TOKEN.findall(line)) - len(tokens))
+        for token in tokens:
             word, _, tag = token.rpartition(mark)
             if not (word and tag):
                 raise BrokenGraphError(f"{token[:40]!r} has no tag. Write it as word{mark}TAG.")
             yield graphs.leaf(tag, unescape(word), None)
 
+    def without_markup(number: int, line: str) -> str:
+        if not _BOUNDARY.fullmatch(line):
+            return line
+        if line.strip().strip("=") not in ("", "<s>", "</s>"):
+            report.count_at("Lines of markup left out", name, number)
+        return ""
+
     in_blocks = mark == "\t" or any(line.startswith("[ ") for line in head)
-    lines = ("" if _BOUNDARY.fullmatch(line) else line for line in chain(head, lines))
+    lines = starmap(without_markup, enumerate(chain(head, lines), 1))
     sentences = _blocks(lines) if in_blocks else ([row] for row in enumerate(lines, 1))
     return _entries(sentences, in_columns if mark == "\t" else inline, name, "tagged", report)
 
@@ -107,7 +118,7 @@ def _entries(
             try:
                 root.children += leaves(line)
             except BrokenGraphError as error:
-                report.refuse(FormatError(str(error), name, number, 1))
+                report.skip(FormatError(str(error), name, number, 1), rows[0][0], rows[-1][0])
                 break
         else:
             if root.children:

@@ -39,7 +39,7 @@ def read_tokenised(lines: Iterable[str]) -> Iterator[list[str]]:
 
 def read_text(
     lines: Iterable[str],
-    options: TextOptions = TextOptions(),  # noqa: B008 (it is frozen)
+    options: TextOptions = TextOptions(),
     report: Report | None = None,
 ) -> Iterator[list[str]]:
     """Split and tokenise as the Penn Treebank does, keeping every character as it was typed."""

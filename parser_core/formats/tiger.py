@@ -1,37 +1,24 @@
-"""TIGER-XML. Entities are never expanded, and nothing outside the file is ever opened."""
+"""Reading TIGER-XML. Entities are never expanded, and nothing outside the file is ever opened."""
 
 from __future__ import annotations
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from xml.etree.ElementTree import Element, TreeBuilder, tostring
 from xml.parsers import expat
 from xml.sax.saxutils import escape, quoteattr
 
-from parser_core.errors import FormatError
-from parser_core.formats import graphs
+from parser_core.formats import graphs, node_ids
 from parser_core.formats.entry import MAX_NODES, Entry, Node
 from parser_core.formats.graphs import NOTHING, BrokenGraphError
 from parser_core.formats.report import Report
-from parser_core.trees import PLACEHOLDER
+from parser_core.trees import PLACEHOLDER, FormatError
 
 _MAX_ELEMENT_DEPTH = 100
 _ENTITY = re.compile(r"&(?!(?:amp|lt|gt|quot|apos);)[^\s#;&]+;")
 _NO_ENTITIES = "XML entities are not expanded. Write the characters themselves."
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_UNKNOWN = "Elements in a <graph> that are not TIGER-XML's, left out"
 _NAMED = ("id", "word", "lemma", "pos", "cat", "comment")
-_HEAD = """<corpus id="corpus">
-<head>
-  <annotation>
-    <feature name="word" domain="T"/>
-    <feature name="lemma" domain="T"/>
-    <feature name="pos" domain="T"/>
-    <feature name="morph" domain="T"/>
-    <feature name="cat" domain="NT"/>
-  </annotation>
-</head>
-<body>"""
 
 
 def read_tiger(lines: Iterable[str], name: str, report: Report) -> Iterator[Entry]:
@@ -100,7 +87,9 @@ class _Reader:
         if self._builder:
             self._builder.start(tag, attributes)
         else:
-            self.between.append(f"<{tag}{_attributes(attributes)}>")
+            if tag == "t":
+                self.report.count_at("Words outside any <s>, not read", self.name, self._place[0])
+            self.between.append(f"<{tag}{xml_attributes(attributes)}>")
 
     def _end(self, tag: str) -> None:
         _, *place = self._open.pop()
@@ -115,8 +104,11 @@ class _Reader:
             try:
                 entry = _sentence(element)
             except BrokenGraphError as error:
-                self.report.refuse(FormatError(str(error), self.name, *place))
+                self.report.skip(
+                    FormatError(str(error), self.name, *place), place[0], self._place[0]
+                )
                 return
+            self.report.count_at(_UNKNOWN, self.name, place[0], _unknown_elements(element))
             entry.before, entry.line, self.between = "".join(self.between), place[0], []
             self.entries.append(entry)
 
@@ -157,7 +149,15 @@ def _sentence(sentence: Element) -> Entry:
     entry.extras |= {f".graph {key}": value for key, value in graph.attrib.items()}
     if others := "".join(tostring(e, "unicode").strip() for e in sentence if e is not graph):
         entry.extras[".xml"] = others
+    node_ids.remember(entry)
     return entry
+
+
+def _unknown_elements(sentence: Element) -> int:
+    paths = ["terminals", "terminals/t", "terminals/t/secedge", "nonterminals", "nonterminals/nt"]
+    paths += ["nonterminals/nt/edge", "nonterminals/nt/secedge"]
+    known = sum(len(sentence.findall(f"graph/{path}")) for path in paths)
+    return len(sentence.findall("graph//*")) - known
 
 
 def _node(element: Element) -> Node:
@@ -178,82 +178,5 @@ def _node(element: Element) -> Node:
     return node
 
 
-def write_tiger(entries: Iterable[Entry], alone: bool, report: Report) -> Iterator[str]:
-    """`alone` says that the entries are those of one file, whose header and ids can stay."""
-    yield '<?xml version="1.0" encoding="UTF-8"?>\n'
-    number, own = 0, False
-    for number, entry in enumerate(entries, 1):
-        own = alone and entry.format == "tiger"
-        text, lost = _NOT_XML.subn("\ufffd", _written(entry, f"s{number}", own, report))
-        report.count("Control characters replaced", lost)
-        before = entry.before if own else "\n" if number > 1 else f"{_HEAD}\n"
-        yield before + text + (entry.after if own else "")
-    yield "\n" if own else f"{'' if number else _HEAD}\n</body>\n</corpus>\n"
-
-
-def _written(entry: Entry, name: str, own: bool, report: Report) -> str:
-    name = entry.extras.get("id", name) if own else name
-    words, phrases = entry.leaves(), graphs.phrases_of(entry)
-    if own and entry.root.extra(".implied"):
-        phrases.pop()
-    ids = [node.extra("id") for node in (*words, *phrases)]
-    if not (own and all(ids) and len(set(ids)) == len(ids)):
-        first = max(500, len(words) + 1)
-        numbers = [*range(1, len(words) + 1), *range(first, first + len(phrases))]
-        ids = [f"{name}_{number}" for number in numbers]
-    names = dict(zip((*words, *phrases), ids, strict=True))
-    edges: dict[Node, list[tuple[str, str, str]]] = defaultdict(list)
-    for node in phrases:
-        edges[node] += [("edge", graphs.edge_of(child), names[child]) for child in node.children]
-    for child, label, parent in graphs.links_of(entry, report):
-        edges[child].append(("secedge", label, names[parent]))
-
-    def element(node: Node) -> str:
-        tag = "nt" if node.word is None else "t"
-        opening = f"      <{tag}{_attributes({'id': names[node]} | _features(node, own))}"
-        inside = "".join(
-            f"        <{kind}{_attributes({'label': label, 'idref': target})}/>\n"
-            for kind, label, target in edges[node]
-        )
-        return f"{opening}>\n{inside}      </{tag}>\n" if inside else f"{opening}/>\n"
-
-    kept = entry.extras.items() if entry.format in ("tiger", "export") else ()
-    sentence = {"id": name} | {key: value for key, value in kept if key[0] != "." and key != "id"}
-    graph = {key.removeprefix(".graph "): value for key, value in kept if key.startswith(".graph ")}
-    if graph.get("root") not in ids:
-        graph["root"] = ids[-1]
-    if entry.discontinuous or "discontinuous" in graph:
-        graph["discontinuous"] = (
-            graph.get("discontinuous", "true") if entry.discontinuous else "false"
-        )
-    return (
-        f"<s{_attributes(sentence | ({'comment': entry.comment} if entry.comment else {}))}>\n"
-        f"  <graph{_attributes(graph)}>\n"
-        f"    <terminals>\n{''.join(map(element, words))}    </terminals>\n"
-        f"    <nonterminals>\n{''.join(map(element, phrases))}    </nonterminals>\n"
-        f"  </graph>\n{entry.extras.get('.xml', '') if own else ''}</s>"
-    )
-
-
-def _features(node: Node, own: bool) -> dict[str, str]:
-    if node.word is None:
-        found = {"cat": graphs.label_of(node) or "VROOT"}
-    else:
-        spelt = node.extra(".lemma")
-        lemma = spelt if graphs.as_word(spelt) == node.lemma else node.lemma or spelt
-        found = {
-            "word": graphs.word_of(node),
-            "lemma": lemma or NOTHING,
-            "pos": graphs.label_of(node),
-        }
-        if not own:
-            found["morph"] = NOTHING
-        elif not lemma:
-            del found["lemma"]
-    extras = (node.extras or {}).items()
-    found |= {key: value for key, value in extras if key[0] != "." and key not in ("id", "links")}
-    return found | ({"comment": node.comment} if node.comment else {})
-
-
-def _attributes(attributes: Mapping[str, str]) -> str:
+def xml_attributes(attributes: Mapping[str, str]) -> str:
     return "".join(f" {name}={quoteattr(value)}" for name, value in attributes.items())

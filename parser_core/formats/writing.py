@@ -6,7 +6,7 @@ import json
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from parser_core.formats import graphs
+from parser_core.formats import graphs, spelling
 from parser_core.formats.bracket_writer import (
     BRACKETED,
     one_line,
@@ -14,13 +14,13 @@ from parser_core.formats.bracket_writer import (
     write_laid_out,
     write_ptb,
 )
-from parser_core.formats.dialects import FEATURES_ON_TAG, HYPHEN
+from parser_core.formats.dialects import HYPHEN, THIRD_ITEM
 from parser_core.formats.drawings import write_forest, write_svg
 from parser_core.formats.entry import Entry, Node, descendants
 from parser_core.formats.negra import write_negra
 from parser_core.formats.report import Report
-from parser_core.formats.tiger import write_tiger
-from parser_core.trees import escape
+from parser_core.formats.tiger_writer import write_tiger
+from parser_core.trees import category, escape
 
 
 class Format(NamedTuple):
@@ -74,8 +74,8 @@ def _counting_losses(
 ) -> Iterator[Entry]:
     first: Entry | None = None
     for entry in entries:
-        own, first = alone and entry.format == target, first or entry
-        if target in ("ptb", "mrg", "psd") and HYPHEN in entry.style ^ first.style:
+        own, first = alone and entry.format == target != "ptb", first or entry
+        if target in BRACKETED and {HYPHEN, THIRD_ITEM} & (entry.style ^ first.style):
             report.count("Trees that differ from the first on word-lemma, so may be misread")
         bracketed = entry.format in BRACKETED
         if not (own or (bracketed and target in ("mrg", "psd"))):
@@ -87,21 +87,35 @@ def _counting_losses(
         if not (own or target == "jsonl"):
             for key in entry.extras:
                 held = key == "origin" and target == "export"
-                held |= key != "id" and target == "tiger"
+                held |= entry.format == target if key == "id" else target == "tiger"
                 report.count(f"Sentences whose '{key}' is left out", key[0] != "." and not held)
-            report.count("Sentences whose other XML is left out", ".xml" in entry.extras)
+            lost = ".xml" in entry.extras and target != "tiger"
+            report.count("Sentences whose other XML is left out", lost)
             if not (bracketed and entry.text and target in ("ptb", "mrg", "psd")):
                 report.count("Comments left out", bool(entry.comment) and target in _WORDS_ONLY)
                 for node in descendants(entry.root):
                     for loss in _losses(node, target):
                         report.count(loss)
+                    if target in BRACKETED and not bracketed and (change := _misreading(node)):
+                        report.count(change)
         yield entry
+
+
+def _misreading(node: Node) -> str:
+    """Brackets join a label and its edge with a hyphen, which does not show where they met."""
+    if node.word is None and category(node.label) != node.label:
+        return "Categories that will be read back only up to a '-', '=', ';' or ':'"
+    if node.word is not None and not node.empty and node.suffix:
+        return "Edge labels of words that will be read back as part of the tag"
+    return ""
 
 
 def _losses(node: Node, target: str) -> Iterator[str]:
     is_graph = target in ("export", "tiger")
-    on_tag = target in ("ptb", "mrg", "psd") and node.extra(FEATURES_ON_TAG)
-    held = ("id", "morph") if target == "export" or on_tag else ("id",)
+    held = ["id", "morph"] if target == "export" else ["id"]
+    if target in BRACKETED:
+        held += spelling.features_inside(node)
+        held += ["morph"] if node.extra(spelling.FEATURES_ON_LABEL) else []
     if node.empty and is_graph:
         yield "Empty elements, IDs and codes written as words"
     if target == "tokens":
@@ -118,7 +132,8 @@ def _losses(node: Node, target: str) -> Iterator[str]:
                 0 if is_graph else value.count("\t") // 2 + 1
             )
         elif key == ".word" and " " in value and target != "tiger":
-            yield "Words whose spaces became no-break spaces"
+            if not (target in BRACKETED and spelling.keeps_spaces(node)):
+                yield "Words whose spaces became no-break spaces"
         elif key[0] != "." and key not in held and target != "tiger" and value != graphs.NOTHING:
             yield f"Values of '{key}' left out"
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from difflib import SequenceMatcher
 
-from parser_core.formats.entry import Node, walk
+from parser_core.formats import Node, walk
 from parser_core.trees import Span
 
 

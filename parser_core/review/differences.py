@@ -13,14 +13,8 @@ from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
-from parser_core.decoration.suffixes import (
-    indices_in,
-    indices_of,
-    renumbered,
-    trace_index,
-    with_trace_index,
-)
-from parser_core.formats.entry import Entry, Node, copy_of, descendants
+from parser_core.decoration import indices_in, indices_of, renumbered, trace_index, with_trace_index
+from parser_core.formats import Entry, Node, copy_of, descendants
 from parser_core.review.alignment import pair_nodes, shared_gaps, token_spans
 from parser_core.trees import Constituent
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from parser_core.evaluation.effort import Effort, rates, simulate
-from parser_core.model import Model, count_trees
+from parser_core.evaluation import Effort, rates, simulate
+from parser_core.model import Model, count_trees, parts_of, with_counts
 from parser_core.selection.pool import Pool, varied
 from parser_core.selection.strategies import Item, Ranker, Strategy
 from parser_core.training import train
@@ -76,8 +76,8 @@ class Replay:
     def _retrained(self, model: Model, known: Sequence[Tree], learnt: int) -> Model:
         if self.scorer != "none":
             return train(known, scorer=self.scorer)
-        more = count_trees(known[learnt:], model._parts.settings)
-        return model._recounted(model._parts.counts.plus(more))
+        more = count_trees(known[learnt:], parts_of(model).settings)
+        return with_counts(model, parts_of(model).counts.plus(more))
 
     def _choose(
         self, strategy: Strategy, ranker: Ranker, waiting: list[int], bits: dict[int, float]

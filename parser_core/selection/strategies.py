@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from parser_core.errors import InputError
-from parser_core.model import Model
+from parser_core.model import Model, grammar_of
 from parser_core.selection.pool import Pool, Tokens, count_pairs, pairs_in
 from parser_core.selection.uncertainty import COMMITTEE, N_BEST, Uncertainty
+from parser_core.trees import InputError
 
 
 class Ranked(NamedTuple):
@@ -31,7 +31,7 @@ class Ranker:
     ) -> None:
         self.uncertainty, self.pool, self.seed = Uncertainty(model, seed), pool, seed
         self._annotated = annotated
-        self.lexicon = model._grammar.lexicon
+        self.lexicon = grammar_of(model).lexicon
         self.count = cache(self.lexicon.count)
 
     @cached_property

@@ -10,8 +10,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from parser_core.grammar.counts import Counts
-from parser_core.model import Model
+from parser_core.chart import surprisal_of_best
+from parser_core.model import Model, parts_of, with_counts
+from parser_core.pcfg import Counts
 
 N_BEST = 10
 COMMITTEE = 3
@@ -26,7 +27,7 @@ class Uncertainty:
         self.model, self._seed = model, seed
 
     def surprisal(self, tokens: Sequence[str]) -> float:
-        return self.model.analyse(tokens)._surprisal()
+        return surprisal_of_best(self.model.analyse(tokens))
 
     def entropy(self, tokens: Sequence[str]) -> float:
         return self.model.analyse(tokens).entropy()
@@ -46,14 +47,14 @@ class Uncertainty:
 
         Unlike bagging, that needs no trees, so it serves an uploaded model too.
         """
-        random, counts = np.random.default_rng(self._seed), self.model._parts.counts
+        random, counts = np.random.default_rng(self._seed), parts_of(self.model).counts
 
         def drawn(table: Mapping[_Key, float]) -> dict[_Key, float]:
             values = np.maximum(random.gamma(list(table.values())), 1e-6)
             return dict(zip(table, values.tolist(), strict=True))
 
         return [
-            self.model._recounted(Counts(drawn(counts.rules), drawn(counts.words), counts.chains))
+            with_counts(self.model, Counts(drawn(counts.rules), drawn(counts.words), counts.chains))
             for _ in range(COMMITTEE)
         ]
 

@@ -4,7 +4,7 @@ from functools import cache
 from itertools import product
 
 from parser_core import Constituent, Lock, Tree
-from parser_core.trees import subtree_at
+from parser_core.trees.tree import subtree_at
 
 
 def all_trees(length, tags, chains_at):

@@ -4,8 +4,8 @@ from itertools import combinations, product
 from math import prod
 from random import Random
 
-from parser_core.formats.pcfg_text import parse_pcfg
 from parser_core.grammars import PCFG, Production, Word, sample
+from parser_core.pcfg.notation import parse_pcfg
 
 
 def grammar(text):

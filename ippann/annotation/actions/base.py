@@ -11,12 +11,11 @@ from rest_framework.serializers import Field
 
 from ippann.annotation.models import Action
 from ippann.annotation.serializers import ActionSerializer
-from ippann.annotation.work import Work
-from ippann.projects import tag_sets
-from ippann.projects.function_taggers import tagger_for
-from parser_core.editing import decorating
-from parser_core.editing.state import Edit, Target
-from parser_core.editing.warnings import labels_in
+from ippann.annotation.working_copy import WorkingCopy
+from ippann.parsers.function_taggers import tagger_for
+from ippann.tag_sets import services as tag_sets
+from parser_core import editing
+from parser_core.editing import Edit, Target, labels_in
 from parser_core.trees import Constituent
 
 BY_KIND: dict[str, type[Command]] = {}
@@ -55,20 +54,20 @@ class Command:
             return ActionSerializer
         return _serializer(cls.schema_name, fields)
 
-    def meant(self, work: Work) -> Command:
+    def meant(self, work: WorkingCopy) -> Command:
         """The command that it comes to, as things stand."""
         return self
 
-    def plan(self, work: Work) -> Action:
+    def plan(self, work: WorkingCopy) -> Action:
         """The row to log. By default the tree stays as it is."""
         return unchanged(work)
 
-    def carry_out(self, work: Work) -> None:
+    def carry_out(self, work: WorkingCopy) -> None:
         """What it does besides, in the transaction that logs it."""
 
     def arguments(self) -> dict[str, Any]:
         given = vars(self).items()
-        return {name: _plain(value) for name, value in given if value is not decorating.KEEP}
+        return {name: _plain(value) for name, value in given if value is not editing.KEEP}
 
 
 @dataclass(frozen=True)
@@ -76,9 +75,9 @@ class TreeEdit(Command, ABC):
     """A command that leads to a new state, which undo can take back."""
 
     @abstractmethod
-    def edit(self, work: Work) -> Edit: ...
+    def edit(self, work: WorkingCopy) -> Edit: ...
 
-    def plan(self, work: Work) -> Action:
+    def plan(self, work: WorkingCopy) -> Action:
         state, focus, notices, empty = self.edit(work)
         project = work.sentence.project
         if project.closed:  # what the parser brings in is only warned of
@@ -87,8 +86,8 @@ class TreeEdit(Command, ABC):
             new = set(labels_in(state.entry)) - set(labels_in(work.state.entry))
             tag_sets.check(project, (key for key in new if key[1] in typed))
         if not state.draft and (state.predict or (project.predict and not project.model)):
-            state = decorating.settle(state, min(focus, state.validated))
-            state = decorating.propose_functions(state, tagger_for(project))
+            state = editing.settle(state, min(focus, state.validated))
+            state = editing.propose_functions(state, tagger_for(project))
         return Action(
             state=state.to_json(),
             focus=focus,
@@ -99,7 +98,7 @@ class TreeEdit(Command, ABC):
         )
 
 
-def unchanged(work: Work) -> Action:
+def unchanged(work: WorkingCopy) -> Action:
     return Action(head=work.latest.head, redo=work.latest.redo, focus=work.latest.focus)
 
 

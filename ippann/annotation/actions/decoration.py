@@ -9,14 +9,10 @@ from rest_framework import serializers as fields
 
 from ippann.annotation import serializers as s
 from ippann.annotation.actions.base import TreeEdit
-from ippann.annotation.work import Work
-from ippann.projects.parsers import analyse, model_named
-from parser_core import InputError
-from parser_core.editing import decorating
-from parser_core.editing.decorating import KEEP
-from parser_core.editing.gestures import Editor
-from parser_core.editing.recutting import retokenise
-from parser_core.editing.state import Edit, State, Target
+from ippann.annotation.working_copy import WorkingCopy
+from ippann.parsers.model_cache import analyse, model_named
+from parser_core import InputError, editing
+from parser_core.editing import KEEP, Edit, Editor, State, Target, retokenise
 
 
 @dataclass(frozen=True)
@@ -38,8 +34,8 @@ class Decorate(TreeEdit):
         list[str] | None, s.words_field(required=False, help_text="To replace a tag's token.")
     ] = None
 
-    def edit(self, work: Work) -> Edit:
-        done = decorating.decorate(
+    def edit(self, work: WorkingCopy) -> Edit:
+        done = editing.decorate(
             work.state,
             self.position,
             self.functions,
@@ -67,8 +63,8 @@ class Comment(TreeEdit):
 
     comment: Annotated[str, s.text_field(allow_blank=True)]
 
-    def edit(self, work: Work) -> Edit:
-        return Edit(decorating.comment_on_sentence(work.state, self.comment), work.latest.focus)
+    def edit(self, work: WorkingCopy) -> Edit:
+        return Edit(editing.comment_on_sentence(work.state, self.comment), work.latest.focus)
 
 
 @dataclass(frozen=True)
@@ -83,8 +79,8 @@ class Coindex(TreeEdit):
     first: Annotated[Target, s.TargetSerializer()]
     second: Annotated[Target, s.TargetSerializer()]
 
-    def edit(self, work: Work) -> Edit:
-        return decorating.coindex(work.state, self.first, self.second)
+    def edit(self, work: WorkingCopy) -> Edit:
+        return editing.coindex(work.state, self.first, self.second)
 
 
 @dataclass(frozen=True)
@@ -100,8 +96,8 @@ class InsertEmpty(TreeEdit):
     text: Annotated[str, s.text_field()]
     after: Annotated[bool, fields.BooleanField(default=False)] = False
 
-    def edit(self, work: Work) -> Edit:
-        return decorating.insert_empty(work.state, self.position, self.text, self.after)
+    def edit(self, work: WorkingCopy) -> Edit:
+        return editing.insert_empty(work.state, self.position, self.text, self.after)
 
 
 @dataclass(frozen=True)
@@ -121,8 +117,8 @@ class ChangeEmpty(TreeEdit):
         fields.IntegerField(min_value=-1, max_value=1, default=0, help_text="Steps to the right."),
     ] = 0
 
-    def edit(self, work: Work) -> Edit:
-        return decorating.change_empty(work.state, self.empty, self.text, self.by, self.functions)
+    def edit(self, work: WorkingCopy) -> Edit:
+        return editing.change_empty(work.state, self.empty, self.text, self.by, self.functions)
 
 
 @dataclass(frozen=True)
@@ -136,8 +132,8 @@ class DeleteEmpty(TreeEdit):
 
     empty: s.Index
 
-    def edit(self, work: Work) -> Edit:
-        return decorating.delete_empty(work.state, self.empty)
+    def edit(self, work: WorkingCopy) -> Edit:
+        return editing.delete_empty(work.state, self.empty)
 
 
 @dataclass(frozen=True)
@@ -154,8 +150,8 @@ class SettleOrphan(TreeEdit):
         int | None, s.index_field(allow_null=True, default=None, help_text="Null discards it.")
     ] = None
 
-    def edit(self, work: Work) -> Edit:
-        return decorating.settle_orphan(work.state, self.orphan, self.position)
+    def edit(self, work: WorkingCopy) -> Edit:
+        return editing.settle_orphan(work.state, self.orphan, self.position)
 
 
 @dataclass(frozen=True)
@@ -171,11 +167,11 @@ class Retokenise(TreeEdit):
     end: s.Index
     words: Annotated[list[str], s.words_field()]
 
-    def edit(self, work: Work) -> Edit:
+    def edit(self, work: WorkingCopy) -> Edit:
         return _retokenised(work, work.state, self.start, self.end, self.words)
 
 
-def _retokenised(work: Work, state: State, start: int, end: int, words: list[str]) -> Edit:
+def _retokenised(work: WorkingCopy, state: State, start: int, end: int, words: list[str]) -> Edit:
     """The pieces of a token get predicted tags, if the parser knows the scheme of the old one."""
     done = retokenise(state, start, end, words)
     if len(words) == 1 or done.state.nodes[done.focus].label not in model_named(work.model).tags:

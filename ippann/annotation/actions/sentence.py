@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Annotated
 
-from ippann.annotation import recutting
+from ippann.annotation import resegment
 from ippann.annotation import serializers as s
 from ippann.annotation.actions.base import Command
 from ippann.annotation.models import Action
-from ippann.annotation.work import Work
+from ippann.annotation.working_copy import WorkingCopy
 from parser_core import InputError
 
 
@@ -25,8 +25,8 @@ class Split(Command):
 
     token: Annotated[int, s.index_field(help_text="The first of the second sentence.")]
 
-    def carry_out(self, work: Work) -> None:
-        recutting.split(work, self.token)
+    def carry_out(self, work: WorkingCopy) -> None:
+        resegment.split(work, self.token)
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,8 @@ class Merge(Command):
     deed = "merged it with the next sentence"
     cuts_sentences = True
 
-    def carry_out(self, work: Work) -> None:
-        recutting.merge(work)
+    def carry_out(self, work: WorkingCopy) -> None:
+        resegment.merge(work)
 
 
 @dataclass(frozen=True)
@@ -50,8 +50,8 @@ class Uncut(Command):
     deed = "undid a split or a merge"
     cuts_sentences = True
 
-    def carry_out(self, work: Work) -> None:
-        recutting.undo(work)
+    def carry_out(self, work: WorkingCopy) -> None:
+        resegment.undo(work)
 
 
 @dataclass(frozen=True)
@@ -63,10 +63,10 @@ class Undo(Command):
     deed = "undid an edit"
     needs_continuous = False
 
-    def meant(self, work: Work) -> Command:
+    def meant(self, work: WorkingCopy) -> Command:
         return Uncut() if work.head.previous is None and work.sentence.cut_from else self
 
-    def plan(self, work: Work) -> Action:
+    def plan(self, work: WorkingCopy) -> Action:
         if work.head.previous is None:
             raise InputError("There is nothing to undo.")
         return Action(head=work.head.previous, redo=work.latest.version + 1, focus=work.head.focus)
@@ -81,10 +81,10 @@ class Redo(Command):
     deed = "redid an edit"
     needs_continuous = False
 
-    def plan(self, work: Work) -> Action:
+    def plan(self, work: WorkingCopy) -> Action:
         if work.latest.redo is None:
             raise InputError("There is nothing to redo.")
-        before_undo = Work.after(work.annotation.actions.get(version=work.latest.redo - 1))
+        before_undo = WorkingCopy.after(work.annotation.actions.get(version=work.latest.redo - 1))
         latest, head = before_undo.latest, before_undo.head
         return Action(head=latest.head, redo=latest.redo, focus=head.focus)
 
@@ -98,7 +98,7 @@ class Confirm(Command):
     deed = "confirmed the tree"
     needs_continuous = False
 
-    def plan(self, work: Work) -> Action:
+    def plan(self, work: WorkingCopy) -> Action:
         if work.state.discontinuous and work.sentence.is_blind:
             raise InputError("Two annotators' trees can be compared only once they are continuous.")
         return super().plan(work)

@@ -9,13 +9,11 @@ from rest_framework import serializers as fields
 
 from ippann.annotation import serializers as s
 from ippann.annotation.actions.base import TreeEdit
-from ippann.annotation.work import Work
-from ippann.projects import tag_sets
-from parser_core import Constituent, InputError
-from parser_core.decoration.suffixes import function_tags, index_with_sign
-from parser_core.editing import decorating
-from parser_core.editing.decorating import KEEP
-from parser_core.editing.state import Edit
+from ippann.annotation.working_copy import WorkingCopy
+from ippann.tag_sets import services as tag_sets
+from parser_core import Constituent, InputError, editing
+from parser_core.decoration import function_tags, index_with_sign
+from parser_core.editing import KEEP, Edit
 from parser_core.trees import category
 
 _IMPORTED = (
@@ -32,7 +30,7 @@ class _Labelling(TreeEdit):
     index: s.LinkIndex = KEEP
     gap: s.LinkIndex = KEEP
 
-    def _category(self, work: Work, label: str) -> str:
+    def _category(self, work: WorkingCopy, label: str) -> str:
         """`NP-SBJ` is an `NP` where the project has that label, and not the longer one."""
         if (head := category(label)) == label:
             return label
@@ -51,7 +49,7 @@ class _Labelling(TreeEdit):
         if (functions, index, gap) == (None, KEEP, KEEP):
             return done
         return done._replace(
-            state=decorating.decorate(done.state, done.focus, functions, index, gap).state
+            state=editing.decorate(done.state, done.focus, functions, index, gap).state
         )
 
 
@@ -70,7 +68,7 @@ class Correct(_Labelling):
     end: s.Index
     is_tag: Annotated[bool, fields.BooleanField(default=False)] = False
 
-    def edit(self, work: Work) -> Edit:
+    def edit(self, work: WorkingCopy) -> Edit:
         label = self.label if self.is_tag else self._category(work, self.label)
         node = Constituent(label, self.start, self.end, self.is_tag)
         return self._decorated(work.editor.correct(work.state, self.position, node), self.label)
@@ -95,7 +93,7 @@ class SetSpan(_Labelling):
         int | None, s.index_field(allow_null=True, default=None, help_text="A position.")
     ] = None
 
-    def edit(self, work: Work) -> Edit:
+    def edit(self, work: WorkingCopy) -> Edit:
         label = self.label and self._category(work, self.label)
         done = work.editor.set_span(work.state, self.start, self.end, label, self.replaces)
         return self._decorated(done, self.label)
@@ -113,7 +111,7 @@ class Insert(_Labelling):
     position: s.Index
     label: s.Label
 
-    def edit(self, work: Work) -> Edit:
+    def edit(self, work: WorkingCopy) -> Edit:
         done = work.editor.insert(work.state, self.position, self._category(work, self.label))
         return self._decorated(done, self.label)
 
@@ -129,7 +127,7 @@ class Delete(TreeEdit):
 
     position: s.Index
 
-    def edit(self, work: Work) -> Edit:
+    def edit(self, work: WorkingCopy) -> Edit:
         return work.editor.delete(work.state, self.position)
 
 
@@ -144,7 +142,7 @@ class Validate(TreeEdit):
 
     position: s.Index
 
-    def edit(self, work: Work) -> Edit:
+    def edit(self, work: WorkingCopy) -> Edit:
         return work.editor.validate(work.state, self.position)
 
 
@@ -160,7 +158,7 @@ class SetLock(TreeEdit):
     position: s.Index
     locked: Annotated[bool, fields.BooleanField()]
 
-    def edit(self, work: Work) -> Edit:
+    def edit(self, work: WorkingCopy) -> Edit:
         return work.editor.set_lock(work.state, self.position, self.locked)
 
 
@@ -175,7 +173,7 @@ class Choose(TreeEdit):
 
     constituents: s.Constituents
 
-    def edit(self, work: Work) -> Edit:
+    def edit(self, work: WorkingCopy) -> Edit:
         return work.editor.choose(work.state, self.constituents)
 
 
@@ -190,7 +188,7 @@ class SetPrediction(TreeEdit):
 
     predict: Annotated[bool, fields.BooleanField()]
 
-    def edit(self, work: Work) -> Edit:
+    def edit(self, work: WorkingCopy) -> Edit:
         if self.predict:
             _require_parser(work)
         notices = (_IMPORTED,) if self.predict and work.state.draft else ()
@@ -208,7 +206,7 @@ class ParseAfresh(TreeEdit):
 
     position: Annotated[int, s.index_field(default=0)] = 0
 
-    def edit(self, work: Work) -> Edit:
+    def edit(self, work: WorkingCopy) -> Edit:
         _require_parser(work)
         return work.editor.parse_afresh(work.state, self.position)
 
@@ -221,10 +219,10 @@ class MakeContinuous(TreeEdit):
     deed = "made the tree continuous"
     needs_continuous = False
 
-    def edit(self, work: Work) -> Edit:
+    def edit(self, work: WorkingCopy) -> Edit:
         return Edit(replace(work.state, discontinuous=None), 0)
 
 
-def _require_parser(work: Work) -> None:
+def _require_parser(work: WorkingCopy) -> None:
     if not work.sentence.project.model:
         raise InputError("This project has no parser, so there is nothing to predict with.")

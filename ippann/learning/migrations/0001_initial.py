@@ -4,7 +4,7 @@ import django.core.validators
 import django.db.models.deletion
 from django.db import migrations, models
 
-from ippann.fields import ExactJSON
+from ippann.web.fields import ExactJSON
 
 
 class Migration(migrations.Migration):

@@ -5,7 +5,7 @@ from django.conf import settings
 from django.db import migrations, models
 
 import ippann.projects.models
-from ippann.fields import ExactJSON
+from ippann.web.fields import ExactJSON
 
 
 class Migration(migrations.Migration):

@@ -4,7 +4,7 @@ import django.db.models.deletion
 from django.conf import settings
 from django.db import migrations, models
 
-import ippann.fields
+import ippann.web.fields
 
 
 class Migration(migrations.Migration):
@@ -28,11 +28,11 @@ class Migration(migrations.Migration):
                 ("length", models.PositiveIntegerField()),
                 (
                     "phrases",
-                    ippann.fields.ExactJSON(
+                    ippann.web.fields.ExactJSON(
                         help_text="By label: how often the first has it, the second, and both."
                     ),
                 ),
-                ("tags", ippann.fields.ExactJSON()),
+                ("tags", ippann.web.fields.ExactJSON()),
                 (
                     "unshared",
                     models.PositiveIntegerField(help_text="Constituents that only one tree has."),

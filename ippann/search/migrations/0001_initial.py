@@ -3,7 +3,7 @@
 import django.db.models.deletion
 from django.db import migrations, models
 
-import ippann.fields
+import ippann.web.fields
 
 
 class Migration(migrations.Migration):
@@ -29,7 +29,7 @@ class Migration(migrations.Migration):
                 ),
                 ("trees", models.PositiveIntegerField()),
                 ("found", models.PositiveIntegerField()),
-                ("variations", ippann.fields.ExactJSON(help_text="The first of those found.")),
+                ("variations", ippann.web.fields.ExactJSON(help_text="The first of those found.")),
                 ("made_at", models.DateTimeField(auto_now=True)),
             ],
         ),

@@ -1,0 +1,102 @@
+"""An annotation as it stands, and what the parser has to say about it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ippann.annotation.models import Action, Annotation
+from ippann.parsers.model_cache import analyse, is_stored, model_named
+from ippann.projects.models import Sentence
+from parser_core import Alternative, ScoredTree
+from parser_core.editing import Dispute, Editor, State, confidences_and_disputes, settle, trust
+from parser_core.model import experience_of
+
+ALTERNATIVES = 9
+
+MAX_TOKENS_WITH_CONFIDENCE = 200
+"""Past this, summing over all trees after every correction takes seconds and gigabytes."""
+
+
+@dataclass(frozen=True)
+class WorkingCopy:
+    """`latest` is the newest action, and `head` the edit whose state stands."""
+
+    annotation: Annotation
+    latest: Action
+    head: Action
+
+    @classmethod
+    def after(cls, latest: Action) -> WorkingCopy:
+        is_head = latest.head == latest.version
+        head = latest if is_head else latest.annotation.actions.get(version=latest.head)
+        return cls(latest.annotation, latest, head)
+
+    @property
+    def sentence(self) -> Sentence:
+        return self.annotation.sentence
+
+    @cached_property
+    def model(self) -> str:
+        """The version that the work began with, so that no update shifts a tree in the making."""
+        own, live = self.annotation.model, self.sentence.project.model
+        return own if live and own and (own == live or is_stored(own)) else live
+
+    @cached_property
+    def _stored(self) -> State:
+        state = State.from_json(self.head.state or {})
+        return state if self.model else replace(state, predict=False)
+
+    @cached_property
+    def is_confirmed(self) -> bool:
+        """Whether the tree as it stands is the sentence's confirmed one, or has been handed in."""
+        if self.sentence.is_blind:
+            return self.annotation.submitted == self.head.version
+        confirmed = self.sentence.confirmed
+        return confirmed is not None and same_tree(self._stored.entry.to_json(), confirmed)
+
+    @cached_property
+    def state(self) -> State:
+        state, count = self._stored, len(self._stored.nodes)
+        return settle(replace(state, validated=count), count) if self.is_confirmed else state
+
+    @cached_property
+    def editor(self) -> Editor:
+        return Editor(analyse(self.model, self.state.tokens))
+
+    @property
+    def can_undo(self) -> bool:
+        return self.head.previous is not None or bool(self.sentence.cut_from)
+
+    @property
+    def has_probabilities(self) -> bool:
+        short = len(self.state.tokens) <= MAX_TOKENS_WITH_CONFIDENCE
+        return short and bool(self.model)
+
+    @property
+    def _experience(self) -> float:
+        return experience_of(model_named(self.model))
+
+    def confidences(self) -> tuple[list[float] | None, list[Dispute]]:
+        if not self.has_probabilities:
+            return None, []
+        model = model_named(self.model)
+        known = {*model.labels, *model.tags}
+        return confidences_and_disputes(self.editor.analysis, self.state, known, self._experience)
+
+    def alternatives(self, position: int) -> list[Alternative]:
+        if not self.has_probabilities:
+            return []
+        ranked = self.editor.alternatives(self.state, position, ALTERNATIVES)
+        return [Alternative(node, p * trust(self._experience)) for node, p in ranked]
+
+    def k_best(self, k: int) -> list[ScoredTree]:
+        if not self.has_probabilities:
+            return []
+        ranked = self.editor.analysis.k_best(k, self.state.prefix, self.state.pins)
+        return [ScoredTree(tree, p * trust(self._experience)) for tree, p in ranked]
+
+
+def same_tree(first: dict[str, object], second: dict[str, object]) -> bool:
+    """Of two stored entries, however they were laid out."""
+    return all(first.get(key) == second.get(key) for key in ("root", "comment"))

@@ -1,0 +1,1 @@
+"""What the settings are made from: the data folder and the environment variables."""

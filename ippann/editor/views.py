@@ -1,0 +1,106 @@
+from __future__ import annotations
+
+import re
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.cache import never_cache
+
+from ippann.accounts.current import signed_in
+from ippann.annotation.actions import BY_KIND
+from ippann.annotation.answers import describe
+from ippann.annotation.confirmation import obstacle
+from ippann.annotation.first_proposal import DiscontinuousError, open_annotation, resumed
+from ippann.annotation.models import TAKEN_OVER
+from ippann.annotation.services import act, caught_up, make_continuous
+from ippann.annotation.working_copy import MAX_TOKENS_WITH_CONFIDENCE, WorkingCopy
+from ippann.campaigns import assignment
+from ippann.parsers.model_cache import prepare
+from ippann.projects import selectors
+from ippann.projects.models import UNRESOLVED, Sentence
+from ippann.tag_sets import services as tag_sets
+from ippann.teams.access import ANNOTATOR, REVIEWER, VIEWER, holds, sentence_for
+from parser_core import InputError
+from parser_core.formats import Entry, Report, write
+
+
+@never_cache  # the back button must not show a tree that has since changed
+def editor(request: HttpRequest, pk: int) -> HttpResponse:
+    sentence = sentence_for(request, pk, ANNOTATOR if request.method == "POST" else VIEWER)
+    if sentence.cut_into:
+        return redirect(selectors.current(sentence))
+    project, user = sentence.project, signed_in(request)
+    if sentence.status in UNRESOLVED and holds(request, REVIEWER):
+        if not sentence.annotations.filter(user=user).exclude(returned="", reviewing=False):
+            return redirect("review", pk)
+    elif not holds(request, ANNOTATOR) or obstacle(sentence, user):
+        return redirect("history", pk)
+    before, after = selectors.neighbours(sentence)
+    context: dict[str, object] = {
+        "sentence": sentence,
+        "project": project,
+        "before": before,
+        "after": after,
+    }
+    try:
+        if request.method == "POST":
+            _decide_on_crossings(request, sentence)
+            return redirect(sentence)
+        work = caught_up(open_annotation(sentence, user))
+        if work.state.discontinuous:
+            raise DiscontinuousError
+    except InputError as error:
+        refusal: dict[str, object] = {"error": error}
+        if isinstance(error, DiscontinuousError):
+            refusal |= _crossings(sentence, resumed(sentence, user))
+        return render(request, "annotation/refused.html", context | refusal, status=400)
+    onward = f"{reverse('next', args=[project.slug])}?after={pk}"
+    page = {
+        "annotation": describe(work, _sought(work, request.GET.get("at", ""))),
+        "notice": " ".join(work.latest.notices) if work.latest.kind in TAKEN_OVER else "",
+        "labels": tag_sets.inventory(project),
+        "closed": project.closed,
+        "here": sentence.get_absolute_url(),
+        "api": reverse("annotation", args=[pk]),
+        "onward": reverse("next_dispute", args=[pk]) if work.annotation.reviewing else onward,
+        "storageKey": f"ippann:{user.pk}:{user.date_joined.timestamp()}:{pk}",
+        "hasModel": bool(project.model),
+        "confidenceLimit": MAX_TOKENS_WITH_CONFIDENCE,
+    }
+    if upcoming := assignment.peek(project, user, sentence):
+        prepare(project.model, upcoming.tokens)
+    context["reason"] = sentence.claims.filter(user=user).values_list("reason", flat=True).first()
+    context["annotation"] = work.annotation
+    total = project.sentences.filter(document=sentence.document_id).count()
+    return render(request, "annotation/editor.html", context | {"page": page, "total": total})
+
+
+def _decide_on_crossings(request: HttpRequest, sentence: Sentence) -> None:
+    work, choice = resumed(sentence, signed_in(request)), request.POST.get("choice", "")
+    if work and work.state.discontinuous and choice in ("confirm", "undo", "redo"):
+        act(work, BY_KIND[choice](), work.latest.version)
+    else:
+        make_continuous(sentence, signed_in(request))
+
+
+def _crossings(sentence: Sentence, work: WorkingCopy | None) -> dict[str, object]:
+    """There is `work` if the tree was made continuous, and that was undone."""
+    stored = sentence.confirmed or sentence.source or {}
+    entry = work.state.entry if work else Entry.from_json(stored)
+    return {
+        "discontinuous": True,
+        "drawing": "".join(write([entry], "svg", Report())),
+        "can_undo": work and work.can_undo,
+        "can_redo": work and work.latest.redo is not None,
+        "can_confirm": work and sentence.confirmed and not work.is_confirmed,
+    }
+
+
+def _sought(work: WorkingCopy, at: str) -> int | None:
+    """The node over the words that a search found, like `2-5-NP`, or else the nearest above."""
+    if not (found := re.match(r"(\d{1,4})-(\d{1,4})-?(.*)", at)):
+        return None
+    start, end, nodes = int(found[1]), int(found[2]), work.state.nodes
+    over = [n for n, node in enumerate(nodes) if node.start <= start and end <= node.end]
+    return max(over, key=lambda n: (nodes[n][:3] == (found[3], start, end), n), default=None)

@@ -1,0 +1,1 @@
+"""Listing and cancelling a project's jobs."""

@@ -1,0 +1,119 @@
+"""The models and charts that this process keeps in memory."""
+
+from __future__ import annotations
+
+import io
+import threading
+from collections import OrderedDict
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache, lru_cache
+
+from django.db import connection
+
+from ippann.projects.models import Origin, ParserFile
+from parser_core import Analysis, Constituent, InputError, Model, Tree, load_model, train
+from parser_core.decoration import FunctionTagger
+from parser_core.model import grammar_of, model_from
+from parser_core.training import Learner, TrainingExample, unpack_learner
+
+BUILT_IN = {"english": "English (bundled)", "": "No parser"}
+
+# The two charts take some 25 kB a span, so this is some hundreds of megabytes at most.
+_MAX_CACHED_SPANS = 15_000
+_MAX_CACHED_SENTENCES = 64
+_LONGEST_PREPARED = 100
+
+_NP = (Constituent("NP", 0, 1), Constituent("N", 0, 1, True))
+
+_lock, _preparing = threading.Lock(), threading.Lock()
+_analyses: OrderedDict[object, Analysis] = OrderedDict()
+
+
+def is_stored(key: str) -> bool:
+    return key in BUILT_IN or ParserFile.objects.filter(parser__key=key).exists()
+
+
+def model_named(key: str) -> Model:
+    """Threads that want the same version wait for one load."""
+    if key in BUILT_IN:
+        return _built_in(key)
+    with _lock_of(key):
+        return _loaded(key)
+
+
+@cache
+def _built_in(key: str) -> Model:
+    return load_model(key) if key else train([])
+
+
+@lru_cache(maxsize=64)
+def _lock_of(key: str) -> threading.Lock:
+    return threading.Lock()
+
+
+@lru_cache(maxsize=12)
+def _loaded(key: str) -> Model:
+    row = ParserFile.objects.filter(parser__key=key)
+    if not (found := row.values_list("content", "parser__origin", "parser__base").first()):
+        raise InputError("That version of the parser has just been pruned. Try again.")
+    content, origin, base = bytes(found[0]), *found[1:]
+    if origin == Origin.ONLINE:
+        model = unpack_learner(content, model_named(base), {}).model
+    else:
+        model = model_from(io.BytesIO(content), "A stored parser")
+    grammar_of(model)
+    return model
+
+
+def analyse(model: str, tokens: Sequence[str]) -> Analysis:
+    """Kept between requests, so that a correction finds its sentence's charts already filled."""
+    key = model, tuple(tokens)
+    analysis = _analyses.get(key) or model_named(model).analyse(tokens)
+    with _lock:
+        is_new, _analyses[key] = key not in _analyses, analysis
+        _analyses.move_to_end(key)
+        while (
+            is_new
+            and len(_analyses) > 2
+            and (
+                len(_analyses) > _MAX_CACHED_SENTENCES
+                or sum(len(kept.tokens) ** 2 // 2 for kept in _analyses.values())
+                > _MAX_CACHED_SPANS
+            )
+        ):
+            _analyses.popitem(last=False)
+    return analysis
+
+
+def prepare(model: str, tokens: Sequence[str] = ()) -> None:
+    """Load a version and parse a sentence in the background, before the annotator gets to them."""
+
+    def fill() -> None:
+        try:
+            with suppress(InputError):
+                model_named(model)
+                if 0 < len(tokens) <= _LONGEST_PREPARED:
+                    analysis = analyse(model, tokens)
+                    analysis.best()
+                    analysis.alternatives(limit=1)
+        finally:
+            connection.close()
+            _preparing.release()
+
+    if model and (tokens or model not in BUILT_IN) and _preparing.acquire(blocking=False):
+        threading.Thread(target=fill, daemon=True).start()
+
+
+@cache
+def warm_up(learning: bool = False) -> None:
+    """Load the bundled model and compile every kernel, so that no annotator waits for that."""
+    english = model_named("english")
+    analysis = english.analyse(["Time", "flies", "."])
+    analysis.posteriors(analysis.best().constituents)
+    analysis.k_best(2)
+    tagger = FunctionTagger()
+    tagger.learn([Tree(("a",), _NP, ("", "")), Tree(("a",), _NP, ("-SBJ", ""))])
+    tagger.propose(Tree(("a",), _NP))
+    if learning:
+        Learner.of(english).learning({0: TrainingExample.of("", Tree(("a",), _NP))})

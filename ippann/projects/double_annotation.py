@@ -1,0 +1,27 @@
+"""Choosing the sentences that are annotated twice."""
+
+from __future__ import annotations
+
+from django.db import transaction
+from django.db.models import F, QuerySet
+from django.db.models.functions import Mod
+from django.db.models.lookups import LessThan
+
+from ippann.projects.models import Project, Sentence, Status
+
+_UNTOUCHED = (Status.NEW, Status.DISCONTINUOUS)
+
+
+def choose_doubles(sentences: QuerySet[Sentence], share: int) -> None:
+    """Steps of the golden ratio spread any share evenly, and a larger share includes a smaller."""
+    chosen = LessThan(Mod(F("pk") * 61_803, 100_000), share * 1000)
+    sentences.filter(status__in=_UNTOUCHED).exclude(double=chosen).update(double=chosen)
+
+
+@transaction.atomic
+def set_double_share(project: Project, share: int) -> int:
+    """Returns how many of the sentences that nobody has begun it comes to."""
+    project.double_share = share
+    project.save(update_fields=["double_share"])
+    choose_doubles(project.sentences.all(), share)
+    return project.sentences.filter(status=Status.NEW, double=True).count()

@@ -1,0 +1,15 @@
+from __future__ import annotations
+
+from typing import Any
+
+from rest_framework import serializers
+
+from ippann.projects.models import Document
+
+
+class DocumentSerializer(serializers.ModelSerializer[Document]):
+    assignees: Any = serializers.SlugRelatedField("username", many=True, read_only=True)
+
+    class Meta:
+        model = Document
+        fields = ("id", "name", "kind", "format", "assignees")

@@ -1,0 +1,148 @@
+"""A project's tag set: the labels that it uses, with their descriptions."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from django.db import transaction
+
+from ippann.parsers.model_cache import model_named
+from ippann.projects.models import Label, LabelKind, Project
+from parser_core import FormatError, InputError
+from parser_core.decoration import pattern_of
+from parser_core.editing import labels_in
+from parser_core.formats import EMPTY_TAG, Entry, Node, Source, descendants, sources
+from parser_core.trees import MAX_LABEL_LENGTH, check_label
+
+MAX_FILE_BYTES = 2**20
+MAX_DESCRIPTION = 500
+_ENGLISH = Path(__file__).with_name("english_tag_set.txt")
+_HEADINGS = ("label", "tag", "name")
+_KINDS = {kind.value: kind.value for kind in LabelKind} | {"pos": LabelKind.TAG.value}
+
+Key = tuple[str, str]
+"""A kind and a name."""
+
+
+def keys(project: Project) -> set[Key]:
+    return set(project.labels.order_by().values_list("kind", "name"))
+
+
+def inventory(project: Project) -> dict[str, dict[str, str]]:
+    """Descriptions, by kind and by name."""
+    found: dict[str, dict[str, str]] = {kind: {} for kind in LabelKind.values}
+    for kind, name, description in project.labels.values_list("kind", "name", "description"):
+        found[kind][name] = description
+    return found
+
+
+def used_in(entry: Entry) -> set[Key]:
+    found = set(labels_in(entry))
+    for node in descendants(entry.root):
+        found.update(
+            ("empty", pattern_of(child)) for child in node.children if _is_trace(child, node)
+        )
+    return {(kind, name) for kind, name in found if len(name) <= MAX_LABEL_LENGTH}
+
+
+def add(project: Project, labels: set[Key]) -> set[Key]:
+    """Labels met in trees. Returns those that a closed tag set has refused."""
+    new = labels - keys(project)
+    refused = {key for key in new if project.closed and key[0] != LabelKind.EMPTY}
+    rows = [Label(project=project, kind=kind, name=name) for kind, name in new - refused]
+    Label.objects.bulk_create(rows, ignore_conflicts=True)
+    return refused
+
+
+def check(project: Project, labels: Iterable[Key]) -> None:
+    for kind, name in labels if project.closed else ():
+        if not project.labels.filter(kind=kind, name=name).exists():
+            raise InputError(
+                f"The tag set is closed, and has no {kind} {name}. Add it there first."
+            )
+
+
+def start_from_model(project: Project) -> None:
+    model = model_named(project.model)
+    add(project, {*(("phrase", name) for name in model.labels), *(("tag", t) for t in model.tags)})
+    if project.model == "english" and not project.labels.exclude(description="").exists():
+        upload(project, next(sources([_ENGLISH])), None)
+
+
+def set_closed(project: Project, closed: bool) -> None:
+    if closed and not project.labels.exists():
+        raise InputError("An empty tag set cannot be closed. Add its labels first.")
+    project.closed = closed
+    project.save(update_fields=["closed"])
+
+
+def remove(project: Project, kind: str, name: str) -> None:
+    project.labels.filter(kind=kind, name=name).delete()
+
+
+@transaction.atomic
+def describe(project: Project, rows: Iterable[tuple[str, str, str]]) -> int:
+    """Add labels, or give them a description: `(kind, name, description)`."""
+    rows, known = list(rows), inventory(project)
+    labels = {}
+    for kind, name, description in rows:
+        if kind != LabelKind.EMPTY:
+            check_label(name)
+        known[kind][name] = text = description or known[kind].get(name, "")
+        labels[kind, name] = Label(project=project, kind=kind, name=name, description=text)
+    Label.objects.bulk_create(
+        labels.values(),
+        update_conflicts=True,
+        unique_fields=["project", "kind", "name"],
+        update_fields=["description"],
+    )
+    return len(rows)
+
+
+def upload(project: Project, file: Source, encoding: str | None) -> int:
+    """A label with no kind keeps the kinds it has; a new one is both a phrase label and a tag."""
+    if file.size > MAX_FILE_BYTES:
+        raise FormatError(f"the limit for a tag set is {MAX_FILE_BYTES >> 20} MB.", file.name)
+    known = keys(project)
+    rows: list[tuple[str, str, str]] = []
+    for number, (name, *rest) in _rows(list(file.lines(encoding))):
+        if not rows and name.lower() in _HEADINGS and not name.isupper():
+            continue
+        kinds = [kind for kind in LabelKind.values if (kind, name) in known] or ["phrase", "tag"]
+        if rest and rest[0].lower() in _KINDS:
+            kinds = [_KINDS[rest.pop(0).lower()]]
+        description = " ".join(filter(None, rest))
+        try:
+            check_label(re.sub(r"[ ()]", "", name) if kinds == ["empty"] else name)
+            if len(description) > MAX_DESCRIPTION or len(name) > MAX_LABEL_LENGTH:
+                raise InputError(f"the limit for a description is {MAX_DESCRIPTION} characters.")
+        except InputError as error:
+            raise FormatError(str(error), file.name, number) from None
+        rows += [(kind, name, description) for kind in kinds]
+    return describe(project, rows)
+
+
+def _is_trace(node: Node, parent: Node) -> bool:
+    """A bare trace, or a phrase over nothing but a `-NONE-`: what is worth offering again."""
+    if node.word is None:
+        return len(node.children) == 1 and node.children[0].label == EMPTY_TAG
+    only_child = node.label == EMPTY_TAG and len(parent.children) == 1
+    return (
+        node.empty and node.word[0] in "*0" and node.label not in ("CODE", "ID") and not only_child
+    )
+
+
+def _rows(lines: list[str]) -> Iterator[tuple[int, list[str]]]:
+    """Fields are set apart by whatever follows the first label in most lines."""
+    marks = [m[1] for line in lines if (m := re.match(r'(?:"[^"]*"|\S[^\s,;]*)([\t,; ])', line))]
+    mark = max("\t ,;", key=marks.count)
+    for number, line in enumerate(lines, 1):
+        if mark in ",;":
+            fields = next(csv.reader([line[:100_000]], delimiter=mark), [])
+        else:
+            fields = line.split("\t") if "\t" in line else line.split()
+        if fields and fields[0].strip():
+            yield number, [field.strip() for field in fields]

@@ -1,0 +1,1 @@
+"""The tabs that a role may see."""

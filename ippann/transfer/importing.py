@@ -1,0 +1,206 @@
+"""Bringing files into a project: all of them or, if any is broken, none.
+
+Sentences go in hidden, a batch at a time, so that memory stays flat and annotators are never kept
+waiting for the database. One last transaction shows them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from itertools import islice
+from typing import Any, NamedTuple
+
+from django.conf import settings
+from django.db import connection, transaction
+from django.db.models import Case, Value, When
+from django.utils import timezone
+
+from ippann.accounts.models import User
+from ippann.jobs.queue import enqueue
+from ippann.projects.double_annotation import choose_doubles
+from ippann.projects.models import Document, Import, Kind, Project, Sentence, Status
+from ippann.tag_sets import services as tag_sets
+from ippann.trash.services import erase
+from parser_core import FormatError, InputError, SentenceTooLongError
+from parser_core.chart import check_length
+from parser_core.formats import (
+    TREEBANKS,
+    Entry,
+    Options,
+    Report,
+    Source,
+    flat_entry,
+    read,
+    safe_name,
+    source_of,
+    unpack,
+)
+from parser_core.trees import PLACEHOLDER
+
+_BATCH = 500
+_ABANDONED_AFTER = timedelta(days=1)
+_MOST_WARNINGS = 20
+
+
+@dataclass(frozen=True)
+class Choices:
+    kind: str
+    format: str | None = None
+    encoding: str | None = None
+    skip_bad: bool = False
+    keep_tags: bool = False
+    continuous: bool = False
+
+    @property
+    def wants_trees(self) -> bool:
+        return self.kind in (Kind.DRAFT, Kind.GOLD)
+
+
+class Progress(NamedTuple):
+    sentences: int
+    fraction: float
+
+
+def uploaded(uploads: Sequence[Any]) -> list[Source]:
+    """The files of an upload, with zip archives unpacked."""
+    files: list[Source] = []
+    size = 0
+    for upload in uploads:
+        inside = unpack(source_of(safe_name(upload.name or "") or "Upload", upload))
+        files += inside
+        if (size := size + sum(file.size for file in inside)) > settings.MAX_UPLOAD_BYTES:
+            limit = settings.MAX_UPLOAD_BYTES >> 20
+            raise InputError(f"The limit for one upload is {limit} MB, unpacked. Send it in parts.")
+    return files
+
+
+def import_all(project: Project, user: User, files: Sequence[Source], choices: Choices) -> Import:
+    *_, done = run(project, user, files, choices)
+    assert isinstance(done, Import)
+    return done
+
+
+def run(
+    project: Project, user: User, files: Sequence[Source], choices: Choices
+) -> Iterator[Progress | Import]:
+    """Progress after each batch, and then the finished import."""
+    for abandoned in Import.objects.filter(
+        finished=False, created_at__lt=timezone.now() - _ABANDONED_AFTER
+    ):
+        _discard(abandoned)
+    upload, report = project.imports.create(created_by=user), Report(choices.skip_bad)
+    labels: set[tuple[str, str]] = set()
+    size = sum(file.size for file in files) or 1
+    try:
+        for file in files:
+            sentences = _sentences(upload, file, choices, report, labels)
+            while batch := list(islice(sentences, _BATCH)):
+                Sentence.everything.bulk_create(batch)
+                upload.sentences += len(batch)
+                yield Progress(upload.sentences, min(report.characters / size, 1))
+        if not upload.sentences:
+            raise InputError(
+                next(iter(report.skipped), f"There are no sentences in {files[0].name}.")
+            )
+        _finish(upload, report, labels)
+    except BaseException:  # a closed connection too
+        _discard(upload)
+        raise
+    if connection.vendor == "postgresql":  # until it gets round to this, it plans as for no rows
+        with connection.cursor() as cursor:
+            cursor.execute(f"ANALYZE (SKIP_LOCKED) {Sentence._meta.db_table}")
+    yield upload
+
+
+@transaction.atomic
+def _finish(upload: Import, report: Report, labels: set[tuple[str, str]]) -> None:
+    own = Sentence.everything.filter(document__upload=upload)
+    own.update(
+        hidden=False, confirmed_at=Case(When(status=Status.CONFIRMED, then=Value(timezone.now())))
+    )
+    upload.project.refresh_from_db()
+    if share := upload.project.double_share:
+        choose_doubles(own, share)
+    if refused := tag_sets.add(upload.project, labels):
+        shown = ", ".join(sorted({name for _, name in refused})[:_MOST_WARNINGS])
+        upload.warnings.append(
+            f"The tag set is closed, and lacks {len(refused):,} of these trees' labels: {shown}"
+        )
+    upload.warnings += report.notes
+    upload.finished, upload.skipped = True, report.skipped
+    upload.save()
+    if upload.documents.filter(kind=Kind.GOLD).exists():
+        enqueue(upload.project_id, "learn")
+    if upload.project.campaigns.filter(ended_at=None).exists():
+        enqueue(upload.project_id, "plan")
+
+
+def _discard(upload: Import) -> None:
+    erase(Sentence.everything.filter(document__upload=upload))
+    upload.delete()
+
+
+def _sentences(
+    upload: Import, file: Source, choices: Choices, report: Report, labels: set[tuple[str, str]]
+) -> Iterator[Sentence]:
+    fallback = "brackets" if choices.wants_trees else choices.kind
+    format, entries = read(
+        file, Options(choices.format, choices.encoding, choices.continuous, fallback), report
+    )
+    if choices.wants_trees and format not in TREEBANKS:
+        raise FormatError("this has words but no trees. Import it as tokens.", file.name)
+    if choices.kind == Kind.TEXT and format in TREEBANKS:
+        raise FormatError(
+            "this holds trees. Import them as trees to correct, or as finished.", file.name
+        )
+
+    document: Document | None = None
+    for position, entry in enumerate(entries):
+        document = document or upload.documents.create(
+            project=upload.project,
+            name=file.name,
+            kind=choices.kind,
+            format=entry.format if choices.wants_trees else "",
+        )
+        sentence = Sentence(
+            project=upload.project, document=document, position=position, hidden=True
+        )
+        sentence.tokens = entry.tokens()
+        if (
+            choices.wants_trees
+            or format in ("conllu", "tagged")
+            or (choices.keep_tags and format in TREEBANKS)
+        ):
+            entry = entry if choices.wants_trees else _tagged(entry, choices.keep_tags)
+            labels |= tag_sets.used_in(entry)
+            _give_tree(sentence, entry, choices, report)
+        try:
+            check_length(len(sentence.tokens))
+        except SentenceTooLongError as error:
+            report.count("Sentences too long to edit")
+            if len(upload.warnings) < _MOST_WARNINGS:
+                upload.warnings.append(f"{file.name}, sentence {position + 1}: {error}")
+            if sentence.status != Status.CONFIRMED:
+                sentence.status = Status.TOO_LONG
+        yield sentence
+
+
+def _give_tree(sentence: Sentence, entry: Entry, choices: Choices, report: Report) -> None:
+    # A tree of empty elements alone leaves nothing to correct, and must not drop out.
+    if choices.kind == Kind.GOLD or not sentence.tokens:
+        sentence.status, sentence.confirmed = Status.CONFIRMED, entry.to_json()
+    else:
+        sentence.status = Status.DISCONTINUOUS if entry.discontinuous else Status.NEW
+        sentence.source = entry.to_json()
+    report.count("Discontinuous trees, kept as they are", entry.discontinuous)
+
+
+def _tagged(entry: Entry, keep_tags: bool) -> Entry:
+    """The words alone, with their lemmas and features."""
+    flat = flat_entry([], "tagged")
+    flat.root.children = [leaf for leaf in entry.leaves() if not leaf.empty] or entry.leaves()
+    for leaf in flat.root.children:
+        leaf.label, leaf.suffix, leaf.order = leaf.label if keep_tags else PLACEHOLDER, "", -1
+    return flat

@@ -1,0 +1,1 @@
+"""Deleting projects and documents, and bringing them back."""

@@ -1,0 +1,13 @@
+"""Database ids in what a browser sends."""
+
+from __future__ import annotations
+
+from django.http import QueryDict
+
+MAX_ID = 2**63 - 1
+
+
+def ids_in(given: QueryDict, *names: str) -> list[int]:
+    """Values that could not be an id are left out."""
+    values = (value for name in names for value in given.getlist(name))
+    return [int(value) for value in values if value.isdecimal() and len(value) < 19]

@@ -1,0 +1,27 @@
+"""Files and pasted text in forms."""
+
+from __future__ import annotations
+
+import io
+from typing import Any
+
+from django import forms
+
+from parser_core.formats import LEGACY, Source, source_of
+
+ENCODINGS = [("", "Unicode"), *((name, f"{script}: {name}") for name, script in LEGACY.items())]
+
+
+class SeveralFiles(forms.ClearableFileInput):
+    allow_multiple_selected = True
+
+
+class FilesField(forms.FileField):
+    widget = SeveralFiles
+
+    def clean(self, data: Any, initial: Any = None) -> list[Any]:
+        return [forms.FileField.clean(self, one) for one in data or ()]
+
+
+def pasted(name: str, text: str) -> Source:
+    return source_of(name, io.BytesIO(text.encode()))

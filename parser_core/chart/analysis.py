@@ -1,0 +1,215 @@
+"""Everything that can be asked about one sentence."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from parser_core.chart.calibration import Calibration
+from parser_core.chart.expectations import Expectations, log_total, next_constituents
+from parser_core.chart.filled import Chart
+from parser_core.chart.flow import Flow
+from parser_core.chart.forest import Forest, Goal, follow_prefix
+from parser_core.chart.kbest import k_best, viterbi
+from parser_core.chart.learnt import LearntScores
+from parser_core.chart.masks import Mask
+from parser_core.pcfg import ChartGrammar, Counts
+from parser_core.trees import (
+    Constituent,
+    Constraint,
+    InputError,
+    Lock,
+    Pin,
+    SentenceTooLongError,
+    Tree,
+    chains_by_span,
+    check_constraints,
+    check_prefix,
+    check_span,
+    is_settled,
+    next_start,
+    pin_of,
+    subtree_at,
+)
+
+MAX_TOKENS = 500
+MAX_SPAN_SCORE = 100.0
+
+TAG_BEAM = math.log(1e4)
+"""Pruning drops a word's tags that are this much less likely than its likeliest."""
+
+CONFIDENCE_FLOOR = 1e-9
+"""Confidences leave out the trees that need a span less likely than this."""
+
+Prefix = Iterable[Constituent]
+Pins = Iterable[Constraint]
+
+
+class ScoredTree(NamedTuple):
+    """`probability` is the tree's share among all the trees that meet the constraints."""
+
+    tree: Tree
+    probability: float
+
+
+class Alternative(NamedTuple):
+    constituent: Constituent
+    probability: float
+
+
+class Analysis:
+    """A sentence under a model; `Model.analyse` makes one.
+
+    Every question takes a `prefix`, with which the tree's reading order must begin, and `pins`.
+    Charts are filled on first use and serve any prefix; other pins need another pass.
+    """
+
+    def __init__(
+        self,
+        grammar: ChartGrammar,
+        tokens: Sequence[str],
+        span_scores: Mapping[Constituent, float],
+        prune: bool,
+        learnt: LearntScores | None = None,
+        calibration: Calibration | None = None,
+    ) -> None:
+        for node, score in span_scores.items():
+            check_span(node, node.span, node.is_tag, len(tokens))
+            if not abs(score) <= MAX_SPAN_SCORE:
+                raise InputError(f"The score of {node} must be within ±{MAX_SPAN_SCORE:g}.")
+        self.tokens = tuple(tokens)
+        self._grammar, self._span_scores = grammar, dict(span_scores)
+        self._tag_beam = TAG_BEAM if prune else math.inf
+        self._emissions = grammar.lexicon.log_emissions(tokens)
+        self._learnt, self._calibration = learnt, calibration or Calibration()
+        if learnt:
+            by_tag = np.pad(learnt.tags, [(0, 0), (0, 1)])  # the unknown tag has no score
+            self._emissions += by_tag[:, grammar.lexicon.class_tag]
+        self._charts: dict[bool, tuple[tuple[Constraint, ...], Chart]] = {}
+
+    def best(self, prefix: Prefix = (), pins: Pins = ()) -> Tree:
+        """The tree with the highest score."""
+        prefix = tuple(prefix)
+        return Tree(self.tokens, prefix + viterbi(*self._question(prefix, pins, best=True)))
+
+    def k_best(self, k: int, prefix: Prefix = (), pins: Pins = ()) -> list[ScoredTree]:
+        """The `k` best trees, or as many as there are, best first."""
+        prefix, pins = tuple(prefix), tuple(pins)
+        sums, goals = self._question(prefix, pins, best=False)
+        total = sum(log_total(sums, goal) for goal in goals)
+        return [
+            ScoredTree(Tree(self.tokens, prefix + nodes), min(math.exp(score - total), 1.0))
+            for nodes, score in islice(k_best(*self._question(prefix, pins, best=True)), max(k, 0))
+        ]
+
+    def best_subtree(
+        self, start: int, end: int, label: str | None = None, prefix: Prefix = (), pins: Pins = ()
+    ) -> tuple[Constituent, ...]:
+        """The phrase on a span and all under it, from the best tree that has such a phrase."""
+        pin = Pin(start, end, label)
+        nodes = self.best(prefix, (*pins, pin)).constituents
+        return subtree_at(nodes, next(at for at, node in enumerate(nodes) if pin.matches(node)))
+
+    def alternatives(
+        self, prefix: Prefix = (), pins: Pins = (), limit: int | None = None
+    ) -> list[Alternative]:
+        """What could come next in reading order, likeliest first; nothing if the tree is whole."""
+        forest, goals = self._question(tuple(prefix), pins, best=False)
+        if not goals:
+            return []
+        ranked = next_constituents(forest, goals[0], limit)
+        return [Alternative(node, min(probability, 1.0)) for node, probability in ranked]
+
+    def posteriors(
+        self, constituents: Iterable[Constituent], prefix: Prefix = (), pins: Pins = ()
+    ) -> list[float]:
+        """For each constituent, the probability that the tree has it."""
+        return self._posteriors(tuple(constituents), tuple(prefix), pins, 0.0)
+
+    def _posteriors(
+        self,
+        nodes: Sequence[Constituent],
+        prefix: tuple[Constituent, ...],
+        pins: Pins,
+        floor: float,
+    ) -> list[float]:
+        for node in nodes:
+            check_span(node, node.span, node.is_tag, len(self.tokens))
+        expectations = Expectations(*self._question(prefix, pins, best=False), floor)
+        validated = set(prefix)
+        return [1.0 if node in validated else expectations.posterior(node) for node in nodes]
+
+    def confidences(
+        self, constituents: Iterable[Constituent], prefix: Prefix = (), pins: Pins = ()
+    ) -> list[float]:
+        """The posteriors, calibrated on held-out trees: the chance that each is right."""
+        nodes, prefix, pins = tuple(constituents), tuple(prefix), tuple(pins)
+        posteriors = self._posteriors(nodes, prefix, pins, CONFIDENCE_FLOOR)
+        mapped = self._calibration.apply(posteriors, [node.is_tag for node in nodes])
+        parts = (part for pin in pins for part in (pin.pins if isinstance(pin, Lock) else (pin,)))
+        certain = {*map(pin_of, prefix), *parts}
+        return [1.0 if pin_of(n) in certain else p for n, p in zip(nodes, mapped, strict=True)]
+
+    def entropy(self, prefix: Prefix = (), pins: Pins = ()) -> float:
+        """Of the distribution over trees, in bits."""
+        question = self._question(tuple(prefix), pins, best=False)
+        return Expectations(*question).entropy() / math.log(2)
+
+    def score(self, tree: Tree) -> float:
+        """The log-probability of the tree with its words, plus its span scores."""
+        nodes = tree.constituents
+        check_prefix(nodes, len(self.tokens))
+        if tree.tokens != self.tokens or next_start(nodes) != len(self.tokens):
+            raise InputError("That is not a whole tree over this sentence.")
+        _, score = follow_prefix(self._grammar, nodes, self._emissions)
+        if learnt := self._learnt:
+            chains = chains_by_span(nodes).items()
+            score += sum(learnt.of_chain(self._grammar, span, chain) for span, chain in chains)
+        return score + sum(self._span_scores.get(node, 0.0) for node in set(nodes))
+
+    def _question(
+        self, prefix: tuple[Constituent, ...], pins: Pins, best: bool
+    ) -> tuple[Forest, list[Goal]]:
+        pins = tuple(dict.fromkeys(pins))
+        check_constraints(prefix, pins, len(self.tokens))
+        live = tuple(pin for pin in pins if not is_settled(pin, prefix))
+        cached = self._charts.get(best)
+        if cached is None or cached[0] != live:
+            self._charts.pop(best, None)  # a long sentence's chart is too big to hold twice
+            del cached
+            mask = Mask(
+                self._grammar,
+                self._emissions,
+                live,
+                self._span_scores,
+                self._tag_beam,
+                self._learnt,
+            )
+            self._charts[best] = cached = live, Chart(mask, best)
+        return Forest(cached[1]), follow_prefix(self._grammar, prefix, self._emissions)[0]
+
+
+def expected_counts(
+    analysis: Analysis, prefix: Prefix, pins: Pins, vertical: int, floor: float
+) -> Counts:
+    forest, goals = analysis._question(prefix := tuple(prefix), pins, best=False)
+    return Flow(forest, analysis.tokens, vertical, floor).counts(prefix, goals)
+
+
+def surprisal_of_best(analysis: Analysis) -> float:
+    """−log₂ of the best tree's probability, found without building the tree."""
+    sums, (goal,) = analysis._question((), (), best=False)
+    best = analysis._question((), (), best=True)[0].decide(goal).scores.max()
+    return max(log_total(sums, goal) - float(best), 0.0) / math.log(2)
+
+
+def check_length(tokens: int) -> None:
+    if tokens > MAX_TOKENS:
+        raise SentenceTooLongError(
+            f"This sentence has {tokens:,} tokens, and the limit is {MAX_TOKENS}. "
+            "Split it into shorter sentences."
+        )

@@ -1,1 +1,0 @@
-"""Estimating a written grammar's probabilities from text, brackets or trees."""

@@ -1,0 +1,56 @@
+"""Ids that outlast editing, since comments, frames and alignment files refer to nodes by them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain, count
+
+from parser_core.formats.entry import Entry, Node, descendants
+from parser_core.formats.report import Report
+
+SENTENCE_RENAMED = "Sentences with a new id, because another has theirs"
+_AS_READ = ".ids"
+
+
+def remember(entry: Entry) -> None:
+    """Note the ids that the file gave, so that a removed node's is never given to another."""
+    entry.extras[_AS_READ] = "\t".join(
+        filter(None, (n.extra("id") for n in descendants(entry.root)))
+    )
+
+
+def as_read(entry: Entry) -> set[str]:
+    return set(filter(None, entry.extras.get(_AS_READ, "").split("\t")))
+
+
+def assign(
+    entry: Entry,
+    nodes: Sequence[Node],
+    can_keep: Callable[[str], bool],
+    fresh: Callable[[Node], Iterator[str]],
+    report: Report,
+) -> dict[Node, str]:
+    """Each node keeps its id if it can, or else takes the first `fresh` one that was never used."""
+    owners: dict[str, Node] = {}
+    for node in nodes:
+        if (old := node.extra("id")) and can_keep(old):
+            owners.setdefault(old, node)
+    names = {node: old for old, node in owners.items()}
+    present = {node.extra("id") for node in descendants(entry.root)} - {""}
+    used = set(filter(can_keep, present | as_read(entry)))
+    for node in nodes:
+        if node not in names:
+            names[node] = next(name for name in fresh(node) if name not in used)
+            used.add(names[node])
+    renamed = {node.extra("id") for node in nodes} - {"", *owners}
+    report.count("Nodes with a new id, so that references to them are out of date", len(renamed))
+    gone = as_read(entry) - present
+    report.count("Nodes removed, so that references to their ids are out of date", len(gone))
+    return names
+
+
+def sentence_id(wanted: str, prefix: str, number: int, taken: set[str]) -> str:
+    """The wanted id, or else a numbered one that no earlier sentence of the file has taken."""
+    candidates = chain([wanted], (f"{prefix}{at}" for at in count(number)))
+    taken.add(found := next(name for name in candidates if name and name not in taken))
+    return found

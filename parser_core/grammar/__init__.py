@@ -1,1 +1,0 @@
-"""Estimating a probabilistic grammar from trees."""

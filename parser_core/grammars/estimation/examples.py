@@ -1,0 +1,112 @@
+"""What a grammar is learnt from: sentences, with as much of their structure as is known."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parser_core.chart import check_length
+from parser_core.decoration import skeleton
+from parser_core.formats import TREEBANKS, Options, Report, Source, read, sources
+from parser_core.trees import (
+    PLACEHOLDER,
+    SPACE,
+    Constituent,
+    FormatError,
+    Span,
+    Tree,
+    check_span,
+    check_tokens,
+    unescape,
+)
+
+_PIECE = re.compile(rf"[\[\]]|[^\[\]{SPACE}]+")
+
+
+class Example(NamedTuple):
+    """No constituent may cross one of the `brackets`. With `constituents`, the tree is known."""
+
+    tokens: tuple[str, ...]
+    brackets: frozenset[Span] = frozenset()
+    constituents: tuple[Constituent, ...] = ()
+
+
+def checked(example: Example) -> Example:
+    check_length(len(example.tokens))
+    check_tokens(example.tokens)
+    for span in example.brackets:
+        check_span(span, span, False, len(example.tokens))
+    return Example(tuple(example.tokens), frozenset(example.brackets), tuple(example.constituents))
+
+
+def crossing(example: Example) -> NDArray[np.bool_]:
+    """[start, end]: whether that span crosses a bracket."""
+    crossed = np.zeros((len(example.tokens) + 1,) * 2, bool)
+    for start, end in example.brackets:
+        crossed[:start, start + 1 : end] = crossed[start + 1 : end, end + 1 :] = True
+    return crossed
+
+
+def example_of(tree: Tree, supervision: str, tags: bool = False) -> Example:
+    """`supervision` is "none", "brackets" or "labels". With `tags`, those replace the words."""
+    nodes = tree.constituents
+    given = tuple(unescape(node.label) for node in nodes if node.is_tag)
+    tokens = given if tags and PLACEHOLDER not in given else tree.tokens
+    if supervision == "labels" and all(node.label != PLACEHOLDER for node in nodes):
+        return Example(tokens, constituents=nodes)
+    spans = (node.span for node in nodes if 1 < node.end - node.start < len(tokens))
+    return Example(tokens, frozenset(spans if supervision != "none" else ()))
+
+
+def read_sentences(
+    paths: Iterable[Path], options: Options, report: Report, brackets: bool = False
+) -> Iterator[Tree]:
+    """Whatever the files know of each sentence. What they do not say has a placeholder."""
+    for source in sources(paths):
+        format, entries = read(source, options, report)
+        if format == "tokens" and brackets:
+            yield from _bracketed(source, options.encoding)
+            continue
+        for entry in entries:
+            if entry.discontinuous:
+                cause = "this tree is discontinuous. Make such trees continuous with --continuous."
+                raise FormatError(cause, source.name, entry.line, 1)
+            if (tree := skeleton(entry)).tokens:
+                yield tree if format in TREEBANKS else _unstructured(tree)
+
+
+def _unstructured(tree: Tree) -> Tree:
+    """Tags with nothing over them are no claim that the tree is flat."""
+    top = Constituent(PLACEHOLDER, 0, len(tree.tokens))
+    return Tree(tree.tokens, (top, *tree.constituents))
+
+
+def _bracketed(source: Source, encoding: str | None) -> Iterator[Tree]:
+    for number, line in enumerate(source.lines(encoding), 1):
+        tokens: list[str] = []
+        nodes: list[Constituent] = []
+        opened: list[int] = []
+        for piece in _PIECE.findall(line):
+            here = len(tokens)
+            if piece == "[":
+                opened.append(len(nodes))
+                nodes.append(Constituent(PLACEHOLDER, here, here))
+            elif piece != "]":
+                nodes.append(Constituent(PLACEHOLDER, here, here + 1, True))
+                tokens.append(unescape(piece).replace("-LSB-", "[").replace("-RSB-", "]"))
+            elif opened and nodes[opened[-1]].start < here:
+                at = opened.pop()
+                nodes[at] = nodes[at]._replace(end=here)
+            else:
+                cause = "a ] closes nothing, or no word. For the character itself, write -RSB-."
+                raise FormatError(cause, source.name, number)
+        if opened:
+            cause = "a [ is not closed on its line. For the character itself, write -LSB-."
+            raise FormatError(cause, source.name, number)
+        if tokens:
+            yield Tree(tuple(tokens), tuple(nodes))

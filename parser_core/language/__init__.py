@@ -1,1 +1,0 @@
-"""Grammars as language models."""

@@ -1,1 +1,0 @@
-"""Discriminative models, learnt beside the grammar."""

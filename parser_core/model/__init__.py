@@ -1,0 +1,38 @@
+"""A model, its file, and the bundled ones."""
+
+from parser_core.model.access import (
+    encoder_of,
+    experience_of,
+    file_content,
+    grammar_of,
+    parts_of,
+    rules_of,
+    with_counts,
+    with_recall,
+    with_scorer,
+)
+from parser_core.model.file import ZIP_MARK, write_whole
+from parser_core.model.loading import load_grammar, load_model, model_from
+from parser_core.model.trained import Model, count_trees, estimate
+from parser_core.model.written import WrittenModel
+
+__all__ = [
+    "ZIP_MARK",
+    "Model",
+    "WrittenModel",
+    "count_trees",
+    "encoder_of",
+    "estimate",
+    "experience_of",
+    "file_content",
+    "grammar_of",
+    "load_grammar",
+    "load_model",
+    "model_from",
+    "parts_of",
+    "rules_of",
+    "with_counts",
+    "with_recall",
+    "with_scorer",
+    "write_whole",
+]

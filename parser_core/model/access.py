@@ -1,0 +1,48 @@
+"""What the other packages may know of a model. As its methods, these would be public for ever."""
+
+from __future__ import annotations
+
+from parser_core.chart import Calibration
+from parser_core.model.file import Parts
+from parser_core.model.trained import Model
+from parser_core.pcfg import PCFG, Counts, Grammar
+from parser_core.scorers import Recall, Scorer
+
+
+def parts_of(model: Model) -> Parts:
+    return model._parts
+
+
+def grammar_of(model: Model) -> Grammar:
+    """It is built on first use."""
+    return model._grammar
+
+
+def rules_of(model: Model) -> PCFG:
+    return model._pcfg
+
+
+def encoder_of(model: Model) -> str:
+    """Its name, or nothing if the model has none."""
+    return model._encoder
+
+
+def experience_of(model: Model) -> float:
+    """How many trees its probabilities rest on."""
+    return model._experience
+
+
+def file_content(model: Model) -> bytes:
+    return model._bytes()
+
+
+def with_scorer(model: Model, scorer: Scorer | None, calibration: Calibration) -> Model:
+    return Model(model._parts._replace(scorer=scorer, calibration=calibration))
+
+
+def with_recall(model: Model, recall: Recall) -> Model:
+    return model._recalling(recall)
+
+
+def with_counts(model: Model, counts: Counts) -> Model:
+    return Model(model._parts._replace(counts=counts), model._grammar.index)

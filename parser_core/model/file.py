@@ -1,0 +1,210 @@
+"""The model file: a zip archive of JSON and raw numbers. Nothing in it is ever run."""
+
+from __future__ import annotations
+
+import io
+import json
+import os
+import zipfile
+import zlib
+from dataclasses import asdict
+from pathlib import Path
+from typing import IO, Any, NamedTuple
+
+import numpy as np
+
+from parser_core.chart import Calibration
+from parser_core.decoration import SLOTS, STEP, FunctionTagger
+from parser_core.pcfg import ROOT, Counts, Settings
+from parser_core.scorers import Array, Recall, Scorer, Shape, step_of
+from parser_core.trees import FormatError, InputError, check_label, check_tokens
+
+FORMAT = "ippann-model"
+VERSION = 2
+"""Version 2 adds what online learning leaves: recall, and weights as 16-bit floats."""
+ZIP_MARK = b"PK\x03\x04"
+MAX_MEMBER_BYTES = 512 * 2**20
+
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    LookupError,
+    RuntimeError,
+    TypeError,
+    ValueError,
+    OSError,
+)
+
+
+class Parts(NamedTuple):
+    counts: Counts
+    settings: Settings
+    functions: FunctionTagger
+    credit: str = ""
+    scorer: Scorer | None = None
+    calibration: Calibration = Calibration()
+    recall: Recall = Recall()
+
+
+def model_bytes(parts: Parts) -> bytes:
+    """The same model gives the same bytes, marked with the oldest version that can hold it."""
+    scorer = parts.scorer
+    arrays = {"functions": (parts.functions.weights, np.float32(STEP))} | {
+        f"scorer/{number}/{name}": (array, step_of(name))
+        for number, weights in enumerate(scorer.networks if scorer else ())
+        for name, array in weights.items()
+    }
+    numbers = {}
+    for name, (array, step) in arrays.items():
+        steps = np.round(array / step).astype("<i2")
+        if (steps * step == array).all():
+            numbers[f"{name}.i16"] = steps.tobytes()
+        else:
+            numbers[f"{name}.f16"] = array.astype("<f2").tobytes()
+    learnt_online = parts.recall.scores or any(name.endswith(".f16") for name in numbers)
+    documents = {
+        "manifest": {
+            "format": FORMAT,
+            "version": 2 if learnt_online else 1,
+            "credit": parts.credit,
+            "settings": asdict(parts.settings),
+            "calibration": parts.calibration,
+            "scorer": scorer and _describe(scorer),
+        },
+        **parts.counts.to_json(),
+        "functions": parts.functions.classes,
+        **({"recall": parts.recall.to_json()} if learnt_online else {}),
+    }
+    members = {
+        f"{name}.json": json.dumps(value, separators=(",", ":")).encode()
+        for name, value in documents.items()
+    }
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+        for name, content in (members | numbers).items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return stream.getvalue()
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """A failure leaves what was at `path` untouched."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        with partial.open("wb") as stream:
+            stream.write(content)
+            stream.flush()
+            os.fsync(stream.fileno())
+        partial.replace(path)
+    except OSError as error:
+        raise InputError(f"{path}: the model cannot be written there ({error.strerror}).") from None
+    finally:
+        if partial.exists():
+            partial.unlink()
+
+
+def read_stream(stream: IO[bytes], name: str) -> Parts:
+    try:
+        return _read(zipfile.ZipFile(stream), name)
+    except FormatError:
+        raise
+    except _DAMAGE:
+        cause = "this is not an ippann model, or it is damaged. Make one with 'ippann train'."
+        raise FormatError(cause, name) from None
+
+
+def _read(archive: zipfile.ZipFile, name: str) -> Parts:
+    def content(member_name: str) -> bytes:
+        if archive.getinfo(member_name).file_size > MAX_MEMBER_BYTES:
+            raise FormatError(f"a part unpacks to over {MAX_MEMBER_BYTES >> 20} MB.", name)
+        return archive.read(member_name)
+
+    def member(member_name: str) -> Any:
+        return json.loads(content(member_name))
+
+    manifest = member("manifest.json")
+    if manifest["format"] != FORMAT:
+        raise ValueError
+    if manifest["version"] > VERSION:
+        raise FormatError("a newer ippann made this model. Upgrade ippann to open it.", name)
+    counts = Counts.from_json({key: member(f"{key}.json") for key in ("rules", "words", "chains")})
+    recall = Recall.from_json(member("recall.json") if manifest["version"] > 1 else [])
+    given = manifest["settings"]
+    settings = Settings(
+        int(given["horizontal"]),
+        int(given["vertical"]),
+        int(given["min_context"]),
+        float(given["back_off"]),
+    )
+    _check(counts)
+
+    def array(stem: str, shape: tuple[int, ...], step: float | np.float32) -> Array:
+        if f"{stem}.f16" not in archive.namelist():
+            steps = np.frombuffer(content(f"{stem}.i16"), "<i2")
+            return np.asarray(steps.reshape(shape) * np.float32(step))
+        values = np.frombuffer(content(f"{stem}.f16"), "<f2").reshape(shape).astype(np.float32)
+        if not (abs(values) < 100).all():
+            raise ValueError
+        return values
+
+    classes = {label: [*map(str, tags)] for label, tags in dict(member("functions.json")).items()}
+    functions = FunctionTagger(classes, array("functions", (SLOTS,), STEP))
+    calibration = Calibration(*((float(a), float(b)) for a, b in manifest["calibration"]))
+    scorer = None
+    if given := manifest["scorer"]:
+        chains, tags = tuple(map(tuple, given["chains"])), tuple(given["tags"])
+        shapes = Shape(len(chains) + 1, len(tags), *map(int, given["sizes"])).of_weights()
+        networks = tuple(
+            {
+                key: array(f"scorer/{number}/{key}", size, step_of(key))
+                for key, size in shapes.items()
+            }
+            for number in range(given["networks"])
+        )
+        scorer = Scorer(chains, tags, networks, float(given["weight"]), str(given["encoder"]))
+        if not (
+            networks and 0 < scorer.weight <= 5 and bool(scorer.encoder) == ("projection" in shapes)
+        ):
+            raise ValueError
+    if not (all(classes.values()) and np.isfinite(calibration).all()):
+        raise ValueError
+    return Parts(counts, settings, functions, str(manifest["credit"]), scorer, calibration, recall)
+
+
+def _describe(scorer: Scorer) -> dict[str, Any]:
+    weights = scorer.networks[0]
+    return {
+        "chains": scorer.chains,
+        "tags": scorer.tags,
+        "weight": scorer.weight,
+        "encoder": scorer.encoder,
+        "networks": len(scorer.networks),
+        "sizes": [
+            len(weights.get("projection", ())),
+            weights["embedding"].shape[1],
+            weights["recurrent0"].shape[1],
+            len(weights["chains"]),
+        ],
+    }
+
+
+def _check(counts: Counts) -> None:
+    """The kernels index arrays unchecked, so everything named must be defined."""
+    labels = {rule.lineage[0] for rule in counts.rules} - {ROOT}
+    tags = {tag for _, tag, _ in counts.words}
+    for label in labels | tags:
+        check_label(label)
+    if counts.words:
+        check_tokens([word for word, _, _ in counts.words])
+    numbers = [*counts.rules.values(), *counts.words.values(), *counts.chains.values()]
+    if not (
+        all(1e-30 < number < 1e30 for number in numbers)
+        and all(parent in labels or parent == ROOT for _, _, parent in counts.words)
+        and all(chain and labels.issuperset(chain) for chain in counts.chains)
+        and all(
+            rule.children
+            and all(isinstance(label, str) for label in rule.lineage)
+            and all(label in (tags if is_tag else labels) for label, is_tag in rule.children)
+            for rule in counts.rules
+        )
+    ):
+        raise ValueError

@@ -1,0 +1,67 @@
+"""A written grammar as a model."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cache, cached_property
+
+from parser_core.chart import WrittenAnalysis, check_length
+from parser_core.decoration import FunctionTagger
+from parser_core.model.file import Parts
+from parser_core.model.trained import Model
+from parser_core.pcfg import (
+    PCFG,
+    SETTINGS,
+    ExactGrammar,
+    Trie,
+    counts_of,
+    pcfg_text,
+    probabilities_of,
+)
+from parser_core.scorers import Recall
+from parser_core.trees import Constituent, check_tokens
+
+
+class WrittenModel(Model):
+    """It learns from trees as any model does, starting from the grammar's expected counts."""
+
+    def __init__(self, grammar: PCFG) -> None:
+        self._pcfg, self._index = grammar, None
+        self._experience = math.inf  # its probabilities are given, not estimated
+        self._exact = ExactGrammar(Trie(grammar), probabilities_of(grammar))
+
+    @cached_property
+    def _parts(self) -> Parts:  # type: ignore[override]
+        return Parts(counts_of(self._exact), SETTINGS, FunctionTagger().rounded())
+
+    @property
+    def _encoder(self) -> str:
+        return ""
+
+    @property
+    def labels(self) -> list[str]:
+        return list(self._exact.labels)
+
+    @property
+    def tags(self) -> list[str]:
+        return list(self._exact.tags)
+
+    def analyse(
+        self,
+        tokens: Sequence[str],
+        *,
+        span_scores: Mapping[Constituent, float] | None = None,
+        prune: bool = True,
+    ) -> WrittenAnalysis:
+        check_length(len(tokens))
+        check_tokens(tokens)
+        tokens, scores = tuple(tokens), dict(span_scores or {})
+        smoothed = cache(lambda: Model.analyse(self, tokens, span_scores=scores, prune=prune))
+        return WrittenAnalysis(self._exact, tokens, scores, smoothed)
+
+    def _bytes(self) -> bytes:
+        return pcfg_text(self._pcfg).encode()
+
+    def _recalling(self, recall: Recall) -> Model:
+        return super()._recalling(recall) if recall.scores else self

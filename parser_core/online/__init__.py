@@ -1,1 +1,0 @@
-"""Models that go on learning: step by step, and from a whole treebank anew."""

@@ -1,0 +1,1 @@
+"""The scorer that is learnt from trees: a small network over spellings or an encoder's vectors."""

@@ -1,0 +1,130 @@
+"""A bidirectional LSTM layer (Hochreiter and Schmidhuber 1997) and its gradient, in NumPy.
+
+Arrays are [direction, step, sentence, feature]. The caller reverses each sentence for the second
+direction, so padding comes last in both and needs no mask.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parser_core.chart import kernel
+
+Array = NDArray[np.float32]
+
+_HALF, _ONE = np.float32(0.5), np.float32(1)
+
+
+class Trace(NamedTuple):
+    """What the backward pass needs. `cells` and `outputs` begin with a step of zeros."""
+
+    inputs: Array
+    gates: Array  # the tanh of each: input, forget, output and candidate
+    cells: Array
+    squashed: Array  # the tanh of each cell
+    outputs: Array
+
+
+def forward(inputs: Array, into: Array, recurrent: Array, bias: Array) -> Trace:
+    """A gate is (1 + tanh) / 2, a sigmoid, so that one vectorised call serves all four."""
+    _, steps, batch, _ = inputs.shape
+    size, dtype = recurrent.shape[1], inputs.dtype
+    gates = (inputs.reshape(2, steps * batch, -1) @ into + bias).reshape(2, steps, batch, -1)
+    cells, outputs = np.zeros((2, 2, steps + 1, batch, size), dtype)
+    squashed = np.empty((2, steps, batch, size), dtype)
+    for step in range(steps):
+        now = gates[:, step]
+        now += outputs[:, step] @ recurrent
+        np.tanh(now, out=now)
+        _update_cells(gates, cells, step)
+        np.tanh(cells[:, step + 1], out=squashed[:, step])
+        _emit(gates, squashed, outputs, step)
+    return Trace(inputs, gates, cells, squashed, outputs)
+
+
+def backward(trace: Trace, d_outputs: Array, into: Array, recurrent: Array) -> list[Array]:
+    """The gradients of the inputs and of the three weights, in `forward`'s order."""
+    inputs, gates, cells, squashed, outputs = trace
+    _, steps, batch, size = squashed.shape
+    d_gates, transposed = np.empty_like(gates), np.ascontiguousarray(recurrent.swapaxes(1, 2))
+    d_cell, d_later = np.zeros((2, 2, batch, size), gates.dtype)
+    for step in reversed(range(steps)):
+        _step_back(gates, cells, squashed, d_outputs, d_later, d_cell, d_gates, step)
+        d_later = d_gates[:, step] @ transposed
+    flat = d_gates.reshape(2, steps * batch, -1)
+    return [
+        (flat @ into.swapaxes(1, 2)).reshape(inputs.shape),
+        inputs.reshape(2, steps * batch, -1).swapaxes(1, 2) @ flat,
+        outputs[:, :-1].reshape(2, steps * batch, -1).swapaxes(1, 2) @ flat,
+        flat.sum(axis=1, keepdims=True),
+    ]
+
+
+@kernel
+def _update_cells(gates: Array, cells: Array, step: int) -> None:
+    size = cells.shape[3]
+    for side in range(2):
+        for row in range(cells.shape[2]):
+            gate, old, new = (
+                gates[side, step, row],
+                cells[side, step, row],
+                cells[side, step + 1, row],
+            )
+            keep, candidate = gate[size:], gate[3 * size :]
+            for at in range(size):
+                new[at] = _HALF * ((_ONE + keep[at]) * old[at] + (_ONE + gate[at]) * candidate[at])
+
+
+@kernel
+def _emit(gates: Array, squashed: Array, outputs: Array, step: int) -> None:
+    size = squashed.shape[3]
+    for side in range(2):
+        for row in range(squashed.shape[2]):
+            show, cell = gates[side, step, row, 2 * size :], squashed[side, step, row]
+            output = outputs[side, step + 1, row]
+            for at in range(size):
+                output[at] = _HALF * (_ONE + show[at]) * cell[at]
+
+
+@kernel
+def _step_back(
+    gates: Array,
+    cells: Array,
+    squashed: Array,
+    d_outputs: Array,
+    d_later: Array,
+    d_cells: Array,
+    d_gates: Array,
+    step: int,
+) -> None:
+    """Short loops, each over few arrays, because those are the ones that vectorise."""
+    size = cells.shape[3]
+    for side in range(2):
+        for row in range(cells.shape[2]):
+            take, d_take = gates[side, step, row], d_gates[side, step, row]
+            keep, show, new = take[size:], take[2 * size :], take[3 * size :]
+            d_keep, d_show, d_new = d_take[size:], d_take[2 * size :], d_take[3 * size :]
+            old, cell = cells[side, step, row], squashed[side, step, row]
+            d_out, d_own, d_cell = (
+                d_later[side, row],
+                d_outputs[side, step, row],
+                d_cells[side, row],
+            )
+            for at in range(size):
+                d_out[at] = _HALF * (d_out[at] + d_own[at])
+            for at in range(size):
+                d_show[at] = d_out[at] * cell[at] * (_ONE - show[at] * show[at])
+            for at in range(size):
+                through = d_out[at] * (_ONE + show[at]) * (_ONE - cell[at] * cell[at])
+                d_cell[at] = _HALF * (d_cell[at] + through)
+            for at in range(size):
+                d_take[at] = d_cell[at] * new[at] * (_ONE - take[at] * take[at])
+            for at in range(size):
+                d_new[at] = d_cell[at] * (_ONE + take[at]) * (_ONE - new[at] * new[at])
+            for at in range(size):
+                d_keep[at] = d_cell[at] * old[at] * (_ONE - keep[at] * keep[at])
+            for at in range(size):
+                d_cell[at] *= _ONE + keep[at]

@@ -1,0 +1,119 @@
+"""Learnt scores for tags and labelled spans, to add to the grammar's."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from parser_core.chart import LearntScores
+from parser_core.pcfg import Chain, Grammar
+from parser_core.scorers.encoder import load_encoder
+from parser_core.scorers.network import token_features
+from parser_core.scorers.network.descent import Example, descend, span_rows
+from parser_core.scorers.network.layers import Pass, Sentence, Weights, log_softmax
+from parser_core.trees import Tree, chains_by_span
+
+ONLINE_RATE = 0.001
+_SPANS_AT_ONCE = 20_000
+_LIMIT = 30.0
+
+
+@dataclass(frozen=True)
+class Scorer:
+    """An ensemble of networks. `encoder` names the pretrained model whose vectors they read."""
+
+    chains: tuple[Chain, ...]
+    tags: tuple[str, ...]
+    networks: tuple[Weights, ...] = ()
+    weight: float = 1.0
+    encoder: str = ""
+
+    def sentence(self, tokens: Sequence[str]) -> Sentence:
+        vectors = load_encoder(self.encoder).vectors(tuple(tokens)) if self.encoder else None
+        return Sentence(token_features.features(tokens), vectors)
+
+    def examples(self, trees: Sequence[Tree], sentences: Sequence[Sentence]) -> list[Example]:
+        chain_ids = {chain: at for at, chain in enumerate(self.chains, 1)}
+        tag_ids = {tag: at for at, tag in enumerate(self.tags)}
+        found = []
+        for tree, sentence in zip(trees, sentences, strict=True):
+            tags = [tag_ids[node.label] for node in tree.constituents if node.is_tag]
+            rows = [(*span, chain_ids[c]) for span, c in chains_by_span(tree.constituents).items()]
+            found.append(Example(sentence, np.array(tags), np.array(rows, np.int64).reshape(-1, 3)))
+        return found
+
+    def scores(self, sentence: Sentence, grammar: Grammar) -> LearntScores:
+        """A chain's log-odds against no phrase, and a tag's log-probability, before weighting.
+
+        What the grammar has and the networks lack scores as the least likely that they have.
+        """
+        spans = span_rows(len(sentence.features) - 2)
+        chains = np.zeros((len(spans), len(self.chains) + 1), np.float32)
+        tags = np.zeros((len(sentence.features) - 2, len(self.tags)), np.float32)
+        for weights in self.networks:
+            run = Pass(weights, [sentence])
+            tags += log_softmax(run.tag_logits())[1:-1] / len(self.networks)
+            for at in range(0, len(spans), _SPANS_AT_ONCE):
+                part = slice(at, at + _SPANS_AT_ONCE)
+                chains[part] += run.chain_logits(spans[part]) / len(self.networks)
+        odds = chains[:, 1:] - chains[:, :1]
+        return LearntScores(
+            _columns(odds, self.chains, grammar.chains), _columns(tags, self.tags, grammar.tags)
+        )
+
+    def updated(self, trees: Sequence[Tree], epochs: int = 3) -> Scorer:
+        """A copy that has also learnt from these trees, which may be one, and bring new labels.
+
+        The embeddings, which are most of a scorer, stay shared with it. The rest is rounded to the
+        16 bits in which it is stored.
+        """
+        return self._descended(trees, epochs, ONLINE_RATE, lambda: None, embeddings=False)
+
+    def trained(
+        self, trees: Sequence[Tree], epochs: int, rate: float, on_epoch: Callable[[], object]
+    ) -> Scorer:
+        return self._descended(trees, epochs, rate, on_epoch, embeddings=True)
+
+    def _descended(
+        self,
+        trees: Sequence[Tree],
+        epochs: int,
+        rate: float,
+        on_epoch: Callable[[], object],
+        embeddings: bool,
+    ) -> Scorer:
+        chains, tags = inventories(trees)
+        grown = replace(
+            self,
+            chains=tuple(dict.fromkeys(self.chains + chains)),
+            tags=tuple(dict.fromkeys(self.tags + tags)),
+        )
+        examples = grown.examples(trees, [self.sentence(tree.tokens) for tree in trees])
+        more = dict.fromkeys(["chains", "chain_bias"], len(grown.chains) - len(self.chains))
+        more |= dict.fromkeys(["tags", "tag_bias"], len(grown.tags) - len(self.tags))
+        networks = tuple(map(dict, self.networks))
+        for seed, weights in enumerate(networks):
+            moving = [name for name in weights if embeddings or name != "embedding"]
+            for name in moving:
+                wider = [(0, 0)] * (weights[name].ndim - 1) + [(0, more.get(name, 0))]
+                weights[name] = np.pad(weights[name], wider)
+            random = np.random.default_rng(seed)
+            descend(weights, examples, epochs, random, rate, on_epoch, embeddings)
+            weights |= {name: weights[name].astype("f2").astype("f4") for name in moving}
+        return replace(grown, networks=networks)
+
+
+def inventories(trees: Sequence[Tree]) -> tuple[tuple[Chain, ...], tuple[str, ...]]:
+    chains = {chain for tree in trees for chain in chains_by_span(tree.constituents).values()}
+    tags = {node.label for tree in trees for node in tree.constituents if node.is_tag}
+    return tuple(sorted(chains)), tuple(sorted(tags))
+
+
+def _columns(table: np.ndarray, ours: Sequence[object], theirs: Sequence[object]) -> np.ndarray:
+    index = {name: at for at, name in enumerate(ours)}
+    wider = np.hstack([table, table.min(axis=1, keepdims=True, initial=0)])
+    return np.asarray(
+        np.clip(wider[:, [index.get(name, -1) for name in theirs]], -_LIMIT, _LIMIT), float
+    )

@@ -1,0 +1,62 @@
+"""What a model has learnt from each sentence, kept so that it can be taken out again."""
+
+from __future__ import annotations
+
+import json
+import zlib
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from parser_core.model import count_trees
+from parser_core.pcfg import Counts, Settings
+from parser_core.trees import Constituent, Tree
+
+
+class TrainingExample(NamedTuple):
+    """A confirmed tree, or the expected counts of a guess at one.
+
+    `stamp` is the caller's mark of the sentence's state, and `weight` how many times it was
+    counted. The content stays as text until it is needed, since a treebank has very many.
+    """
+
+    stamp: str
+    is_guess: bool
+    text: str
+    weight: float = 0.0
+
+    @classmethod
+    def of(cls, stamp: str, content: Tree | Counts, weight: float = 0.0) -> TrainingExample:
+        if isinstance(content, Counts):
+            return cls(stamp, True, _dumps(content.to_json()), weight)
+        return cls(stamp, False, _dumps([content.tokens, content.constituents]), weight)
+
+    @property
+    def tree(self) -> Tree:
+        tokens, nodes = json.loads(self.text)
+        return Tree(tuple(tokens), tuple(Constituent(*node) for node in nodes))
+
+    def counts(self, settings: Settings) -> Counts:
+        if self.is_guess:
+            return Counts.from_json(json.loads(self.text))
+        return count_trees([self.tree], settings)
+
+
+TrainingExamples = Mapping[int, TrainingExample]
+
+
+def pack_examples(examples: TrainingExamples, base: TrainingExamples) -> bytes:
+    """Only the difference from `base`."""
+    changed = [(key, *example) for key, example in examples.items() if base.get(key) != example]
+    return zlib.compress(_dumps([changed, sorted(base.keys() - examples.keys())]).encode(), 1)
+
+
+def unpack_examples(content: bytes, base: TrainingExamples) -> TrainingExamples:
+    changed, gone = json.loads(zlib.decompress(content)) if content else ((), ())
+    examples = {**base, **{key: TrainingExample(*example) for key, *example in changed}}
+    for key in gone:
+        del examples[key]
+    return examples
+
+
+def _dumps(value: object) -> str:
+    return json.dumps(value, separators=(",", ":"))

@@ -1,0 +1,147 @@
+"""Learning as people annotate: stepwise EM for the grammar (Liang and Klein 2009), a few steps of
+descent for the scorer, and recall for what those two still get wrong.
+
+Each step is μ ← (1 − η)μ + ηs, with η = (k + 2)^−α, where s is a mini-batch's mean counts and μ the
+model's counts per tree. A starting model counts as the steps that its own trees would have taken,
+so the first η is small and a few trees cannot wipe it out.
+
+The counts are kept as `scale` × (the base model's + `added`). So a step touches only its own keys,
+and a sentence that is learnt again can first be taken out exactly.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from parser_core.chart import expected_counts
+from parser_core.grammars.estimation import step_size
+from parser_core.model import Model, grammar_of, parts_of, with_recall
+from parser_core.pcfg import Counts
+from parser_core.scorers import Recall, Scorer
+from parser_core.training.examples import TrainingExample, TrainingExamples
+from parser_core.trees import Constituent, Constraint, Tree
+
+ALPHA = 0.8
+FLOOR = 0.05
+"""The least expected count that a guess spreads to an option."""
+REPLAYED = 3
+"""Earlier trees that the scorer sees beside each new one, so that it does not lurch."""
+LONGEST = 100
+"""A longer sentence goes into the counts alone; parsing it would hold up the update."""
+MARGIN = 1.0
+"""In nats, for each constituent that recall has to change."""
+
+
+@dataclass(frozen=True)
+class Learner:
+    """`examples` are by sentence, and may include those that `base` was trained on."""
+
+    base: Model
+    scorer: Scorer | None
+    recall: Recall
+    added: Counts = field(default_factory=Counts)
+    scale: float = 1.0
+    examples: TrainingExamples = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, base: Model, examples: TrainingExamples | None = None) -> Learner:
+        return cls(base, parts_of(base).scorer, parts_of(base).recall, examples=examples or {})
+
+    @cached_property
+    def model(self) -> Model:
+        if not self.added.rules and self.scale == 1 and self.scorer is parts_of(self.base).scorer:
+            return with_recall(self.base, self.recall)
+        counts = parts_of(self.base).counts.plus(self.added, scale=self.scale)
+        parts = parts_of(self.base)._replace(counts=counts, scorer=self.scorer, recall=self.recall)
+        return Model(parts, grammar_of(self.base).index)
+
+    def guess(
+        self,
+        tokens: Sequence[str],
+        prefix: Sequence[Constituent] = (),
+        pins: Sequence[Constraint] = (),
+    ) -> Counts:
+        vertical = parts_of(self.base).settings.vertical
+        return expected_counts(self.model.analyse(tokens), prefix, pins, vertical, FLOOR)
+
+    def _without(self, sentences: Iterable[int]) -> Learner:
+        """Out of the counts and the recall. The scorer forgets only when it is trained anew."""
+        added, examples, recall = self.added, dict(self.examples), self.recall
+        for example in (examples.pop(sentence) for sentence in sentences if sentence in examples):
+            added = added.plus(self._counts(example), -example.weight)
+            if not example.is_guess:
+                recall = recall.without(example.tree.tokens)
+        return replace(self, added=added, examples=examples, recall=recall)
+
+    def learning(
+        self,
+        new: TrainingExamples,
+        alpha: float = ALPHA,
+        batch: int = 1,
+        withdrawn: Iterable[int] = (),
+    ) -> Learner:
+        """Examples replace any earlier ones of the same sentences; `withdrawn` ones just go."""
+        known = self._without([*new, *withdrawn])
+        learner, items = known, list(new.items())
+        for at in range(0, len(items), batch):
+            learner = learner._stepwise_em(dict(items[at : at + batch]), alpha)
+        trees = short(example.tree for example in new.values() if not example.is_guess)
+        if self.scorer and trees:
+            earlier = [example for example in known.examples.values() if not example.is_guess]
+            drawn = np.random.default_rng(len(earlier)).permutation(len(earlier))[:REPLAYED]
+            scorer = self.scorer.updated([*trees, *short(earlier[at].tree for at in drawn)])
+            learner = replace(learner, scorer=scorer)
+        return learner.recalling(trees)
+
+    def recalling(self, trees: Sequence[Tree]) -> Learner:
+        model = self.model
+        for tree in trees:
+            for _ in range(5):  # mending one error can bring out the next
+                analysis = model.analyse(tree.tokens)
+                if (best := analysis.best()) == tree:
+                    break
+                wanted, got = Counter(tree.constituents), Counter(best.constituents)
+                signs = dict.fromkeys(wanted - got, 1.0) | dict.fromkeys(got - wanted, -1.0)
+                if not signs:  # the same chain in another order
+                    break
+                step = MARGIN + (analysis.score(best) - analysis.score(tree)) / len(signs)
+                changes = ((node, sign * step) for node, sign in signs.items())
+                model = with_recall(model, parts_of(model).recall.changed(tree.tokens, changes))
+        learner = replace(self, recall=parts_of(model).recall)
+        learner.__dict__["model"] = model  # its grammar is built already
+        return learner
+
+    def _stepwise_em(self, examples: TrainingExamples, alpha: float) -> Learner:
+        before = self.scale * (parts_of(self.base).counts.trees + self.added.trees)
+        after = before + len(examples)
+        if before < 1e-6:  # with nothing to decay, the first step is the whole estimate
+            scale, weight = self.scale, 1 / self.scale
+        else:
+            eta = step_size(before / len(examples), alpha)
+            scale = self.scale * (1 - eta) * after / before
+            weight = eta * after / len(examples) / scale
+        added = self.added
+        for example in examples.values():
+            added = added.plus(self._counts(example), weight)
+        weighed = {key: example._replace(weight=weight) for key, example in examples.items()}
+        return replace(self, added=added, scale=scale, examples={**self.examples, **weighed})
+
+    def _counts(self, example: TrainingExample) -> Counts:
+        return example.counts(parts_of(self.base).settings)
+
+
+def models_before_each(start: Model, trees: Iterable[Tree]) -> Iterator[Model]:
+    """The model that proposes each tree, when all those before it have been learnt."""
+    learner = Learner.of(start)
+    for number, tree in enumerate(trees):
+        yield learner.model
+        learner = learner.learning({number: TrainingExample.of("", tree)})
+
+
+def short(trees: Iterable[Tree]) -> list[Tree]:
+    return [tree for tree in trees if len(tree.tokens) <= LONGEST]

@@ -1,0 +1,58 @@
+"""A model estimated anew from a starting model and a whole treebank."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from copy import deepcopy
+from dataclasses import replace
+from itertools import count
+
+from parser_core.model import Model, count_trees, parts_of
+from parser_core.scorers import RATE, Scorer, rounded
+from parser_core.training.examples import TrainingExample
+from parser_core.training.from_treebank import Tell, train
+from parser_core.training.online import ALPHA, Learner, short
+from parser_core.trees import Tree
+
+RECALLED = 50
+"""The latest trees, whose corrections the new model should still have in mind."""
+
+
+def reestimate(
+    start: Model, trees: Mapping[int, tuple[str, Tree]], scorer: str, tell: Tell
+) -> Learner:
+    """`trees` has each sentence's stamp and tree, the latest last.
+
+    While they are few beside the starting model's, each weighs what it would in stepwise EM. The
+    starting model's scorer is trained further if it is of the kind asked for.
+    """
+    own, parts = [tree for _, tree in trees.values()], parts_of(start)
+    given = parts.counts.trees
+    weight = max(1.0, min(given / len(own), given ** (1 - ALPHA)))
+    if parts.scorer and scorer == start.scorer:
+        functions = deepcopy(parts.functions)
+        functions.learn(own)
+        tuned = _tuned(parts.scorer, short(own), tell)
+        parts = parts._replace(scorer=tuned, functions=functions.rounded())
+    else:
+        horizontal, vertical = parts.settings.horizontal, parts.settings.vertical
+        new = train(own, scorer=scorer, horizontal=horizontal, vertical=vertical, progress=tell)
+        parts = parts_of(new)._replace(settings=parts.settings, credit=parts.credit)
+    counts = parts_of(start).counts.plus(count_trees(own, parts.settings), weight)
+    tell("Checking the latest trees")
+    learner = Learner.of(Model(parts._replace(counts=counts))).recalling(short(own[-RECALLED:]))
+    examples = {
+        key: TrainingExample.of(stamp, tree, weight) for key, (stamp, tree) in trees.items()
+    }
+    return Learner.of(learner.model, examples)
+
+
+def _tuned(scorer: Scorer, trees: list[Tree], tell: Tell) -> Scorer:
+    if not trees:
+        return scorer
+    epochs = min(max(round(300_000 / sum(len(tree.tokens) for tree in trees)), 3), 8)
+    passes, done = epochs * len(scorer.networks), count(1)
+    tuned = scorer.trained(
+        trees, epochs, RATE / 2, lambda: tell(f"Tuning the scorer: {next(done)} of {passes} passes")
+    )
+    return replace(tuned, networks=tuple(map(rounded, tuned.networks)))

@@ -1,0 +1,57 @@
+"""A learner as its difference from its base model, which is quick to store after every tree."""
+
+from __future__ import annotations
+
+import io
+import json
+import zipfile
+from dataclasses import replace
+
+import numpy as np
+
+from parser_core.model import Model, parts_of
+from parser_core.pcfg import Counts
+from parser_core.scorers import Recall
+from parser_core.training.examples import TrainingExamples
+from parser_core.training.online import Learner
+
+
+def pack_learner(learner: Learner) -> bytes:
+    """Without its examples, which only the next update needs."""
+    scorer = learner.scorer
+    arrays = {
+        f"{number}/{name}": array
+        for number, weights in enumerate(scorer.networks if scorer else ())
+        for name, array in weights.items()
+        if name != "embedding"
+    }
+    state = {
+        "version": 1,
+        "scale": learner.scale,
+        "added": learner.added.to_json(),
+        "recall": learner.recall.to_json(),
+        "inventories": scorer and [scorer.chains, scorer.tags],
+        "shapes": {name: array.shape for name, array in arrays.items()},
+    }
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+        archive.writestr("state.json", json.dumps(state), zipfile.ZIP_DEFLATED, 1)
+        for name, array in arrays.items():
+            archive.writestr(name, array.astype("<f2").tobytes())
+    return stream.getvalue()
+
+
+def unpack_learner(content: bytes, base: Model, examples: TrainingExamples) -> Learner:
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    state, scorer = json.loads(archive.read("state.json")), parts_of(base).scorer
+    if scorer:
+        networks = tuple(map(dict, scorer.networks))
+        for member, shape in state["shapes"].items():
+            number, name = member.split("/")
+            array = np.frombuffer(archive.read(member), "<f2").reshape(shape)
+            networks[int(number)][name] = array.astype(np.float32)
+        chains, tags = state["inventories"]
+        scorer = replace(
+            scorer, chains=tuple(map(tuple, chains)), tags=tuple(tags), networks=networks
+        )
+    recall, added = Recall.from_json(state["recall"]), Counts.from_json(state["added"])
+    return Learner(base, scorer, recall, added, state["scale"], examples)

@@ -1,0 +1,172 @@
+"""Skeleton trees: tokens, and the constituents over them in reading order."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from parser_core.trees.errors import ConstraintError, ContradictionError, InputError
+
+PLACEHOLDER = "?"
+"""The label of a node that the model knows nothing about."""
+
+MAX_LABEL_LENGTH = 100
+
+SPACE = " \t\n\r\f\v"
+"""What separates tokens. A no-break space is not here: it may be part of a token."""
+
+_NOT_IN_LABEL = re.compile(r"[\s()\x00-\x1f\ud800-\udfff]")
+_NOT_IN_TOKEN = re.compile(f"[{SPACE}]")
+
+Span = tuple[int, int]
+
+
+class Constituent(NamedTuple):
+    """A labelled node over tokens `start` (counted from 0) up to but not including `end`."""
+
+    label: str
+    start: int
+    end: int
+    is_tag: bool = False
+
+    @property
+    def span(self) -> Span:
+        return self.start, self.end
+
+    def __str__(self) -> str:
+        return f"{'tag ' if self.is_tag else ''}{self.label}({self.start}, {self.end})"
+
+
+@dataclass(frozen=True)
+class Tree:
+    """A sentence and its constituents in pre-order. The `ROOT` wrapper is implied.
+
+    `functions`, where a tree has them, are each constituent's function tags, such as `-SBJ`.
+    """
+
+    tokens: tuple[str, ...]
+    constituents: tuple[Constituent, ...]
+    functions: tuple[str, ...] = field(default=(), compare=False)
+
+    def __str__(self) -> str:
+        parts = ["(ROOT"]
+        ends: list[int] = []
+        for node in self.constituents:
+            if not node.is_tag:
+                parts.append(f" ({node.label}")
+                ends.append(node.end)
+                continue
+            parts.append(f" ({node.label} {escape(self.tokens[node.start])})")
+            while ends and ends[-1] == node.end:
+                parts.append(")")
+                ends.pop()
+        return "".join(parts) + ")"
+
+
+def flat_tree(tokens: Sequence[str]) -> Tree:
+    tags = (Constituent(PLACEHOLDER, i, i + 1, True) for i in range(len(tokens)))
+    return Tree(tuple(tokens), tuple(tags))
+
+
+def escape(token: str) -> str:
+    return token.replace("(", "-LRB-").replace(")", "-RRB-")
+
+
+def unescape(token: str) -> str:
+    return token.replace("-LRB-", "(").replace("-RRB-", ")")
+
+
+def category(label: str) -> str:
+    """A phrase label without function tags and indices: `NP-SBJ-1` is an `NP`."""
+    return re.split("[-=;:]", label, maxsplit=1)[0] or label
+
+
+def crosses(a: Span, b: Span) -> bool:
+    return a[0] < b[0] < a[1] < b[1] or b[0] < a[0] < b[1] < a[1]
+
+
+def contains(outer: Span, inner: Span) -> bool:
+    return outer[0] <= inner[0] and inner[1] <= outer[1]
+
+
+def subtree_at(constituents: Sequence[Constituent], position: int) -> tuple[Constituent, ...]:
+    """The node at `position` and everything under it."""
+    end, stop = constituents[position].end, position
+    while stop < len(constituents) and constituents[stop].start < end:
+        stop += 1
+    return tuple(constituents[position:stop])
+
+
+def chains_by_span(constituents: Iterable[Constituent]) -> dict[Span, tuple[str, ...]]:
+    """The phrase labels on each span, from the top down."""
+    chains: dict[Span, tuple[str, ...]] = {}
+    for node in constituents:
+        if not node.is_tag:
+            chains[node.span] = (*chains.get(node.span, ()), node.label)
+    return chains
+
+
+def check_tokens(tokens: Sequence[str]) -> None:
+    if isinstance(tokens, str):
+        raise InputError("Give the sentence as a list of tokens, not as one string.")
+    if not tokens:
+        raise InputError("The sentence is empty. Give at least one token.")
+    for token in tokens:
+        if not token or _NOT_IN_TOKEN.search(token):
+            raise InputError(f"The token {token!r} is empty or holds a space. Split or join it.")
+
+
+def check_label(label: str) -> None:
+    if not label or len(label) > MAX_LABEL_LENGTH or _NOT_IN_LABEL.search(label):
+        raise ConstraintError(
+            f"{label[:MAX_LABEL_LENGTH]!r} cannot be a label. Use 1 to {MAX_LABEL_LENGTH} "
+            "characters with no space or round bracket (write -LRB- or -RRB- for those)."
+        )
+
+
+def check_span(what: object, span: Span, is_tag: bool, length: int) -> None:
+    if not 0 <= span[0] < span[1] <= length:
+        raise ConstraintError(f"{what} is not a span of this sentence of {length} tokens.")
+    if is_tag and span[1] - span[0] != 1:
+        raise ConstraintError(f"{what} is a tag, so it must cover exactly one token.")
+
+
+def check_prefix(prefix: Iterable[Constituent], length: int, start: int = 0) -> list[int]:
+    """Check that some tree's reading order begins so; give each node's parent, -1 for the root."""
+    nodes: list[Constituent] = []
+    parents: list[int] = []
+    unfinished: list[int] = []
+    cursor = start
+    for node in prefix:
+        check_label(node.label)
+        check_span(node, node.span, node.is_tag, length)
+        while unfinished and nodes[unfinished[-1]].end == cursor:
+            unfinished.pop()
+        if node.start != cursor:
+            reason = (
+                f"the next constituent must start at token {cursor}"
+                if cursor < length
+                else "the tree is already complete"
+            )
+            if nodes:
+                raise ContradictionError(node, nodes[-1], reason)
+            raise ConstraintError(f"{node} cannot come first: {reason}.")
+        parent = unfinished[-1] if unfinished else -1
+        if parent >= 0 and node.end > nodes[parent].end:
+            raise ContradictionError(node, nodes[parent], "a child cannot end after its parent")
+        if node.is_tag:
+            cursor += 1
+        else:
+            unfinished.append(len(nodes))
+        nodes.append(node)
+        parents.append(parent)
+    return parents
+
+
+def next_start(prefix: Sequence[Constituent]) -> int:
+    """The token at which the constituent after `prefix` starts."""
+    if not prefix:
+        return 0
+    return prefix[-1].end if prefix[-1].is_tag else prefix[-1].start

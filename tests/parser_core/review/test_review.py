@@ -1,0 +1,143 @@
+"""Differences, agreement, consistency and tgrep."""
+
+import json
+from collections import Counter, defaultdict
+from dataclasses import replace
+from itertools import product
+from random import Random
+
+import pytest
+
+from parser_core import InputError
+from parser_core.decoration.layers import separate, skeleton
+from parser_core.formats.bracket_writer import one_line
+from parser_core.formats.entry import Node, descendants
+from parser_core.review.agreement import agreement, tally
+from parser_core.review.differences import Comparison
+from parser_core.search.consistency import variations
+from parser_core.search.tgrep import tgrep
+from tests.parser_core.brute_force import random_tree
+from tests.parser_core.samples import entry_of
+
+
+def compared(first, second):
+    return Comparison(entry_of(first), entry_of(second))
+
+
+def merged(comparison, *choices):
+    return one_line(comparison.merge(choices)[0].root)
+
+
+def with_empties(random, length):
+    tree = random_tree(random, length, "AB", "xy")
+    entry = entry_of(str(replace(tree, tokens=tuple(random.choices("abc", k=length)))))
+    for node in [node for node in descendants(entry.root) if node.word is None]:
+        if random.random() < 0.2:
+            empty = Node("NP", children=[Node("-NONE-", random.choice("*0"), empty=True)])
+            node.children.insert(random.randint(0, len(node.children)), empty)
+    return entry
+
+
+@pytest.mark.parametrize("seed", range(200))
+def test_every_mixture_is_a_tree_and_each_choice_settles_its_own_difference(seed):
+    random = Random(seed)
+    first, second = (with_empties(random, random.randint(1, 5)) for _ in "12")
+    comparison = Comparison(first, second)
+    size = len(comparison.differences)
+    assert merged(comparison, *[0] * size) == one_line(first.root)
+    assert merged(comparison, *[1] * size) == one_line(second.root)
+    assert not Comparison(first, first).differences
+    for choices in list(product((0, 1), repeat=size))[:64]:
+        entry, agreed = comparison.merge(choices)
+        assert set(agreed) <= set(separate(entry)[0].constituents)
+        assert one_line(entry_of(one_line(entry.root)).root) == one_line(entry.root)
+        assert (one_line(entry.root) == one_line(first.root)) <= (sum(choices) != 1)
+
+
+def test_labels_tokens_empties_and_brackets_are_separate_differences():
+    comparison = compared(
+        "(S (NP-SBJ (N Gulls)) (VP (V cannot) (NP (NP (N fish)) (PP (P in) (N fog)))))",
+        "(S (NP (N Gulls)) (VP (V can) (R not) (NP (N fish)) (PP (P in) (N fog))) (X (-NONE- *)))",
+    )
+    assert [one.kind for one in comparison.differences] == ["label", "words", "brackets", "empty"]
+    assert merged(comparison, 0, 1, 0, 1) == (
+        "(S (NP-SBJ (N Gulls)) (VP (V can) (R not) (NP (NP (N fish)) (PP (P in) (N fog))))"
+        " (X (-NONE- *)))"
+    )
+    excerpt, marked = comparison.excerpt(comparison.differences[2], 0)
+    assert one_line(excerpt) == "(VP (NP (NP fish) (PP in fog)))"
+    assert marked == excerpt.children
+
+
+def test_the_numbers_of_indices_are_no_difference_and_never_collide():
+    tree = "(S (A{} (N a)) (B{} (N b)) (V (N c) (X (-NONE- *{})) (N d) (Y (-NONE- *{}))))"
+    assert not compared(tree.format(-1, -2, -1, -2), tree.format(-2, -1, -2, -1)).differences
+    comparison = compared(tree.format(-1, "", -1, ""), tree.format("", -1, "", -1))
+    assert merged(comparison, 0, 1, 0, 1) == tree.format(-1, -2, -1, -2)
+
+
+def test_kappa_for_a_label_is_cohens_over_all_spans():
+    random = Random(0)
+    pairs = [[random_tree(random, 5, "AB", "xy") for _ in "12"] for _ in range(30)]
+    pairs = [(a, replace(b, tokens=a.tokens)) for a, b in pairs]
+    pairs = [
+        pair for pair in pairs if all(len({*t.constituents}) == len(t.constituents) for t in pair)
+    ]
+    table = Counter(
+        tuple(("A", start, end, False) in tree.constituents for tree in pair)
+        for pair in pairs
+        for end in range(6)
+        for start in range(end)
+    )
+    n, both = table.total(), table[True, True]
+    a, b = (both + table[True, False]) / n, (both + table[False, True]) / n
+    observed, chance = (both + table[False, False]) / n, a * b + (1 - a) * (1 - b)
+    found = agreement((5, tally(*pair, tags=False)) for pair in pairs)[1]["A"]
+    assert both
+    assert found.kappa == pytest.approx((observed - chance) / (1 - chance))
+    assert found.f1 == pytest.approx(200 * both / n / (a + b))
+
+
+def test_brackets_agree_across_a_difference_of_tokens():
+    texts = "(S (V cannot) (NP (N go)))", "(S (VP (V can)) (R not) (NP (N go)))"
+    counts = tally(*(skeleton(entry_of(text)) for text in texts), tags=False)
+    assert counts == {"S": [1, 1, 1], "NP": [1, 1, 1], "VP": [0, 1, 0]}
+    assert agreement([(3, counts), (1, {})])[0][:4] == (2, 5, 80, 50)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_variations_are_those_that_a_plain_search_finds(seed):
+    random = Random(seed)
+    trees = [skeleton(with_empties(random, random.randint(1, 5))) for _ in range(40)]
+    seen = defaultdict(Counter)
+    for tree in trees:
+        padded = ("", *tree.tokens, "")
+        for end in range(len(tree.tokens) + 1):
+            for start in range(end):
+                labels = " ".join(n.label for n in tree.constituents if n.span == (start, end))
+                seen[padded[start : end + 2]][labels] += 1
+    found = list(variations(enumerate(trees)))
+    assert {(v.before, *v.words, v.after): dict(one[:2] for one in v.variants) for v in found} == {
+        window: dict(counts) for window, counts in seen.items() if len(counts) > 1
+    }
+    for variation in found:
+        for key, start in variation.variants[-1].examples:
+            assert list(trees[key].tokens[start:][: len(variation.words)]) == variation.words
+    assert not list(variations([]))
+
+
+def rows(*texts):
+    return [(key, json.dumps(entry_of(text).to_json())) for key, text in enumerate(texts)]
+
+
+def test_tgrep_finds_nodes_and_words_and_explains_a_bad_pattern():
+    trees = rows("(S (NP-SBJ (N a)) (VP (V b) (NP (N c))))", "(S (V b))")
+    assert tgrep("/^NP/ < N; c", trees, 9, 30) == ({0: [1, 5, 6]}, 2, 1, False)
+    with pytest.raises(InputError, match="cannot be used"):
+        tgrep("NP < (", trees, 9, 30)
+
+
+def test_a_pattern_that_would_run_for_ever_is_stopped():
+    wide = "(S " + "(N a) " * 60 + ")"
+    outcome = tgrep("N $ (N $ (N $ (N $ (N $ (N $ Z)))))", rows("(S (V b))", wide), 9, 2)
+    assert (outcome.timed_out, outcome.searched) == (True, 1)

@@ -1,0 +1,185 @@
+import math
+import sys
+from dataclasses import replace
+from importlib.util import find_spec
+from random import Random
+
+import numpy as np
+import pytest
+
+from parser_core import Constituent, InputError, Tree, load_model, train
+from parser_core.chart.calibration import Calibration, Judged
+from parser_core.evaluation.confidence import auc, calibration_error, guidance
+from parser_core.evaluation.effort import rates, simulate
+from parser_core.model.trained import Model
+from parser_core.scorers import encoder
+from parser_core.scorers.network.descent import loss_gradient
+from parser_core.scorers.network.layers import Shape, initial
+from parser_core.scorers.network.scorer import Scorer, inventories
+from tests.parser_core.brute_force import random_tree
+from tests.parser_core.samples import attachments
+
+MINILM = "sentence-transformers/all-MiniLM-L6-v2"
+
+
+def tcac(model, trees):
+    return rates([simulate(model.analyse(tree.tokens), tree) for tree in trees])["tcac"]
+
+
+@pytest.fixture(scope="module")
+def learnt():
+    return train(attachments(0, 200))
+
+
+@pytest.fixture
+def neural(request):
+    if not (find_spec("torch") and find_spec("transformers")):
+        if request.config.getoption("--neural"):
+            pytest.fail("the neural extra is not installed")
+        pytest.skip("needs the neural extra")
+
+
+def test_the_gradient_is_that_of_finite_differences():
+    random, trees = (
+        np.random.default_rng(0),
+        [random_tree(Random(n), n, "AB", "xy") for n in (2, 5)],
+    )
+    scorer = Scorer(*inventories(trees))
+    sentences = [
+        scorer.sentence(tree.tokens)._replace(vectors=random.normal(size=(len(tree.tokens), 3)))
+        for tree in trees
+    ]
+    batch = scorer.examples(trees, sentences)
+    shapes = Shape(len(scorer.chains) + 1, len(scorer.tags), 3, 4, 3, 5).of_weights()
+    weights = {name: random.normal(0, 0.3, shape) for name, shape in shapes.items()}
+    _, run, gradient = loss_gradient(weights, batch, None)
+    table = np.zeros(shapes["embedding"])
+    np.add.at(table, run.ids, run.shares[:, :, None] * gradient["embedding"][:, None])
+    for name, slope in (gradient | {"embedding": table}).items():
+        step = 1e-6 * random.normal(size=slope.shape)
+        up, down = (
+            loss_gradient(weights | {name: weights[name] + s}, batch, None)[0]
+            for s in (step, -step)
+        )
+        assert (up - down) / 2 == pytest.approx(np.vdot(slope, step), rel=1e-4), name
+
+
+def test_a_sentence_scores_the_same_whatever_it_is_batched_with():
+    trees = [random_tree(Random(n), n, "AB", "xy") for n in (2, 6)]
+    scorer = Scorer(*inventories(trees))
+    short, long = scorer.examples(trees, [scorer.sentence(tree.tokens) for tree in trees])
+    weights = initial(Shape(len(scorer.chains) + 1, len(scorer.tags)), np.random.default_rng(0))
+    weights["embedding"] += 0.1
+    alone = [loss_gradient(weights, [one], None)[0] for one in (short, long)]
+    assert 8 * loss_gradient(weights, [short, long], None)[0] == pytest.approx(
+        np.dot(alone, [2, 6]), rel=1e-5
+    )
+
+
+def test_the_scorer_learns_what_the_grammar_cannot(learnt):
+    unseen = attachments(1, 60)
+    assert learnt.scorer == "features"
+    assert tcac(learnt, unseen) < tcac(train(attachments(0, 200), scorer="none"), unseen) / 4
+
+
+def test_with_little_data_or_nothing_to_learn_the_model_is_the_grammar_alone():
+    assert train(attachments(0, 20)).scorer == "none"
+    assert train(attachments(0, 1) * 60).scorer == "none"
+
+
+def test_a_saved_scorer_gives_the_same_confidences(learnt, tmp_path):
+    learnt.save(tmp_path / "m")
+    (tree,) = attachments(2, 1)
+    ours, loaded = (m.analyse(tree.tokens) for m in (learnt, load_model(tmp_path / "m")))
+    assert loaded.k_best(3) == ours.k_best(3)
+    assert loaded.confidences(tree.constituents) == ours.confidences(tree.constituents)
+
+
+def test_a_scorer_learns_from_one_tree_with_a_new_label_and_the_old_one_is_untouched(learnt):
+    (tree,) = attachments(3, 1)
+    tree = replace(
+        tree, constituents=(tree.constituents[0]._replace(label="NEW"), *tree.constituents[1:])
+    )
+    old = learnt._parts.scorer
+    before = {name: array.copy() for name, array in old.networks[0].items()}
+
+    def loss(scorer):
+        return loss_gradient(
+            scorer.networks[0], scorer.examples([tree], [old.sentence(tree.tokens)]), None
+        )[0]
+
+    new = old.updated([tree])
+    assert loss(new) < loss(old.updated([tree], epochs=0))
+    assert all((old.networks[0][name] == array).all() for name, array in before.items())
+    assert tcac(Model(learnt._parts._replace(scorer=new)), attachments(1, 60)) < 0.02
+
+
+def test_what_is_validated_is_certain_and_the_rest_is_calibrated(english):
+    analysis = english.analyse(["Time", "flies", "like", "an", "arrow"])
+    nodes = analysis.best().constituents
+    confidences = analysis.confidences(nodes, nodes[:1])
+    assert confidences[0] == 1
+    assert max(confidences[1:]) < 1
+    assert confidences != pytest.approx(analysis.posteriors(nodes, nodes[:1]), abs=0.01)
+
+
+def test_calibration_recovers_a_known_distortion():
+    random = Random(0)
+    odds = [random.uniform(-8, 8) for _ in range(20_000)]
+    judged = [
+        Judged(1 / (1 + math.exp(-x)), False, random.random() < 1 / (1 + math.exp(1 - 0.3 * x)))
+        for x in odds
+    ]
+    assert Calibration.fit(judged).phrases == pytest.approx((0.3, -1), abs=0.05)
+
+
+def test_calibration_error_and_auc_by_hand():
+    judged = [
+        Judged(p, False, right)
+        for p, right in [(0.95, True), (0.95, False), (0.2, False), (1, True)]
+    ]
+    assert calibration_error(judged) == pytest.approx((0.9 + 0.2) / 4)
+    assert auc(judged) == 3.5 / 4
+
+
+def test_a_correction_that_no_alternative_offers_is_counted(small_model):
+    gold = Tree(("ferry",), (Constituent("NEW", 0, 1), Constituent("NN", 0, 1, True)))
+    assert guidance(small_model.analyse(gold.tokens), gold).offered == [False]
+
+
+def test_without_the_extra_the_message_says_how_to_install_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "torch", None)
+    with pytest.raises(InputError, match=r"pip install '\.\[neural\]'"):
+        train([], scorer="some/encoder")
+
+
+@pytest.mark.usefixtures("neural")
+def test_an_encoder_trains_and_runs_once_a_sentence(tmp_path, monkeypatch):
+    train(attachments(0, 120), scorer=MINILM).save(tmp_path / "m")
+    model, unseen = load_model(tmp_path / "m"), attachments(1, 40)
+    assert model.scorer == MINILM
+    assert tcac(model, unseen) < tcac(train(attachments(0, 120), scorer="none"), unseen) / 2
+
+    calls, loaded = [], encoder.load_encoder(MINILM)
+    monkeypatch.setattr(
+        loaded, "_run", lambda texts, run=loaded._run: calls.append(1) or run(texts)
+    )
+    gold = random_tree(Random(0), 8, ["NP", "VP"], "NV")
+    assert simulate(model.analyse(gold.tokens), gold).corrections > 3
+    assert calls == [1]
+
+
+@pytest.mark.usefixtures("neural")
+def test_a_sentence_longer_than_the_encoders_window_has_a_vector_for_every_word():
+    loaded, tokens = encoder.load_encoder(MINILM), ["unharbourable"] * 399 + ["\u200b"]
+    vectors = loaded.vectors((*tokens, "ferry")).astype(float)
+    assert len(vectors) == 401
+    assert np.isfinite(vectors).all()
+    ferry = loaded.vectors(("ferry",))[0].astype(float)
+    assert (vectors @ ferry).argmax() == 400
+
+
+@pytest.mark.usefixtures("neural")
+def test_a_folder_that_holds_no_encoder_is_explained(tmp_path):
+    with pytest.raises(InputError, match="cannot be loaded"):
+        train([], scorer=str(tmp_path))
