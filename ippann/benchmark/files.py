@@ -1,4 +1,4 @@
-"""`ippann benchmark-files`: a treebank, and several copies of it, as one file each."""
+"""`ippann benchmark files`: a treebank, and several copies of it, as one file each."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""`ippann benchmark-grammars`: classical experiments, with the published figures beside ours."""
+"""`ippann benchmark grammars`: classical experiments, with the published figures beside ours."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""`ippann benchmark-learning`: the loop on a real server, with real workers."""
+"""`ippann benchmark learning`: the loop on a real server, with real workers."""
 
 from __future__ import annotations
 

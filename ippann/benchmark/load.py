@@ -1,4 +1,4 @@
-"""`ippann benchmark-load`: a team annotates while a model trains. Then everything is killed."""
+"""`ippann benchmark load`: a team annotates while a model trains. Then everything is killed."""
 
 from __future__ import annotations
 

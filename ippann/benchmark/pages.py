@@ -1,4 +1,4 @@
-"""`ippann benchmark-pages`: each page of a small project and of a large one, through Django."""
+"""`ippann benchmark pages`: each page of a small project and of a large one, through Django."""
 
 from __future__ import annotations
 

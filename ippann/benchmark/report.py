@@ -1,4 +1,4 @@
-"""`ippann benchmark`: train on every core, then measure on one, and print the results."""
+"""`ippann benchmark parser`: train on every core, then measure on one, and print the results."""
 
 from __future__ import annotations
 

@@ -8,11 +8,11 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from ippann.cli.arguments import command_line
+from ippann.cli.arguments import parse
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = vars(command_line().parse_args(arguments))
+    options = vars(parse(sys.argv[1:] if arguments is None else arguments))
     module, function = options.pop("run").split(":")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")

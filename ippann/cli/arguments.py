@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Sequence
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
-_SCORERS = "none, features (the default), or a Hugging Face encoder's name or folder"
+from ippann.cli.benchmark_arguments import add_benchmarks, respelt
+from ippann.cli.options import _SCORERS, _at_least, _Command, _command, _json_option, _numbers
+
 _STRATEGIES = (
     "gain, order, random, length, error, entropy, normalised-entropy, n-best, committee, density, "
     "novelty, or all"
@@ -17,7 +18,9 @@ _STRATEGIES = (
 _MODELS = "a model file, a written grammar, or 'english'"
 _WRITTEN = "ptb, mrg, psd, export, tiger, jsonl, tokens, svg or forest"
 
-_Command = Callable[[str, str, str], argparse.ArgumentParser]
+
+def parse(arguments: Sequence[str]) -> argparse.Namespace:
+    return command_line().parse_args(respelt(arguments))
 
 
 def command_line() -> argparse.ArgumentParser:
@@ -26,17 +29,9 @@ def command_line() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=version("ippann"))
     command = partial(_command, parser.add_subparsers(required=True, metavar="COMMAND"))
-    for add in (_installation, _treebanks, _grammars, _benchmarks):
+    for add in (_installation, _treebanks, _grammars, add_benchmarks):
         add(command)
     return parser
-
-
-def _command(commands: Any, name: str, run: str, summary: str) -> argparse.ArgumentParser:
-    sub: argparse.ArgumentParser = commands.add_parser(
-        name, help=summary, description=summary, allow_abbrev=False
-    )
-    sub.set_defaults(run=run)
-    return sub
 
 
 def _port(text: str) -> int:
@@ -45,21 +40,8 @@ def _port(text: str) -> int:
     return int(text)
 
 
-def _at_least(least: int) -> Callable[[str], int]:
-    def number(text: str) -> int:
-        if not text.isdecimal() or len(text) > 9 or int(text) < least:
-            raise argparse.ArgumentTypeError(f"give a whole number from {least} to 999999999")
-        return int(text)
-
-    return number
-
-
 def _data_option(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("--data", type=Path, metavar="DIR", help="the data folder")
-
-
-def _json_option(sub: argparse.ArgumentParser) -> None:
-    sub.add_argument("--json", dest="as_json", action="store_true", help="print JSON only")
 
 
 def _model_arguments(sub: argparse.ArgumentParser) -> None:
@@ -78,14 +60,6 @@ def _reading_options(sub: argparse.ArgumentParser) -> None:
 
 def _skip_option(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("--skip-bad", action="store_true", help="list broken trees and go on")
-
-
-def _numbers(sub: argparse.ArgumentParser, *rows: tuple[str, int, int, str]) -> None:
-    for name, least, default, meaning in rows:
-        text = f"{meaning}; default: {default}"
-        sub.add_argument(
-            f"--{name}", type=_at_least(least), default=default, metavar="N", help=text
-        )
 
 
 def _installation(command: _Command) -> None:
@@ -258,53 +232,3 @@ def _grammars(command: _Command) -> None:
         sub.add_argument(name, type=Path, metavar=shown)
     _reading_options(sub)
     _json_option(sub)
-
-
-def _benchmarks(command: _Command) -> None:
-    sub = command("benchmark", "benchmark.report:benchmark", "Measure speed and accuracy.")
-    sub.add_argument("training", type=Path, metavar="TRAIN")
-    sub.add_argument("dev", type=Path, metavar="DEV")
-    sub.add_argument("--scorer", default="features", help=_SCORERS)
-    sub.add_argument(
-        "--model-only", action="store_true", help="skip the server, NLTK and the long sentences"
-    )
-    sub.add_argument(
-        "--long", nargs="+", type=Path, metavar="FILE", help="where long sentences are"
-    )
-    sub.add_argument("--nltk", type=int, default=3, metavar="N", help="sentences to time NLTK on")
-    _json_option(sub)
-
-    sub = command("benchmark-files", "benchmark.files:benchmark", "Time converting and importing.")
-    sub.add_argument("treebank", type=Path, metavar="FILE", help="Penn brackets")
-    sub.add_argument("--times", type=int, default=10, metavar="N", help="copies in the larger run")
-
-    sub = command("benchmark-learning", "benchmark.learning:benchmark", "Time the learning loop.")
-    sub.add_argument("training", type=Path, metavar="TRAIN")
-    sub.add_argument("dev", type=Path, metavar="DEV")
-    sub.add_argument("--pool", type=_at_least(200), default=100_000, metavar="N", help="its size")
-
-    for name, summary in (
-        ("load", "Time a team at work while a model trains, and kill the server under it."),
-        ("pages", "Time the pages of a large project."),
-    ):
-        sub = command(f"benchmark-{name}", f"benchmark.{name}:benchmark", summary)
-        sub.add_argument("treebank", type=Path, metavar="FILE", help="gold trees")
-        sub.add_argument("--database", default="", metavar="URL", help="an unused PostgreSQL one")
-        if name == "pages":
-            sub.add_argument("--sentences", type=_at_least(100), default=100_000, metavar="N")
-            continue
-        sub.add_argument("--broker", default="", metavar="URL", help="Redis or RabbitMQ")
-        for option, default in (("annotators", 10), ("web", 1), ("seconds", 60)):
-            text = f"default: {default}"
-            sub.add_argument(
-                f"--{option}", type=_at_least(1), default=default, metavar="N", help=text
-            )
-
-    sub = command("benchmark-grammars", "benchmark.grammars:benchmark", "Repeat known experiments.")
-    sub.add_argument("training", type=Path, metavar="TRAIN")
-    sub.add_argument("dev", type=Path, metavar="DEV")
-    parts = ("speed", "palindromes", "brackets", "perplexity")
-    sub.add_argument("--only", choices=parts, nargs="+", default=parts, help="default: all")
-    _numbers(
-        sub, ("starts", 1, 15, "for the palindromes"), ("passes", 1, 100, "the most in each run")
-    )

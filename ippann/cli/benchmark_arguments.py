@@ -1,0 +1,110 @@
+"""`ippann benchmark NAME`. To add one, write a function like `_files` and list it in `_ALL`."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from ippann.cli.options import _SCORERS, _at_least, _Command, _command, _json_option, _numbers
+
+_HYPHENATED = {f"benchmark-{name}" for name in ("files", "learning", "load", "pages", "grammars")}
+
+
+def add_benchmarks(command: _Command) -> None:
+    parent = command("benchmark", "", "Measure speed and accuracy.")
+    names = parent.add_subparsers(required=True, metavar="NAME")
+    for add in _ALL:
+        add(partial(_command, names))
+
+
+def respelt(arguments: Sequence[str]) -> list[str]:
+    """`benchmark-NAME` and `benchmark TRAIN DEV` were released, so they still work."""
+    first, *rest = arguments or [""]
+    if first in _HYPHENATED:
+        return [*first.split("-"), *rest]
+    if first == "benchmark" and _lacks_name(rest):
+        return [first, "parser", *rest]
+    return list(arguments)
+
+
+def _lacks_name(arguments: list[str]) -> bool:
+    if len(arguments) < 2 or {"-h", "--help"} & set(arguments):
+        return False
+    names = argparse.ArgumentParser(prog="ippann benchmark").add_subparsers()
+    for add in _ALL:
+        add(partial(_command, names))
+    if arguments[0] not in names.choices:
+        return True
+    # TRAIN may be a folder with a name such as `files`.
+    is_path = Path(arguments[0]).exists()
+    return is_path and not names.choices["parser"].parse_known_args(arguments)[1]
+
+
+def _treebanks(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("training", type=Path, metavar="TRAIN")
+    sub.add_argument("dev", type=Path, metavar="DEV")
+
+
+def _project(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("treebank", type=Path, metavar="FILE", help="gold trees")
+    sub.add_argument("--database", default="", metavar="URL", help="an unused PostgreSQL one")
+
+
+def _parser(command: _Command) -> None:
+    sub = command("parser", "benchmark.report:benchmark", "Train a parser, then score and time it.")
+    _treebanks(sub)
+    sub.add_argument("--scorer", default="features", help=_SCORERS)
+    sub.add_argument(
+        "--model-only", action="store_true", help="skip the server, NLTK and the long sentences"
+    )
+    sub.add_argument(
+        "--long", nargs="+", type=Path, metavar="FILE", help="where long sentences are"
+    )
+    sub.add_argument("--nltk", type=int, default=3, metavar="N", help="sentences to time NLTK on")
+    _json_option(sub)
+
+
+def _files(command: _Command) -> None:
+    sub = command("files", "benchmark.files:benchmark", "Time converting and importing.")
+    sub.add_argument("treebank", type=Path, metavar="FILE", help="Penn brackets")
+    sub.add_argument("--times", type=int, default=10, metavar="N", help="copies in the larger run")
+
+
+def _learning(command: _Command) -> None:
+    sub = command("learning", "benchmark.learning:benchmark", "Time the learning loop.")
+    _treebanks(sub)
+    sub.add_argument("--pool", type=_at_least(200), default=100_000, metavar="N", help="its size")
+
+
+def _load(command: _Command) -> None:
+    summary = "Time a team at work while a model trains, and kill the server under it."
+    sub = command("load", "benchmark.load:benchmark", summary)
+    _project(sub)
+    sub.add_argument("--broker", default="", metavar="URL", help="Redis or RabbitMQ")
+    _numbers(
+        sub,
+        ("annotators", 1, 10, "people at work"),
+        ("web", 1, 1, "web processes"),
+        ("seconds", 1, 60, "how long they work"),
+    )
+
+
+def _pages(command: _Command) -> None:
+    sub = command("pages", "benchmark.pages:benchmark", "Time the pages of a large project.")
+    _project(sub)
+    _numbers(sub, ("sentences", 100, 100_000, "in the project"))
+
+
+def _grammars(command: _Command) -> None:
+    sub = command("grammars", "benchmark.grammars:benchmark", "Repeat known experiments.")
+    _treebanks(sub)
+    parts = ("speed", "palindromes", "brackets", "perplexity")
+    sub.add_argument("--only", choices=parts, nargs="+", default=parts, help="default: all")
+    _numbers(
+        sub, ("starts", 1, 15, "for the palindromes"), ("passes", 1, 100, "the most in each run")
+    )
+
+
+_ALL = (_parser, _files, _learning, _load, _pages, _grammars)

@@ -1,0 +1,41 @@
+"""What the commands' arguments are built from."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Callable
+from typing import Any
+
+_SCORERS = "none, features (the default), or a Hugging Face encoder's name or folder"
+
+_Command = Callable[[str, str, str], argparse.ArgumentParser]
+"""Adds a command, given its name, the `module:function` that runs it, and its summary."""
+
+
+def _command(commands: Any, name: str, run: str, summary: str) -> argparse.ArgumentParser:
+    sub: argparse.ArgumentParser = commands.add_parser(
+        name, help=summary, description=summary, allow_abbrev=False
+    )
+    sub.set_defaults(run=run)
+    return sub
+
+
+def _at_least(least: int) -> Callable[[str], int]:
+    def number(text: str) -> int:
+        if not text.isdecimal() or len(text) > 9 or int(text) < least:
+            raise argparse.ArgumentTypeError(f"give a whole number from {least} to 999999999")
+        return int(text)
+
+    return number
+
+
+def _json_option(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("--json", dest="as_json", action="store_true", help="print JSON only")
+
+
+def _numbers(sub: argparse.ArgumentParser, *rows: tuple[str, int, int, str]) -> None:
+    for name, least, default, meaning in rows:
+        text = f"{meaning}; default: {default}"
+        sub.add_argument(
+            f"--{name}", type=_at_least(least), default=default, metavar="N", help=text
+        )
