@@ -3,38 +3,40 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
+from typing import NamedTuple
 
 from parser_core.formats.entry import WRAPPERS
 from parser_core.trees import SPACE
 
-FREE_TEXT = ("CODE", "COMMENT", "ID", "META", "URL")
 LINE_COMMENTS = ("//", "#", "%%", ";;", "*x*", "<")
 BLOCK_COMMENTS = {"/*": "*/", "/~*": "*~/"}
 
 # Any Unicode space separates brackets and labels, but only an ASCII one ends a word.
-_BLANK = r"\s\u200b\ufeff"
+_ZERO_WIDTH = r"\u180e\u200b\u2060\ufeff"
+_BLANK = rf"\s{_ZERO_WIDTH}"
 _GAP, _TEXT = f"[{_BLANK}]", f"[^(){_BLANK}]"
 _ROOT = "|".join(filter(None, WRAPPERS))
 
 
-def _items(escapes: bool) -> re.Pattern[str]:
+def _items(escapes: bool = False, bare_closing: bool = True) -> re.Pattern[str]:
     """A whole leaf; an opening with its label; a closing; other text."""
     text, rest = _TEXT, f"[^(){SPACE}]"
     if escapes:
         text, rest = rf"(?:\\[()]|{text})", rf"(?:\\[()]|{rest})"
     word = f"{text}{rest}*+"
-    bare_bracket = "".join(f"(?<!\\({label} )" for label in ("ROOT", "TOP", *FREE_TEXT)) + "[()]"
-    wide_space = rf"(?<=[{SPACE}])[^\S{SPACE}]++|[\u200b\ufeff]"
+    takes_no_bracket = "".join(rf"(?<!\({label} )" for label in ("ROOT", "TOP", "CODE", "COMMENT"))
+    bracket = takes_no_bracket + ("[()]" if bare_closing else r"\(")
+    wide_space = rf"(?<=[{SPACE}])[^\S{SPACE}]++|[{_ZERO_WIDTH}]"
     leaf = rf"\((\$\(|[()]|{text}++)(?:{_GAP}++(?!\)(?!\)))|[{SPACE}]++)"
-    leaf += rf"({word}|{bare_bracket}|{wide_space})\)"
+    leaf += rf"({word}|{bracket}|{wide_space})\)"
     return re.compile(rf"{leaf}|\(({text}*+)|(\))|({word})")
 
 
-ITEMS = {escapes: _items(escapes) for escapes in (False, True)}
 LEAF, OPEN, CLOSE = 2, 3, 4
 
 INDENT = re.compile(f"{_GAP}*")
-ESCAPE = re.compile(r"\\[()]")
+UNLABELLED = re.compile(rf"\({_GAP}*\(")
 OPENS_WRAPPER = re.compile(rf"\((?:{_ROOT})?{_GAP}*(?:\(|$)")
 OPENS_TREE = re.compile(
     rf"\({_GAP}*+{_TEXT}*+{_GAP}*+(?:\(|$)|\([^()]*\){_GAP}*+(?:\(|$)"
@@ -49,4 +51,27 @@ OPENS_NUMBERED = re.compile(
     rf"\(0\s+\(1 [A-Z]{_TEXT}*+\s+[^\s)]|(?:\((?:\d+|NODE)?\s*)?\(\d+ [A-Z]{_TEXT}*+\s+\(\d+ "
     rf"|\((?:NODE)?\s*\(\d+ [A-Z]{_TEXT}*+ {_TEXT}"
 )
-NODE_NUMBER = re.compile(r"(?<=\()\d+ ")
+NODE_NUMBER = re.compile(r"(?<=\()\d+(?: |$)")
+
+
+class Reading(NamedTuple):
+    """A way to cut up a tree that the usual way leaves broken, tried if its text has the `sign`.
+
+    If that fails too, its error is the true cause only where the text `is_meant` so.
+    """
+
+    items: re.Pattern[str]
+    sign: str = ""
+    is_meant: Callable[[str], bool] = lambda _: True
+    numbered: bool = False
+
+
+USUAL = Reading(_items())
+READINGS = (
+    USUAL,
+    # A backslash may be a word, so it escapes a bracket only where the tree needs that.
+    Reading(_items(escapes=True), r"\\[()]", lambda text: "\\(" in text),
+    # `(X ))` is a word ')', unless the brackets balance without it.
+    Reading(_items(bare_closing=False), r"\s\)\)", lambda text: text.count("(") == text.count(")")),
+    Reading(USUAL.items, rf"\(\d+ [A-Z]{_TEXT}*+\s+\(\d+ ", numbered=True),
+)

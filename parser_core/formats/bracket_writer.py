@@ -91,18 +91,17 @@ def prepared(entry: Entry, target: str, report: Report) -> tuple[Node, frozenset
     report.count("Discontinuous trees, written with each word's number", entry.discontinuous)
     if entry.comment and not root.is_wrapper:
         root = Node(children=[root])
-    words = [leaf for leaf in entry.leaves() if not leaf.empty]
-    given = [leaf.lemma is not None for leaf in words if dialects.may_have_lemma(leaf.word or "")]
-    usual = style & {dialects.HYPHEN, dialects.THIRD_ITEM}
     # Among words that have none, a lemma as a third item would be read back as more of its word.
-    rare = not usual and sum(given) < dialects.NEARLY_ALL * len(given)
+    # Trees that earlier versions stored lack `ONE_TOKEN`: their third items go back as they came.
+    third_item = entry.format in ("mrg", "psd") and dialects.ONE_TOKEN not in style
+    apart = not (third_item or dialects.HYPHEN in style)
     for node in list(descendants(root)):
         if node.word is not None and entry.discontinuous:
             node.word = f"{node.order}={node.word}"
         if node.lemma is not None and not keeps_lemmas:
             report.count("Lemmas left out")
             node.lemma = None
-        elif node.lemma is not None and rare:
+        elif node.lemma is not None and apart:
             spelling.set_lemma_apart(node)
         children = []
         for child in node.children:

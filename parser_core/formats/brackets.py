@@ -16,6 +16,8 @@ from parser_core.trees import MAX_LABEL_LENGTH, FormatError
 _CONTROL = re.compile(r"[\s\x00-\x1f]")
 _MOST_HELD = 100
 _LONGEST_LEAF = 20_000
+_HOLLOW = "these brackets hold no tagged word. Write a word as (TAG word)."
+_BRACKET_IN_WORD = "these brackets are inside a leaf. In a word, write them as -LRB- and -RRB-."
 
 _Lines = list[tuple[int, str]]
 
@@ -34,7 +36,7 @@ def read_brackets(
         try:
             reader.feed(*line) if line else reader.finish()
         except FormatError as error:
-            again.extendleft(reversed(reader.retry_with_escapes(error) or reader.recover(error)))
+            again.extendleft(reversed(reader.retry(error) or reader.recover(error)))
         if reader.ready:
             yield from reader.ready
             reader.ready = []
@@ -56,7 +58,8 @@ class _Reader:
         self._text: list[str] = []
         self._between: list[str] = []
         self._comment: tuple[str, int] | None = None  # what ends it, and where it began
-        self._without_escapes: FormatError | None = None  # why the held lines are read again
+        self._reading = syntax.USUAL
+        self._cause: FormatError | None = None  # what an earlier reading found, if that stands
         self._skipping: tuple[FormatError, int] | None = None  # why, and from which line
         self._labels: set[str] = set()
         self._margin = self._size = self._last_filled = 0
@@ -76,7 +79,8 @@ class _Reader:
         if not self._stack and (not self._held or (indent <= self._margin and content[0] != ")")):
             if self._held:
                 self._release()
-            self._margin, self._numbered = indent, bool(syntax.OPENS_NUMBERED.match(content))
+            self._margin = indent
+            self._numbered = self._reading.numbered or bool(syntax.OPENS_NUMBERED.match(content))
         self._held_lines.append((number, line))
         if self._stack and at_margin:
             wrapper = syntax.OPENS_WRAPPER.match(content) and self._stack[0].children
@@ -98,30 +102,35 @@ class _Reader:
         self._release()
         self.finished = True
 
-    def retry_with_escapes(self, error: FormatError) -> _Lines:
-        """A backslash may be a word, so it escapes a bracket only where the tree needs that."""
-        lines = self._held_lines
-        if self._without_escapes or len(self._held) >= _MOST_HELD:
-            return []
-        if not any(syntax.ESCAPE.search(line) for _, line in lines):
+    def retry(self, error: FormatError) -> _Lines:
+        """Give back the held lines, if there is another way to read them."""
+        lines, cause = self._held_lines, self._cause or error
+        text = "".join(line for _, line in lines)
+        others = syntax.READINGS[syntax.READINGS.index(self._reading) + 1 :]
+        reading = next((other for other in others if re.search(other.sign, text)), None)
+        if not reading or len(self._held) >= _MOST_HELD:
             return []
         self._between[:0] = [entry.before for entry in self._held]
         self._has_header |= any(".header" in entry.extras for entry in self._held)
-        self._held, self._held_lines, self._stack, self._without_escapes = [], [], [], error
+        self._forget_held()
+        self._reading, self._cause = reading, None if reading.is_meant(text) else cause
         return lines
 
     def recover(self, error: FormatError) -> _Lines:
         """Forget the broken tree, and give back the lines that may hold the next one."""
-        if self._without_escapes and not any("\\(" in line for _, line in self._held_lines):
-            error = self._without_escapes
+        error = self._cause or error
         if not self.report.skip_bad:
             raise error
         (first, _), *lines = self._held_lines
         if self._stack and self._opened[0] == first:
             self._release()  # whole trees before it on the same line
-        self._held, self._held_lines, self._stack, self._without_escapes = [], [], [], None
+        self._forget_held()
         self._skipping, self._last_filled = (error, first), first
         return lines
+
+    def _forget_held(self) -> None:
+        self._held, self._held_lines, self._stack = [], [], []
+        self._reading, self._cause = syntax.USUAL, None
 
     def _end_skipping(self) -> None:
         if self._skipping:
@@ -131,7 +140,7 @@ class _Reader:
     def _release(self) -> None:
         self.report.count("Trees whose node numbers are left out", self._numbered * len(self._held))
         self.ready += self._held
-        self._held, self._held_lines, self._without_escapes = [], [], None
+        self._forget_held()
 
     def _is_aside(self, number: int, content: str) -> bool:
         """Whether a line is a comment, a header, or space between trees."""
@@ -164,7 +173,7 @@ class _Reader:
     def _scan(self, number: int, line: str) -> None:
         stack, labels, began = self._stack, self._labels, 0
         self._started = True
-        for match in syntax.ITEMS[bool(self._without_escapes)].finditer(line):
+        for match in self._reading.items.finditer(line):
             kind = match.lastindex
             if kind in (LEAF, OPEN):
                 node = Node(match[1], match[2]) if kind == LEAF else Node(match[3])
@@ -211,16 +220,19 @@ class _Reader:
             if any(child.children for child in node.children):
                 self._untagged = self._untagged or (node.word or "", number, offset)
             spelling.read_leaf_features(node)
-        elif node.label in ("CODE", "COMMENT") or parent == "META":
+        elif node.label in ("CODE", "COMMENT", *spelling.LEAF_FEATURES) or parent == "META":
             node.word = ""
         elif not ((parent is not None and spelling.read_untagged(node)) or self.allow_hollow):
-            cause = "these brackets hold no tagged word. Write a word as (TAG word)."
+            in_leaf = parent is not None and self._stack[-2].word is not None
+            cause = _BRACKET_IN_WORD if in_leaf else _HOLLOW
             raise FormatError(cause, self.name, number, offset + 1)
 
     def _close(self, root: Node, last_line: str) -> None:
         if self._untagged:  # only now is it sure that no ')' is missing after the word
             raise self._no_tag(*self._untagged)
         before, text = "".join(self._between), "".join([*self._text, last_line])
+        if root.label == "NODE" and root.children and root.children[-1].label == "ID":
+            spelling.read_wrapper(root)
         entry = Entry(root, before=before, text=text, line=self._opened[0])
         if self._has_header:
             entry.extras[".header"] = "plain"

@@ -11,11 +11,13 @@ SAMPLE = 2**17
 _SIGNS = {
     "tiger": r"\A\s*(?:<(?s:.*)<(?:graph|terminals|annotation)[\s>]|<\?xml(?s:.*)<corpus[\s>])",
     "export": r"^[ \t]*#(?:BOS[ \t]+\S|FORMAT\s+[34]|BOT\s)",
-    "conll2012": r"\A#begin document|^\S+[ \t]+\d+[ \t]+\d+(?:[ \t]+\S+){2}[ \t]+(?:\([^\s(*]+)+\*",
+    "conll2012": r"\A#begin document"
+    r"|^\S+(?:[ \t]+\d+){2}(?:[ \t]+\S+){2}[ \t]+(?:\([^\s(*]+)+\*",
     "conllu": r"^1(?:-\d+)?(?:\t[^\t\n]+){9}\s*$",
-    "brackets": r"^[^\S\n]*(?:\((?:\d+ )?[^\s()]{0,100}\s*){1,50}\([^\s()]+\s+[^\s()][^()]{0,200}[()]",
-    "square": r"^[^\[\n]{0,20}\[[^\s\[\]]{0,100}\s*(?:[^\s\[\]]{1,100}\s+){0,9}\[[^\s\[\]]+\s"
-    r"|\A\s*\[[A-Z][\w'-]*(?: [^\s\[\]/]+)+ ?\]\s*\Z",
+    "brackets": r"^[^\S\n]*(?:\((?:\d+ )?+[^\s()]{0,100}+\s*+){1,50}"
+    r"\([^\s()]+\s+[^\s()][^()]{0,200}[()]",
+    "square": r"^[^\[\n]{0,20}\[ ?(?:[^\s\[\]/]{1,100}+\s*+){0,50}\[ ?[^\s\[\]/]++[\s\]]"
+    r"|\A(?:\s*+\[[A-Z][A-Z\d'-]*(?: [^\s\[\]/]++)++ ?\])++\s*\Z",
 }
 _XML = r"\A\s*<(?s:.{0,5000}?)"
 _UNREADABLE = {
@@ -35,6 +37,9 @@ _UNREADABLE = {
     "a CCGbank derivation": r"^[ \t]*\(<[TL] \S+ \S+ \S+[> ]",
     "AMR in PENMAN notation": r"^\([a-z]\w* / [\w-]+\s+:\w",
     "the Sinica Treebank's format": r"^#\S+ [A-Za-z]+\(\w+:[^\s|]+\|",
+    "disco-dop's older discbracket format": r"\A\((?=[^\t\n]*\(\S+ 0\))[^\t\n]+ \d+\)+\t[^\s(#]",
+    "the Lancaster parsed corpora's format": r"\[([A-Z]\w*) \S+_[A-Z]\S* (?:\S+_\S+ ){0,9}\1\]",
+    "CoNLL-2005": r"\A[ \t]*\S+[ \t]+[^\s\d]\S*[ \t]+(?:\S+[ \t]+){0,3}(?:\([A-Z][^\s(*]*)+\*",
     "CoNLL-2009": r"\A(?:#.*\n)*1(?:\t[^\t\n]+){7}\t\d+\t[\d_]+(?:\t[^\t\n]+){4,}$",
     "CoNLL-U Plus": r"\A# global\.columns = (?!ID FORM LEMMA UPOS XPOS FEATS HEAD \w+ DEPS MISC$)",
     "CoNLL-2003": r"\A(?:-DOCSTART-(?: \S+){3}$|(?:\S+ \S+(?: (?:O|[BI]-[A-Z]+)){2}\n){2})",
@@ -43,12 +48,14 @@ _UNREADABLE = {
     "a Praat TextGrid": r'\AFile type = "ooTextFile',
     "a CHAT transcript": r"\A(?:@UTF8|@Begin)$",
 }
-# These may be running text, or have trees among their markup.
+# These are refused only in place of trees: they may be running text, or have trees in their markup.
 _NO_TREES = {
     "HTML": r"\A\s*<(?i:!doctype html|html)\b",
     "XML, but not TIGER-XML": r"\A\s*<(?:\?xml|(\w+)[ >](?s:.*)</\1>\s*\Z)",
     "JSON": r'\A\s*(?:\[\s*)*(?:\{\s*"|\[\s*")',
-    "LaTeX with a preamble": r"^\\documentclass",
+    "LaTeX": r"^[ \t]*\\(?:documentclass|begin\{|Tree\b)",
+    "Graphviz DOT": r"\A\s*(?:strict )?digraph\b[^\n{]*\{",
+    "a tree as a Prolog term": r"\A\s*(?:[a-z]\w*\(){3}",
 }
 
 

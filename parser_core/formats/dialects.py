@@ -12,6 +12,7 @@ from functools import lru_cache
 from itertools import chain, islice
 
 from parser_core.formats import spelling
+from parser_core.formats.bracket_syntax import UNLABELLED
 from parser_core.formats.brackets import read_brackets
 from parser_core.formats.entry import Entry, Node, descendants
 from parser_core.formats.report import Report
@@ -21,6 +22,7 @@ from parser_core.trees import category, escape, unescape
 BARE = "bare empty elements"
 HYPHEN = "word-lemma"
 THIRD_ITEM = "word and lemma"
+ONE_TOKEN = "all the items of a leaf are one token"
 INDENTED = "indented"
 TABS = "tabs"
 STACKED = "a leaf a line"
@@ -36,7 +38,6 @@ _ROOT_ASIDES = ("ID", "VERSION")
 _SURE_TRACE = re.compile(r"\*(?:T|ICH|con|pro|PRO|exp|arb|0)\*(?:-\w+)*|\*(?:[A-Z]+\*)?-\d+")
 _STARRED = re.compile(r"\*(?:\S*\*)?(?:-\S+)?")
 _LITERAL_TAG = re.compile(r"(?:NUM|CD|CARD|SYM|PU|PUNCT?|LS|FW)\b|\W+$", re.IGNORECASE)
-_UNLABELLED = re.compile(r"\([\s\u200b\ufeff]*\(")
 _TAG_INDEX = re.compile(r"(?<=\w)(?:[-=]\d+)+$")
 
 
@@ -57,7 +58,10 @@ def interpreted(entries: Iterable[Entry], name: str, report: Report) -> Iterator
             _read_word_numbers(entry)
         spaced = interpret(entry.root, style)
         report.count_at("Leaves of several words, read as one token", name, entry.line, spaced)
-        if _UNLABELLED.search(entry.text, entry.text.find("(") + 1):
+        if THIRD_ITEM in style:
+            lemmas = sum(leaf.lemma is not None for leaf in entry.leaves())
+            report.count_at("Leaves whose last item is read as a lemma", name, entry.line, lemmas)
+        if UNLABELLED.search(entry.text, entry.text.find("(") + 1):
             for node in descendants(entry.root):
                 if node.children and not node.label and node is not entry.root:
                     spelling.read_label(node)
@@ -78,14 +82,9 @@ def infer_style(entries: Sequence[Entry], name: str = "") -> frozenset[str]:
     )
     words = [w for label, w in leaves if label not in ("ID", "CODE") and w[0] != "*" and w != "0"]
     hyphenated = sum("-" in word[1:-1] for word in words)
-    asides = (*_ASIDES, *_ROOT_ASIDES, "META", EMPTY_TAG)
-    three_items = [
-        " " in node.word and node.lemma is None
-        for node in nodes
-        if node.word and node.label not in asides and may_have_lemma(node.word)
-    ]
     habits = {
-        THIRD_ITEM: sum(three_items) >= max(NEARLY_ALL * len(three_items), 1),
+        THIRD_ITEM: (third_item := _has_third_items(nodes)),
+        ONE_TOKEN: not third_item,
         BARE: bare,
         HYPHEN: hyphenated > 0.6 * len(words) and (bare or hyphenated > 20),
         INDENTED: any("\n" in entry.text for entry in sample),
@@ -96,6 +95,17 @@ def infer_style(entries: Sequence[Entry], name: str = "") -> frozenset[str]:
         INDEXED_LABELS: _count(r"-\d+ \(-NONE- \*[A-Z*]*\)", text) > _count(r"\*-\d+\)", text),
     }
     return frozenset(habit for habit, holds in habits.items() if holds)
+
+
+def _has_third_items(nodes: Iterable[Node]) -> bool:
+    """Whether nearly all leaves have more than a word, and most of them just one item more."""
+    asides = (*_ASIDES, *_ROOT_ASIDES, "META", EMPTY_TAG)
+    spaces = [
+        node.word.count(" ") if node.lemma is None else 0
+        for node in nodes
+        if node.word and node.label not in asides and may_have_lemma(node.word)
+    ]
+    return spaces.count(1) > len(spaces) / 2 and sum(map(bool, spaces)) >= NEARLY_ALL * len(spaces)
 
 
 def may_have_lemma(word: str) -> bool:
@@ -123,7 +133,7 @@ def interpret(root: Node, style: frozenset[str]) -> int:
         if not word:
             node.empty = True
             continue
-        if " " in word or "\\" in word:
+        if " " in word or "\\" in word or word[-1].isspace():
             spelling.read_word(node, THIRD_ITEM in style)
             word, spaced = node.word or "", spaced + spelling.keeps_spaces(node)
         if (word[0] in "*0" or node.label == EMPTY_TAG) and is_empty(

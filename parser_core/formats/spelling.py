@@ -14,7 +14,7 @@ FEATURES_ON_LABEL = ".features"
 LEAF_FEATURES = ("lemma", "exp_abbrev", "exp_seg")
 """GreynirCorpus writes these inside a leaf: `(no Skip (lemma skip))`."""
 
-_INSIDE, _LABEL, _UNTAGGED = ".inside", ".tag", ".untagged"
+_INSIDE, _LABEL, _UNTAGGED, _WRAPPER = ".inside", ".tag", ".untagged", ".wrapper"
 _NO_BREAK = "\u00a0"
 _PUNCTUATION = re.compile(r"[\W_]+|-[LR][RCS]B-")
 
@@ -27,6 +27,12 @@ def read_label(node: Node) -> None:
     """A bracket in a label becomes `-LRB-` or `-RRB-`, and no label at all the placeholder."""
     _keep(node, _LABEL, node.label)
     node.label = _plain_label(node.label)
+
+
+def read_wrapper(root: Node) -> None:
+    """CorpusSearch puts a phrase that it found, and its sentence's ID, under a `NODE`."""
+    _keep(root, _WRAPPER, root.label)
+    root.label = ""
 
 
 def read_untagged(node: Node) -> bool:
@@ -44,7 +50,7 @@ def read_leaf_features(leaf: Node) -> None:
     for child in leaf.children:
         value = _read(leaf, child.label, child.word or "")
         if child.label == "lemma":
-            leaf.lemma = value
+            leaf.lemma = value or None
         else:
             _keep(leaf, child.label, value)
     leaf.children = []
@@ -52,7 +58,7 @@ def read_leaf_features(leaf: Node) -> None:
 
 def read_word(leaf: Node, third_is_lemma: bool) -> None:
     """Several items in a leaf are one token, but for those at the end that are its lemma."""
-    items = (leaf.word or "").split(" ")
+    items = [item.rstrip() or item for item in (leaf.word or "").split(" ")]
     if third_is_lemma and leaf.lemma is None and items[1:]:
         cut = len(items) - 1 if len(items) % 2 else len(items) // 2
         items, leaf.lemma = items[:cut], _read(leaf, "lemma", " ".join(items[cut:]))
@@ -95,7 +101,7 @@ def written_label(node: Node) -> str:
     raw = node.extras.get(_LABEL, node.label)
     label = raw if _plain_label(raw) == node.label and not node.suffix else node.label
     features = f"##{node.extra('morph')}##" if FEATURES_ON_LABEL in node.extras else ""
-    return label + node.suffix + features
+    return (label or node.extra(_WRAPPER)) + node.suffix + features
 
 
 def written(leaf: Node, part: str, value: str) -> str:

@@ -87,12 +87,12 @@ def _trees(rows: _Lines, name: str, report: Report) -> Iterator[Entry]:
 
 
 def _closed(node: Node) -> Node:
-    if not node.children:  # the forest package puts a word in brackets of its own
+    if not node.children:  # a word may have brackets of its own
         if not node.label:
             raise BrokenGraphError("these brackets hold nothing. Remove them.")
         return Node(word=escape(node.label))
-    if node.label:  # qtree writes `.NP`, and a subscript is typed `_NP`
-        node.label = graphs.as_label(re.sub(r"^[._](?=\w)", "", node.label))
+    if node.label:  # other tools want `.NP`, `_NP` or, for a triangle, `^NP`
+        node.label = graphs.as_label(re.sub(r"^[._^](?=\w)", "", node.label))
         first = node.children[0]
         if len(node.children) == 1 and first.word and not first.label:
             return Node(node.label, first.word)

@@ -26,7 +26,8 @@ def test_decoration_survives_a_re_parse_and_each_step_can_be_undone(work):
         work.relabel(0, "SINV"),
     ]
     assert work.now["decorated"] == (
-        "( (CODE {COM:check}) (SINV (NP-SBJ-1 (DT The) (NNS Nets net) (CODE {COM:plural}))"
+        "( (CODE {COM:check}) (SINV (NP-SBJ-1 (DT The) (NNS Nets (lemma net))"
+        " (CODE {COM:plural}))"
         " (VP-TPC-2 (ADVP (-NONE- *T*-2)) (VBD were) (VP (VBN mended) (NP (-NONE- *-1))))))"
     )
     assert work.now["links"] == [[{"position": 1}, {"empty": 1}], [{"position": 4}, {"empty": 0}]]

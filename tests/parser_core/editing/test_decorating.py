@@ -6,7 +6,7 @@ import pytest
 
 from parser_core import Constituent, InputError, read_trees, train
 from parser_core.decoration.function_tags import FunctionTagger
-from parser_core.editing import decorating, retokenise
+from parser_core.editing import decorating, retokenisation
 from parser_core.editing.gestures import Editor
 from parser_core.editing.state import State, Target
 from parser_core.editing.warnings import labels_in, warnings
@@ -104,7 +104,7 @@ def test_what_would_not_be_read_back_as_empty_is_refused(typed):
 def test_an_edited_word_and_lemma_read_back_as_the_same_word(word, lemma):
     state = state_of("( (IP (N a-a) (V b-b) (N c-c) (V d-d)) (ID x))")
     state = decorating.decorate(
-        retokenise.retokenise(state, 0, 1, [word]).state, 1, lemma=lemma
+        retokenisation.retokenise(state, 0, 1, [word]).state, 1, lemma=lemma
     ).state
     assert entry_of(shown(state)).tokens() == [word, "b", "c", "d"]
 
@@ -115,15 +115,15 @@ def test_a_comment_does_not_turn_words_into_empty_elements():
 
 
 def test_splitting_twice_gives_three_ids():
-    first, third = retokenise.split(state_of("( (IP (N a) (N b) (N c)) (ID x))"), 2)
-    parts = (*retokenise.split(first, 1), third)
+    first, third = retokenisation.split(state_of("( (IP (N a) (N b) (N c)) (ID x))"), 2)
+    parts = (*retokenisation.split(first, 1), third)
     assert [part.decoration.empties[0].node.word for part in parts] == ["x", "xb1", "xb2"]
 
 
 def test_lemmas_and_comments_are_written():
     state = decorating.decorate(state_of(PLAIN), 2, lemma="ä", comment="a (typo)?").state
     assert shown(decorating.comment_on_sentence(state, "odd")) == (
-        "( (CODE {COM:odd}) (S (NP (N a ä) (CODE {COM:a_-LRB-typo-RRB-?})) (VP (V b))))"
+        "( (CODE {COM:odd}) (S (NP (N a (lemma ä)) (CODE {COM:a_-LRB-typo-RRB-?})) (VP (V b))))"
     )
 
 
@@ -136,11 +136,11 @@ def test_lemmas_and_comments_are_written():
     ],
 )
 def test_tokens_change_and_the_tree_around_them_stays(start, end, words, old, new):
-    assert shown(retokenise.retokenise(state_of(NETS), start, end, words)) == NETS.replace(old, new)
+    assert shown(retokenisation.retokenise(state_of(NETS), start, end, words)) == NETS.replace(old, new)
 
 
 def test_a_split_keeps_the_tree_on_both_sides():
-    first, second = retokenise.split(
+    first, second = retokenisation.split(
         state_of("( (IP-MAT (N a) (IP (NP *con*) (V b))) (ID x.1))"), 1
     )
     assert shown(first) == "( (IP-MAT (N a)) (ID x.1))"
@@ -149,7 +149,7 @@ def test_a_split_keeps_the_tree_on_both_sides():
 
 def test_a_merge_renumbers_the_second_sentences_indices():
     inner = NETS[2:-1]
-    merged = retokenise.merge(state_of(NETS), state_of(NETS))
+    merged = retokenisation.merge(state_of(NETS), state_of(NETS))
     assert shown(merged) == f"( {inner} {inner.replace('-1', '-2')})"
 
 
@@ -184,15 +184,15 @@ def test_no_run_of_edits_drops_decoration_or_breaks_the_tree(fixtures, small_mod
                 (editor.delete, position),
                 (editor.set_lock, position, random.random() < 0.3),
                 (decorating.change_empty, 0, None, random.choice([-1, 1])),
-                (retokenise.retokenise, start, min(end, start + 2), ["x"] * random.randint(1, 3)),
-                (retokenise.split, start),
+                (retokenisation.retokenise, start, min(end, start + 2), ["x"] * random.randint(1, 3)),
+                (retokenisation.split, start),
             ]
         )
         try:
             result = gesture(state, *arguments)
         except InputError:
             continue
-        state = retokenise.merge(*result) if gesture is retokenise.split else result.state
+        state = retokenisation.merge(*result) if gesture is retokenisation.split else result.state
         assert held(state) == before
         check_constraints(state.prefix, state.pins, len(state.tokens))
         assert satisfies(state.nodes, state.prefix, state.pins)

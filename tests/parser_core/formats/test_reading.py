@@ -68,7 +68,7 @@ def test_xml_is_read_in_the_encoding_that_it_declares(fixtures):
 
 def test_odd_tokens_and_labels_survive():
     text = "(grup.nom (-LRB- -LRB-) (PRP$ 10\u00a0km) (ADV+P #) (P () (P )) (CD 0) (SYM *) (N a b))"
-    assert entry_of(text).tokens() == ["(", "10\u00a0km", "#", "(", ")", "0", "*", "a"]
+    assert entry_of(text).tokens() == ["(", "10\u00a0km", "#", "(", ")", "0", "*", "a\u00a0b"]
     assert converted(text) == f"{text}\n"
 
 

@@ -86,6 +86,7 @@ def test_what_a_format_cannot_hold_is_counted(fixtures):
         "Discontinuous trees, written with each word's number": 1,
         "Lemmas left out": 8,
         "Secondary edges left out": 1,
+        "Edge labels of words that will be read back as part of the tag": 8,
     }
 
 
