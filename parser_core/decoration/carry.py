@@ -9,7 +9,7 @@ from operator import itemgetter
 
 from parser_core.decoration.layers import Decoration, Empty, Mark, Orphan
 from parser_core.formats import NOTHING
-from parser_core.trees import Constituent
+from parser_core.trees import Constituent, contains
 
 Nodes = Sequence[Constituent]
 
@@ -58,7 +58,7 @@ def carry(
                 marks[at] = orphan.mark
                 orphans.remove(orphan)
                 break
-    empties = (_rehoused(empty, heir, new) for empty in decoration.empties)
+    empties = (_rehoused(empty, heir, old, new) for empty in decoration.empties)
     return replace(
         decoration,
         marks=tuple(marks),
@@ -90,12 +90,17 @@ def lowest_around(token: int, nodes: Nodes) -> int:
     return max((at for at, node in enumerate(nodes) if node.start < token < node.end), default=-1)
 
 
-def _rehoused(empty: Empty, heir: Mapping[int, int], new: Nodes) -> Empty:
-    """It keeps its place between the words, under its host's heir if that can still hold it."""
-    lowest, host = lowest_around(empty.token, new), -1 if empty.host < 0 else heir.get(empty.host)
-    if host is not None and (host == lowest or (host > lowest and empty.token in new[host].span)):
-        return empty._replace(host=host)
-    return empty._replace(host=lowest, displaced=True)
+def _rehoused(empty: Empty, heir: Mapping[int, int], old: Nodes, new: Nodes) -> Empty:
+    """It keeps its place between the words, under the heir of its nearest ancestor that fits."""
+    lowest = lowest_around(empty.token, new)
+    for ancestor in range(empty.host, -1, -1):
+        is_above = ancestor == empty.host or (
+            not old[ancestor].is_tag and contains(old[ancestor].span, old[empty.host].span)
+        )
+        host = heir.get(ancestor, -2) if is_above else -2
+        if host == lowest or (host > lowest and empty.token in new[host].span):
+            return empty._replace(host=host, displaced=empty.displaced or ancestor != empty.host)
+    return empty._replace(host=lowest, displaced=empty.displaced or not empty.host == lowest == -1)
 
 
 def _extras(mark: Mark) -> dict[str, str]:

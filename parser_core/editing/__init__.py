@@ -15,7 +15,7 @@ from parser_core.editing.decorating import (
 )
 from parser_core.editing.disputes import Dispute, confidences_and_disputes, trust
 from parser_core.editing.gestures import Editor
-from parser_core.editing.retokenise import merge, retokenise, split
+from parser_core.editing.retokenisation import merge, retokenise, split
 from parser_core.editing.state import Edit, Nodes, State, Target, nodes_from_json
 from parser_core.editing.warnings import dangling_indices, labels_in, warnings
 

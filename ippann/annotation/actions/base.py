@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, ClassVar, get_type_hints
@@ -45,7 +46,7 @@ class Command:
     @cache
     def serializer(cls) -> type[ActionSerializer]:
         fields = {
-            name: field
+            name: deepcopy(field)  # several may share one alias
             for name, hint in get_type_hints(cls, include_extras=True).items()
             for field in getattr(hint, "__metadata__", ())
             if isinstance(field, Field)

@@ -234,3 +234,18 @@ def test_the_editor_shows_what_someone_confirmed_since_and_never_over_unsaved_wo
     hand_in(blank, 1, "LATER")
     colleague.browser().get(page)
     assert colleague.open().now["constituents"][1]["label"] == "OWN"
+
+
+def test_sides_that_leave_an_index_linked_to_nothing_are_not_confirmed(
+    api, sentence, colleague, second
+):
+    first = colleague.open()
+    first.do("empties/insert", position=5, text="NP *", after=True)
+    first.do("coindex", first={"position": 1}, second={"empty": 0})
+    first.do("confirm")
+    hand_in(second)
+    dispute = f"sentences/{sentence}/"
+    assert len(api.get(f"{dispute}review/").json()["differences"]) == 2
+    answer = settle(api, dispute, [0, 1]).json()
+    assert (answer["confirmed"], status(api)) == (False, "disputed")
+    assert "the index 1 links to nothing" in answer["notices"][0]
