@@ -10,7 +10,7 @@ from pathlib import Path
 from django.db import transaction
 
 from ippann.parsers.model_cache import model_named
-from ippann.projects.models import Label, LabelKind, Project
+from ippann.projects.models import Label, LabelKind, Origin, Project
 from parser_core import FormatError, InputError
 from parser_core.decoration import pattern_of
 from parser_core.editing import labels_in
@@ -19,6 +19,7 @@ from parser_core.trees import MAX_LABEL_LENGTH, check_label
 
 MAX_FILE_BYTES = 2**20
 MAX_DESCRIPTION = 500
+_FIRST_TREES = 20
 _ENGLISH = Path(__file__).with_name("english_tag_set.txt")
 _HEADINGS = ("label", "tag", "name")
 _KINDS = {kind.value: kind.value for kind in LabelKind} | {"pos": LabelKind.TAG.value}
@@ -29,6 +30,17 @@ Key = tuple[str, str]
 
 def keys(project: Project) -> set[Key]:
     return set(project.labels.order_by().values_list("kind", "name"))
+
+
+def is_taking_shape(project: Project) -> bool:
+    """Whether its first few trees are all that it comes from, so that new labels are no surprise."""
+    return not (
+        project.closed
+        or project.labels.exclude(description="").exists()
+        or project.documents.exclude(format="").exists()
+        or project.parsers.filter(origin=Origin.UPLOADED).exists()
+        or project.sentences.filter(confirmed_at__isnull=False)[_FIRST_TREES:].exists()
+    )
 
 
 def inventory(project: Project) -> dict[str, dict[str, str]]:
@@ -130,9 +142,8 @@ def _is_trace(node: Node, parent: Node) -> bool:
     if node.word is None:
         return len(node.children) == 1 and node.children[0].label == EMPTY_TAG
     only_child = node.label == EMPTY_TAG and len(parent.children) == 1
-    return (
-        node.empty and node.word[0] in "*0" and node.label not in ("CODE", "ID") and not only_child
-    )
+    is_silent = node.empty and node.word.startswith(("*", "0"))
+    return is_silent and node.label not in ("CODE", "ID") and not only_child
 
 
 def _rows(lines: list[str]) -> Iterator[tuple[int, list[str]]]:

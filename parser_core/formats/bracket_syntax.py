@@ -37,7 +37,7 @@ LEAF, OPEN, CLOSE = 2, 3, 4
 
 INDENT = re.compile(f"{_GAP}*")
 UNLABELLED = re.compile(rf"\({_GAP}*\(")
-OPENS_WRAPPER = re.compile(rf"\((?:{_ROOT})?{_GAP}*(?:\(|$)")
+OPENS_WRAPPER = re.compile(rf"\((?:{_ROOT})?{_GAP}*(?:\(|$)|\(0\s+\(\d+ [A-Z]\S* +\(")
 OPENS_TREE = re.compile(
     rf"\({_GAP}*+{_TEXT}*+{_GAP}*+(?:\(|$)|\([^()]*\){_GAP}*+(?:\(|$)"
     rf"|\([A-Z]{_TEXT}*+[^()]*+\({_TEXT}++{_GAP}"
@@ -45,6 +45,7 @@ OPENS_TREE = re.compile(
 HOLDS_TREE = re.compile(
     rf"\({_TEXT}*+{_GAP}*+\({_TEXT}++{_GAP}++{_TEXT}++\)|\({_TEXT}++ {_TEXT}++\)\)"
 )
+HOLDS_LEAF = re.compile(rf"\((?:\d+ )?[A-Z][A-Z$]*+(?![a-z]){_TEXT}*+{_GAP}++[^()]++\)|\S\)\)")
 
 # CorpusSearch can number the nodes of its results: `(0 (1 IP-MAT (2 NP-SBJ (3 PRO he))`.
 OPENS_NUMBERED = re.compile(

@@ -16,6 +16,7 @@ from parser_core.trees import MAX_LABEL_LENGTH, FormatError
 _CONTROL = re.compile(r"[\s\x00-\x1f]")
 _MOST_HELD = 100
 _LONGEST_LEAF = 20_000
+_UNCLOSED = "the tree that opens here is never closed. Add the missing ')'"
 _HOLLOW = "these brackets hold no tagged word. Write a word as (TAG word)."
 _BRACKET_IN_WORD = "these brackets are inside a leaf. In a word, write them as -LRB- and -RRB-."
 
@@ -134,8 +135,10 @@ class _Reader:
 
     def _end_skipping(self) -> None:
         if self._skipping:
-            self.report.skip(*self._skipping, self._last_filled)
-            self._skipping = None
+            (error, first), self._skipping = self._skipping, None
+            if error.line and error.line > self._last_filled:  # it ran on into another broken tree
+                error = FormatError(f"{_UNCLOSED}.", self.name, first, 1)
+            self.report.skip(error, first, self._last_filled)
 
     def _release(self) -> None:
         self.report.count("Trees whose node numbers are left out", self._numbered * len(self._held))
@@ -167,7 +170,7 @@ class _Reader:
         return True
 
     def _note_hidden_tree(self, number: int, comment: str) -> None:
-        if syntax.HOLDS_TREE.search(comment):
+        if syntax.HOLDS_LEAF.search(comment):
             self.report.count_at("Comment lines whose trees are not read", self.name, number)
 
     def _scan(self, number: int, line: str) -> None:
@@ -271,8 +274,7 @@ class _Reader:
     def _unclosed(self) -> FormatError:
         _, number, offset = self._untagged or ("", 0, 0)
         where = f" before line {number}, column {offset + 1}" if number else ""
-        cause = f"the tree that opens here is never closed. Add the missing ')'{where}."
-        return FormatError(cause, self.name, *self._opened)
+        return FormatError(f"{_UNCLOSED}{where}.", self.name, *self._opened)
 
     def _too_big(self) -> FormatError:
         self._margin_starts_trees = True

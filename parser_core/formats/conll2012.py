@@ -14,6 +14,7 @@ from parser_core.trees import SPACE, FormatError, category, unescape
 
 _FIELD = re.compile(f"[^{SPACE}]+")
 _PARSE_BIT = re.compile(r"((?:\([^()*]+)*)\*(\)*)")
+_NEEDED = 6  # columns
 _DOCUMENT_MARKS = ("#begin", "#end")
 
 
@@ -24,8 +25,8 @@ def read_conll2012(lines: Iterable[str], name: str, report: Report) -> Iterator[
     for filled, group in groupby(enumerate(lines, 1), is_word):
         rows = list(group)
         if not filled:
-            marks = sum(line.startswith("#begin") for _, line in rows)
-            report.count("Document names and boundaries left out", marks)
+            for number, line in rows:
+                report.count_at("Document boundaries left out", name, number, line[0] == "#")
             continue
         try:
             yield Entry(_tree(rows, name, report), "ptb", line=rows[0][0])
@@ -35,13 +36,16 @@ def read_conll2012(lines: Iterable[str], name: str, report: Report) -> Iterator[
 
 def _tree(rows: list[tuple[int, str]], name: str, report: Report) -> Node:
     stack, annotated = [Node()], 0
-    for number, line in rows:
-        fields = _FIELD.findall(line)
+    table = [(number, _FIELD.findall(line)) for number, line in rows]
+    width = max(min(len(fields) for _, fields in table), _NEEDED)
+    for number, fields in table:
         try:
+            if len(fields) >= width + _NEEDED - 1:
+                raise BrokenGraphError("this line has far more columns than the others. Break it.")
             _add_word(fields, stack)
         except BrokenGraphError as error:
             raise FormatError(str(error), name, number, 1) from None
-        annotated += any(field not in ("-", "*") for field in fields[6:])
+        annotated += any(field not in ("-", "*") for field in fields[_NEEDED:])
     if stack[1:]:
         cause = f"the parse bits of this sentence never close {stack[-1].label}. Add a ')'."
         raise FormatError(cause, name, rows[0][0], 1)
@@ -52,7 +56,7 @@ def _tree(rows: list[tuple[int, str]], name: str, report: Report) -> Node:
 
 
 def _add_word(fields: list[str], stack: list[Node]) -> None:
-    bit = _PARSE_BIT.fullmatch(fields[5]) if len(fields) > 5 else None
+    bit = _PARSE_BIT.fullmatch(fields[5]) if len(fields) >= _NEEDED else None
     if not bit:
         raise BrokenGraphError(
             "a CoNLL-2012 line needs a document, a part, a number, a word, a tag, and a parse "

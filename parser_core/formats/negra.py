@@ -123,6 +123,9 @@ def _sentence(lines: _Lines, name: str) -> Entry:
     except BrokenGraphError as error:
         raise FormatError(str(error), name, number, 1) from None
     identifier, *details = _FIELD.findall(head)[1:] or [""]
+    if len(details) >= width - 1 and not details[1].isdecimal() and details[-1].isdecimal():
+        cause = "this #BOS runs on into the line of a word. Break the line after the sentence's id."
+        raise FormatError(cause, name, opening, 1)
     entry.extras = {"id": identifier} | ({"origin": " ".join(details)} if details else {})
     entry.extras[_LENGTH] = str(len(words))
     node_ids.remember(entry)

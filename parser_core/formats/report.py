@@ -4,8 +4,18 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import groupby
+from typing import NamedTuple
 
 from parser_core.trees import FormatError
+
+_MOST_PLACES = 8
+
+
+class _Place(NamedTuple):
+    name: str
+    first: int
+    last: int
 
 
 @dataclass
@@ -16,7 +26,7 @@ class Report:
     skipped: list[str] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)
     characters: int = 0  # read so far, to show progress by
-    places: dict[str, str] = field(default_factory=dict)  # where a counted thing was first met
+    places: dict[str, list[_Place]] = field(default_factory=dict)  # of the things counted
 
     def refuse(self, error: FormatError) -> None:
         if not self.skip_bad:
@@ -30,9 +40,14 @@ class Report:
         self.skipped[-1] += f" {lines} skipped."
 
     def count_at(self, what: str, name: str, line: int, times: int = 1) -> None:
-        if times:
-            self.count(what, times)
-            self.places.setdefault(what, f" (first in {name}, line {line})")
+        if not times:
+            return
+        self.count(what, times)
+        places = self.places.setdefault(what, [])
+        if places and places[-1].name == name and places[-1].first <= line <= places[-1].last + 1:
+            places[-1] = places[-1]._replace(last=max(line, places[-1].last))
+        elif len(places) <= _MOST_PLACES:
+            places.append(_Place(name, line, line))
 
     def count(self, what: str, times: int = 1) -> None:
         if times:
@@ -40,6 +55,12 @@ class Report:
 
     @property
     def notes(self) -> list[str]:
-        return [
-            f"{what}: {times:,}{self.places.get(what, '')}." for what, times in self.counts.items()
-        ]
+        return [f"{what}: {times:,}{self._where(what)}." for what, times in self.counts.items()]
+
+    def _where(self, what: str) -> str:
+        places, files = self.places.get(what, []), []
+        for name, runs in groupby(places[:_MOST_PLACES], lambda place: place.name):
+            lines = ", ".join(f"{a} to {b}" if a < b else str(a) for _, a, b in runs)
+            files.append(f"{name}, {'line' if lines.isdecimal() else 'lines'} {lines}")
+        more = " and more" if places[_MOST_PLACES:] else ""
+        return f" ({'; '.join(files)}{more})" if files else ""

@@ -21,7 +21,6 @@ _Leaves = Callable[[str], Iterable[Node]]
 def read_conllu(lines: Iterable[str], name: str, report: Report) -> Iterator[Entry]:
     def leaves(line: str) -> Iterator[Node]:
         if line.startswith("#"):
-            report.count("Comment lines left out")
             return
         fields = line.strip(SPACE).split("\t") if "\t" in line else line.split()
         if len(fields) != 10 or not re.fullmatch(r"\d+([-.]\d+)?", fields[0]):
@@ -38,7 +37,12 @@ def read_conllu(lines: Iterable[str], name: str, report: Report) -> Iterator[Ent
         report.count("Dependencies left out", head != "_")
         yield node
 
-    return _entries(_blocks(lines), leaves, name, "conllu", report)
+    def noting_comments(number: int, line: str) -> str:
+        report.count_at("Comment lines left out", name, number, line.startswith("#"))
+        return line
+
+    blocks = _blocks(starmap(noting_comments, enumerate(lines, 1)))
+    return _entries(blocks, leaves, name, "conllu", report)
 
 
 def read_tagged(lines: Iterable[str], name: str, report: Report) -> Iterator[Entry]:

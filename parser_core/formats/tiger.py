@@ -116,6 +116,11 @@ class _Reader:
         self._builder.data(text) if self._builder else self.between.append(escape(text))
 
     def _comment(self, text: str) -> None:
+        if "<t " in text:
+            for number, line in enumerate(text.split("\n"), self._place[0]):
+                self.report.count_at(
+                    "Words in comments, not read", self.name, number, line.count("<t ")
+                )
         self.between.append(f"<!--{text}-->")
 
 

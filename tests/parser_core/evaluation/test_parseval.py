@@ -58,3 +58,19 @@ def test_evalb_is_reproduced_sentence_by_sentence(corpora, name, settings):
     short = [one for one in scores if one.length <= parameters.cutoff]
     ours = [*summarise(scores).values(), *summarise(short).values()]
     assert ours == [float(figure) for figure in re.findall(r"=\s+([\d.]+)\n", summary)]
+
+
+@pytest.mark.parametrize("swapped", [False, True])
+def test_a_negra_file_agrees_wholly_with_its_own_bracket_export(tmp_path, swapped):
+    negra = (
+        "#BOS 1\ndie PRELS -- HD 500\nsinkt VVFIN -- HD 501\n"
+        "#500 NX=LOC -- ON 501\n#501 R-SIMPX -- -- 0\n#EOS 1\n"
+    )
+    sides = [negra, "( (R-SIMPX (NX=LOC-ON (PRELS-HD die)) (VVFIN-HD sinkt)))"]
+    summary = summarise(score(tmp_path, *(sides[::-1] if swapped else sides)))
+    assert (summary["f1"], summary["tagging"]) == (100, 100)
+
+
+def test_the_second_half_of_a_word_with_a_space_is_compared(tmp_path):
+    gold = "(S (N Port Ellen) (V sleeps))"
+    assert score(tmp_path, gold, gold.replace("Ellen", "Arthur"))[0].status == Status.ERROR

@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -7,6 +8,7 @@ import pytest
 from parser_core.decoration.layers import Decoration, join, separate
 from parser_core.formats.entry import Entry
 from parser_core.formats.report import Report
+from parser_core.formats.writing import write
 from tests.parser_core.samples import converted, entries_of, squeezed, written
 
 
@@ -38,9 +40,10 @@ def test_the_root_stays_as_it_was_written(root):
     assert written(map(rebuilt, entries_of(text))) == f"{text}\n"
 
 
-@pytest.mark.parametrize("corpus", ["craft/dev", "gum", "icepahc", "keyaki"])
+@pytest.mark.parametrize("corpus", ["craft/dev", "gum", "icepahc", "keyaki", "masc"])
 def test_real_treebanks_are_rebuilt_with_nothing_lost(corpora, corpus):
     paths = [path for path in (corpora / "treebanks" / corpus).rglob("*") if path.is_file()]
+    paths = [path for path in paths if path.suffix != ".conllu"]
     assert paths
     for path in paths:
         text = path.read_text("utf-8")
@@ -122,3 +125,21 @@ def test_pictures_and_json_keep_markup_as_text():
         "token": 0,
     }
     assert converted("(S (-NONE- *) (N -LRB-) (N b))", "tokens") == "-LRB- b\n"
+
+
+def test_labels_that_brackets_will_not_give_back_are_counted():
+    text = "#BOS 1\ndie PRELS -- HD 500\n#500 R-SIMPX -- -- 0\n#EOS 1\n"
+    converted(text, "ptb", report := Report())
+    assert [note for note in report.notes if "read back" in note] == [
+        "Categories that will be read back only up to a '-', '=', ';' or ':': 1.",
+        "Edge labels of words that will be read back as part of the tag: 1.",
+    ]
+
+
+def test_negra_sentences_keep_any_id_unless_another_file_has_it():
+    text = "".join(f"#BOS {n}\na\t--\tN\t--\t--\t0\n#EOS {n}\n" for n in ("s2", "7", "a.b"))
+    entries, report = entries_of(text), Report()
+    assert written(entries, "export") == text
+    joined = "".join(write([*entries, entries[0]], "export", report, alone=False))
+    assert re.findall("#BOS (.*)", joined) == ["s2", "7", "a.b", "4"]
+    assert report.notes == ["Sentences with a new id, because another has theirs: 1."]
