@@ -18,7 +18,7 @@ from parser_core.decoration import (
     indices_in,
     indices_of,
 )
-from parser_core.editing import State, warnings
+from parser_core.editing import State, labels_in, warnings
 from parser_core.formats import Report, descendants, is_right_to_left, one_line, write
 from parser_core.trees import subtree_at
 
@@ -38,6 +38,9 @@ def describe(work: WorkingCopy, focus: int | None = None) -> dict[str, Any]:
         if node == lock.constituents[0] and subtree_at(nodes, at) == lock.constituents
     ]
     confidences, disputes = work.confidences()
+    known = tag_sets.keys(work.sentence.project)
+    new = [label for label in dict.fromkeys(labels_in(state.entry)) if label not in known]
+    welcome = new if new and tag_sets.is_taking_shape(work.sentence.project) else []
     return {
         "sentence": work.sentence.pk,
         "version": work.latest.version,
@@ -69,7 +72,8 @@ def describe(work: WorkingCopy, focus: int | None = None) -> dict[str, Any]:
         "can_redo": work.latest.redo is not None,
         "returned": work.annotation.returned,
         "notices": work.latest.notices,
-        "warnings": warnings(state, tag_sets.keys(work.sentence.project)),
+        "warnings": warnings(state, known.union(welcome)),
+        "new_labels": [name for _, name in welcome],
     }
 
 

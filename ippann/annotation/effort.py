@@ -1,9 +1,9 @@
 """What an annotation cost, from its log.
 
-A *correction* is an edit that changed the skeleton and stands in the confirmed tree's history.
-Edits that were undone, and those that changed only the decoration, are counted apart; their time is
-in the active time. The first proposal cannot be compared with the confirmed tree if the tokens were
-cut anew, so such a sentence adds to the time and the tokens, but not to TCER or TCAC.
+Only edits that stand in the confirmed tree's history count; those that were undone are listed
+apart. A *correction* changed the skeleton. *Whole-tree edits* are all that changed the skeleton or
+its decoration, comments aside. The first proposal cannot be compared with the confirmed tree if the
+tokens were cut anew, so such a sentence adds to everything but TCER and TCAC.
 """
 
 from __future__ import annotations
@@ -45,11 +45,12 @@ def record(annotation: Annotation) -> None:
     trees = [_nodes(action) for action in standing]
     comparable = origin != "cut" and len(_tokens(first)) == len(_tokens(standing[-1]))
 
-    mistakes, decorations = [], 0
-    for action, (before, after) in zip(standing[1:], pairwise(trees), strict=True):
+    mistakes, decorations, whole_edits = [], 0, 0
+    for (earlier, action), (before, after) in zip(pairwise(standing), pairwise(trees), strict=True):
         at = first_difference(before, after)
         if action.kind in _NOT_DECORATION or action.arguments.get("words"):
             continue
+        whole_edits += at is not None or _decoration(earlier) != _decoration(action)
         if at is None:
             decorations += action.kind != "afresh"
         elif comparable:
@@ -70,6 +71,7 @@ def record(annotation: Annotation) -> None:
         "corrections": len(mistakes),
         "undone": sum(action.state is not None for action in log) - len(standing),
         "decorations": decorations,
+        "whole_edits": whole_edits,
         "seconds": sum(gap.total_seconds() for gap in gaps if gap <= IDLE),
     }
     with transaction.atomic(savepoint=False):
@@ -100,6 +102,12 @@ def catch_up(run: Run) -> None:
 
 def _nodes(action: Action) -> Nodes:
     return nodes_from_json((action.state or {})["nodes"])
+
+
+def _decoration(action: Action) -> object:
+    """As a file would have it, without comments, and without who chose what."""
+    decoration = (action.state or {})["decoration"]
+    return [mark[:2] for mark in decoration["marks"]], [one[:3] for one in decoration["empties"]]
 
 
 def _tokens(action: Action) -> list[str]:

@@ -88,6 +88,7 @@ class Effort(models.Model):
     corrections = models.PositiveIntegerField()
     undone = models.PositiveIntegerField()
     decorations = models.PositiveIntegerField()
+    whole_edits = models.PositiveIntegerField(default=0, help_text="Skeleton and decoration.")
     seconds = models.FloatField()
 
     def __str__(self) -> str:

@@ -129,6 +129,10 @@ class AnnotationSerializer(Payload):
     returned = fields.CharField(help_text="Who sent it back and why, until it is confirmed again.")
     notices = fields.ListField(child=fields.CharField(), help_text="What gave way to the action.")
     warnings = fields.ListField(child=fields.CharField(), help_text="To hear before confirming.")
+    new_labels = fields.ListField(
+        child=fields.CharField(),
+        help_text="Of a new scheme, so not warned of.",
+    )
 
 
 class ActionSerializer(Payload):

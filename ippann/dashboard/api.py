@@ -7,12 +7,8 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from ippann.dashboard import selectors
-from ippann.teams.access import (
-    REVIEWER,
-    VIEWER,
-    project_for,
-    require,
-)
+from ippann.dashboard.forecast import forecast
+from ippann.teams.access import REVIEWER, VIEWER, project_for, require
 from ippann.web.rest import Payload
 
 
@@ -33,6 +29,11 @@ class EffortSerializer(Payload):
     tcac = serializers.FloatField(allow_null=True)
     reduction = serializers.FloatField(allow_null=True)
     tokens_per_hour = serializers.FloatField(allow_null=True)
+    whole_edits = serializers.IntegerField(help_text="To the skeleton and to the decoration.")
+    edits_per_sentence = serializers.FloatField(allow_null=True, help_text="Of `whole_edits`.")
+    minutes_per_sentence = serializers.FloatField(allow_null=True)
+    tokens_left = serializers.IntegerField()
+    finishing_date = serializers.DateField(allow_null=True)
     rows = serializers.ListField(child=serializers.DictField(), required=False)
 
 
@@ -41,7 +42,7 @@ class Effort(APIView):
     def get(self, request: Request, slug: str) -> Response:
         """The project's effort in all and, with `by`, in `rows` with the same figures."""
         project = project_for(request, slug, VIEWER)
-        answer = selectors.total(project)
+        answer = selectors.total(project) | forecast(project)._asdict()
         if grouping := EffortQuery.read(request.query_params).get("by"):
             require(request, project, REVIEWER)
             answer["rows"] = list(selectors.effort_by(project, grouping))

@@ -18,7 +18,10 @@ from ippann.web.chunks import in_chunks
 COUNTS = ("tokens", "constituents", "edits", "corrections", "undone", "decorations", "seconds")
 RATES = ("tcer", "tcac", "reduction", "tokens_per_hour")
 GROUPINGS = {"sentence": "pk", "annotator": "user__username", "model": "model", "day": "day"}
+WHOLE_TREE = ("whole_edits", "edits_per_sentence", "minutes_per_sentence")
 FEWEST_HELD_OUT = 10
+
+_SUMMED = (*COUNTS, "whole_edits")
 
 _SOURCES = BUILT_IN | {"draft": "Imported drafts", "unknown": "Not recorded"}
 
@@ -26,7 +29,7 @@ Row = dict[str, Any]
 
 
 def effort_by(project: Project, grouping: str) -> Iterator[Row]:
-    """Each row begins with what it is about, and goes on with `COUNTS` and `RATES`."""
+    """Each row begins with what it is about, and goes on with its figures."""
     if grouping == "sentence":
         return _by_sentence(project)
     rows = _sums(project, GROUPINGS[grouping])
@@ -37,7 +40,7 @@ def effort_by(project: Project, grouping: str) -> Iterator[Row]:
 
 def columns(grouping: str) -> list[str]:
     own = ["annotator", "model", "day", "text"] if grouping == "sentence" else ["sentences"]
-    return [grouping, *own, *COUNTS, *RATES]
+    return [grouping, *own, *COUNTS, *RATES, *WHOLE_TREE]
 
 
 def overview(project: Project) -> dict[str, Any]:
@@ -66,7 +69,10 @@ def with_rates(counts: Row) -> Row:
     def share(part: float, whole: float) -> float | None:
         return part / whole if whole else None
 
+    sentences = counts.get("sentences", 1)
     return counts | {
+        "edits_per_sentence": share(counts["whole_edits"], sentences),
+        "minutes_per_sentence": share(counts["seconds"] / 60, sentences),
         "tcer": share(counts["edits"], counts["constituents"]),
         "tcac": share(counts["corrections"], counts["constituents"]),
         "reduction": share(counts["edits"] - counts["corrections"], counts["edits"]),
@@ -98,7 +104,7 @@ def most_corrected(project: Project, limit: int = 10) -> list[Row]:
 
 
 def _grouped(project: Project, *fields: str) -> Iterator[Row]:
-    sums = {f"sum_{name}": Sum(name) for name in COUNTS}
+    sums = {f"sum_{name}": Sum(name) for name in _SUMMED}
     rows = project.efforts.values(*fields).annotate(sentences=Count("pk"), **sums)
     for row in rows.order_by(*fields):
         yield {name.removeprefix("sum_"): value for name, value in row.items()}
@@ -110,7 +116,7 @@ def _sums(project: Project, field: str) -> list[tuple[Any, Row]]:
 
 def _total(rows: Iterable[Row]) -> Row:
     rows = list(rows)
-    return with_rates({name: sum(row[name] for row in rows) for name in ("sentences", *COUNTS)})
+    return with_rates({name: sum(row[name] for row in rows) for name in ("sentences", *_SUMMED)})
 
 
 def _by_version(project: Project, rows: list[tuple[Any, Row]]) -> list[tuple[Any, Row]]:
@@ -128,7 +134,7 @@ def _source(key: str, numbers: dict[str, int]) -> str:
 def _by_sentence(project: Project) -> Iterator[Row]:
     numbers = dict(project.parsers.values_list("key", "number"))
     efforts = Effort.objects.filter(project=project).order_by("pk")
-    own = ("sentence", "model", "day", *COUNTS)
+    own = ("sentence", "model", "day", *_SUMMED)
     for values in in_chunks(efforts, *own, "user__username", "sentence__tokens"):
         row = dict(zip((*own, "annotator", "text"), values, strict=True))
         readable = {"model": _source(row["model"], numbers), "text": " ".join(row["text"])}

@@ -7,11 +7,8 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 
 from ippann.dashboard import selectors
-from ippann.teams.access import (
-    REVIEWER,
-    VIEWER,
-    project_for,
-)
+from ippann.dashboard.forecast import forecast, trend
+from ippann.teams.access import REVIEWER, VIEWER, project_for
 from ippann.web.plots import Plot
 from ippann.web.rest import download
 from ippann.web.spreadsheets import csv_lines
@@ -34,7 +31,11 @@ def dashboard(request: HttpRequest, slug: str) -> HttpResponse:
         return {score.upper(): [(point["learnt"], point[score]) for point in curve]}
 
     rates = {"TCER: post-editing": daily("tcer"), "TCAC: working here": daily("tcac")}
+    runs = trend(project, effort["total"]["sentences"])
+    edits, minutes = ([(run.until, run[at]) for run in runs if runs[1:]] for at in (1, 2))
     plots = {
+        "edits": Plot("Sentences annotated", "Edits a sentence", {"Edits": edits}, True),
+        "minutes": Plot("Sentences annotated", "Minutes a sentence", {"Minutes": minutes}, True),
         "progress": Plot("Day", "Confirmed trees", {"Trees": trees}, True, True),
         "effort": Plot("Day", "Corrections per constituent", rates, True, True),
         "f1": Plot("Trees learnt", "F1 on held-out trees", learnt("f1")),
@@ -42,6 +43,8 @@ def dashboard(request: HttpRequest, slug: str) -> HttpResponse:
     }
     context = effort | {
         "project": project,
+        "forecast": forecast(project),
+        "runs": runs,
         "plots": {name: plot.svg() for name, plot in plots.items() if all(plot.lines.values())},
         "models": effort["models"][-_MOST_MODELS:],
         "confirmed": trees[-1][1] if trees else 0,

@@ -33,7 +33,7 @@ def keys(project: Project) -> set[Key]:
 
 
 def is_taking_shape(project: Project) -> bool:
-    """Whether its first few trees are all that it comes from, so that new labels are no surprise."""
+    """Whether it comes from a few first trees alone, so that new labels are no surprise."""
     return not (
         project.closed
         or project.labels.exclude(description="").exists()

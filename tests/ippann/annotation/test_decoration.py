@@ -134,3 +134,12 @@ def test_a_tag_set_can_be_uploaded(api, client, text):
     labels = api.get("projects/p/tag-set/").json()["labels"]
     assert {"name": "IP", "kind": "phrase", "description": "clause, finite"} in labels
     assert {"name": ",", "kind": "tag", "description": "pause"} in labels
+
+
+def test_the_first_tree_of_a_new_scheme_lists_its_labels_and_warns_of_none(api):
+    api.post("projects/", slug="new", name="New", model=None)
+    api.upload("hundur geltir", slug="new")
+    annotator = api.open(slug="new")
+    annotator.relabel(0, "no")
+    now = annotator.relabel(1, "so")
+    assert (now["warnings"], now["new_labels"]) == ([], ["no", "so"])

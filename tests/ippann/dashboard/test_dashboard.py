@@ -7,9 +7,10 @@ from datetime import timedelta
 
 import pytest
 from django.db.models import F
+from django.utils import timezone
 
 from ippann.accounts.models import User
-from ippann.annotation.models import Action
+from ippann.annotation.models import Action, Effort
 from ippann.cli import main
 from parser_core import read_trees
 from tests.ippann.conftest import drain
@@ -88,3 +89,40 @@ def test_the_learning_curve_has_a_point_for_each_training(blank, visitor):
         drain()
     plot = visitor.get("/projects/p/dashboard/").context["plots"]["f1"]
     assert plot.count("<circle") == 2
+
+
+def test_whole_tree_edits_count_decoration_but_not_comments_or_validation(api, visitor):
+    api.upload("( (S (NP (NN Rain)) (VP (VBD fell))))", "draft")
+    work = api.open()
+    work.relabel(0, "SINV")
+    work.do("decoration", position=1, functions=["SBJ"])
+    work.do("empties/insert", position=4, text="NP *", after=True)
+    work.do("coindex", first={"position": 1}, second={"empty": 0})
+    work.do("empties/change", empty=0)
+    work.do("decoration", position=1, comment="Really?")
+    work.do("validate", position=4)
+    work.do("confirm")
+    assert [effort(api)[key] for key in ("corrections", "edits_per_sentence")] == [1, 4]
+    assert 'id="edits">4.0<' in visitor.get("/projects/p/dashboard/").text
+
+
+def test_the_finishing_date_follows_from_the_tokens_left_and_the_pace(api):
+    api.upload('The ferry left .\na " , " b ",\nc d e f')
+    assert [effort(api)[key] for key in ("tokens_left", "finishing_date")] == [14, None]
+    api.open().do("confirm")
+    today = timezone.now().date()
+    Effort.objects.update(day=today - timedelta(1))  # four tokens in two days
+    found = effort(api)
+    assert (found["tokens_left"], found["finishing_date"]) == (10, str(today + timedelta(5)))
+
+
+def test_the_trend_is_in_runs_that_end_with_the_latest_sentence(api, visitor):
+    api.upload("\n".join(["(S (N a))"] * 11), "draft")
+    for index in range(11):
+        work = api.open(index)
+        if index < 4:
+            work.relabel(0, "X")
+        work.do("confirm")
+    page = visitor.get("/projects/p/dashboard/")
+    assert [run[:2] for run in page.context["runs"]] == [(6, 0.6), (11, 0)]
+    assert "0.0 lately, from 0.6" in page.text
