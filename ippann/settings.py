@@ -21,11 +21,10 @@ USE_I18N = False
 TIME_ZONE = "UTC"
 
 PUBLIC_URL = deployment.public_url()
-ENCODERS = None  # any
+ENCODERS = deployment.encoders()
 if PUBLIC_URL:
     ALLOWED_HOSTS.append(deployment.host_of(PUBLIC_URL))
     CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
-    ENCODERS = os.environ.get("IPPANN_ENCODERS", "FacebookAI/roberta-base").split(",")
 if PUBLIC_URL.startswith("https:"):
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
@@ -97,10 +96,11 @@ DATABASES = {
         "CONN_MAX_AGE": None,
         "OPTIONS": {
             # Concurrent writers need the first three. FULL puts each commit on disk before it
-            # returns, so an acknowledged action survives a power cut too.
+            # returns, so an acknowledged action survives a power cut too. On a Mac, that also
+            # takes fullfsync.
             "timeout": 30,
             "transaction_mode": "IMMEDIATE",
-            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA fullfsync=ON",
         },
     }
 }
@@ -133,7 +133,11 @@ WHITENOISE_MAX_AGE = 0  # names carry no hash, so browsers must revalidate after
 
 MAX_UPLOAD_BYTES = 256 * 2**20
 DATA_UPLOAD_MAX_MEMORY_SIZE = 32 * 2**20
-DATA_UPLOAD_MAX_NUMBER_FILES = 500  # each may be an open temporary file; a zip holds more
+DATA_UPLOAD_MAX_NUMBER_FILES = 500  # a zip holds more
+FILE_UPLOAD_HANDLERS = [
+    "django.core.files.uploadhandler.MemoryFileUploadHandler",
+    "ippann.web.upload_spool.SpoolingHandler",
+]
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
@@ -163,6 +167,14 @@ SPECTACULAR_SETTINGS = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "handlers": {"console": {"class": "logging.StreamHandler", "level": "ERROR"}},
+    "handlers": {
+        "console": {"class": "logging.StreamHandler", "level": "ERROR"},
+        "warnings": {"class": "logging.StreamHandler", "level": "WARNING"},
+    },
+    "loggers": {
+        # It only warns when it stops accepting connections. A queue of requests is ordinary.
+        "waitress": {"handlers": ["warnings"], "propagate": False},
+        "waitress.queue": {"level": "ERROR"},
+    },
     "root": {"handlers": ["console"]},
 }

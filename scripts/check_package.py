@@ -20,7 +20,7 @@ def check(folder: Path) -> None:
     if missing := [name for name in tracked.splitlines() if not (folder / name).exists()]:
         sys.exit(f"The wheel lacks {', '.join(missing)}")
 
-    # `-m` puts the working directory first, so the installed copy hides the checkout.
+    # PYTHONPATH comes first, so the installed copy hides the checkout.
     command = [sys.executable, "-m", "ippann", "serve", "--data", "data", "--port", "0"]
     command.append("--no-workers")
     environment = os.environ | {"PYTHONPATH": str(folder), **UNOPTIMISED}

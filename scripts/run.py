@@ -44,7 +44,7 @@ def main() -> None:
         install("the test tools", "requirements-dev.txt", "-r", "requirements-dev.txt")
         os.chdir(ROOT)
     module = ["pytest"] if task == "test" else ["ippann", "serve"]
-    command = [str(PYTHON), "-m", *module, *arguments]
+    command = [str(PYTHON), "-P", "-m", *module, *arguments]
     if os.name == "nt":
         sys.exit(subprocess.run(command).returncode)
     os.execv(PYTHON, command)  # so that signals reach the server itself

@@ -1,11 +1,13 @@
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from django import forms
 from django.contrib.auth import forms as auth
 
 from ippann.accounts.models import User
+from ippann.accounts.services import claim_reset_mail
 
 
 class Brief(forms.BaseForm):
@@ -34,6 +36,12 @@ class ChangeForm(Brief, auth.PasswordChangeForm):
 
 class NewPasswordForm(Brief, auth.SetPasswordForm):  # type: ignore[type-arg]
     pass
+
+
+class ForgottenForm(auth.PasswordResetForm):
+    def get_users(self, email: str) -> Iterator[User]:
+        """Anyone can ask, so nobody's mailbox may be flooded."""
+        return filter(claim_reset_mail, super().get_users(email))
 
 
 class EmailForm(forms.ModelForm):  # type: ignore[type-arg]

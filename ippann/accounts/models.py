@@ -7,6 +7,8 @@ from django.db import models
 class User(AbstractUser):
     """Django cannot swap the user model later, so the project has its own from the start."""
 
+    reset_mailed_at = models.DateTimeField(null=True, blank=True, editable=False)
+
 
 class ApiToken(models.Model):
     user = models.ForeignKey(User, models.CASCADE, related_name="tokens")

@@ -1,10 +1,13 @@
 from __future__ import annotations
 
+from datetime import timedelta
+
 from django.conf import settings
 from django.contrib.auth.tokens import default_token_generator
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.crypto import constant_time_compare, salted_hmac
 from django.utils.http import urlsafe_base64_encode
 
@@ -12,6 +15,7 @@ from ippann.accounts.models import User
 from parser_core import InputError
 
 BACKEND = settings.AUTHENTICATION_BACKENDS[-1]
+MINUTES_BETWEEN_RESET_MAILS = 15
 
 
 def needs_administrator() -> bool:
@@ -50,6 +54,14 @@ def user_named(name: str) -> User:
     if not (user := User.objects.filter(username=name).first()):
         raise InputError(f"There is no user named {name!r}.")
     return user
+
+
+def claim_reset_mail(user: User) -> bool:
+    """Whether one may be sent now. It is kept in the database, so it holds for every process."""
+    now = timezone.now()
+    recently = now - timedelta(minutes=MINUTES_BETWEEN_RESET_MAILS)
+    due = User.objects.filter(pk=user.pk).exclude(reset_mailed_at__gt=recently)
+    return bool(due.update(reset_mailed_at=now))
 
 
 def reset_path(user: User) -> str:

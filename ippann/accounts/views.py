@@ -28,6 +28,7 @@ class Login(auth.LoginView):
 
 class Forgotten(auth.PasswordResetView):
     template_name = "accounts/forgotten.html"
+    form_class = forms.ForgottenForm
     subject_template_name = "accounts/reset_subject.txt"
     email_template_name = "accounts/reset_mail.txt"
     success_url = reverse_lazy("login")
@@ -38,7 +39,10 @@ class Forgotten(auth.PasswordResetView):
     def form_valid(self, form: Any) -> HttpResponse:
         if not settings.SENDS_MAIL:
             return self.form_invalid(form)
-        messages.success(self.request, "If an account has that address, a link is on its way.")
+        limit = f"At most one is sent in {services.MINUTES_BETWEEN_RESET_MAILS} minutes."
+        messages.success(
+            self.request, f"If an account has that address, a link is on its way. {limit}"
+        )
         self.extra_email_context = {"site": link_to(self.request, "/").rstrip("/")}
         return super().form_valid(form)
 

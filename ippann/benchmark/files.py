@@ -12,7 +12,7 @@ from pathlib import Path
 from time import perf_counter
 
 from ippann.benchmark.local_server import Client, new_token, serving
-from ippann.benchmark.parsing import peak_megabytes
+from ippann.benchmark.memory import peak_megabytes
 from ippann.cli import main
 from parser_core.formats import sources
 
@@ -35,7 +35,7 @@ def _convert(path: Path) -> dict[str, float]:
     with Path(os.devnull).open("w", encoding="utf-8") as nowhere, redirect_stdout(nowhere):
         if main(["convert", str(path), "--to", "ptb"]):
             raise RuntimeError("The treebank could not be converted.")
-    return {"convert_seconds": perf_counter() - began, "convert_peak_mb": peak_megabytes()}
+    return {"convert_seconds": perf_counter() - began} | peak_megabytes("convert_peak_mb")
 
 
 def _nltk(path: Path) -> float:

@@ -21,7 +21,7 @@ from django.contrib.auth import get_user_model
 from ippann.cli.installation import prepare
 from parser_core import InputError
 
-_IPPANN = [sys.executable, "-m", "ippann"]
+_IPPANN = [sys.executable, "-P", "-m", "ippann"]
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import math
 import multiprocessing
-import resource
-import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -13,6 +11,7 @@ from time import perf_counter, process_time
 
 import numpy as np
 
+from ippann.benchmark.memory import peak_megabytes
 from ippann.benchmark.nltk_peer import viterbi_parser
 from ippann.cli.progress import progress
 from parser_core import Constituent, Model, Tree, evaluation, load_model
@@ -91,16 +90,7 @@ def _parse_alone(path: Path, tokens: Sequence[str]) -> dict[str, float]:
     began = perf_counter()
     model.analyse(tokens).best()
     seconds = perf_counter() - began
-    return {"tokens": len(tokens), "seconds": seconds, "peak_mb": peak_megabytes()}
-
-
-def peak_megabytes(process: int | str = "self") -> float:
-    """Of one process alone. On Linux, `getrusage` would include its parent's peak."""
-    if sys.platform == "linux":
-        return (
-            int(Path(f"/proc/{process}/status").read_text().split("VmHWM:")[1].split()[0]) / 2**10
-        )
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    return {"tokens": len(tokens), "seconds": seconds} | peak_megabytes("peak_mb")
 
 
 def _parse_time(

@@ -11,6 +11,7 @@ from pathlib import Path
 from time import perf_counter
 
 from ippann.benchmark import parsing
+from ippann.benchmark.memory import peak_megabytes
 from ippann.benchmark.requests import request_times
 from ippann.cli.cores import on_every_core
 from ippann.cli.progress import say
@@ -46,9 +47,9 @@ def _measure(
     began = perf_counter()
     treebank = required_trees(training)
     model = train(treebank, scorer=scorer, horizontal=1, vertical=2, progress=say)
-    processes = [os.getpid(), *(child.pid for child in multiprocessing.active_children())]
-    peaks = sum(parsing.peak_megabytes(process) for process in processes if process)
-    yield "training", {"trees": len(treebank), "seconds": perf_counter() - began, "peak_mb": peaks}
+    children = [child.pid for child in multiprocessing.active_children() if child.pid]
+    peak = peak_megabytes("peak_mb", children)
+    yield "training", {"trees": len(treebank), "seconds": perf_counter() - began} | peak
 
     def guidance(tree: Tree) -> evaluation.Guidance:
         return evaluation.guidance(model.analyse(tree.tokens), tree)

@@ -14,6 +14,7 @@ from typing import Any
 
 from django.conf import settings
 
+from ippann.cli.connections import make_room_for_connections
 from ippann.cli.installation import prepare
 from ippann.jobs.kinds import LANES
 from parser_core import InputError
@@ -46,6 +47,8 @@ def serve(data: Path | None, host: str, port: int, browser: bool, workers: bool)
             get_wsgi_application(),
             sockets=[listener],
             threads=8,
+            connection_limit=make_room_for_connections(),
+            asyncore_use_poll=True,  # `select` fails on descriptors over 1,023
             max_request_body_size=2 * settings.MAX_UPLOAD_BYTES,
             **(_BEHIND_A_PROXY if settings.PUBLIC_URL.startswith("https:") else {}),
         )

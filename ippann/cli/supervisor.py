@@ -11,7 +11,7 @@ import time
 from collections.abc import Iterable
 from contextlib import suppress
 
-from ippann.jobs.workers import name_of
+from ippann.jobs.workers import HOST, name_of
 
 
 def start_workers(lanes: Iterable[str]) -> list[threading.Thread]:
@@ -27,7 +27,7 @@ def _keep_alive(lane: str) -> None:
 
     from ippann.jobs.running import recover
 
-    command = [sys.executable, "-m", "ippann.cli.worker", lane]
+    command = [sys.executable, "-P", "-m", "ippann.cli.worker", lane, HOST]
     # Celery warns root of pickled messages, which it is not set to accept.
     environment = os.environ | {"C_FORCE_ROOT": "1", "PYTHONWARNINGS": "ignore"}
     group = 0 if os.name == "posix" else None

@@ -18,8 +18,9 @@ from ippann.jobs.workers import name_of
 _BEAT_SECONDS, _BEATS_AN_HOUR = 5, 720
 
 
-def main(lane: str) -> None:
-    threading.Thread(target=_leave_with_parent, daemon=True).start()
+def main(lane: str, host: str) -> None:
+    name = name_of(os.getpid(), host)
+    watch_parent()
     if hasattr(os, "nice"):  # annotators come first
         os.nice(19 if lane == SLOW else 10)
     django.setup()
@@ -31,18 +32,18 @@ def main(lane: str) -> None:
 
     def task(pk: int) -> None:
         close_old_connections()
-        run_job(pk, name_of(os.getpid()))
+        run_job(pk, name)
 
     app.task(name=TASK)(task)
     if lane != SLOW:
         warm_up(learning=True)
         gc.freeze()  # or each full collection would walk the whole model
-    threading.Thread(target=_beat, daemon=True).start()
+    threading.Thread(target=_beat, args=[name], daemon=True).start()
     quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat", "--loglevel=ERROR"]
     app.start(["--quiet", "worker", "--pool=solo", f"--queues={app.conf.lanes[lane]}", *quiet])
 
 
-def _beat() -> None:
+def _beat(name: str) -> None:
     from django.db import close_old_connections
 
     from ippann.jobs.running import heartbeat, recover
@@ -51,7 +52,7 @@ def _beat() -> None:
     for beat in count():
         try:
             close_old_connections()
-            heartbeat(name_of(os.getpid()))
+            heartbeat(name)
             recover()
             if not beat % _BEATS_AN_HOUR:
                 sweep()
@@ -60,12 +61,22 @@ def _beat() -> None:
         time.sleep(_BEAT_SECONDS)
 
 
-def _leave_with_parent() -> None:
-    os.read(sys.stdin.fileno(), 1)
+def watch_parent() -> None:
+    """The pipe is first moved off standard input. On Windows, a library that looks at standard
+    input as it loads, as NumPy does, would wait for ever behind the thread that is reading it."""
+    pipe = os.dup(0)
+    nothing = os.open(os.devnull, os.O_RDONLY)
+    os.dup2(nothing, 0)
+    os.close(nothing)
+    threading.Thread(target=_leave_with_parent, args=[pipe], daemon=True).start()
+
+
+def _leave_with_parent(pipe: int) -> None:
+    os.read(pipe, 1)
     if hasattr(os, "killpg"):  # with whatever it started
         os.killpg(os.getpid(), 9)
     os._exit(0)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(*sys.argv[1:])

@@ -27,6 +27,12 @@ def host_of(url: str) -> str:
     return f"[{host}]" if ":" in host else host
 
 
+def encoders() -> list[str] | None:
+    """Those that users may name. None is any: the default on a person's own computer."""
+    listed = os.environ.get("IPPANN_ENCODERS", "FacebookAI/roberta-base" if public_url() else None)
+    return None if listed is None else [name.strip() for name in listed.split(",") if name.strip()]
+
+
 def database() -> dict[str, Any]:
     name = "IPPANN_DATABASE_URL"
     if not _url(name, "postgresql://user:password@host/ippann", "postgresql", "postgres"):

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import ssl
 from typing import Any
+from urllib.parse import urlsplit
 
 from celery import Celery
 from django.conf import settings
@@ -40,11 +42,22 @@ class Transport(sqlalchemy.Transport):  # type: ignore[misc]
     polling_interval = 0.1
 
 
+def tls_options(url: str) -> dict[str, Any] | None:
+    """Left alone, kombu accepts any certificate for Redis, and one in any name for RabbitMQ."""
+    parts = urlsplit(url)
+    options: dict[str, dict[str, Any]] = {
+        "rediss": {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True},
+        "amqps": {"cert_reqs": ssl.CERT_REQUIRED, "server_hostname": parts.hostname},
+    }
+    return options.get(parts.scheme)
+
+
 TRANSPORT_ALIASES["ippann"] = f"{__name__}:Transport"
 
 app = Celery("ippann")
 app.conf.update(
     broker_url=settings.BROKER_URL or "ippann://",
+    broker_use_ssl=tls_options(settings.BROKER_URL),
     broker_connection_timeout=2,
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,

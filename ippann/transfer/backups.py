@@ -6,7 +6,6 @@ columns, and `tables/NAME.jsonl` has a JSON array for each row.
 
 from __future__ import annotations
 
-import io
 import json
 import os
 import tempfile
@@ -14,7 +13,7 @@ import zipfile
 import zlib
 from base64 import b64encode
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -30,6 +29,7 @@ from django.db.models import Model
 
 from ippann.web.chunks import in_chunks
 from parser_core import InputError
+from parser_core.formats import BoundedZip, flush_to_disk
 
 FORMAT = 1
 _BATCH_CHARACTERS = 2**21
@@ -49,8 +49,7 @@ def back_up(path: Path, track: Track) -> dict[str, int]:
         with os.fdopen(descriptor, "wb") as stream:
             with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
                 counts = _write(archive, track)
-            stream.flush()
-            os.fsync(descriptor)
+            flush_to_disk(stream)
         Path(partial).replace(path)
     finally:
         Path(partial).unlink(missing_ok=True)
@@ -64,7 +63,7 @@ def restore(path: Path, track: Track) -> dict[str, int]:
         raise InputError("That database is in use. Restore into a new data folder or database.")
     with path.open("rb") as stream:
         try:
-            with zipfile.ZipFile(stream) as archive:
+            with BoundedZip(stream, str(path)) as archive:
                 counts = _read(archive, track)
         except InputError:
             raise
@@ -100,8 +99,8 @@ def _write(archive: zipfile.ZipFile, track: Track) -> dict[str, int]:
     return _counts(manifest)
 
 
-def _read(archive: zipfile.ZipFile, track: Track) -> dict[str, int]:
-    manifest, executor = json.loads(archive.read("manifest.json")), MigrationExecutor(connection)
+def _read(archive: BoundedZip, track: Track) -> dict[str, int]:
+    manifest, executor = archive.read_json("manifest.json"), MigrationExecutor(connection)
     leaves = [(app, name) for app, name in manifest["migrations"]]
     if manifest["format"] != FORMAT or not set(leaves) <= set(executor.loader.graph.nodes):
         raise InputError("That backup is from a later release of ippann. Upgrade this one first.")
@@ -112,7 +111,7 @@ def _read(archive: zipfile.ZipFile, track: Track) -> dict[str, int]:
     with transaction.atomic(), connection.cursor() as cursor:
         for name, model in models.items():
             table = manifest["tables"][name]
-            with io.TextIOWrapper(archive.open(f"tables/{name}.jsonl"), "ascii") as lines:
+            with closing(archive.lines(f"tables/{name}.jsonl")) as lines:
                 _insert(model, table["columns"], track(lines, name, table["rows"]))
             if model._base_manager.count() != table["rows"]:
                 raise ValueError(f"rows are missing from {name}")
@@ -121,7 +120,7 @@ def _read(archive: zipfile.ZipFile, track: Track) -> dict[str, int]:
     return _counts(manifest)
 
 
-def _insert(model: type[Model], columns: list[str], lines: Iterable[str]) -> None:
+def _insert(model: type[Model], columns: list[str], lines: Iterable[bytes]) -> None:
     """By SQL, because saving a model would put the present time in its `created_at`."""
     known = {field.attname: field for field in model._meta.concrete_fields}
     fields, quoted = [known[column] for column in columns], connection.ops.quote_name

@@ -7,15 +7,19 @@ probabilities, rescaled in every cell so that long sentences do not underflow.
 from __future__ import annotations
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.extending import overload
 
+from parser_core.chart.kernel_cache import cache_on_disk
 from parser_core.pcfg import MaxPlus, Network
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_RECIPE = Path(__file__).read_bytes()
+"""The compiler's options and the overloads below are part of every kernel."""
 
 
 def kernel(function: _Function) -> _Function:
@@ -24,15 +28,19 @@ def kernel(function: _Function) -> _Function:
     Kernels allocate nothing, so they go without numba's reference counting, which would
     otherwise cost more than the arithmetic in the small calls made for every cell.
     """
-    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
-    return cast("_Function", compiler(function))
+    return _compiled(function)
 
 
 def summing_kernel(function: _Function) -> _Function:
     """A kernel that may add in any order, so that its dot products are vectorised."""
-    flags = {"reassoc", "contract"}
-    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False, fastmath=flags)
-    return cast("_Function", compiler(function))
+    return _compiled(function, fastmath={"reassoc", "contract"})
+
+
+def _compiled(function: _Function, **options: Any) -> _Function:
+    compiled = numba.njit(nogil=True, error_model="numpy", _nrt=False, **options)(function)
+    if compiled is not function:  # as it is under NUMBA_DISABLE_JIT
+        cache_on_disk(compiled, _RECIPE)
+    return cast("_Function", compiled)
 
 
 def inlined(function: _Function) -> _Function:

@@ -1,9 +1,17 @@
 """Reading and writing treebank files and running text."""
 
+from parser_core.formats.archives import BoundedZip, inflate
 from parser_core.formats.bracket_writer import one_line
 from parser_core.formats.brackets import read_brackets
 from parser_core.formats.continuity import make_continuous
-from parser_core.formats.decoding import LEGACY, decode_lines, encoding_of, is_decomposed
+from parser_core.formats.decoding import (
+    LEGACY,
+    ZIP_MARKS,
+    check_is_text,
+    decode_lines,
+    encoding_of,
+    is_decomposed,
+)
 from parser_core.formats.dialects import (
     BARE,
     EMPTY_TAG,
@@ -14,6 +22,7 @@ from parser_core.formats.dialects import (
     interpreted,
 )
 from parser_core.formats.drawings import is_right_to_left, marked_svg
+from parser_core.formats.durability import flush_to_disk
 from parser_core.formats.entry import (
     Entry,
     Node,
@@ -25,10 +34,19 @@ from parser_core.formats.entry import (
 )
 from parser_core.formats.files import Source, expand, safe_name, source_of, sources, unpack
 from parser_core.formats.graphs import NOTHING
-from parser_core.formats.reading import DECOMPOSED, READABLE, TREEBANKS, Options, flat_entry, read
+from parser_core.formats.reading import (
+    DECOMPOSED,
+    READABLE,
+    TREEBANKS,
+    Options,
+    flat_entry,
+    read,
+    why_no_trees,
+)
 from parser_core.formats.report import Report
+from parser_core.formats.running_text.languages import LANGUAGES, check_language
 from parser_core.formats.spelling import read_features, read_word
-from parser_core.formats.text import read_text, read_tokenised
+from parser_core.formats.text import TextOptions, read_text, read_tokenised
 from parser_core.formats.writing import ALIASES, FORMATS, write
 
 __all__ = [
@@ -38,23 +56,31 @@ __all__ = [
     "EMPTY_TAG",
     "FORMATS",
     "INDEXED_LABELS",
+    "LANGUAGES",
     "LEGACY",
     "NOTHING",
     "READABLE",
     "THIRD_ITEM",
     "TREEBANKS",
+    "ZIP_MARKS",
+    "BoundedZip",
     "Entry",
     "Node",
     "Options",
     "Report",
     "Source",
+    "TextOptions",
+    "check_is_text",
+    "check_language",
     "copy_of",
     "decode_lines",
     "descendants",
     "encoding_of",
     "expand",
     "flat_entry",
+    "flush_to_disk",
     "infer_style",
+    "inflate",
     "interpret",
     "interpreted",
     "is_decomposed",
@@ -75,5 +101,6 @@ __all__ = [
     "sources",
     "unpack",
     "walk",
+    "why_no_trees",
     "write",
 ]

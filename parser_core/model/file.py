@@ -15,6 +15,7 @@ import numpy as np
 
 from parser_core.chart import Calibration
 from parser_core.decoration import SLOTS, STEP, FunctionTagger
+from parser_core.formats import BoundedZip, flush_to_disk
 from parser_core.pcfg import ROOT, Counts, Settings
 from parser_core.scorers import Array, Recall, Scorer, Shape, step_of
 from parser_core.trees import FormatError, InputError, check_label, check_tokens
@@ -23,7 +24,6 @@ FORMAT = "ippann-model"
 VERSION = 2
 """Version 2 adds what online learning leaves: recall, and weights as 16-bit floats."""
 ZIP_MARK = b"PK\x03\x04"
-MAX_MEMBER_BYTES = 512 * 2**20
 
 _DAMAGE = (
     zipfile.BadZipFile,
@@ -92,8 +92,7 @@ def write_whole(path: Path, content: bytes) -> None:
     try:
         with partial.open("wb") as stream:
             stream.write(content)
-            stream.flush()
-            os.fsync(stream.fileno())
+            flush_to_disk(stream)
         partial.replace(path)
     except OSError as error:
         raise InputError(f"{path}: the model cannot be written there ({error.strerror}).") from None
@@ -104,7 +103,7 @@ def write_whole(path: Path, content: bytes) -> None:
 
 def read_stream(stream: IO[bytes], name: str) -> Parts:
     try:
-        return _read(zipfile.ZipFile(stream), name)
+        return _read(BoundedZip(stream, name), name)
     except FormatError:
         raise
     except _DAMAGE:
@@ -112,15 +111,8 @@ def read_stream(stream: IO[bytes], name: str) -> Parts:
         raise FormatError(cause, name) from None
 
 
-def _read(archive: zipfile.ZipFile, name: str) -> Parts:
-    def content(member_name: str) -> bytes:
-        if archive.getinfo(member_name).file_size > MAX_MEMBER_BYTES:
-            raise FormatError(f"a part unpacks to over {MAX_MEMBER_BYTES >> 20} MB.", name)
-        return archive.read(member_name)
-
-    def member(member_name: str) -> Any:
-        return json.loads(content(member_name))
-
+def _read(archive: BoundedZip, name: str) -> Parts:
+    content, member = archive.read, archive.read_json
     manifest = member("manifest.json")
     if manifest["format"] != FORMAT:
         raise ValueError

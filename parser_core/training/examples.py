@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from parser_core.formats import inflate
 from parser_core.model import count_trees
 from parser_core.pcfg import Counts, Settings
 from parser_core.trees import Constituent, Tree
@@ -51,7 +52,7 @@ def pack_examples(examples: TrainingExamples, base: TrainingExamples) -> bytes:
 
 
 def unpack_examples(content: bytes, base: TrainingExamples) -> TrainingExamples:
-    changed, gone = json.loads(zlib.decompress(content)) if content else ((), ())
+    changed, gone = json.loads(inflate(content, "A stored parser")) if content else ((), ())
     examples = {**base, **{key: TrainingExample(*example) for key, *example in changed}}
     for key in gone:
         del examples[key]

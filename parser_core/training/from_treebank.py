@@ -36,6 +36,7 @@ from parser_core.scorers import (
     load_encoder,
     rounded,
 )
+from parser_core.training.processes import safe_path
 from parser_core.trees import Tree
 
 FEWEST_TREES = 50
@@ -89,7 +90,8 @@ def train(
             joblib.delayed(_fit)(shape, _without(examples, fold), seed, _say_nothing)
             for seed, fold in enumerate(folds[1:], 1)
         )
-        pending = joblib.Parallel(NETWORKS, return_as="generator", max_nbytes=None)(jobs)
+        with safe_path():
+            pending = joblib.Parallel(NETWORKS, return_as="generator", max_nbytes=None)(jobs)
         with closing(pending):
             model = estimate(trees, settings, credit)
             networks = (_fit(shape, _without(examples, folds[0]), 0, tell), *pending)

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from parser_core.formats import BoundedZip
 from parser_core.model import Model, parts_of
 from parser_core.pcfg import Counts
 from parser_core.scorers import Recall
@@ -41,8 +42,8 @@ def pack_learner(learner: Learner) -> bytes:
 
 
 def unpack_learner(content: bytes, base: Model, examples: TrainingExamples) -> Learner:
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    state, scorer = json.loads(archive.read("state.json")), parts_of(base).scorer
+    archive = BoundedZip(io.BytesIO(content), "A stored parser")
+    state, scorer = archive.read_json("state.json"), parts_of(base).scorer
     if scorer:
         networks = tuple(map(dict, scorer.networks))
         for member, shape in state["shapes"].items():

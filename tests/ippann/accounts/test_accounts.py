@@ -116,6 +116,25 @@ def test_a_reset_link_is_mailed_only_where_mail_is_set_up(visitor, client, setti
     assert sign_in("another long one") == 302
 
 
+def test_an_account_gets_one_reset_mail_in_a_quarter_of_an_hour(
+    api, colleague, client, settings, mailoutbox
+):
+    def ask(address):
+        return client.post("/reset/", {"email": address}, follow=True).text
+
+    settings.SENDS_MAIL = True
+    for user in (api.user, colleague.user):
+        user.email = f"{user.username}@example.org"
+        user.save()
+    for address in ("ada", "ADA", "bo", "ada", "nobody"):
+        assert "a link is on its way" in ask(f"{address}@example.org")
+    for minutes, sent in ((14, ["ada", "bo"]), (16, ["ada", "bo", "ada"])):
+        api.user.reset_mailed_at = timezone.now() - timedelta(minutes=minutes)
+        api.user.save()
+        ask("ada@example.org")
+        assert [mail.to for mail in mailoutbox] == [[f"{name}@example.org"] for name in sent]
+
+
 def test_a_shared_server_fetches_only_the_encoders_that_it_lists(api, settings):
     settings.ENCODERS = ["listed"]
     assert "IPPANN_ENCODERS" in api.post("projects/p/train/", scorer="other").json()["detail"]

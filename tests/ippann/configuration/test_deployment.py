@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 import pytest
+from django.db import connection
 
 from ippann.benchmark.local_server import Client, environment, new_token, serving, wait_for, working
 from tests.ippann.services import new_broker, new_database
@@ -44,6 +45,33 @@ def test_a_wrong_setting_gets_one_message_with_no_password_in_it(tmp_path, varia
     assert (done.returncode, done.stderr.count("\n")) == (1, 1)
     assert message in done.stderr
     assert "hush" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("variables", "encoders"),
+    [
+        ({}, None),
+        ({"IPPANN_ENCODERS": "a/b, c"}, ["a/b", "c"]),
+        ({"IPPANN_ENCODERS": ""}, []),
+        ({"IPPANN_URL": "https://trees.example.org"}, ["FacebookAI/roberta-base"]),
+    ],
+)
+def test_the_list_of_encoders_holds_with_or_without_an_address(tmp_path, variables, encoders):
+    done = command(
+        "-c print(__import__('ippann.settings').settings.ENCODERS)", tmp_path, **variables
+    )
+    assert done.stdout == f"{encoders}\n"
+
+
+def test_a_data_folder_that_cannot_be_made_is_explained(tmp_path):
+    (tmp_path / "file").touch()
+    done = command("-m ippann worker", tmp_path / "file" / "data")
+    assert done.stderr.endswith("Name another with --data or IPPANN_DATA.\n")
+
+
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="needs SQLite")
+def test_sqlite_waits_for_the_drive_itself(db):
+    assert connection.cursor().execute("PRAGMA fullfsync").fetchone() == (1,)
 
 
 @pytest.fixture(scope="module")
@@ -97,3 +125,8 @@ def test_people_who_ask_and_confirm_at_the_same_instant_do_not_collide(site):
             assert len(set(offers) - {None}) == 2
             for client, pk in zip(clients, offers, strict=True):
                 client.call(f"sentences/{pk}/annotation/confirm/", {"version": 0})
+
+
+def test_the_nginx_example_lets_a_cut_off_answer_show(fixtures):
+    manual = (fixtures.parent / "docs" / "deployment.md").read_text(encoding="utf-8")
+    assert "proxy_http_version 1.1;" in manual.split("```nginx")[1].split("```")[0]

@@ -1,0 +1,31 @@
+import shutil
+
+import pytest
+
+from scripts.check_wheels import APPLE_SILICON, INTEL_MAC, ROOT, WINDOWS, faults
+
+
+@pytest.fixture
+def locked(tmp_path):
+    for name in ("pdm.lock", "pyproject.toml", "requirements.txt"):
+        shutil.copy(ROOT / name, tmp_path)
+    return tmp_path
+
+
+def drop_lines(path, *words):
+    lines = path.read_text(encoding="utf-8").splitlines(keepends=True)
+    kept = (line for line in lines if not all(word in line for word in words))
+    path.write_text("".join(kept), encoding="utf-8")
+
+
+def test_a_missing_wheel_is_found_for_the_machine_that_lacks_it(locked):
+    drop_lines(locked / "pdm.lock", "llvmlite-", "macosx", "x86_64")
+    (fault,) = faults(locked, INTEL_MAC, 12)
+    assert (fault.split()[0], fault.endswith("has no wheel")) == ("llvmlite", True)
+    assert [*faults(locked, APPLE_SILICON, 12), *faults(locked, WINDOWS, 12)] == []
+
+
+def test_so_is_a_dependency_that_only_windows_has(locked):
+    drop_lines(locked / "requirements.txt", "colorama==")
+    assert any("colorama" in fault for fault in faults(locked, WINDOWS, 12))
+    assert not any(faults(locked, INTEL_MAC, 12))
