@@ -40,7 +40,7 @@ def join(manager, browser, name):
     page.get_by_label("Password", exact=True).fill("a long secret")
     page.get_by_label("Password confirmation").fill("a long secret")
     page.get_by_role("button", name="Create my account").click()
-    expect(page.get_by_role("link", name="Team", exact=True)).to_have_count(0)
+    expect(page.get_by_role("link", name="Manage", exact=True)).to_have_count(0)
     page.get_by_role("link", name="Annotate").click()
     return page
 

@@ -1,4 +1,8 @@
+"""A project's pages, grouped by what people come to do."""
+
 from __future__ import annotations
+
+from typing import NamedTuple
 
 from django import template
 from django.urls import reverse
@@ -7,30 +11,55 @@ from ippann.teams.access import MANAGER, REVIEWER, VIEWER, holds
 
 register = template.Library()
 
+# Under each group, a line for each page: its route's name, its title, and the least role.
 _TABS = {
-    "project": ("Sentences", VIEWER),
-    "search": ("Search", VIEWER),
-    "consistency": ("Consistency", VIEWER),
-    "disputes": ("Review", REVIEWER),
-    "agreement": ("Agreement", REVIEWER),
-    "dashboard": ("Dashboard", VIEWER),
-    "campaign": ("Campaign", MANAGER),
-    "parser": ("Parser", MANAGER),
-    "tag_set": ("Tag set", VIEWER),
-    "documents": ("Documents", MANAGER),
-    "team": ("Team", MANAGER),
-    "export_page": ("Export", VIEWER),
+    "Corpus": {
+        "project": ("Sentences", VIEWER),
+        "search": ("Search", VIEWER),
+        "tag_set": ("Tag set", VIEWER),
+        "export_page": ("Export", VIEWER),
+    },
+    "Review": {
+        "disputes": ("Disagreements", REVIEWER),
+        "agreement": ("Agreement", REVIEWER),
+        "consistency": ("Consistency", VIEWER),
+    },
+    "Dashboard": {
+        "dashboard": ("Dashboard", VIEWER),
+    },
+    "Manage": {
+        "documents": ("Documents", MANAGER),
+        "team": ("Team", MANAGER),
+        "campaign": ("Campaign", MANAGER),
+        "parser": ("Parser", MANAGER),
+        "project_settings": ("Settings", MANAGER),
+    },
 }
 
 
+class Tab(NamedTuple):
+    title: str
+    address: str
+    current: bool
+    pages: tuple[Tab, ...] = ()
+
+
 @register.simple_tag(takes_context=True)
-def project_tabs(context: template.Context) -> list[tuple[str, str, bool]]:
-    """Each tab's title and address, and whether the page is under it."""
+def project_tabs(context: template.Context) -> list[Tab]:
+    """A group leads to its first page. Where a role may see only one, that page stands for it."""
     request, slug = context["request"], context["project"].slug
-    tabs = {
-        reverse(name, args=[slug]): title
-        for name, (title, least) in _TABS.items()
-        if holds(request, least)
-    }
-    current = max((one for one in tabs if request.path.startswith(one)), key=len, default="")
-    return [(title, address, address == current) for address, title in tabs.items()]
+    addresses = {name: reverse(name, args=[slug]) for pages in _TABS.values() for name in pages}
+    above = (address for address in addresses.values() if request.path.startswith(address))
+    current = max(above, key=len, default="")
+    tabs: list[Tab] = []
+    for group, pages in _TABS.items():
+        own = tuple(
+            Tab(title, addresses[name], addresses[name] == current)
+            for name, (title, least) in pages.items()
+            if holds(request, least)
+        )
+        if len(own) > 1:
+            tabs.append(Tab(group, own[0].address, any(page.current for page in own), own))
+        else:
+            tabs += own
+    return tabs
