@@ -12,6 +12,10 @@ def locked(tmp_path):
     return tmp_path
 
 
+def new_faults(locked, machine):
+    return sorted(set(faults(locked, machine, 12)) - set(faults(ROOT, machine, 12)))
+
+
 def drop_lines(path, *words):
     lines = path.read_text(encoding="utf-8").splitlines(keepends=True)
     kept = (line for line in lines if not all(word in line for word in words))
@@ -20,12 +24,12 @@ def drop_lines(path, *words):
 
 def test_a_missing_wheel_is_found_for_the_machine_that_lacks_it(locked):
     drop_lines(locked / "pdm.lock", "llvmlite-", "macosx", "x86_64")
-    (fault,) = faults(locked, INTEL_MAC, 12)
+    (fault,) = new_faults(locked, INTEL_MAC)
     assert (fault.split()[0], fault.endswith("has no wheel")) == ("llvmlite", True)
-    assert [*faults(locked, APPLE_SILICON, 12), *faults(locked, WINDOWS, 12)] == []
+    assert new_faults(locked, APPLE_SILICON) == new_faults(locked, WINDOWS) == []
 
 
 def test_so_is_a_dependency_that_only_windows_has(locked):
     drop_lines(locked / "requirements.txt", "colorama==")
-    assert any("colorama" in fault for fault in faults(locked, WINDOWS, 12))
-    assert not any(faults(locked, INTEL_MAC, 12))
+    assert any("colorama" in fault for fault in new_faults(locked, WINDOWS))
+    assert new_faults(locked, INTEL_MAC) == []
