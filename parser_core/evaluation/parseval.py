@@ -192,7 +192,7 @@ def _bracketed(path: Path, options: Options, other_side: list[Entry]) -> list[En
     for source in sources([path]):
         own = list(read_brackets(source.lines(options.encoding), source.name, allow_hollow=True))
         style = infer_style(own, source.name)
-        if other_side or BARE in style:
+        if other_side or BARE in style or any(map(_opens_with_metadata, own)):
             own = list(interpreted(own, source.name, Report()))
         else:
             for node in (node for tree in own for node in descendants(tree.root)):
@@ -204,6 +204,11 @@ def _bracketed(path: Path, options: Options, other_side: list[Entry]) -> list[En
     if not options.continuous and (crossed := [tree for tree in trees if tree.discontinuous]):
         raise FormatError(DISCONTINUOUS, str(path), crossed[0].line, 1)
     return [make_continuous(tree) for tree in trees]
+
+
+def _opens_with_metadata(tree: Entry) -> bool:
+    tops = tree.root.children
+    return tree.root.is_wrapper and len(tops) > 1 and tops[0].label == "META"
 
 
 def _part_labels_alike(trees: list[Entry], models: list[Entry]) -> None:

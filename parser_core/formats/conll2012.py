@@ -12,7 +12,7 @@ from parser_core.formats.graphs import BrokenGraphError
 from parser_core.formats.report import Report
 from parser_core.trees import SPACE, FormatError, category, unescape
 
-_FIELD = re.compile(f"[^{SPACE}]+")
+_GAP = re.compile(rf"(?<!\s)(?:\s*[{SPACE}]\s*|\s\s+)")  # one no-break space may be in a word
 _PARSE_BIT = re.compile(r"((?:\([^()*]+)*)\*(\)*)")
 _NEEDED = 6  # columns
 _DOCUMENT_MARKS = ("#begin", "#end")
@@ -36,12 +36,15 @@ def read_conll2012(lines: Iterable[str], name: str, report: Report) -> Iterator[
 
 def _tree(rows: list[tuple[int, str]], name: str, report: Report) -> Node:
     stack, annotated = [Node()], 0
-    table = [(number, _FIELD.findall(line)) for number, line in rows]
-    width = max(min(len(fields) for _, fields in table), _NEEDED)
+    table = [(number, _GAP.split(line.strip())) for number, line in rows]
+    width = min((len(fields) for _, fields in table if len(fields) >= _NEEDED), default=0)
     for number, fields in table:
         try:
-            if len(fields) >= width + _NEEDED - 1:
-                raise BrokenGraphError("this line has far more columns than the others. Break it.")
+            if width and len(fields) >= width + _NEEDED - 1:
+                raise BrokenGraphError(
+                    f"this line has {len(fields)} columns, and another has {width}. "
+                    "Break it, or complete the other."
+                )
             _add_word(fields, stack)
         except BrokenGraphError as error:
             raise FormatError(str(error), name, number, 1) from None

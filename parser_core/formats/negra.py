@@ -99,7 +99,8 @@ def _sentence(lines: _Lines, name: str) -> Entry:
     # A word may look like a phrase's number, but the phrases come last.
     parents = {f"#{fields[width - 1]}" for _, fields, _ in rows if len(fields) >= width}
     last = {fields[0]: number for number, fields, _ in rows if _PHRASE.fullmatch(fields[0])}
-    root, words, phrases, placed = Node(), [], {}, []
+    root, words, placed = Node(), [], []
+    phrases: dict[str, Node] = {}
     number = opening
     try:
         for number, fields, remark in rows:

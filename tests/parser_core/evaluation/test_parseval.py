@@ -74,3 +74,8 @@ def test_a_negra_file_agrees_wholly_with_its_own_bracket_export(tmp_path, swappe
 def test_the_second_half_of_a_word_with_a_space_is_compared(tmp_path):
     gold = "(S (N Port Ellen) (V sleeps))"
     assert score(tmp_path, gold, gold.replace("Ellen", "Arthur"))[0].status == Status.ERROR
+
+
+def test_metadata_and_lemmas_are_not_scored_as_words(tmp_path):
+    gold = "( (META (ID-LOCAL a,1) (COMMENT )) (S (no Báta (lemma bátur)) (so rak (lemma reka))))"
+    assert summarise(score(tmp_path, gold, "( (S (no Báta) (so rak)))"))["tagging"] == 100

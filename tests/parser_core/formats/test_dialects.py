@@ -110,7 +110,7 @@ def test_conll_2012_is_read_with_a_note_of_its_other_columns():
     text = (
         "#begin document (log); part 000\n"
         "log 0 0 Gulls NNS (TOP(S(NP*) - - - - * (1)\n"
-        "log 0 1 cry VBP (VP*))) - - - - * -\n\n"
+        "log 0 1\u00a0 cry\u00a0\u00a0 VBP (VP*))) - - - - * -\n\n"
         "log 0 0 -LRB- -LRB- (TOP(X*)) - - - - * -\n"
         "#end document\n"
     )
