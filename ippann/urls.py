@@ -10,6 +10,7 @@ from ippann.campaigns import api as campaigns_api
 from ippann.campaigns import views as campaigns
 from ippann.dashboard import api as dashboard_api
 from ippann.dashboard import views as dashboard
+from ippann.editor import api as editor_api
 from ippann.editor import views as editor
 from ippann.home import api as home_api
 from ippann.home import documents
@@ -25,6 +26,7 @@ from ippann.review import views as review
 from ippann.search import api as search_api
 from ippann.search import views as search
 from ippann.tag_sets import api as tag_sets_api
+from ippann.tag_sets import labels
 from ippann.tag_sets import views as tag_sets
 from ippann.teams import api as teams_api
 from ippann.teams import views as teams
@@ -66,6 +68,7 @@ api: list[URLPattern | URLResolver] = [
     path("sentences/<int:pk>/review/", review_api.Review.as_view()),
     path("sentences/<int:pk>/send-back/", review_api.SendBack.as_view()),
     path("sentences/<int:pk>/history/", review_api.History.as_view()),
+    path("sentences/<int:pk>/context/", editor_api.Context.as_view(), name="context"),
     path("sentences/<int:pk>/annotation/", include(annotation_api.routes)),
 ]
 
@@ -73,8 +76,12 @@ urlpatterns = [
     path("", home.project_list, name="projects"),
     path("sample/", home.add_sample, name="sample"),
     path("projects/<slug:slug>/", home.project_detail, name="project"),
+    path("projects/<slug:slug>/preview/", transfer.preview_import, name="preview_import"),
+    path("projects/<slug:slug>/settings/", home.project_settings, name="project_settings"),
     path("projects/<slug:slug>/export/", transfer.export, name="export_page"),
     path("projects/<slug:slug>/tag-set/", tag_sets.tag_set, name="tag_set"),
+    path("projects/<slug:slug>/tag-set/label/", labels.label_page, name="label"),
+    path("projects/<slug:slug>/tag-set/uses/", labels.uses, name="uses"),
     path("projects/<slug:slug>/parser/", learning.parser, name="parser"),
     path("projects/<slug:slug>/parser/compare/", learning.compare, name="compare"),
     path("projects/<slug:slug>/parser/grammar/", learning.grammar, name="grammar"),

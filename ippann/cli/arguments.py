@@ -53,6 +53,11 @@ def _encoding_option(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("--encoding", metavar="NAME", help="of files that are not Unicode")
 
 
+def _language_option(sub: argparse.ArgumentParser) -> None:
+    about = "of running text, such as de or zh-Hant; default: rules for any language"
+    sub.add_argument("--language", default="", metavar="CODE", help=about)
+
+
 def _reading_options(sub: argparse.ArgumentParser) -> None:
     _encoding_option(sub)
     sub.add_argument("--continuous", action="store_true", help="make trees continuous")
@@ -112,6 +117,10 @@ def _treebanks(command: _Command) -> None:
     sub.add_argument("--tokenized", action="store_true", help="read one sentence a line")
     sub.add_argument("--k-best", type=_at_least(1), metavar="K", help="print K, with probabilities")
     sub.add_argument("--functions", action="store_true", help="propose function tags too")
+    sub.add_argument(
+        "--decorated", action="store_true", help="and empty elements, links and lemmas as well"
+    )
+    _language_option(sub)
     _encoding_option(sub)
 
     sub = command("convert", "cli.convert:convert", "Print trees in another format.")
@@ -121,6 +130,7 @@ def _treebanks(command: _Command) -> None:
         "--from", dest="format", metavar="FORMAT", help="default: told from the content"
     )
     sub.add_argument("-o", "--output", type=Path, metavar="DIR", help="write a file for each file")
+    _language_option(sub)
     _reading_options(sub)
     _skip_option(sub)
 
@@ -136,6 +146,12 @@ def _treebanks(command: _Command) -> None:
     sub.add_argument("gold", type=Path, metavar="GOLD")
     sub.add_argument("--confidence", action="store_true", help="measure the confidences too")
     sub.add_argument("--online", action="store_true", help="learn each tree before the next")
+    sub.add_argument(
+        "--no-proposals",
+        dest="proposals",
+        action="store_false",
+        help="count the edits with no decoration proposed",
+    )
     _reading_options(sub)
     _json_option(sub)
 

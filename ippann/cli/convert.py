@@ -19,6 +19,7 @@ from parser_core.formats import (
     Options,
     Report,
     Source,
+    TextOptions,
     read,
     sources,
     write,
@@ -32,14 +33,16 @@ def convert(
     to: str,
     format: str | None,
     output: Path | None,
+    language: str,
     encoding: str | None,
     continuous: bool,
     skip_bad: bool,
 ) -> None:
     target, report = _known(to, FORMATS), Report(skip_bad)
-    options = Options(
-        format and _known(_FAMILIES.get(format, format), READABLE), encoding, continuous
-    )
+    format = format and _known(_FAMILIES.get(format, format), READABLE)
+    # To name a language is to say that a file with no sign of another format is running text.
+    fallback = "text" if language else "brackets"
+    options = Options(format, encoding, continuous, fallback, TextOptions(language))
 
     def text(found: Iterable[Source], alone: bool) -> Iterator[str]:
         entries: Iterable[Entry] = (e for source in found for e in read(source, options, report)[1])

@@ -6,7 +6,7 @@ import json
 import math
 from pathlib import Path
 
-from ippann.cli.progress import counter, progress, say
+from ippann.cli.progress import counter, progress, say, tell
 from ippann.cli.treebanks import input_lines, required_trees
 from parser_core import InputError, grammars
 from parser_core.formats import Options, Report, read_tokenised
@@ -62,7 +62,8 @@ def write(model: str, cnf: bool) -> None:
 
 def surprisal(model: str, file: Path | None, encoding: str | None, as_json: bool) -> None:
     language = grammars.LanguageModel(grammars.load_grammar(model))
-    sentences = (one for lines in input_lines(file, encoding) for one in read_tokenised(lines))
+    report = Report()
+    sentences = (s for lines in input_lines(file, encoding, report) for s in read_tokenised(lines))
     found = []
     for tokens in progress(sentences, "Predicting") if as_json else sentences:
         bits = language.surprisals(tokens)
@@ -74,6 +75,7 @@ def surprisal(model: str, file: Path | None, encoding: str | None, as_json: bool
         print(flush=True)
     if as_json:
         print(json.dumps(found, ensure_ascii=False))
+    tell(report)
 
 
 def next_word(model: str, words: list[str], as_json: bool) -> None:

@@ -17,8 +17,11 @@ from parser_core import Analysis, InputError, Model, SentenceTooLongError, Tree
 from parser_core.chart import WrittenAnalysis
 from parser_core.decoration import skeletons
 from parser_core.formats import (
+    ZIP_MARKS,
     Options,
     Report,
+    TextOptions,
+    check_is_text,
     decode_lines,
     encoding_of,
     expand,
@@ -26,6 +29,7 @@ from parser_core.formats import (
     read_tokenised,
     sources,
 )
+from parser_core.model import vocabulary_of
 from parser_core.trees import flat_tree
 
 MAX_K_BEST = 10_000
@@ -65,16 +69,24 @@ def parse(
     tokenized: bool,
     prune: bool,
     functions: bool,
+    decorated: bool,
+    language: str,
     encoding: str | None,
     k_best: int | None,
 ) -> None:
     if k_best and k_best > MAX_K_BEST:
         raise InputError(f"The limit for --k-best is {MAX_K_BEST:,}.")
     parser = parser_core.load_model(model)
-    read = read_tokenised if tokenized else read_text
-    sentences = (tokens for lines in input_lines(file, encoding) for tokens in read(lines))
+    options, report = TextOptions(language, vocabulary_of(parser)), Report()
+    sentences = (
+        tokens
+        for lines in input_lines(file, encoding, report)
+        for tokens in (read_tokenised(lines) if tokenized else read_text(lines, options, report))
+    )
 
     def shown(tree: Tree) -> str:
+        if decorated:
+            return str(parser.decorated(tree))
         return str(_with_functions(parser, tree) if functions else tree)
 
     def parsed(tokens: list[str]) -> tuple[str, str]:
@@ -98,6 +110,7 @@ def parse(
     ):
         refused += [f"Sentence {number} was left flat. {error}"] if error else []
         print(tree, flush=file is None)
+    tell(report)
     if refused:
         others = f" Others left flat: {len(refused) - 1:,}." if refused[1:] else ""
         raise InputError(refused[0] + others)
@@ -132,9 +145,14 @@ def _with_functions(model: Model, tree: Tree) -> Tree:
     return replace(tree, constituents=tuple(n._replace(label=n.label + tags) for n, tags in pairs))
 
 
-def input_lines(file: Path | None, encoding: str | None) -> Iterator[Iterator[str]]:
-    if file is None or str(file) == "-":  # line by line, so that a pipe gets each tree at once
+def input_lines(file: Path | None, encoding: str | None, report: Report) -> Iterator[Iterator[str]]:
+    file = file or Path("-")
+    if str(file) == "-":
         head = sys.stdin.buffer.peek(4) if hasattr(sys.stdin.buffer, "peek") else b""
-        yield decode_lines(sys.stdin.buffer, "standard input", encoding_of(head, encoding))
-    else:
-        yield from (source.lines(encoding) for source in sources([file]))
+        if not head.startswith(ZIP_MARKS):  # line by line, so that a pipe gets each tree at once
+            check_is_text(head, "standard input")
+            yield decode_lines(sys.stdin.buffer, "standard input", encoding_of(head, encoding))
+            return
+    for source in sources([file]):
+        report.counts.update(source.notes)
+        yield source.lines(encoding)

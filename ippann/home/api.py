@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from django.db import IntegrityError
+from django.db import IntegrityError, transaction
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
@@ -21,15 +21,18 @@ from ippann.teams.access import MANAGER, VIEWER, project_for, projects_of
 from ippann.teams.services import assign
 from ippann.trash import services as trash
 from ippann.web.ids import MAX_ID
+from ippann.web.languages import LanguageCode
 from ippann.web.rest import Payload
 
 
 class ProjectSerializer(serializers.ModelSerializer[Project]):
     model = serializers.ChoiceField(["english"], allow_null=True, default=None)
+    language = LanguageCode()
+    predict = serializers.BooleanField(default=True)
 
     class Meta:
         model = Project
-        fields = ("slug", "name", "model", "double_share")
+        fields = ("slug", "name", "model", "double_share", "language", "predict")
 
     def validate_model(self, value: str | None) -> str:
         return value or ""
@@ -38,12 +41,28 @@ class ProjectSerializer(serializers.ModelSerializer[Project]):
         return super().to_representation(instance) | {"model": instance.model or None}
 
 
-class ShareSerializer(Payload):
-    double_share = serializers.IntegerField(min_value=0, max_value=100)
+class Changes(Payload):
+    """Any of its fields, but not none: that would be a misspelt name."""
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        # In a form, a box that is left out would count as unticked.
+        given = {name: value for name, value in attrs.items() if name in self.initial_data}
+        if not given:
+            raise serializers.ValidationError(f"Give at least one of {', '.join(self.fields)}.")
+        return given
 
 
-class AssignmentSerializer(Payload):
-    assignees = serializers.ListField(child=serializers.CharField(max_length=150), max_length=100)
+class ProjectChangesSerializer(Changes):
+    double_share = serializers.IntegerField(min_value=0, max_value=100, required=False)
+    language = LanguageCode()
+    predict = serializers.BooleanField(required=False)
+
+
+class DocumentChangesSerializer(Changes):
+    assignees = serializers.ListField(
+        child=serializers.CharField(max_length=150), max_length=100, required=False
+    )
+    parser_output = serializers.BooleanField(required=False)
 
 
 class SentenceSerializer(serializers.ModelSerializer[Sentence]):
@@ -82,10 +101,13 @@ class ProjectDetail(APIView):
     def get(self, request: Request, slug: str) -> Response:
         return Response(ProjectSerializer(project_for(request, slug, VIEWER)).data)
 
-    @extend_schema(request=ShareSerializer, responses=ProjectSerializer)
+    @extend_schema(request=ProjectChangesSerializer, responses=ProjectSerializer)
     def patch(self, request: Request, slug: str) -> Response:
         project = project_for(request, slug, MANAGER)
-        set_double_share(project, ShareSerializer.read(request.data)["double_share"])
+        given = ProjectChangesSerializer.read(request.data)
+        if "double_share" in given:
+            set_double_share(project, given.pop("double_share"))
+        services.change_settings(project, **given)
         return Response(ProjectSerializer(project).data)
 
     @extend_schema(responses={204: None})
@@ -104,12 +126,18 @@ class RestoreProject(APIView):
 
 
 class DocumentDetail(APIView):
-    @extend_schema(request=AssignmentSerializer, responses=DocumentSerializer)
+    @extend_schema(request=DocumentChangesSerializer, responses=DocumentSerializer)
     def patch(self, request: Request, slug: str, pk: int) -> Response:
-        """Assign it to these users or, with none, to anyone."""
+        """Assign it to these users or, with none, to anyone; or mark it as a parser's output."""
         project = project_for(request, slug, MANAGER)
         document = get_object_or_404(selectors.documents(project), pk=pk)
-        assign(project, [document], AssignmentSerializer.read(request.data)["assignees"])
+        given = DocumentChangesSerializer.read(request.data)
+        with transaction.atomic():
+            if "assignees" in given:
+                assign(project, [document], given["assignees"])
+            if "parser_output" in given:
+                services.mark_parser_output([document], given["parser_output"])
+        document.refresh_from_db()
         return Response(DocumentSerializer(document).data)
 
     @extend_schema(responses={204: None})

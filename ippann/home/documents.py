@@ -1,4 +1,4 @@
-"""The pages on which a manager assigns, deletes and restores."""
+"""The pages on which a manager assigns, marks, deletes and restores."""
 
 from __future__ import annotations
 
@@ -9,11 +9,13 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from ippann.accounts.current import signed_in
+from ippann.home import services
 from ippann.projects import selectors
 from ippann.teams import services as teams
 from ippann.teams.access import MANAGER, project_for, projects_of
 from ippann.trash import services as trash
 from ippann.web.ids import ids_in
+from parser_core import InputError
 
 _PAGE_SIZE = 100
 
@@ -46,6 +48,11 @@ def documents(request: HttpRequest, slug: str) -> HttpResponse:
         messages.error(request, "Tick some documents first.")
     elif "assign" in given:
         teams.assign(project, chosen, given.getlist("user"))
+    elif "parser_output" in given:
+        try:
+            services.mark_parser_output(chosen, given["parser_output"] == "yes")
+        except InputError as error:
+            messages.error(request, str(error))
     elif "sure" in given:
         trash.delete_documents(project, chosen)
         messages.success(request, "Deleted. The trash is at the foot of this page.")

@@ -3,6 +3,7 @@ from __future__ import annotations
 import json
 from collections import Counter
 
+from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import redirect, render
@@ -10,14 +11,16 @@ from django.views.decorators.http import require_POST
 
 from ippann.accounts.current import signed_in
 from ippann.home import services
-from ippann.home.forms import ProjectForm
+from ippann.home.forms import ProjectForm, SettingsForm
 from ippann.projects import selectors
 from ippann.projects.forms import SentenceFilter
 from ippann.projects.models import Status
 from ippann.teams.access import MANAGER, VIEWER, project_for, projects_of
+from ippann.transfer import preview
 from ippann.transfer.forms import ImportForm
 from ippann.transfer.views import import_steps
 from ippann.trash import services as trash
+from parser_core.formats import LANGUAGES
 
 _PAGE_SIZE = 50
 _MOST_DOCUMENTS = 300
@@ -43,9 +46,23 @@ def add_sample(request: HttpRequest) -> HttpResponse:
     return redirect(services.create_sample(signed_in(request)))
 
 
+def project_settings(request: HttpRequest, slug: str) -> HttpResponse:
+    project = project_for(request, slug, MANAGER)
+    form = SettingsForm(
+        request.POST if request.method == "POST" else None,
+        initial={"language": project.language, "predict": project.predict},
+    )
+    if form.is_valid():
+        services.change_settings(project, **form.cleaned_data)
+        messages.success(request, "Saved.")
+        return redirect(request.path)
+    context = {"project": project, "form": form, "languages": LANGUAGES}
+    return render(request, "projects/settings.html", context)
+
+
 def project_detail(request: HttpRequest, slug: str) -> HttpResponseBase:
     project = project_for(request, slug, VIEWER, MANAGER)
-    form = ImportForm(request.POST or None, request.FILES or None)
+    form = ImportForm(request, project)
     if request.method == "POST":
         steps = import_steps(request, project, form)
         if request.headers.get("Accept") == _PROGRESS:
@@ -76,5 +93,6 @@ def project_detail(request: HttpRequest, slug: str) -> HttpResponseBase:
         "sentences": sentences.filter(pk__in=list(page)).select_related("document"),
         "form": form,
         "imported": imported,
+        "preview_bytes": preview.BYTES,
     }
     return render(request, "projects/detail.html", context)

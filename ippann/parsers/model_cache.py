@@ -14,7 +14,8 @@ from django.db import connection
 from ippann.projects.models import Origin, ParserFile
 from parser_core import Analysis, Constituent, InputError, Model, Tree, load_model, train
 from parser_core.decoration import FunctionTagger
-from parser_core.model import grammar_of, model_from
+from parser_core.formats import TextOptions
+from parser_core.model import grammar_of, model_from, vocabulary_of
 from parser_core.training import Learner, TrainingExample, unpack_learner
 
 BUILT_IN = {"english": "English (bundled)", "": "No parser"}
@@ -66,6 +67,12 @@ def _loaded(key: str) -> Model:
     return model
 
 
+@lru_cache(maxsize=4)
+def text_options(model: str, language: str) -> TextOptions:
+    """How to cut running text for that model."""
+    return TextOptions(language, vocabulary_of(model_named(model)) if model else {})
+
+
 def analyse(model: str, tokens: Sequence[str]) -> Analysis:
     """Kept between requests, so that a correction finds its sentence's charts already filled."""
     key = model, tuple(tokens)
@@ -112,8 +119,9 @@ def warm_up(learning: bool = False) -> None:
     analysis = english.analyse(["Time", "flies", "."])
     analysis.posteriors(analysis.best().constituents)
     analysis.k_best(2)
+    english.decorated(analysis.best())
     tagger = FunctionTagger()
     tagger.learn([Tree(("a",), _NP, ("", "")), Tree(("a",), _NP, ("-SBJ", ""))])
     tagger.propose(Tree(("a",), _NP))
     if learning:
-        Learner.of(english).learning({0: TrainingExample.of("", Tree(("a",), _NP))})
+        Learner.of(english).learning({0: TrainingExample.of("", Tree(("a",), _NP, ("-SBJ", "")))})

@@ -12,4 +12,4 @@ class DocumentSerializer(serializers.ModelSerializer[Document]):
 
     class Meta:
         model = Document
-        fields = ("id", "name", "kind", "format", "assignees")
+        fields = ("id", "name", "kind", "format", "parser_output", "assignees")

@@ -18,6 +18,7 @@ from ippann.projects.serializers import DocumentSerializer
 from ippann.teams.access import MANAGER, VIEWER, project_for
 from ippann.transfer import exporting, importing
 from ippann.web.ids import MAX_ID
+from ippann.web.languages import LanguageCode
 from ippann.web.rest import Payload, ProblemSerializer, download
 from parser_core.formats import READABLE
 
@@ -30,6 +31,8 @@ class UploadSerializer(Payload):
     skip_bad = serializers.BooleanField(default=False)
     keep_tags = serializers.BooleanField(default=False)
     continuous = serializers.BooleanField(default=False)
+    parser_output = serializers.BooleanField(default=False)
+    language = LanguageCode()
 
 
 class ImportedSerializer(Payload):

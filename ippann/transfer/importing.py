@@ -7,7 +7,7 @@ waiting for the database. One last transaction shows them.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from itertools import islice
 from typing import Any, NamedTuple
@@ -19,6 +19,7 @@ from django.utils import timezone
 
 from ippann.accounts.models import User
 from ippann.jobs.queue import enqueue
+from ippann.parsers.model_cache import text_options
 from ippann.projects.double_annotation import choose_doubles
 from ippann.projects.models import Document, Import, Kind, Project, Sentence, Status
 from ippann.tag_sets import services as tag_sets
@@ -36,6 +37,7 @@ from parser_core.formats import (
     safe_name,
     source_of,
     unpack,
+    why_no_trees,
 )
 from parser_core.trees import PLACEHOLDER
 
@@ -52,6 +54,9 @@ class Choices:
     skip_bad: bool = False
     keep_tags: bool = False
     continuous: bool = False
+    parser_output: bool = False
+    language: str | None = None
+    """Of running text, if it is not the project's."""
 
     @property
     def wants_trees(self) -> bool:
@@ -142,20 +147,29 @@ def _discard(upload: Import) -> None:
     upload.delete()
 
 
-def _sentences(
-    upload: Import, file: Source, choices: Choices, report: Report, labels: set[tuple[str, str]]
-) -> Iterator[Sentence]:
+def entries_of(
+    project: Project, file: Source, choices: Choices, report: Report
+) -> tuple[str, Iterator[Entry]]:
+    """The file's format and its sentences."""
     fallback = "brackets" if choices.wants_trees else choices.kind
-    format, entries = read(
-        file, Options(choices.format, choices.encoding, choices.continuous, fallback), report
-    )
+    options = Options(choices.format, choices.encoding, choices.continuous, fallback)
+    if (choices.format or fallback) == "text":
+        language = project.language if choices.language is None else choices.language
+        options = replace(options, text=text_options(project.model, language))
+    format, entries = read(file, options, report)
     if choices.wants_trees and format not in TREEBANKS:
-        raise FormatError("this has words but no trees. Import it as tokens.", file.name)
+        raise FormatError(f"{why_no_trees(format)} Import it as tokens.", file.name)
     if choices.kind == Kind.TEXT and format in TREEBANKS:
         raise FormatError(
             "this holds trees. Import them as trees to correct, or as finished.", file.name
         )
+    return format, entries
 
+
+def _sentences(
+    upload: Import, file: Source, choices: Choices, report: Report, labels: set[tuple[str, str]]
+) -> Iterator[Sentence]:
+    format, entries = entries_of(upload.project, file, choices, report)
     document: Document | None = None
     for position, entry in enumerate(entries):
         document = document or upload.documents.create(
@@ -163,6 +177,7 @@ def _sentences(
             name=file.name,
             kind=choices.kind,
             format=entry.format if choices.wants_trees else "",
+            parser_output=choices.parser_output and choices.wants_trees,
         )
         sentence = Sentence(
             project=upload.project, document=document, position=position, hidden=True

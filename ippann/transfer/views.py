@@ -5,16 +5,19 @@ from collections.abc import Iterator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.text import Truncator
+from django.views.decorators.http import require_POST
 
 from ippann.accounts.current import signed_in
 from ippann.projects import selectors
 from ippann.projects.forms import SentenceFilter
 from ippann.projects.models import Import, Project
-from ippann.teams.access import VIEWER, project_for
+from ippann.teams.access import MANAGER, VIEWER, project_for
 from ippann.transfer import exporting, importing
 from ippann.transfer.forms import ImportForm
+from ippann.transfer.preview import preview
 from ippann.web.uploads import pasted
 from parser_core import InputError
+from parser_core.formats import Source
 
 
 def export(request: HttpRequest, slug: str) -> HttpResponse:
@@ -43,17 +46,10 @@ def import_steps(
 ) -> Iterator[dict[str, object]]:
     """Progress, and at last an error or the page to go to."""
     if not form.is_valid():
-        yield {"error": " ".join(str(error) for errors in form.errors.values() for error in errors)}
+        yield {"error": _errors(form)}
         return
-    given = dict(form.cleaned_data)
-    text, uploads = given.pop("text"), given.pop("file")
     try:
-        if uploads:
-            files = importing.uploaded(uploads)
-        else:
-            name = Truncator(" ".join(text[:200].replace("/", " ").split())).chars(40)
-            files, given["encoding"] = [pasted(f"Pasted: {name}", text)], None
-        for step in importing.run(project, signed_in(request), files, importing.Choices(**given)):
+        for step in importing.run(project, signed_in(request), *_chosen(form)):
             if isinstance(step, Import):
                 only = step.documents.get().pk if step.documents.count() == 1 else ""
                 yield {
@@ -63,3 +59,33 @@ def import_steps(
                 yield step._asdict()
     except InputError as error:
         yield {"error": f"Nothing was imported. {error}"}
+
+
+@require_POST
+def preview_import(request: HttpRequest, slug: str) -> HttpResponse:
+    """A piece of the import page. A file that cannot be read gets the reason in its place."""
+    project = project_for(request, slug, MANAGER)
+    form = ImportForm(request, project)
+    try:
+        if not form.is_valid():
+            raise InputError(_errors(form))
+        (file, *_), choices = _chosen(form)
+        name = file.name if form.cleaned_data["file"] else ""
+        context = {"preview": preview(project, file, choices), "name": name}
+    except InputError as error:
+        context = {"error": str(error)}
+    return render(request, "projects/preview.html", context)
+
+
+def _chosen(form: ImportForm) -> tuple[list[Source], importing.Choices]:
+    given = dict(form.cleaned_data)
+    text, uploads = given.pop("text"), given.pop("file")
+    if uploads:
+        return importing.uploaded(uploads), importing.Choices(**given)
+    name = Truncator(" ".join(text[:200].replace("/", " ").split())).chars(40)
+    given["encoding"] = None
+    return [pasted(f"Pasted: {name}", text)], importing.Choices(**given)
+
+
+def _errors(form: ImportForm) -> str:
+    return " ".join(str(error) for errors in form.errors.values() for error in errors)

@@ -1,7 +1,7 @@
 """Reading and writing treebank files and running text."""
 
 from parser_core.formats.archives import BoundedZip, inflate
-from parser_core.formats.bracket_writer import one_line
+from parser_core.formats.bracket_writer import indented, one_line
 from parser_core.formats.brackets import read_brackets
 from parser_core.formats.continuity import make_continuous
 from parser_core.formats.decoding import (
@@ -15,11 +15,13 @@ from parser_core.formats.decoding import (
 from parser_core.formats.dialects import (
     BARE,
     EMPTY_TAG,
+    HYPHEN,
     INDEXED_LABELS,
     THIRD_ITEM,
     infer_style,
     interpret,
     interpreted,
+    is_empty,
 )
 from parser_core.formats.drawings import is_right_to_left, marked_svg
 from parser_core.formats.durability import flush_to_disk
@@ -34,6 +36,7 @@ from parser_core.formats.entry import (
 )
 from parser_core.formats.files import Source, expand, safe_name, source_of, sources, unpack
 from parser_core.formats.graphs import NOTHING
+from parser_core.formats.node_ids import merged_extras
 from parser_core.formats.reading import (
     DECOMPOSED,
     READABLE,
@@ -55,6 +58,7 @@ __all__ = [
     "DECOMPOSED",
     "EMPTY_TAG",
     "FORMATS",
+    "HYPHEN",
     "INDEXED_LABELS",
     "LANGUAGES",
     "LEGACY",
@@ -79,14 +83,17 @@ __all__ = [
     "expand",
     "flat_entry",
     "flush_to_disk",
+    "indented",
     "infer_style",
     "inflate",
     "interpret",
     "interpreted",
     "is_decomposed",
+    "is_empty",
     "is_right_to_left",
     "make_continuous",
     "marked_svg",
+    "merged_extras",
     "node_from_json",
     "node_to_json",
     "one_line",

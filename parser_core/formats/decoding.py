@@ -25,7 +25,15 @@ LEGACY = {
     "euc-jp": "Japanese (EUC)",
     "euc-kr": "Korean",
 }
+ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
 
+_DOCUMENTS = {
+    b"{\\rtf": "this is RTF (rich text). Save it as plain text or as .docx.",
+    b"%PDF-": "this is a PDF. Copy its text and paste that, or save it as plain text or as .docx.",
+    b"\xd0\xcf\x11\xe0": (
+        "this is an old Office file (.doc), or one with a password. Save it as .docx with none."
+    ),
+}
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -46,6 +54,13 @@ def check_encoding(name: str) -> str:
     except (LookupError, ValueError):
         raise InputError(f"{name!r} is not an encoding. Try one of {', '.join(LEGACY)}.") from None
     return name
+
+
+def check_is_text(head: bytes, name: str) -> None:
+    """Refuse a document whose markup would be read as words, or blamed on its encoding."""
+    for mark, cause in _DOCUMENTS.items():
+        if head.removeprefix(codecs.BOM_UTF8).lstrip().startswith(mark):
+            raise FormatError(cause, name)
 
 
 def encoding_of(head: bytes, chosen: str | None) -> str:
@@ -109,5 +124,5 @@ def _undecodable(line: str, encoding: str) -> str:
             ):
                 readings.append(f"“{word[0][:20]}” in {other}")
     hint = f" It would read {', '.join(readings)}." if readings else ""
-    cure = "Name its encoding (--encoding, or under Options), or save it as UTF-8."
+    cure = "Name its encoding (--encoding, or in the form), or save it as UTF-8."
     return f"this is not {encoding.upper()} text.{hint} {cure}"

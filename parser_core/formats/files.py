@@ -9,12 +9,13 @@ import sys
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple
 
-from parser_core.formats.decoding import decode_lines, encoding_of
+from parser_core.formats.decoding import ZIP_MARKS, check_is_text, decode_lines, encoding_of
+from parser_core.formats.docx import is_docx, read_docx
 from parser_core.trees import FormatError, InputError
 
 MAX_UNPACKED_BYTES = 256 * 2**20
@@ -32,18 +33,20 @@ _DAMAGE = (
 
 
 class Source(NamedTuple):
-    """A file that can be read more than once."""
+    """A file that can be read more than once. `notes` count what it lost in becoming text."""
 
     name: str
     size: int
     open: Callable[[], IO[bytes]]
+    notes: Mapping[str, int] = {}
 
     def head(self) -> bytes:
         with self.open() as stream:
             return stream.read(1024)
 
     def lines(self, encoding: str | None = None) -> Iterator[str]:
-        return decode_lines(self.open(), self.name, encoding_of(self.head(), encoding))
+        check_is_text(head := self.head(), self.name)
+        return decode_lines(self.open(), self.name, encoding_of(head, encoding))
 
 
 class _Borrowed(io.RawIOBase):
@@ -109,30 +112,56 @@ def expand(paths: Iterable[Path]) -> list[Path]:
 
 
 def unpack(source: Source) -> list[Source]:
-    """The visible files in a zip archive, in name order; any other file as it is."""
-    if not source.head().startswith((b"PK\x03\x04", b"PK\x05\x06")):
+    """The visible files in a zip archive, in name order; any other file as it is.
+
+    A Word document, in an archive or not, becomes its text.
+    """
+    if not source.head().startswith(ZIP_MARKS):
         return [source]
-    try:
-        archive = zipfile.ZipFile(source.open())
-    except _DAMAGE:
-        raise _damaged(source.name) from None
-    members = archive.infolist()
+    archive, left = _archive(source.open(), source.name, MAX_UNPACKED_BYTES)
+    if is_docx(archive.namelist()):
+        return [_text_of(archive, source.name)]
     if "[Content_Types].xml" in archive.namelist() or "mimetype" in archive.namelist():
-        raise FormatError("this is an office document. Save it as plain text.", source.name)
-    # No member is ever read past the size that it declares.
-    if len(members) > MAX_FILES_IN_ZIP or sum(m.file_size for m in members) > MAX_UNPACKED_BYTES:
-        limits = f"{MAX_UNPACKED_BYTES >> 20} MB unpacked and {MAX_FILES_IN_ZIP:,} files"
-        raise FormatError(f"the limit for a zip archive is {limits}. Split it.", source.name)
-    found = [
-        Source(name, member.file_size, partial(_open_member, archive, member))
-        for member in members
-        if not member.is_dir()
-        and (name := safe_name(_name_of(member)))
-        and _visible(name.split("/"))
-    ]
+        cause = "this is an office document, but not Word's. Save it as .docx or as plain text."
+        raise FormatError(cause, source.name)
+    found = []
+    for member in archive.infolist():
+        name = safe_name(_name_of(member))
+        if member.is_dir() or not name or not _visible(name.split("/")):
+            continue
+        file = Source(name, member.file_size, partial(_open_member, archive, member, name))
+        if name.lower().endswith(".docx") and file.head().startswith(ZIP_MARKS):
+            with file.open() as stream:
+                document, left = _archive(io.BytesIO(stream.read()), name, left)
+            file = _text_of(document, name) if is_docx(document.namelist()) else file
+        found.append(file)
     if not found:
         raise FormatError("this zip archive holds no files.", source.name)
     return sorted(found, key=lambda member: PurePosixPath(member.name))
+
+
+def _archive(stream: IO[bytes], name: str, allowance: int) -> tuple[zipfile.ZipFile, int]:
+    """The archive, and how many bytes of the allowance it leaves for those within it."""
+    try:
+        archive = zipfile.ZipFile(stream)
+    except _DAMAGE:
+        raise _damaged(name) from None
+    # No member is ever read past the size that it declares.
+    left = allowance - sum(member.file_size for member in archive.infolist())
+    if len(archive.infolist()) > MAX_FILES_IN_ZIP or left < 0:
+        limits = f"{MAX_UNPACKED_BYTES >> 20} MB unpacked and {MAX_FILES_IN_ZIP:,} files"
+        cause = f"the limit for a zip archive or a Word document is {limits}. Split it."
+        raise FormatError(cause, name)
+    return archive, left
+
+
+def _text_of(document: zipfile.ZipFile, name: str) -> Source:
+    def open_part(part: str) -> IO[bytes]:
+        return _open_member(document, document.getinfo(part), name)
+
+    text, notes = read_docx(document.namelist(), open_part, name)
+    # The byte-order mark outranks an encoding that was chosen for other files.
+    return source_of(name, io.BytesIO(text.encode("utf-8-sig")))._replace(notes=notes)
 
 
 def safe_name(name: str) -> str:
@@ -144,8 +173,8 @@ def safe_name(name: str) -> str:
 class _Member(io.RawIOBase):
     """Damage shows only while a member is being read."""
 
-    def __init__(self, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
-        self._archive, self._member = archive, member
+    def __init__(self, archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) -> None:
+        self._archive, self._member, self._name = archive, member, name
         self._stream: IO[bytes] | None = None
 
     def readable(self) -> bool:
@@ -158,7 +187,7 @@ class _Member(io.RawIOBase):
             self._stream = self._stream or self._archive.open(self._member)
             data = self._stream.read(len(buffer))
         except _DAMAGE:
-            raise _damaged(self._member.filename) from None
+            raise _damaged(self._name) from None
         buffer[: len(data)] = data
         return len(data)
 
@@ -167,8 +196,8 @@ def _open(path: Path) -> IO[bytes]:
     return path.open("rb")
 
 
-def _open_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:
-    return io.BufferedReader(_Member(archive, member), 2**16)
+def _open_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) -> IO[bytes]:
+    return io.BufferedReader(_Member(archive, member, name), 2**16)
 
 
 def _name_of(member: zipfile.ZipInfo) -> str:
@@ -184,7 +213,10 @@ def _name_of(member: zipfile.ZipInfo) -> str:
 
 
 def _visible(parts: Iterable[str]) -> bool:
-    return not any(part.startswith(".") or part in ("__MACOSX", "Thumbs.db") for part in parts)
+    """Word keeps a file named ~$… beside each document that is open."""
+    return not any(
+        part.startswith((".", "~$")) or part in ("__MACOSX", "Thumbs.db") for part in parts
+    )
 
 
 def _damaged(name: str) -> FormatError:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain
 
 from parser_core.formats.conll2012 import read_conll2012
@@ -25,6 +25,7 @@ from parser_core.trees import PLACEHOLDER, FormatError
 DECOMPOSED = "decomposed accents"
 TREEBANKS = ("brackets", "square", "export", "tiger", "conll2012")
 READABLE = (*TREEBANKS, "conllu", "tagged", "tokens", "text")
+_WITHOUT_TREES = {"conllu": "CoNLL-U or CoNLL-X", "tagged": "tagged text"}
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Options:
     encoding: str | None = None
     continuous: bool = False
     fallback: str = "brackets"
-    text: TextOptions = TextOptions()
+    text: TextOptions = field(default_factory=TextOptions)
 
 
 def read(source: Source, options: Options, report: Report) -> tuple[str, Iterator[Entry]]:
@@ -43,6 +44,7 @@ def read(source: Source, options: Options, report: Report) -> tuple[str, Iterato
     encoding = encoding_of(source.head(), options.encoding)
     if not encoding.lower().startswith("utf"):
         report.count(f"Files read as {encoding}")
+    report.counts.update(source.notes)
     lines = source.lines(encoding)
     if decomposed := is_decomposed(source.lines(encoding)):
         lines = (unicodedata.normalize("NFC", line) for line in lines)
@@ -86,6 +88,11 @@ def read(source: Source, options: Options, report: Report) -> tuple[str, Iterato
             report.refuse(FormatError(cause, source.name, 1, 1))
 
     return format, entries()
+
+
+def why_no_trees(format: str) -> str:
+    """For a file that was given as a treebank, and is in one of the other formats."""
+    return f"this is {_WITHOUT_TREES.get(format, 'plain text')}, which has words but no trees."
 
 
 def flat_entry(tokens: Iterable[str], format: str = "") -> Entry:

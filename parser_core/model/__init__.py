@@ -1,13 +1,16 @@
 """A model, its file, and the bundled ones."""
 
 from parser_core.model.access import (
+    decorator_of,
     encoder_of,
     experience_of,
     file_content,
     grammar_of,
     parts_of,
     rules_of,
+    vocabulary_of,
     with_counts,
+    with_decorator,
     with_recall,
     with_scorer,
 )
@@ -21,6 +24,7 @@ __all__ = [
     "Model",
     "WrittenModel",
     "count_trees",
+    "decorator_of",
     "encoder_of",
     "estimate",
     "experience_of",
@@ -31,7 +35,9 @@ __all__ = [
     "model_from",
     "parts_of",
     "rules_of",
+    "vocabulary_of",
     "with_counts",
+    "with_decorator",
     "with_recall",
     "with_scorer",
     "write_whole",

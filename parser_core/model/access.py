@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from parser_core.chart import Calibration
+from parser_core.decoration import Decorator
 from parser_core.model.file import Parts
 from parser_core.model.trained import Model
 from parser_core.pcfg import PCFG, Counts, Grammar
@@ -16,6 +17,10 @@ def parts_of(model: Model) -> Parts:
 def grammar_of(model: Model) -> Grammar:
     """It is built on first use."""
     return model._grammar
+
+
+def decorator_of(model: Model) -> Decorator:
+    return model._parts.decorator
 
 
 def rules_of(model: Model) -> PCFG:
@@ -32,6 +37,14 @@ def experience_of(model: Model) -> float:
     return model._experience
 
 
+def vocabulary_of(model: Model) -> dict[str, float]:
+    """How often each word occurs in the trees that it learnt from."""
+    counts: dict[str, float] = {}
+    for (word, _, _), count in model._parts.counts.words.items():
+        counts[word] = counts.get(word, 0) + count
+    return counts
+
+
 def file_content(model: Model) -> bytes:
     return model._bytes()
 
@@ -41,7 +54,11 @@ def with_scorer(model: Model, scorer: Scorer | None, calibration: Calibration) -
 
 
 def with_recall(model: Model, recall: Recall) -> Model:
-    return model._recalling(recall)
+    return model._with_same_grammar(model._parts._replace(recall=recall))
+
+
+def with_decorator(model: Model, decorator: Decorator) -> Model:
+    return model._with_same_grammar(model._parts._replace(decorator=decorator))
 
 
 def with_counts(model: Model, counts: Counts) -> Model:

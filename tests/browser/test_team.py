@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 DRAFT = "(S (NP (DT The) (NN skiff)) (VP (VBD sank) (PP (IN at) (NP (NN dawn)))) (. .))"
 TABS = (
     "search consistency review agreement dashboard campaign parser parser/grammar tag-set "
-    "documents team export"
+    "documents team settings export"
 )
 
 

@@ -23,6 +23,8 @@ READING = ("", "alternatives/", "k-best/", "export/")
 
 PAGES = {
     P: "GET viewer, POST manager",
+    f"{P}preview/": "POST manager",
+    f"{P}settings/": "GET manager, POST manager",
     f"{P}export/": "GET viewer",
     f"{P}tag-set/": "GET viewer, POST manager",
     f"{P}parser/": "GET manager, POST manager",

@@ -3,7 +3,8 @@
 import json
 import threading
 import zipfile
-from contextlib import nullcontext
+from contextlib import closing, nullcontext
+from http.client import HTTPConnection
 
 import pytest
 
@@ -13,12 +14,23 @@ from tests.ippann.services import new_database
 WORDS = (
     "1\tÞú\tþú\tPRON\t_\tCase=Nom\t2\tnsubj\t_\t_\n2\tsiglir\tsigla\tVERB\t_\t_\t0\troot\t_\t_\n"
 )
-SEEN = ("projects/p/export/?as=jsonl", "projects/p/members/", "sentences/1/history/")
+SEEN = (
+    *("projects/p/", "projects/p/documents/", "projects/p/members/"),
+    *("projects/p/export/?as=jsonl", "sentences/1/history/"),
+)
 
 
 def tables(path):
     with zipfile.ZipFile(path) as archive:
         return {name: archive.read(name) for name in archive.namelist()}
+
+
+def mark_as_parser_output(client, document):
+    headers = {"Authorization": f"Token {client.token}", "Content-Type": "application/json"}
+    route = f"/api/v1/projects/p/documents/{document}/"
+    with closing(HTTPConnection("127.0.0.1", client.port)) as connection:
+        connection.request("PATCH", route, '{"parser_output": true}', headers)
+        assert json.load(connection.getresponse())["parser_output"]
 
 
 @pytest.fixture(scope="module")
@@ -28,10 +40,14 @@ def original(tmp_path_factory, fixtures):
     token, file, is_done = new_token(data, "ada"), data / "backup.zip", threading.Event()
     with serving(data) as server:
         client = Client(server.port, token)
-        client.call("projects/", {"slug": "p", "name": "P", "model": None})
+        client.call(
+            "projects/",
+            {"slug": "p", "name": "P", "model": None, "language": "is", "predict": False},
+        )
         client.upload("p", "tokens", WORDS)
         client.upload("p", "tokens", "being edited")
         client.upload("p", "gold", (fixtures / "hafen.xml").read_text())
+        mark_as_parser_output(client, 3)
         client.call("sentences/1/annotation/insert/", {"version": 0, "position": 0, "label": "X"})
         client.call("sentences/1/annotation/confirm/", {"version": 1})
         wait_for(lambda: not client.is_busy("p"))
@@ -84,8 +100,9 @@ def test_a_damaged_or_later_backup_restores_nothing_and_the_folder_can_still_be_
     for change, message in (
         ({"tables/projects.sentence.jsonl": b""}, "rows are missing"),
         ({"manifest.json": json.dumps(later)}, "later release"),
+        ({"tables/projects.sentence.jsonl": b" " * 2**27}, "the limit for a file of its size"),
     ):
-        with zipfile.ZipFile(file := tmp_path / "changed.zip", "w") as archive:
+        with zipfile.ZipFile(file := tmp_path / "changed.zip", "w", zipfile.ZIP_DEFLATED) as archive:
             for name, content in (whole | change).items():
                 archive.writestr(name, content)
         done = run(["restore", str(file)], tmp_path)

@@ -1,0 +1,74 @@
+"""The first sentences of an upload as an import would read them. Nothing is stored."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import math
+import re
+from dataclasses import dataclass, field
+from itertools import islice
+
+from ippann.projects.models import Project
+from ippann.transfer.importing import Choices, entries_of
+from parser_core import FormatError
+from parser_core.formats import Report, Source, encoding_of, source_of
+
+SENTENCES = 5
+BYTES = 2**18
+"""How much of a file is read. The page sends one byte more, which shows that the file goes on."""
+
+
+@dataclass
+class Preview:
+    sentences: list[tuple[int, list[str]]] = field(default_factory=list)
+    """Each one's number and tokens."""
+    notes: list[str] = field(default_factory=list)
+
+
+class _StartReport(Report):
+    """Passes over the tree that was broken by cutting the file short, which is not its fault."""
+
+    def __init__(self, skip_bad: bool, cut_at_line: float) -> None:
+        super().__init__(skip_bad=True)
+        self._is_strict, self._cut_at_line = not skip_bad, cut_at_line
+
+    def refuse(self, error: FormatError) -> None:
+        if self._is_strict:
+            raise error
+        super().refuse(error)
+
+    def skip(self, error: FormatError, first: int, last: int) -> None:
+        if last < self._cut_at_line:
+            super().skip(error, first, last)
+
+
+def preview(project: Project, file: Source, choices: Choices) -> Preview:
+    start, cut_at_line = _start_of(file, choices.encoding)
+    shown, report = Preview(), _StartReport(choices.skip_bad, cut_at_line)
+    try:
+        entries = entries_of(project, start, choices, report)[1]
+        numbered = enumerate((entry.tokens() for entry in entries), 1)
+        for sentence in islice(numbered, SENTENCES):
+            shown.sentences.append(sentence)
+        if choices.encoding and all("".join(tokens).isascii() for _, tokens in shown.sentences):
+            # Plain letters look right in every encoding.
+            telling = (one for one in numbered if not "".join(one[1]).isascii())
+            shown.sentences += islice(telling, 1)
+    except FormatError as error:
+        if error.line < cut_at_line:
+            raise
+    shown.notes = [*report.skipped[:SENTENCES], *report.notes]
+    return shown
+
+
+def _start_of(file: Source, encoding: str | None) -> tuple[Source, float]:
+    """It ends with a whole character. Also the line at which it was cut, if it was."""
+    if file.size <= BYTES:
+        return file, math.inf
+    with file.open() as stream:
+        data = stream.read(BYTES)
+    decoder = codecs.getincrementaldecoder(encoding_of(file.head(), encoding))("replace")
+    lines = len(re.split(r"\r\n?|\n", decoder.decode(data).rstrip()))
+    data = data[: len(data) - len(decoder.getstate()[0])]
+    return source_of(file.name, io.BytesIO(data))._replace(notes=file.notes), lines

@@ -1,0 +1,1 @@
+"""Cutting running text: lines into paragraphs, those into tokens, and those into sentences."""
