@@ -1,11 +1,98 @@
 """What a release stored opens whole."""
 
+import io
 import json
+import lzma
 import shutil
 import sqlite3
+import zipfile
 from contextlib import closing
 
-from ippann.benchmark.local_server import Client, serving, wait_for
+import pytest
+
+from ippann.benchmark.local_server import Client, run, serving, wait_for
+from ippann.cli import main
+from parser_core import load_model
+from parser_core.model import model_from
+from scripts.make_fixtures import ask
+from scripts.release import RELEASED
+
+
+def stored(pattern):
+    paths = sorted(RELEASED.glob(f"*/{pattern}"))
+    return pytest.mark.parametrize("path", paths, ids=[f"{p.parent.name}/{p.name}" for p in paths])
+
+
+def outputs(path):
+    return json.loads(path.with_name("outputs.json").read_text(encoding="utf-8"))
+
+
+def replay(client, exchanges):
+    for one in exchanges:
+        expected = one["answer"]
+        keys = () if isinstance(expected, str) else tuple(expected[0] if expected else ["id"])
+        assert ask(client, one["route"], one["body"], keys) == expected, one["route"]
+
+
+def load_database(path, folder):
+    with closing(sqlite3.connect(folder / "ippann.sqlite3")) as database:
+        database.executescript(lzma.decompress(path.read_bytes()).decode())
+
+
+@stored("*.model")
+def test_a_model_file_parses_as_it_did_and_so_does_a_copy_saved_today(path, tmp_path, capsys):
+    def columns(output):
+        for line in filter(None, output.splitlines()):
+            probability, _, tree = line.rpartition("\t")
+            yield from (float(probability or 1), tree)
+
+    expected = outputs(path)["models"][path.name]
+    (text := tmp_path / "text").write_text(expected.pop("text"), encoding="utf-8")
+    load_model(path).save(copy := tmp_path / "copy.model")
+    for model in (path, copy):
+        for flags, output in expected.items():
+            assert main(["parse", str(model), str(text), "--tokenized", *flags.split()]) == 0
+            assert [*columns(capsys.readouterr().out)] == pytest.approx([*columns(output)], 1e-2)
+
+
+def test_the_model_files_are_of_both_versions_with_and_without_a_network():
+    def kind(path):
+        with zipfile.ZipFile(path) as archive:
+            manifest = json.loads(archive.read("manifest.json"))
+        return manifest["version"], bool(manifest["scorer"])
+
+    kinds = {kind(path) for path in RELEASED.glob("*/*.model")}
+    assert kinds >= {(1, False), (1, True), (2, False), (2, True)}
+
+
+@stored("database.sql.xz")
+def test_a_database_gives_the_same_trees_exports_parses_and_undoing(path, tmp_path):
+    load_database(path, tmp_path)
+    with serving(tmp_path, workers=False) as server:
+        replay(Client(server.port, outputs(path)["token"]), outputs(path)["database"])
+
+
+@stored("backup.zip")
+def test_so_does_a_backup(path, tmp_path):
+    done = run(["restore", str(path)], tmp_path)
+    assert done.returncode == 0, done.stderr
+    with serving(tmp_path, workers=False) as server:
+        replay(Client(server.port, outputs(path)["token"]), outputs(path)["backup"])
+
+
+def test_a_queued_job_goes_on_from_a_version_learnt_online_on_the_bundled_model(tmp_path):
+    load_database(path := RELEASED / "d81d603" / "database.sql.xz", tmp_path)
+    with serving(tmp_path) as server:
+        client = Client(server.port, outputs(path)["token"])
+        wait_for(lambda: not client.is_busy("english"))
+        new, old = client.call("projects/english/models/")["results"]
+        assert [(one["origin"], one["trees"]) for one in (old, new)] == [
+            ("online", 1),
+            ("online", 2),
+        ]
+        model = model_from(io.BytesIO(client.send(f"projects/english/models/{new['key']}/")), "m")
+    assert "(BOAT (DT The)" in str(model.analyse(["The", "skiff", "sank", "."]).best())
+    assert "(BIRDS (DT The)" in str(model.analyse(["The", "gulls", "wait", "."]).best())
 
 
 def test_a_data_folder_of_release_0_1_keeps_its_trees_work_models_and_tokens(fixtures, tmp_path):
