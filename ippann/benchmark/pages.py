@@ -22,7 +22,6 @@ from ippann.cli.progress import say
 from parser_core import InputError
 from parser_core.decoration import skeleton
 from parser_core.formats import Entry, Options, Report, read, sources
-from parser_core.review import tally
 
 PAGES = (
     *("", "?page=999999", "?status=new", "dashboard/", "documents/", "review/", "agreement/"),
@@ -75,6 +74,7 @@ def _fill(size: int, entries: Sequence[Entry], users: Sequence[Any]) -> str:
     from ippann.home.services import create_project
     from ippann.projects.models import Kind, Sentence, Status
     from ippann.review.models import Pairing
+    from ippann.review.pairings import counted_fields
 
     project, now = create_project(users[0], f"size {size}", "english"), timezone.now()
     upload = project.imports.create(created_by=users[0], finished=True)
@@ -106,17 +106,10 @@ def _fill(size: int, entries: Sequence[Entry], users: Sequence[Any]) -> str:
             for effort, (tree, _) in zip(efforts, own[::2], strict=True)
             for node in tree.constituents[:3]
         )
-        pair = {"project": project, "first": users[0], "second": users[1], "unshared": 0}
+        pair = {"project": project, "first": users[0], "second": users[1], "differences": 0}
         Pairing.objects.bulk_create(
-            Pairing(
-                sentence=row,
-                length=len(tree.tokens),
-                phrases=tally(tree, tree, False),
-                tags=tally(tree, tree, True),
-                differences=0,
-                **pair,
-            )
-            for row, (tree, _) in zip(rows[::20], own[::20], strict=True)
+            Pairing(sentence=row, **pair, **counted_fields(*[Entry.from_json(entry)] * 2))
+            for row, (_, entry) in zip(rows[::20], own[::20], strict=True)
         )
     if connection.vendor == "postgresql":  # as its own daemon soon would
         connection.cursor().execute("VACUUM ANALYZE")

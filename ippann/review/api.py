@@ -13,7 +13,7 @@ from ippann.accounts.current import signed_in
 from ippann.annotation import answers
 from ippann.annotation.models import Action
 from ippann.annotation.serializers import AnnotationSerializer
-from ippann.review import history, pairings, pictures, services
+from ippann.review import history, pictures, selectors, services
 from ippann.teams.access import ANNOTATOR, REVIEWER, VIEWER, project_for, sentence_for
 from ippann.web.ids import MAX_ID
 from ippann.web.rest import Payload, ProblemSerializer
@@ -79,7 +79,7 @@ class Review(APIView):
         """The two trees of a sentence that was annotated twice, and their differences."""
         case = services.case_of(sentence_for(request, pk, REVIEWER))
         differences = [
-            {"kind": one["kind"], "sides": [side["text"] for side in one["sides"]]}
+            {"kind": one["kind"], "sides": one["sides"]}
             for one in pictures.differences(case.comparison)
         ]
         trees = [one_line(entry.root) for entry in case.comparison.entries]
@@ -125,6 +125,7 @@ class History(generics.ListAPIView[Action]):
 class Agreement(APIView):
     @extend_schema(parameters=[AgreementQuery], responses=dict[str, Any])
     def get(self, request: Request, slug: str) -> Response:
-        """Bracket F1, exact match and κ: in all, by pair and by label."""
+        """F1, exact match and κ of skeleton and decoration: in all, by pair and by label."""
         project = project_for(request, slug, REVIEWER)
-        return Response(pairings.report(project, AgreementQuery.read(request.query_params)["user"]))
+        pair = AgreementQuery.read(request.query_params)["user"]
+        return Response(selectors.agreement(project, pair))

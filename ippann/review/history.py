@@ -76,7 +76,7 @@ def state_before(action: Action) -> State | None:
 def restore(sentence: Sentence, user: User, pk: int) -> WorkingCopy:
     """Into the user's own annotation. It becomes the sentence's tree when they confirm it."""
     action = get_object_or_404(visible(sentence, user), pk=pk)
-    work = open_annotation(sentence, user, discontinuous=True)
+    work = open_annotation(sentence, user)
     if action.annotation.user != user:
         reviewing(work)
     state = replace(state_after(action), predict=work.state.predict)

@@ -1,81 +1,95 @@
-"""Agreement, from the counts that are kept for each sentence."""
+"""The counts that are kept for each sentence that was annotated twice, and their sums by pair.
+
+Sentences also come and go with their documents, and by splitting and merging. So the sums carry a
+checksum of what is in them, and whoever reads them counts a pair again if it no longer fits.
+"""
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet, Sum
 from django.dispatch import receiver
 
 from ippann.annotation.models import Annotation
 from ippann.annotation.signals import both_handed_in
 from ippann.projects.models import Project, Sentence
-from ippann.review.models import Pairing
-from parser_core.review import Tally, agreement, tally
+from ippann.review.models import Pairing, PairTotals
+from parser_core.formats import Entry
+from parser_core.review import DECORATION, SKELETON, Counts, Totals, count_shared, unshared
 
-WORST = 20
+_PRIME = 1_000_000_007
+_COUNTED = "pk", "length", "phrases", "tags", "decoration", "confusions", "differences"
+
+
+def counted_fields(first: Entry, second: Entry) -> dict[str, Any]:
+    length, layers, confusions = count_shared(first, second)
+    return {
+        "length": length,
+        "phrases": layers["phrases"],
+        "tags": layers["tags"],
+        "decoration": {name: layers[name] for name in DECORATION},
+        "confusions": confusions,
+        "unshared": sum(unshared(layers[name]) for name in SKELETON),
+    }
 
 
 @receiver(both_handed_in)
 def record_pairing(
     sentence: Sentence, annotations: Sequence[Annotation], differences: int, **_: object
 ) -> None:
-    first, second = (one.state_at(one.submitted).tree for one in annotations)
-    phrases, tags = (tally(first, second, tags) for tags in (False, True))
-    fields = {
+    pair = {
         "project_id": sentence.project_id,
         "first_id": annotations[0].user_id,
         "second_id": annotations[1].user_id,
-        "length": max(len(first.tokens), len(second.tokens)),
-        "phrases": phrases,
-        "tags": tags,
-        "unshared": sum(a + b - 2 * same for a, b, same in [*phrases.values(), *tags.values()]),
-        "differences": differences,
     }
-    Pairing.objects.get_or_create(sentence=sentence, defaults=fields)
+    fields = counted_fields(*(one.state_at(one.submitted).entry for one in annotations))
+    pairing, is_new = Pairing.objects.get_or_create(
+        sentence=sentence, defaults=pair | fields | {"differences": differences}
+    )
+    if is_new:
+        empty = {"checksum": 0, "totals": Totals().to_json()}
+        kept = PairTotals.objects.select_for_update().get_or_create(defaults=empty, **pair)[0]
+        totals = Totals.from_json(kept.totals)
+        kept.checksum += _add(totals, Pairing.objects.filter(pk=pairing.pk))
+        kept.totals = totals.to_json()
+        kept.save()
 
 
-def report(project: Project, pair: Sequence[str] = ()) -> dict[str, Any]:
-    """`pairs` has every pair. The rest is for the two users named, or for everyone."""
-    pairings = chosen = project.pairings.filter(sentence__hidden=False)
-    if pair:
-        chosen = pairings.filter(first__username__in=pair, second__username__in=pair)
-    by_pair: dict[tuple[str, str], list[tuple[int, Tally]]] = defaultdict(list)
-    rows = pairings.values_list("first__username", "second__username", "length", "phrases")
-    for first, second, length, counts in rows:
-        by_pair[first, second].append((length, counts))
-    own = [by_pair[names] for names in by_pair if not pair or set(names) <= set(pair)]
-    phrases, labels = agreement(row for rows in own for row in rows)
-    tagging, tags = agreement(chosen.values_list("length", "tags"), tags=True)
-
-    def commonest_first(figures: dict[str, Any]) -> list[dict[str, Any]]:
-        names = sorted(figures, key=lambda name: (-figures[name].constituents, name))
-        return [{"label": name, **figures[name]._asdict()} for name in names]
-
-    return phrases._asdict() | {
-        "tagging": tagging._asdict(),
-        "pairs": [
-            {"annotators": names, **agreement(by_pair[names])[0]._asdict()}
-            for names in sorted(by_pair)
-        ],
-        "labels": commonest_first(labels),
-        "tags": commonest_first(tags),
-        "worst": _worst(chosen),
-    }
+def visible(project: Project) -> QuerySet[Pairing]:
+    """Few sentences are hidden, so listing those is much quicker than a join."""
+    hidden = Sentence.everything.filter(project=project, hidden__in=[True])
+    return project.pairings.exclude(sentence__in=hidden.order_by().values("pk"))
 
 
-def _worst(pairings: QuerySet[Pairing]) -> list[dict[str, Any]]:
-    differing = pairings.filter(differences__gt=0).order_by("-unshared", "-differences", "pk")
-    ids = list(differing.values_list("pk", flat=True)[:WORST])
-    return [
-        {
-            "sentence": one.sentence_id,
-            "text": str(one.sentence),
-            "annotators": (one.first.username, one.second.username),
-            "unshared": one.unshared,
-            "differences": one.differences,
-        }
-        for one in differing.filter(pk__in=ids).select_related("sentence", "first", "second")
-    ]
+def totals_by_pair(project: Project) -> dict[tuple[int, int], Totals]:
+    """By the ids of the two users."""
+    kept = {(one.first_id, one.second_id): one for one in project.pair_totals.all()}
+    pairs = visible(project).values_list("first", "second")
+    found = {}
+    for first, second, checksum in pairs.annotate(checksum=Sum(_scrambled(F("pk")))):
+        if (own := kept.get((first, second))) and own.checksum == checksum:
+            found[first, second] = Totals.from_json(own.totals)
+            continue
+        found[first, second] = totals = Totals()
+        checksum = _add(totals, visible(project).filter(first=first, second=second))
+        fields = {"checksum": checksum, "totals": totals.to_json()}
+        project.pair_totals.update_or_create(first_id=first, second_id=second, defaults=fields)
+    return found
+
+
+def _add(totals: Totals, pairings: QuerySet[Pairing]) -> int:
+    """Returns their checksum."""
+    checksum, rows = 0, pairings.values_list(*_COUNTED).iterator()
+    for pk, length, phrases, tags, decoration, confusions, differences in rows:
+        layers = {"phrases": phrases, "tags": tags, **decoration}
+        totals.add(Counts(length, layers, [*map(tuple, confusions)]), identical=not differences)
+        checksum += _scrambled(pk)
+    return checksum
+
+
+def _scrambled(pk: Any) -> Any:
+    """Of a number or of a column. Plain ids would not do: different sets often have one sum."""
+    shifted = (pk * 48_271 + 12_345) % _PRIME
+    return shifted * shifted % _PRIME

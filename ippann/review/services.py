@@ -98,7 +98,7 @@ def send_back(sentence: Sentence, by: User, names: Sequence[str], comment: str) 
     for name in dict.fromkeys(names or possible):
         if role_in(sentence.project, possible[name]) not in ANNOTATOR.and_higher:
             raise InputError(f"{name} no longer annotates in this project.")
-        work = open_annotation(sentence, possible[name], discontinuous=True)
+        work = open_annotation(sentence, possible[name])
         work.annotation.returned, work.annotation.reviewing = f"{by.username}: {comment}", False
         work.annotation.save(update_fields=["returned", "reviewing"])
         services.remark(work, "return", by=by.username, comment=comment)

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from django.contrib import messages
 from django.core.paginator import Paginator
+from django.db.models import F
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
@@ -12,7 +13,8 @@ from ippann.annotation.confirmation import obstacle
 from ippann.projects import selectors
 from ippann.projects.models import UNRESOLVED, Status
 from ippann.review import history as log
-from ippann.review import pairings, pictures, services
+from ippann.review import pictures, services
+from ippann.review import selectors as reports
 from ippann.teams.access import (
     ANNOTATOR,
     MANAGER,
@@ -28,6 +30,13 @@ from parser_core.formats import Entry, make_continuous, marked_svg
 from parser_core.review import Comparison
 
 _PAGE_SIZE = 50
+_LAYERS = {
+    "phrases": "Phrase label",
+    "tags": "Tag",
+    "function_tags": "Function tag",
+    "empty_elements": "Empty element",
+    "links": "Link",
+}
 
 
 def disputes(request: HttpRequest, slug: str) -> HttpResponse:
@@ -37,10 +46,13 @@ def disputes(request: HttpRequest, slug: str) -> HttpResponse:
         return redirect("disputes", slug)
     waiting = selectors.listed(project).filter(status__in=UNRESOLVED)
     waiting = waiting.select_related("pairing__first", "pairing__second")
-    pages = Paginator(waiting.order_by("status", "document_id", "position"), _PAGE_SIZE)
+    by_differences = request.GET.get("sort") == "differences"
+    most = [F("pairing__differences").desc(nulls_last=True)] if by_differences else []
+    pages = Paginator(waiting.order_by("status", *most, "document_id", "position"), _PAGE_SIZE)
     context = {
         "project": project,
         "page": pages.get_page(request.GET.get("page")),
+        "by_differences": by_differences,
         "half_done": services.half_done(project).count(),
     }
     return render(request, "review/disputes.html", context)
@@ -48,7 +60,19 @@ def disputes(request: HttpRequest, slug: str) -> HttpResponse:
 
 def agreement(request: HttpRequest, slug: str) -> HttpResponse:
     project, pair = project_for(request, slug, REVIEWER), tuple(request.GET.getlist("user")[:2])
-    context = {"project": project, "chosen": pair, "report": pairings.report(project, pair)}
+    report = reports.agreement(project, pair)
+    labels = {"phrases": report["labels"], "tags": report["tags"], **report["decoration_labels"]}
+    context = {
+        "project": project,
+        "chosen": pair,
+        "report": report,
+        "confusions": [one | {"title": _LAYERS[one["layer"]]} for one in report["confusions"]],
+        "layers": [
+            (title, sorted(labels[layer], key=lambda row: -row["unshared"]))
+            for layer, title in _LAYERS.items()
+            if labels[layer]
+        ],
+    }
     return render(request, "review/agreement.html", context)
 
 
@@ -71,11 +95,12 @@ def review(request: HttpRequest, pk: int) -> HttpResponse:
         "sentence": sentence,
         "case": case,
         "trees": [
-            (name, pictures.whole(case.comparison, side), entry.comment)
+            (name, entry.discontinuous and pictures.whole(case.comparison, side), entry.comment)
             for side, (name, entry) in enumerate(
                 zip(case.names, case.comparison.entries, strict=True)
             )
         ],
+        "figures": [pictures.figure(case.comparison, side) for side in (0, 1)],
         "differences": pictures.differences(case.comparison),
         "recipients": services.can_be_sent_to(sentence),
     }
@@ -122,8 +147,8 @@ def history(request: HttpRequest, pk: int) -> HttpResponse:
     if ids := ids_in(request.GET, "action"):
         action = get_object_or_404(actions, pk=ids[0])
         state = log.state_after(action)
-        if state.discontinuous:
-            drawing = marked_svg(state.discontinuous, {})
+        if state.entry.discontinuous:
+            drawing = marked_svg(state.entry, {})
         else:
             earlier = make_continuous((log.state_before(action) or state).entry)
             drawing = pictures.whole(Comparison(earlier, state.entry), 1, False)

@@ -13,10 +13,17 @@ from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
-from parser_core.decoration import indices_in, indices_of, renumbered, trace_index, with_trace_index
+from parser_core.decoration import (
+    PARENT,
+    indices_in,
+    indices_of,
+    renumbered,
+    trace_index,
+    with_trace_index,
+)
 from parser_core.formats import Entry, Node, copy_of, descendants
 from parser_core.review.alignment import pair_nodes, shared_gaps, token_spans
-from parser_core.trees import Constituent
+from parser_core.trees import Constituent, Span
 
 Sides = tuple[Sequence[Node], Sequence[Node]]
 
@@ -81,11 +88,9 @@ class Comparison:
                 pending += node.children
         return found
 
-    def excerpt(self, difference: Difference, side: int) -> tuple[Node, list[Node]]:
-        """That side under its parent, with what is not at issue cut down to its words; and the
-        excerpt's own marked nodes."""
-        parent, at_issue = difference.parents[side], set(self.marked(difference, side))
-        top, marked = Node(parent.label or "ROOT"), []
+    def excerpt(self, difference: Difference, side: int) -> list[Node]:
+        """That side, with what is not at issue cut down to its words."""
+        top = Node()
         pending = [(node, top) for node in reversed(difference.sides[side])]
         while pending:
             node, above = pending.pop()
@@ -95,8 +100,15 @@ class Comparison:
             else:
                 pending += [(child, made) for child in reversed(node.children)]
             above.children.append(made)
-            marked += [made] if node in at_issue else []
-        return top, marked
+        return top.children
+
+    def span(self, difference: Difference, side: int) -> Span:
+        """In that side's tokens. Where it has nothing, the gap in which the other has something."""
+        if own := difference.sides[side]:
+            return self._spans[side][own[0]][0], self._spans[side][own[-1]][1]
+        gaps = self._gaps if side else {b: a for a, b in self._gaps.items()}
+        gap = gaps[self.span(difference, 1 - side)[0]]
+        return gap, gap
 
     def _words(self, node: Node, side: int) -> str:
         words = self._tokens[side][slice(*self._spans[side][node])]
@@ -142,11 +154,8 @@ class Comparison:
         return (runs[key] for key in sorted(runs))
 
     def _place(self, difference: Difference) -> tuple[int, int]:
-        ours, theirs = difference.sides
-        if ours:
-            return self._spans[0][ours[0]][0], -self._spans[0][ours[-1]][1]
-        gap = next(a for a, b in self._gaps.items() if b == self._spans[1][theirs[0]][0])
-        return gap, -gap
+        start, end = self.span(difference, 0)
+        return start, -end
 
     def _share_indices(self) -> None:
         """Renumber the second's, so that one number is one link whichever sides are taken."""
@@ -192,7 +201,8 @@ def _wrapped(entry: Entry) -> Entry:
 
 def _content(node: Node) -> object:
     features = {k: v for k, v in (node.extras or {}).items() if k[0] != "." and k != "id"}
-    return node.label, sorted(node.suffix.split("-")), node.word, node.lemma, features
+    suffix = sorted(node.suffix.split("-"))
+    return node.label, suffix, node.word, node.lemma, features, node.extra(PARENT)
 
 
 def _shapes(nodes: Sequence[Node]) -> list[object]:

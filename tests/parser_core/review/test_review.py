@@ -12,7 +12,6 @@ from parser_core import InputError
 from parser_core.decoration.layers import separate, skeleton
 from parser_core.formats.bracket_writer import one_line
 from parser_core.formats.entry import Node, descendants
-from parser_core.review.agreement import agreement, tally
 from parser_core.review.differences import Comparison
 from parser_core.search.consistency import variations
 from parser_core.search.tgrep import tgrep
@@ -64,9 +63,10 @@ def test_labels_tokens_empties_and_brackets_are_separate_differences():
         "(S (NP-SBJ (N Gulls)) (VP (V can) (R not) (NP (NP (N fish)) (PP (P in) (N fog))))"
         " (X (-NONE- *)))"
     )
-    excerpt, marked = comparison.excerpt(comparison.differences[2], 0)
-    assert one_line(excerpt) == "(VP (NP (NP fish) (PP in fog)))"
-    assert marked == excerpt.children
+    (excerpt,) = comparison.excerpt(comparison.differences[2], 0)
+    assert one_line(excerpt) == "(NP (NP fish) (PP in fog))"
+    assert [comparison.span(one, 0) for one in comparison.differences[2:]] == [(2, 5), (5, 5)]
+    assert [comparison.span(one, 1) for one in comparison.differences[2:]] == [(3, 6), (6, 6)]
 
 
 def test_the_numbers_of_indices_are_no_difference_and_never_collide():
@@ -74,35 +74,6 @@ def test_the_numbers_of_indices_are_no_difference_and_never_collide():
     assert not compared(tree.format(-1, -2, -1, -2), tree.format(-2, -1, -2, -1)).differences
     comparison = compared(tree.format(-1, "", -1, ""), tree.format("", -1, "", -1))
     assert merged(comparison, 0, 1, 0, 1) == tree.format(-1, -2, -1, -2)
-
-
-def test_kappa_for_a_label_is_cohens_over_all_spans():
-    random = Random(0)
-    pairs = [[random_tree(random, 5, "AB", "xy") for _ in "12"] for _ in range(30)]
-    pairs = [(a, replace(b, tokens=a.tokens)) for a, b in pairs]
-    pairs = [
-        pair for pair in pairs if all(len({*t.constituents}) == len(t.constituents) for t in pair)
-    ]
-    table = Counter(
-        tuple(("A", start, end, False) in tree.constituents for tree in pair)
-        for pair in pairs
-        for end in range(6)
-        for start in range(end)
-    )
-    n, both = table.total(), table[True, True]
-    a, b = (both + table[True, False]) / n, (both + table[False, True]) / n
-    observed, chance = (both + table[False, False]) / n, a * b + (1 - a) * (1 - b)
-    found = agreement((5, tally(*pair, tags=False)) for pair in pairs)[1]["A"]
-    assert both
-    assert found.kappa == pytest.approx((observed - chance) / (1 - chance))
-    assert found.f1 == pytest.approx(200 * both / n / (a + b))
-
-
-def test_brackets_agree_across_a_difference_of_tokens():
-    texts = "(S (V cannot) (NP (N go)))", "(S (VP (V can)) (R not) (NP (N go)))"
-    counts = tally(*(skeleton(entry_of(text)) for text in texts), tags=False)
-    assert counts == {"S": [1, 1, 1], "NP": [1, 1, 1], "VP": [0, 1, 0]}
-    assert agreement([(3, counts), (1, {})])[0][:4] == (2, 5, 80, 50)
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -1,0 +1,45 @@
+/** What to show of a tree so that one difference stands out. */
+
+import { keyOf } from "../editor/tree.js";
+
+/**
+ * @import {Item} from "../editor/figure.js"
+ * @import {Span} from "../editor/types.js"
+ *
+ * @typedef {object} Part One side of a difference. Its numbers are indices into the items.
+ * @property {number} parent What it hangs on, or -1 for the root.
+ * @property {number[]} tops The parent's children that it consists of.
+ * @property {number[]} marked The nodes that the other side lacks, or has otherwise.
+ * @property {Span} span
+ *
+ * @typedef {object} Figure One annotator's tree, as the server puts it in the page.
+ * @property {string[]} tokens
+ * @property {boolean} right_to_left
+ * @property {Item[]} items
+ * @property {number[][]} links
+ * @property {Part[]} differences
+ */
+
+/**
+ * The phrases to fold: those of several words that hold nothing of the difference or its links.
+ * @param {Figure} figure
+ * @param {Part} part
+ */
+export function foldedAround({ items, links }, { parent, marked }) {
+  const linked = links.filter((ends) => ends.some((end) => marked.includes(end))).flat();
+  const open = new Set();
+  for (const first of [parent, ...marked, ...linked.map((end) => items[end].parent)])
+    for (let at = first; at >= 0; at = items[at].parent) open.add(keyOf(items[at]));
+  const phrases = items.filter((item) => !item.is_tag && item.end - item.start > 1);
+  return new Set(phrases.map(keyOf).filter((key) => !open.has(key)));
+}
+
+/**
+ * The next difference that has no side yet, going round; -1 if all have one.
+ * @param {(number | null)[]} sides
+ * @param {number} from
+ */
+export function nextUndecided(sides, from) {
+  const later = sides.indexOf(null, from + 1);
+  return later >= 0 ? later : sides.indexOf(null);
+}
