@@ -70,11 +70,11 @@ def unreadable(sample: list[str], wants_trees: bool) -> str | None:
     """The name of the file's format, if that is a known one for which there is no reader."""
     text = _text(sample)
     signs = dict(_UNREADABLE)
-    if wants_trees and not separator(sample[:200]):
+    if wants_trees:
         format = _signed(text, "brackets")
         # Other XML may have a <corpus> or an <annotation> too, with sentences of another shape.
         other_xml = format == "tiger" and "<graph" not in text and re.search(r"<(?:w|word)\b", text)
-        if format in (None, "square") or other_xml:
+        if (format in (None, "square") or other_xml) and not separator(sample[:200]):
             signs |= _NO_TREES
     return next((name for name, sign in signs.items() if re.search(sign, text, re.MULTILINE)), None)
 

@@ -110,7 +110,8 @@ def _has_third_items(nodes: Iterable[Node]) -> bool:
 
 def may_have_lemma(word: str) -> bool:
     """Files that give lemmas may still give none to punctuation and traces."""
-    return word != "0" and word[:1] != "*" and any(map(str.isalnum, unescape(word)))
+    is_trace = word == "0" or word[:1] == "*"
+    return not is_trace and (word.isalnum() or any(map(str.isalnum, unescape(word))))
 
 
 def interpret(root: Node, style: frozenset[str]) -> int:
@@ -133,7 +134,7 @@ def interpret(root: Node, style: frozenset[str]) -> int:
         if not word:
             node.empty = True
             continue
-        if " " in word or "\\" in word or word[-1].isspace():
+        if " " in word or "\\" in word:
             spelling.read_word(node, THIRD_ITEM in style)
             word, spaced = node.word or "", spaced + spelling.keeps_spaces(node)
         if (word[0] in "*0" or node.label == EMPTY_TAG) and is_empty(

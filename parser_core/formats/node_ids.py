@@ -23,6 +23,15 @@ def as_read(entry: Entry) -> set[str]:
     return set(filter(None, entry.extras.get(_AS_READ, "").split("\t")))
 
 
+def merged_extras(first: Entry, second: Entry) -> dict[str, str]:
+    """For two sentences made one: the ids that both had, and the frames that refer to them."""
+    both = {
+        _AS_READ: "\t".join(sorted(as_read(first) | as_read(second))),
+        ".xml": "".join(dict.fromkeys(entry.extras.get(".xml", "") for entry in (first, second))),
+    }
+    return first.extras | {key: value for key, value in both.items() if value}
+
+
 def assign(
     entry: Entry,
     nodes: Sequence[Node],

@@ -53,12 +53,12 @@ def read_leaf_features(leaf: Node) -> None:
             leaf.lemma = value or None
         else:
             _keep(leaf, child.label, value)
-    leaf.children = []
+    leaf.word, leaf.children = (leaf.word or "").rstrip() or leaf.word, []
 
 
 def read_word(leaf: Node, third_is_lemma: bool) -> None:
     """Several items in a leaf are one token, but for those at the end that are its lemma."""
-    items = [item.rstrip() or item for item in (leaf.word or "").split(" ")]
+    items = (leaf.word or "").split(" ")
     if third_is_lemma and leaf.lemma is None and items[1:]:
         cut = len(items) - 1 if len(items) % 2 else len(items) // 2
         items, leaf.lemma = items[:cut], _read(leaf, "lemma", " ".join(items[cut:]))

@@ -85,6 +85,21 @@ def test_the_pieces_of_a_split_word_have_different_ids(api):
     assert (len(nodes), nodes["a7_d"], nodes["a7_500"]) == (7, "Net", "NP")
 
 
+def test_merged_sentences_keep_the_ids_and_frames_of_both(api):
+    second = TIGER[TIGER.index("<s ") : TIGER.index("</body>")].replace("a7", "a8")
+    api.upload(TIGER.replace("</body>", f"{second}</body>"), "gold")
+    api.open().do("merge")
+    api.open().do("confirm")
+    sentence, nodes = named(api)
+    assert (len(nodes), nodes["a7_d"], nodes["a8_d"], nodes["a8_500"]) == (
+        12,
+        "Netze",
+        "Netze",
+        "NP",
+    )
+    assert [node.get("idref") for node in sentence.iter("fenode")] == ["a7_500", "a8_500"]
+
+
 def test_negra_phrases_keep_their_numbers_and_the_sentence_its_name(api):
     edited(api, NEGRA, ADD_PHRASE, ("span", {"start": 2, "end": 4, "label": "CNP", "replaces": 3}))
     lines = api.export("as=export").splitlines()

@@ -39,8 +39,8 @@ def test_a_dialect_gives_its_skeleton_and_is_written_back_as_it_was(text):
 
 @pytest.mark.parametrize("space", "\u00a0\u2003\u2009\u202f\u3000")
 def test_any_space_parts_brackets_but_stays_inside_a_word(space):
-    text = "_(_(S_(N_a_b)_\n__(V c_)_)_)_\n_\n".replace("_", space)
-    assert converted(text) == f"( (S (N a{space}b) (V c)))\n"
+    text = "_(_(S_(N_a_b)_\n__(V c_(lemma_d))_)_)_\n_\n".replace("_", space)
+    assert converted(text) == f"( (S (N a{space}b) (V c (lemma d))))\n"
 
 
 def test_a_wide_space_can_be_a_word():
