@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from parser_core.decoration.layers import skeleton
-from parser_core.formats import TREEBANKS, Entry, Options, Report, read, sources
+from parser_core.formats import TREEBANKS, Entry, Options, Report, read, sources, why_no_trees
 from parser_core.trees import FormatError, Tree
 
 DISCONTINUOUS = "this tree is discontinuous. Make such trees continuous with --continuous."
@@ -32,7 +32,7 @@ def continuous_entries(paths: Iterable[Path], options: Options, report: Report) 
     for source in sources(paths):
         format, entries = read(source, replace(options, fallback="brackets"), report)
         if format not in TREEBANKS:
-            raise FormatError("this file has words and tags, but no trees.", source.name)
+            raise FormatError(why_no_trees(format), source.name)
         for entry in entries:
             if entry.discontinuous:
                 report.refuse(FormatError(DISCONTINUOUS, source.name, entry.line, 1))
