@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
@@ -18,14 +20,16 @@ from parser_core.decoration import (
     indices_in,
     indices_of,
 )
-from parser_core.editing import State, labels_in, warnings
+from parser_core.editing import Option, State, Target, labels_in, warnings
 from parser_core.formats import Report, descendants, is_right_to_left, one_line, write
 from parser_core.trees import subtree_at
 
 
 def describe(work: WorkingCopy, focus: int | None = None) -> dict[str, Any]:
     state, nodes, decoration = work.state, work.state.nodes, work.state.decoration
+    empty = work.latest.focus_empty if focus is None else None
     focus = min(work.latest.focus if focus is None else focus, len(nodes) - 1)
+    target = Target(focus) if empty is None else Target(empty, is_empty=True)
     kept = [
         at
         for at, node in enumerate(nodes[state.validated :], state.validated)
@@ -38,8 +42,8 @@ def describe(work: WorkingCopy, focus: int | None = None) -> dict[str, Any]:
         if node == lock.constituents[0] and subtree_at(nodes, at) == lock.constituents
     ]
     confidences, disputes = work.confidences()
-    known = tag_sets.keys(work.sentence.project)
-    new = [label for label in dict.fromkeys(labels_in(state.entry)) if label not in known]
+    entry, known = state.entry, tag_sets.keys(work.sentence.project)
+    new = [label for label in dict.fromkeys(labels_in(entry)) if label not in known]
     welcome = new if new and tag_sets.is_taking_shape(work.sentence.project) else []
     return {
         "sentence": work.sentence.pk,
@@ -47,7 +51,7 @@ def describe(work: WorkingCopy, focus: int | None = None) -> dict[str, Any]:
         "tokens": state.tokens,
         "right_to_left": is_right_to_left(state.tokens),
         "tree": str(state.tree),
-        "decorated": "".join(write([state.entry], "ptb", Report())).strip(),
+        "decorated": "".join(write([entry], "ptb", Report())).strip(),
         "constituents": describe_nodes(nodes),
         "validated": state.validated,
         "confirmed": work.is_confirmed,
@@ -56,8 +60,9 @@ def describe(work: WorkingCopy, focus: int | None = None) -> dict[str, Any]:
             {"position": at, "rival": rival and rival._asdict()} for at, rival in disputes
         ],
         "focus": focus,
-        "focus_empty": work.latest.focus_empty,
+        "focus_empty": empty,
         "alternatives": describe_alternatives(work.alternatives(focus)),
+        "decorations": describe_options(work.decorations(target)),
         "kept": kept,
         "locked": sorted(locked),
         "marks": [_mark(mark) for mark in decoration.marks],
@@ -67,7 +72,10 @@ def describe(work: WorkingCopy, focus: int | None = None) -> dict[str, Any]:
         "comment": decoration.frame.comment,
         "predict": state.predict,
         "imported": bool(state.draft),
-        "discontinuous": bool(state.discontinuous),
+        "discontinuous": entry.discontinuous,
+        "parents": state.parents,
+        "secondary_edges": _secondary_edges(state),
+        "id": _identifier(state),
         "can_undo": work.can_undo,
         "can_redo": work.latest.redo is not None,
         "returned": work.annotation.returned,
@@ -85,6 +93,28 @@ def describe_alternatives(alternatives: Iterable[Alternative]) -> list[dict[str,
     return [node._asdict() | {"probability": probability} for node, probability in alternatives]
 
 
+def describe_options(options: Iterable[Option]) -> list[dict[str, Any]]:
+    return [
+        _caption(option) | {"probability": option.probability, "option": option.to_json()}
+        for option in options
+    ]
+
+
+def _caption(option: Option) -> dict[str, str]:
+    """Short enough for the editor's panel: `NP-SBJ *PRO*` and `before`."""
+    if option.kind in ("insert", "change"):
+        brackets, _, where = option.text.rpartition(")")
+        text = re.sub(r"\(-NONE- ([^()]*)\)", r"\1", brackets + ")")
+        return {"text": re.sub(r"^\((.*)\)$", r"\1", text), "where": where.strip() or "instead"}
+    text, _, where = option.text.partition(" ")
+    return {"text": text, "where": where}
+
+
+def _joint(*chances: float | None) -> float | None:
+    known = [chance for chance in chances if chance is not None]
+    return math.prod(known) if known else None
+
+
 def _mark(mark: Mark) -> dict[str, Any]:
     return {
         "suffix": mark.suffix,
@@ -93,7 +123,13 @@ def _mark(mark: Mark) -> dict[str, Any]:
         "gap": index_with_sign(mark.suffix, "="),
         "lemma": mark.lemma or "",
         "comment": mark.comment,
+        "features": {
+            key: value
+            for key, value in (mark.extras or {}).items()
+            if key[0] != "." and key not in ("id", "links")
+        },
         "proposed": bool(mark.suffix) and not mark.settled,
+        "confidence": _joint(mark.confidence, mark.completeness),
     }
 
 
@@ -107,6 +143,8 @@ def _empty(empty: Empty) -> dict[str, Any]:
         "token": empty.token,
         "host": empty.host,
         "displaced": empty.displaced,
+        "proposed": empty.proposed,
+        "confidence": _joint(empty.confidence, empty.link_confidence),
     }
 
 
@@ -120,6 +158,24 @@ def _links(state: State) -> list[list[dict[str, int]]]:
         for index in set(indices_in(empty.node)):
             bearers[index].append({"empty": at})
     return [ends for ends in bearers.values() if ends[1:]]
+
+
+def _secondary_edges(state: State) -> list[dict[str, Any]]:
+    extras = [mark.extras or {} for mark in state.decoration.marks]
+    named = {own["id"]: at for at, own in enumerate(extras) if "id" in own}
+    return [
+        {"position": at, "parent": named[parent], "label": label}
+        for at, own in enumerate(extras)
+        if (fields := own.get("links", "").split("\t"))[1:]
+        for label, parent in zip(fields[::2], fields[1::2], strict=False)
+        if parent in named
+    ]
+
+
+def _identifier(state: State) -> str:
+    nodes = (empty.node for empty in state.decoration.empties if empty.host < 0)
+    written = next((node.word for node in nodes if node.label == "ID"), None)
+    return written or state.decoration.frame.extras.get("id", "")
 
 
 def _orphan(orphan: Orphan, state: State) -> dict[str, Any]:

@@ -11,12 +11,13 @@ from ippann.accounts.current import signed_in
 from ippann.annotation import answers, services
 from ippann.annotation import serializers as s
 from ippann.annotation.actions import BY_KIND, Command
-from ippann.annotation.first_proposal import open_annotation, resumed
+from ippann.annotation.first_proposal import open_annotation
 from ippann.annotation.working_copy import WorkingCopy
 from ippann.parsers.model_cache import prepare
 from ippann.projects import selectors
 from ippann.teams.access import ANNOTATOR, sentence_for
 from ippann.web.rest import ProblemSerializer, download
+from parser_core.editing import bracket_text
 from parser_core.formats import FORMATS, Report, write
 
 
@@ -42,6 +43,22 @@ class Alternatives(APIView):
         return Response(answers.describe_alternatives(work.alternatives(position)))
 
 
+class Suggestions(APIView):
+    @extend_schema(parameters=[s.TargetSerializer], responses=s.SuggestionsSerializer)
+    def get(self, request: Request, pk: int) -> Response:
+        """The alternatives to a node and to its decoration, or to an empty element."""
+        work, query = _open(request, pk), s.TargetSerializer(data=request.query_params)
+        query.is_valid(raise_exception=True)
+        target = query.validated_data
+        nodes = [] if target.is_empty else work.alternatives(target.at)
+        return Response(
+            {
+                "alternatives": answers.describe_alternatives(nodes),
+                "decorations": answers.describe_options(work.decorations(target)),
+            }
+        )
+
+
 class KBest(APIView):
     @extend_schema(parameters=[s.KBestQuery], responses=s.RankedTreeSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
@@ -58,9 +75,16 @@ class KBest(APIView):
 class Continuous(APIView):
     @extend_schema(request=None, responses={200: s.AnnotationSerializer, 400: ProblemSerializer})
     def post(self, request: Request, pk: int) -> Response:
-        """Open a discontinuous tree by making it continuous. Exports change only on confirming."""
+        """As `flatten/`, but on the latest version, whichever that is."""
         sentence = selectors.current(sentence_for(request, pk, ANNOTATOR))
         return Response(answers.describe(services.make_continuous(sentence, signed_in(request))))
+
+
+class BracketText(APIView):
+    @extend_schema(responses=s.BracketTextSerializer)
+    def get(self, request: Request, pk: int) -> Response:
+        """The caller's tree as text to edit and send to `brackets/`."""
+        return Response({"text": bracket_text(_open(request, pk).state)})
 
 
 class TreeFile(APIView):
@@ -83,8 +107,7 @@ def _route(command: type[Command]) -> URLPattern:
         def post(self, request: Request, pk: int) -> Response:
             sentence, given = sentence_for(request, pk, ANNOTATOR), body.read(request.data)
             version, request_id = given.pop("version"), given.pop("request_id", "")
-            user = signed_in(request)
-            work = resumed(sentence, user) or open_annotation(sentence, user)
+            work = open_annotation(sentence, signed_in(request))
             work = services.act(work, command(**given), version, request_id)
             answer = answers.describe(work)
             prepare(work.sentence.project.model)  # the next sentence will want the latest version
@@ -96,8 +119,10 @@ def _route(command: type[Command]) -> URLPattern:
 routes = [
     path("", AnnotationDetail.as_view(), name="annotation"),
     path("alternatives/", Alternatives.as_view()),
+    path("suggestions/", Suggestions.as_view()),
     path("k-best/", KBest.as_view()),
     path("continuous/", Continuous.as_view()),
+    path("text/", BracketText.as_view()),
     path("export/", TreeFile.as_view()),
     *(_route(command) for command in BY_KIND.values() if command.route),
 ]

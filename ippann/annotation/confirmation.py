@@ -16,6 +16,7 @@ from ippann.jobs.queue import enqueue
 from ippann.projects.models import UNRESOLVED, Sentence, Status
 from ippann.tag_sets import services as tag_sets
 from ippann.teams.access import may_review
+from parser_core.editing import State, comparable
 from parser_core.formats import Entry
 from parser_core.review import Comparison
 
@@ -44,7 +45,9 @@ def submissions(sentence: Sentence) -> list[Annotation]:
 
 
 def compare(first: Annotation, second: Annotation) -> Comparison:
-    return Comparison(*(one.state_at(one.submitted).entry for one in (first, second)))
+    return Comparison(
+        *comparable(first.state_at(first.submitted), second.state_at(second.submitted))
+    )
 
 
 def follow(work: WorkingCopy) -> None:
@@ -56,8 +59,7 @@ def follow(work: WorkingCopy) -> None:
         disputed = Status.RETURNED if any(one.returned for one in handed_in) else Status.DISPUTED
         sentence.status = disputed if handed_in[1:] else Status.HALF_DONE
     elif sentence.confirmed is None:
-        begun = Status.DISCONTINUOUS if work.state.discontinuous else Status.IN_PROGRESS
-        sentence.status = Status.SKIPPED if kind == "skip" else begun
+        sentence.status = Status.SKIPPED if kind == "skip" else Status.IN_PROGRESS
     else:
         stands = kind == "confirm" or (work.is_confirmed and not annotation.returned)
         sentence.status = Status.CONFIRMED if stands else Status.REOPENED
@@ -110,4 +112,4 @@ def _reconcile(sentence: Sentence) -> None:
         Sentence, sentence=sentence, annotations=handed_in, differences=len(comparison.differences)
     )
     if not (comparison.differences or any(one.returned for one in handed_in)):
-        settle(sentence, comparison.merge([])[0])
+        settle(sentence, State.of(comparison.merge([])[0]).entry)

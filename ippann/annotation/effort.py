@@ -107,7 +107,9 @@ def _nodes(action: Action) -> Nodes:
 def _decoration(action: Action) -> object:
     """As a file would have it, without comments, and without who chose what."""
     decoration = (action.state or {})["decoration"]
-    return [mark[:2] for mark in decoration["marks"]], [one[:3] for one in decoration["empties"]]
+    return [(*mark[:2], mark[3]) for mark in decoration["marks"]], [
+        one[:3] for one in decoration["empties"]
+    ]
 
 
 def _tokens(action: Action) -> list[str]:

@@ -13,35 +13,22 @@ from ippann.accounts.models import User
 from ippann.annotation.models import Action
 from ippann.annotation.pending_update import await_update
 from ippann.annotation.working_copy import WorkingCopy
-from ippann.parsers.function_taggers import tagger_for
 from ippann.parsers.model_cache import analyse, model_named
 from ippann.projects.models import Sentence
 from parser_core import Constituent, InputError
 from parser_core.chart import check_length
 from parser_core.decoration import carry
-from parser_core.editing import State, propose_functions
+from parser_core.editing import State, open_to_proposals, propose
 from parser_core.formats import Entry, flat_entry
+from parser_core.model import decorator_of
 from parser_core.trees import PLACEHOLDER, pin_of
 
 
-class DiscontinuousError(InputError):
-    def __init__(self) -> None:
-        super().__init__(
-            "This tree has crossing branches. It is exported as it came, and can be edited only "
-            "if you choose to make it continuous."
-        )
-
-
-def open_annotation(sentence: Sentence, user: User, discontinuous: bool = False) -> WorkingCopy:
-    """A tree with crossing branches is refused, unless the caller can deal with one."""
+def open_annotation(sentence: Sentence, user: User) -> WorkingCopy:
     if work := resumed(sentence, user):
-        if work.state.discontinuous and not discontinuous:
-            raise DiscontinuousError
         return work
     await_update(sentence, user)
     state = _first_state(sentence)
-    if state.discontinuous and not discontinuous:
-        raise DiscontinuousError
     given = "confirmed" if sentence.confirmed else "draft" if sentence.document.format else ""
     return start_annotation(sentence, user, state, given or "parser")
 
@@ -94,15 +81,17 @@ def _first_state(sentence: Sentence) -> State:
     state = State.of(Entry.from_json(stored) if stored else flat_entry(sentence.tokens))
     if sentence.confirmed or (document.format and not document.parser_output):
         return as_draft(state)
+    state = open_to_proposals(state)
     if not (project.model and project.predict):
         return replace(state, predict=False)
+    model = model_named(project.model)
     if document.format:
         # The parser never proposes a label that it has not seen, so a re-parse would drop these.
-        model = model_named(project.model)
         known = {False: set(model.labels), True: set(model.tags)}
-        return replace(state, held=tuple(n for n in state.nodes if n.label not in known[n.is_tag]))
-    given = tuple(pin_of(node) for node in state.nodes if node.label != PLACEHOLDER)
-    nodes = analyse(project.model, state.tokens).best(pins=given).constituents
-    decoration = carry(state.decoration, state.nodes, nodes)
-    state = replace(state, nodes=nodes, decoration=decoration, corrections=given)
-    return propose_functions(state, tagger_for(project))
+        state = replace(state, held=tuple(n for n in state.nodes if n.label not in known[n.is_tag]))
+    else:
+        given = tuple(pin_of(node) for node in state.nodes if node.label != PLACEHOLDER)
+        nodes = analyse(project.model, state.tokens).best(pins=given).constituents
+        decoration = carry(state.decoration, state.nodes, nodes)
+        state = replace(state, nodes=nodes, decoration=decoration, corrections=given)
+    return propose(state, decorator_of(model))

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from rest_framework import serializers as fields
 
 from ippann.web.rest import Payload
 from parser_core.chart import MAX_TOKENS
-from parser_core.editing import Keep, Target
+from parser_core.editing import Keep, Option, Target
 from parser_core.formats import FORMATS
 from parser_core.trees import MAX_LABEL_LENGTH, Constituent
 
@@ -64,6 +64,25 @@ class TargetSerializer(Payload):
         return Target(next(iter(attrs.values())), is_empty="empty" in attrs)
 
 
+class OptionField(fields.DictField):
+    def to_internal_value(self, data: Any) -> Any:
+        if not isinstance(data, dict) or len(str(data)) > MAX_TEXT:
+            raise fields.ValidationError("Send an option as it was suggested.")
+        return Option.from_json(data)
+
+
+class DecorationSerializer(Payload):
+    text = fields.CharField()
+    where = fields.CharField()
+    probability = fields.FloatField()
+    option = fields.DictField(help_text="To send to `option/`. What is inside may change.")
+
+
+class SuggestionsSerializer(Payload):
+    alternatives = AlternativeSerializer(many=True)
+    decorations = DecorationSerializer(many=True)
+
+
 class MarkSerializer(Payload):
     suffix = fields.CharField(help_text="As it is written after the label.")
     functions = functions_field()
@@ -71,7 +90,12 @@ class MarkSerializer(Payload):
     gap = index_field(allow_null=True, help_text="The index after an equals sign.")
     lemma = fields.CharField()
     comment = fields.CharField()
+    features = fields.DictField(child=fields.CharField(), help_text="Such as its morphology.")
     proposed = fields.BooleanField(help_text="Whether the function tags are the parser's.")
+    confidence = fields.FloatField(
+        allow_null=True,
+        help_text="That what is proposed on it and beside it, if anything, is right.",
+    )
 
 
 class OrphanSerializer(MarkSerializer):
@@ -88,6 +112,20 @@ class EmptySerializer(Payload):
     token = index_field(help_text="The token that it stands before.")
     host = fields.IntegerField(help_text="Its parent's position, or -1 for the root.")
     displaced = fields.BooleanField(help_text="Whether its parent has gone.")
+    proposed = fields.BooleanField()
+    confidence = fields.FloatField(
+        allow_null=True, help_text="Of it and its link, while either is proposed."
+    )
+
+
+class SecondaryEdgeSerializer(Payload):
+    position = index_field()
+    parent = index_field()
+    label = fields.CharField()
+
+
+class BracketTextSerializer(Payload):
+    text = fields.CharField()
 
 
 class DisputeSerializer(Payload):
@@ -110,6 +148,7 @@ class AnnotationSerializer(Payload):
     confidences = fields.ListField(child=fields.FloatField(), allow_null=True)
     focus = index_field(help_text="The position that the latest action concerned.")
     alternatives = AlternativeSerializer(many=True, help_text="For the position in `focus`.")
+    decorations = DecorationSerializer(many=True, help_text="For what is in focus.")
     kept = fields.ListField(child=index_field(), help_text="Positions held beyond the prefix.")
     locked = fields.ListField(child=index_field(), help_text="Positions of locked subtrees' tops.")
     disputes = DisputeSerializer(many=True, help_text="Imported nodes that the model rules out.")
@@ -123,7 +162,12 @@ class AnnotationSerializer(Payload):
     comment = fields.CharField()
     predict = fields.BooleanField()
     imported = fields.BooleanField(help_text="Whether its nodes stay even with prediction on.")
-    discontinuous = fields.BooleanField(help_text="After an undo of making it continuous.")
+    discontinuous = fields.BooleanField(help_text="Then `constituents` is its continuous form.")
+    parents = fields.ListField(
+        child=fields.IntegerField(), help_text="Each node's, crossing or not. The root is -1."
+    )
+    secondary_edges = SecondaryEdgeSerializer(many=True)
+    id = fields.CharField(help_text="The sentence's, as its file gave it.")
     can_undo = fields.BooleanField()
     can_redo = fields.BooleanField()
     returned = fields.CharField(help_text="Who sent it back and why, until it is confirmed again.")
@@ -151,6 +195,18 @@ class _NodeSerializer(ConstituentSerializer):
 Index = Annotated[int, index_field()]
 Label = Annotated[str, label_field()]
 Functions = Annotated[list[str] | None, functions_field(required=False)]
+Sisters = Annotated[
+    list[int] | None,
+    fields.ListField(
+        child=index_field(), max_length=MAX_TOKENS, required=False, help_text="More positions."
+    ),
+]
+Side = Annotated[
+    Literal["before", "after", "last"],
+    fields.ChoiceField(
+        ["before", "after", "last"], default="before", help_text="Last: as its last child."
+    ),
+]
 LinkIndex = Annotated[
     int | Keep | None,
     fields.IntegerField(min_value=0, max_value=999_999, required=False, allow_null=True),

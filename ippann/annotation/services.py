@@ -11,8 +11,8 @@ from ippann.accounts.models import User
 from ippann.annotation import confirmation
 from ippann.annotation.actions import BY_KIND, Command
 from ippann.annotation.actions.base import unchanged
-from ippann.annotation.actions.skeleton import MakeContinuous
-from ippann.annotation.first_proposal import DiscontinuousError, as_draft, open_annotation
+from ippann.annotation.actions.structure import MakeContinuous
+from ippann.annotation.first_proposal import as_draft, open_annotation
 from ippann.annotation.models import Action, Annotation
 from ippann.annotation.working_copy import WorkingCopy
 from ippann.projects import selectors
@@ -39,8 +39,6 @@ def act(work: WorkingCopy, command: Command, version: int, request_id: str = "")
     if version != work.latest.version:
         return _repeated(work, version, request_id)
     command = command.meant(work)
-    if command.needs_continuous and work.state.discontinuous:
-        raise DiscontinuousError
     action = command.plan(work)
     action.kind, action.arguments, action.request_id = command.kind, command.arguments(), request_id
     return _append(work, action, command) or _repeated(work, version, request_id)
@@ -48,8 +46,9 @@ def act(work: WorkingCopy, command: Command, version: int, request_id: str = "")
 
 def make_continuous(sentence: Sentence, user: User) -> WorkingCopy:
     """As an edit, so that undo brings the crossing branches back."""
-    work = open_annotation(sentence, user, discontinuous=True)
-    return act(work, MakeContinuous(), work.latest.version) if work.state.discontinuous else work
+    work = open_annotation(sentence, user)
+    is_crossed = work.state.entry.discontinuous
+    return act(work, MakeContinuous(), work.latest.version) if is_crossed else work
 
 
 def take_over(
@@ -131,9 +130,7 @@ def _current(latest: Action) -> WorkingCopy:
     if not _cuts(latest):
         return WorkingCopy.after(latest)
     latest.annotation.sentence.refresh_from_db()
-    return open_annotation(
-        selectors.current(latest.annotation.sentence), latest.annotation.user, discontinuous=True
-    )
+    return open_annotation(selectors.current(latest.annotation.sentence), latest.annotation.user)
 
 
 def _cuts(action: Action) -> bool:

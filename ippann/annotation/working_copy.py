@@ -9,8 +9,19 @@ from ippann.annotation.models import Action, Annotation
 from ippann.parsers.model_cache import analyse, is_stored, model_named
 from ippann.projects.models import Sentence
 from parser_core import Alternative, ScoredTree
-from parser_core.editing import Dispute, Editor, State, confidences_and_disputes, settle, trust
-from parser_core.model import experience_of
+from parser_core.decoration import Decorator
+from parser_core.editing import (
+    Dispute,
+    Editor,
+    Option,
+    State,
+    Target,
+    confidences_and_disputes,
+    decoration_alternatives,
+    settle_all,
+    trust,
+)
+from parser_core.model import decorator_of, experience_of
 
 ALTERNATIVES = 9
 
@@ -43,7 +54,7 @@ class WorkingCopy:
         return own if live and own and (own == live or is_stored(own)) else live
 
     @cached_property
-    def _stored(self) -> State:
+    def stored(self) -> State:
         state = State.from_json(self.head.state or {})
         return state if self.model else replace(state, predict=False)
 
@@ -53,12 +64,19 @@ class WorkingCopy:
         if self.sentence.is_blind:
             return self.annotation.submitted == self.head.version
         confirmed = self.sentence.confirmed
-        return confirmed is not None and same_tree(self._stored.entry.to_json(), confirmed)
+        return confirmed is not None and same_tree(self.stored.entry.to_json(), confirmed)
 
     @cached_property
     def state(self) -> State:
-        state, count = self._stored, len(self._stored.nodes)
-        return settle(replace(state, validated=count), count) if self.is_confirmed else state
+        """Decoration that can no longer be proposed again is the annotator's own."""
+        state = self.stored
+        if self.is_confirmed:
+            return settle_all(replace(state, validated=len(state.nodes)))
+        return state if state.predict or state.draft else settle_all(state)
+
+    @property
+    def decorator(self) -> Decorator:
+        return decorator_of(model_named(self.model))
 
     @cached_property
     def editor(self) -> Editor:
@@ -89,6 +107,13 @@ class WorkingCopy:
             return []
         ranked = self.editor.alternatives(self.state, position, ALTERNATIVES)
         return [Alternative(node, p * trust(self._experience)) for node, p in ranked]
+
+    def decorations(self, target: Target) -> list[Option]:
+        if not self.has_probabilities:
+            return []
+        ranked = decoration_alternatives(self.state, self.decorator, target)[:ALTERNATIVES]
+        share = trust(self._experience)
+        return [replace(option, probability=option.probability * share) for option in ranked]
 
     def k_best(self, k: int) -> list[ScoredTree]:
         if not self.has_probabilities:

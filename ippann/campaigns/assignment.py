@@ -21,7 +21,7 @@ from parser_core.selection import varied
 
 ABANDONED_AFTER = timedelta(hours=24)
 _BEGUN = (Status.HALF_DONE, Status.IN_PROGRESS)
-_UNFINISHED = (Status.NEW, Status.REOPENED, *_BEGUN)
+_UNFINISHED = (Status.NEW, Status.DISCONTINUOUS, Status.REOPENED, *_BEGUN)
 _CHECK = "It was drawn at random, to be held out: the parser is scored on it and never learns it."
 _NOT_RANKED = "It is next in document order, while the pool is being ranked."
 

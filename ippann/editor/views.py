@@ -8,21 +8,20 @@ from django.urls import reverse
 from django.views.decorators.cache import never_cache
 
 from ippann.accounts.current import signed_in
-from ippann.annotation.actions import BY_KIND
 from ippann.annotation.answers import describe
 from ippann.annotation.confirmation import obstacle
-from ippann.annotation.first_proposal import DiscontinuousError, open_annotation, resumed
+from ippann.annotation.first_proposal import open_annotation
 from ippann.annotation.models import TAKEN_OVER
-from ippann.annotation.services import act, caught_up, make_continuous
+from ippann.annotation.services import caught_up, make_continuous
 from ippann.annotation.working_copy import MAX_TOKENS_WITH_CONFIDENCE, WorkingCopy
 from ippann.campaigns import assignment
 from ippann.parsers.model_cache import prepare
 from ippann.projects import selectors
-from ippann.projects.models import UNRESOLVED, Sentence
+from ippann.projects.models import UNRESOLVED
+from ippann.tag_sets import labels
 from ippann.tag_sets import services as tag_sets
 from ippann.teams.access import ANNOTATOR, REVIEWER, VIEWER, holds, sentence_for
 from parser_core import InputError
-from parser_core.formats import Entry, Report, write
 
 
 @never_cache  # the back button must not show a tree that has since changed
@@ -44,27 +43,26 @@ def editor(request: HttpRequest, pk: int) -> HttpResponse:
         "after": after,
     }
     try:
-        if request.method == "POST":
-            _decide_on_crossings(request, sentence)
-            return redirect(sentence)
         work = caught_up(open_annotation(sentence, user))
-        if work.state.discontinuous:
-            raise DiscontinuousError
+        if request.method == "POST":
+            make_continuous(sentence, user)
+            return redirect(sentence)
     except InputError as error:
-        refusal: dict[str, object] = {"error": error}
-        if isinstance(error, DiscontinuousError):
-            refusal |= _crossings(sentence, resumed(sentence, user))
-        return render(request, "annotation/refused.html", context | refusal, status=400)
+        return render(request, "annotation/refused.html", context | {"error": error}, status=400)
     onward = f"{reverse('next', args=[project.slug])}?after={pk}"
     page = {
         "annotation": describe(work, _sought(work, request.GET.get("at", ""))),
         "notice": " ".join(work.latest.notices) if work.latest.kind in TAKEN_OVER else "",
         "labels": tag_sets.inventory(project),
+        "customised": labels.for_editor(project),
+        "uses": reverse("uses", args=[project.slug]),
         "closed": project.closed,
         "here": sentence.get_absolute_url(),
         "api": reverse("annotation", args=[pk]),
         "onward": reverse("next_dispute", args=[pk]) if work.annotation.reviewing else onward,
         "storageKey": f"ippann:{user.pk}:{user.date_joined.timestamp()}:{pk}",
+        "mayCross": sentence.document.format in ("export", "tiger"),
+        "context": reverse("context", args=[pk]),
         "hasModel": bool(project.model),
         "confidenceLimit": MAX_TOKENS_WITH_CONFIDENCE,
     }
@@ -74,27 +72,6 @@ def editor(request: HttpRequest, pk: int) -> HttpResponse:
     context["annotation"] = work.annotation
     total = project.sentences.filter(document=sentence.document_id).count()
     return render(request, "annotation/editor.html", context | {"page": page, "total": total})
-
-
-def _decide_on_crossings(request: HttpRequest, sentence: Sentence) -> None:
-    work, choice = resumed(sentence, signed_in(request)), request.POST.get("choice", "")
-    if work and work.state.discontinuous and choice in ("confirm", "undo", "redo"):
-        act(work, BY_KIND[choice](), work.latest.version)
-    else:
-        make_continuous(sentence, signed_in(request))
-
-
-def _crossings(sentence: Sentence, work: WorkingCopy | None) -> dict[str, object]:
-    """There is `work` if the tree was made continuous, and that was undone."""
-    stored = sentence.confirmed or sentence.source or {}
-    entry = work.state.entry if work else Entry.from_json(stored)
-    return {
-        "discontinuous": True,
-        "drawing": "".join(write([entry], "svg", Report())),
-        "can_undo": work and work.can_undo,
-        "can_redo": work and work.latest.redo is not None,
-        "can_confirm": work and sentence.confirmed and not work.is_confirmed,
-    }
 
 
 def _sought(work: WorkingCopy, at: str) -> int | None:

@@ -3,7 +3,7 @@ from __future__ import annotations
 from uuid import uuid4
 
 from django.conf import settings
-from django.core.validators import MaxValueValidator
+from django.core.validators import MaxValueValidator, RegexValidator, URLValidator
 from django.db import connection, models
 from django.urls import reverse
 
@@ -227,6 +227,18 @@ class Label(models.Model):
     kind = models.CharField(max_length=10, choices=LabelKind)
     name = models.CharField(max_length=100)
     description = models.CharField(max_length=500, blank=True)
+    key = models.CharField(
+        max_length=1,
+        blank=True,
+        validators=[RegexValidator("^[A-Za-z]$", "Give one letter from A to Z.")],
+        help_text="With Shift, this letter puts the label on what is selected in the editor.",
+    )
+    guidelines = models.CharField(
+        max_length=500,
+        blank=True,
+        validators=[URLValidator(["http", "https"])],
+        help_text="The web address of your guidelines for it.",
+    )
 
     class Meta:
         ordering = ("name",)

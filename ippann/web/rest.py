@@ -16,7 +16,7 @@ from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from parser_core import InputError
+from parser_core import FormatError, InputError
 
 
 class ConflictError(InputError):
@@ -68,6 +68,8 @@ def download(
 
 
 def exception_handler(error: Exception, context: dict[str, Any]) -> Response | None:
+    if isinstance(error, FormatError) and error.line:
+        return Response({"detail": str(error), "line": error.line, "column": error.column}, 400)
     if isinstance(error, InputError):
         return Response({"detail": str(error)}, 409 if isinstance(error, ConflictError) else 400)
     response = views.exception_handler(error, context)

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-
+import { commandFor } from "../../frontend/static/editor/commands.js";
 import {
   actionFor,
   moveEdge,
@@ -9,38 +9,12 @@ import {
   revise,
 } from "../../frontend/static/editor/draft.js";
 import { figureOf } from "../../frontend/static/editor/figure.js";
-import { commandFor, mirrored, nameOf } from "../../frontend/static/editor/keys.js";
+import { mirrored, nameOf } from "../../frontend/static/editor/keys.js";
 import { extent, layOut } from "../../frontend/static/editor/layout.js";
 import * as editing from "../../frontend/static/editor/state.js";
 import { differences, forebears, keyOf, parentsOf } from "../../frontend/static/editor/tree.js";
+import { annotation, at, NODES, phrase, TOKENS, tag } from "./samples.js";
 
-const phrase = (label, start, end) => ({ label, start, end, is_tag: false });
-const tag = (label, start) => ({ label, start, end: start + 1, is_tag: true });
-const TOKENS = ["a", "extraordinarily", "b", "c"];
-const NODES = [
-  phrase("S", 0, 4),
-  phrase("NP", 0, 2),
-  tag("DT", 0),
-  tag("NN", 1),
-  phrase("A-VERY-LONG-LABEL-INDEED", 2, 4),
-  tag("VB", 2),
-  phrase("NP", 3, 4),
-  tag("NN", 3),
-];
-const annotation = (constituents = NODES) => ({
-  tokens: TOKENS,
-  constituents,
-  validated: 1,
-  focus: 0,
-  alternatives: [],
-  confidences: [1, 0.6, 1, 1, 0.3, 1, 1, 1],
-  focus_empty: null,
-  marks: [],
-  empties: [],
-  kept: [],
-  locked: [],
-});
-const at = (cursor) => editing.select(editing.initial(annotation()), cursor);
 const measure = (text) => 9 * text.length;
 
 test("parents follow from the reading order", () => {
@@ -84,8 +58,8 @@ test("a change inside a folded phrase unfolds it", () => {
 });
 
 test("doubt goes from the least likely node to the next", () => {
-  assert.equal(editing.mostDoubtful(at(4), false), 4);
-  assert.equal(editing.mostDoubtful(at(4), true), 1);
+  assert.deepEqual(editing.mostDoubtful(at(4), false), { position: 4 });
+  assert.deepEqual(editing.mostDoubtful(at(4), true), { position: 1 });
 });
 
 test("autocomplete puts the closest label first and offers the typed one as new", () => {

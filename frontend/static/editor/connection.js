@@ -49,13 +49,13 @@ export class Connection {
   }
 
   /**
-   * @param {Action} action One that has been sent before keeps its version and its id.
+   * @param {Action} given One that has been sent before keeps its version and its id.
    * @param {number} version
    * @returns {Promise<Outcome>}
    */
-  async send({ route, body }, version) {
+  async send(given, version) {
     const id = crypto.getRandomValues(new Uint32Array(4)).join("-");
-    const action = { route, body: { version, request_id: id, ...body } };
+    const action = { ...given, body: { version, request_id: id, ...given.body } };
     const text = JSON.stringify(action);
     this.#stored((storage) => storage.setItem(this.storageKey, text));
     for (;;) {

@@ -1,11 +1,9 @@
 /** The buttons, the legend, the help and the messages around the tree. */
 
-import { obstacle } from "./commands.js";
+import { COMMANDS, GROUPS, obstacle } from "./commands.js";
 import { find, html, set, svg } from "./dom.js";
 import { drawNode } from "./glyph.js";
-import { BINDINGS } from "./keys.js";
-import { DOUBT, isLocked, selected } from "./state.js";
-import { keyOf } from "./tree.js";
+import { DOUBT } from "./state.js";
 
 /** @import {Session} from "./session.js" */
 
@@ -17,23 +15,36 @@ const LEGEND = {
   disputed: "It was imported, and the parser all but rules it out",
   locked: "Nothing under it can change",
 };
+const PROMPTS = {
+  node: "Type the letters on a node to go there.",
+  word: "Type the letters over a word to select it.",
+  end: "Type the letters over the phrase’s last word.",
+  gap: "Type the letters in the gap for the empty element.",
+  parent: "Type the letters on the new parent. Those above the tree stand for the root.",
+  trace: "Type the letters in the gap for the trace.",
+};
 const SLOW_MS = 300;
 let slowTimer = 0;
 
-export function buildControls() {
-  for (const [bar, bindings] of Object.entries({
-    "#toolbar": BINDINGS.Edit,
-    "#decorbar": BINDINGS.Decorate,
-    "#viewbar": BINDINGS.View,
+/** @param {import("./types.js").Page} page */
+export function buildControls({ customised }) {
+  for (const [bar, commands] of Object.entries({
+    "#toolbar": { ...GROUPS.Move, ...GROUPS.Edit },
+    "#decorbar": GROUPS.Decorate,
+    "#viewbar": GROUPS.View,
   })) {
-    for (const { command, keys, help, button } of bindings) {
+    for (const [command, { keys = [], help = "", button }] of Object.entries(commands)) {
       if (!button) continue;
       const attributes = {
         "data-command": command,
         title: help,
         class: command === "confirm" ? "primary" : "quiet",
       };
-      const key = html("kbd", { "aria-hidden": true }, keys[0].replace("Enter", "↵"));
+      const key = html(
+        "kbd",
+        { "aria-hidden": true },
+        keys[0].replace("Enter", "↵").replace("Ctrl+", "^"),
+      );
       find(bar).append(html("button", attributes, html("span", {}, button), key));
     }
   }
@@ -45,9 +56,16 @@ export function buildControls() {
     );
     find("#legend").append(html("li", { title }, sample, mark));
   }
-  for (const [heading, bindings] of Object.entries(BINDINGS)) {
-    const rows = bindings.map(({ keys, help }) =>
-      html("div", {}, html("span", {}, help), ...keys.map((key) => html("kbd", {}, key))),
+  const bound = customised
+    .filter(({ key }) => key)
+    .map(({ key, name }) => ({ keys: [`Shift+${key}`], help: name }));
+  const groups = { ...GROUPS, ...(bound.length ? { "This project": bound } : {}) };
+  for (const [heading, commands] of Object.entries(groups)) {
+    const rows = Object.values(commands).flatMap(
+      (/** @type {{keys?: string[], help?: string}} */ { keys = [], help }) =>
+        help
+          ? html("div", {}, html("span", {}, help), ...keys.map((key) => html("kbd", {}, key)))
+          : [],
     );
     find("#keys").append(html("section", {}, html("h3", {}, heading), ...rows));
   }
@@ -56,20 +74,12 @@ export function buildControls() {
 /** @param {Session} session */
 export function drawControls(session) {
   const { state, busy } = session;
-  /** @type {Record<string, string>} */
-  const captions = {
-    lock: isLocked(state) ? "Unlock" : "Lock",
-    predict: `Prediction ${state.annotation.predict ? "on" : "off"}`,
-    link: state.linking ? "Link to this" : "Link",
-    fold: state.folded.has(keyOf(selected(state))) ? "Unfold" : "Fold",
-    foldAround: state.folded.size ? "Unfold all" : "Fold others",
-  };
   for (const button of document.querySelectorAll("[role=toolbar] button")) {
     const command = button.getAttribute("data-command") ?? "";
     button.toggleAttribute("disabled", Boolean(obstacle(session, command)));
-    if (command in captions && button.children[0].textContent !== captions[command]) {
-      button.children[0].textContent = captions[command];
-    }
+    const caption = COMMANDS[command].caption?.(state);
+    if (caption && button.children[0].textContent !== caption)
+      button.children[0].textContent = caption;
   }
   set(find("[data-command=predict]"), { "aria-pressed": state.annotation.predict });
 
@@ -90,10 +100,11 @@ function drawMessages({ state, saving, trouble, notice }) {
     ? [trouble ? "Not saved yet" : "Saving…", trouble ? "unsaved" : ""]
     : [confirmed ? "Confirmed" : "Saved", confirmed ? "confirmed" : ""];
   write(set(find("#saved"), { class: look }), text);
-  const linking = state.linking
-    ? "Choose the other end of the link: click it, or move to it and press Enter."
-    : "";
-  write(find("#notice"), notice || linking);
+  const linking =
+    state.linking &&
+    "Choose the other end: type its letters, click it, or move to it and press Enter.";
+  write(find("#notice"), notice);
+  write(find("#prompt"), linking || (state.jump ? PROMPTS[state.jump.purpose] : ""));
   const cause =
     trouble === "offline"
       ? "The server cannot be reached. Trying again…"

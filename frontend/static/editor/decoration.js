@@ -86,7 +86,7 @@ export function functionOptions({ annotation, cursor, empty }, typed, inventory,
     ...offer("Keep the proposal", proposed ? own : [], () => own),
     ...offer("Remove", own, (name) => own.filter((one) => one !== name)),
     ...offer("Instead of the proposal", proposed ? others : [], (name) => [name]),
-    ...offer("Add", others, (name) => [...own, name]),
+    ...offer(proposed ? "Beside the proposal" : "Add", others, (name) => [...own, name]),
   ];
   const fresh = offer("As a new function tag", isNew ? [typed] : [], (name) =>
     proposed ? [name] : [...own, name],

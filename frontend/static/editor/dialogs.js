@@ -16,7 +16,7 @@ import { excerpt } from "./tree.js";
  * @param {string[]} buttons The values of the optional buttons to show.
  * @param {(button: string, typed: Record<string, string>) => Action[]} actionsFor
  */
-function ask(session, selector, values, buttons, actionsFor) {
+export function ask(session, selector, values, buttons, actionsFor) {
   const dialog = /** @type {HTMLDialogElement} */ (find(selector));
   const form = /** @type {HTMLFormElement} */ (dialog.querySelector("form"));
   const fields = /** @type {HTMLInputElement[]} */ ([...form.querySelectorAll("input")]);
@@ -99,24 +99,61 @@ export function openDetails(session) {
 export function openSentence(session) {
   const { annotation } = session.state;
   const token = markedSpan(session.state).start;
-  const id = annotation.empties.find(({ label, host }) => label === "ID" && host < 0);
-  find("#whole h2").textContent = id ? `Sentence ${id.words}` : "This sentence";
+  find("#whole h2").textContent = annotation.id ? `Sentence ${annotation.id}` : "This sentence";
   const split = /** @type {HTMLButtonElement} */ (find("#whole [value=split]"));
   split.textContent = token
     ? `Split before “${annotation.tokens[token]}”`
     : "To split, first select a later word";
   split.disabled = !token;
-  const buttons = document.getElementById("after") ? ["merge"] : [];
+  const buttons = [
+    ...(document.getElementById("after") ? ["merge"] : []),
+    ...(annotation.discontinuous ? ["flatten"] : []),
+  ];
   ask(session, "#whole", { comment: annotation.comment }, buttons, (button, { comment }) => [
-    ...(comment === annotation.comment ? [] : [{ route: "comment", body: { comment } }]),
+    ...(comment === annotation.comment
+      ? []
+      : [{ route: "comment", body: { comment }, keepsCursor: true }]),
     ...(button === "comment" ? [] : [{ route: button, body: { token } }]),
   ]);
+}
+
+/** @type {(session: Session, text: string) => void} */
+export function openText(session, text) {
+  const dialog = /** @type {HTMLDialogElement} */ (find("#text"));
+  const field = /** @type {HTMLTextAreaElement} */ (find("#text textarea"));
+  const problem = find("#text .message");
+  const save = async () => {
+    dialog.close();
+    if (field.value === text) return;
+    if (await session.act({ route: "brackets", body: { text: field.value } })) return;
+    [problem.textContent, problem.hidden] = [session.notice, false];
+    const [, line = 1, column = 1] = (/line (\d+), column (\d+)/.exec(session.notice) ?? []).map(
+      Number,
+    );
+    const above = field.value.split("\n").slice(0, line - 1);
+    const at = above.reduce((sum, row) => sum + row.length + 1, column - 1);
+    session.say("");
+    dialog.showModal();
+    field.setSelectionRange(at, at + 1);
+    field.focus();
+  };
+  find("#text .primary").onclick = save;
+  field.onkeydown = (event) => {
+    if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey)) return;
+    event.stopPropagation(); // outside this form, those keys confirm the tree
+    save();
+  };
+  [field.value, problem.hidden] = [text, true];
+  dialog.showModal();
+  field.setSelectionRange(0, 0);
+  field.scrollTo(0, 0);
 }
 
 /** @param {Session} session */
 export function askBeforeConfirming(session) {
   const { warnings } = session.state.annotation;
   find("#confirming ul").replaceChildren(...warnings.map((text) => html("li", {}, text)));
-  if (warnings.length) ask(session, "#confirming", {}, [], () => [{ route: "confirm" }]);
-  else session.act({ route: "confirm" });
+  const confirm = { route: "confirm", leaves: true };
+  if (warnings.length) ask(session, "#confirming", {}, [], () => [confirm]);
+  else session.act(confirm);
 }

@@ -8,7 +8,7 @@ import {
   WITH_FUNCTIONS,
   withFunctions,
 } from "./decoration.js";
-import { cancel, markedSpan, selected } from "./state.js";
+import { cancel, markedSpan, selected, selection } from "./state.js";
 import { PLACEHOLDER, parentsOf, sameSpan } from "./tree.js";
 
 /**
@@ -19,10 +19,18 @@ import { PLACEHOLDER, parentsOf, sameSpan } from "./tree.js";
 
 /** @type {(state: State, kind: Draft["kind"]) => State} */
 export function openDraft(state, kind) {
-  const span = markedSpan({ ...state, pointed: null, draft: null });
+  const anchor = kind === "insert" ? state.anchor : null;
+  const span = markedSpan({ ...state, anchor, pointed: null, draft: null });
   return {
     ...cancel(state),
-    draft: { ...span, kind: state.words && kind !== "empty" ? "new" : kind, query: "", active: 0 },
+    anchor,
+    draft: {
+      ...span,
+      kind: state.words && kind !== "empty" ? "new" : kind,
+      query: "",
+      active: 0,
+      place: "before",
+    },
   };
 }
 
@@ -42,6 +50,34 @@ export function moveEdge(state, edge, to) {
   const fits = 0 <= start && start < end && end <= state.annotation.tokens.length;
   return fits ? revise(state, { start, end }) : state;
 }
+
+/**
+ * By a sister, an edge moves over the largest node that touches it on that side.
+ * @type {(state: State, edge: keyof Span, by: number, unit: "word" | "sister") => State}
+ */
+export function nudge(state, edge, by, unit) {
+  const { draft, annotation } = state;
+  if (!draft) return state;
+  if (draft.kind === "empty") {
+    const places = placesAt(state);
+    return revise(state, { place: places[places.indexOf(draft.place) + by] ?? draft.place });
+  }
+  if (unit === "word") return moveEdge(state, edge, draft[edge] + by);
+  const [near, far] =
+    by > 0 ? /** @type {const} */ (["start", "end"]) : /** @type {const} */ (["end", "start"]);
+  const inward = edge === near;
+  const passed = annotation.constituents.find(
+    (node) => node[near] === draft[edge] && !(inward && by * (node[far] - draft[far]) >= 0),
+  );
+  return passed ? moveEdge(state, edge, passed[far]) : state;
+}
+
+/**
+ * Where an empty element can go, in the order of the sentence.
+ * @type {(state: State) => Draft["place"][]}
+ */
+export const placesAt = (state) =>
+  selected(state).is_tag ? ["before", "after"] : ["before", "last", "after"];
 
 /**
  * What was typed, and then the labels that match it, best first.
@@ -65,7 +101,8 @@ export function optionsFor(state, inventory, closed = false) {
   /** @type {(label: string, is_tag: boolean) => number} */
   const likelihood = (label, is_tag) => {
     if (inPlace && !typed && label === node.label && is_tag === node.is_tag) return 2;
-    const same = state.alternatives?.filter((a) => a.label === label && a.is_tag === is_tag) ?? [];
+    const same =
+      state.suggestions?.alternatives.filter((a) => a.label === label && a.is_tag === is_tag) ?? [];
     return same.reduce((sum, a) => sum + a.probability, 0);
   };
   /** @type {(label: string) => number} */
@@ -128,14 +165,19 @@ export function outcome(state, { label, is_tag, functions, index, gap }) {
 }
 
 /** @type {(state: State, draft: Draft, option: Option) => Action} */
-export function actionFor(state, { kind, start, end }, { label, is_tag, functions, index, gap }) {
+export function actionFor(
+  state,
+  { kind, start, end, place },
+  { label, is_tag, functions, index, gap },
+) {
   const { cursor: position, annotation, empty } = state;
   const suffix = { functions, index, gap };
+  const sisters = selection(state).filter((at) => at !== position);
   if (kind === "function" && empty !== null)
     return { route: "empties/change", body: { empty, functions } };
   if (kind === "function") return { route: "decoration", body: { position, functions } };
-  if (kind === "empty") return { route: "empties/insert", body: { position, text: label } };
-  if (kind === "insert") return { route: "insert", body: { position, label, ...suffix } };
+  if (kind === "empty") return { route: "empties/insert", body: { position, text: label, place } };
+  if (kind === "insert") return { route: "insert", body: { position, label, ...suffix, sisters } };
   if (kind === "new") return { route: "span", body: { start, end, label, ...suffix } };
   const parent = annotation.constituents[parentsOf(annotation.constituents)[position]];
   const underSameParent = start === selected(state).start && end <= (parent?.end ?? end);

@@ -4,16 +4,17 @@ import { keyOf, parentsOf } from "./tree.js";
 
 /**
  * @import {Annotation, Constituent, Target} from "./types.js"
- * @typedef {Constituent & Target & {parent: number, suffix: string, words: string, lemma: string}} Item
- *   `parent` is an index into the figure. An empty element is a leaf over no tokens.
+ * @typedef {Constituent & Target & {parent: number, mother: number, suffix: string, words: string, lemma: string}} Item
+ *   `parent` is the item that it stands within, and `mother` the one that it hangs from, which is
+ *   another if its branch crosses. Both are indices into the figure. An empty element is a leaf over no tokens.
  */
 
 /**
  * In the order of the file. The sentence's ID is left out.
- * @param {Pick<Annotation, "constituents" | "marks" | "empties">} annotation
+ * @param {Pick<Annotation, "constituents" | "marks" | "empties"> & {parents?: number[]}} annotation
  * @returns {Item[]}
  */
-export function figureOf({ constituents, marks, empties }) {
+export function figureOf({ constituents, marks, empties, parents }) {
   /** @type {Item[]} */
   const items = [];
   const open = [{ position: -1, item: -1 }];
@@ -24,7 +25,8 @@ export function figureOf({ constituents, marks, empties }) {
     for (; empties[next]?.token === token && empties[next].host === position; next++) {
       const { label, words } = empties[next];
       const leaf = { label, words, start: token, end: token, is_tag: true, suffix: "", lemma: "" };
-      if (label !== "ID" || parent >= 0) items.push({ ...leaf, parent, empty: next });
+      if (label !== "ID" || parent >= 0)
+        items.push({ ...leaf, parent, mother: parent, empty: next });
     }
   };
   [...parentsOf(constituents), -1].forEach((parent, position) => {
@@ -34,9 +36,13 @@ export function figureOf({ constituents, marks, empties }) {
       open.pop();
     if (!node) return;
     const { suffix = "", lemma = "" } = marks[position] ?? {};
-    items.push({ ...node, position, suffix, lemma, words: "", parent: open[open.length - 1].item });
+    const within = open[open.length - 1].item;
+    items.push({ ...node, position, suffix, lemma, words: "", parent: within, mother: within });
     if (!node.is_tag) open.push({ position, item: items.length - 1 });
   });
+  const indices = new Map(items.map(({ position }, at) => [position, at]));
+  for (const item of parents ? items : [])
+    if (item.position !== undefined) item.mother = indices.get(parents?.[item.position]) ?? -1;
   return items;
 }
 

@@ -9,9 +9,10 @@ import { excerpt, keyOf } from "./tree.js";
 /**
  * @import {Item} from "./figure.js"
  * @import {Span} from "./types.js"
- * @typedef {Span & {item: Item, text: string, left: number, right: number}} Column
+ * @typedef {Span & {item: Item, text: string, left: number, right: number, top: number, bottom: number}} Column
+ *   The box of one word.
  * @typedef {{item: Item, index: number, x: number, y: number, width: number}} Place
- * @typedef {{columns: Column[], places: Place[], width: number, height: number}} Layout
+ * @typedef {{columns: Column[], places: Place[], width: number, height: number, indented?: boolean}} Layout
  * @typedef {(text: string, kind: "word" | "label" | "lemma") => number} Measure
  */
 
@@ -62,7 +63,16 @@ export function layOut({ tokens, right_to_left }, items, folded, measure, room) 
   const columns = leaves.map(({ item }, at) => {
     const left = edge;
     edge += widths[at];
-    return { item, start: item.start, end: item.end, text: texts[at], left, right: edge };
+    return {
+      item,
+      start: item.start,
+      end: item.end,
+      text: texts[at],
+      left,
+      right: edge,
+      top: -16,
+      bottom: 16,
+    };
   });
 
   /** @type {Map<number, {first: number, last: number, level: number}>} */
@@ -86,6 +96,7 @@ export function layOut({ tokens, right_to_left }, items, folded, measure, room) 
     return level;
   });
 
+  raiseOverCrossings(bottomUp, levels);
   const [width, depth, fixed] = [edge + MARGIN, Math.max(...levels), -TAG_Y + NODE_HEIGHT];
   const step = Math.min(Math.max((room - fixed) / Math.max(depth, 1), STEP.least), STEP.most);
   bottomUp.forEach((place, at) => {
@@ -99,8 +110,35 @@ export function layOut({ tokens, right_to_left }, items, folded, measure, room) 
   return { columns, places, width, height: fixed + depth * step };
 }
 
+/**
+ * A branch that crosses others runs level from its mother, so she must stand above all it passes.
+ * @type {(places: Place[], levels: number[]) => void}
+ */
+function raiseOverCrossings(places, levels) {
+  const slots = new Map(places.map(({ index }, at) => [index, at]));
+  /** @param {number} at */
+  const motherOf = (at) => slots.get(places[at].item.mother) ?? -1;
+  /** @type {(at: number, other: number) => boolean} */
+  const isUnder = (at, other) => at >= 0 && (at === other || isUnder(motherOf(at), other));
+  /** @type {(at: number, level: number) => void} */
+  const raise = (at, level) => {
+    if (at < 0 || levels[at] >= level) return;
+    levels[at] = level;
+    raise(motherOf(at), level + 1);
+  };
+  places.forEach(({ item, x }, at) => {
+    const mother = motherOf(at);
+    if (item.mother === item.parent || mother < 0) return;
+    const [left, right] = [x, places[mother].x].sort((a, b) => a - b);
+    places.forEach((other, passed) => {
+      if (left <= other.x && other.x <= right && !isUnder(mother, passed))
+        raise(mother, levels[passed] + 1);
+    });
+  });
+}
+
 /** @param {string} text */
-const shortened = (text) =>
+export const shortened = (text) =>
   text.length > LONGEST_ASIDE ? `${text.slice(0, LONGEST_ASIDE - 1)}…` : text;
 
 /**
@@ -113,17 +151,20 @@ export function extent(columns, { start, end }) {
   return {
     left: Math.min(...under.map((column) => column.left)),
     right: Math.max(...under.map((column) => column.right)),
+    top: Math.min(...under.map((column) => column.top)),
+    bottom: Math.max(...under.map((column) => column.bottom)),
   };
 }
 
 /**
- * The column of words that is nearest to `x`.
- * @param {Column[]} columns
- * @param {number} x
+ * The column of words that is nearest to a point.
+ * @param {Layout} layout
+ * @param {{x: number, y: number}} point
  */
-export function columnAt(columns, x) {
+export function columnAt({ columns, indented }, { x, y }) {
   /** @param {Column} column */
-  const distance = ({ left, right }) => Math.max(left - x, x - right);
+  const distance = ({ left, right, top, bottom }) =>
+    indented ? Math.max(top - y, y - bottom) : Math.max(left - x, x - right);
   return columns
     .filter(({ start, end }) => start < end)
     .reduce((a, b) => (distance(b) < distance(a) ? b : a));

@@ -1,14 +1,12 @@
 /** Starts the editor, and routes keys and clicks to commands. */
 
-import { commander } from "./commands.js";
+import { COMMANDS, commander, commandFor, GROUPS } from "./commands.js";
 import { datum, find } from "./dom.js";
-import { commandFor, mirrored, nameOf } from "./keys.js";
+import { KEYS, typeLabel } from "./jump.js";
+import { letterOf, mirrored, nameOf } from "./keys.js";
 import { listenToPointer } from "./pointer.js";
 import { Screen } from "./screen.js";
 import { Session } from "./session.js";
-
-/** Holding one of these down would run through whole sentences. */
-const ONCE_A_PRESS = ["confirm", "skip", "delete", "pick", "correct", "before", "after"];
 
 // From the cookie, which signing in again in another tab renews.
 const csrfToken = () => /(?:^|; )csrftoken=(\w+)/.exec(document.cookie)?.[1] ?? "";
@@ -27,8 +25,13 @@ addEventListener("keydown", (event) => {
   const native =
     document.querySelector("dialog[open]") || (onControl && (name === "Enter" || name === "Space"));
   if (native || event.isComposing) return;
-  const command = commandFor(name);
-  const repeated = event.repeat && (session.busy || ONCE_A_PRESS.includes(command?.[0] ?? ""));
+  const bound = session.page.customised.findIndex(
+    ({ key }) => event.shiftKey && key === letterOf(event),
+  );
+  /** @type {[string, number] | null} */
+  const command = bound >= 0 ? ["labelKey", bound] : commandFor(name);
+  const repeated =
+    event.repeat && (session.busy || session.state.jump || COMMANDS[command?.[0] ?? ""]?.once);
 
   if (session.state.draft && !session.busy) {
     if (!(repeated && name === "Enter") && screen.picker.press(name)) event.preventDefault();
@@ -38,13 +41,22 @@ addEventListener("keydown", (event) => {
     !name.includes("Ctrl+") &&
     !name.includes("Alt+") &&
     (event.key.length === 1 || name === "Backspace");
-  if (!command && !(session.busy && isText)) return;
+  if (!command && !((session.busy || session.state.jump) && isText)) return;
   event.preventDefault();
   if (repeated) return;
   session.whenReady(() => {
     if (document.querySelector("dialog[open]")) return;
-    if (session.state.draft) screen.picker.press(name) || screen.picker.type(event.key);
-    else if (command) run(...command);
+    const { state } = session;
+    if (state.draft) screen.picker.press(name) || screen.picker.type(event.key);
+    else if (state.jump && KEYS.includes(name)) {
+      const next = typeLabel(state, state.jump, name);
+      if (typeof next === "number") run("land", next);
+      else session.show(next);
+    } else if (command) {
+      // Panning and zooming bring other labels into sight. Anything else puts them away.
+      if (state.jump && !(command[0] in GROUPS.View)) session.show({ ...state, jump: null });
+      run(...command);
+    }
   });
 });
 
@@ -52,7 +64,7 @@ addEventListener("click", ({ target }) => {
   const command = datum(target, "command");
   const index = Number(datum(target, "index"));
   // An alternative that was clicked belongs to the tree on the screen, not to the one on its way.
-  if (command && !(session.busy && ["pick", "adopt", "discard"].includes(command)))
+  if (command && !(session.busy && ["pick", "land", "adopt", "discard"].includes(command)))
     session.whenReady(() => run(command, index));
   if (target === find("#notice")) session.say("");
 });
@@ -69,7 +81,7 @@ addEventListener("beforeunload", (event) => {
 addEventListener("pageshow", ({ persisted }) => persisted && location.reload());
 addEventListener("resize", () => screen.fit());
 
-screen.fit();
+screen.open();
 find("#canvas").focus();
 const unsent = session.connection.unsent();
 if (unsent) session.act(unsent);

@@ -1,10 +1,11 @@
 /** The side panel: the selected node, its alternatives, and the k best trees. */
 
+import { choices } from "./choices.js";
 import { obstacle } from "./commands.js";
 import { describe } from "./decoration.js";
-import { find, html } from "./dom.js";
+import { find, html, set } from "./dom.js";
 import { markedSpan, selected } from "./state.js";
-import { excerpt, keyOf, missingFrom } from "./tree.js";
+import { excerpt, keyOf, missingFrom, PLACEHOLDER } from "./tree.js";
 
 /**
  * @import {Session} from "./session.js"
@@ -17,7 +18,7 @@ const PURPOSES = {
   insert: "gets a new parent",
   new: "",
   function: "function tags",
-  empty: "gets an empty element before it",
+  empty: "gets an empty element",
 };
 
 /** @param {number} probability */
@@ -31,9 +32,10 @@ export function drawPanel(session) {
   const { state } = session;
   find("#selected").hidden = Boolean(state.ranked);
   find("#ranked").hidden = !state.ranked;
-  find("#alternatives").hidden = Boolean(
-    state.ranked || state.draft || state.words || state.empty !== null,
-  );
+  const isOccupied = Boolean(state.ranked || state.draft || state.words);
+  find("#alternatives").hidden = isOccupied || !session.page.hasModel;
+  set(find("#alternatives"), { "aria-busy": !state.suggestions });
+  find("#welcome").hidden = isOccupied || session.page.hasModel || state.empty !== null;
   find("#moving").hidden = state.empty === null || Boolean(state.draft);
   find("#decorbar").hidden = Boolean(state.ranked || state.draft);
   update(find("#selected"), heading(session));
@@ -46,7 +48,7 @@ export function drawPanel(session) {
 }
 
 /** @param {State} state */
-function concerns({ annotation: { orphans, warnings, comment } }) {
+function concerns({ annotation: { orphans, warnings, comment, new_labels } }) {
   const lost = orphans.map(({ label, suffix, words, lemma, comment }, index) =>
     html(
       "li",
@@ -67,7 +69,9 @@ function concerns({ annotation: { orphans, warnings, comment } }) {
     ),
   );
   const remark = comment ? [html("li", { class: "remark", dir: "auto" }, comment)] : [];
-  return [...lost, ...warnings.map((text) => html("li", {}, text)), ...remark];
+  const news = `New labels, which confirming adds to the tag set: ${new_labels.join(", ")}`;
+  const added = new_labels.length ? [html("li", { class: "remark" }, news)] : [];
+  return [...lost, ...warnings.map((text) => html("li", {}, text)), ...added, ...remark];
 }
 
 /**
@@ -93,10 +97,10 @@ function heading({ state, page }) {
     ...notes.filter(Boolean).map((note) => html("p", { dir: "auto" }, note)),
   ];
   if (state.empty !== null) {
-    const { label, words, displaced } = annotation.empties[state.empty];
+    const { label, words, displaced, confidence } = annotation.empties[state.empty];
     return lines(
       label,
-      "empty",
+      confidence === null ? "empty" : `proposed, ${percent(confidence)} sure`,
       words,
       displaced ? "Its parent is gone. Move it, or accept this place." : "",
     );
@@ -112,14 +116,39 @@ function heading({ state, page }) {
   const dispute = annotation.disputes.find(({ position }) => position === cursor);
   const rival =
     dispute?.rival && `${dispute.rival.label} “${excerpt(annotation.tokens, dispute.rival, 30)}”`;
-  return lines(
+  const kind = node.is_tag ? "tag" : "phrase";
+  const notes = lines(
     node.label + mark.suffix,
     cursor < annotation.validated ? "validated" : sureness,
     words,
     describe(node.is_tag ? page.labels.tag : page.labels.phrase, node.label),
+    mark.proposed && mark.confidence !== null
+      ? `${mark.suffix} is proposed, ${percent(mark.confidence)} sure.`
+      : "",
     dispute ? `⚠ The parser disagrees${rival ? `, and is sure of ${rival}` : ""}.` : "",
+    Object.values(mark.features)
+      .filter((value) => value !== "--")
+      .join(" "),
     mark.comment && `“${mark.comment}”`,
   );
+  /** @type {(text: string, href: string) => HTMLElement} */
+  const link = (text, href) => html("a", { href, target: "_blank", rel: "noreferrer" }, text);
+  const guidelines = page.customised
+    .filter(
+      (one) =>
+        one.guidelines &&
+        (one.kind === "function"
+          ? mark.functions.includes(one.name)
+          : one.kind === kind && one.name === node.label),
+    )
+    .map(({ name, guidelines }) => link(`Guidelines for ${name}`, guidelines));
+  const uses = link(
+    `Uses of ${node.label}`,
+    `${page.uses}?${new URLSearchParams({ kind, name: node.label })}`,
+  );
+  return node.label === PLACEHOLDER
+    ? notes
+    : [...notes, html("p", { class: "further-reading" }, ...guidelines, uses)];
 }
 
 /** @param {Session} session */
@@ -134,21 +163,33 @@ function alternatives(session) {
         `${reason} Double-click a node, or press Enter, to correct it.`,
       ),
     ];
-  return (state.alternatives ?? []).map((node, index) =>
+  const shown = choices(state);
+  const rows = shown.flatMap(({ label, words, probability, current, node }, index) => [
+    ...(!node && shown[index - 1]?.node ? [html("h3", {}, "Decoration")] : []),
     html(
       "button",
       {
         "data-command": "pick",
         "data-index": index,
-        "aria-current": keyOf(node) === keyOf(selected(state)),
-        title: `${node.is_tag ? "Tag" : "Phrase"} over: ${excerpt(state.annotation.tokens, node, 200)}`,
+        "aria-current": current,
+        "data-choice": node ? keyOf(node) : `${label} ${words}`,
+        title: node
+          ? `${node.is_tag ? "Tag" : "Phrase"} over: ${excerpt(state.annotation.tokens, node, 200)}`
+          : `${label} ${words}`,
       },
       html("kbd", {}, String(index + 1)),
-      html("b", {}, node.label),
-      html("span", { class: "words", dir: "auto" }, excerpt(state.annotation.tokens, node, 20)),
-      html("small", { class: "muted" }, percent(node.probability)),
+      html("b", {}, label),
+      html("span", { class: "words", dir: "auto" }, words),
+      html(
+        "small",
+        { class: "muted" },
+        current && state.cursor < state.annotation.validated ? "yours" : percent(probability),
+      ),
     ),
-  );
+  ]);
+  const more = choices({ ...state, showsAll: true }).length > shown.length;
+  const button = { "data-command": "more", class: "muted" };
+  return more ? [...rows, html("button", button, html("kbd", {}, "/"), "Less likely ones")] : rows;
 }
 
 /** @param {State} state */

@@ -2,21 +2,26 @@
 
 import { WITH_FUNCTIONS } from "./decoration.js";
 import { datum, find, html, set } from "./dom.js";
-import { actionFor, hasEdges, moveEdge, optionsFor, outcome, revise } from "./draft.js";
+import { actionFor, hasEdges, nudge, optionsFor, outcome, placesAt, revise } from "./draft.js";
 import { update } from "./panel.js";
-import { cancel } from "./state.js";
+import { cancel, selected, toUntagged } from "./state.js";
+import { PLACEHOLDER } from "./tree.js";
 
 /**
  * @import {Session} from "./session.js"
  * @import {Span} from "./types.js"
  */
 
-/** @type {Record<string, [keyof Span, number]>} */
+/** @type {Record<string, [keyof Span, number, "word" | "sister"]>} */
 const EDGE_KEYS = {
-  "Shift+←": ["end", -1],
-  "Shift+→": ["end", 1],
-  "Ctrl+Shift+←": ["start", -1],
-  "Ctrl+Shift+→": ["start", 1],
+  "Shift+←": ["end", -1, "word"],
+  "Shift+→": ["end", 1, "word"],
+  "Shift+↑": ["end", -1, "sister"],
+  "Shift+↓": ["end", 1, "sister"],
+  "Ctrl+Shift+←": ["start", -1, "word"],
+  "Ctrl+Shift+→": ["start", 1, "word"],
+  "Ctrl+Shift+↑": ["start", -1, "sister"],
+  "Ctrl+Shift+↓": ["start", 1, "sister"],
 };
 
 /** @type {Record<string, string>} */
@@ -34,7 +39,10 @@ export class Picker {
     find("#picker").addEventListener("click", ({ target }) => {
       const [option, edge] = [datum(target, "option"), datum(target, "edge")];
       if (option) this.#choose(Number(option));
-      if (edge === "start" || edge === "end") this.#nudge(edge, Number(datum(target, "by")));
+      if (edge === "start" || edge === "end")
+        session.show(nudge(session.state, edge, Number(datum(target, "by")), "word"));
+      const place = placesAt(session.state).find((one) => one === datum(target, "place"));
+      if (place) session.show(revise(session.state, { place }));
     });
   }
 
@@ -50,7 +58,7 @@ export class Picker {
     const { state } = this.session;
     if (!state.draft) return false;
     const count = this.#options.length || 1;
-    if (name in EDGE_KEYS) this.#nudge(...EDGE_KEYS[name]);
+    if (name in EDGE_KEYS) this.session.show(nudge(state, ...EDGE_KEYS[name]));
     else if (name === "↓")
       this.session.show(revise(state, { active: (state.draft.active + 1) % count }));
     else if (name === "↑")
@@ -85,6 +93,11 @@ export class Picker {
     if (this.#input.value !== draft.query) this.#input.value = draft.query;
     if (!wasOpen) this.#input.focus();
     find("#edges").hidden = !hasEdges(draft);
+    find("#places").hidden = draft.kind !== "empty";
+    for (const button of find("#places").querySelectorAll("button")) {
+      button.hidden = !placesAt(state).some((place) => place === button.dataset.place);
+      set(button, { "aria-pressed": button.dataset.place === draft.place });
+    }
     this.#input.placeholder = PROMPTS[draft.kind] ?? "Type a label";
     const options = this.#options;
     find("#description").textContent = options[draft.active]?.description ?? "";
@@ -122,12 +135,6 @@ export class Picker {
     }
   }
 
-  /** @type {(edge: keyof Span, by: number) => void} */
-  #nudge(edge, by) {
-    const { state } = this.session;
-    if (state.draft) this.session.show(moveEdge(state, edge, state.draft[edge] + by));
-  }
-
   /** @param {string} typed */
   #complete(typed) {
     const longer = this.#options.find(({ label }) => label && label.length > typed.length);
@@ -138,6 +145,8 @@ export class Picker {
   #choose(index) {
     const { state } = this.session;
     const option = this.#options[index];
-    if (state.draft && option) this.session.act(actionFor(state, state.draft, option));
+    if (!state.draft || !option) return;
+    const wasUntagged = option.is_tag && selected(state).label === PLACEHOLDER;
+    this.session.act(actionFor(state, state.draft, option), wasUntagged ? toUntagged : undefined);
   }
 }

@@ -1,7 +1,7 @@
 /** What to draw: the annotation, or the one of the k best trees that is being looked at. */
 
 import { figureOf, sameTarget } from "./figure.js";
-import { confidence, DOUBT, target } from "./state.js";
+import { DOUBT, selection, target, wholeConfidence } from "./state.js";
 import { differences } from "./tree.js";
 
 /**
@@ -22,6 +22,7 @@ export function picture(state) {
     ? differences(source.constituents, annotation.constituents)
     : state.changed;
   const chosen = !state.words && state.draft?.kind !== "new" && target(state);
+  const run = state.anchor === null ? [] : selection(state);
   const marks = items.map((item) => {
     const { position = -1, empty } = item;
     const always = {
@@ -33,17 +34,14 @@ export function picture(state) {
       ? {}
       : {
           empty: empty !== undefined,
-          doubtful:
-            empty === undefined
-              ? confidence(annotation, position) < DOUBT
-              : annotation.empties[empty].displaced,
+          doubtful: wholeConfidence(annotation, item) < DOUBT,
           disputed: annotation.disputes.some((dispute) => dispute.position === position),
           kept: annotation.kept.includes(position),
           locked: annotation.locked.includes(position),
-          proposed: annotation.marks[position]?.proposed,
+          proposed: (annotation.marks[position] ?? annotation.empties[empty ?? -1])?.proposed,
           commented: annotation.marks[position]?.comment,
-          linking: state.linking && sameTarget(item, state.linking),
-          selected: chosen && sameTarget(item, chosen),
+          linking: [state.linking, state.dropTarget].some((one) => one && sameTarget(item, one)),
+          selected: chosen && (sameTarget(item, chosen) || run.includes(position)),
         };
     return Object.entries({ ...always, ...own }).flatMap(([mark, on]) => (on ? [mark] : []));
   });

@@ -1,10 +1,20 @@
 /** The mouse: selecting, dragging across words, dragging an edge, panning and zooming. */
 
+import { choices } from "./choices.js";
 import { datum, find } from "./dom.js";
 import { moveEdge, openDraft } from "./draft.js";
 import { sameTarget } from "./figure.js";
 import { columnAt } from "./layout.js";
-import { markedSpan, selected, selectTag, selectTarget, selectWords } from "./state.js";
+import { moveUnder } from "./moving.js";
+import {
+  extendTo,
+  markedSpan,
+  selected,
+  selection,
+  selectTag,
+  selectTarget,
+  selectWords,
+} from "./state.js";
 import { sameSpan } from "./tree.js";
 
 /**
@@ -33,7 +43,7 @@ export function listenToPointer(session, screen, run) {
   let lastPress = { target: {}, time: 0 };
 
   /** @type {(event: PointerEvent) => Span} */
-  const wordsInTree = (event) => columnAt(view.layout.columns, viewport.locate(event).x);
+  const wordsInTree = (event) => columnAt(view.layout, viewport.locate(event));
 
   /** @type {(event: PointerEvent) => Span | null} */
   const wordInText = ({ clientX, clientY }) => {
@@ -61,7 +71,8 @@ export function listenToPointer(session, screen, run) {
     }, 16);
     /** @param {() => void} [finish] */
     const end = (
-      finish = () => session.show({ ...session.state, pointed: null, words: null, linking: null }),
+      finish = () =>
+        session.show({ ...session.state, pointed: null, words: null, dropTarget: null }),
     ) => {
       over.abort();
       clearInterval(scrolling);
@@ -84,7 +95,7 @@ export function listenToPointer(session, screen, run) {
     /** @param {PointerEvent} at The edge snaps to the nearest gap between words. */
     const move = (at) => {
       const { x } = viewport.locate(at);
-      const column = columnAt(view.layout.columns, x);
+      const column = columnAt(view.layout, { x, y: 0 });
       const onLeft = x < (column.left + column.right) / 2;
       const gap = onLeft === session.state.annotation.right_to_left ? column.end : column.start;
       const start = edge === "start" ? Math.min(gap, node.end - 1) : node.start;
@@ -129,21 +140,37 @@ export function listenToPointer(session, screen, run) {
     const twice =
       sameTarget(lastPress.target, target) && event.timeStamp - lastPress.time < DOUBLE_CLICK_MS;
     lastPress = { target, time: event.timeStamp };
-    screen.withoutScrolling(() => session.show(selectTarget(session.state, target)));
-    if (twice || session.state.linking) {
+    const { state } = session;
+    const { position = -1 } = target;
+    const alone = selectTarget(state, target);
+    const isInRun = state.anchor !== null && selection(state).includes(position);
+    const next =
+      event.shiftKey && position >= 0 ? extendTo(state, position) : isInRun ? state : alone;
+    screen.withoutScrolling(() => session.show(next));
+    if ((twice && !event.shiftKey) || session.state.linking) {
       event.preventDefault(); // or the press would take the focus from what opens
       run("correct");
       return;
     }
-    /** @param {PointerEvent} at Dropping a node on another co-indexes the two. */
-    const move = ({ clientX, clientY }) => {
-      const over = targetOf(document.elementFromPoint(clientX, clientY)) ?? target;
-      const linking = sameTarget(over, target) ? null : target;
-      screen.withoutScrolling(() =>
-        session.show({ ...selectTarget(session.state, over), linking }),
-      );
+    let isLinking = false;
+    /** @param {PointerEvent} at Dropping a node on another moves it there; with Alt, links the two. */
+    const move = ({ clientX, clientY, altKey, ctrlKey, metaKey }) => {
+      const over = targetOf(document.elementFromPoint(clientX, clientY));
+      const dropTarget = over && !sameTarget(over, target) ? over : null;
+      isLinking = altKey || ctrlKey || metaKey;
+      screen.withoutScrolling(() => session.show({ ...session.state, dropTarget }));
     };
-    drag(event, move, () => session.state.linking && run("link"));
+    drag(event, move, () => {
+      const { dropTarget: second } = session.state;
+      if (!second) {
+        if (isInRun && !event.shiftKey) screen.withoutScrolling(() => session.show(alone));
+      } else if (isLinking) session.act({ route: "coindex", body: { first: target, second } });
+      else if (second.position !== undefined) moveUnder(session, second.position);
+      else {
+        session.show({ ...session.state, dropTarget: null });
+        session.say("An empty element can have no children. To link the two, drag with Alt.");
+      }
+    });
   }
 
   /** @param {PointerEvent} event */
@@ -158,7 +185,7 @@ export function listenToPointer(session, screen, run) {
     const onScrollbar =
       event.target === canvas &&
       (event.offsetX >= canvas.clientWidth || event.offsetY >= canvas.clientHeight);
-    if (event.button || onScrollbar) return;
+    if (event.button || onScrollbar || datum(event.target, "command")) return;
     const [edge, word] = ["handle", "word"].map((name) => datum(event.target, name));
     const node = targetOf(event.target);
     if (mayEdit() && edge) dragEdge(event, edge);
@@ -183,11 +210,14 @@ export function listenToPointer(session, screen, run) {
   );
 
   const list = find("#alternatives .options");
+  /** @param {number} index */
+  const nodeOf = (index) => choices(session.state)[index]?.node ?? null;
   /** @param {Span | null} pointed */
   const point = (pointed) =>
-    pointed !== session.state.pointed && session.show({ ...session.state, pointed });
+    JSON.stringify(pointed) !== JSON.stringify(session.state.pointed) &&
+    session.show({ ...session.state, pointed });
   list.addEventListener("pointermove", ({ target, buttons }) => {
-    if (!buttons) point(session.state.alternatives?.[Number(datum(target, "index") ?? -1)] ?? null);
+    if (!buttons) point(nodeOf(Number(datum(target, "index") ?? -1)));
   });
   list.addEventListener("pointerleave", ({ buttons }) => buttons || point(null));
 }

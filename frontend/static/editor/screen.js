@@ -1,9 +1,11 @@
 /** Draws the whole editor from the session, and keeps what is selected in sight. */
 
+import { showContext } from "./context.js";
 import { buildControls, drawControls } from "./controls.js";
 import { find, html } from "./dom.js";
 import { hasEdges } from "./draft.js";
 import { sameTarget } from "./figure.js";
+import { drawJumpLabels } from "./jump_view.js";
 import { extent } from "./layout.js";
 import { drawPanel } from "./panel.js";
 import { Picker } from "./picker.js";
@@ -27,7 +29,8 @@ export class Screen {
   constructor(session) {
     this.session = session;
     this.picker = new Picker(session);
-    buildControls();
+    buildControls(session.page);
+    showContext(session.page, 0);
   }
 
   draw() {
@@ -36,7 +39,9 @@ export class Screen {
     drawPanel(this.session);
     this.picker.draw();
     this.#drawSentence();
+    find("#editor").classList.toggle("indented", state.indented);
     this.view.draw(state, this.viewport.room);
+    drawJumpLabels(state, this.view.layout);
     this.viewport.hold(this.view.layout);
     const point = JSON.stringify(this.#pointOfInterest());
     if (point !== this.#revealed && this.#mayScroll) this.viewport.reveal(this.#pointOfInterest());
@@ -57,6 +62,13 @@ export class Screen {
   zoom(factor) {
     this.#showsAll = false;
     this.viewport.zoom(factor, this.viewport.onScreen(this.#pointOfInterest()));
+  }
+
+  /** A sentence opens at its first word, unless there is some other place to go on from. */
+  open() {
+    this.fit();
+    const { cursor, indented, annotation } = this.session.state;
+    if (!cursor) this.viewport.toStart({ indented, rightToLeft: annotation.right_to_left });
   }
 
   toggleFit() {
@@ -92,8 +104,10 @@ export class Screen {
     const { state } = this.session;
     const { columns, places } = this.view.layout;
     const token = state.words?.head ?? (state.draft && hasEdges(state.draft) && this.#movedEdge());
-    if (typeof token === "number")
-      return { x: extent(columns, { start: token, end: token + 1 }).left, y: 0 };
+    if (typeof token === "number") {
+      const { left, top, bottom } = extent(columns, { start: token, end: token + 1 });
+      return { x: left, y: (top + bottom) / 2 };
+    }
     const changed =
       state.ranked && picture(state).marks.findIndex((marks) => marks.includes("changed"));
     const wanted = changed === null ? target(state) : { position: changed };

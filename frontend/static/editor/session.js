@@ -1,7 +1,9 @@
 /** Holds the state, and carries actions to the server one at a time. */
 
 import { Connection } from "./connection.js";
-import { initial, receive } from "./state.js";
+import { sameTarget } from "./figure.js";
+import { preference } from "./preferences.js";
+import { initial, receive, target } from "./state.js";
 
 /**
  * @import {Trouble} from "./connection.js"
@@ -11,8 +13,6 @@ import { initial, receive } from "./state.js";
 const CONFLICT =
   "This sentence was changed in another tab, so your last edit was not applied. " +
   "This is the newer tree; make the edit again if it is still needed.";
-const LEAVES = ["confirm", "skip"];
-const KEEPS_CURSOR = ["prediction", "lock", "validate", "orphan", "comment"];
 
 export class Session {
   /** @type {Trouble} */
@@ -34,7 +34,7 @@ export class Session {
   constructor(page, csrfToken, render) {
     this.page = page;
     this.render = render;
-    this.state = initial(page.annotation);
+    this.state = { ...initial(page.annotation), indented: Boolean(preference("indented")) };
     this.notice = page.notice;
     this.connection = new Connection(page, csrfToken, (trouble) => {
       if (trouble === this.trouble) return;
@@ -48,7 +48,7 @@ export class Session {
   show(state) {
     this.state = state;
     this.render();
-    this.#fetchAlternatives();
+    this.#fetchSuggestions();
   }
 
   /** @param {string} notice */
@@ -78,10 +78,8 @@ export class Session {
     const outcome = await this.connection.send(action, this.state.annotation.version);
     if ("annotation" in outcome) {
       this.notice = outcome.annotation.notices.join("\n");
-      this.state = then(
-        receive(this.state, outcome.annotation, !KEEPS_CURSOR.includes(action.route)),
-      );
-      if (LEAVES.includes(action.route)) {
+      this.state = then(receive(this.state, outcome.annotation, !action.keepsCursor));
+      if (action.leaves) {
         location.assign(this.page.onward); // still busy, so that a second press does nothing
         return true;
       }
@@ -89,13 +87,13 @@ export class Session {
       const newer = outcome.conflict && (await this.connection.get(""));
       this.state = newer
         ? receive(this.state, newer)
-        : { ...this.state, pointed: null, linking: null };
+        : { ...this.state, pointed: null, linking: null, jump: null, dropTarget: null };
       this.notice = outcome.conflict ? CONFLICT : outcome.refusal;
       this.#typedAhead = [];
     }
-    const { sentence, discontinuous } = this.state.annotation;
-    // It was split or merged, or has its crossing branches back.
-    if (sentence !== this.page.annotation.sentence || discontinuous) {
+    const { sentence } = this.state.annotation;
+    // It was split or merged.
+    if (sentence !== this.page.annotation.sentence) {
       location.replace(this.page.here.replace(/\d+\/$/, `${sentence}/`));
       return true;
     }
@@ -113,11 +111,27 @@ export class Session {
     if (this.busy) return;
     this.busy = true;
     this.render();
-    const { annotation, cursor } = this.state;
+    const asked = this.state;
     const answer = await this.connection.get(route);
     this.busy = false;
-    if (answer && annotation === this.state.annotation && cursor === this.state.cursor) use(answer);
+    if (answer && this.#isStillAt(asked)) use(answer);
     if (!this.busy) this.#resume();
+  }
+
+  /** @param {(state: State) => void} use Called once the suggestions for the selection are in. */
+  withSuggestions(use) {
+    if (this.state.suggestions) use(this.state);
+    else
+      this.consult(suggestionsFor(this.state), (suggestions) =>
+        use({ ...this.state, suggestions }),
+      );
+  }
+
+  /** @param {State} state */
+  #isStillAt(state) {
+    return (
+      state.annotation === this.state.annotation && sameTarget(target(state), target(this.state))
+    );
   }
 
   #resume() {
@@ -127,14 +141,17 @@ export class Session {
   }
 
   /** One request at a time, so that holding an arrow key down does not flood the server. */
-  async #fetchAlternatives() {
-    const { alternatives, annotation, cursor } = this.state;
-    if (alternatives || !annotation.confidences || this.#asking || this.saving) return;
+  async #fetchSuggestions() {
+    const asked = this.state;
+    if (asked.suggestions || !asked.annotation.confidences || this.#asking || this.saving) return;
     this.#asking = true;
-    const answer = await this.connection.get(`alternatives/?position=${cursor}`);
-    if (!answer) await new Promise((resume) => setTimeout(resume, 1500));
+    const suggestions = await this.connection.get(suggestionsFor(asked));
+    if (!suggestions) await new Promise((resume) => setTimeout(resume, 1500));
     this.#asking = false;
-    const current = annotation === this.state.annotation && cursor === this.state.cursor;
-    this.show(current ? { ...this.state, alternatives: answer } : this.state);
+    this.show(this.#isStillAt(asked) ? { ...this.state, suggestions } : this.state);
   }
 }
+
+/** @param {State} state */
+const suggestionsFor = ({ cursor, empty }) =>
+  `suggestions/?${empty === null ? `position=${cursor}` : `empty=${empty}`}`;

@@ -8,17 +8,27 @@ import { ancestorsOf, differences, keyOf, PLACEHOLDER, parentsOf } from "./tree.
 /** A node is marked as doubtful when the parser gives it less than this. */
 export const DOUBT = 0.7;
 
-const NOTHING_OPEN = { words: null, pointed: null, draft: null, ranked: null };
+const NOTHING_OPEN = {
+  words: null,
+  pointed: null,
+  draft: null,
+  ranked: null,
+  jump: null,
+  dropTarget: null,
+};
 
 /** @type {(annotation: Annotation) => State} */
 export function initial(annotation) {
-  const { focus: cursor, alternatives } = annotation;
+  const { focus: cursor, focus_empty: empty, alternatives, decorations } = annotation;
   return {
     annotation,
     cursor,
-    alternatives,
-    empty: null,
+    suggestions: { alternatives, decorations },
+    showsAll: false,
+    empty,
     linking: null,
+    anchor: null,
+    indented: false,
     changed: new Set(),
     folded: new Set(),
     ...NOTHING_OPEN,
@@ -35,26 +45,34 @@ export function receive(state, annotation, follow = true) {
   const present = new Set(nodes.map(keyOf));
   const folded = new Set([...state.folded].filter((key) => present.has(key)));
   const cursor = follow ? annotation.focus : Math.min(state.cursor, nodes.length - 1);
-  const next = unfoldTo(select({ ...initial(annotation), changed, folded }, cursor), changed);
-  return follow && annotation.focus_empty !== null
-    ? selectTarget(next, { empty: annotation.focus_empty })
-    : next;
+  const empty = follow ? annotation.focus_empty : null;
+  const fresh = { ...initial(annotation), changed, folded, indented: state.indented };
+  return unfoldTo(selectTarget(fresh, empty === null ? { position: cursor } : { empty }), changed);
 }
 
-/** @type {(state: State, cursor: number) => State} */
-export function select(state, cursor) {
-  const alternatives = cursor === state.cursor ? state.alternatives : null;
-  return unfoldTo({ ...state, ...NOTHING_OPEN, cursor, empty: null, alternatives }, [cursor]);
+/** @type {(state: State, position: number) => State} */
+export const select = (state, position) => selectTarget(state, { position });
+
+/**
+ * With an empty element, the cursor goes to its parent.
+ * @type {(state: State, chosen: Target) => State}
+ */
+export function selectTarget(state, chosen) {
+  const { position = 0, empty = null } = chosen;
+  const { empties, constituents } = state.annotation;
+  const cursor = empty === null ? position : Math.max(empties[empty].host, 0);
+  const moved = sameTarget(chosen, target(state)) ? {} : { suggestions: null, showsAll: false };
+  const next = unfoldTo({ ...state, ...NOTHING_OPEN, ...moved, cursor, empty, anchor: null }, [
+    cursor,
+  ]);
+  if (empty === null) return next;
+  const folded = [...next.folded].filter((key) => key !== keyOf(constituents[cursor]));
+  return { ...next, folded: new Set(folded) };
 }
 
-/** @type {(state: State, target: Target) => State} */
-export function selectTarget(state, { position = 0, empty }) {
-  if (empty === undefined) return select(state, position);
-  const host = Math.max(state.annotation.empties[empty].host, 0);
-  const folded = new Set(select(state, host).folded);
-  folded.delete(keyOf(state.annotation.constituents[host]));
-  return { ...select(state, host), folded, empty };
-}
+/** @type {(state: State, active: number) => State} */
+export const preview = (state, active) =>
+  state.ranked?.trees[active] ? { ...state, ranked: { ...state.ranked, active } } : state;
 
 /** @type {(state: State) => Target} */
 export const target = ({ cursor, empty }) => (empty === null ? { position: cursor } : { empty });
@@ -91,11 +109,59 @@ export function step(state, by) {
   return next ? selectTarget(state, next) : state;
 }
 
+/** @type {(state: State, by: number) => State} */
+export function toSister(state, by) {
+  const items = figureOf(state.annotation);
+  const own = items.find((item) => sameTarget(item, target(state)));
+  const sisters = items.filter(({ mother }) => mother === own?.mother);
+  const next = own && sisters[sisters.indexOf(own) + by];
+  return next ? selectTarget(state, next) : state;
+}
+
+/**
+ * The cursor's node, with the sisters that are selected beside it.
+ * @type {(state: State) => number[]}
+ */
+export function selection({ annotation: { parents }, cursor, anchor }) {
+  const [first, last] = [Math.min(cursor, anchor ?? cursor), Math.max(cursor, anchor ?? cursor)];
+  return parents.flatMap((parent, at) =>
+    parent === parents[cursor] && first <= at && at <= last ? [at] : [],
+  );
+}
+
+/**
+ * Select all the sisters as far as this one. Any other node is selected alone.
+ * @type {(state: State, position: number) => State}
+ */
+export function extendTo(state, position) {
+  const { parents } = state.annotation;
+  const isSister = state.empty === null && parents[position] === parents[state.cursor];
+  return { ...select(state, position), anchor: isSister ? (state.anchor ?? state.cursor) : null };
+}
+
+/** @type {(state: State, by: number) => State} */
+export function extend(state, by) {
+  const { parents } = state.annotation;
+  const sisters = parents.flatMap((parent, at) => (parent === parents[state.cursor] ? [at] : []));
+  return extendTo(state, sisters[sisters.indexOf(state.cursor) + by] ?? state.cursor);
+}
+
+/**
+ * The next word that has no tag yet, if there is one.
+ * @type {(state: State) => State}
+ */
+export function toUntagged(state) {
+  const next = state.annotation.constituents.findIndex(
+    ({ label, is_tag }, at) => at > state.cursor && is_tag && label === PLACEHOLDER,
+  );
+  return next < 0 ? state : select(state, next);
+}
+
 /** @type {(state: State) => State} */
 export function up(state) {
   if (state.words) return selectTag(state, state.words.head);
   if (state.empty !== null) return select(state, state.cursor);
-  const parent = parentsOf(state.annotation.constituents)[state.cursor];
+  const parent = state.annotation.parents[state.cursor];
   return parent < 0 ? state : select(state, parent);
 }
 
@@ -116,7 +182,10 @@ export function selectTag(state, token) {
 
 /** @type {(state: State, anchor: number, head: number) => State} */
 export function selectWords(state, anchor, head) {
-  return { ...cancel(state), empty: null, words: { anchor, head: clampToWords(state, head) } };
+  return {
+    ...cancel(select(state, state.cursor)),
+    words: { anchor, head: clampToWords(state, head) },
+  };
 }
 
 /** @type {(state: State, token: number) => number} */
@@ -133,7 +202,9 @@ export function markedSpan(state) {
     start: Math.min(words.anchor, words.head),
     end: Math.max(words.anchor, words.head) + 1,
   };
-  const { start, end } = pointed ?? draft ?? chosen ?? selected(state);
+  const nodes = selection(state).map((at) => state.annotation.constituents[at]);
+  const run = { start: nodes[0].start, end: nodes[nodes.length - 1].end };
+  const { start, end } = pointed ?? draft ?? chosen ?? run;
   return { start, end };
 }
 
@@ -144,15 +215,28 @@ export function confidence(annotation, position) {
 }
 
 /**
- * The most doubtful node; from there, the next most doubtful. Null if the parser is sure of all.
- * @type {(state: State, again: boolean) => number | null}
+ * Of an empty element; or of a node or its proposed decoration, whichever is less sure.
+ * @type {(annotation: Annotation, target: Target) => number}
  */
-export function mostDoubtful({ annotation, cursor }, again) {
-  const order = annotation.constituents
-    .map((_, at) => at)
-    .filter((at) => confidence(annotation, at) < 0.995)
-    .sort((a, b) => confidence(annotation, a) - confidence(annotation, b));
-  return order[again ? (order.indexOf(cursor) + 1) % order.length : 0] ?? null;
+export function wholeConfidence(annotation, { position = 0, empty }) {
+  if (empty === undefined)
+    return Math.min(confidence(annotation, position), annotation.marks[position]?.confidence ?? 1);
+  const own = annotation.empties[empty];
+  return own.displaced ? 0 : (own.confidence ?? 1);
+}
+
+/**
+ * The most doubtful node or empty element; from there, the next. Null if the parser is sure of all.
+ * @type {(state: State, again: boolean) => Target | null}
+ */
+export function mostDoubtful(state, again) {
+  const { annotation } = state;
+  const order = figureOf(annotation)
+    .map(({ position, empty }) => (empty === undefined ? { position } : { empty }))
+    .filter((one) => wholeConfidence(annotation, one) < 0.995)
+    .sort((a, b) => wholeConfidence(annotation, a) - wholeConfidence(annotation, b));
+  const here = order.findIndex((one) => sameTarget(one, target(state)));
+  return order[again ? (here + 1) % order.length : 0] ?? null;
 }
 
 /** @type {(state: State) => boolean} */

@@ -13,7 +13,9 @@
  * @property {number | null} gap
  * @property {string} lemma
  * @property {string} comment
+ * @property {Record<string, string>} features
  * @property {boolean} proposed
+ * @property {number | null} confidence Null unless the parser chose its decoration, or to have none.
  *
  * @typedef {object} Empty
  * @property {string} text
@@ -23,6 +25,11 @@
  * @property {number} token
  * @property {number} host
  * @property {boolean} displaced
+ * @property {boolean} proposed
+ * @property {number | null} confidence
+ *
+ * @typedef {{text: string, where: string, probability: number, option: object}} Decoration
+ *   Another way to decorate what is selected.
  *
  * @typedef {object} Annotation As the API sends it.
  * @property {number} sentence
@@ -42,11 +49,16 @@
  * @property {number[] | null} confidences
  * @property {number} focus
  * @property {Alternative[]} alternatives
+ * @property {Decoration[]} decorations
+ * @property {string[]} new_labels
  * @property {number[]} kept
  * @property {number[]} locked
  * @property {boolean} predict
  * @property {boolean} imported
  * @property {boolean} discontinuous
+ * @property {number[]} parents Where each node hangs, even if its branch crosses others.
+ * @property {{position: number, parent: number, label: string}[]} secondary_edges
+ * @property {string} id
  * @property {boolean} can_undo
  * @property {boolean} can_redo
  * @property {string[]} notices
@@ -58,6 +70,10 @@
  * @typedef {object} Page What the server puts in the page.
  * @property {Annotation} annotation
  * @property {Inventory} labels
+ * @property {{kind: keyof Inventory, name: string, key: string, guidelines: string}[]} customised
+ * @property {string} uses
+ * @property {string} context
+ * @property {boolean} mayCross Whether its format has crossing branches.
  * @property {string} notice
  * @property {string} api
  * @property {string} here
@@ -67,10 +83,18 @@
  * @property {boolean} hasModel
  * @property {number} confidenceLimit
  *
- * @typedef {{route: string, body?: Record<string, unknown>}} Action A request, less its version.
+ * @typedef {object} Action A request, less its version.
+ * @property {string} route
+ * @property {Record<string, unknown>} [body]
+ * @property {boolean} [keepsCursor] Whether the cursor stays, instead of following the edit.
+ * @property {boolean} [leaves] Whether the next sentence comes after it.
+ *
+ * @typedef {"before" | "after" | "last"} Place A gap beside a node, or after its last child.
+ * @typedef {Target & {label: string, token?: number, place?: Place}} Spot A node, word or gap.
+ * @typedef {{purpose: "node" | "word" | "end" | "gap" | "trace" | "parent", spots: Spot[], typed: string}} Jump
  *
  * @typedef {"correct" | "insert" | "new" | "function" | "empty"} Purpose
- * @typedef {Span & {kind: Purpose, query: string, active: number}} Draft
+ * @typedef {Span & {kind: Purpose, query: string, active: number, place: Place}} Draft
  *   What is being described in the label picker.
  *
  * @typedef {object} State
@@ -78,9 +102,15 @@
  * @property {number} cursor The selected position in reading order.
  * @property {number | null} empty The selected empty element, which then outranks the cursor.
  * @property {Target | null} linking What is to be co-indexed with the next thing chosen.
+ * @property {number | null} anchor The other end of a run of selected sisters.
+ * @property {Target | null} dropTarget What is under the node that is being dragged.
+ * @property {boolean} indented Whether the tree runs from top to bottom.
  * @property {Set<number>} changed Positions that the latest edit changed.
  * @property {Set<string>} folded Keys of folded phrases.
- * @property {Alternative[] | null} alternatives For the cursor; null until they arrive.
+ * @property {{alternatives: Alternative[], decorations: Decoration[]} | null} suggestions
+ *   For what is selected; null until they arrive.
+ * @property {boolean} showsAll Whether the unlikely ones are listed too.
+ * @property {Jump | null} jump The jump labels, while they are shown.
  * @property {{anchor: number, head: number} | null} words Selected tokens, both ends included.
  * @property {Span | null} pointed A span that the mouse is dragging out or pointing at.
  * @property {Draft | null} draft

@@ -1,8 +1,10 @@
 /** Draws the tree. A node that survives an edit keeps its element, and glides to its new place. */
 
+import { arc, elbow, middleOfArc, rung } from "./branches.js";
 import { find, set, svg } from "./dom.js";
 import { sameTarget } from "./figure.js";
 import { drawNode } from "./glyph.js";
+import { layOutIndented } from "./indented.js";
 import { extent, layOut, NODE_HEIGHT, TAG_Y } from "./layout.js";
 import { picture } from "./picture.js";
 import { markedSpan } from "./state.js";
@@ -44,12 +46,16 @@ export class TreeView {
   /** @type {unknown[]} */
   #laidOutFor = [];
   #frame = 0;
+  #onward = 1;
   #measure = textMeasurer();
-  #band = svg("rect", { class: "band", y: -16, height: 32, rx: 6 });
+  #band = svg("rect", { class: "band", rx: 6 });
   #words = svg("g");
   #branches = svg("g");
   #links = svg("path", { class: "link" });
+  #secondary = svg("g", { class: "secondary" });
   #nodes = svg("g");
+  /** @type {State["annotation"]["secondary_edges"]} */
+  #secondaryEdges = [];
   /** @type {Target[][]} */
   #linked = [];
   #handles = ["start", "end"].map((edge) =>
@@ -67,9 +73,11 @@ export class TreeView {
       this.#band,
       this.#branches,
       this.#links,
+      this.#secondary,
       this.#words,
       this.#nodes,
       ...this.#handles,
+      svg("g", { id: "jumps" }),
     );
   }
 
@@ -79,12 +87,20 @@ export class TreeView {
    */
   draw(state, room) {
     const { source, items, folded, marks } = picture(state);
-    const { annotation, ranked, words, draft, empty } = state;
-    const inputs = [source, [...folded].join("\n"), room];
+    const { annotation, ranked, words, draft, empty, indented } = state;
+    const inputs = [source, [...folded].join("\n"), room, indented];
     if (inputs.some((input, at) => input !== this.#laidOutFor[at])) {
       this.#laidOutFor = inputs;
-      this.layout = layOut(annotation, items, folded, this.#measure, room);
+      this.layout = (indented ? layOutIndented : layOut)(
+        annotation,
+        items,
+        folded,
+        this.#measure,
+        room,
+      );
+      this.#onward = annotation.right_to_left ? -1 : 1;
       this.#linked = ranked ? [] : annotation.links;
+      this.#secondaryEdges = ranked ? [] : annotation.secondary_edges;
       this.#drawWords(annotation.right_to_left);
       this.#recast(this.layout.places.map((place) => place.item));
     }
@@ -94,14 +110,21 @@ export class TreeView {
       if (sprite.look !== look) drawNode(sprite.group, item, width, marks[index]);
       sprite.look = look;
       set(sprite.group, { "data-position": item.position ?? "", "data-empty": item.empty ?? "" });
+      sprite.branch.classList.toggle("crossing", item.mother !== item.parent && item.mother >= 0);
       sprite.branch.classList.toggle("validated", marks[index].includes("validated"));
     });
 
     const { columns } = this.layout;
     const own = state.pointed ? undefined : columns.find(({ item }) => item.empty === empty);
-    const { left, right } = own ?? extent(columns, markedSpan(state));
-    set(this.#band, { x: left, width: right - left, display: ranked ? "none" : "inline" });
-    const display = ranked || words || draft || own ? "none" : "inline";
+    const { left, right, top, bottom } = own ?? extent(columns, markedSpan(state));
+    set(this.#band, {
+      x: left,
+      y: top,
+      width: right - left,
+      height: bottom - top,
+      display: ranked ? "none" : "inline",
+    });
+    const display = ranked || words || draft || own || indented ? "none" : "inline";
     const edges = annotation.right_to_left ? [right, left] : [left, right];
     this.#handles.forEach((handle, at) => {
       set(handle, { transform: `translate(${edges[at]})`, display });
@@ -110,9 +133,11 @@ export class TreeView {
 
   /** @param {boolean} rightToLeft */
   #drawWords(rightToLeft) {
+    const { indented } = this.layout;
     const top = TAG_Y + NODE_HEIGHT / 2;
-    const words = this.layout.columns.map(({ item, text, left, right }) => {
-      const half = (right - left) / 2;
+    const words = this.layout.columns.map(({ item, text, left, right, ...box }) => {
+      const [half, height] = [(right - left) / 2, indented ? box.bottom - box.top : 44];
+      const lemma = item.lemma === text ? "" : item.lemma;
       const d = item.is_tag ? `M0 ${top}V-14` : `M0 ${top}L${half - 8} -16H${8 - half}Z`;
       const isWord = item.empty === undefined;
       return svg(
@@ -120,18 +145,31 @@ export class TreeView {
         {
           class: isWord ? "word" : "word empty",
           [isWord ? "data-word" : "data-empty"]: item.empty ?? item.start,
-          transform: `translate(${left + half})`,
+          transform: `translate(${left + half} ${(box.top + box.bottom) / 2})`,
           direction: rightToLeft && isWord ? "rtl" : "ltr",
         },
-        svg("path", { class: item.is_tag ? "stem" : "stem folded", d }),
-        svg("rect", { x: -half, y: -22, width: 2 * half, height: 44 }),
-        svg("text", {}, text),
-        ...(item.lemma && item.lemma !== text
-          ? [svg("text", { class: "lemma", y: 25 }, item.lemma)]
-          : []),
+        svg("path", { class: item.is_tag ? "stem" : "stem folded", d: indented ? "" : d }),
+        svg("rect", { x: -half, y: -height / 2, width: 2 * half, height }),
+        svg(
+          "text",
+          {},
+          text,
+          ...(lemma && indented ? [svg("tspan", { class: "lemma", dx: 10 }, lemma)] : []),
+        ),
+        ...(lemma && !indented ? [svg("text", { class: "lemma", y: 25 }, lemma)] : []),
       );
     });
     this.#words.replaceChildren(...words);
+  }
+
+  /** @type {(mother: Place, from: Pose, child: Place, to: Pose) => string} */
+  #branch(mother, from, child, to) {
+    if (!this.layout.indented) return elbow(from, to);
+    if (child.item.mother !== child.item.parent) return arc(from, to);
+    const onward = this.#onward;
+    const edge = to.x - (onward * child.width) / 2;
+    const isBeside = onward * (edge - from.x) > mother.width / 2;
+    return rung(from, to, edge - onward * (isBeside ? 6 : 14));
   }
 
   /** @param {Constituent[]} shown */
@@ -164,7 +202,6 @@ export class TreeView {
       const time = duration ? Math.min((performance.now() - began) / duration, 1) : 1;
       /** @type {(from: number, to: number) => number} */
       const mix = (from, to) => from + (to - from) * (1 - (1 - time) ** 3);
-      // In reading order, so a parent has moved before its children's branches are drawn.
       places.forEach((place, at) => {
         const [from, sprite] = [origins[at], sprites[at]];
         const pose = {
@@ -172,10 +209,17 @@ export class TreeView {
           y: mix(from.y, place.y),
           opacity: mix(from.opacity, 1),
         };
-        const parent = sprites[index.get(place.item.parent) ?? -1];
         sprite.pose = pose;
         set(sprite.group, { transform: `translate(${pose.x} ${pose.y})`, opacity: pose.opacity });
-        set(sprite.branch, { d: parent ? elbow(parent.pose, pose) : "", opacity: pose.opacity });
+      });
+      places.forEach((place, at) => {
+        const { pose, branch } = sprites[at];
+        const mother = index.get(place.item.mother);
+        const d =
+          mother === undefined
+            ? ""
+            : this.#branch(places[mother], sprites[mother].pose, place, pose);
+        set(branch, { d, opacity: pose.opacity });
       });
       /** @type {(end: Target) => Pose | undefined} */
       const poseOf = (end) => sprites[places.findIndex(({ item }) => sameTarget(item, end))]?.pose;
@@ -184,23 +228,16 @@ export class TreeView {
         return others.map((other) => arc(first, other));
       });
       set(this.#links, { d: arcs.join("") });
+      const edges = this.#secondaryEdges.flatMap(({ position, parent, label }) => {
+        const [from, to] = [poseOf({ position: parent }), poseOf({ position })];
+        return from && to
+          ? [svg("path", { d: arc(from, to) }), svg("text", middleOfArc(from, to), label)]
+          : [];
+      });
+      this.#secondary.replaceChildren(...edges);
       if (time < 1) this.#frame = requestAnimationFrame(paint);
     };
     cancelAnimationFrame(this.#frame);
     paint();
   }
-}
-
-/** @type {(from: Pose, to: Pose) => string} */
-function arc(from, to) {
-  const lift = Math.min(20 + Math.abs(to.x - from.x) / 6, 70);
-  return `M${from.x} ${from.y}Q${(from.x + to.x) / 2} ${Math.min(from.y, to.y) - lift} ${to.x} ${to.y}`;
-}
-
-/** @type {(parent: Pose, child: Pose) => string} */
-function elbow(parent, child) {
-  const across = child.x - parent.x;
-  const radius = Math.min(Math.abs(across), 9);
-  const corner = `Q${child.x} ${parent.y} ${child.x} ${parent.y + radius}`;
-  return `M${parent.x} ${parent.y}H${child.x - Math.sign(across) * radius}${corner}V${child.y}`;
 }

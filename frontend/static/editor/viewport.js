@@ -28,6 +28,12 @@ export class Viewport {
     this.canvas.scrollTop += grown * this.#scale;
   }
 
+  /** Where reading starts: the top of an indented tree, or the first word of another. */
+  toStart({ indented = false, rightToLeft = false }) {
+    const { scrollWidth, scrollHeight } = this.canvas;
+    this.canvas.scrollTo(rightToLeft ? scrollWidth : 0, indented ? 0 : scrollHeight);
+  }
+
   /** Show all of the tree; or, when it must stay `readable`, as much of it as that allows. */
   fit(readable = false) {
     this.#height = this.#needed;
@@ -80,6 +86,7 @@ export class Viewport {
 
   #resize() {
     const height = this.#height + BELOW;
+    this.#tree.style.setProperty("--scale", `${this.#scale}`);
     set(this.#tree, {
       viewBox: `0 ${-this.#height} ${this.#width} ${height}`,
       width: this.#width * this.#scale,

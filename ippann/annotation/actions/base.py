@@ -13,7 +13,6 @@ from rest_framework.serializers import Field
 from ippann.annotation.models import Action
 from ippann.annotation.serializers import ActionSerializer
 from ippann.annotation.working_copy import WorkingCopy
-from ippann.parsers.function_taggers import tagger_for
 from ippann.tag_sets import services as tag_sets
 from parser_core import editing
 from parser_core.editing import Edit, Target, labels_in
@@ -35,7 +34,6 @@ class Command:
     deed: ClassVar[str]
     """How the history tells it, after the user's name."""
     schema_name: ClassVar[str] = "Action"
-    needs_continuous: ClassVar[bool] = True
     cuts_sentences: ClassVar[bool] = False
 
     def __init_subclass__(cls) -> None:
@@ -79,16 +77,16 @@ class TreeEdit(Command, ABC):
     def edit(self, work: WorkingCopy) -> Edit: ...
 
     def plan(self, work: WorkingCopy) -> Action:
-        state, focus, notices, empty = self.edit(work)
+        done = self.edit(work)
+        if done.state.reparses:
+            done = editing.after_edit(work.state, done, work.decorator)
+        state, focus, notices, empty = done
         project = work.sentence.project
         if project.closed:  # what the parser brings in is only warned of
             given = vars(self)
             typed = {given.get("label"), *(given.get("functions") or ())}
             new = set(labels_in(state.entry)) - set(labels_in(work.state.entry))
             tag_sets.check(project, (key for key in new if key[1] in typed))
-        if not state.draft and (state.predict or (project.predict and not project.model)):
-            state = editing.settle(state, min(focus, state.validated))
-            state = editing.propose_functions(state, tagger_for(project))
         return Action(
             state=state.to_json(),
             focus=focus,
@@ -114,6 +112,8 @@ def _serializer(name: str, fields: dict[str, Any]) -> type[ActionSerializer]:
 def _plain(value: object) -> object:
     if isinstance(value, Target):
         return {"empty" if value.is_empty else "position": value.at}
+    if isinstance(value, editing.Option):
+        return value.to_json()
     if isinstance(value, Constituent):
         return value._asdict()
     return [*map(_plain, value)] if isinstance(value, list) else value

@@ -94,10 +94,47 @@ class InsertEmpty(TreeEdit):
 
     position: s.Index
     text: Annotated[str, s.text_field()]
-    after: Annotated[bool, fields.BooleanField(default=False)] = False
+    place: s.Side = "before"
+    after: Annotated[
+        bool, fields.BooleanField(default=False, help_text="The same as that place.")
+    ] = False
 
     def edit(self, work: WorkingCopy) -> Edit:
-        return editing.insert_empty(work.state, self.position, self.text, self.after)
+        after, last = self.after or self.place == "after", self.place == "last"
+        return editing.insert_empty(work.state, self.position, self.text, after, last)
+
+
+@dataclass(frozen=True)
+class LeaveTrace(TreeEdit):
+    """Insert the likeliest kind of trace for the antecedent, co-indexed with it."""
+
+    kind = "trace"
+    route = "trace"
+    deed = "inserted a co-indexed trace"
+    schema_name = "Trace"
+
+    antecedent: Annotated[Target, s.TargetSerializer()]
+    position: s.Index
+    place: s.Side = "before"
+
+    def edit(self, work: WorkingCopy) -> Edit:
+        place = editing.Place(Target(self.position), self.place)
+        return editing.trace_for(work.state, work.decorator, self.antecedent, place)
+
+
+@dataclass(frozen=True)
+class TakeOption(TreeEdit):
+    """Take one of the suggested decorations."""
+
+    kind = "option"
+    route = "option"
+    deed = "took a suggested decoration"
+    schema_name = "Option"
+
+    option: Annotated[editing.Option, s.OptionField(help_text="As `suggestions/` gave it.")]
+
+    def edit(self, work: WorkingCopy) -> Edit:
+        return editing.take(work.state, self.option)
 
 
 @dataclass(frozen=True)

@@ -61,7 +61,6 @@ class Undo(Command):
     kind = "undo"
     route = "undo"
     deed = "undid an edit"
-    needs_continuous = False
 
     def meant(self, work: WorkingCopy) -> Command:
         return Uncut() if work.head.previous is None and work.sentence.cut_from else self
@@ -79,7 +78,6 @@ class Redo(Command):
     kind = "redo"
     route = "redo"
     deed = "redid an edit"
-    needs_continuous = False
 
     def plan(self, work: WorkingCopy) -> Action:
         if work.latest.redo is None:
@@ -96,12 +94,6 @@ class Confirm(Command):
     kind = "confirm"
     route = "confirm"
     deed = "confirmed the tree"
-    needs_continuous = False
-
-    def plan(self, work: WorkingCopy) -> Action:
-        if work.state.discontinuous and work.sentence.is_blind:
-            raise InputError("Two annotators' trees can be compared only once they are continuous.")
-        return super().plan(work)
 
 
 @dataclass(frozen=True)
@@ -111,4 +103,3 @@ class Skip(Command):
     kind = "skip"
     route = "skip"
     deed = "skipped it"
-    needs_continuous = False

@@ -13,7 +13,7 @@ from ippann.annotation.working_copy import WorkingCopy
 from ippann.tag_sets import services as tag_sets
 from parser_core import Constituent, InputError, editing
 from parser_core.decoration import function_tags, index_with_sign
-from parser_core.editing import KEEP, Edit
+from parser_core.editing import KEEP, Edit, dissolve, wrap
 from parser_core.trees import category
 
 _IMPORTED = (
@@ -101,7 +101,7 @@ class SetSpan(_Labelling):
 
 @dataclass(frozen=True)
 class Insert(_Labelling):
-    """Put a new parent over a node."""
+    """Put a new parent over a node, or over it and some of its sisters."""
 
     kind = "insert"
     route = "insert"
@@ -110,9 +110,14 @@ class Insert(_Labelling):
 
     position: s.Index
     label: s.Label
+    sisters: s.Sisters = None
 
     def edit(self, work: WorkingCopy) -> Edit:
-        done = work.editor.insert(work.state, self.position, self._category(work, self.label))
+        state, label = work.state, self._category(work, self.label)
+        if self.sisters or state.is_discontinuous:
+            done = wrap(work.editor, state, [self.position, *(self.sisters or ())], label)
+        else:
+            done = work.editor.insert(state, self.position, label)
         return self._decorated(done, self.label)
 
 
@@ -128,6 +133,8 @@ class Delete(TreeEdit):
     position: s.Index
 
     def edit(self, work: WorkingCopy) -> Edit:
+        if work.state.is_discontinuous:
+            return dissolve(work.editor, work.state, self.position)
         return work.editor.delete(work.state, self.position)
 
 
@@ -192,7 +199,7 @@ class SetPrediction(TreeEdit):
         if self.predict:
             _require_parser(work)
         notices = (_IMPORTED,) if self.predict and work.state.draft else ()
-        return Edit(replace(work.state, predict=self.predict), work.latest.focus, notices)
+        return Edit(replace(work.stored, predict=self.predict), work.latest.focus, notices)
 
 
 @dataclass(frozen=True)
@@ -209,18 +216,6 @@ class ParseAfresh(TreeEdit):
     def edit(self, work: WorkingCopy) -> Edit:
         _require_parser(work)
         return work.editor.parse_afresh(work.state, self.position)
-
-
-@dataclass(frozen=True)
-class MakeContinuous(TreeEdit):
-    """Take the continuous form of a tree with crossing branches."""
-
-    kind = "continuous"
-    deed = "made the tree continuous"
-    needs_continuous = False
-
-    def edit(self, work: WorkingCopy) -> Edit:
-        return Edit(replace(work.state, discontinuous=None), 0)
 
 
 def _require_parser(work: WorkingCopy) -> None:

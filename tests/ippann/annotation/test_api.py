@@ -77,7 +77,7 @@ def test_an_edit_after_an_undo_ends_the_redo(work):
 def test_the_export_has_the_confirmed_trees_in_document_order(api, work):
     assert api.export() == ""
     second, first = api.open(1).do("confirm"), work.do("confirm")
-    assert api.export() == f"{first['tree']}\n{second['tree']}\n"
+    assert api.export() == f"{first['decorated']}\n{second['decorated']}\n"
     assert first["validated"] == len(first["constituents"])
 
 

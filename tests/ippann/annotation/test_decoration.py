@@ -2,6 +2,8 @@
 
 import pytest
 
+from tests.ippann.conftest import drain
+
 NETS = "( (S (NP-SBJ-1 (DT The) (NNS nets)) (VP (VBD were) (VP (VBN mended) (NP (-NONE- *-1))))))"
 
 
@@ -44,11 +46,12 @@ def test_an_orphan_is_shown_and_outlives_confirming(api, work):
     ]
 
 
-def test_function_tags_are_learnt_from_the_projects_own_trees(api, harbour):
-    api.upload("The pilot saw a boat .\nThe boat left .")
-    assert "-" not in api.open().now["decorated"]
-    api.upload(harbour.read_bytes(), "gold")
-    work = api.open(1)
+def test_function_tags_are_learnt_from_the_projects_own_trees(blank, harbour):
+    blank.upload("The pilot saw a boat .\nThe boat left .")
+    assert "-" not in blank.open().now["decorated"]
+    blank.upload(harbour.read_bytes(), "gold")
+    drain()
+    work = blank.open(1)
     assert "(S (NP-SBJ (DT The) (NN boat))" in work.now["decorated"]
     assert work.now["marks"][1]["proposed"]
     work.do("decoration", position=1, functions=["VOC"])

@@ -90,8 +90,7 @@ def test_the_pieces_of_a_token_that_is_split_get_predicted_tags(api):
 def test_undo_brings_back_the_crossing_branches(api, fixtures):
     api.upload((fixtures / "hafen.export").read_bytes(), "gold")
     before = api.export("as=export")
-    opened = (api.open(at) for at in range(len(api.sentences())))
-    annotator = next(one for one in opened if "crossing" in one.now.get("detail", ""))
+    annotator = api.open()
     annotator.now = api.post(f"{annotator.route}continuous/").json()
     annotator.do("confirm")
     assert api.export("as=export") != before

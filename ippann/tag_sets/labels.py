@@ -1,0 +1,73 @@
+"""What a project says of one label besides its description: its key and its guidelines."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from django import forms
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.http import urlencode
+
+from ippann.projects.models import Label, LabelKind, Project
+from ippann.teams.access import MANAGER, VIEWER, project_for
+
+
+class LabelForm(forms.ModelForm):  # type: ignore[type-arg]
+    class Meta:
+        model = Label
+        fields = ("description", "key", "guidelines")
+
+
+def label_page(request: HttpRequest, slug: str) -> HttpResponse:
+    project, given = project_for(request, slug, VIEWER, MANAGER), request.GET
+    label = get_object_or_404(project.labels, kind=given.get("kind"), name=given.get("name"))
+    form = LabelForm(request.POST or None, instance=label)
+    context = {"project": project, "label": label, "uses": _uses(label), "link": label.guidelines}
+    if form.is_valid():
+        update(project, label.kind, label.name, **form.cleaned_data)
+        return redirect("tag_set", slug)
+    return render(request, "projects/label.html", context | {"form": form})
+
+
+@transaction.atomic
+def update(project: Project, kind: str, name: str, **fields: str) -> None:
+    """A key is taken from any other label that had it."""
+    if key := fields.get("key", "").upper():
+        project.labels.filter(key=key).update(key="")
+        fields["key"] = key
+    project.labels.filter(kind=kind, name=name).update(**fields)
+
+
+def for_editor(project: Project) -> list[dict[str, Any]]:
+    """The labels that have a key or guidelines."""
+    labels = project.labels.exclude(key="", guidelines="")
+    return [dict(row) for row in labels.values("kind", "name", "key", "guidelines")]
+
+
+def uses(request: HttpRequest, slug: str) -> HttpResponse:
+    project = project_for(request, slug, VIEWER)
+    kind, name = (request.GET.get(field, "")[:100] for field in ("kind", "name"))
+    return redirect(_uses(Label(project=project, kind=kind, name=name)))
+
+
+def _uses(label: Label) -> str:
+    """The address of a search for it."""
+
+    def literal(text: str) -> str:
+        return re.escape(text).replace("/", r"\/")
+
+    name = literal(label.name)
+    if label.kind == LabelKind.FUNCTION:
+        pattern = f"/-{name}([-=]|$)/"
+    elif label.kind == LabelKind.EMPTY:
+        word = re.split(r"[ ()]+", label.name.rstrip(") "))[-1]
+        pattern = f"/^{literal(word)}(-[0-9]+)?$/"
+    else:
+        pattern = f"/^{name}([-=]|$)/" if label.kind == LabelKind.PHRASE else f"/^{name}$/"
+    return (
+        f"{reverse('search', args=[label.project.slug])}?{urlencode({'by': 'tgrep', 'q': pattern})}"
+    )
