@@ -42,7 +42,7 @@ Track = Callable[[Iterable[Any], str, int], Iterable[Any]]
 
 def back_up(path: Path, track: Track) -> dict[str, int]:
     """Of one instant, without holding up any writer. Returns each table's number of rows."""
-    if path.exists() and not zipfile.is_zipfile(path):
+    if path.exists() and not _is_backup(path):
         raise InputError(f"{path} exists and is not a backup. Choose another name.")
     descriptor, partial = tempfile.mkstemp(".partial", f"{path.name}.", path.parent)
     try:
@@ -74,6 +74,18 @@ def restore(path: Path, track: Track) -> dict[str, int]:
             ) from None
     call_command("migrate", verbosity=0)
     return counts
+
+
+def _is_backup(path: Path) -> bool:
+    """`zipfile.is_zipfile` is true of a model too, and of a database with a model near its end."""
+    with path.open("rb") as stream:
+        try:
+            if stream.read(2) != b"PK":
+                return False
+            with BoundedZip(stream, str(path)) as archive:
+                return "migrations" in archive.read_json("manifest.json")
+        except (*_DAMAGE, *_NONSENSE):
+            return False
 
 
 def _write(archive: zipfile.ZipFile, track: Track) -> dict[str, int]:

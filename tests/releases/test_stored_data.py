@@ -24,14 +24,26 @@ def stored(pattern):
 
 
 def outputs(path):
-    return json.loads(path.with_name("outputs.json").read_text(encoding="utf-8"))
+    text = path.with_name("outputs.json").read_text(encoding="utf-8")
+    # The one intended difference: among words with no lemma, this would be read as one token.
+    return json.loads(text.replace("(NNS nets net)", "(NNS nets (lemma net))"))
+
+
+def without_additions(answer, expected):
+    """An answer may have gained keys since."""
+    if isinstance(answer, dict):
+        return {key: without_additions(answer[key], value) for key, value in expected.items()}
+    if isinstance(answer, list) and len(answer) == len(expected):
+        return list(map(without_additions, answer, expected))
+    return answer
 
 
 def replay(client, exchanges):
     for one in exchanges:
         expected = one["answer"]
         keys = () if isinstance(expected, str) else tuple(expected[0] if expected else ["id"])
-        assert ask(client, one["route"], one["body"], keys) == expected, one["route"]
+        answer = ask(client, one["route"], one["body"], keys)
+        assert without_additions(answer, expected) == expected, one["route"]
 
 
 def load_database(path, folder):
@@ -44,7 +56,7 @@ def test_a_model_file_parses_as_it_did_and_so_does_a_copy_saved_today(path, tmp_
     def columns(output):
         for line in filter(None, output.splitlines()):
             probability, _, tree = line.rpartition("\t")
-            yield from (float(probability or 1), tree)
+            yield float(probability or 1), tree
 
     expected = outputs(path)["models"][path.name]
     (text := tmp_path / "text").write_text(expected.pop("text"), encoding="utf-8")
@@ -52,7 +64,8 @@ def test_a_model_file_parses_as_it_did_and_so_does_a_copy_saved_today(path, tmp_
     for model in (path, copy):
         for flags, output in expected.items():
             assert main(["parse", str(model), str(text), "--tokenized", *flags.split()]) == 0
-            assert [*columns(capsys.readouterr().out)] == pytest.approx([*columns(output)], 1e-2)
+            then = [(pytest.approx(p, rel=1e-2), tree) for p, tree in columns(output)]
+            assert [*columns(capsys.readouterr().out)] == then
 
 
 def test_the_model_files_are_of_both_versions_with_and_without_a_network():

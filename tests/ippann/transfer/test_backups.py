@@ -102,7 +102,9 @@ def test_a_damaged_or_later_backup_restores_nothing_and_the_folder_can_still_be_
         ({"manifest.json": json.dumps(later)}, "later release"),
         ({"tables/projects.sentence.jsonl": b" " * 2**27}, "the limit for a file of its size"),
     ):
-        with zipfile.ZipFile(file := tmp_path / "changed.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        with zipfile.ZipFile(
+            file := tmp_path / "changed.zip", "w", zipfile.ZIP_DEFLATED
+        ) as archive:
             for name, content in (whole | change).items():
                 archive.writestr(name, content)
         done = run(["restore", str(file)], tmp_path)
@@ -110,6 +112,11 @@ def test_a_damaged_or_later_backup_restores_nothing_and_the_folder_can_still_be_
     assert run(["restore", str(original[0])], tmp_path).returncode == 0
 
 
-def test_a_backup_never_replaces_another_kind_of_file(original):
+def test_a_backup_never_replaces_another_kind_of_file(original, small_model, tmp_path):
     data = original[0].parent
-    assert "not a backup" in run(["backup", str(data / "ippann.sqlite3")], data).stderr
+    small_model.save(model := tmp_path / "own.model")
+    (ends_in_a_zip := tmp_path / "database").write_bytes(b"SQLite" + original[0].read_bytes())
+    for file in (data / "ippann.sqlite3", model, ends_in_a_zip):
+        assert "not a backup" in run(["backup", str(file)], data).stderr
+    (earlier := tmp_path / "earlier.zip").write_bytes(original[0].read_bytes())
+    assert run(["backup", str(earlier)], data).returncode == 0
