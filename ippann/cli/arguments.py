@@ -105,6 +105,7 @@ def _treebanks(command: _Command) -> None:
     sub.add_argument("files", nargs="+", type=Path, metavar="FILE")
     sub.add_argument("-o", "--output", required=True, type=Path, metavar="MODEL")
     sub.add_argument("--scorer", default="features", help=_SCORERS)
+    sub.add_argument("--fine-tune", action="store_true", help="let the encoder learn too")
     sub.add_argument("--horizontal", type=int, default=1, metavar="H", help="default: 1")
     sub.add_argument("--vertical", type=int, default=2, metavar="V", help="default: 2")
     sub.add_argument("--credit", default="", metavar="TEXT", help="whose trees these are")

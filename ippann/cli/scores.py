@@ -9,11 +9,21 @@ from typing import Any
 
 from ippann.cli.cores import on_every_core
 from ippann.cli.progress import progress, say
-from ippann.cli.treebanks import required_trees
-from parser_core import InputError, Model, Tree, evaluation, load_model
+from ippann.cli.treebanks import ready_model, required_trees
+from parser_core import InputError, Model, Tree, evaluation
 from parser_core.chart import MAX_TOKENS
-from parser_core.evaluation import Guidance, function_accuracy, guidance, guidance_rates
+from parser_core.decoration import Decorator
+from parser_core.evaluation import (
+    Guidance,
+    WholeTreeEffort,
+    function_accuracy,
+    guidance,
+    guidance_rates,
+    whole_tree_effort,
+    whole_tree_rates,
+)
 from parser_core.formats import Options
+from parser_core.model import decorator_of
 from parser_core.training import models_before_each
 
 _SUMMARY = {
@@ -62,12 +72,13 @@ def simulate(
     prune: bool,
     confidence: bool,
     online: bool,
+    proposals: bool,
     as_json: bool,
     encoding: str | None,
     continuous: bool,
 ) -> None:
     parser, trees = (
-        load_model(model),
+        ready_model(model),
         required_trees(gold, options=Options(None, encoding, continuous)),
     )
     usable = [tree for tree in trees if len(tree.tokens) <= MAX_TOKENS]
@@ -77,23 +88,28 @@ def simulate(
             raise InputError(message)
         say(f"Left out: {message}")
 
-    def annotate(tree: Tree, model: Model = parser) -> tuple[evaluation.Effort, Guidance | None]:
+    def annotate(
+        tree: Tree, model: Model = parser
+    ) -> tuple[evaluation.Effort, Guidance | None, WholeTreeEffort]:
         analysis = model.analyse(tree.tokens, prune=prune)
-        return evaluation.simulate(analysis, tree), guidance(analysis, tree) if confidence else None
+        whole = whole_tree_effort(analysis, tree, decorator_of(model) if proposals else Decorator())
+        guided = guidance(analysis, tree) if confidence else None
+        return evaluation.simulate(analysis, tree), guided, whole
 
     if online:
         annotated: Iterable[Any] = map(annotate, usable, models_before_each(parser, usable))
     else:
         annotated = on_every_core(parser, annotate, usable)
     results = list(progress(annotated, "Annotating", len(usable)))
-    efforts = [one for one, _ in results]
-    guided = guidance_rates([one for _, one in results if one]) if confidence else {}
+    efforts = [one for one, _, _ in results]
+    guided = guidance_rates([one for _, one, _ in results if one]) if confidence else {}
     rates, intervals = evaluation.rates(efforts), evaluation.bootstrap(efforts)
     corrections = sum(one.corrections for one in efforts)
     functions = function_accuracy(parser, usable)
+    whole = whole_tree_rates([one for _, _, one in results])
     if as_json:
         counts = {"sentences": len(efforts), "skipped": skipped, "corrections": corrections}
-        print(json.dumps(rates | guided | functions | counts | {"intervals": intervals}))
+        print(json.dumps(rates | guided | functions | whole | counts | {"intervals": intervals}))
         return
 
     def cell(key: str, style: str) -> str:
@@ -105,6 +121,11 @@ def simulate(
     for name, style in (("TCER", ".4f"), ("TCAC", ".4f"), ("Reduction", ".1%")):
         key = name.lower()
         print(f"{name:12}{cell(key, style):28}{cell(f'{key}_without_tags', style)}")
+    kinds = (f"{n:.2f} {_plain(kind)}" for kind, n in whole["edits_by_kind"].items() if n)
+    print(f"Whole-tree edits a sentence: {whole['edits']:.2f} ({', '.join(kinds) or 'none'})")
+    for kind, f1 in whole["f1_from_gold_skeletons"].items():
+        alone = whole["f1_from_tokens"][kind]
+        print(f"F1 of {_plain(kind)}: {f1:.1f} from gold skeletons, {alone:.1f} from tokens alone")
     if guided:
         print(f"Calibration error {guided['calibration_error']:.4f}, AUC {guided['auc']:.3f}")
         print(f"The correction was among five alternatives {guided['top_five']:.1%} of the time")
@@ -113,3 +134,7 @@ def simulate(
         print(
             f"Function tags on the gold brackets: {overall:.1%}; {tagged:.1%} where there are any"
         )
+
+
+def _plain(key: str) -> str:
+    return key.replace("_", " ")

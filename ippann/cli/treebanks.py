@@ -29,7 +29,7 @@ from parser_core.formats import (
     read_tokenised,
     sources,
 )
-from parser_core.model import vocabulary_of
+from parser_core.model import get_its_encoder, vocabulary_of
 from parser_core.trees import flat_tree
 
 MAX_K_BEST = 10_000
@@ -39,6 +39,7 @@ def train(
     files: list[Path],
     output: Path,
     scorer: str,
+    fine_tune: bool,
     horizontal: int,
     vertical: int,
     credit: str,
@@ -49,10 +50,23 @@ def train(
     check_output(output, files)
     trees = required_trees(*files, options=Options(None, encoding, continuous), skip_bad=skip_bad)
     model = parser_core.train(
-        trees, scorer=scorer, horizontal=horizontal, vertical=vertical, credit=credit, progress=say
+        trees,
+        scorer=scorer,
+        fine_tune=fine_tune,
+        horizontal=horizontal,
+        vertical=vertical,
+        credit=credit,
+        progress=say,
     )
     model.save(output)
     say(f"Trained on {len(trees):,} trees. The model is in {output}")
+
+
+def ready_model(name: str) -> Model:
+    """With its encoder, whose download is shown."""
+    model = parser_core.load_model(name)
+    get_its_encoder(model, say)
+    return model
 
 
 def check_output(output: Path, files: list[Path]) -> None:
@@ -76,7 +90,7 @@ def parse(
 ) -> None:
     if k_best and k_best > MAX_K_BEST:
         raise InputError(f"The limit for --k-best is {MAX_K_BEST:,}.")
-    parser = parser_core.load_model(model)
+    parser = ready_model(model)
     options, report = TextOptions(language, vocabulary_of(parser)), Report()
     sentences = (
         tokens

@@ -3,6 +3,8 @@ learnt, so it can be run any number of times, and each tree counts once."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 from django.db import transaction
 from django.utils import timezone
 
@@ -13,6 +15,7 @@ from ippann.jobs.running import NotYetError, Run
 from ippann.learning import partial_trees, scoring, treebank, versions
 from ippann.learning.models import Learning
 from ippann.projects.models import Origin, Parser, Project
+from parser_core import Tree
 from parser_core.training import (
     Learner,
     TrainingExample,
@@ -23,6 +26,7 @@ from parser_core.training import (
 
 MOST_AT_ONCE = 50
 """A larger import is left to a full training. A backlog of annotated trees is learnt in turns."""
+MOST_CAUGHT_UP = 2000
 
 
 def learn(run: Run) -> bool:
@@ -59,14 +63,27 @@ def learn(run: Run) -> bool:
     guessed = dict(partial_trees.from_unfinished_work(project, learner)) if project.model else {}
     if learning.unannotated and project.model:
         guessed |= partial_trees.from_unannotated(project, learner, len(new))
-    if not (new or withdrawn or (guessed and learning.mini_batch == 1)):
+    undecorated = _undecorated(known, stamps)
+    if not (new or withdrawn or undecorated or (guessed and learning.mini_batch == 1)):
         run.tell("There was nothing new to learn.")
         return False
+    if undecorated:
+        learner = learner.learning_decoration(undecorated)
     learner = learner.learning({**guessed, **new}, learning.alpha, learning.mini_batch, withdrawn)
     live = project.model
     if not _publish(run, learner, f"{len(new)} new tree{'s' * (len(new) != 1)}"):
         return True
     return len(pending) > MOST_AT_ONCE and project.model != live
+
+
+def _undecorated(known: TrainingExamples, stamps: Mapping[int, int]) -> dict[int, Tree]:
+    """Trees whose skeletons alone were learnt, by a release that learnt no decoration online."""
+    ids = [
+        pk
+        for pk, stamp in stamps.items()
+        if pk in known and known[pk].stamp == str(stamp) and not known[pk].has_decoration
+    ]
+    return {pk: tree for pk, _, tree in treebank.trees(ids[-MOST_CAUGHT_UP:])}
 
 
 def _withdrawn(project: Project, known: TrainingExamples, in_treebank: set[int]) -> list[int]:

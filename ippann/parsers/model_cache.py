@@ -13,12 +13,15 @@ from django.db import connection
 
 from ippann.projects.models import Origin, ParserFile
 from parser_core import Analysis, Constituent, InputError, Model, Tree, load_model, train
-from parser_core.decoration import FunctionTagger
 from parser_core.formats import TextOptions
 from parser_core.model import grammar_of, model_from, vocabulary_of
 from parser_core.training import Learner, TrainingExample, unpack_learner
 
-BUILT_IN = {"english": "English (bundled)", "": "No parser"}
+BUILT_IN = {
+    "english": "English (bundled)",
+    "english-large": "English, large (bundled)",
+    "": "No parser",
+}
 
 # The two charts take some 25 kB a span, so this is some hundreds of megabytes at most.
 _MAX_CACHED_SPANS = 15_000
@@ -120,8 +123,5 @@ def warm_up(learning: bool = False) -> None:
     analysis.posteriors(analysis.best().constituents)
     analysis.k_best(2)
     english.decorated(analysis.best())
-    tagger = FunctionTagger()
-    tagger.learn([Tree(("a",), _NP, ("", "")), Tree(("a",), _NP, ("-SBJ", ""))])
-    tagger.propose(Tree(("a",), _NP))
     if learning:
         Learner.of(english).learning({0: TrainingExample.of("", Tree(("a",), _NP, ("-SBJ", "")))})

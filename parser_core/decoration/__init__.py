@@ -1,16 +1,56 @@
 """What hangs on a skeleton: function tags, indices, empty elements, lemmas, comments and IDs."""
 
-from parser_core.decoration.carry import carry, heirs, in_written_order
-from parser_core.decoration.empties import (
-    index_of,
-    indexed,
-    moved,
-    parse_empty,
-    pattern_of,
-    with_indices_shifted,
+from parser_core.decoration.carry import carry, has_content, heirs, in_written_order
+from parser_core.decoration.crossings import (
+    NAME,
+    PARENT,
+    ROOT,
+    flatten,
+    rearranged,
+    restore,
+    true_parents,
+    without,
 )
-from parser_core.decoration.function_tags import SLOTS, STEP, FunctionTagger
-from parser_core.decoration.layers import Decoration, Empty, Mark, Orphan, join, separate, skeleton
+from parser_core.decoration.empties import moved, parse_empty, pattern_of, with_indices_shifted
+from parser_core.decoration.gaps import Gap, nodes_and_gaps, parents_of
+from parser_core.decoration.kinds import kind_named, kind_of, spelt
+from parser_core.decoration.layers import (
+    Decoration,
+    Empty,
+    Mark,
+    Orphan,
+    Refusal,
+    decoration_of,
+    is_note,
+    join,
+    separate,
+    skeleton,
+)
+from parser_core.decoration.links import (
+    AS_GAP,
+    ON_LABEL,
+    ON_WORD,
+    End,
+    antecedent_among,
+    ends_by_index,
+    index_at,
+    is_proposed,
+    links_of,
+    trace_end,
+    with_index_at,
+)
+from parser_core.decoration.prediction.alternatives import Alternatives
+from parser_core.decoration.prediction.antecedents import antecedents_in
+from parser_core.decoration.prediction.decorator import Decorator
+from parser_core.decoration.prediction.older_tagger import SLOTS, STEP, FunctionTagger
+from parser_core.decoration.prediction.proposal import proposed
+from parser_core.decoration.prediction.storage import (
+    DECORATOR_MEMBER,
+    decorator_members,
+    read_decorator,
+)
+from parser_core.decoration.prediction.whole_tree import whole_tree
+from parser_core.decoration.settling import settled, with_own_antecedents, with_own_ends
 from parser_core.decoration.skeletons import (
     DISCONTINUOUS,
     continuous_entries,
@@ -28,42 +68,82 @@ from parser_core.decoration.suffixes import (
     trace_index,
     with_functions,
     with_index,
+    with_plain_functions,
     with_trace_index,
 )
 
 __all__ = [
+    "AS_GAP",
+    "DECORATOR_MEMBER",
     "DISCONTINUOUS",
+    "NAME",
+    "ON_LABEL",
+    "ON_WORD",
+    "PARENT",
+    "ROOT",
     "SLOTS",
     "STEP",
+    "Alternatives",
     "Decoration",
+    "Decorator",
     "Empty",
+    "End",
     "FunctionTagger",
+    "Gap",
     "Mark",
     "Orphan",
+    "Refusal",
+    "antecedent_among",
+    "antecedents_in",
     "carry",
     "continuous_entries",
+    "decoration_of",
+    "decorator_members",
+    "ends_by_index",
+    "flatten",
     "function_tags",
     "functions_of",
+    "has_content",
     "heirs",
     "in_written_order",
-    "index_of",
+    "index_at",
     "index_with_sign",
-    "indexed",
     "indices_in",
     "indices_of",
+    "is_note",
+    "is_proposed",
     "join",
+    "kind_named",
+    "kind_of",
+    "links_of",
     "moved",
+    "nodes_and_gaps",
+    "parents_of",
     "parse_empty",
     "pattern_of",
+    "proposed",
+    "read_decorator",
     "read_trees",
+    "rearranged",
     "renumbered",
+    "restore",
     "separate",
+    "settled",
     "shifted",
     "skeleton",
     "skeletons",
+    "spelt",
+    "trace_end",
     "trace_index",
+    "true_parents",
+    "whole_tree",
     "with_functions",
     "with_index",
+    "with_index_at",
     "with_indices_shifted",
+    "with_own_antecedents",
+    "with_own_ends",
+    "with_plain_functions",
     "with_trace_index",
+    "without",
 ]

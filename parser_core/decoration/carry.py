@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from operator import itemgetter
 
+from parser_core.decoration.gaps import parents_of
 from parser_core.decoration.layers import Decoration, Empty, Mark, Orphan
 from parser_core.formats import NOTHING
 from parser_core.trees import Constituent, contains
@@ -40,7 +41,10 @@ def heirs(old: Nodes, new: Nodes, known: Mapping[int, int] | None = None) -> dic
 def carry(
     decoration: Decoration, old: Nodes, new: Nodes, heir: Mapping[int, int] | None = None
 ) -> Decoration:
-    """A mark goes to its node's heir, or becomes an orphan until a node just like it returns."""
+    """A mark goes to its node's heir, or becomes an orphan until a node just like it returns.
+
+    A proposal is never an orphan, nor displaced: it just goes, to be predicted again.
+    """
     heir = heirs(old, new) if heir is None else heir
     linked = {
         field for mark in decoration.marks for field in _extras(mark).get("links", "").split("\t")
@@ -49,7 +53,7 @@ def carry(
     for at, mark in enumerate(decoration.marks):
         matters = has_content(mark) or _extras(mark).get("id", NOTHING) in linked - {NOTHING}
         if at not in heir:
-            orphans += [Orphan(old[at], mark)] if matters else []
+            orphans += [Orphan(old[at], mark.without_proposals())] if matters else []
         elif matters or mark.extras or old[at].is_tag or old[at] == new[heir[at]]:
             marks[heir[at]] = mark
     for orphan in decoration.orphans:
@@ -58,7 +62,10 @@ def carry(
                 marks[at] = orphan.mark
                 orphans.remove(orphan)
                 break
-    empties = (_rehoused(empty, heir, old, new) for empty in decoration.empties)
+    if any(mark.gap_settled or mark.end_settled for mark in marks):
+        _reopen_new_gaps(marks, old, new, heir)
+    rehoused = (_rehoused(empty, heir, old, new) for empty in decoration.empties)
+    empties = (empty for empty in rehoused if not (empty.proposed and empty.displaced))
     return replace(
         decoration,
         marks=tuple(marks),
@@ -70,7 +77,8 @@ def carry(
 def has_content(mark: Mark) -> bool:
     """Whether a person would miss it."""
     features = any(key[0] != "." and key != "id" for key in _extras(mark))
-    return mark.settled and bool(mark.suffix or mark.lemma or mark.comment or features)
+    own = mark.without_proposals()
+    return bool(own.suffix or own.lemma or own.comment or (own.settled and features))
 
 
 def in_written_order(empties: Iterable[Empty], nodes: Nodes) -> tuple[Empty, ...]:
@@ -88,6 +96,18 @@ def in_written_order(empties: Iterable[Empty], nodes: Nodes) -> tuple[Empty, ...
 def lowest_around(token: int, nodes: Nodes) -> int:
     """The position of the lowest phrase with words on both sides of a gap, or -1."""
     return max((at for at, node in enumerate(nodes) if node.start < token < node.end), default=-1)
+
+
+def _reopen_new_gaps(marks: list[Mark], old: Nodes, new: Nodes, heir: Mapping[int, int]) -> None:
+    """Under another parent, or at another word, a gap is not the one that the annotator passed."""
+    old_parents, new_parents = parents_of(old), parents_of(new)
+    for was, at in heir.items():
+        mark, parent = marks[at], old_parents[was]
+        same_parent = (heir.get(parent) if parent >= 0 else -1) == new_parents[at]
+        if mark.gap_settled and not (same_parent and old[was].start == new[at].start):
+            marks[at] = marks[at]._replace(gap_settled=False)
+        if mark.end_settled and old[was].end != new[at].end:
+            marks[at] = marks[at]._replace(end_settled=False)
 
 
 def _rehoused(empty: Empty, heir: Mapping[int, int], old: Nodes, new: Nodes) -> Empty:

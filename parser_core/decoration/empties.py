@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 from parser_core.decoration.layers import Empty
 from parser_core.decoration.suffixes import (
-    index_with_sign,
     shifted,
     trace_index,
     with_index,
@@ -59,22 +58,6 @@ def pattern_of(subtree: Node) -> str:
     return one_line(copy)
 
 
-def index_of(subtree: Node) -> int | None:
-    trace = _trace(subtree)
-    on_trace = trace_index(trace.word or "") if trace else None
-    return index_with_sign(subtree.suffix, "-") if on_trace is None else on_trace
-
-
-def indexed(subtree: Node, index: int, on_label: bool) -> Node:
-    """An index goes on the trace, unless there is none or the scheme puts it on the label."""
-    copy = copy_of(subtree)
-    if (trace := _trace(copy)) and not on_label:
-        trace.word = with_trace_index(trace.word or "", index)
-    else:
-        copy.suffix = with_index(copy.suffix, index)
-    return copy
-
-
 def with_indices_shifted(subtree: Node, by: int) -> Node:
     copy = copy_of(subtree)
     for node in descendants(copy):
@@ -125,8 +108,3 @@ def moved(
         else:
             open_phrases.append(item)
     return tuple(placed), sum(isinstance(item, Empty) for item in items[: here + by])
-
-
-def _trace(subtree: Node) -> Node | None:
-    starred = [node for node in descendants(subtree) if (node.word or "").startswith("*")]
-    return starred[-1] if starred else None

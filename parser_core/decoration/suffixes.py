@@ -35,6 +35,12 @@ def with_functions(suffix: str, tags: list[str]) -> str:
         if tag.isdecimal() or "=" in tag:
             raise InputError(f"{tag!r} cannot be a function tag. An index is set apart from them.")
     functions = "".join(tag if tag[0] in ";:" else f"-{tag}" for tag in dict.fromkeys(tags))
+    return with_plain_functions(suffix, functions)
+
+
+@lru_cache(maxsize=10_000)
+def with_plain_functions(suffix: str, functions: str) -> str:
+    """The same indices, after function tags that are written out already."""
     return functions + "".join(match[0] for match in _INDEX.finditer(suffix))
 
 
@@ -44,6 +50,7 @@ def with_index(suffix: str, index: int | None, sign: str = "-") -> str:
     return rest if index is None else f"{rest}{sign}{index}"
 
 
+@lru_cache(maxsize=10_000)
 def index_with_sign(suffix: str, sign: str) -> int | None:
     return next((int(match[1]) for match in _INDEX.finditer(suffix) if match[0][0] == sign), None)
 

@@ -1,20 +1,40 @@
 """An annotator's gestures, as pure functions from one state of a tree to the next."""
 
+from parser_core.editing.bracket_text import bracket_text, from_bracket_text
 from parser_core.editing.decorating import (
     KEEP,
     Keep,
-    change_empty,
-    coindex,
     comment_on_sentence,
     decorate,
-    delete_empty,
-    insert_empty,
-    propose_functions,
-    settle,
+    set_functions,
     settle_orphan,
 )
 from parser_core.editing.disputes import Dispute, confidences_and_disputes, trust
+from parser_core.editing.empty_elements import (
+    Place,
+    change_empty,
+    delete_empty,
+    insert_empty,
+    located,
+)
 from parser_core.editing.gestures import Editor
+from parser_core.editing.linking import coindex, unlink
+from parser_core.editing.moving import (
+    comparable,
+    dissolve,
+    move,
+    move_empty,
+    without_crossings,
+    wrap,
+)
+from parser_core.editing.options import Option, decoration_alternatives, take, trace_for
+from parser_core.editing.proposing import (
+    after_edit,
+    open_to_proposals,
+    propose,
+    settle_all,
+    settle_before,
+)
 from parser_core.editing.retokenisation import merge, retokenise, split
 from parser_core.editing.state import Edit, Nodes, State, Target, nodes_from_json
 from parser_core.editing.warnings import dangling_indices, labels_in, warnings
@@ -26,24 +46,43 @@ __all__ = [
     "Editor",
     "Keep",
     "Nodes",
+    "Option",
+    "Place",
     "State",
     "Target",
+    "after_edit",
+    "bracket_text",
     "change_empty",
     "coindex",
     "comment_on_sentence",
+    "comparable",
     "confidences_and_disputes",
     "dangling_indices",
     "decorate",
+    "decoration_alternatives",
     "delete_empty",
+    "dissolve",
+    "from_bracket_text",
     "insert_empty",
     "labels_in",
+    "located",
     "merge",
+    "move",
+    "move_empty",
     "nodes_from_json",
-    "propose_functions",
+    "open_to_proposals",
+    "propose",
     "retokenise",
-    "settle",
+    "set_functions",
+    "settle_all",
+    "settle_before",
     "settle_orphan",
     "split",
+    "take",
+    "trace_for",
     "trust",
+    "unlink",
     "warnings",
+    "without_crossings",
+    "wrap",
 ]

@@ -7,6 +7,9 @@ from dataclasses import replace
 
 from parser_core.chart import check_length
 from parser_core.decoration import (
+    NAME,
+    PARENT,
+    ROOT,
     Decoration,
     Empty,
     Mark,
@@ -16,9 +19,9 @@ from parser_core.decoration import (
     shifted,
     with_indices_shifted,
 )
-from parser_core.editing.decorating import all_indices
+from parser_core.editing.linking import all_indices
 from parser_core.editing.state import Edit, Nodes, State
-from parser_core.formats import Node
+from parser_core.formats import Node, merged_extras
 from parser_core.trees import Constituent, InputError, Lock, Pin, check_span, check_tokens, fits
 
 _Gaps = Callable[[int], int]
@@ -55,7 +58,9 @@ def split(state: State, token: int) -> tuple[State, State]:
 
     def part(first: bool, tokens: tuple[str, ...], gaps: _Gaps, **changes: object) -> State:
         marks = (
-            mark if (node.start < token) == first else Mark(mark.suffix, settled=mark.settled)
+            mark
+            if (node.start < token) == first
+            else mark._replace(lemma=None, comment="", extras=None)
             for node, mark in zip(state.nodes, whole.marks, strict=True)
         )
         empties = [empty for empty in whole.empties if belongs_first(empty) == first]
@@ -65,7 +70,17 @@ def split(state: State, token: int) -> tuple[State, State]:
                 for e in filter(_is_id, whole.empties)
             ]
         frame = replace(whole.frame, **changes)  # type: ignore[arg-type]
-        own = Decoration(tuple(marks), frame, whole.wrapped, tuple(empties))
+        refusals = tuple(
+            one for one in whole.refusals if (one.token <= token if first else one.token >= token)
+        )
+        own = replace(
+            whole,
+            marks=tuple(marks),
+            frame=frame,
+            empties=tuple(empties),
+            orphans=(),
+            refusals=refusals,
+        )
         locks = tuple(lock for lock in state.locks if not lock.span[0] < token < lock.span[1])
         mapped = _mapped(replace(state, decoration=own, locks=locks), tokens, gaps)
         orphans = _moved_orphans(
@@ -73,7 +88,9 @@ def split(state: State, token: int) -> tuple[State, State]:
         )
         return replace(mapped, decoration=replace(mapped.decoration, orphans=orphans))
 
-    extras = {key: value for key, value in whole.frame.extras.items() if key != ".header"}
+    extras = {
+        key: value for key, value in whole.frame.extras.items() if key not in (".header", ".xml")
+    }
     if identifier := extras.get("id"):
         # Made from where the cut is, so that no other cut gives the same. NEGRA needs a number.
         extras["id"] = (
@@ -105,14 +122,21 @@ def merge(first: State, second: State) -> State:
             node._replace(start=node.start + shift, end=node.end + shift) for node in nodes
         )
 
+    # NEGRA numbers its phrases within a sentence, so the two sets of ids may clash.
+    taken = {mark.extras.get("id") for mark in ours.marks if mark.extras}
+
     def renumber(mark: Mark) -> Mark:
-        # Ids are numbered within a sentence, so the two sets may clash.
         extras = dict(mark.extras or {})
         if "id" in extras:
-            extras["id"] += "b"
+            extras["id"] += "b" * (extras["id"] in taken)
+        for key in (NAME, PARENT):
+            if extras.get(key, ROOT) != ROOT:
+                extras[key] += f"b{shift}"
         if "links" in extras:
             fields = extras["links"].split("\t")
-            extras["links"] = "\t".join(field + "b" * (at % 2) for at, field in enumerate(fields))
+            extras["links"] = "\t".join(
+                field + "b" * (at % 2 and field in taken) for at, field in enumerate(fields)
+            )
         return mark._replace(suffix=shifted(mark.suffix, by), extras=extras or None)
 
     empties = [
@@ -126,15 +150,18 @@ def merge(first: State, second: State) -> State:
         else:
             host = empty.host + len(first.nodes) * (empty.host >= 0)
             empties.append(
-                Empty(
-                    with_indices_shifted(empty.node, by), empty.token + shift, host, empty.displaced
+                empty._replace(
+                    node=with_indices_shifted(empty.node, by), token=empty.token + shift, host=host
                 )
             )
     nodes = first.nodes + later(second.nodes)
     same_syntax = ours.frame.format == theirs.frame.format
     between = theirs.frame.before if same_syntax and theirs.frame.before.strip() else ""
     frame = replace(
-        ours.frame, after=between + theirs.frame.after, comment=" ".join(filter(None, remarks))
+        ours.frame,
+        after=between + theirs.frame.after,
+        comment=" ".join(filter(None, remarks)),
+        extras=merged_extras(ours.frame, theirs.frame),
     )
     orphans = (Orphan(later((node,))[0], renumber(mark)) for node, mark in theirs.orphans)
     marks = (*ours.marks, *map(renumber, theirs.marks))
@@ -146,7 +173,13 @@ def merge(first: State, second: State) -> State:
         tokens=tokens,
         nodes=nodes,
         decoration=Decoration(
-            marks, frame, ours.wrapped, in_written_order(empties, nodes), (*ours.orphans, *orphans)
+            marks,
+            frame,
+            ours.wrapped,
+            in_written_order(empties, nodes),
+            (*ours.orphans, *orphans),
+            ours.open_to_proposals and theirs.open_to_proposals,
+            (*ours.refusals, *(one._replace(token=one.token + shift) for one in theirs.refusals)),
         ),
         corrections=(*first.corrections, *pins),
         held=first.held + later(second.prefix + second.held),
@@ -177,12 +210,13 @@ def _mapped(state: State, tokens: tuple[str, ...], gaps: _Gaps) -> State:
     empties = tuple(empty._replace(token=gaps(empty.token)) for empty in old.empties)
     decoration = carry(replace(old, empties=empties, orphans=()), state.nodes, nodes, heir)
     orphans = _moved_orphans(old.orphans + decoration.orphans, gaps)
+    refusals = tuple(one._replace(token=gaps(one.token)) for one in old.refusals)
     pins = (replace(pin, start=gaps(pin.start), end=gaps(pin.end)) for pin in state.corrections)
     return replace(
         state,
         tokens=tokens,
         nodes=tuple(nodes),
-        decoration=replace(decoration, orphans=orphans),
+        decoration=replace(decoration, orphans=orphans, refusals=refusals),
         validated=len(all_images(state.prefix)),
         corrections=tuple(pin for pin in pins if _is_sound(pin) and fits(pin, nodes, ())),
         held=all_images(state.held),

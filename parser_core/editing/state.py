@@ -5,9 +5,27 @@ from __future__ import annotations
 from dataclasses import astuple, dataclass
 from typing import Any, NamedTuple
 
-from parser_core.decoration import Decoration, join, separate
-from parser_core.formats import Entry, make_continuous
-from parser_core.trees import Constituent, Constraint, ConstraintError, Lock, Pin, Tree, pin_of
+from parser_core.decoration import (
+    Decoration,
+    Empty,
+    flatten,
+    join,
+    parents_of,
+    restore,
+    separate,
+    true_parents,
+)
+from parser_core.formats import Entry
+from parser_core.trees import (
+    Constituent,
+    Constraint,
+    ConstraintError,
+    InputError,
+    Lock,
+    Pin,
+    Tree,
+    pin_of,
+)
 
 Nodes = tuple[Constituent, ...]
 
@@ -18,8 +36,8 @@ class State:
 
     Going back to an earlier node shortens the prefix, so work done beyond it is kept as pins:
     `corrections` are what the annotator asked for, and `held` what they had merely validated.
-    `draft` is the imported tree: while there is one, no edit re-parses. `discontinuous` is the
-    tree with its crossing branches, which stands in place of `nodes` until it is made continuous.
+    `draft` is the imported tree: while there is one, no edit re-parses. Of a tree with crossing
+    branches, `nodes` is the continuous form, and `parents` says where each node really hangs.
     """
 
     tokens: tuple[str, ...]
@@ -31,13 +49,11 @@ class State:
     locks: tuple[Lock, ...] = ()
     predict: bool = True
     draft: Nodes = ()
-    discontinuous: Entry | None = None
 
     @classmethod
     def of(cls, entry: Entry) -> State:
-        tree, decoration = separate(make_continuous(entry))
-        crossing = entry if entry.discontinuous else None
-        return cls(tree.tokens, tree.constituents, decoration, discontinuous=crossing)
+        tree, decoration = separate(flatten(entry))
+        return cls(tree.tokens, tree.constituents, decoration)
 
     @property
     def reparses(self) -> bool:
@@ -49,7 +65,17 @@ class State:
 
     @property
     def entry(self) -> Entry:
-        return self.discontinuous or join(self.tree, self.decoration)
+        return restore(join(self.tree, self.decoration))
+
+    @property
+    def parents(self) -> list[int]:
+        """The root is -1."""
+        extras = [mark.extras for mark in self.decoration.marks]
+        return true_parents(parents_of(self.nodes), extras)
+
+    @property
+    def is_discontinuous(self) -> bool:
+        return self.parents != parents_of(self.nodes)
 
     @property
     def prefix(self) -> Nodes:
@@ -70,7 +96,6 @@ class State:
             "held": self.held,
             "locks": [lock.constituents for lock in self.locks],
             "predict": self.predict,
-            **({"discontinuous": self.discontinuous.to_json()} if self.discontinuous else {}),
         }
 
     @classmethod
@@ -85,7 +110,6 @@ class State:
             held=nodes_from_json(data["held"]),
             locks=tuple(Lock(nodes_from_json(rows)) for rows in data["locks"]),
             predict=data["predict"],
-            discontinuous=Entry.from_json(kept) if (kept := data.get("discontinuous")) else None,
         )
 
 
@@ -114,6 +138,13 @@ def node_at(state: State, position: int) -> Constituent:
             f"There is no position {position}: the tree has {len(state.nodes)} constituents."
         )
     return state.nodes[position]
+
+
+def empty_at(state: State, empty: int) -> Empty:
+    empties = state.decoration.empties
+    if not 0 <= empty < len(empties):
+        raise InputError(f"There is no empty element {empty}: the tree has {len(empties)}.")
+    return empties[empty]
 
 
 def nodes_from_json(rows: list[list[Any]]) -> Nodes:

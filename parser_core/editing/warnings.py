@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Container, Iterator
 
 from parser_core.decoration import function_tags, indices_in
-from parser_core.editing.decorating import node_indices
+from parser_core.editing.linking import node_indices
 from parser_core.editing.state import State
 from parser_core.formats import Entry, descendants
 from parser_core.trees import PLACEHOLDER

@@ -5,7 +5,9 @@ from parser_core.model.access import (
     encoder_of,
     experience_of,
     file_content,
+    get_its_encoder,
     grammar_of,
+    has_its_encoder,
     parts_of,
     rules_of,
     vocabulary_of,
@@ -15,11 +17,12 @@ from parser_core.model.access import (
     with_scorer,
 )
 from parser_core.model.file import ZIP_MARK, write_whole
-from parser_core.model.loading import load_grammar, load_model, model_from
+from parser_core.model.loading import BUNDLED, load_grammar, load_model, model_from
 from parser_core.model.trained import Model, count_trees, estimate
 from parser_core.model.written import WrittenModel
 
 __all__ = [
+    "BUNDLED",
     "ZIP_MARK",
     "Model",
     "WrittenModel",
@@ -29,7 +32,9 @@ __all__ = [
     "estimate",
     "experience_of",
     "file_content",
+    "get_its_encoder",
     "grammar_of",
+    "has_its_encoder",
     "load_grammar",
     "load_model",
     "model_from",

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from parser_core.chart import Calibration
 from parser_core.decoration import Decorator
 from parser_core.model.file import Parts
 from parser_core.model.trained import Model
 from parser_core.pcfg import PCFG, Counts, Grammar
-from parser_core.scorers import Recall, Scorer
+from parser_core.scorers import Recall, Scorer, fetch_encoder, load_encoder, local_encoder
 
 
 def parts_of(model: Model) -> Parts:
@@ -30,6 +32,20 @@ def rules_of(model: Model) -> PCFG:
 def encoder_of(model: Model) -> str:
     """Its name, or nothing if the model has none."""
     return model._encoder
+
+
+def has_its_encoder(model: Model) -> bool:
+    """Whether it can parse without a download."""
+    if not (model._encoder and (scorer := model._parts.scorer)):
+        return True
+    return bool(local_encoder(scorer.encoder, scorer.reading.revision))
+
+
+def get_its_encoder(model: Model, tell: Callable[[str], object] = lambda text: None) -> None:
+    """Download and open it now, if the model has one, rather than at the first sentence."""
+    if model._encoder and (scorer := model._parts.scorer):
+        fetch_encoder(scorer.encoder, scorer.reading.revision, tell)
+        load_encoder(scorer.encoder, scorer.reading.revision)
 
 
 def experience_of(model: Model) -> float:

@@ -14,15 +14,24 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 
 from parser_core.chart import Calibration
-from parser_core.decoration import SLOTS, STEP, FunctionTagger
+from parser_core.decoration import (
+    DECORATOR_MEMBER,
+    SLOTS,
+    STEP,
+    Decorator,
+    FunctionTagger,
+    decorator_members,
+    read_decorator,
+)
 from parser_core.formats import BoundedZip, flush_to_disk
 from parser_core.pcfg import ROOT, Counts, Settings
-from parser_core.scorers import Array, Recall, Scorer, Shape, step_of
+from parser_core.scorers import Array, Reading, Recall, Scorer, Shape, step_of
 from parser_core.trees import FormatError, InputError, check_label, check_tokens
 
 FORMAT = "ippann-model"
-VERSION = 2
-"""Version 2 adds what online learning leaves: recall, and weights as 16-bit floats."""
+VERSION = 3
+"""Version 2 adds what online learning leaves: recall, and weights as 16-bit floats. Version 3 has
+a decorator, and a function tagger only if it came from an older file."""
 ZIP_MARK = b"PK\x03\x04"
 
 _DAMAGE = (
@@ -40,7 +49,7 @@ _DAMAGE = (
 class Parts(NamedTuple):
     counts: Counts
     settings: Settings
-    functions: FunctionTagger
+    decorator: Decorator
     credit: str = ""
     scorer: Scorer | None = None
     calibration: Calibration = Calibration()
@@ -48,13 +57,15 @@ class Parts(NamedTuple):
 
 
 def model_bytes(parts: Parts) -> bytes:
-    """The same model gives the same bytes, marked with the oldest version that can hold it."""
-    scorer = parts.scorer
-    arrays = {"functions": (parts.functions.weights, np.float32(STEP))} | {
+    """The same model gives the same bytes."""
+    scorer, older = parts.scorer, parts.decorator.older
+    arrays = ({"functions": (older.weights, np.float32(STEP))} if older else {}) | {
         f"scorer/{number}/{name}": (array, step_of(name))
         for number, weights in enumerate(scorer.networks if scorer else ())
         for name, array in weights.items()
     }
+    for name, array in scorer.reading.adapters.items() if scorer else ():
+        arrays[f"adapters/{name}"] = array, step_of(name)
     numbers = {}
     for name, (array, step) in arrays.items():
         steps = np.round(array / step).astype("<i2")
@@ -62,19 +73,19 @@ def model_bytes(parts: Parts) -> bytes:
             numbers[f"{name}.i16"] = steps.tobytes()
         else:
             numbers[f"{name}.f16"] = array.astype("<f2").tobytes()
-    learnt_online = parts.recall.scores or any(name.endswith(".f16") for name in numbers)
+    numbers |= decorator_members(parts.decorator, Decorator())
     documents = {
         "manifest": {
             "format": FORMAT,
-            "version": 2 if learnt_online else 1,
+            "version": VERSION,
             "credit": parts.credit,
             "settings": asdict(parts.settings),
             "calibration": parts.calibration,
             "scorer": scorer and _describe(scorer),
         },
         **parts.counts.to_json(),
-        "functions": parts.functions.classes,
-        **({"recall": parts.recall.to_json()} if learnt_online else {}),
+        **({"functions": older.classes} if older else {}),
+        "recall": parts.recall.to_json(),
     }
     members = {
         f"{name}.json": json.dumps(value, separators=(",", ":")).encode()
@@ -138,8 +149,16 @@ def _read(archive: BoundedZip, name: str) -> Parts:
             raise ValueError
         return values
 
-    classes = {label: [*map(str, tags)] for label, tags in dict(member("functions.json")).items()}
-    functions = FunctionTagger(classes, array("functions", (SLOTS,), STEP))
+    older = None
+    if manifest["version"] < 3 or "functions.json" in archive.namelist():
+        classes = {key: [*map(str, tags)] for key, tags in dict(member("functions.json")).items()}
+        if not all(classes.values()):
+            raise ValueError
+        older = FunctionTagger(classes, array("functions", (SLOTS,), STEP))
+    if older and manifest["version"] < 3:
+        decorator = Decorator.following(older)
+    else:
+        decorator = read_decorator(member(DECORATOR_MEMBER), content, Decorator(older=older))
     calibration = Calibration(*((float(a), float(b)) for a, b in manifest["calibration"]))
     scorer = None
     if given := manifest["scorer"]:
@@ -152,14 +171,19 @@ def _read(archive: BoundedZip, name: str) -> Parts:
             }
             for number in range(given["networks"])
         )
-        scorer = Scorer(chains, tags, networks, float(given["weight"]), str(given["encoder"]))
+        reading = Reading.from_json(
+            given.get("reading", Reading().to_json()),
+            lambda key, size: array(f"adapters/{key}", size, step_of(key)),
+        )
+        weight, encoder = float(given["weight"]), str(given["encoder"])
+        scorer = Scorer(chains, tags, networks, weight, encoder, reading)
         if not (
             networks and 0 < scorer.weight <= 5 and bool(scorer.encoder) == ("projection" in shapes)
         ):
             raise ValueError
-    if not (all(classes.values()) and np.isfinite(calibration).all()):
+    if not np.isfinite(calibration).all():
         raise ValueError
-    return Parts(counts, settings, functions, str(manifest["credit"]), scorer, calibration, recall)
+    return Parts(counts, settings, decorator, str(manifest["credit"]), scorer, calibration, recall)
 
 
 def _describe(scorer: Scorer) -> dict[str, Any]:
@@ -169,6 +193,7 @@ def _describe(scorer: Scorer) -> dict[str, Any]:
         "tags": scorer.tags,
         "weight": scorer.weight,
         "encoder": scorer.encoder,
+        **({"reading": scorer.reading.to_json()} if scorer.encoder else {}),
         "networks": len(scorer.networks),
         "sizes": [
             len(weights.get("projection", ())),

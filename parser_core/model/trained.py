@@ -7,10 +7,9 @@ from functools import cached_property
 from pathlib import Path
 
 from parser_core.chart import Analysis, check_length
-from parser_core.decoration import FunctionTagger
+from parser_core.decoration import Decorator, whole_tree
 from parser_core.model.file import Parts, model_bytes, write_whole
 from parser_core.pcfg import PCFG, Counts, Grammar, Index, Settings, pcfg_of
-from parser_core.scorers import Recall
 from parser_core.trees import Constituent, Tree, check_tokens
 
 
@@ -73,7 +72,14 @@ class Model:
 
     def function_tags(self, tree: Tree) -> list[str]:
         """What to write after each constituent's label, such as `-SBJ`; mostly nothing."""
-        return self._parts.functions.propose(tree)
+        return list(self.decorated(tree).functions)
+
+    def decorated(self, tree: Tree) -> Tree:
+        """The tree with proposed function tags, empty elements, links and lemmas.
+
+        `str` of it writes them all, as the model's treebank does.
+        """
+        return whole_tree(self._parts.decorator, tree)
 
     def save(self, path: str | Path) -> None:
         write_whole(Path(path), self._bytes())
@@ -81,8 +87,8 @@ class Model:
     def _bytes(self) -> bytes:
         return model_bytes(self._parts)
 
-    def _recalling(self, recall: Recall) -> Model:
-        model = Model(self._parts._replace(recall=recall))
+    def _with_same_grammar(self, parts: Parts) -> Model:
+        model = Model(parts)
         model._grammar = self._grammar
         return model
 
@@ -95,7 +101,5 @@ def count_trees(trees: Iterable[Tree], settings: Settings) -> Counts:
 
 
 def estimate(trees: Sequence[Tree], settings: Settings, credit: str = "") -> Model:
-    """The grammar and the function tagger, with no scorer."""
-    functions = FunctionTagger()
-    functions.learn(trees)
-    return Model(Parts(count_trees(trees, settings), settings, functions.rounded(), credit))
+    """The grammar and the decorator, with no scorer."""
+    return Model(Parts(count_trees(trees, settings), settings, Decorator().learning(trees), credit))

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from functools import cache, cached_property
 
 from parser_core.chart import WrittenAnalysis, check_length
-from parser_core.decoration import FunctionTagger
+from parser_core.decoration import Decorator
 from parser_core.model.file import Parts
 from parser_core.model.trained import Model
 from parser_core.pcfg import (
@@ -19,7 +19,6 @@ from parser_core.pcfg import (
     pcfg_text,
     probabilities_of,
 )
-from parser_core.scorers import Recall
 from parser_core.trees import Constituent, check_tokens
 
 
@@ -33,7 +32,7 @@ class WrittenModel(Model):
 
     @cached_property
     def _parts(self) -> Parts:  # type: ignore[override]
-        return Parts(counts_of(self._exact), SETTINGS, FunctionTagger().rounded())
+        return Parts(counts_of(self._exact), SETTINGS, Decorator())
 
     @property
     def _encoder(self) -> str:
@@ -63,5 +62,6 @@ class WrittenModel(Model):
     def _bytes(self) -> bytes:
         return pcfg_text(self._pcfg).encode()
 
-    def _recalling(self, recall: Recall) -> Model:
-        return super()._recalling(recall) if recall.scores else self
+    def _with_same_grammar(self, parts: Parts) -> Model:
+        is_changed = parts.recall.scores or parts.decorator is not self._parts.decorator
+        return super()._with_same_grammar(parts) if is_changed else self

@@ -6,7 +6,7 @@ from parser_core.training.examples import (
     pack_examples,
     unpack_examples,
 )
-from parser_core.training.from_treebank import train
+from parser_core.training.from_treebank import fine_tuned, train
 from parser_core.training.online import ALPHA, LONGEST, Learner, models_before_each
 from parser_core.training.reestimation import reestimate
 from parser_core.training.snapshots import pack_learner, unpack_learner
@@ -17,6 +17,7 @@ __all__ = [
     "Learner",
     "TrainingExample",
     "TrainingExamples",
+    "fine_tuned",
     "models_before_each",
     "pack_examples",
     "pack_learner",

@@ -7,10 +7,11 @@ import zlib
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from parser_core.decoration import functions_of
 from parser_core.formats import inflate
 from parser_core.model import count_trees
 from parser_core.pcfg import Counts, Settings
-from parser_core.trees import Constituent, Tree
+from parser_core.trees import Constituent, PlainDecoration, Tree
 
 
 class TrainingExample(NamedTuple):
@@ -24,17 +25,28 @@ class TrainingExample(NamedTuple):
     is_guess: bool
     text: str
     weight: float = 0.0
+    has_decoration: bool = False
+    """False of a tree that was stored before decoration was learnt."""
 
     @classmethod
     def of(cls, stamp: str, content: Tree | Counts, weight: float = 0.0) -> TrainingExample:
         if isinstance(content, Counts):
             return cls(stamp, True, _dumps(content.to_json()), weight)
-        return cls(stamp, False, _dumps([content.tokens, content.constituents]), weight)
+        # The function tags are among the decoration, where there is any.
+        plain = content.decoration
+        fields = content.tokens, content.constituents, () if plain else content.functions, plain
+        return cls(stamp, False, _dumps(fields), weight, True)
 
     @property
     def tree(self) -> Tree:
-        tokens, nodes = json.loads(self.text)
-        return Tree(tuple(tokens), tuple(Constituent(*node) for node in nodes))
+        tokens, nodes, *rest = json.loads(self.text)
+        functions, plain = rest or ((), None)
+        if plain:
+            suffixes, lemmas, empties, style = map(tuple, plain)
+            plain = PlainDecoration(suffixes, lemmas, tuple(map(tuple, empties)), style)
+            functions = map(functions_of, suffixes)
+        constituents = tuple(Constituent(*node) for node in nodes)
+        return Tree(tuple(tokens), constituents, tuple(functions), plain)
 
     def counts(self, settings: Settings) -> Counts:
         if self.is_guess:

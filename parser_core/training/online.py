@@ -1,5 +1,5 @@
 """Learning as people annotate: stepwise EM for the grammar (Liang and Klein 2009), a few steps of
-descent for the scorer, and recall for what those two still get wrong.
+descent for the scorer and the decorator, and recall for what the first two still get wrong.
 
 Each step is μ ← (1 − η)μ + ηs, with η = (k + 2)^−α, where s is a mini-batch's mean counts and μ the
 model's counts per tree. A starting model counts as the steps that its own trees would have taken,
@@ -12,15 +12,16 @@ and a sentence that is learnt again can first be taken out exactly.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from parser_core.chart import expected_counts
+from parser_core.decoration import Decorator
 from parser_core.grammars.estimation import step_size
-from parser_core.model import Model, grammar_of, parts_of, with_recall
+from parser_core.model import Model, grammar_of, parts_of, with_decorator, with_recall
 from parser_core.pcfg import Counts
 from parser_core.scorers import Recall, Scorer
 from parser_core.training.examples import TrainingExample, TrainingExamples
@@ -30,7 +31,7 @@ ALPHA = 0.8
 FLOOR = 0.05
 """The least expected count that a guess spreads to an option."""
 REPLAYED = 3
-"""Earlier trees that the scorer sees beside each new one, so that it does not lurch."""
+"""Earlier trees that are gone over beside each new one, so that the weights do not lurch."""
 LONGEST = 100
 """A longer sentence goes into the counts alone; parsing it would hold up the update."""
 MARGIN = 1.0
@@ -44,20 +45,27 @@ class Learner:
     base: Model
     scorer: Scorer | None
     recall: Recall
+    decorator: Decorator
     added: Counts = field(default_factory=Counts)
     scale: float = 1.0
     examples: TrainingExamples = field(default_factory=dict)
 
     @classmethod
     def of(cls, base: Model, examples: TrainingExamples | None = None) -> Learner:
-        return cls(base, parts_of(base).scorer, parts_of(base).recall, examples=examples or {})
+        parts = parts_of(base)
+        return cls(base, parts.scorer, parts.recall, parts.decorator, examples=examples or {})
 
     @cached_property
     def model(self) -> Model:
-        if not self.added.rules and self.scale == 1 and self.scorer is parts_of(self.base).scorer:
-            return with_recall(self.base, self.recall)
-        counts = parts_of(self.base).counts.plus(self.added, scale=self.scale)
-        parts = parts_of(self.base)._replace(counts=counts, scorer=self.scorer, recall=self.recall)
+        parts = parts_of(self.base)
+        if not self.added.rules and self.scale == 1 and self.scorer is parts.scorer:
+            return with_decorator(with_recall(self.base, self.recall), self.decorator)
+        parts = parts._replace(
+            counts=parts.counts.plus(self.added, scale=self.scale),
+            scorer=self.scorer,
+            recall=self.recall,
+            decorator=self.decorator,
+        )
         return Model(parts, grammar_of(self.base).index)
 
     def guess(
@@ -70,7 +78,7 @@ class Learner:
         return expected_counts(self.model.analyse(tokens), prefix, pins, vertical, FLOOR)
 
     def _without(self, sentences: Iterable[int]) -> Learner:
-        """Out of the counts and the recall. The scorer forgets only when it is trained anew."""
+        """Out of the counts and the recall. The rest forgets only when it is trained anew."""
         added, examples, recall = self.added, dict(self.examples), self.recall
         for example in (examples.pop(sentence) for sentence in sentences if sentence in examples):
             added = added.plus(self._counts(example), -example.weight)
@@ -90,13 +98,23 @@ class Learner:
         learner, items = known, list(new.items())
         for at in range(0, len(items), batch):
             learner = learner._stepwise_em(dict(items[at : at + batch]), alpha)
-        trees = short(example.tree for example in new.values() if not example.is_guess)
-        if self.scorer and trees:
-            earlier = [example for example in known.examples.values() if not example.is_guess]
-            drawn = np.random.default_rng(len(earlier)).permutation(len(earlier))[:REPLAYED]
-            scorer = self.scorer.updated([*trees, *short(earlier[at].tree for at in drawn)])
-            learner = replace(learner, scorer=scorer)
-        return learner.recalling(trees)
+        trees = [example.tree for example in new.values() if not example.is_guess]
+        earlier = [example for example in known.examples.values() if not example.is_guess]
+        drawn = np.random.default_rng(len(earlier)).permutation(len(earlier))[:REPLAYED]
+        replayed = [earlier[at].tree for at in drawn]
+        if self.scorer and short(trees):
+            learner = replace(learner, scorer=self.scorer.updated(short([*trees, *replayed])))
+        learner = replace(learner, decorator=self.decorator.learning(trees, replayed))
+        return learner.recalling(short(trees))
+
+    def learning_decoration(self, trees: Mapping[int, Tree]) -> Learner:
+        """Of sentences whose skeletons it has learnt already."""
+        whole = {
+            key: TrainingExample.of(self.examples[key].stamp, tree, self.examples[key].weight)
+            for key, tree in trees.items()
+        }
+        decorator = self.decorator.learning([*trees.values()])
+        return replace(self, decorator=decorator, examples={**self.examples, **whole})
 
     def recalling(self, trees: Sequence[Tree]) -> Learner:
         model = self.model

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from copy import deepcopy
 from dataclasses import replace
 from itertools import count
 
-from parser_core.model import Model, count_trees, parts_of
+from parser_core.model import Model, count_trees, get_its_encoder, parts_of
 from parser_core.scorers import RATE, Scorer, rounded
 from parser_core.training.examples import TrainingExample
 from parser_core.training.from_treebank import Tell, train
@@ -24,21 +23,25 @@ def reestimate(
     """`trees` has each sentence's stamp and tree, the latest last.
 
     While they are few beside the starting model's, each weighs what it would in stepwise EM. The
-    starting model's scorer is trained further if it is of the kind asked for.
+    starting model's scorer is trained further if it is of the kind asked for. Its decorator always
+    is.
     """
     own, parts = [tree for _, tree in trees.values()], parts_of(start)
     given = parts.counts.trees
     weight = max(1.0, min(given / len(own), given ** (1 - ALPHA)))
     if parts.scorer and scorer == start.scorer:
-        functions = deepcopy(parts.functions)
-        functions.learn(own)
-        tuned = _tuned(parts.scorer, short(own), tell)
-        parts = parts._replace(scorer=tuned, functions=functions.rounded())
+        get_its_encoder(start, tell)
+        parts = parts._replace(scorer=_tuned(parts.scorer, short(own), tell))
     else:
         horizontal, vertical = parts.settings.horizontal, parts.settings.vertical
-        new = train(own, scorer=scorer, horizontal=horizontal, vertical=vertical, progress=tell)
+        skeletons = (Tree(tree.tokens, tree.constituents) for tree in own)
+        new = train(
+            skeletons, scorer=scorer, horizontal=horizontal, vertical=vertical, progress=tell
+        )
         parts = parts_of(new)._replace(settings=parts.settings, credit=parts.credit)
     counts = parts_of(start).counts.plus(count_trees(own, parts.settings), weight)
+    tell("Learning the decoration")
+    parts = parts._replace(decorator=parts_of(start).decorator.learning(own))
     tell("Checking the latest trees")
     learner = Learner.of(Model(parts._replace(counts=counts))).recalling(short(own[-RECALLED:]))
     examples = {

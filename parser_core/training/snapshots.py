@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from parser_core.decoration import DECORATOR_MEMBER, decorator_members, read_decorator
 from parser_core.formats import BoundedZip
 from parser_core.model import Model, parts_of
 from parser_core.pcfg import Counts
@@ -27,7 +28,7 @@ def pack_learner(learner: Learner) -> bytes:
         if name != "embedding"
     }
     state = {
-        "version": 1,
+        "version": 2,
         "scale": learner.scale,
         "added": learner.added.to_json(),
         "recall": learner.recall.to_json(),
@@ -38,6 +39,9 @@ def pack_learner(learner: Learner) -> bytes:
         archive.writestr("state.json", json.dumps(state), zipfile.ZIP_DEFLATED, 1)
         for name, array in arrays.items():
             archive.writestr(name, array.astype("<f2").tobytes())
+        base = parts_of(learner.base).decorator
+        for name, content in decorator_members(learner.decorator, base).items():
+            archive.writestr(name, content, zipfile.ZIP_DEFLATED, 1)
     return stream.getvalue()
 
 
@@ -55,4 +59,7 @@ def unpack_learner(content: bytes, base: Model, examples: TrainingExamples) -> L
             scorer, chains=tuple(map(tuple, chains)), tags=tuple(tags), networks=networks
         )
     recall, added = Recall.from_json(state["recall"]), Counts.from_json(state["added"])
-    return Learner(base, scorer, recall, added, state["scale"], examples)
+    decorator = parts_of(base).decorator
+    if state["version"] > 1:
+        decorator = read_decorator(archive.read_json(DECORATOR_MEMBER), archive.read, decorator)
+    return Learner(base, scorer, recall, decorator, added, state["scale"], examples)

@@ -39,16 +39,32 @@ class Constituent(NamedTuple):
         return f"{'tag ' if self.is_tag else ''}{self.label}({self.start}, {self.end})"
 
 
+class PlainDecoration(NamedTuple):
+    """A tree's decoration as plain values, which are small and can be stored as JSON.
+
+    `suffixes` and `lemmas` go with the constituents; `lemmas` is empty if there are none. Each
+    empty element is its subtree, the token that it precedes and its parent's position. `style`
+    holds the habits of the tree's file.
+    """
+
+    suffixes: tuple[str, ...]
+    lemmas: tuple[str | None, ...]
+    empties: tuple[tuple[str, int, int], ...]
+    style: tuple[str, ...]
+
+
 @dataclass(frozen=True)
 class Tree:
     """A sentence and its constituents in pre-order. The `ROOT` wrapper is implied.
 
     `functions`, where a tree has them, are each constituent's function tags, such as `-SBJ`.
+    `decoration` is the rest of what a treebank says of it, which training learns too.
     """
 
     tokens: tuple[str, ...]
     constituents: tuple[Constituent, ...]
     functions: tuple[str, ...] = field(default=(), compare=False)
+    decoration: PlainDecoration | None = field(default=None, compare=False, repr=False)
 
     def __str__(self) -> str:
         parts = ["(ROOT"]

@@ -4,8 +4,7 @@ from random import Random
 
 import pytest
 
-from parser_core import Constituent, InputError, read_trees, train
-from parser_core.decoration.function_tags import FunctionTagger
+from parser_core import Constituent, InputError, editing, read_trees, train
 from parser_core.editing import decorating, retokenisation
 from parser_core.editing.gestures import Editor
 from parser_core.editing.state import State, Target
@@ -61,11 +60,11 @@ def test_an_empty_element_whose_parent_goes_stays_between_its_words(small_model)
 
 def test_an_empty_element_steps_through_every_place_and_back():
     state, places = (
-        decorating.insert_empty(state_of("(S (NP (N a)) (V b))"), 1, "(-NONE- 0)").state,
+        editing.insert_empty(state_of("(S (NP (N a)) (V b))"), 1, "(-NONE- 0)").state,
         [],
     )
     for by in (1, 1, 1, 1, -1, -1, -1, -1):
-        state = decorating.change_empty(state, 0, by=by).state
+        state = editing.change_empty(state, 0, by=by).state
         places.append(shown(state).replace("(-NONE- 0)", "0"))
     assert places[:4] == [
         "(S (NP 0 (N a)) (V b))",
@@ -90,14 +89,14 @@ def test_an_empty_element_steps_through_every_place_and_back():
     ],
 )
 def test_a_trace_is_written_and_indexed_as_the_file_does(tree, typed, expected):
-    edit = decorating.insert_empty(state_of(tree), 4, typed)
-    assert expected in shown(decorating.coindex(edit.state, Target(edit.empty, True), Target(1)))
+    edit = editing.insert_empty(state_of(tree), 4, typed)
+    assert expected in shown(editing.coindex(edit.state, Target(edit.empty, True), Target(1)))
 
 
 @pytest.mark.parametrize("typed", ["NP dog", "(NP", "(A *T*) (B *T*)", ""])
 def test_what_would_not_be_read_back_as_empty_is_refused(typed):
     with pytest.raises(InputError, match="Write it like"):
-        decorating.insert_empty(state_of(PLAIN[:-1] + " (ID x))"), 1, typed)
+        editing.insert_empty(state_of(PLAIN[:-1] + " (ID x))"), 1, typed)
 
 
 @pytest.mark.parametrize(("word", "lemma"), [("hann", "a-b"), ("ó-sá", ""), ("a-b-c", "d")])
@@ -136,7 +135,9 @@ def test_lemmas_and_comments_are_written():
     ],
 )
 def test_tokens_change_and_the_tree_around_them_stays(start, end, words, old, new):
-    assert shown(retokenisation.retokenise(state_of(NETS), start, end, words)) == NETS.replace(old, new)
+    assert shown(retokenisation.retokenise(state_of(NETS), start, end, words)) == NETS.replace(
+        old, new
+    )
 
 
 def test_a_split_keeps_the_tree_on_both_sides():
@@ -183,8 +184,13 @@ def test_no_run_of_edits_drops_decoration_or_breaks_the_tree(fixtures, small_mod
                 (editor.set_span, start, end),
                 (editor.delete, position),
                 (editor.set_lock, position, random.random() < 0.3),
-                (decorating.change_empty, 0, None, random.choice([-1, 1])),
-                (retokenisation.retokenise, start, min(end, start + 2), ["x"] * random.randint(1, 3)),
+                (editing.change_empty, 0, None, random.choice([-1, 1])),
+                (
+                    retokenisation.retokenise,
+                    start,
+                    min(end, start + 2),
+                    ["x"] * random.randint(1, 3),
+                ),
                 (retokenisation.split, start),
             ]
         )
@@ -203,19 +209,6 @@ def test_no_run_of_edits_drops_decoration_or_breaks_the_tree(fixtures, small_mod
         ]
         tokens = entry_of(written([state.entry], state.entry.format)).tokens()
         assert len(tokens) == len(state.tokens)
-
-
-def test_function_tags_are_proposed_but_never_over_the_annotators(harbour):
-    tagger = FunctionTagger()
-    tagger.learn(list(read_trees(harbour)))
-    state = state_of("(S (NP (DT The) (NN boat)) (VP (VBZ leaves) (NP (DT the) (NN pilot))))")
-    marks = tuple(mark._replace(settled=False) for mark in state.decoration.marks)
-    state = replace(state, decoration=replace(state.decoration, marks=marks))
-    assert shown(decorating.propose_functions(state, tagger)) == shown(state).replace(
-        "NP", "NP-SBJ", 1
-    )
-    state = decorating.decorate(state, 1, functions=[]).state
-    assert shown(decorating.propose_functions(state, tagger)).startswith("(S (NP (DT")
 
 
 def test_function_accuracy_counts_whole_sets_of_tags(tmp_path):

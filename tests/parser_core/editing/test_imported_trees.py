@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 
-from parser_core import Constituent, InputError
+from parser_core import Constituent, InputError, editing
 from parser_core.editing import decorating
 from parser_core.editing.disputes import confidences_and_disputes
 from parser_core.editing.gestures import Editor
@@ -21,7 +21,7 @@ REAL = ["craft/dev-500.mrg", "icepahc/dev/1883.voggur.nar-fic.psd"]
 
 
 def imported(entry, predict=True):
-    state = replace(State.of(entry), discontinuous=None)
+    state = State.of(entry)
     return replace(state, draft=state.nodes, predict=predict)
 
 
@@ -51,7 +51,7 @@ def gestures(editor, state, random):
     yield lambda: editor.correct(state, at, node), None, None
     yield lambda: editor.set_lock(state, at, True), None, None
     yield lambda: decorating.decorate(state, at, ["ZZZ"]), node, None
-    yield lambda: decorating.coindex(state, Target(at), Target(other)), Ellipsis, None
+    yield lambda: editing.coindex(state, Target(at), Target(other)), Ellipsis, None
 
 
 def check_every_gesture(model, entries, seed):

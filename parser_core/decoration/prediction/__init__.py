@@ -1,0 +1,1 @@
+"""Learning decoration from a treebank, and proposing it."""

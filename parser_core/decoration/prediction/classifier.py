@@ -1,0 +1,96 @@
+"""Choosing among what has been seen with a label: its function tags, or its empty children."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from parser_core.decoration.kinds import kind_named
+from parser_core.decoration.prediction.loglinear import Classes, LogLinear, Site
+from parser_core.decoration.prediction.table import Table
+from parser_core.decoration.suffixes import function_tags
+
+NOTHING = ""
+MOST_CLASSES = 300
+
+Counts = Mapping[str, Mapping[str, int]]
+
+
+class Menu(NamedTuple):
+    """The classes of one label, `NOTHING` first."""
+
+    names: list[str]
+    doubts: list[float]
+    classes: Classes
+
+
+def parts_of_functions(label: str, functions: str) -> list[str]:
+    return [f"{label} {functions}", *function_tags(functions)]
+
+
+def parts_of_pattern(label: str, pattern: str) -> list[str]:
+    if pattern == NOTHING:
+        return [NOTHING]
+    kind = kind_named(pattern)
+    return [pattern, f"word {kind.word}", f"phrase {kind.label}{kind.functions}", "any"]
+
+
+@dataclass(frozen=True, eq=False)
+class Classifier:
+    """`counts` has each label's classes, and `parts` the parts of all, in the order first seen.
+
+    The probability p of a class seen n times becomes p ** (1 + doubt / n²), and the rest goes to
+    `NOTHING`. So what was seen once is proposed only in a place very like the one where it was.
+    """
+
+    split: Callable[[str, str], list[str]]
+    doubt: float
+    model: LogLinear
+    counts: Counts
+    parts: tuple[str, ...] = ()
+
+    @cached_property
+    def menus(self) -> dict[str, Menu]:
+        """Of the labels that have a choice."""
+        offsets = {part: offset for offset, part in enumerate(self.parts)}
+        menus = {}
+        for label, counts in self.counts.items():
+            names = [NOTHING, *(name for name in counts if name != NOTHING)]
+            doubts = [1.0, *(1 + self.doubt / counts[name] ** 2 for name in names[1:])]
+            parts = [[offsets[part] for part in self.split(label, name)] for name in names]
+            menus[label] = Menu(names, doubts, Classes.of(parts))
+        return menus
+
+    def probabilities(self, label: str, table: Table, site: Site) -> list[float]:
+        """In the order of the label's menu."""
+        menu = self.menus[label]
+        raw = self.model.probabilities(table, [site], menu.classes)
+        found = [one**power for one, power in zip(raw, menu.doubts, strict=True)]
+        found[0] = max(1 - sum(found[1:]), 0.0)
+        return found
+
+    def ranked(self, label: str, table: Table, site: Site) -> list[tuple[str, float]]:
+        if label not in self.menus:
+            return [(NOTHING, 1.0)]
+        found = zip(self.menus[label].names, self.probabilities(label, table, site), strict=True)
+        return sorted(found, key=lambda pair: -pair[1])
+
+    def counting(self, seen: Iterable[tuple[str, str]]) -> Classifier:
+        """With these pairs of a label and a class, other than `NOTHING`, among its choices."""
+        counts = {label: dict(own) for label, own in self.counts.items()}
+        parts = dict.fromkeys(self.parts)
+        for (label, name), count in Counter(seen).most_common():
+            own = counts.setdefault(label, {})
+            if name in own or len(own) < MOST_CLASSES:
+                own[name] = own.get(name, 0) + count
+                parts |= dict.fromkeys(self.split(label, NOTHING) + self.split(label, name))
+        return replace(self, counts=counts, parts=tuple(parts))
+
+
+def likeliest(probabilities: Sequence[float], least: float) -> int:
+    """The first choice stands for nothing, and wins unless another is likely enough."""
+    best = max(probabilities)
+    return probabilities.index(best) if best >= least else 0

@@ -1,0 +1,186 @@
+"""Whole-tree edits: what a user does to reach the gold tree, decoration included.
+
+The user goes through the tree once in written order, with the editor's own gestures, and gets a
+new proposal after each edit. A link is put right when the later of its two ends is reached.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from parser_core.chart import Analysis
+from parser_core.decoration import (
+    Decoration,
+    Decorator,
+    End,
+    Gap,
+    Mark,
+    decoration_of,
+    functions_of,
+    kind_of,
+    links_of,
+    nodes_and_gaps,
+    skeleton,
+)
+from parser_core.editing import (
+    Editor,
+    Option,
+    State,
+    Target,
+    after_edit,
+    propose,
+    set_functions,
+    take,
+)
+from parser_core.evaluation.decoration import Matches, decoration_f1, matches
+from parser_core.trees import Constituent, Tree
+
+EDIT_KINDS = ("constituents", "function_tags", "empty_elements", "links", "lemmas")
+_KIND_OF_OPTION = {"functions": "function_tags", "link": "links", "lemma": "lemmas"}
+
+_Standing = dict[tuple[int, int], list[tuple[int, str]]]
+
+
+class Correction(NamedTuple):
+    """Say that `node`, with these function tags, is what stands at `position`."""
+
+    position: int
+    node: Constituent
+    functions: str
+
+
+class WholeTreeEffort(NamedTuple):
+    """For one sentence: its edits by kind, and how right the first proposals were."""
+
+    edits: Counter[str]
+    from_gold_skeleton: dict[str, Matches]
+    from_tokens: dict[str, Matches]
+
+
+def next_edit(state: State, gold: Tree) -> Correction | Option | None:
+    """None when the tree is the gold one, but for its notes and the numbers of its indices."""
+    wanted, marks = decoration_of(gold), state.decoration.marks
+    ours, theirs = _by_gap(state.decoration), _by_gap(wanted)
+    links, wanted_links = links_of(state.decoration), links_of(wanted)
+    passed: dict[tuple[int, bool], int] = {}  # by the gold tree's numbers, ours
+
+    def own(end: End) -> End:
+        return end._replace(at=passed[end[:2]])
+
+    def link_edit(at: int, is_empty: bool) -> Option | None:
+        here = Target(passed[at, is_empty], is_empty)
+        for end in links:
+            if end[:2] == here and end._replace(at=at) not in wanted_links:
+                return Option("link", here, end=end)
+        for end, head in wanted_links.items():
+            is_due = (at, is_empty) in (end[:2], head[:2]) and {end[:2], head[:2]} <= passed.keys()
+            if is_due and links.get(own(end)) != own(head):
+                return Option("link", Target(*own(end)[:2]), end=own(end), antecedent=own(head))
+        return None
+
+    for step in nodes_and_gaps(gold.constituents):
+        if isinstance(step, Gap):
+            have, want = ours.get(step.place, []), theirs.get(step.place, [])
+            for place in range(max(len(have), len(want))):
+                if edit := _empty_edit(step, have, want, place):
+                    return edit
+                passed[want[place][0], True] = have[place][0]
+                if edit := link_edit(want[place][0], True):
+                    return edit
+            continue
+        node, mark = gold.constituents[step], wanted.marks[step]
+        if state.nodes[step] != node:
+            return Correction(step, node, functions_of(mark.suffix))
+        if functions_of(marks[step].suffix) != functions_of(mark.suffix):
+            return Option("functions", Target(step), functions_of(mark.suffix))
+        if (marks[step].lemma or "") != (mark.lemma or ""):
+            return Option("lemma", Target(step), mark.lemma or "")
+        passed[step, False] = step
+        if edit := link_edit(step, False):
+            return edit
+    return None
+
+
+def first_state(proposal: Tree, gold: Tree, decorator: Decorator) -> State:
+    """As if the sentence had come, bare, from the gold tree's file."""
+    frame = replace(decoration_of(gold).frame, format="mrg" if gold.decoration else "")
+    blank = Decoration((Mark(),) * len(proposal.constituents), frame, open_to_proposals=True)
+    return propose(State(proposal.tokens, proposal.constituents, blank), decorator)
+
+
+def annotate(
+    editor: Editor, state: State, gold: Tree, decorator: Decorator
+) -> Iterator[tuple[Correction | Option, State]]:
+    """Each edit, with the state that it leads to."""
+    for _ in range(10 * len(gold.constituents) + 10 * len(decoration_of(gold).empties)):
+        if (edit := next_edit(state, gold)) is None:
+            return
+        if isinstance(edit, Option):
+            state = after_edit(state, take(state, edit), decorator).state
+        else:
+            at, node, functions = edit
+            state = after_edit(state, editor.correct(state, at, node), decorator).state
+            if functions_of(state.decoration.marks[at].suffix) != functions:
+                state = after_edit(state, set_functions(state, at, functions), decorator).state
+        yield edit, state
+    raise AssertionError(f"The edits do not lead to {gold}.")
+
+
+def whole_tree_effort(analysis: Analysis, gold: Tree, decorator: Decorator) -> WholeTreeEffort:
+    """`Decorator()` stands for having no proposals."""
+    first = analysis.best()
+    state = first_state(first, gold, decorator)
+    edits = Counter(_kind(edit) for edit, _ in annotate(Editor(analysis), state, gold, decorator))
+    given, alone = (skeleton(one.entry) for one in (first_state(gold, gold, decorator), state))
+    return WholeTreeEffort(edits, matches(given, gold), matches(alone, gold))
+
+
+def whole_tree_rates(efforts: Sequence[WholeTreeEffort]) -> dict[str, Any]:
+    """Edits are a sentence's mean."""
+    totals = {kind: sum(one.edits[kind] for one in efforts) for kind in EDIT_KINDS}
+    return {
+        "edits": sum(totals.values()) / len(efforts),
+        "edits_by_kind": {kind: total / len(efforts) for kind, total in totals.items()},
+        "f1_from_gold_skeletons": decoration_f1(one.from_gold_skeleton for one in efforts),
+        "f1_from_tokens": decoration_f1(one.from_tokens for one in efforts),
+    }
+
+
+def _kind(edit: Correction | Option) -> str:
+    if isinstance(edit, Correction):
+        return "constituents"
+    return _KIND_OF_OPTION.get(edit.kind, "empty_elements")
+
+
+def _by_gap(decoration: Decoration) -> _Standing:
+    standing: _Standing = defaultdict(list)
+    for at, empty in enumerate(decoration.empties):
+        if kind := kind_of(empty.node):
+            standing[empty.token, empty.host].append((at, kind.pattern))
+    return standing
+
+
+def _empty_edit(
+    gap: Gap, have: list[tuple[int, str]], want: list[tuple[int, str]], place: int
+) -> Option | None:
+    """For a gap whose empty elements are right as far as `place`."""
+    if place == len(have) > 0:
+        return Option("insert", Target(have[-1][0], True), want[place][1], "after")
+    have, want = have[place:], want[place:]
+    if not have:
+        if gap.right >= 0:
+            return Option("insert", Target(gap.right), want[0][1], "before")
+        if gap.host >= 0:
+            return Option("insert", Target(gap.host), want[0][1], "last")
+        return Option("insert", Target(gap.left), want[0][1], "after")
+    target, ours, theirs = Target(have[0][0], True), [p for _, p in have], [p for _, p in want]
+    if ours[:1] == theirs[:1]:
+        return None
+    if ours[0] in theirs:
+        return Option("insert", target, theirs[0], "before")
+    if not theirs or theirs[0] in ours:
+        return Option("delete", target)
+    return Option("change", target, theirs[0])
