@@ -29,7 +29,7 @@ def command_line() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=version("ippann"))
     command = partial(_command, parser.add_subparsers(required=True, metavar="COMMAND"))
-    for add in (_installation, _treebanks, _grammars, add_benchmarks):
+    for add in (_installation, _treebanks, _revising, _grammars, add_benchmarks):
         add(command)
     return parser
 
@@ -183,6 +183,22 @@ def _treebanks(command: _Command) -> None:
     )
     _reading_options(sub)
     _json_option(sub)
+
+
+def _revising(command: _Command) -> None:
+    search = command("search", "cli.revising:search", "Print the subtrees that match a pattern.")
+    revise = command("revise", "cli.revising:revise", "Change the trees that match a pattern.")
+    for sub in (search, revise):
+        sub.add_argument("pattern", metavar="PATTERN", help="in Tregex, such as '@NP=n < PRP'")
+        if sub is revise:
+            sub.add_argument("script", metavar="SCRIPT", help="in Tsurgeon: 'relabel n PRON'")
+        sub.add_argument("files", nargs="+", type=Path, metavar="FILE")
+        _encoding_option(sub)
+        _skip_option(sub)
+    revise.add_argument("-o", "--output", type=Path, metavar="DIR", help="a file for each file")
+    revise.add_argument(
+        "--keep-words", action="store_true", help="leave alone the hits that would change words"
+    )
 
 
 def _grammars(command: _Command) -> None:

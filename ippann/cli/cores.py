@@ -24,7 +24,7 @@ def on_every_core(
     model: Model, work: Callable[[_Item], _Result], items: Iterable[_Item]
 ) -> Iterator[_Result]:
     """Forked workers share the loaded model. Where forking is unsafe, threads do nearly as well,
-    since the kernels and PyTorch release the interpreter's lock."""
+    since the kernels and NumPy release the interpreter's lock."""
     model.analyse(["a"]).best()  # so that the kernels are loaded once, before any fork
     if cpu_count() == 1:
         yield from map(work, items)

@@ -29,7 +29,8 @@ def host_of(url: str) -> str:
 
 def encoders() -> list[str] | None:
     """Those that users may name. None is any: the default on a person's own computer."""
-    listed = os.environ.get("IPPANN_ENCODERS", "FacebookAI/roberta-base" if public_url() else None)
+    offered = "FacebookAI/roberta-base, FacebookAI/xlm-roberta-base"
+    listed = os.environ.get("IPPANN_ENCODERS", offered if public_url() else None)
     return None if listed is None else [name.strip() for name in listed.split(",") if name.strip()]
 
 

@@ -26,7 +26,7 @@ from ippann.web.rest import Payload
 
 
 class ProjectSerializer(serializers.ModelSerializer[Project]):
-    model = serializers.ChoiceField(["english"], allow_null=True, default=None)
+    model = serializers.ChoiceField(["english", "english-large"], allow_null=True, default=None)
     language = LanguageCode()
     predict = serializers.BooleanField(default=True)
 

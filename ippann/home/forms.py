@@ -3,13 +3,18 @@ from __future__ import annotations
 from django import forms
 
 from ippann.web.languages import LanguageField, language_choices
+from parser_core.scorers import ENGLISH_ENCODER
 
 
 class ProjectForm(forms.Form):
     name = forms.CharField(max_length=200)
     model = forms.ChoiceField(
         label="Parser",
-        choices=[("english", "English (bundled)"), ("", "None: start from flat trees")],
+        choices=[
+            ("english", "English (bundled)"),
+            ("english-large", f"English, large (downloads {ENGLISH_ENCODER.size} once)"),
+            ("", "None: start from flat trees"),
+        ],
         initial="english",
         required=False,
     )

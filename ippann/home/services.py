@@ -10,6 +10,7 @@ from django.db import transaction
 from django.utils.text import slugify
 
 from ippann.accounts.models import User
+from ippann.learning import versions
 from ippann.projects.models import Document, Kind, Project
 from ippann.tag_sets import services as tag_sets
 from ippann.transfer.importing import Choices, import_all
@@ -36,7 +37,7 @@ def create_project(
     project = Project.objects.create(
         slug=slug,
         name=name,
-        model=model,
+        model="english" if model == "english-large" else model,  # until its encoder is here
         double_share=double_share,
         language=language,
         predict=predict,
@@ -44,6 +45,8 @@ def create_project(
     )
     project.memberships.create(user=user, role="manager")
     tag_sets.start_from_model(project)
+    if project.model != model:
+        versions.choose(project, model)
     return project
 
 

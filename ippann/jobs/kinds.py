@@ -18,6 +18,7 @@ class Kind(NamedTuple):
 KINDS = {
     "learn": Kind("Learning the latest trees", QUICK, "ippann.learning.updating.learn"),
     "train": Kind("Training on the whole treebank", SLOW, "ippann.learning.training.train"),
+    "download": Kind("Getting the encoder", SLOW, "ippann.learning.downloading.download"),
     "score": Kind("Scoring on held-out trees", SLOW, "ippann.learning.scoring.score"),
     "plan": Kind("Preparing the pool", SLOW, "ippann.campaigns.ranking.plan"),
     "rank": Kind("Ranking the pool", SLOW, "ippann.campaigns.ranking.rank"),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -47,6 +48,11 @@ class Run:
 
     def tell(self, detail: str, fraction: float | None = None) -> None:
         self._touch(detail=detail, fraction=fraction)
+
+    def tell_counting(self, detail: str) -> None:
+        """The progress bar follows any count in the text, such as `3 of 20`."""
+        steps = re.search(r"(\d+) of (\d+)", detail.replace(",", ""))
+        self.tell(detail, steps and int(steps[1]) / int(steps[2]))
 
     @contextmanager
     def committing(self) -> Iterator[None]:

@@ -73,10 +73,11 @@ class VersionFile(APIView):
 
 
 class Use(APIView):
-    @extend_schema(request=None, responses={204: None})
+    @extend_schema(request=None, responses={204: None, 202: JobSerializer})
     def post(self, request: Request, slug: str, key: str) -> Response:
-        """Make this version the live one."""
-        versions.choose(project_for(request, slug, MANAGER), key)
+        """Make this version the live one: at once, or by a job that first gets its encoder."""
+        if job := versions.choose(project_for(request, slug, MANAGER), key):
+            return Response(JobSerializer(job).data, status.HTTP_202_ACCEPTED)
         return Response(status=status.HTTP_204_NO_CONTENT)
 
 

@@ -5,7 +5,16 @@ from typing import Any
 from django import forms
 
 from ippann.learning.models import Learning
+from ippann.learning.versions import is_allowed
+from ippann.parsers.model_cache import BUILT_IN
 from ippann.projects.models import Origin, Project
+from parser_core.scorers import ENGLISH_ENCODER, MULTILINGUAL_ENCODER, Offer, local_encoder
+
+_OFFERS = {"English": ENGLISH_ENCODER, "Multilingual": MULTILINGUAL_ENCODER}
+
+
+def download_note(offer: Offer) -> str:
+    return "already downloaded" if local_encoder(offer.name) else f"a download of {offer.size}"
 
 
 class LearningForm(forms.ModelForm):  # type: ignore[type-arg]
@@ -17,30 +26,35 @@ class LearningForm(forms.ModelForm):  # type: ignore[type-arg]
 
 class TrainingForm(forms.Form):
     start = forms.ChoiceField(label="Start from", required=False)
-    scorer = forms.ChoiceField(
-        choices=[
-            ("features", "From spelling: no download"),
-            ("encoder", "A pretrained encoder: better, slower"),
-            ("none", "The grammar alone: seconds"),
-        ],
-        widget=forms.RadioSelect,
-    )
+    scorer = forms.ChoiceField(widget=forms.RadioSelect)
     encoder = forms.CharField(
+        label="Other encoder",
         help_text="A Hugging Face name, or a folder.",
-        initial="FacebookAI/roberta-base",
         max_length=300,
         required=False,
     )
 
     def __init__(self, data: Any, project: Project, learning: Learning) -> None:
         initial = {"start": learning.start, "scorer": learning.scorer}
-        if learning.scorer not in ("features", "none"):
+        scorers = {
+            "features": "From spelling: no download",
+            **{
+                offer.name: f"{title} encoder: better, slower ({download_note(offer)})"
+                for title, offer in _OFFERS.items()
+                if is_allowed(offer.name)
+            },
+            "encoder": "The other encoder named below",
+            "none": "The grammar alone: seconds",
+        }
+        if learning.scorer not in scorers:
             initial |= {"scorer": "encoder", "encoder": learning.scorer}
         super().__init__(data, initial=initial)
         uploads = project.parsers.filter(origin=Origin.UPLOADED, file__isnull=False)
         starts = [("", "Nothing"), ("english", "English (bundled)")]
+        starts += [("english-large", BUILT_IN["english-large"])]
         starts += [(parser.key, f"{parser}: {parser.name}") for parser in uploads]
         self.fields["start"].choices = starts  # type: ignore[attr-defined]
+        self.fields["scorer"].choices = [*scorers.items()]  # type: ignore[attr-defined]
 
     def clean(self) -> dict[str, Any]:
         given = self.cleaned_data

@@ -31,6 +31,9 @@ class Learning(models.Model):
     )
     scorer = models.CharField(max_length=300, default="features")
     start = models.CharField(max_length=100, blank=True, help_text="What training starts from.")
+    wanted = models.CharField(
+        max_length=100, blank=True, help_text="The parser to use once its encoder has come."
+    )
     trained_at = models.DateTimeField(null=True, help_text="When training last began.")
     chosen_at = models.DateTimeField(null=True, help_text="When someone last chose the parser.")
 

@@ -7,8 +7,11 @@ from typing import Any, NamedTuple
 from django.db.models import OuterRef, QuerySet, Subquery
 
 from ippann.learning import scoring
+from ippann.learning.models import Learning
+from ippann.learning.versions import is_allowed
 from ippann.projects.models import Parser, Project
 from parser_core.evaluation import rates
+from parser_core.scorers import ENGLISH_ENCODER, MULTILINGUAL_ENCODER
 
 
 class Comparison(NamedTuple):
@@ -28,6 +31,16 @@ def scored(project: Project) -> QuerySet[Any]:
         f1=Subquery(score.values("f1")),
         tcac=Subquery(score.values("tcac")),
         held_out=Subquery(score.values("trees")),
+    )
+
+
+def multilingual_would_help(project: Project) -> bool:
+    """Whether its language is known not to be English, and it has no encoder that knows it."""
+    scorer = Learning.of(project).scorer
+    return (
+        project.language.partition("-")[0].lower() not in ("", "en")
+        and scorer in ("features", "none", ENGLISH_ENCODER.name)
+        and is_allowed(MULTILINGUAL_ENCODER.name)
     )
 
 

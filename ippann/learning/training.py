@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-
 from django.utils import timezone
 
 from ippann.jobs.models import Job
@@ -52,11 +50,7 @@ def train(run: Run) -> None:
     if not (trees := {pk: (stamp, tree) for pk, stamp, tree in found}):
         raise InputError(_NO_TREES)
 
-    def tell(text: str) -> None:
-        steps = re.search(r"(\d+) of (\d+)", text.replace(",", ""))
-        run.tell(text, steps and int(steps[1]) / int(steps[2]))
-
-    learner = reestimate(model_named(learning.start), trees, learning.scorer, tell)
+    learner = reestimate(model_named(learning.start), trees, learning.scorer, run.tell_counting)
     run.tell("Scoring on held-out trees")
     tests, content = scoring.held_out_trees(project), file_content(learner.model)
     efforts, examples = scoring.measure(learner.model, tests), pack_examples(learner.examples, {})

@@ -14,14 +14,14 @@ from django.db.models import Max
 from django.utils import timezone
 
 from ippann.annotation.models import Annotation
+from ippann.jobs.models import Job
 from ippann.jobs.queue import enqueue
 from ippann.learning.models import Learning
 from ippann.parsers.model_cache import BUILT_IN, model_named
 from ippann.projects.models import Origin, Parser, ParserFile, Project
 from ippann.tag_sets import services as tag_sets
 from parser_core import InputError
-from parser_core.model import encoder_of, file_content, model_from
-from parser_core.scorers import check_installed, load_encoder
+from parser_core.model import encoder_of, file_content, get_its_encoder, has_its_encoder, model_from
 from parser_core.training import Learner, TrainingExamples, unpack_examples, unpack_learner
 
 KEPT = 5
@@ -62,12 +62,21 @@ def usable(project: Project, key: str) -> Parser | None:
     raise InputError("This project has no such parser, or no longer. Choose one from its list.")
 
 
-def choose(project: Project, key: str) -> None:
-    """Training will start from it too or, if it was learnt here, from what it started from."""
-    parser = usable(project, key)
-    if encoder := encoder_of(model_named(key)):
-        load_encoder(encoder)
-    learning = Learning.of(project)
+def choose(project: Project, key: str) -> Job | None:
+    """Training will start from it too or, if it was learnt here, from what it started from.
+
+    If its encoder has to be downloaded first, the answer is the job that will then choose it.
+    """
+    parser, model, learning = usable(project, key), model_named(key), Learning.of(project)
+    if (encoder := encoder_of(model)) and not parser:
+        check_encoder(encoder)
+    if not has_its_encoder(model):
+        Learning.objects.filter(pk=project.pk).update(wanted=key)
+        return enqueue(project.pk, "download")
+    get_its_encoder(model)
+    if learning.start in BUILT_IN and learning.scorer == encoder_of(model_named(learning.start)):
+        learning.scorer = "features"  # the encoder came with the bundled model, and goes with it
+    learning.wanted = ""
     with transaction.atomic():
         go_live(project, key)
         usable(project, key)  # it may have been pruned just before
@@ -78,13 +87,17 @@ def choose(project: Project, key: str) -> None:
         learning.save()
     if not project.closed:
         tag_sets.start_from_model(project)
+    return None
+
+
+def is_allowed(encoder: str) -> bool:
+    return settings.ENCODERS is None or encoder in settings.ENCODERS
 
 
 def check_encoder(name: str) -> None:
     """On a shared server, a name from any user must not fetch or read whatever it likes."""
-    if settings.ENCODERS is not None and name not in settings.ENCODERS:
+    if not is_allowed(name):
         raise InputError(f"Ask this server's administrator to add {name} to IPPANN_ENCODERS.")
-    check_installed()
 
 
 def upload(project: Project, file: Any) -> Parser:

@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from ippann.accounts.current import signed_in
 from ippann.jobs.selectors import worth_showing
 from ippann.learning import rules, scoring, selectors, training, treebank, versions
-from ippann.learning.forms import LearningForm, TrainingForm
+from ippann.learning.forms import LearningForm, TrainingForm, download_note
 from ippann.learning.models import Learning
 from ippann.parsers.model_cache import BUILT_IN
 from ippann.teams.access import (
@@ -20,6 +20,7 @@ from ippann.teams.access import (
 from ippann.web.rest import download
 from parser_core import InputError
 from parser_core.grammars import pcfg_text
+from parser_core.scorers import ENGLISH_ENCODER, local_encoder
 
 
 def parser(request: HttpRequest, slug: str) -> HttpResponse:
@@ -52,6 +53,10 @@ def parser(request: HttpRequest, slug: str) -> HttpResponse:
         "others": others,
         "versions": selectors.scored(project),
         "english": project.scores.filter(key="english").defer("efforts").first(),
+        "large": project.scores.filter(key="english-large").defer("efforts").first(),
+        "large_encoder": download_note(ENGLISH_ENCODER),
+        "large_is_here": bool(local_encoder(ENGLISH_ENCODER.name)),
+        "suggest_multilingual": selectors.multilingual_would_help(project),
         "held_out": treebank.held_out(project).count(),
         "jobs": worth_showing(project.jobs.exclude(kind__in=["plan", "rank", "check"])),
     }
@@ -62,6 +67,8 @@ def compare(request: HttpRequest, slug: str) -> HttpResponse:
     project = project_for(request, slug, MANAGER)
     names = {one.key: f"{one}: {one.name}" for one in project.parsers.filter(file__isnull=False)}
     names["english"] = BUILT_IN["english"]
+    if local_encoder(ENGLISH_ENCODER.name):
+        names["english-large"] = BUILT_IN["english-large"]
     keys = [request.GET.get(side, "") for side in ("first", "second")]
     keys = [key if key in names else project.model or "english" for key in keys]
     if request.method == "POST":

@@ -19,7 +19,7 @@ from parser_core.chart.forest import Children, Forest
 from parser_core.chart.kbest import k_best, viterbi
 from parser_core.chart.learnt import LearntScores
 from parser_core.chart.masks import Mask
-from parser_core.chart.semirings import inlined, kernel
+from parser_core.chart.semirings import inlined, kernel, summing_kernel
 from parser_core.chart.written_analysis import WrittenAnalysis
 
 __all__ = [
@@ -45,6 +45,7 @@ __all__ = [
     "inside_outside",
     "k_best",
     "kernel",
+    "summing_kernel",
     "surprisal_of_best",
     "viterbi",
 ]

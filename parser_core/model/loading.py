@@ -12,11 +12,14 @@ from parser_core.model.written import WrittenModel
 from parser_core.pcfg import PCFG, read_pcfg
 from parser_core.trees import FormatError, InputError
 
-BUNDLED = {"english": Path(__file__).parent / "bundled" / "english.model"}
+BUNDLED = {
+    name: Path(__file__).parent / "bundled" / f"{name}.model"
+    for name in ("english", "english-large")
+}
 
 
 def load_model(path: str | Path) -> Model:
-    """Open a model file, a written grammar, or the bundled model by the name `"english"`."""
+    """Open a model file, a written grammar, or a bundled model by its name, such as `"english"`."""
     with _open(path) as stream:
         return model_from(stream, str(path))
 
@@ -42,7 +45,8 @@ def model_from(stream: IO[bytes], name: str) -> Model:
 def _open(path: str | Path) -> IO[bytes]:
     file = (BUNDLED.get(path) if isinstance(path, str) else None) or Path(path)
     if not file.is_file():
-        raise InputError(f"{path}: there is no such model file. The bundled model is 'english'.")
+        names = ", ".join(map(repr, BUNDLED))
+        raise InputError(f"{path}: there is no such model file. The bundled models are {names}.")
     return file.open("rb")
 
 

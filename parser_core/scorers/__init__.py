@@ -1,7 +1,17 @@
 """Whatever gives scores to labelled spans and tags, to add to the grammar's."""
 
-from parser_core.scorers.encoder import check_installed, load_encoder
+from parser_core.scorers.encoder.hub import (
+    ENGLISH_ENCODER,
+    MULTILINGUAL_ENCODER,
+    Offer,
+    fetch_encoder,
+    local_encoder,
+)
+from parser_core.scorers.encoder.loading import load_encoder
+from parser_core.scorers.encoder.natural_text import opening_quotes
+from parser_core.scorers.encoder.reading import Reading
 from parser_core.scorers.network.descent import RATE, Example, descend
+from parser_core.scorers.network.fine_tuning import FineTuning
 from parser_core.scorers.network.layers import Sentence, Shape, Weights, initial, rounded, step_of
 from parser_core.scorers.network.lstm import Array
 from parser_core.scorers.network.scorer import Scorer, inventories
@@ -9,20 +19,27 @@ from parser_core.scorers.network.token_features import features
 from parser_core.scorers.recall import Recall
 
 __all__ = [
+    "ENGLISH_ENCODER",
+    "MULTILINGUAL_ENCODER",
     "RATE",
     "Array",
     "Example",
+    "FineTuning",
+    "Offer",
+    "Reading",
     "Recall",
     "Scorer",
     "Sentence",
     "Shape",
     "Weights",
-    "check_installed",
     "descend",
     "features",
+    "fetch_encoder",
     "initial",
     "inventories",
     "load_encoder",
+    "local_encoder",
+    "opening_quotes",
     "rounded",
     "step_of",
 ]

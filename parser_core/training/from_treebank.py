@@ -1,4 +1,4 @@
-"""From trees to a model: the grammar, the function tagger, and a scorer tuned on held-out trees.
+"""From trees to a model: the grammar, the decorator, and a scorer tuned on held-out trees.
 
 Two networks are trained side by side, each without a different sample of the trees. Each sample
 then shows how far its network can be trusted, and no tree is lost to both.
@@ -20,24 +20,28 @@ import numpy as np
 
 from parser_core.chart import MAX_TOKENS, Analysis, Calibration, Judged, LearntScores
 from parser_core.evaluation import corrections, judge
-from parser_core.model import Model, count_trees, estimate, with_scorer
+from parser_core.model import Model, count_trees, estimate, parts_of, with_scorer
 from parser_core.pcfg import Grammar, Settings
 from parser_core.scorers import (
+    ENGLISH_ENCODER,
     RATE,
     Example,
+    Reading,
     Scorer,
     Sentence,
     Shape,
     Weights,
     descend,
     features,
+    fetch_encoder,
     initial,
     inventories,
     load_encoder,
     rounded,
 )
+from parser_core.training.fine_tuning import fine_tuned_scorer
 from parser_core.training.processes import safe_path
-from parser_core.trees import Tree
+from parser_core.trees import InputError, Tree
 
 FEWEST_TREES = 50
 """With fewer, no scorer can be shown to help, so there is none."""
@@ -59,17 +63,23 @@ def train(
     vertical: int = 2,
     credit: str = "",
     progress: Tell | None = None,
+    fine_tune: bool = False,
 ) -> Model:
     """`scorer` is "none", "features", or a Hugging Face encoder's name or folder.
 
     `progress` is given a line of text now and then. With no trees at all, the model proposes
-    flat trees.
+    flat trees. With `fine_tune`, the encoder learns from the trees too.
     """
     settings, tell = Settings(horizontal, vertical), progress or _say_nothing
     encoder = "" if scorer in ("none", "features") else scorer
     if encoder:
         encoder = str(Path(encoder).resolve()) if Path(encoder).is_dir() else encoder
+        fetch_encoder(encoder, tell=tell)
         load_encoder(encoder)  # to fail before the slow steps
+    elif fine_tune:
+        raise InputError(
+            f"Only an encoder can be fine-tuned. Name one, like {ENGLISH_ENCODER.name}."
+        )
     trees = list(trees)
     usable = sorted((t for t in trees if len(t.tokens) <= MAX_TOKENS), key=lambda t: len(t.tokens))
     if scorer == "none":
@@ -78,8 +88,13 @@ def train(
         tell(f"With under {FEWEST_TREES} trees, the model is the grammar alone.")
         return estimate(trees, settings, credit)
 
-    blank = Scorer(*inventories(usable), encoder=encoder)
-    examples = blank.examples(usable, _sentences(usable, encoder, tell))
+    if fine_tune:
+        model = estimate(trees, settings, credit)
+        return fine_tuned(model, usable, _folds(usable)[0], encoder, tell)
+
+    reading = load_encoder(encoder).reading() if encoder else Reading()
+    blank = Scorer(*inventories(usable), encoder=encoder, reading=reading)
+    examples = blank.examples(usable, _sentences(usable, blank, tell))
     folds = _folds(usable)
     shape = _shape(blank, examples[0].sentence)
     with joblib.parallel_config(
@@ -104,20 +119,35 @@ def train(
         for weights, fold in zip(networks, folds, strict=True)
         for at in sorted(fold)
     ]
-    weight, calibration = _tune(grammar, trials)
+    return _weighted(model, replace(blank, networks=networks), _tune(grammar, trials), tell)
+
+
+def fine_tuned(
+    model: Model, trees: Sequence[Tree], held_out: set[int], encoder: str, tell: Tell
+) -> Model:
+    """The model with a scorer on a fine-tuned encoder. The trees at `held_out` set its weight."""
+    scorer, settings = fine_tuned_scorer(trees, held_out, encoder, tell), parts_of(model).settings
+    grammar = Grammar(count_trees(_without(trees, held_out), settings), settings)
+    tests = [trees[at] for at in sorted(held_out)]
+    sentences = _sentences(tests, scorer, _say_nothing)
+    tell("Tuning on held-out trees")
+    trials = [(t, scorer.scores(one, grammar)) for t, one in zip(tests, sentences, strict=True)]
+    return _weighted(model, scorer, _tune(grammar, trials), tell)
+
+
+def _weighted(model: Model, scorer: Scorer, tuned: tuple[float, Calibration], tell: Tell) -> Model:
+    weight, calibration = tuned
     if not weight:
         tell("The scorer did not help on held-out trees, so the model is the grammar alone.")
-    learnt = replace(blank, networks=networks, weight=weight) if weight else None
-    return with_scorer(model, learnt, calibration)
+    return with_scorer(model, replace(scorer, weight=weight) if weight else None, calibration)
 
 
-def _sentences(trees: Sequence[Tree], encoder: str, tell: Tell) -> list[Sentence]:
-    if not encoder:
+def _sentences(trees: Sequence[Tree], scorer: Scorer, tell: Tell) -> list[Sentence]:
+    if not scorer.encoder:
         return [Sentence(features(tree.tokens), None) for tree in trees]
     found: list[Sentence] = []
-    for tree, vectors in zip(
-        trees, load_encoder(encoder).encode([t.tokens for t in trees]), strict=True
-    ):
+    encoded = load_encoder(scorer.encoder).encode([t.tokens for t in trees], scorer.reading)
+    for tree, vectors in zip(trees, encoded, strict=True):
         if len(found) % 200 == 0:
             tell(f"Encoding sentence {len(found) + 1:,} of {len(trees):,}")
         found.append(Sentence(features(tree.tokens), vectors))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +28,16 @@ class Example(NamedTuple):
     sentence: Sentence
     tags: Ids  # [token]
     phrases: Ids  # rows of (start, end, chain)
+
+
+class Below(Protocol):
+    """What makes the vectors that the network reads, where that is trained too."""
+
+    def read(
+        self, examples: Sequence[Example], chosen: Sequence[int], epoch: int
+    ) -> list[Example]: ...
+
+    def learn(self, run: Pass, size: np.float32) -> None: ...
 
 
 def loss_gradient(
@@ -60,6 +70,7 @@ def descend(
     rate: float = RATE,
     on_epoch: Callable[[], object] = lambda: None,
     embeddings: bool = True,
+    below: Below | None = None,
 ) -> None:
     """The rate rises at first, and then falls to nothing."""
     # Fresh zeros take no memory until they are written to.
@@ -72,13 +83,15 @@ def descend(
         cuts = np.flatnonzero(np.diff(np.cumsum(lengths[order]) // per_batch)) + 1
         batches = np.split(order, cuts)
         for done, which in enumerate(random.permutation(len(batches))):
-            _, run, gradient = loss_gradient(
-                weights, [examples[at] for at in batches[which]], random
-            )
+            chosen = batches[which].tolist()
+            batch = below.read(examples, chosen, epoch) if below else [examples[n] for n in chosen]
+            _, run, gradient = loss_gradient(weights, batch, random)
             step += 1
             progress = (epoch + (done + 0.5) / len(batches)) / epochs
             schedule = min(progress / 0.03, 1, 1.5 * (1 - progress))
             size = np.float32(rate * schedule * np.sqrt(1 - _SECOND**step) / (1 - _FIRST**step))
+            if below:
+                below.learn(run, size)
             rows, (first, second) = gradient.pop("embedding"), moments["embedding"]
             faster = size * np.float32(EMBEDDING_RATE)
             if embeddings:
@@ -88,7 +101,7 @@ def descend(
                 # A step is summed over all of a unit's inputs, and the projection has very many.
                 own = size / 8 if name == "projection" else size
                 first, second = moments[name].reshape(2, -1)
-                _adam(weights[name].ravel(), first, second, slope.ravel(), own)
+                adam(weights[name].ravel(), first, second, slope.ravel(), own)
         on_epoch()
 
 
@@ -141,7 +154,7 @@ def _step(weights: Array, first: Array, second: Array, slope: Array, size: np.fl
 
 
 @kernel
-def _adam(weights: Array, first: Array, second: Array, slope: Array, size: np.float32) -> None:
+def adam(weights: Array, first: Array, second: Array, slope: Array, size: np.float32) -> None:
     _step(weights, first, second, slope, size)
 
 

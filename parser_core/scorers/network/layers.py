@@ -72,6 +72,8 @@ def initial(shape: Shape, random: np.random.Generator) -> Weights:
 
 def step_of(name: str) -> np.float32:
     """Trained weights are whole multiples of this, so that a small file holds them exactly."""
+    if name.endswith((".down", ".up")):  # an encoder's adapters
+        return np.float32(1 / 2048)
     return np.float32(1 / 32 if name == "embedding" else 1 / 1024)
 
 
@@ -179,8 +181,14 @@ class Pass:
             d_states = ahead + back[self._mirror]
         d_states, width = self._undrop(d_states), weights["embedding"].shape[1]
         if "projection" in weights:
-            found["projection"] = self._vectors.T @ d_states[:, width:]
+            self._d_projected = d_states[:, width:]
+            found["projection"] = self._vectors.T @ self._d_projected
         return found | {"embedding": np.ascontiguousarray(d_states[:, :width])}
+
+    def vector_gradient(self) -> Array:
+        """After `gradient`: that of the encoder's vectors, [token + 2, sentence, dimension]."""
+        d_vectors = self._d_projected @ self.weights["projection"].T
+        return d_vectors.reshape(-1, self.batch, d_vectors.shape[1])
 
     def _drop(self, values: Array) -> Array:
         if not self._random:

@@ -9,7 +9,8 @@ import numpy as np
 
 from parser_core.chart import LearntScores
 from parser_core.pcfg import Chain, Grammar
-from parser_core.scorers.encoder import load_encoder
+from parser_core.scorers.encoder.loading import load_encoder
+from parser_core.scorers.encoder.reading import Reading
 from parser_core.scorers.network import token_features
 from parser_core.scorers.network.descent import Example, descend, span_rows
 from parser_core.scorers.network.layers import Pass, Sentence, Weights, log_softmax
@@ -29,9 +30,13 @@ class Scorer:
     networks: tuple[Weights, ...] = ()
     weight: float = 1.0
     encoder: str = ""
+    reading: Reading = Reading()  # noqa: RUF009 (it is frozen)
 
     def sentence(self, tokens: Sequence[str]) -> Sentence:
-        vectors = load_encoder(self.encoder).vectors(tuple(tokens)) if self.encoder else None
+        vectors = None
+        if self.encoder:
+            encoder = load_encoder(self.encoder, self.reading.revision)
+            vectors = encoder.vectors(tuple(tokens), self.reading)
         return Sentence(token_features.features(tokens), vectors)
 
     def examples(self, trees: Sequence[Tree], sentences: Sequence[Sentence]) -> list[Example]:

@@ -9,6 +9,7 @@ import pytest
 from django.db import connection
 
 from ippann.benchmark.local_server import Client, environment, new_token, serving, wait_for, working
+from parser_core.scorers import ENGLISH_ENCODER, MULTILINGUAL_ENCODER
 from tests.ippann.services import new_broker, new_database
 
 pytestmark = pytest.mark.database
@@ -53,7 +54,10 @@ def test_a_wrong_setting_gets_one_message_with_no_password_in_it(tmp_path, varia
         ({}, None),
         ({"IPPANN_ENCODERS": "a/b, c"}, ["a/b", "c"]),
         ({"IPPANN_ENCODERS": ""}, []),
-        ({"IPPANN_URL": "https://trees.example.org"}, ["FacebookAI/roberta-base"]),
+        (
+            {"IPPANN_URL": "https://trees.example.org"},
+            [ENGLISH_ENCODER.name, MULTILINGUAL_ENCODER.name],
+        ),
     ],
 )
 def test_the_list_of_encoders_holds_with_or_without_an_address(tmp_path, variables, encoders):

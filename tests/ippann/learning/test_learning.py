@@ -1,6 +1,5 @@
 """A project's parser: learning, training, and its versions."""
 
-import sys
 from datetime import timedelta
 from random import Random
 
@@ -197,12 +196,11 @@ def test_an_uploaded_model_proposes_new_trees_and_leaves_open_ones_alone(
     [
         ({"use": "../../secret-key"}, "no such parser"),
         ({"scorer": "features"}, "no trees to learn from"),
-        ({"scorer": "encoder", "encoder": "a/b"}, "[neural]"),
+        ({"scorer": "encoder", "encoder": ""}, "Name the encoder"),
         ({"file": SimpleUploadedFile("x.txt", b"text")}, "x.txt: this is not an ippann model"),
     ],
 )
-def test_what_cannot_be_done_is_explained(visitor, monkeypatch, body, message):
-    monkeypatch.setitem(sys.modules, "torch", None)
+def test_what_cannot_be_done_is_explained(visitor, body, message):
     assert message in visitor.post(PAGE, body).text
     assert Project.objects.get().model == "english"
     assert Parser.objects.count() == Job.objects.count() == 0

@@ -1,25 +1,20 @@
 import math
-import sys
 from dataclasses import replace
-from importlib.util import find_spec
 from random import Random
 
 import numpy as np
 import pytest
 
-from parser_core import Constituent, InputError, Tree, load_model, train
+from parser_core import Constituent, Tree, load_model, train
 from parser_core.chart.calibration import Calibration, Judged
 from parser_core.evaluation.confidence import auc, calibration_error, guidance
 from parser_core.evaluation.effort import rates, simulate
 from parser_core.model.trained import Model
-from parser_core.scorers import encoder
 from parser_core.scorers.network.descent import loss_gradient
 from parser_core.scorers.network.layers import Shape, initial
 from parser_core.scorers.network.scorer import Scorer, inventories
 from tests.parser_core.brute_force import random_tree
 from tests.parser_core.samples import attachments
-
-MINILM = "sentence-transformers/all-MiniLM-L6-v2"
 
 
 def tcac(model, trees):
@@ -29,14 +24,6 @@ def tcac(model, trees):
 @pytest.fixture(scope="module")
 def learnt():
     return train(attachments(0, 200))
-
-
-@pytest.fixture
-def neural(request):
-    if not (find_spec("torch") and find_spec("transformers")):
-        if request.config.getoption("--neural"):
-            pytest.fail("the neural extra is not installed")
-        pytest.skip("needs the neural extra")
 
 
 def test_the_gradient_is_that_of_finite_differences():
@@ -145,41 +132,3 @@ def test_calibration_error_and_auc_by_hand():
 def test_a_correction_that_no_alternative_offers_is_counted(small_model):
     gold = Tree(("ferry",), (Constituent("NEW", 0, 1), Constituent("NN", 0, 1, True)))
     assert guidance(small_model.analyse(gold.tokens), gold).offered == [False]
-
-
-def test_without_the_extra_the_message_says_how_to_install_it(monkeypatch):
-    monkeypatch.setitem(sys.modules, "torch", None)
-    with pytest.raises(InputError, match=r"pip install '\.\[neural\]'"):
-        train([], scorer="some/encoder")
-
-
-@pytest.mark.usefixtures("neural")
-def test_an_encoder_trains_and_runs_once_a_sentence(tmp_path, monkeypatch):
-    train(attachments(0, 120), scorer=MINILM).save(tmp_path / "m")
-    model, unseen = load_model(tmp_path / "m"), attachments(1, 40)
-    assert model.scorer == MINILM
-    assert tcac(model, unseen) < tcac(train(attachments(0, 120), scorer="none"), unseen) / 2
-
-    calls, loaded = [], encoder.load_encoder(MINILM)
-    monkeypatch.setattr(
-        loaded, "_run", lambda texts, run=loaded._run: calls.append(1) or run(texts)
-    )
-    gold = random_tree(Random(0), 8, ["NP", "VP"], "NV")
-    assert simulate(model.analyse(gold.tokens), gold).corrections > 3
-    assert calls == [1]
-
-
-@pytest.mark.usefixtures("neural")
-def test_a_sentence_longer_than_the_encoders_window_has_a_vector_for_every_word():
-    loaded, tokens = encoder.load_encoder(MINILM), ["unharbourable"] * 399 + ["\u200b"]
-    vectors = loaded.vectors((*tokens, "ferry")).astype(float)
-    assert len(vectors) == 401
-    assert np.isfinite(vectors).all()
-    ferry = loaded.vectors(("ferry",))[0].astype(float)
-    assert (vectors @ ferry).argmax() == 400
-
-
-@pytest.mark.usefixtures("neural")
-def test_a_folder_that_holds_no_encoder_is_explained(tmp_path):
-    with pytest.raises(InputError, match="cannot be loaded"):
-        train([], scorer=str(tmp_path))

@@ -1,0 +1,1 @@
+"""Word vectors from a pretrained encoder, frozen or with low-rank adapters."""
