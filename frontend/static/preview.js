@@ -12,7 +12,7 @@ const LARGEST_ARCHIVE = 32 * 2 ** 20;
 async function startOf(form, bytes) {
   const body = new FormData(form);
   const file = /** @type {File} */ (body.get("file"));
-  body.set("text", String(body.get("text")).slice(0, bytes));
+  body.set("text", String(body.get("text")).slice(0, bytes + 1));
   body.delete("file");
   if (file.name) {
     const archive = (await file.slice(0, 2).text()) === "PK";

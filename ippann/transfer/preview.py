@@ -29,13 +29,13 @@ class Preview:
 class _StartReport(Report):
     """Passes over the tree that was broken by cutting the file short, which is not its fault."""
 
-    def __init__(self, skip_bad: bool, cut_at_line: float) -> None:
+    def __init__(self, cut_at_line: float) -> None:
         super().__init__(skip_bad=True)
-        self._is_strict, self._cut_at_line = not skip_bad, cut_at_line
+        self._cut_at_line = cut_at_line
+        self.errors: list[FormatError] = []
 
     def refuse(self, error: FormatError) -> None:
-        if self._is_strict:
-            raise error
+        self.errors.append(error)
         super().refuse(error)
 
     def skip(self, error: FormatError, first: int, last: int) -> None:
@@ -45,9 +45,9 @@ class _StartReport(Report):
 
 def preview(project: Project, file: Source, choices: Choices) -> Preview:
     start, cut_at_line = _start_of(file, choices.encoding)
-    shown, report = Preview(), _StartReport(choices.skip_bad, cut_at_line)
+    shown, report = Preview(), _StartReport(cut_at_line)
+    entries = entries_of(project, start, choices, report)[1]
     try:
-        entries = entries_of(project, start, choices, report)[1]
         numbered = enumerate((entry.tokens() for entry in entries), 1)
         for sentence in islice(numbered, SENTENCES):
             shown.sentences.append(sentence)
@@ -58,6 +58,8 @@ def preview(project: Project, file: Source, choices: Choices) -> Preview:
     except FormatError as error:
         if error.line < cut_at_line:
             raise
+    if report.errors and not choices.skip_bad:
+        raise report.errors[0]
     shown.notes = [*report.skipped[:SENTENCES], *report.notes]
     return shown
 

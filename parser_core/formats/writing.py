@@ -20,7 +20,7 @@ from parser_core.formats.entry import Entry, Node, descendants
 from parser_core.formats.negra import write_negra
 from parser_core.formats.report import Report
 from parser_core.formats.tiger_writer import write_tiger
-from parser_core.trees import category, escape
+from parser_core.trees import PLACEHOLDER, category, escape
 
 
 class Format(NamedTuple):
@@ -118,7 +118,7 @@ def _losses(node: Node, target: str) -> Iterator[str]:
         held += ["morph"] if node.extra(spelling.FEATURES_ON_LABEL) else []
     if node.empty and is_graph:
         yield "Empty elements, IDs and codes written as words"
-    if target == "tokens":
+    if target == "tokens" and node.label != PLACEHOLDER:
         yield (
             "Empty elements, IDs and codes left out" if node.empty else "Phrases and tags left out"
         )

@@ -20,6 +20,7 @@ _NEXT = regex.compile(r"""[ "'\p{Pi}\p{Pf}\p{Ps}\p{Pe}]{0,6}(\w{1,40}|.?)(\.?)""
 _PREVIOUS = regex.compile(r"(?r)(\w{1,40})\.? ")
 _BEFORE_ORDINALS = frozenset(BEFORE_GERMAN_ORDINALS.split())
 _AFTER_ORDINALS = frozenset(AFTER_GERMAN_ORDINALS.split())
+_SELDOM_BEFORE_NAMES = ("etc", "J.-C")
 # Where an ordinal is written with a full stop, and nouns have no capital.
 _WITH_ORDINALS = {
     "cs",
@@ -70,7 +71,8 @@ def stop_after(text: str, start: int, end: int, language: Language, first: bool)
             return Stop.ABBREVIATION
         return Stop.ABBREVIATION if word in "cnsuv" else Stop.APART  # c., v. Chr., s. Anhang
     if is_abbreviation(word, language):
-        return Stop.BOTH if new else Stop.ABBREVIATION
+        final = new or (word in _SELDOM_BEFORE_NAMES and following[0].isupper())
+        return Stop.BOTH if final else Stop.ABBREVIATION
     if word in language.before_numbers and (
         following[:1].isdigit() or (word.istitle() and following.islower() and not first)
     ):

@@ -60,7 +60,9 @@ _TOKEN = rf"""
 """
 _FLAGS = regex.VERBOSE | regex.VERSION1
 _TOKENS = regex.compile(_TOKEN.replace("{spaces}", NO_BREAK_SPACES), _FLAGS)
-_FRENCH_TOKENS = regex.compile(_TOKEN.replace("{spaces}", f"{NO_BREAK_SPACES} "), _FLAGS)
+_FRENCH_TOKENS = regex.compile(
+    r"°[CF]\b |" + _TOKEN.replace("{spaces}", f"{NO_BREAK_SPACES} "), _FLAGS
+)
 
 _ENGLISH_CLITIC = regex.compile(r"(?ri)(?<=.)(?:n['’]t|['’](?:s|m|d|re|ve|ll))")
 _ENGLISH_FUSED = regex.compile(

@@ -8,7 +8,7 @@ def test_convert_cuts_text_by_the_language_named(run, tmp_path):
     (file := tmp_path / "a.txt").write_text("Vient-il? Enﬁn.", encoding="utf-8")
     status, out, err = run("convert", file, "--from", "text", "--language", "fr", "--to", "tokens")
     assert (status, out) == (0, "Vient -il ?\nEnfin .\n")
-    assert "Ligatures" in err
+    assert err == "Ligatures such as ﬁ, spelt out: 1.\n"
     assert run("convert", file, "--language", "fr", "--to", "tokens")[1] == out
     status, _, err = run("convert", file, "--language", "French", "--to", "tokens")
     assert status

@@ -80,6 +80,7 @@ def test_a_file_that_the_preview_cuts_short_is_not_blamed(
 ):
     monkeypatch.setattr(preview, "BYTES", length)
     assert shown(visitor, ("Да нет. " * 20).encode(encoding))[1] == "Да нет ."
+    assert "is not UTF-8" in shown(visitor, ("Да нет. " * 20).encode("windows-1251"))
     trees = ("(S (N a) (V b))\n" * 20).encode(encoding)
     assert shown(visitor, trees, kind="draft")[1] == "a b"
 

@@ -65,6 +65,7 @@ def test_english_is_cut_with_its_language_named_or_not(text, language, expected)
          "Aujourd'hui , M. Roy n' a qu' un rendez-vous ."),
         ("fr", "En 52 av. J.-C., 12 500 sont-ils là ?",
          "En 52 av. J.-C. , 12\u00a0500 sont -ils là ?"),
+        ("fr", "Né en 9 av. J.-C. Rome a 20 °C.", "Né en 9 av. J.-C. | Rome a 20 °C ."),
         ("es", "¿Vino el Sr. Paz? ¡A EE. UU. no!", "¿ Vino el Sr. Paz ? | ¡ A EE. UU. no !"),
         ("it", "Un po' dell'acqua al Dott. Neri.", "Un po' dell' acqua al Dott. Neri ."),
         ("is", "Hann kom 5. maí, sbr. Jón. Já.", "Hann kom 5. maí , sbr. Jón . | Já ."),
