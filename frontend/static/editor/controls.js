@@ -28,10 +28,11 @@ let slowTimer = 0;
 
 /** @param {import("./types.js").Page} page */
 export function buildControls({ customised }) {
+  const { afresh, ...view } = GROUPS.View;
   for (const [bar, commands] of Object.entries({
     "#toolbar": { ...GROUPS.Move, ...GROUPS.Edit },
-    "#decorbar": GROUPS.Decorate,
-    "#viewbar": GROUPS.View,
+    "#decorbar": { ...GROUPS.Decorate, afresh },
+    "#viewbar": view,
   })) {
     for (const [command, { keys = [], help = "", button }] of Object.entries(commands)) {
       if (!button) continue;

@@ -34,7 +34,7 @@ export function drawJumpLabels({ jump, annotation }, layout) {
 }
 
 /**
- * A gap's label hangs from the branch of the phrase that the gap is in.
+ * A gap's label stands before the node that follows it, or else after the last child.
  * @type {(spot: Spot, layout: Layout, onward: number) => [number, number]}
  */
 function pointOf(spot, { places, columns, indented }, onward) {
@@ -44,14 +44,8 @@ function pointOf(spot, { places, columns, indented }, onward) {
   }
   if (spot.position === -1) return [places[0].x, places[0].y - 21];
   const own = places.find(({ item }) => sameTarget(item, spot)) ?? places[0];
-  if (!spot.place) return [own.x - onward * (own.width / 2 + 1), own.y - 7];
-  if (indented && spot.place === "before") return [own.x - onward * (own.width / 2 + 1), own.y - 9];
-  if (spot.place === "last") {
-    const last = places.findLast(({ item }) => item.parent === own.index) ?? own;
-    if (indented)
-      return [last.x - onward * (last.width / 2 - 18), extent(columns, own.item).bottom];
-    return [last.x + onward * 12, own.y + 16];
-  }
-  const parent = places.find(({ index }) => index === own.item.parent);
-  return [own.x - onward * 12, parent ? parent.y + 16 : own.y - 18];
+  if (spot.place !== "last") return [own.x - onward * (own.width / 2 + 4), own.y - 8];
+  const last = places.findLast(({ item }) => item.parent === own.index) ?? own;
+  if (indented) return [last.x - onward * (last.width / 2 - 18), extent(columns, own.item).bottom];
+  return [last.x + onward * (last.width / 2 + 4), last.y + 9];
 }

@@ -35,7 +35,7 @@ export function drawPanel(session) {
   const isOccupied = Boolean(state.ranked || state.draft || state.words);
   find("#alternatives").hidden = isOccupied || !session.page.hasModel;
   set(find("#alternatives"), { "aria-busy": !state.suggestions });
-  find("#welcome").hidden = isOccupied || session.page.hasModel || state.empty !== null;
+  find("#welcome").hidden = isOccupied || session.page.hasModel || state.annotation.imported;
   find("#moving").hidden = state.empty === null || Boolean(state.draft);
   find("#decorbar").hidden = Boolean(state.ranked || state.draft);
   update(find("#selected"), heading(session));
