@@ -1,10 +1,12 @@
-"""NLTK's tgrep in a process of its own, so that any pattern can be stopped."""
+"""NLTK's tgrep, for the patterns that Tregex would read differently or not at all. It runs in a
+process of its own, so that any pattern can be stopped."""
 
 from __future__ import annotations
 
 import faulthandler
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -18,6 +20,19 @@ from parser_core.trees import InputError, escape
 
 _COUNTING_SECONDS = 2
 """Once there are enough matches to show, the search goes on this long, to count them all."""
+
+_QUOTED = re.compile(r"""/(?:\\.|[^\\/])*/|"(?:\\.|[^\\"])*\"""")
+_OWN_SYNTAX = re.compile(
+    # A wildcard, several patterns, quotes, comments, labels with signs that Tregex keeps for
+    # itself, case folding, positions, relations of its own, and spaces among alternative labels.
+    r"(?<![^\s(<>$.,:|])\*(?![^\s)\]=<>$.,|])|[;'#~{}]|%|\w\?|\?\w|\w[/\"]\w|i@|N\(|<<1|_ROOT_"
+    r"|(?:\s\||\|\s)(?![\s!\[]*[<>$.,])|=\w+\||[<>]`"
+)
+
+
+def is_only_tgrep(pattern: str) -> bool:
+    """Whether it has anything that NLTK and Tregex do not read alike."""
+    return bool(_OWN_SYNTAX.search(_QUOTED.sub('""', pattern)))
 
 
 class Outcome(NamedTuple):

@@ -1,0 +1,133 @@
+"""A tree as Tregex sees it: numbered in pre-order, with each word a node under its tag."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+from parser_core.decoration import function_tags, pattern_of
+from parser_core.formats import EMPTY_TAG, Entry, Node
+from parser_core.trees import category, escape
+
+Symbol = tuple[tuple[str, str], ...]
+"""All that a pattern can ask of one node, as keys and values. The first is its `TEXT`."""
+
+# These keys cannot be typed, so no feature of a file can be taken for one.
+TEXT, CATEGORY, WITH_LEMMA = " text", " category", " word-lemma"
+_COMMENT_CODE = "{COM:"
+
+
+class Layout:
+    """`end` is the number after a node's last descendant, and `first` and `last` are the places of
+    its outermost words, empty elements among them. A word has its tag's entry in `nodes`."""
+
+    def __init__(self, entry: Entry) -> None:
+        self.nodes: list[Node] = []
+        self.symbols: list[Symbol] = []
+        self.parent: list[int] = []
+        self.children: list[list[int]] = []
+        self._number(entry)
+        size = len(self.nodes)
+        self.end, self.first, self.last = [*range(1, size + 1)], [size] * size, [-1] * size
+        words = [at for at in range(size) if not self.children[at]]
+        if entry.discontinuous:
+            words.sort(key=lambda at: self.nodes[at].order)
+        for place, at in enumerate(words):
+            self.first[at] = self.last[at] = place
+        end, first, last = self.end, self.first, self.last
+        for at in range(size - 1, 0, -1):
+            above = self.parent[at]
+            if end[at] > end[above]:
+                end[above] = end[at]
+            if first[at] < first[above]:
+                first[above] = first[at]
+            if last[at] > last[above]:
+                last[above] = last[at]
+
+    def is_word(self, at: int) -> bool:
+        return at > 0 and self.nodes[at - 1] is self.nodes[at]
+
+    def text(self, at: int) -> str:
+        return self.symbols[at][0][1]
+
+    def _number(self, entry: Entry) -> None:
+        nodes, symbols, parents, children = self.nodes, self.symbols, self.parent, self.children
+        starts = first_words(entry.root) if entry.discontinuous else {}
+        pending = [(entry.root, -1)]
+        while pending:
+            node, above = pending.pop()
+            at = len(nodes)
+            nodes.append(node)
+            symbols.append(_of_node(node, nodes[above] if at else None))
+            parents.append(above)
+            if at:
+                children[above].append(at)
+            if node.word is None:
+                children.append([])
+                below = sorted(node.children, key=starts.__getitem__) if starts else node.children
+                pending += [(child, at) for child in reversed(below)]
+            else:
+                nodes.append(node)
+                symbols.append(_of_word(node.word, node.lemma))
+                parents.append(at)
+                children += [at + 1], []
+        about = {"comment": entry.comment, "id": entry.extras.get("id", "")}
+        symbols[0] += tuple((key, _one_line(value)) for key, value in about.items() if value)
+
+
+def first_words(root: Node) -> dict[Node, int]:
+    """For each node of a discontinuous tree, the `order` of its first word."""
+    nodes, found = [root], dict[Node, int]()
+    for node in nodes:
+        nodes += node.children
+    for node in reversed(nodes):
+        found[node] = min((found[child] for child in node.children), default=node.order)
+    return found
+
+
+def _of_node(node: Node, parent: Node | None) -> Symbol:
+    if node.word is None:
+        kinds: tuple[str, ...] = ("phrase",) if parent or not node.is_wrapper else ()
+    else:  # a bare empty element, like (NP *pro*) or (C 0), may be either
+        kinds = ("phrase", "tag") if node.empty else ("tag",)
+    symbol = _of_label(node.label, node.suffix, kinds)
+    if node.empty or (len(node.children) == 1 and node.children[0].label == EMPTY_TAG):
+        symbol += _of_empty(node, parent)
+    if node.comment:
+        symbol += (("comment", _one_line(node.comment)),)
+    if node.extras:
+        features = ((key, _one_line(value)) for key, value in node.extras.items())
+        symbol += tuple(f for f in features if f[0][:1] != "." and f[0] not in ("id", "links"))
+    return symbol
+
+
+def _of_empty(node: Node, parent: Node | None) -> Symbol:
+    word = node.word or "*"
+    if word.startswith(_COMMENT_CODE):
+        return (("comment", _one_line(word[len(_COMMENT_CODE) : -1].replace("_", " "))),)
+    is_part = node.label == EMPTY_TAG and parent and len(parent.children) == 1
+    if is_part or node.label in ("ID", "CODE") or not word.startswith(("*", "0")):
+        return ()
+    return (("empty", _one_line(pattern_of(node))),)
+
+
+@lru_cache(maxsize=10_000)
+def _of_label(label: str, suffix: str, kinds: tuple[str, ...]) -> Symbol:
+    return (
+        (TEXT, label + suffix),
+        (CATEGORY, category(label)),
+        *((kind, label) for kind in kinds),
+        *(("function", tag) for tag in function_tags(suffix)),
+    )
+
+
+@lru_cache(maxsize=20_000)
+def _of_word(word: str, lemma: str | None) -> Symbol:
+    text = _one_line(escape(word))
+    if lemma is None:
+        return ((TEXT, text),)
+    lemma = _one_line(escape(lemma))
+    return (TEXT, text), ("lemma", lemma), (WITH_LEMMA, f"{text}-{lemma}")
+
+
+def _one_line(text: str) -> str:
+    return text.replace("\n", " ")

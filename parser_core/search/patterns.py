@@ -1,0 +1,168 @@
+"""A Tregex pattern (Levy and Andrew, 2006), and its matches in one tree."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from parser_core.search.descriptions import Deadline, Description
+from parser_core.search.layout import Layout
+from parser_core.search.relations import Relation
+from parser_core.trees import category
+
+Bindings = dict[str, int | str]
+"""Nodes by their names, and captured strings by their names after a '%'."""
+
+
+@dataclass(frozen=True)
+class NodePattern:
+    """It may have to be the node named `same_as`, or to have the label of the one named `like`.
+    `captures` are groups of its regular expression, each with a variable."""
+
+    description: Description
+    condition: Condition | None = None
+    name: str = ""
+    same_as: str = ""
+    like: str = ""
+    by_category: bool = False
+    captures: tuple[tuple[int, str], ...] = ()
+
+
+@dataclass(frozen=True)
+class Link:
+    relation: Relation
+    target: NodePattern
+
+
+@dataclass(frozen=True)
+class AllOf:
+    parts: tuple[Condition, ...]
+
+
+@dataclass(frozen=True)
+class AnyOf:
+    parts: tuple[Condition, ...]
+
+
+@dataclass(frozen=True)
+class Not:
+    part: Condition
+
+
+@dataclass(frozen=True)
+class Maybe:
+    part: Condition
+
+
+Condition = Link | AllOf | AnyOf | Not | Maybe
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """The unlabelled brackets around a tree are a hit only of a pattern that `asks_for_root`."""
+
+    top: NodePattern
+    names: frozenset[str]
+    asks_for_root: bool
+
+    def matches(self, tree: Layout, deadline: Deadline) -> Iterator[tuple[int, Bindings]]:
+        """Each node that matches, once for every way in which it does."""
+        matcher = _Matcher(tree, deadline)
+        for at in self._candidates(tree, deadline):
+            yield from ((at, bound) for bound in matcher.node(self.top, at, {}))
+
+    def hits(self, tree: Layout, deadline: Deadline) -> Iterator[int]:
+        """Each node that matches, once."""
+        matcher = _Matcher(tree, deadline)
+        for at in self._candidates(tree, deadline):
+            if next(matcher.node(self.top, at, {}), None) is not None:
+                yield at
+
+    def _candidates(self, tree: Layout, deadline: Deadline) -> Iterator[int]:
+        fits = self.top.description.fits
+        start = 0 if self.asks_for_root or tree.text(0) else 1
+        return (at for at in range(start, len(tree.nodes)) if fits(tree.symbols[at], deadline))
+
+
+@dataclass
+class _Matcher:
+    """Backtracks, but not into a part that binds nothing: one way to match that is enough."""
+
+    tree: Layout
+    deadline: Deadline
+
+    def node(self, pattern: NodePattern, at: int, bound: Bindings) -> Iterator[Bindings]:
+        self.deadline.check()
+        if pattern.same_as and bound.get(pattern.same_as) != at:
+            return
+        if pattern.like and not self._alike(pattern, at, bound.get(pattern.like)):
+            return
+        for group, variable in pattern.captures:
+            value = self._captured(pattern.description, at, group)
+            if bound.get(variable, value) != value:
+                return
+            bound = bound | {variable: value}
+        if pattern.name:
+            bound = bound | {pattern.name: at}
+        yield from self._meets(pattern.condition, at, bound) if pattern.condition else [bound]
+
+    def _meets(self, condition: Condition, at: int, bound: Bindings) -> Iterator[Bindings]:
+        match condition:
+            case Link(relation, target):
+                fits, symbols = target.description.fits, self.tree.symbols
+                binds = _binds(condition)
+                for other in relation.partners(self.tree, at, self.deadline):
+                    if fits(symbols[other], self.deadline):
+                        for more in self.node(target, other, bound):
+                            yield more
+                            if not binds:
+                                return
+            case AllOf(parts):
+                yield from self._meets_all(parts, at, bound)
+            case AnyOf(parts):
+                binds = _binds(condition)
+                for part in parts:
+                    for more in self._meets(part, at, bound):
+                        yield more
+                        if not binds:
+                            return
+            case Not(part):
+                if next(self._meets(part, at, bound), None) is None:
+                    yield bound
+            case Maybe(part):
+                ways = self._meets(part, at, bound)
+                yield next(ways, bound)
+                yield from ways
+
+    def _meets_all(
+        self, parts: Sequence[Condition], at: int, bound: Bindings
+    ) -> Iterator[Bindings]:
+        for more in self._meets(parts[0], at, bound):
+            yield from self._meets_all(parts[1:], at, more) if parts[1:] else [more]
+
+    def _alike(self, pattern: NodePattern, at: int, other: int | str | None) -> bool:
+        if not isinstance(other, int):
+            return False
+        first, second = self.tree.text(at), self.tree.text(other)
+        return category(first) == category(second) if pattern.by_category else first == second
+
+    def _captured(self, description: Description, at: int, group: int) -> str:
+        with self.deadline.for_regex() as seconds:
+            found = (
+                test.expression.search(value, timeout=seconds)
+                for test in description.tests
+                for key, value in self.tree.symbols[at]
+                if key == test.key and test.expression
+            )
+            return next((match[group] or "" for match in found if match), "")
+
+
+def _binds(condition: Condition | None) -> bool:
+    match condition:
+        case Link(_, target):
+            return bool(target.name or target.captures) or _binds(target.condition)
+        case AllOf(parts) | AnyOf(parts):
+            return any(map(_binds, parts))
+        case Maybe(part):
+            return _binds(part)
+    return False
