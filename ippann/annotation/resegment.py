@@ -51,7 +51,8 @@ def _replace(work: WorkingCopy, old: Sequence[Sentence], states: Sequence[State]
     if others := set().union(*map(_editors, old)) - {user.username}:
         raise InputError(f"That would lose the unconfirmed work of {', '.join(sorted(others))}.")
     new: list[Sentence] = []
-    for state in states:
+    for cut in states:
+        state = editing.propose(cut, work.decorator) if cut.reparses else cut
         sentence = Sentence.everything.create(
             project=first.project,
             document=first.document,

@@ -24,6 +24,7 @@ from parser_core.editing.moving import (
     dissolve,
     move,
     move_empty,
+    with_all_its_words,
     without_crossings,
     wrap,
 )
@@ -83,6 +84,7 @@ __all__ = [
     "trust",
     "unlink",
     "warnings",
+    "with_all_its_words",
     "without_crossings",
     "wrap",
 ]

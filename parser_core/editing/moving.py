@@ -12,6 +12,7 @@ from parser_core.decoration import (
     flatten,
     in_written_order,
     join,
+    parents_of,
     rearranged,
     separate,
     without,
@@ -60,6 +61,22 @@ def dissolve(editor: Editor, state: State, position: int) -> Edit:
     children = [at for at, parent in enumerate(old) if parent == position]
     parents = [old[position] if parent == position else parent for parent in old]
     return _with_parents(editor, state, parents, children)._replace(notices=())
+
+
+def with_all_its_words(done: Edit) -> Edit:
+    """The phrase in focus keeps the nodes that it was put over, though they hung elsewhere."""
+    state, parents = done.state, done.state.parents
+    marks = (
+        mark._replace(extras=without(mark.extras, PARENT))
+        if within == done.focus != parent
+        else mark
+        for mark, within, parent in zip(
+            state.decoration.marks, parents_of(state.nodes), parents, strict=True
+        )
+    )
+    return done._replace(
+        state=replace(state, decoration=replace(state.decoration, marks=tuple(marks)))
+    )
 
 
 def move_empty(state: State, empty: int, parent: int) -> Edit:

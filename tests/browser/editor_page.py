@@ -28,6 +28,16 @@ class EditorPage:
         for key in keys:
             self.page.keyboard.press(key)
 
+    def jump(self, key, spot):
+        """Press the key that shows the jump labels, and type the label of one spot."""
+        self.press(key)
+        self.press(*self.page.locator(f"#jumps [data-spot='{spot}'] text").text_content().lower())
+
+    def offered(self):
+        expect(self.page.locator("#alternatives")).to_have_attribute("aria-busy", "false")
+        rows = self.page.locator("#alternatives [data-choice]")
+        return rows.evaluate_all("rows => rows.map(row => row.dataset.choice)")
+
     def click(self, button):
         self.page.get_by_role("button", name=button, exact=True).click()
 

@@ -80,11 +80,15 @@ def test_words_can_be_selected_from_the_keyboard(edit):
 def test_a_number_key_takes_the_alternative_shown(edit):
     editor = edit(HERON)
     editor.press("ArrowRight")
-    expect(editor.page.locator("#alternatives b").first).to_have_text("NP")
-    third = editor.page.locator("#alternatives b").nth(2).text_content()
+    likely = editor.offered()
+    editor.press("/")
+    assert editor.offered()[0] == likely[0] == "0 1 false NP"
+    assert len(editor.offered()) > len(likely)
+    start, end, is_tag, label = editor.offered()[2].split()
     editor.press("3")
     editor.at_version(1)
-    assert editor.drawn(".validated") == ["S", third]
+    assert editor.nodes()[1] == (label, int(start), int(end), is_tag == "true")
+    assert len(editor.drawn(".validated")) == 2
 
 
 def test_insert_delete_undo_and_redo(edit):

@@ -60,6 +60,8 @@ def test_function_tag_trace_and_link_by_keyboard(edit):
     )
     editor.press("x")
     editor.at_version(5)
+    assert editor.stored()["decorated"] == NETS.replace("(NP ", "(NP-SBJ ")
+    editor.press("Home", "Enter", *"S-1", "Enter")
     expect(editor.page.locator("#warnings")).to_contain_text("The index 1 links to nothing")
 
 
@@ -75,7 +77,9 @@ def test_function_tag_trace_and_link_by_mouse(edit):
     editor.at_version(2)
     editor.click("Later")
     editor.at_version(3)
+    editor.page.keyboard.down("Alt")
     editor.page.locator("#tree .node.empty").drag_to(editor.node(1))
+    editor.page.keyboard.up("Alt")
     editor.at_version(4)
     assert editor.stored()["decorated"] == NETS.replace("(NP ", "(NP-SBJ-1 ").replace(
         "mended)", "mended) (NP (-NONE- *-1))"

@@ -13,7 +13,7 @@ from ippann.annotation.working_copy import WorkingCopy
 from ippann.tag_sets import services as tag_sets
 from parser_core import Constituent, InputError, editing
 from parser_core.decoration import function_tags, index_with_sign
-from parser_core.editing import KEEP, Edit, dissolve, wrap
+from parser_core.editing import KEEP, Edit, dissolve, with_all_its_words, wrap
 from parser_core.trees import category
 
 _IMPORTED = (
@@ -96,6 +96,8 @@ class SetSpan(_Labelling):
     def edit(self, work: WorkingCopy) -> Edit:
         label = self.label and self._category(work, self.label)
         done = work.editor.set_span(work.state, self.start, self.end, label, self.replaces)
+        if self.replaces is None and done.state.nodes != work.state.nodes:
+            done = with_all_its_words(done)
         return self._decorated(done, self.label)
 
 
