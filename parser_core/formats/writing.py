@@ -118,7 +118,7 @@ def _losses(node: Node, target: str) -> Iterator[str]:
         held += ["morph"] if node.extra(spelling.FEATURES_ON_LABEL) else []
     if node.empty and is_graph:
         yield "Empty elements, IDs and codes written as words"
-    if target == "tokens" and node.label != PLACEHOLDER:
+    if target == "tokens" and node.label not in (PLACEHOLDER, "ROOT"):
         yield (
             "Empty elements, IDs and codes left out" if node.empty else "Phrases and tags left out"
         )
