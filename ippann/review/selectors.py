@@ -60,7 +60,10 @@ def _commonest_first(layer: Layer) -> list[dict[str, Any]]:
 
 
 def _sentences(ordered: QuerySet[Pairing]) -> list[dict[str, Any]]:
-    ids = list(ordered.filter(differences__gt=0).values_list("pk", flat=True)[:WORST])
+    # Those that agree come last. Filtering them out in SQL would make it choose the wrong index.
+    ids = [
+        pk for pk, differences in ordered.values_list("pk", "differences")[:WORST] if differences
+    ]
     found = Pairing.objects.select_related("sentence", "first", "second").in_bulk(ids)
     return [
         {

@@ -21,12 +21,19 @@ import { keyOf } from "../editor/tree.js";
  */
 
 /**
+ * Whatever shares an index with a node of the difference.
+ * @type {(figure: Figure, part: Part) => number[]}
+ */
+export const linkedTo = ({ links }, { marked }) =>
+  links.filter((ends) => ends.some((end) => marked.includes(end))).flat();
+
+/**
  * The phrases to fold: those of several words that hold nothing of the difference or its links.
  * @param {Figure} figure
  * @param {Part} part
  */
-export function foldedAround({ items, links }, { parent, marked }) {
-  const linked = links.filter((ends) => ends.some((end) => marked.includes(end))).flat();
+export function foldedAround(figure, part) {
+  const [{ items }, { parent, marked }, linked] = [figure, part, linkedTo(figure, part)];
   const open = new Set();
   for (const first of [parent, ...marked, ...linked.map((end) => items[end].parent)])
     for (let at = first; at >= 0; at = items[at].parent) open.add(keyOf(items[at]));

@@ -1,9 +1,10 @@
 /** One annotator's tree, drawn as the editor does, with one difference brought into sight. */
 
+import { arc, elbow } from "../editor/branches.js";
 import { set, svg } from "../editor/dom.js";
 import { drawNode } from "../editor/glyph.js";
 import { layOut, NODE_HEIGHT, TAG_Y } from "../editor/layout.js";
-import { foldedAround } from "./focus.js";
+import { foldedAround, linkedTo } from "./focus.js";
 
 /**
  * @import {Column, Layout, Measure, Place} from "../editor/layout.js"
@@ -56,9 +57,7 @@ export function drawPane(pane, figure, { current, taken, whole }) {
     "svg",
     { viewBox: `0 ${-layout.height} ${layout.width} ${layout.height + BELOW}` },
     ...(band ? [drawBand(band)] : []),
-    ...layout.places.map((place) =>
-      svg("path", { class: "branch", d: elbow(places.get(place.item.parent), place) }),
-    ),
+    ...layout.places.map((place) => drawBranch(places.get(place.item.parent), place)),
     ...figure.links.map((ends) => drawLink(ends.flatMap((end) => places.get(end) ?? []))),
     ...layout.columns.map((column) => drawWord(column, figure.right_to_left)),
     ...layout.places.map(({ item, index, x, y, width }) =>
@@ -71,7 +70,9 @@ export function drawPane(pane, figure, { current, taken, whole }) {
     ),
   );
 
-  const { left, right, top } = sightOf(layout, places, part, band, room);
+  const { left, right, top } = band
+    ? sightOf(places, part, linkedTo(figure, part), band, room)
+    : { left: 0, right: layout.width, top: -layout.height };
   const scale = scaleFor({ left, right, top }, room);
   set(picture, { width: layout.width * scale, height: (layout.height + BELOW) * scale });
   pane.replaceChildren(picture);
@@ -81,15 +82,14 @@ export function drawPane(pane, figure, { current, taken, whole }) {
 }
 
 /**
- * What should be in sight: the difference with its words, and its parent too if that fits.
- * @param {Layout} layout
+ * What should be in sight: the difference with its words, and its parent and links if they fit.
  * @param {Map<number, Place>} places
- * @param {Part | undefined} part
- * @param {Extent | undefined} band
+ * @param {Part} part
+ * @param {number[]} linked
+ * @param {Extent} band
  * @param {{width: number, height: number}} room
  */
-function sightOf(layout, places, part, band, room) {
-  if (!part || !band) return { left: 0, right: layout.width, top: -layout.height };
+function sightOf(places, { parent, tops }, linked, band, room) {
   /** @param {number[]} indices */
   const around = (indices) => {
     const own = indices.flatMap((index) => places.get(index) ?? []);
@@ -99,8 +99,8 @@ function sightOf(layout, places, part, band, room) {
       top: Math.min(TAG_Y, ...own.map(({ y }) => y)) - NODE_HEIGHT,
     };
   };
-  const wider = around([part.parent, ...part.tops]);
-  return scaleFor(wider, room) > LEAST_SCALE ? wider : around(part.tops);
+  const wider = [around([...tops, parent, ...linked]), around([...tops, parent])];
+  return wider.find((sight) => scaleFor(sight, room) > LEAST_SCALE) ?? around(tops);
 }
 
 /** @type {(sight: Extent & {top: number}, room: {width: number, height: number}) => number} */
@@ -156,19 +156,9 @@ function drawWord({ item, text, left, right }, rightToLeft) {
 }
 
 /** @param {Place[]} ends */
-function drawLink([from, ...others]) {
-  const arcs = others.map((to) => {
-    const peak = Math.min(from.y, to.y) - Math.min(20 + Math.abs(to.x - from.x) / 6, 70);
-    return `M${from.x} ${from.y}Q${(from.x + to.x) / 2} ${peak} ${to.x} ${to.y}`;
-  });
-  return svg("path", { class: "link", d: arcs.join("") });
-}
+const drawLink = ([from, ...others]) =>
+  svg("path", { class: "link", d: others.map((to) => arc(from, to)).join("") });
 
-/** @type {(parent: Place | undefined, child: Place) => string} */
-function elbow(parent, child) {
-  if (!parent) return "";
-  const across = child.x - parent.x;
-  const radius = Math.min(Math.abs(across), 9);
-  const corner = `Q${child.x} ${parent.y} ${child.x} ${parent.y + radius}`;
-  return `M${parent.x} ${parent.y}H${child.x - Math.sign(across) * radius}${corner}V${child.y}`;
-}
+/** @type {(parent: Place | undefined, child: Place) => SVGElement} */
+const drawBranch = (parent, child) =>
+  svg("path", { class: "branch", d: parent ? elbow(parent, child) : "" });

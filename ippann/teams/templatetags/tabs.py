@@ -20,7 +20,7 @@ _TABS = {
         "export_page": ("Export", VIEWER),
     },
     "Review": {
-        "disputes": ("Disagreements", REVIEWER),
+        "disputes": ("Disputes", REVIEWER),
         "agreement": ("Agreement", REVIEWER),
         "consistency": ("Consistency", VIEWER),
     },
