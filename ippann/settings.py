@@ -54,6 +54,7 @@ INSTALLED_APPS = [
     "ippann.campaigns",
     "ippann.review",
     "ippann.search",
+    "ippann.revisions",
 ]
 
 MIDDLEWARE = [

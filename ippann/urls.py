@@ -23,6 +23,8 @@ from ippann.learning import api as learning_api
 from ippann.learning import views as learning
 from ippann.review import api as review_api
 from ippann.review import views as review
+from ippann.revisions import api as revisions_api
+from ippann.revisions import views as revisions
 from ippann.search import api as search_api
 from ippann.search import views as search
 from ippann.tag_sets import api as tag_sets_api
@@ -65,6 +67,9 @@ api: list[URLPattern | URLResolver] = [
     path("projects/<slug:slug>/agreement/", review_api.Agreement.as_view()),
     path("projects/<slug:slug>/search/", search_api.Search.as_view()),
     path("projects/<slug:slug>/consistency/", search_api.Report.as_view()),
+    path("projects/<slug:slug>/revisions/", revisions_api.Revisions.as_view()),
+    path("projects/<slug:slug>/revisions/<int:pk>/", revisions_api.RevisionDetail.as_view()),
+    path("projects/<slug:slug>/revisions/<int:pk>/undo/", revisions_api.Undo.as_view()),
     path("sentences/<int:pk>/review/", review_api.Review.as_view()),
     path("sentences/<int:pk>/send-back/", review_api.SendBack.as_view()),
     path("sentences/<int:pk>/history/", review_api.History.as_view()),
@@ -100,7 +105,10 @@ urlpatterns = [
     path("projects/<slug:slug>/review/", review.disputes, name="disputes"),
     path("projects/<slug:slug>/agreement/", review.agreement, name="agreement"),
     path("projects/<slug:slug>/search/", search.search, name="search"),
-    path("projects/<slug:slug>/consistency/", search.consistency, name="consistency"),
+    path("projects/<slug:slug>/search/next/", search.next_hit, name="next_hit"),
+    path("projects/<slug:slug>/revisions/", revisions.revise, name="revise"),
+    path("projects/<slug:slug>/revisions/<int:pk>/", revisions.revision, name="revision"),
+    path("projects/<slug:slug>/consistency/", revisions.consistency, name="consistency"),
     path("projects/<slug:slug>/documents/", documents.documents, name="documents"),
     path("projects/<slug:slug>/delete/", documents.delete_project, name="delete_project"),
     path("projects/<slug:slug>/restore/", documents.restore_project, name="restore_project"),

@@ -72,10 +72,13 @@ def caught_up(work: WorkingCopy) -> WorkingCopy:
     sentence, latest = work.sentence, work.latest
     is_idle = latest.kind in ("confirm", "adopt") or not latest.head
     is_behind = sentence.confirmed_at and sentence.confirmed_at > latest.created_at
-    if not (is_idle and is_behind) or work.is_confirmed:
+    revised = sentence.changes.filter(applied=True, revision__applied_at__gt=latest.created_at)
+    is_revised = is_idle and (sentence.confirmed or sentence.document.format) and revised.exists()
+    if not (is_idle and (is_behind or is_revised)) or work.is_confirmed or sentence.is_blind:
         return work
-    state = State.of(Entry.from_json(sentence.confirmed or {}))
-    notice = "This is the tree that someone else has confirmed since. Undo brings back yours."
+    state = State.of(Entry.from_json(sentence.confirmed or sentence.source or {}))
+    deed = "confirmed" if is_behind else "revised"
+    notice = f"This is the tree that someone else has {deed} since. Undo brings back yours."
     try:
         return take_over(work, "adopt", as_draft(state), notice)
     except StaleVersionError:

@@ -66,6 +66,13 @@ def _parser(command: _Command) -> None:
     _json_option(sub)
 
 
+def _keys(command: _Command) -> None:
+    sub = command("keys", "benchmark.keys:benchmark", "Count the keys to gold trees, in Chromium.")
+    sub.add_argument("gold", type=Path, metavar="GOLD")
+    sub.add_argument("--model", default="english", metavar="NAME", help="a bundled one")
+    _numbers(sub, ("sentences", 1, 100, "drawn at random"), ("seed", 0, 0, "draws them"))
+
+
 def _files(command: _Command) -> None:
     sub = command("files", "benchmark.files:benchmark", "Time converting and importing.")
     sub.add_argument("treebank", type=Path, metavar="FILE", help="Penn brackets")
@@ -107,4 +114,19 @@ def _grammars(command: _Command) -> None:
     )
 
 
-_ALL = (_parser, _files, _learning, _load, _pages, _grammars)
+def _errors(command: _Command) -> None:
+    summary = "Plant errors in trees, and count those among the work queue's first suggestions."
+    sub = command("errors", "benchmark.planted_errors:benchmark", summary)
+    sub.add_argument("treebank", type=Path, metavar="FILE", help="gold trees")
+    _numbers(sub, ("errors", 1, 200, "how many to plant"), ("seed", 0, 0, "for choosing them"))
+
+
+def _search(command: _Command) -> None:
+    sub = command("search", "benchmark.revising:benchmark", "Time searches and a replacement.")
+    _project(sub)
+    sub.add_argument("--pattern", default="@NP=n < PRP", help="of the replacement")
+    sub.add_argument("--script", default="relabel n /^NP/PRON/", help="of the replacement")
+    _numbers(sub, ("sentences", 100, 100_000, "in the project"))
+
+
+_ALL = (_parser, _keys, _files, _learning, _load, _pages, _grammars, _errors, _search)

@@ -2,9 +2,10 @@ from __future__ import annotations
 
 import re
 
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils.http import urlencode
 from django.views.decorators.cache import never_cache
 
 from ippann.accounts.current import signed_in
@@ -21,6 +22,7 @@ from ippann.projects.models import UNRESOLVED
 from ippann.tag_sets import labels
 from ippann.tag_sets import services as tag_sets
 from ippann.teams.access import ANNOTATOR, REVIEWER, VIEWER, holds, sentence_for
+from ippann.web.ids import ids_in
 from parser_core import InputError
 
 
@@ -49,7 +51,7 @@ def editor(request: HttpRequest, pk: int) -> HttpResponse:
             return redirect(sentence)
     except InputError as error:
         return render(request, "annotation/refused.html", context | {"error": error}, status=400)
-    onward = f"{reverse('next', args=[project.slug])}?after={pk}"
+    onward = _onward(request.GET, project.slug, pk)
     page = {
         "annotation": describe(work, _sought(work, request.GET.get("at", ""))),
         "notice": " ".join(work.latest.notices) if work.latest.kind in TAKEN_OVER else "",
@@ -72,6 +74,16 @@ def editor(request: HttpRequest, pk: int) -> HttpResponse:
     context["annotation"] = work.annotation
     total = project.sentences.filter(document=sentence.document_id).count()
     return render(request, "annotation/editor.html", context | {"page": page, "total": total})
+
+
+def _onward(given: QueryDict, slug: str, pk: int) -> str:
+    """To the next hit or suggestion, if a search or the work queue led here."""
+    if "q" in given:
+        asked = {"by": given.get("by", ""), "q": given["q"], "after": pk}
+        return f"{reverse('next_hit', args=[slug])}?{urlencode(asked)}"
+    for suggestion in ids_in(given, "suggestion"):
+        return f"{reverse('consistency', args=[slug])}?from={suggestion + 1}"
+    return f"{reverse('next', args=[slug])}?after={pk}"
 
 
 def _sought(work: WorkingCopy, at: str) -> int | None:

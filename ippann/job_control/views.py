@@ -8,7 +8,7 @@ from ippann.jobs import queue
 from ippann.jobs.models import Job
 from ippann.teams.access import MANAGER, require
 
-_PAGES = {"plan": "campaign", "rank": "campaign", "check": "consistency"}
+_PAGES = {"plan": "campaign", "rank": "campaign", "check": "consistency", "revise": "revise"}
 
 
 @require_POST

@@ -23,6 +23,8 @@ KINDS = {
     "plan": Kind("Preparing the pool", SLOW, "ippann.campaigns.ranking.plan"),
     "rank": Kind("Ranking the pool", SLOW, "ippann.campaigns.ranking.rank"),
     "effort": Kind("Counting earlier effort", SLOW, "ippann.annotation.effort.catch_up"),
-    "check": Kind("Checking consistency", SLOW, "ippann.search.consistency.check"),
+    "check": Kind("Checking consistency", SLOW, "ippann.revisions.suggestions.check"),
+    "index": Kind("Indexing for search", QUICK, "ippann.search.indexing.index"),
+    "revise": Kind("Revising trees", QUICK, "ippann.revisions.applying.revise"),
     "purge": Kind("Emptying the trash", SLOW, "ippann.trash.services.purge"),
 }

@@ -53,12 +53,15 @@ def parser(request: HttpRequest, slug: str) -> HttpResponse:
         "others": others,
         "versions": selectors.scored(project),
         "english": project.scores.filter(key="english").defer("efforts").first(),
+        "biomedical": project.scores.filter(key="english-biomedical").defer("efforts").first(),
         "large": project.scores.filter(key="english-large").defer("efforts").first(),
         "large_encoder": download_note(ENGLISH_ENCODER),
         "large_is_here": bool(local_encoder(ENGLISH_ENCODER.name)),
         "suggest_multilingual": selectors.multilingual_would_help(project),
         "held_out": treebank.held_out(project).count(),
-        "jobs": worth_showing(project.jobs.exclude(kind__in=["plan", "rank", "check"])),
+        "jobs": worth_showing(
+            project.jobs.exclude(kind__in=["plan", "rank", "check", "index", "revise"])
+        ),
     }
     return render(request, "learning/parser.html", context)
 
@@ -66,7 +69,7 @@ def parser(request: HttpRequest, slug: str) -> HttpResponse:
 def compare(request: HttpRequest, slug: str) -> HttpResponse:
     project = project_for(request, slug, MANAGER)
     names = {one.key: f"{one}: {one.name}" for one in project.parsers.filter(file__isnull=False)}
-    names["english"] = BUILT_IN["english"]
+    names |= {key: BUILT_IN[key] for key in ("english", "english-biomedical")}
     if local_encoder(ENGLISH_ENCODER.name):
         names["english-large"] = BUILT_IN["english-large"]
     keys = [request.GET.get(side, "") for side in ("first", "second")]

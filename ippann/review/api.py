@@ -2,7 +2,6 @@ from __future__ import annotations
 
 from typing import Any
 
-from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers, status
 from rest_framework.request import Request
@@ -109,9 +108,9 @@ class History(generics.ListAPIView[Action]):
     queryset = Action.objects.none()
     serializer_class = EventSerializer
 
-    def get_queryset(self) -> QuerySet[Action]:
+    def get_queryset(self) -> Any:
         sentence = sentence_for(self.request, self.kwargs["pk"], VIEWER)
-        return history.visible(sentence, signed_in(self.request))
+        return history.steps(sentence, signed_in(self.request))
 
     @extend_schema(request=RestoreSerializer, responses=_OUTCOMES)
     def post(self, request: Request, pk: int) -> Response:

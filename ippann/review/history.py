@@ -17,8 +17,11 @@ from ippann.annotation.services import take_over
 from ippann.annotation.working_copy import WorkingCopy
 from ippann.projects.models import UNRESOLVED, Sentence
 from ippann.review.services import reviewing
+from ippann.revisions import selectors as revisions
+from ippann.revisions.models import Change
 from ippann.teams.access import may_review
 from parser_core.editing import State
+from parser_core.formats import Entry
 
 _ORIGINS = {
     "parser": "opened the parser's proposal",
@@ -45,7 +48,17 @@ def visible(sentence: Sentence, user: User) -> QuerySet[Action]:
     return actions.select_related("annotation__user").order_by("-created_at", "-pk")
 
 
-def describe(action: Action) -> dict[str, Any]:
+def steps(sentence: Sentence, user: User) -> QuerySet[Action] | list[Action | Change]:
+    """With the revisions that have changed the tree."""
+    actions, changes = visible(sentence, user), revisions.history(sentence)
+    if not changes:
+        return actions
+    return sorted([*actions, *changes], key=lambda step: step.created_at, reverse=True)
+
+
+def describe(action: Action | Change) -> dict[str, Any]:
+    if isinstance(action, Change):
+        return revisions.event(action)
     given, owner = action.arguments, action.annotation.user.username
     if action.kind == "proposal":
         deed = _ORIGINS.get(given.get("origin"), "opened it")
@@ -63,11 +76,15 @@ def describe(action: Action) -> dict[str, Any]:
     }
 
 
-def state_after(action: Action) -> State:
+def state_after(action: Action | Change) -> State:
+    if isinstance(action, Change):
+        return State.of(Entry.from_json(action.after))
     return action.annotation.state_at(action.head)
 
 
-def state_before(action: Action) -> State | None:
+def state_before(action: Action | Change) -> State | None:
+    if isinstance(action, Change):
+        return State.of(Entry.from_json(action.before))
     earlier = action.annotation.actions.filter(version=action.version - 1).first()
     return state_after(earlier) if earlier else None
 

@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+from typing import Any
+
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db.models import F
@@ -131,7 +133,7 @@ def history(request: HttpRequest, pk: int) -> HttpResponse:
     for chosen in ids_in(request.POST, "restore"):
         log.restore(sentence, user, chosen)
         return redirect(sentence)
-    page = Paginator(actions, 2 * _PAGE_SIZE).get_page(request.GET.get("page"))
+    page = Paginator(log.steps(sentence, user), 2 * _PAGE_SIZE).get_page(request.GET.get("page"))
     before, after = selectors.neighbours(sentence)
     context: dict[str, object] = {
         "project": sentence.project,
@@ -144,8 +146,9 @@ def history(request: HttpRequest, pk: int) -> HttpResponse:
         "recipients": holds(request, REVIEWER) and services.can_be_sent_to(sentence),
         "was_paired": sentence.annotations.exclude(submitted=None).count() > 1,
     }
-    if ids := ids_in(request.GET, "action"):
-        action = get_object_or_404(actions, pk=ids[0])
+    if ids := ids_in(request.GET, "change", "action"):
+        steps = sentence.changes.filter(applied=True) if "change" in request.GET else actions
+        action: Any = get_object_or_404(steps, pk=ids[0])
         state = log.state_after(action)
         if state.entry.discontinuous:
             drawing = marked_svg(state.entry, {})

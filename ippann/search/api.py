@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+import math
+
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status
@@ -15,11 +17,14 @@ from ippann.teams.access import REVIEWER, VIEWER, project_for
 from ippann.web.ids import MAX_ID
 from ippann.web.rest import Payload
 
+_COUNTING = {"words": math.inf, "tgrep": 2.0, "tregex": selectors.GLANCE}
+
 
 class SearchQuery(Payload):
     q = serializers.CharField(source="query")
-    by = serializers.ChoiceField(["words", "tgrep"], default="words")
+    by = serializers.ChoiceField(selectors.KINDS, default="words")
     after = serializers.IntegerField(min_value=1, max_value=MAX_ID, required=False)
+    count = serializers.BooleanField(default=False, help_text="Take the time to count them all.")
 
 
 class HitSerializer(Payload):
@@ -46,7 +51,9 @@ class Search(APIView):
     @extend_schema(parameters=[SearchQuery], responses=ResultsSerializer)
     def get(self, request: Request, slug: str) -> Response:
         project, given = project_for(request, slug, VIEWER), SearchQuery.read(request.query_params)
-        return Response(ResultsSerializer(selectors.search(project, **given)).data)
+        counting = selectors.SECONDS if given.pop("count") else _COUNTING[given["by"]]
+        results = selectors.search(project, **given, counting=counting)
+        return Response(ResultsSerializer(results).data)
 
 
 class Report(APIView):

@@ -1,37 +1,26 @@
-"""The job that makes a project's consistency report."""
+"""The same words, analysed in more than one way, in a project's confirmed trees."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Sequence
 
-from ippann.jobs.running import Run
-from ippann.learning import treebank
+from ippann.projects.models import Project
 from ippann.search.models import Consistency
 from parser_core import Tree
-from parser_core.search import variations
+from parser_core.search import Variation, variations
 
 KEPT = 2000
 
 
-def check(run: Run) -> None:
-    project = run.job.project
-    ids = list(treebank.confirmed(project).values_list("pk", flat=True))
-
-    def trees() -> Iterator[tuple[int, Tree]]:
-        for done, (pk, _, tree) in enumerate(treebank.trees(ids)):
-            if not done % 1000:
-                run.tell(f"{done:,} of {len(ids):,} trees", done / len(ids))
-            yield pk, tree
-
+def varying(trees: Iterable[tuple[int, Tree]]) -> list[Variation]:
     # Longer ones are less likely to be true ambiguities, and lopsided ones likelier to be slips.
-    found = sorted(
-        variations(trees()), key=lambda one: (-min(len(one.words), 3), -one.variants[0].times)
-    )
+    return sorted(variations(trees), key=lambda v: (-min(len(v.words), 3), -v.variants[0].times))
+
+
+def store(project: Project, trees: int, found: Sequence[Variation]) -> None:
     rows = [
         one._asdict() | {"variants": [variant._asdict() for variant in one.variants]}
         for one in found[:KEPT]
     ]
-    with run.committing():
-        fields = {"trees": len(ids), "found": len(found), "variations": rows}
-        Consistency.objects.update_or_create(project=project, defaults=fields)
-        run.finish("")
+    fields = {"trees": trees, "found": len(found), "variations": rows}
+    Consistency.objects.update_or_create(project=project, defaults=fields)

@@ -17,3 +17,21 @@ class Consistency(models.Model):
 
     def __str__(self) -> str:
         return f"consistency of project {self.pk}"
+
+
+class Block(models.Model):
+    """The search index of the sentences whose ids fall in one range. It can always be made again,
+    so backups leave it out."""
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="+")
+    number = models.PositiveIntegerField()
+    key = models.CharField(max_length=32, unique=True, help_text="New whenever it is rewritten.")
+    format = models.PositiveSmallIntegerField()
+    stamps = models.BinaryField(help_text="The ids of its sentences, and then their revisions.")
+    content = models.BinaryField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["project", "number"], name="block_once")]
+
+    def __str__(self) -> str:
+        return f"block {self.number} of project {self.project_id}"

@@ -4,24 +4,39 @@ from __future__ import annotations
 
 import re
 import threading
-import unicodedata
+import time
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from typing import NamedTuple
 
-from django.db.models import QuerySet, TextField
+from django.db.models import TextField
 from django.db.models.functions import Cast, Coalesce
 
 from ippann.projects import selectors
 from ippann.projects.models import Project, Sentence
+from ippann.search.indexing import entry_of
+from ippann.search.scanning import Trees, Words, scan
 from ippann.web.chunks import in_chunks
 from parser_core import InputError
 from parser_core.formats import Entry, Node, descendants, marked_svg
-from parser_core.search import tgrep
+from parser_core.search import (
+    SECONDS_A_TREE,
+    Deadline,
+    Layout,
+    TooSlowError,
+    is_only_tgrep,
+    parse_pattern,
+    tgrep,
+)
 
 PAGE_SIZE = 30
 MAX_QUERY = 500
 SECONDS = 10
+GLANCE = 0.15
+"""Once a page is full, the search goes on to count the rest only until it has taken this long."""
+KINDS = ("words", "tregex", "tgrep")
 
+_PATTERN_SIGNS = re.compile(r"[<>]|\s!?\$|^@|^__|^/.+/|\{\w+:|^[A-Z][A-Z$-]+$|[A-Z] [.,]+ [A-Z@/]")
 _searching = threading.Semaphore(2)
 
 
@@ -32,9 +47,12 @@ class Match(NamedTuple):
 
 
 class Hit(NamedTuple):
+    """A search by words has no `entry` and no `nodes`."""
+
     sentence: Sentence
     matches: list[Match]
-    drawing: str = ""
+    entry: Entry | None = None
+    nodes: Sequence[Node] = ()
 
     @property
     def at(self) -> str:
@@ -47,6 +65,10 @@ class Hit(NamedTuple):
         marked = {at for match in self.matches for at in range(match.start, match.end)}
         return [(token, at in marked) for at, token in enumerate(self.sentence.tokens)]
 
+    @property
+    def drawing(self) -> str:
+        return marked_svg(self.entry, dict.fromkeys(self.nodes, "")) if self.entry else ""
+
 
 class Results(NamedTuple):
     """`found` counts the sentences from the starting point, and `after` where to go on."""
@@ -58,75 +80,142 @@ class Results(NamedTuple):
     message: str = ""
 
 
-def search(project: Project, query: str, by: str = "words", after: int | None = None) -> Results:
+class Page(NamedTuple):
+    """The same, before any sentence has been read."""
+
+    ids: list[int]
+    found: int
+    is_complete: bool
+    after: int | None
+    message: str = ""
+
+
+def search(
+    project: Project,
+    query: str,
+    by: str = "words",
+    after: int | None = None,
+    counting: float = GLANCE,
+    size: int = PAGE_SIZE,
+) -> Results:
+    if not (question := question_of(query, by)):
+        return _by_tgrep(project, query, after)
+    page = first_page(project, question, after, counting, size)
+    try:
+        hits = list(hits_in(page.ids, question, Deadline(SECONDS)))
+    except TooSlowError as error:
+        return Results([], 0, False, None, str(error))
+    return Results(hits, *page[1:])
+
+
+def question_of(query: str, by: str) -> Words | Trees | None:
+    """None for a tgrep pattern that only NLTK reads as it always has."""
     if len(query) > MAX_QUERY:
         raise InputError(f"The limit for a search is {MAX_QUERY} characters.")
-    sentences = project.sentences.all()
-    if after and (anchor := sentences.filter(pk=after).first()):
-        sentences = selectors.following(sentences, anchor)
-    query = unicodedata.normalize("NFC", query)
-    return _by_pattern(sentences, query) if by == "tgrep" else _by_words(sentences, query)
-
-
-def _by_words(sentences: QuerySet[Sentence], query: str) -> Results:
-    if not (words := query.lower().split()):
-        return Results([], 0, True, None)
-    rows = sentences.alias(text=Cast("tokens", TextField()))
-    for word in (word for word in words if word.isascii() and word.isalnum()):
-        rows = rows.filter(text__icontains=f'"{word}"')
-    # A word with punctuation in it, like "don't", may have been cut into tokens anywhere.
-    spelt = (("" if word.isalnum() else "\n?").join(map(re.escape, word)) for word in words)
-    pattern = re.compile("^" + "\n".join(spelt) + "$", re.MULTILINE)
-    found = [
-        pk
-        for pk, tokens in rows.values_list("pk", "tokens")
-        if pattern.search("\n".join(tokens).lower())
-    ]
-    hits = [Hit(one, list(_spans(pattern, one.tokens))) for one in _page(found)]
-    return Results(hits, len(found), True, found[PAGE_SIZE - 1] if found[PAGE_SIZE:] else None)
-
-
-def _spans(pattern: re.Pattern[str], tokens: Sequence[str]) -> Iterator[Match]:
-    text = "\n".join(tokens).lower()
-    for match in pattern.finditer(text):
-        yield Match(text.count("\n", 0, match.start()), text.count("\n", 0, match.end()) + 1)
-
-
-def _by_pattern(sentences: QuerySet[Sentence], pattern: str) -> Results:
-    trees = sentences.exclude(confirmed__isnull=True, source__isnull=True)
-    rows = in_chunks(trees, "pk", Cast(Coalesce("confirmed", "source"), TextField()))
-    if not _searching.acquire(blocking=False):  # or searches could take every thread
-        raise InputError("Two patterns are being searched for already. Try again in a moment.")
+    if by not in ("tregex", "tgrep"):
+        return Words(query)
     try:
-        outcome = tgrep(pattern, rows, PAGE_SIZE + 1, SECONDS)
-    finally:
-        _searching.release()
-    found, total = list(outcome.matches), trees.count()
-    hits = [_hit(one, outcome.matches[one.pk]) for one in _page(found)]
-    is_complete, message = outcome.searched >= total, ""
-    if outcome.timed_out and not is_complete:
-        message = (
-            f"The pattern ran too long, and was stopped after {outcome.searched:,} of {total:,} "
-            "trees. Make it simpler, or go on from there."
-        )
-    after = found[PAGE_SIZE - 1] if found[PAGE_SIZE:] else None if is_complete else outcome.last
-    return Results([hit for hit in hits if hit.matches], len(found), is_complete, after, message)
+        pattern = parse_pattern(query, with_lemmas=by == "tregex")
+    except InputError:
+        if by == "tregex":
+            raise
+        return None
+    return None if by == "tgrep" and is_only_tgrep(query) else Trees(pattern)
 
 
-def _page(found: Sequence[int]) -> list[Sentence]:
-    rows = Sentence.objects.select_related("document").in_bulk(found[:PAGE_SIZE])
-    return [rows[pk] for pk in found[:PAGE_SIZE] if pk in rows]
+def looks_like_a_pattern(query: str) -> bool:
+    return bool(_PATTERN_SIGNS.search(query))
 
 
-def _hit(sentence: Sentence, places: Sequence[int]) -> Hit:
-    entry = Entry.from_json(sentence.confirmed or sentence.source or {})
-    nodes, before, count = list(descendants(entry.root)), dict[Node, int](), 0
+def first_page(
+    project: Project, question: Words | Trees, after: int | None, counting: float, size: int
+) -> Page:
+    found, step, message, until = list[int](), None, "", time.monotonic() + counting
+    is_pattern = isinstance(question, Trees)
+    try:
+        with _turn() if is_pattern else nullcontext():
+            for step in scan(project, question, after, Deadline(SECONDS) if is_pattern else None):
+                found += step.found
+                if found[size:] and time.monotonic() > until:
+                    break
+        is_complete = not step or step.searched == step.total
+    except TooSlowError:
+        is_complete = False
+        message = "" if found[size:] else _stopped(step.searched if step else 0)
+    onward = found[size - 1] if found[size:] else None if is_complete or not step else step.last
+    return Page(found[:size], len(found), is_complete, onward, message)
+
+
+def hits_in(
+    ids: Sequence[int], question: Words | Trees, deadline: Deadline | None = None
+) -> Iterator[Hit]:
+    for sentence in sentences_in(ids):
+        if isinstance(question, Words):
+            hit = Hit(sentence, [Match(*span) for span in question.spans(sentence.tokens)])
+        elif entry := entry_of(sentence.confirmed, sentence.source):
+            tree = Layout(entry)
+            found = question.pattern.hits(tree, deadline or Deadline(SECONDS_A_TREE))
+            hit = _hit(sentence, entry, [*dict.fromkeys(tree.nodes[at] for at in found)])
+        else:
+            continue
+        yield from [hit] * bool(hit.matches)  # it may have changed meanwhile
+
+
+def sentences_in(ids: Sequence[int]) -> Iterator[Sentence]:
+    for first in range(0, len(ids), 200):
+        some = ids[first : first + 200]
+        rows = Sentence.everything.select_related("document").order_by().in_bulk(some)
+        yield from (rows[pk] for pk in some if pk in rows and not rows[pk].hidden)
+
+
+def _hit(sentence: Sentence, entry: Entry, nodes: Sequence[Node]) -> Hit:
+    before, count, matches = dict[Node, int](), 0, []
     for leaf in entry.leaves():
         before[leaf], count = count, count + (not leaf.empty)
-    matched, matches = [nodes[at] for at in places if at < len(nodes)], []
-    for node in matched:
+    for node in nodes:
         leaves = [leaf for leaf in descendants(node) if leaf in before]
         start = min(before[leaf] for leaf in leaves)
         end = max(before[leaf] + (not leaf.empty) for leaf in leaves)
         matches.append(Match(start, end, node.label))
-    return Hit(sentence, matches, marked_svg(entry, dict.fromkeys(matched, "")))
+    return Hit(sentence, matches, entry, nodes)
+
+
+@contextmanager
+def _turn() -> Iterator[None]:
+    if not _searching.acquire(timeout=1):  # or slow patterns could take every thread
+        raise InputError("Two patterns are being searched for already. Try again in a moment.")
+    try:
+        yield
+    finally:
+        _searching.release()
+
+
+def _stopped(searched: int) -> str:
+    return (
+        f"The pattern ran too long, and was stopped after {searched:,} sentences. "
+        "Make it simpler, or go on from there."
+    )
+
+
+def _by_tgrep(project: Project, pattern: str, after: int | None) -> Results:
+    sentences = project.sentences.all()
+    if after and (anchor := sentences.filter(pk=after).first()):
+        sentences = selectors.following(sentences, anchor)
+    trees = sentences.exclude(confirmed__isnull=True, source__isnull=True)
+    rows = in_chunks(trees, "pk", Cast(Coalesce("confirmed", "source"), TextField()))
+    try:
+        with _turn():
+            outcome = tgrep(pattern, rows, PAGE_SIZE + 1, SECONDS)
+    except InputError:
+        parse_pattern(pattern)  # for its plainer message
+        return search(project, pattern, "tregex", after)
+    found, hits = list(outcome.matches), []
+    for sentence in sentences_in(found[:PAGE_SIZE]):
+        entry = Entry.from_json(sentence.confirmed or sentence.source or {})
+        nodes = list(descendants(entry.root))
+        matched = [nodes[at] for at in outcome.matches[sentence.pk] if at < len(nodes)]
+        hits += [_hit(sentence, entry, matched)] * bool(matched)
+    is_complete = outcome.searched >= trees.count()
+    message = _stopped(outcome.searched) if outcome.timed_out and not is_complete else ""
+    after = found[PAGE_SIZE - 1] if found[PAGE_SIZE:] else None if is_complete else outcome.last
+    return Results(hits, len(found), is_complete, after, message)

@@ -1,43 +1,58 @@
 from __future__ import annotations
 
-from django.core.paginator import Paginator
-from django.http import HttpRequest, HttpResponse
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse, QueryDict
 from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.http import urlencode
 
-from ippann.jobs.queue import enqueue
-from ippann.jobs.selectors import worth_showing
 from ippann.search import selectors
-from ippann.search.models import Consistency
-from ippann.teams.access import REVIEWER, VIEWER, project_for
+from ippann.search.exporting import hits_file
+from ippann.teams.access import VIEWER, project_for
 from ippann.web.ids import ids_in
+from ippann.web.rest import download
 from parser_core import InputError
 
+_EXAMPLES = (
+    ("@NP < PP", "an NP, with any function tags, that has a PP as its child"),
+    ("/^NP-SBJ/ << to", "a subject with the word “to” anywhere below it"),
+    ("@NP $+ @VP", "an NP whose next sister is a VP"),
+    ("@PP !< @NP", "a PP with no NP as its child"),
+    ("__ < /^\\*T\\*/", "any node over a trace"),
+    ("__ < {lemma:be}", "the tag of any form of “be”, where the trees have lemmas"),
+)
 
-def search(request: HttpRequest, slug: str) -> HttpResponse:
+
+def search(request: HttpRequest, slug: str) -> HttpResponseBase:
     project, given = project_for(request, slug, VIEWER), request.GET
-    query, by = given.get("q", "").strip(), given.get("by", "words")
+    query, by, after = _asked(given)
     context: dict[str, object] = {"project": project, "query": query, "by": by}
     try:
+        if "as" in given:
+            return download(*hits_file(project, query, by, given["as"]))
+        if "count" in given:
+            counted = selectors.search(project, query, by, after, selectors.SECONDS, size=1)
+            return JsonResponse({"count": counted.found, "is_complete": counted.is_complete})
         if query:
-            context["results"] = selectors.search(project, query, by, *ids_in(given, "after")[:1])
+            context["results"] = results = selectors.search(project, query, by, after)
+            is_astray = by == "words" and not results.hits
+            context["hint"] = is_astray and selectors.looks_like_a_pattern(query)
     except InputError as error:
         context["error"] = error
+    context |= {"examples": _EXAMPLES, "asked": urlencode({"by": by, "q": query})}
     return render(request, "search/search.html", context)
 
 
-def consistency(request: HttpRequest, slug: str) -> HttpResponse:
-    project = project_for(request, slug, VIEWER, REVIEWER)
-    if request.method == "POST":
-        enqueue(project.pk, "check")
-        return redirect("consistency", slug)
-    report = Consistency.objects.filter(project=project).first()
-    jobs = worth_showing(project.jobs.filter(kind="check"))
-    context = {
-        "project": project,
-        "report": report,
-        "page": Paginator(report.variations if report else [], 50).get_page(
-            request.GET.get("page")
-        ),
-        "jobs": [job for job in jobs if job.state != "done"],
-    }
-    return render(request, "search/consistency.html", context)
+def next_hit(request: HttpRequest, slug: str) -> HttpResponse:
+    """Where the editor goes on to, from a sentence that a search led to."""
+    project, (query, by, after) = project_for(request, slug, VIEWER), _asked(request.GET)
+    results, asked = selectors.search(project, query, by, after, 0, size=1), {"by": by, "q": query}
+    for hit in results.hits:
+        return redirect(f"{hit.sentence.get_absolute_url()}?{urlencode({'at': hit.at} | asked)}")
+    messages.success(request, results.message or "That was the last hit.")
+    return redirect(f"{reverse('search', args=[slug])}?{urlencode(asked)}")
+
+
+def _asked(given: QueryDict) -> tuple[str, str, int | None]:
+    by = given["by"] if given.get("by") in selectors.KINDS else "words"
+    return given.get("q", "").strip(), str(by), next(iter(ids_in(given, "after")), None)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from typing import Any
 
 from django import forms
@@ -12,8 +11,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.http import urlencode
 
-from ippann.projects.models import Label, LabelKind, Project
+from ippann.projects.models import Label, Project
 from ippann.teams.access import MANAGER, VIEWER, project_for
+from parser_core.search import label_pattern
 
 
 class LabelForm(forms.ModelForm):  # type: ignore[type-arg]
@@ -56,18 +56,5 @@ def uses(request: HttpRequest, slug: str) -> HttpResponse:
 
 def _uses(label: Label) -> str:
     """The address of a search for it."""
-
-    def literal(text: str) -> str:
-        return re.escape(text).replace("/", r"\/")
-
-    name = literal(label.name)
-    if label.kind == LabelKind.FUNCTION:
-        pattern = f"/-{name}([-=]|$)/"
-    elif label.kind == LabelKind.EMPTY:
-        word = re.split(r"[ ()]+", label.name.rstrip(") "))[-1]
-        pattern = f"/^{literal(word)}(-[0-9]+)?$/"
-    else:
-        pattern = f"/^{name}([-=]|$)/" if label.kind == LabelKind.PHRASE else f"/^{name}$/"
-    return (
-        f"{reverse('search', args=[label.project.slug])}?{urlencode({'by': 'tgrep', 'q': pattern})}"
-    )
+    asked = {"by": "tregex", "q": label_pattern(label.kind, label.name)}
+    return f"{reverse('search', args=[label.project.slug])}?{urlencode(asked)}"

@@ -32,6 +32,7 @@ from parser_core import InputError
 from parser_core.formats import BoundedZip, flush_to_disk
 
 FORMAT = 1
+_LEFT_OUT = ("accounts_user_", "search_block")
 _BATCH_CHARACTERS = 2**21
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
 _NONSENSE = (LookupError, ValueError, TypeError, AttributeError, FieldDoesNotExist, ValidationError)
@@ -168,12 +169,12 @@ def _own_apps() -> list[str]:
 
 
 def _models(registry: Apps) -> dict[str, type[Model]]:
-    """Without Django's groups and permissions, which nothing here uses."""
+    """Without Django's groups and permissions, which nothing here uses, or the search index."""
     own = _own_apps()
     return {
         model._meta.label_lower: model
         for model in registry.get_models(include_auto_created=True)
-        if model._meta.app_label in own and not model._meta.db_table.startswith("accounts_user_")
+        if model._meta.app_label in own and not model._meta.db_table.startswith(_LEFT_OUT)
     }
 
 

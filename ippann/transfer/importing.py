@@ -138,6 +138,8 @@ def _finish(upload: Import, report: Report, labels: set[tuple[str, str]]) -> Non
     upload.save()
     if upload.documents.filter(kind=Kind.GOLD).exists():
         enqueue(upload.project_id, "learn")
+    if upload.sentences > _BATCH:  # a search reads fewer than that quickly enough
+        enqueue(upload.project_id, "index")
     if upload.project.campaigns.filter(ended_at=None).exists():
         enqueue(upload.project_id, "plan")
 

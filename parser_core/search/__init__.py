@@ -1,18 +1,18 @@
 """Finding patterns and likely errors in trees, and revising them."""
 
-from parser_core.search.consistency import variations
+from parser_core.search.consistency import Variation, variations
 from parser_core.search.descriptions import Deadline, TooSlowError
 from parser_core.search.excerpts import Excerpt
 from parser_core.search.fixes import Fix
 from parser_core.search.index import FORMAT, Index, index_bytes, searchable
 from parser_core.search.layout import Layout
 from parser_core.search.patterns import Pattern
-from parser_core.search.revising import SECONDS_A_TREE, Hit, Rule
+from parser_core.search.revising import SECONDS_A_TREE, Hit, Revised, Rule
 from parser_core.search.sieve import Sieve
 from parser_core.search.splicing import exact_codec, spliced
 from parser_core.search.suspects import plain_entry, suspects
 from parser_core.search.tgrep import is_only_tgrep, tgrep
-from parser_core.search.tregex import parse_pattern
+from parser_core.search.tregex import label_pattern, parse_pattern
 
 __all__ = [
     "FORMAT",
@@ -24,12 +24,15 @@ __all__ = [
     "Index",
     "Layout",
     "Pattern",
+    "Revised",
     "Rule",
     "Sieve",
     "TooSlowError",
+    "Variation",
     "exact_codec",
     "index_bytes",
     "is_only_tgrep",
+    "label_pattern",
     "parse_pattern",
     "plain_entry",
     "searchable",

@@ -9,11 +9,11 @@ from __future__ import annotations
 import heapq
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from typing import NamedTuple
 from zlib import crc32
 
-from parser_core.chart import MAX_TOKENS
+from parser_core.chart import MAX_TOKENS, Analysis
 from parser_core.decoration import Decoration, Mark, join, skeleton
 from parser_core.formats import Entry, Node
 from parser_core.model import Model, estimate
@@ -27,7 +27,6 @@ FOLDS = 5
 KEPT = 500
 _SHORTLIST = 3 * KEPT
 _MOST_TRAINING_TREES = 10_000
-_PARSERS_SHARE = 0.5
 
 Read = Callable[[Sequence[int], str], Iterable[tuple[int, Tree]]]
 """Gives the trees with these keys. It is told what for, to show progress by."""
@@ -53,7 +52,7 @@ def suspects(
     keys: Sequence[int],
     read: Read,
     varying: Iterable[Variation] = (),
-    dismissed: Callable[[int, Constituent], bool] = lambda key, node: False,
+    dismissed: Container[tuple[int, Constituent]] = (),
 ) -> list[Suspect]:
     """The likeliest first, and of the fixes that touch one node, only the best."""
     counts = [Counter[Local]() for _ in range(FOLDS)]
@@ -70,12 +69,12 @@ def suspects(
     for fold, own in enumerate(folds):
         judge, shortlist, varied = LocalTrees(total - counts[fold]), list[_Candidate](), []
         for key, tree in read(own, "Looking for unlikely nodes"):
-            edits = (edit for edit in judge.edits(tree) if not dismissed(key, edit.fix.node))
+            edits = (edit for edit in judge.edits(tree) if (key, edit.fix.node) not in dismissed)
             shortlist += [_Candidate(key, edit) for edit in edits]
             if len(shortlist) > 10 * _SHORTLIST:
                 shortlist = _best(shortlist)
             alike = _like_the_rest(key, tree, unusual.get(key, ()))
-            varied += [one for one in alike if not dismissed(key, one.edit.fix.node)]
+            varied += [one for one in alike if (key, one.edit.fix.node) not in dismissed]
         others = [tree for at, trees in enumerate(samples) if at != fold for tree in trees]
         found += _judged([*varied, *_best(shortlist)], estimate(others, Settings()), judge, read)
     found.sort(key=lambda one: -one.gain)
@@ -119,18 +118,18 @@ def _judged(
         by_tree[candidate.key].append(candidate)
     for key, tree in read(list(by_tree), ""):
         analysis, entry, scored = parser.analyse(tree.tokens), plain_entry(tree), []
-
-        def score(tree: Tree) -> float:
-            local = judge.log_probability(tree)
-            return _PARSERS_SHARE * analysis.score(tree) + (1 - _PARSERS_SHARE) * local  # noqa: B023
-
-        as_it_is = score(tree)
+        as_it_is = _score(tree, analysis, judge)
         for _, edit, usual in by_tree[key]:
             if mended := edit.fix.apply(entry).entry:
-                gain = score(skeleton(mended)) - as_it_is + (math.log(usual.times) if usual else 0)
+                gain = _score(skeleton(mended), analysis, judge) - as_it_is
+                gain += math.log(usual.times) if usual else 0
                 scored.append((Suspect(gain, key, edit.fix, usual), edit.touched))
         touched = set[Constituent]()
         for suspect, nodes in sorted(scored, key=lambda pair: (-pair[0].gain, not pair[0].usual)):
             if (suspect.gain > 0 or suspect.usual) and not nodes & touched:
                 touched |= nodes
                 yield suspect
+
+
+def _score(tree: Tree, analysis: Analysis, judge: LocalTrees) -> float:
+    return (analysis.score(tree) + judge.log_probability(tree)) / 2

@@ -45,6 +45,12 @@ def parse_pattern(text: str, with_lemmas: bool = True) -> Pattern:
     return _Parser(unicodedata.normalize("NFC", text), with_lemmas).pattern()
 
 
+def label_pattern(kind: str, name: str) -> str:
+    """For the uses of one entry of a tag set."""
+    quoted = re.sub(r'["\\]', r"\\\g<0>", name)
+    return f'{{{kind}:"{quoted}"}}'
+
+
 class _Parser(Scanner):
     def __init__(self, text: str, with_lemmas: bool) -> None:
         super().__init__(text, "pattern", r"\s*")

@@ -23,6 +23,7 @@ _TABS = {
         "disputes": ("Disputes", REVIEWER),
         "agreement": ("Agreement", REVIEWER),
         "consistency": ("Consistency", VIEWER),
+        "revise": ("Revise", REVIEWER),
     },
     "Dashboard": {
         "dashboard": ("Dashboard", VIEWER),

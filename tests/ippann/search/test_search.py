@@ -1,8 +1,13 @@
 import pytest
 from django.utils.http import urlencode
 
-from ippann.search import selectors
+from ippann.jobs.queue import enqueue
+from ippann.projects.models import Project
+from ippann.search import indexing, scanning, selectors
+from ippann.search.models import Block
 from tests.ippann.conftest import drain
+
+pytestmark = pytest.mark.database
 
 TREES = """
 (S (NP-SBJ (-NONE- *)) (VP (VB Do) (RB n't) (NP (DT the) (JJ old) (NN Straße))))
@@ -11,9 +16,17 @@ TREES = """
 """
 
 
-@pytest.fixture
-def find(blank):
+def build_index():
+    enqueue(Project.objects.get().pk, "index")
+    drain()
+    assert Block.objects.exists()
+
+
+@pytest.fixture(params=["indexed", "not indexed"])
+def find(blank, request):
     blank.upload(TREES, "gold")
+    if request.param == "indexed":
+        build_index()
     numbers = {row["id"]: n for n, row in enumerate(blank.sentences())}
 
     def find(q, **more):
@@ -36,6 +49,92 @@ def test_a_pattern_marks_the_words_of_its_nodes(find):
     assert find("NP-SBJ < -NONE-", by="tgrep") == {0: [[0, 0, "NP"]]}
 
 
+def test_tregex_is_understood_and_tgrep_keeps_its_own_signs(find):
+    assert find("@NP <, (DT < the) > VP", by="tregex") == {0: [[2, 5, "NP"]]}
+    assert find("@NP <, (DT < the) > VP", by="tgrep") == {0: [[2, 5, "NP"]]}
+    assert find("* > -NONE-", by="tregex") == {0: [[0, 0, "-NONE-"]]}
+    assert find("* < PP", by="tregex") == {}
+    assert find("@NP=a < ~a", by="tregex") == {}
+    assert find("@NP=a < @~a", by="tregex") == {1: [[0, 5, "NP"]]}
+
+
+def test_a_pattern_that_only_nltk_reads_is_still_answered(blank):
+    blank.upload(TREES, "gold")
+    (hit,) = blank.get("projects/p/search/?by=tgrep&q=* < PP").json()["results"]
+    assert hit["matches"] == [[0, 5, "NP"]]
+
+
+def test_an_index_that_is_behind_never_gives_a_wrong_answer(blank, monkeypatch):
+    for module in (indexing, scanning):
+        monkeypatch.setattr(module, "IDS_A_BLOCK", 2)
+
+    def texts(q, by="tregex"):
+        answer = blank.get(f"projects/p/search/?{urlencode({'q': q, 'by': by})}").json()
+        assert answer["count"] == len(answer["results"])
+        return ["".join(hit["tokens"]) for hit in answer["results"]]
+
+    blank.upload("(S (N a) (V b))\n(S (N c) (V d))\n(S (N e) (V f))", "gold")
+    blank.upload("(S (N g))", "draft", "b.mrg")
+    build_index()
+    assert texts("N") == ["ab", "cd", "ef", "g"]
+    (work := blank.open(2)).relabel(1, "X")
+    work.do("confirm")
+    assert (texts("N"), texts("X")) == (["ab", "cd", "g"], ["ef"])
+    (work := blank.open(0)).do("split", token=1)
+    assert (texts("N"), texts("b", "words")) == (["a", "cd", "g"], ["b"])
+    build_index()
+    work.api.open(0).do("undo")
+    blank.upload("(S (N h))", "gold", "c.mrg")
+    assert texts("N") == ["ab", "cd", "g", "h"]
+    document = Project.objects.get().documents.get(name="b.mrg").pk
+    blank.delete(f"projects/p/documents/{document}/")
+    assert texts("N") == ["ab", "cd", "h"]
+    build_index()
+    blank.post(f"projects/p/documents/{document}/restore/")
+    assert texts("N") == ["ab", "cd", "g", "h"]
+
+
+def test_a_search_asks_for_the_index_and_then_reads_no_tree_to_count(blank, monkeypatch):
+    blank.upload("(S (N a))\n" * 150, "draft")
+    assert blank.get("projects/p/search/?q=N&by=tgrep").json()["count"] == 150
+    drain()
+    monkeypatch.delattr(scanning.Trees, "among")
+    assert blank.get("projects/p/search/?q=N&by=tgrep").json()["count"] == 150
+
+
+def test_a_pattern_among_the_words_gets_a_hint(blank, visitor):
+    blank.upload(TREES, "gold")
+    for query, is_hinted in (("@NP < PP", True), ("NP-SBJ", True), ("mast", False)):
+        page = visitor.get("/projects/p/search/", {"q": query}).text
+        assert ("looks like a pattern" in page) == is_hinted
+
+
+def test_confirming_a_hit_leads_to_the_next_and_then_back(blank, visitor):
+    blank.upload(TREES, "gold")
+    ids, asked = [row["id"] for row in blank.sentences()], "by=tregex&q=VBD"
+    onward = visitor.get(f"/sentences/{ids[1]}/?{asked}").context["page"]["onward"]
+    address = visitor.get(onward).url
+    assert address == f"/sentences/{ids[2]}/?at=3-4-VBD&{asked}"
+    end = visitor.get(visitor.get(address).context["page"]["onward"], follow=True)
+    assert "That was the last hit" in end.text
+
+
+def test_hits_export_as_trees_and_as_a_concordance_that_holds_no_formula(blank, visitor):
+    tree = "( (S (NP-SBJ (N =1+1)) (V is) (NP (N two))) (ID sum,1))"
+    blank.upload(f"{tree}\n( (S (V go)) (ID sum,2))", "gold", "a.psd")
+
+    def exported(kind):
+        asked = {"q": "@NP", "by": "tregex", "as": kind}
+        return visitor.get("/projects/p/search/", asked).getvalue().decode().splitlines()
+
+    assert exported("trees") == [tree]
+    assert exported("subtrees") == ["(NP-SBJ (N =1+1))", "(NP (N two))"]
+    assert exported("concordance")[1:] == [
+        '"a.psd",1,"sum,1","NP-SBJ","","\'=1+1","is two"',
+        '"a.psd",1,"sum,1","NP","\'=1+1 is","two",""',
+    ]
+
+
 def test_a_match_opens_the_editor_at_its_node(find, visitor):
     page = visitor.get("/projects/p/search/", {"q": "PP", "by": "tgrep"}).text
     assert "<mark>of</mark> <mark>&lt;b&gt;oak</mark> sank" in page
@@ -44,10 +143,10 @@ def test_a_match_opens_the_editor_at_its_node(find, visitor):
     assert shown["constituents"][shown["focus"]]["label"] == "PP"
 
 
-@pytest.mark.parametrize("by", ["words", "tgrep"])
+@pytest.mark.parametrize("by", ["words", "tgrep", "tregex"])
 def test_results_go_on_page_after_page(blank, by):
     blank.upload("(S (N a))\n" * 35, "gold")
-    first = blank.get(f"projects/p/search/?q=a&by={by}").json()
+    first = blank.get(f"projects/p/search/?q=a&by={by}&count=true").json()
     rest = blank.get(f"projects/p/search/?q=a&by={by}&after={first['after']}").json()
     found = [hit["sentence"] for hit in first["results"] + rest["results"]]
     assert (first["count"], rest["after"]) == (35, None)
@@ -75,5 +174,5 @@ def test_the_report_lists_the_same_words_bracketed_differently(blank, visitor):
     assert [(v["labels"], v["times"]) for v in one["variants"]] == [("NP", 2), ("", 1)]
     assert (
         f"/sentences/{blank.sentences()[1]['id']}/?at=1-3"
-        in visitor.get("/projects/p/consistency/").text
+        in visitor.get("/projects/p/consistency/?show=report").text
     )

@@ -19,7 +19,7 @@ NOT_ABOUT_A_PROJECT = {"", "sample/", "account/", "users/", "api/v1/projects/", 
 PUBLIC = {"login/", "logout/", "healthz", "setup/<str:token>/", "join/<str:secret>/", "reset/"}
 PUBLIC |= {"reset/<uidb64>/<token>/"}
 FOR_THE_TRASH = {f"{P}restore/", f"api/v1/{P}restore/"}
-READING = ("", "alternatives/", "k-best/", "export/")
+READING = ("", "alternatives/", "suggestions/", "k-best/", "text/", "export/")
 
 PAGES = {
     P: "GET viewer, POST manager",
@@ -27,6 +27,8 @@ PAGES = {
     f"{P}settings/": "GET manager, POST manager",
     f"{P}export/": "GET viewer",
     f"{P}tag-set/": "GET viewer, POST manager",
+    f"{P}tag-set/label/": "GET viewer, POST manager",
+    f"{P}tag-set/uses/": "GET viewer",
     f"{P}parser/": "GET manager, POST manager",
     f"{P}parser/compare/": "GET manager, POST manager",
     f"{P}parser/grammar/": "GET viewer",
@@ -38,6 +40,9 @@ PAGES = {
     f"{P}agreement/": "GET reviewer",
     f"{P}search/": "GET viewer",
     f"{P}consistency/": "GET viewer, POST reviewer",
+    f"{P}search/next/": "GET viewer",
+    f"{P}revisions/": "GET reviewer, POST reviewer",
+    f"{P}revisions/<int:pk>/": "GET reviewer, POST reviewer",
     f"{P}documents/": "GET manager, POST manager",
     f"{P}delete/": "GET manager, POST manager",
     f"{P}team/": "GET manager, POST manager",
@@ -68,6 +73,9 @@ ROUTES = {
     f"{P}jobs/": "GET manager",
     f"{P}campaign/": "GET manager, POST manager, DELETE manager",
     f"{P}next/": "POST annotator",
+    f"{P}revisions/": "GET reviewer, POST reviewer",
+    f"{P}revisions/<int:pk>/": "GET reviewer",
+    f"{P}revisions/<int:pk>/undo/": "POST reviewer",
     f"{P}effort/": "GET viewer",
     f"{P}agreement/": "GET reviewer",
     f"{P}search/": "GET viewer",
@@ -76,6 +84,7 @@ ROUTES = {
     f"{S}review/": "GET reviewer, POST reviewer",
     f"{S}send-back/": "POST reviewer",
     f"{S}history/": "GET viewer, POST annotator",
+    f"{S}context/": "GET viewer",
 }
 for ending in (str(one.pattern) for one in annotation_api.routes):
     ROUTES[f"{S}annotation/{ending}"] = "GET annotator" if ending in READING else "POST annotator"
@@ -111,6 +120,7 @@ def requests(blank):
         "documents": Document.objects.get().pk,
         "invitations": blank.post("projects/p/invitations/", role="viewer").json()["id"],
         "jobs": Job.objects.first().pk,
+        "revisions": Project.objects.get().revisions.create(user=blank.user, state="applied").pk,
     }
 
     def path(route):

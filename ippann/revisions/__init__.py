@@ -1,0 +1,1 @@
+"""Changing many trees at once, undoing that, and the queue of likely errors."""

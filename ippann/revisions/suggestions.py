@@ -1,0 +1,146 @@
+"""The work queue: likely errors in confirmed trees, to be fixed or dismissed one by one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from ippann.accounts.models import User
+from ippann.annotation.confirmation import lock
+from ippann.jobs.running import Run
+from ippann.learning import treebank
+from ippann.projects.models import Project, Sentence
+from ippann.revisions import applying, selectors
+from ippann.revisions.models import Change, Revision, Suggestion
+from ippann.revisions.services import check_can_undo
+from ippann.search import consistency
+from ippann.web.chunks import in_chunks
+from ippann.web.rest import ConflictError
+from parser_core import Constituent, Tree
+from parser_core.formats import Entry
+from parser_core.search import Fix, Revised, suspects
+
+_PASSES = 3
+"""Over the treebank: for the same words, for counting, and for unlikely nodes."""
+
+
+class Item(NamedTuple):
+    suggestion: Suggestion
+    fix: Fix
+    revised: Revised
+
+    @property
+    def drawings(self) -> list[str]:
+        return selectors.drawings(self.revised.hits[0].excerpts or ())
+
+    @property
+    def pieces(self) -> list[tuple[str, bool]]:
+        _, start, end, _ = self.fix.node
+        return [(token, start <= at < end) for at, token in enumerate(self.suggestion.tokens)]
+
+
+def check(run: Run) -> None:
+    """The job, which also makes the report of the same words analysed differently."""
+    project, done = run.job.project, 0
+    ids = list(treebank.confirmed(project).values_list("pk", flat=True))
+
+    def read(keys: Sequence[int], purpose: str) -> Iterator[tuple[int, Tree]]:
+        nonlocal done
+        for pk, _, tree in treebank.trees(keys):
+            if purpose and (done := done + 1) % 500 == 1:
+                run.tell(purpose, done / (_PASSES * len(ids)))
+            yield pk, tree
+
+    def dismissals() -> set[tuple[int, Constituent]]:
+        rows = project.suggestions.filter(state="dismissed").values_list("sentence", "node")
+        return {(pk, Constituent(*node)) for pk, node in rows}
+
+    varying = consistency.varying(read(ids, "Comparing the same words"))
+    found = suspects(ids, read, varying[: consistency.KEPT], dismissals())
+    with run.committing():
+        sentences = Sentence.objects.filter(pk__in={one.key for one in found})
+        tokens, dismissed = dict(in_chunks(sentences, "pk", "tokens")), dismissals()
+        project.suggestions.exclude(state="dismissed").delete()
+        Suggestion.objects.bulk_create(
+            Suggestion(
+                project=project,
+                sentence_id=key,
+                tokens=tokens[key],
+                gain=gain,
+                usual=usual and usual._asdict(),
+                **fix._asdict(),
+            )
+            for gain, key, fix, usual in found
+            if key in tokens and (key, fix.node) not in dismissed
+        )
+        consistency.store(project, len(ids), varying)
+        run.finish("")
+
+
+def waiting(project: Project) -> QuerySet[Suggestion]:
+    return project.suggestions.filter(state="open", sentence__hidden=False)
+
+
+def items(suggestions: QuerySet[Suggestion], count: int) -> list[Item]:
+    """The first that still fit their trees. The others have been seen to, and leave the queue."""
+    found: list[Item] = []
+    for pk in list(suggestions.values_list("pk", flat=True)):
+        for suggestion in Suggestion.objects.filter(pk=pk).select_related("sentence__document"):
+            if item := _item(suggestion):
+                found.append(item)
+            else:
+                suggestion.delete()
+        if len(found) == count:
+            break
+    return found
+
+
+@transaction.atomic
+def fix(suggestion: Suggestion, user: User) -> None:
+    """As a revision of one tree, which needs no job."""
+    lock(suggestion.sentence)
+    suggestion.refresh_from_db(fields=["state"])
+    if suggestion.state != "open" or not (item := _item(suggestion)):
+        raise ConflictError("That tree has changed since you saw it, and is left as it is.")
+    revision = suggestion.project.revisions.create(user=user, title=item.fix.advice)
+    _apply(revision, applying.change_to(revision, suggestion.sentence, item.revised.entry, 1))
+    suggestion.state, suggestion.revision = Suggestion.State.FIXED, revision
+    suggestion.save(update_fields=["state", "revision"])
+
+
+def dismiss(suggestion: Suggestion) -> None:
+    waiting(suggestion.project).filter(pk=suggestion.pk).update(state=Suggestion.State.DISMISSED)
+
+
+@transaction.atomic
+def take_back(suggestion: Suggestion, user: User) -> None:
+    """A fix or a dismissal."""
+    lock(suggestion.sentence)
+    if earlier := suggestion.revision:
+        check_can_undo(earlier)
+        revision = earlier.undoings.create(
+            project=earlier.project, user=user, title=f"Undo: {earlier}"
+        )
+        if not (change := applying.reverse_of(revision, earlier.changes.get())).after:
+            raise ConflictError("That tree has been edited since, and is left as it is.")
+        _apply(revision, change)
+    suggestion.state, suggestion.revision = Suggestion.State.OPEN, None
+    suggestion.save(update_fields=["state", "revision"])
+
+
+def _apply(revision: Revision, change: Change) -> None:
+    applying.add_labels(revision, [change])
+    change.save()
+    applying.put_in_place(revision)
+
+
+def _item(suggestion: Suggestion) -> Item | None:
+    sentence = suggestion.sentence
+    if sentence.hidden or not sentence.confirmed or sentence.tokens != suggestion.tokens:
+        return None
+    fix = Fix(suggestion.verb, Constituent(*suggestion.node), suggestion.label)
+    revised = fix.apply(Entry.from_json(sentence.confirmed), explain=True)
+    return Item(suggestion, fix, revised) if revised.entry else None

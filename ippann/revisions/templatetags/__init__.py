@@ -1,0 +1,1 @@
+"""What revisions add to the pages of the apps below."""

@@ -1,0 +1,51 @@
+import pytest
+
+from ippann.annotation.models import Effort
+from ippann.projects.models import Project
+from tests.ippann.conftest import drain
+from tests.parser_core.search.test_suspects import SLIPS, corpus
+
+pytestmark = pytest.mark.database
+PAGE = "/projects/p/consistency/"
+
+
+@pytest.fixture
+def check(blank, visitor):
+    blank.upload("\n".join([*corpus(), *SLIPS]), "gold")
+
+    def check():
+        visitor.post(PAGE)
+        drain()
+        return visitor.get(PAGE).context["items"]
+
+    return check
+
+
+def test_one_request_fixes_a_node_and_another_takes_that_back(blank, visitor, check):
+    before, first = blank.export(), check()[0].suggestion
+    page = visitor.post(PAGE, {"fix": first.pk}, follow=True)
+    (changed,) = set(blank.export().splitlines()) - set(before.splitlines())
+    assert changed in SLIPS.values()
+    assert first not in [item.suggestion for item in page.context["items"]]
+    assert (Project.objects.get().revisions.get().trees, Effort.objects.count()) == (1, 0)
+    assert "has changed since" in visitor.post(PAGE, {"fix": first.pk}, follow=True).text
+    page = visitor.post(PAGE, {"undo": first.pk}, follow=True)
+    assert (blank.export(), page.context["items"][0].suggestion) == (before, first)
+
+
+def test_a_dismissal_outlasts_the_next_check(visitor, check):
+    def places(items):
+        return [(item.suggestion.sentence_id, item.fix.node) for item in items]
+
+    first, second, *_ = items = check()
+    visitor.post(PAGE, {"dismiss": first.suggestion.pk})
+    again = places(check())
+    assert (places(items)[0] in again, places([second])[0] in again) == (False, True)
+
+
+def test_a_suggestion_leaves_the_queue_when_its_node_is_put_right_by_hand(blank, visitor, check):
+    relabellings = [item for item in check() if item.fix.verb == "relabel"]
+    suggestion, fix, _ = relabellings[0]
+    blank.post("projects/p/revisions/", pattern=f"{fix.node.label}=n", script="relabel n Z")
+    drain()
+    assert suggestion not in [item.suggestion for item in visitor.get(PAGE).context["items"]]
