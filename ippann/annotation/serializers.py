@@ -120,8 +120,8 @@ class EmptySerializer(Payload):
 
 class SecondaryEdgeSerializer(Payload):
     position = index_field()
-    parent = index_field()
-    label = fields.CharField()
+    parent: Any = index_field()
+    label = label_field()
 
 
 class BracketTextSerializer(Payload):

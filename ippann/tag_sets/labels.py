@@ -24,6 +24,8 @@ class LabelForm(forms.ModelForm):  # type: ignore[type-arg]
 
 def label_page(request: HttpRequest, slug: str) -> HttpResponse:
     project, given = project_for(request, slug, VIEWER, MANAGER), request.GET
+    if "name" not in given:
+        return redirect("tag_set", slug)
     label = get_object_or_404(project.labels, kind=given.get("kind"), name=given.get("name"))
     form = LabelForm(request.POST or None, instance=label)
     context = {"project": project, "label": label, "uses": _uses(label), "link": label.guidelines}

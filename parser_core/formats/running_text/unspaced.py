@@ -14,7 +14,7 @@ LETTER = (
 )
 BY_CHARACTER = (
     "Characters of a script without spaces, each made a token "
-    "(to segment words instead, install ippann[segmenter])"
+    "(to segment words instead: pip install '.[segmenter]')"
 )
 
 _HAN = regex.compile(r"[\p{Han}\p{M}]+")
