@@ -10,7 +10,7 @@ import numpy as np
 
 from parser_core.decoration import continuous_entries, skeleton
 from parser_core.formats import Entry, Node, Options, Report, descendants
-from parser_core.scorers import opening_quotes
+from parser_core.pcfg import opening_quotes
 from parser_core.trees import PLACEHOLDER, Tree
 
 LAYOUT_LABELS = {"CAPTION", "TITLE", "HEADING", "CIT", "CODE"}

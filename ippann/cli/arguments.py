@@ -15,7 +15,7 @@ _STRATEGIES = (
     "gain, order, random, length, error, entropy, normalised-entropy, n-best, committee, density, "
     "novelty, or all"
 )
-_MODELS = "a model file, a written grammar, or 'english'"
+_MODELS = "a model file, a written grammar, english, english-large or english-biomedical"
 _WRITTEN = "ptb, mrg, psd, export, tiger, jsonl, tokens, svg or forest"
 
 
@@ -106,6 +106,8 @@ def _treebanks(command: _Command) -> None:
     sub.add_argument("-o", "--output", required=True, type=Path, metavar="MODEL")
     sub.add_argument("--scorer", default="features", help=_SCORERS)
     sub.add_argument("--fine-tune", action="store_true", help="let the encoder learn too")
+    about = "unannotated sentences, one a line, to learn from too"
+    sub.add_argument("--text", type=Path, metavar="FILE", help=about)
     sub.add_argument("--horizontal", type=int, default=1, metavar="H", help="default: 1")
     sub.add_argument("--vertical", type=int, default=2, metavar="V", help="default: 2")
     sub.add_argument("--credit", default="", metavar="TEXT", help="whose trees these are")

@@ -30,6 +30,7 @@ from parser_core.formats import (
     sources,
 )
 from parser_core.model import get_its_encoder, vocabulary_of
+from parser_core.scorers import MOST_TEXT
 from parser_core.trees import flat_tree
 
 MAX_K_BEST = 10_000
@@ -40,6 +41,7 @@ def train(
     output: Path,
     scorer: str,
     fine_tune: bool,
+    text: Path | None,
     horizontal: int,
     vertical: int,
     credit: str,
@@ -47,7 +49,8 @@ def train(
     continuous: bool,
     skip_bad: bool,
 ) -> None:
-    check_output(output, files)
+    check_output(output, [*files, text] if text else files)
+    sentences = _unannotated(text, encoding) if text else []
     trees = required_trees(*files, options=Options(None, encoding, continuous), skip_bad=skip_bad)
     model = parser_core.train(
         trees,
@@ -57,9 +60,24 @@ def train(
         vertical=vertical,
         credit=credit,
         progress=say,
+        text=sentences,
     )
     model.save(output)
     say(f"Trained on {len(trees):,} trees. The model is in {output}")
+
+
+def _unannotated(file: Path, encoding: str | None) -> list[list[str]]:
+    """As much of it as is learnt from."""
+    sentences, size = [], 0
+    for lines in input_lines(file, encoding, Report()):
+        for tokens in read_tokenised(lines):
+            if (size := size + len(tokens)) > MOST_TEXT:
+                say(f"Only the first {MOST_TEXT:,} tokens of {file} are read.")
+                return sentences
+            sentences.append(tokens)
+    if not sentences:
+        raise InputError(f"There are no sentences in {file}. Write one on each line.")
+    return sentences
 
 
 def ready_model(name: str) -> Model:

@@ -23,10 +23,11 @@ from ippann.trash import services as trash
 from ippann.web.ids import MAX_ID
 from ippann.web.languages import LanguageCode
 from ippann.web.rest import Payload
+from parser_core.model import BUNDLED
 
 
 class ProjectSerializer(serializers.ModelSerializer[Project]):
-    model = serializers.ChoiceField(["english", "english-large"], allow_null=True, default=None)
+    model = serializers.ChoiceField([*BUNDLED], allow_null=True, default=None)
     language = LanguageCode()
     predict = serializers.BooleanField(default=True)
 

@@ -13,6 +13,7 @@ class ProjectForm(forms.Form):
         choices=[
             ("english", "English (bundled)"),
             ("english-large", f"English, large (downloads {ENGLISH_ENCODER.size} once)"),
+            ("english-biomedical", "English, biomedical (bundled)"),
             ("", "None: start from flat trees"),
         ],
         initial="english",

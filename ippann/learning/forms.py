@@ -50,8 +50,7 @@ class TrainingForm(forms.Form):
             initial |= {"scorer": "encoder", "encoder": learning.scorer}
         super().__init__(data, initial=initial)
         uploads = project.parsers.filter(origin=Origin.UPLOADED, file__isnull=False)
-        starts = [("", "Nothing"), ("english", "English (bundled)")]
-        starts += [("english-large", BUILT_IN["english-large"])]
+        starts = [("", "Nothing"), *((key, name) for key, name in BUILT_IN.items() if key)]
         starts += [(parser.key, f"{parser}: {parser.name}") for parser in uploads]
         self.fields["start"].choices = starts  # type: ignore[attr-defined]
         self.fields["scorer"].choices = [*scorers.items()]  # type: ignore[attr-defined]

@@ -5,6 +5,7 @@ from django.db import models
 
 from ippann.projects.models import Project
 from ippann.web.fields import ExactJSON
+from parser_core.model import BUNDLED
 from parser_core.training import ALPHA
 
 
@@ -42,7 +43,7 @@ class Learning(models.Model):
 
     @classmethod
     def of(cls, project: Project) -> Learning:
-        start = "english" if project.model == "english" else ""
+        start = project.model if project.model in BUNDLED else ""
         return cls.objects.get_or_create(project=project, defaults={"start": start})[0]
 
 

@@ -50,7 +50,8 @@ def train(run: Run) -> None:
     if not (trees := {pk: (stamp, tree) for pk, stamp, tree in found}):
         raise InputError(_NO_TREES)
 
-    learner = reestimate(model_named(learning.start), trees, learning.scorer, run.tell_counting)
+    start, text = model_named(learning.start), treebank.unannotated(project)
+    learner = reestimate(start, trees, learning.scorer, run.tell_counting, text)
     run.tell("Scoring on held-out trees")
     tests, content = scoring.held_out_trees(project), file_content(learner.model)
     efforts, examples = scoring.measure(learner.model, tests), pack_examples(learner.examples, {})

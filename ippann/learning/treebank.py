@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 
 from ippann.parsers.model_cache import model_named
 from ippann.projects.models import Project, Sentence
+from ippann.web.chunks import in_chunks
 from parser_core import Tree
 from parser_core.decoration import skeleton
 from parser_core.formats import Entry, make_continuous
@@ -32,6 +33,14 @@ def for_training(project: Project) -> QuerySet[Sentence]:
 
 def held_out(project: Project) -> QuerySet[Sentence]:
     return confirmed(project).filter(held_out=True).order_by("pk")
+
+
+def unannotated(project: Project) -> Iterator[Sequence[str]]:
+    """The tokens of the sentences with no tree yet, but for any that is or may be held out."""
+    waiting = project.sentences.filter(confirmed_at=None, hidden=False).exclude(held_out=True)
+    for (tokens,) in in_chunks(waiting.order_by("pk"), "tokens"):
+        if tokens and not is_reserved(tokens):
+            yield tokens
 
 
 def is_reserved(tokens: Sequence[str]) -> bool:

@@ -14,6 +14,7 @@ from ippann.jobs.queue import enqueue
 from ippann.jobs.running import NotYetError, Run
 from ippann.learning import partial_trees, scoring, treebank, versions
 from ippann.learning.models import Learning
+from ippann.parsers.bundled import base_key, keep_base
 from ippann.projects.models import Origin, Parser, Project
 from parser_core import Tree
 from parser_core.training import (
@@ -98,7 +99,9 @@ def _publish(run: Run, learner: Learner, news: str) -> bool:
     """False if another version went live meanwhile, so that the update must go on from that."""
     project = run.job.project
     live, before = project.model, versions.usable(project, project.model)
-    base = before.base if before and before.origin == Origin.ONLINE else live
+    name = base = live
+    if before and before.origin == Origin.ONLINE:
+        name, base = before.base, base_key(before.base, before.base_digest)
     tests = scoring.held_out_trees(project, sample=True)
     efforts = scoring.measure(learner.model, tests)
     # Against the base too, or many steps that are each a little worse would pass.
@@ -114,7 +117,8 @@ def _publish(run: Run, learner: Learner, news: str) -> bool:
             name="Online update",
             origin=Origin.ONLINE,
             scorer=learner.model.scorer,
-            base=base,
+            base=name,
+            base_digest=keep_base(base),
             start=before.start if before and before.is_learnt else live,
             trees=sum(not example.is_guess for example in learner.examples.values()),
             state=Parser.State.REFUSED if objection else Parser.State.READY,

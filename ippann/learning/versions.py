@@ -17,6 +17,7 @@ from ippann.annotation.models import Annotation
 from ippann.jobs.models import Job
 from ippann.jobs.queue import enqueue
 from ippann.learning.models import Learning
+from ippann.parsers.bundled import base_key
 from ippann.parsers.model_cache import BUILT_IN, model_named
 from ippann.projects.models import Origin, Parser, ParserFile, Project
 from ippann.tag_sets import services as tag_sets
@@ -138,7 +139,8 @@ def learner_of(project: Project) -> Learner:
     if not parser or parser.origin != Origin.ONLINE:
         return Learner.of(model_named(project.model), examples_of_base(project.model))
     examples = unpack_examples(bytes(parser.file.lessons), examples_of_base(parser.base))
-    return unpack_learner(bytes(parser.file.content), model_named(parser.base), examples)
+    base = model_named(base_key(parser.base, parser.base_digest))
+    return unpack_learner(bytes(parser.file.content), base, examples)
 
 
 def keep_at_hand(project: Project, learner: Learner) -> None:

@@ -11,7 +11,8 @@ from functools import cache, lru_cache
 
 from django.db import connection
 
-from ippann.projects.models import Origin, ParserFile
+from ippann.parsers.bundled import DIGEST_MARK, base_key
+from ippann.projects.models import BaseFile, Origin, ParserFile
 from parser_core import Analysis, Constituent, InputError, Model, Tree, load_model, train
 from parser_core.formats import TextOptions
 from parser_core.model import grammar_of, model_from, vocabulary_of
@@ -20,6 +21,7 @@ from parser_core.training import Learner, TrainingExample, unpack_learner
 BUILT_IN = {
     "english": "English (bundled)",
     "english-large": "English, large (bundled)",
+    "english-biomedical": "English, biomedical (bundled)",
     "": "No parser",
 }
 
@@ -58,10 +60,13 @@ def _lock_of(key: str) -> threading.Lock:
 
 @lru_cache(maxsize=12)
 def _loaded(key: str) -> Model:
+    if key.startswith(DIGEST_MARK):
+        return model_from(io.BytesIO(BaseFile.objects.get(pk=key).content), "A stored parser")
     row = ParserFile.objects.filter(parser__key=key)
-    if not (found := row.values_list("content", "parser__origin", "parser__base").first()):
+    columns = "content", "parser__origin", "parser__base", "parser__base_digest"
+    if not (found := row.values_list(*columns).first()):
         raise InputError("That version of the parser has just been pruned. Try again.")
-    content, origin, base = bytes(found[0]), *found[1:]
+    content, origin, base = bytes(found[0]), found[1], base_key(*found[2:])
     if origin == Origin.ONLINE:
         model = unpack_learner(content, model_named(base), {}).model
     else:

@@ -78,6 +78,9 @@ class Parser(models.Model):
     origin = models.CharField(max_length=10, choices=Origin, default=Origin.UPLOADED)
     scorer = models.TextField()
     base = models.CharField(max_length=100, blank=True, help_text="What an online update adds to.")
+    base_digest = models.CharField(
+        max_length=100, blank=True, default="", help_text="Of its content, if that is bundled."
+    )
     start = models.CharField(max_length=100, blank=True, help_text="What learning started from.")
     trees = models.PositiveIntegerField(default=0, help_text="The project's that it has learnt.")
     state = models.CharField(max_length=10, choices=State, default=State.READY)
@@ -105,6 +108,16 @@ class ParserFile(models.Model):
 
     def __str__(self) -> str:
         return f"file of parser {self.pk}"
+
+
+class BaseFile(models.Model):
+    """A bundled model that versions were learnt on. It outlives the release that had it."""
+
+    digest = models.CharField(max_length=100, primary_key=True)
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return self.digest
 
 
 class Kind(models.TextChoices):

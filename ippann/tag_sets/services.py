@@ -15,6 +15,7 @@ from parser_core import FormatError, InputError
 from parser_core.decoration import pattern_of
 from parser_core.editing import labels_in
 from parser_core.formats import EMPTY_TAG, Entry, Node, Source, descendants, sources
+from parser_core.model import BUNDLED
 from parser_core.trees import MAX_LABEL_LENGTH, check_label
 
 MAX_FILE_BYTES = 2**20
@@ -80,7 +81,7 @@ def check(project: Project, labels: Iterable[Key]) -> None:
 def start_from_model(project: Project) -> None:
     model = model_named(project.model)
     add(project, {*(("phrase", name) for name in model.labels), *(("tag", t) for t in model.tags)})
-    if project.model == "english" and not project.labels.exclude(description="").exists():
+    if project.model in BUNDLED and not project.labels.exclude(description="").exists():
         upload(project, next(sources([_ENGLISH])), None)
 
 

@@ -16,13 +16,14 @@ from parser_core.model.access import (
     with_recall,
     with_scorer,
 )
-from parser_core.model.file import ZIP_MARK, write_whole
+from parser_core.model.file import VERSION, ZIP_MARK, write_whole
 from parser_core.model.loading import BUNDLED, load_grammar, load_model, model_from
 from parser_core.model.trained import Model, count_trees, estimate
 from parser_core.model.written import WrittenModel
 
 __all__ = [
     "BUNDLED",
+    "VERSION",
     "ZIP_MARK",
     "Model",
     "WrittenModel",

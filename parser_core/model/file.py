@@ -25,7 +25,16 @@ from parser_core.decoration import (
 )
 from parser_core.formats import BoundedZip, flush_to_disk
 from parser_core.pcfg import ROOT, Counts, Settings
-from parser_core.scorers import Array, Reading, Recall, Scorer, Shape, step_of
+from parser_core.scorers import (
+    VECTOR_STEP,
+    Array,
+    Reading,
+    Recall,
+    Scorer,
+    Shape,
+    WordVectors,
+    step_of,
+)
 from parser_core.trees import FormatError, InputError, check_label, check_tokens
 
 FORMAT = "ippann-model"
@@ -66,6 +75,8 @@ def model_bytes(parts: Parts) -> bytes:
     }
     for name, array in scorer.reading.adapters.items() if scorer else ():
         arrays[f"adapters/{name}"] = array, step_of(name)
+    if scorer and scorer.words:
+        arrays["word_vectors"] = scorer.words.table, VECTOR_STEP
     numbers = {}
     for name, (array, step) in arrays.items():
         steps = np.round(array / step).astype("<i2")
@@ -85,6 +96,7 @@ def model_bytes(parts: Parts) -> bytes:
         },
         **parts.counts.to_json(),
         **({"functions": older.classes} if older else {}),
+        **({"word_vectors": scorer.words.words} if scorer and scorer.words else {}),
         "recall": parts.recall.to_json(),
     }
     members = {
@@ -137,6 +149,7 @@ def _read(archive: BoundedZip, name: str) -> Parts:
         int(given["vertical"]),
         int(given["min_context"]),
         float(given["back_off"]),
+        bool(given.get("one_spelling")),
     )
     _check(counts)
 
@@ -176,7 +189,13 @@ def _read(archive: BoundedZip, name: str) -> Parts:
             lambda key, size: array(f"adapters/{key}", size, step_of(key)),
         )
         weight, encoder = float(given["weight"]), str(given["encoder"])
-        scorer = Scorer(chains, tags, networks, weight, encoder, reading)
+        vectors = None
+        if "words" in shapes:
+            words = tuple(map(str, member("word_vectors.json")))
+            size = len(words), shapes["words"][0]
+            vectors = WordVectors(words, array("word_vectors", size, VECTOR_STEP))
+        one_spelling = bool(given.get("one_spelling"))
+        scorer = Scorer(chains, tags, networks, weight, encoder, reading, vectors, one_spelling)
         if not (
             networks and 0 < scorer.weight <= 5 and bool(scorer.encoder) == ("projection" in shapes)
         ):
@@ -194,12 +213,14 @@ def _describe(scorer: Scorer) -> dict[str, Any]:
         "weight": scorer.weight,
         "encoder": scorer.encoder,
         **({"reading": scorer.reading.to_json()} if scorer.encoder else {}),
+        "one_spelling": scorer.one_spelling,
         "networks": len(scorer.networks),
         "sizes": [
             len(weights.get("projection", ())),
             weights["embedding"].shape[1],
             weights["recurrent0"].shape[1],
             len(weights["chains"]),
+            len(weights.get("words", ())),
         ],
     }
 

@@ -14,7 +14,7 @@ from parser_core.trees import FormatError, InputError
 
 BUNDLED = {
     name: Path(__file__).parent / "bundled" / f"{name}.model"
-    for name in ("english", "english-large")
+    for name in ("english", "english-large", "english-biomedical")
 }
 
 

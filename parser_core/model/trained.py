@@ -67,7 +67,7 @@ class Model:
         grammar, learnt = self._grammar, None
         if scorer := self._parts.scorer:
             learnt = scorer.scores(scorer.sentence(tokens), grammar).weighted(scorer.weight)
-        learnt = self._parts.recall.added_to(learnt, tokens, grammar)
+        learnt = self._parts.recall.added_to(learnt, self._parts.settings.spelt(tokens), grammar)
         return Analysis(grammar, tokens, span_scores or {}, prune, learnt, self._parts.calibration)
 
     def function_tags(self, tree: Tree) -> list[str]:

@@ -26,7 +26,8 @@ from parser_core.pcfg.index import Index
 from parser_core.pcfg.inspection import LONGEST_SAMPLE, Inspection, inspect, sample
 from parser_core.pcfg.normal_form import chomsky_normal_form, is_normal
 from parser_core.pcfg.notation import parse_pcfg, pcfg_text, read_pcfg
-from parser_core.pcfg.orthography import clues, normalise
+from parser_core.pcfg.orthography import clues, normalise, one_spelling
+from parser_core.pcfg.quotes import JOINS_LEFT, opening_quotes, respelt
 from parser_core.pcfg.treebank_grammar import Grammar
 from parser_core.pcfg.trie import Trie
 from parser_core.pcfg.written import (
@@ -43,6 +44,7 @@ from parser_core.pcfg.written import (
 
 __all__ = [
     "HUB",
+    "JOINS_LEFT",
     "LONGEST_SAMPLE",
     "PCFG",
     "PHRASE_LAST",
@@ -82,12 +84,15 @@ __all__ = [
     "is_normal",
     "log",
     "normalise",
+    "one_spelling",
+    "opening_quotes",
     "parse_pcfg",
     "pcfg_of",
     "pcfg_text",
     "probabilities_of",
     "read_pcfg",
     "relative_frequencies",
+    "respelt",
     "rules_in",
     "sample",
     "sums_by",

@@ -13,7 +13,7 @@ from parser_core.pcfg.written import PCFG, Production, Word, productive, relativ
 
 WORTH = 200
 """How many trees a written grammar counts for, when confirmed ones are added to it."""
-SETTINGS = Settings(horizontal=2, vertical=1)
+SETTINGS = Settings(horizontal=2, vertical=1, one_spelling=False)
 NEGLIGIBLE = 1e-3
 MOST_VARIANTS = 16
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
+from parser_core.pcfg.quotes import respelt
 from parser_core.trees import InputError, Tree, chains_by_span, check_prefix
 
 ROOT = ""
@@ -37,13 +38,15 @@ class Settings:
     `horizontal` is how many earlier sisters a child depends on, and `vertical` how many labels
     up the tree (1 is its parent alone). A lineage seen fewer than `min_context` times is
     shortened. `back_off` scales the Witten-Bell weight of unseen events; at 0 the rules have
-    exactly their relative frequencies and some sentences have no tree.
+    exactly their relative frequencies and some sentences have no tree. `one_spelling` makes the
+    spellings of a quote or a dash one word; models from before it was there lack it.
     """
 
     horizontal: int = 1
     vertical: int = 2
     min_context: int = 20
     back_off: float = 0.3
+    one_spelling: bool = True
 
     def __post_init__(self) -> None:
         if not 0 <= self.horizontal <= MAX_ORDER:
@@ -52,6 +55,9 @@ class Settings:
             raise InputError(f"The vertical order must be from 1 to {MAX_ORDER}.")
         if not 0 <= self.back_off <= 1000:
             raise InputError("The back-off weight must be from 0 to 1000.")
+
+    def spelt(self, tokens: Sequence[str]) -> Sequence[str]:
+        return respelt(tokens) if self.one_spelling else tokens
 
 
 @dataclass

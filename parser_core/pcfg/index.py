@@ -15,8 +15,8 @@ from typing import Generic, NamedTuple, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from parser_core.pcfg.counts import Child, Counts, Lineage, Rule, Word
-from parser_core.pcfg.orthography import clues, normalise
+from parser_core.pcfg.counts import Child, Counts, Lineage, Rule, Settings, Word
+from parser_core.pcfg.orthography import clues, normalise, one_spelling
 
 _Key = TypeVar("_Key", bound=Hashable)
 _Ids = NDArray[np.intp]
@@ -55,8 +55,9 @@ class _Index(Generic[_Key]):
 class WordIndex(_Index[Word]):
     """`entries` numbers the keys of each word, of each word in any case, and of each clue."""
 
-    def __init__(self) -> None:
+    def __init__(self, settings: Settings) -> None:
         super().__init__()
+        self.spelt = one_spelling if settings.one_spelling else normalise
         self.entries: dict[tuple[str, str], list[int]] = {}
         self.pairs: dict[tuple[str, str], int] = {}  # a tag and its parent
         self.pair_of = self.first_of_word = np.zeros(0, np.intp)
@@ -65,7 +66,7 @@ class WordIndex(_Index[Word]):
         more: dict[tuple[str, str], list[int]] = defaultdict(list)
         self.pairs, pair_of, firsts = dict(self.pairs), [], []
         for token, group in groupby(new, lambda item: item[1][0]):
-            word, ids = normalise(token), []
+            word, ids = self.spelt(token), []
             for at, (_, tag, parent) in group:
                 ids.append(at)
                 pair_of.append(self.pairs.setdefault((tag, parent), len(self.pairs)))
@@ -107,8 +108,8 @@ class Index(NamedTuple):
     rules: RuleIndex
 
     @classmethod
-    def empty(cls, horizontal: int) -> Index:
-        return cls(WordIndex(), RuleIndex(horizontal))
+    def empty(cls, settings: Settings) -> Index:
+        return cls(WordIndex(settings), RuleIndex(settings.horizontal))
 
     def covering(self, counts: Counts) -> Index:
         return Index(self.words.covering(counts.words), self.rules.covering(counts.rules))

@@ -18,20 +18,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parser_core.pcfg.automata import sums_by
-from parser_core.pcfg.counts import Word
+from parser_core.pcfg.counts import Settings, Word
 from parser_core.pcfg.index import WordIndex
-from parser_core.pcfg.orthography import clues, normalise
+from parser_core.pcfg.orthography import clues
+from parser_core.pcfg.quotes import CLOSING_TAG, OPENING_TAG, opening_quotes
 
 RARE = 10
 SPELLING_PRIOR = 4.0
 WORD_PRIOR = 0.2
 PARENT_PRIOR = 2.0
+WRONG_WAY = 0.01
+"""The odds that a closing quotation mark has Penn's tag for an opening one, or the reverse."""
 
 _Floats = NDArray[np.float64]
 
 
 class Lexicon:
-    def __init__(self, words: Mapping[Word, float], index: WordIndex, by_parent: bool) -> None:
+    def __init__(self, words: Mapping[Word, float], index: WordIndex, settings: Settings) -> None:
+        self._spelt, by_parent = index.spelt, settings.vertical > 1
         self._entries, self._counts = index.entries, index.values(words)
         by_pair = np.bincount(index.pair_of, self._counts, len(index.pairs))
         seen = sorted(pair for pair, at in index.pairs.items() if by_pair[at])
@@ -40,6 +44,10 @@ class Lexicon:
         pairs = [(ids[tag], parent) for tag, parent in seen] if by_parent else []
         self._classes = {pair: at for at, pair in enumerate(pairs, plain)}
         self.class_tag = np.array([*range(plain), *(tag for tag, _ in pairs)])
+        self._quote_classes = {}
+        if settings.one_spelling and OPENING_TAG in ids and CLOSING_TAG in ids:
+            for opens, tag in ((True, OPENING_TAG), (False, CLOSING_TAG)):
+                self._quote_classes[opens] = self.class_tag == ids[tag]
 
         # One value for each of the index's keys. Those that are not in `words` count for nothing.
         classes = [self.tag_class(ids.get(tag, 0), parent) for tag, parent in index.pairs]
@@ -61,11 +69,15 @@ class Lexicon:
 
     def count(self, token: str) -> float:
         """How often the word was seen."""
-        return float(self._counts[self._entries.get(("word", normalise(token)), [])].sum())
+        return float(self._counts[self._entries.get(("word", self._spelt(token)), [])].sum())
 
     def log_emissions(self, tokens: Sequence[str]) -> _Floats:
         """log P(word | tag class), shaped [token, class]. The unknown tag scores 0."""
-        return np.array([self._emission(token) for token in tokens])
+        emissions = np.array([self._emission(token) for token in tokens])
+        for at, opens in enumerate(opening_quotes(tokens) if self._quote_classes else ()):
+            if opens is not None:
+                emissions[at, self._quote_classes[not opens]] += np.log(WRONG_WAY)
+        return emissions
 
     def _row(self, heading: tuple[str, str], values: _Floats) -> _Floats | None:
         """By tag, the sum over the keys under a heading."""
@@ -74,7 +86,7 @@ class Lexicon:
         return None
 
     def _estimate(self, token: str) -> _Floats:
-        word = normalise(token)
+        word = self._spelt(token)
         belief = self.totals / max(self.size, 1e-300)
         for clue in clues(word):
             belief = _update(belief, SPELLING_PRIOR, self._clue(clue))

@@ -12,9 +12,17 @@ LONGEST_ENDING = 4
 # Spellings of one character that differ between treebanks and keyboards.
 _SAME = {"-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}", "``": '"', "''": '"'}
 _QUOTES = str.maketrans("“”‘’", "\"\"''")
+_MARKS = {"`": "'", "---": "--"}
+_LETTERS = str.maketrans({"—": "--", "–": "--", "―": "--", "‐": "-", "‑": "-", "…": "..."})
+
+
+def one_spelling(token: str) -> str:
+    """The same for Penn's and the typographic spellings of quotes, dashes and brackets."""
+    return normalise(_MARKS.get(token, token)).translate(_LETTERS)
 
 
 def normalise(token: str) -> str:
+    """What the first models did instead, and so must go on doing: it leaves dashes apart."""
     token = unescape(_SAME.get(token, token)).translate(_QUOTES)
     return unicodedata.normalize("NFC", token)
 

@@ -24,8 +24,8 @@ class Grammar(ChartGrammar):
 
     def __init__(self, counts: Counts, settings: Settings, index: Index | None = None) -> None:
         """The `index` of a grammar with the same settings and much the same counts saves time."""
-        self.index = (index or Index.empty(settings.horizontal)).covering(counts)
-        self.lexicon = Lexicon(counts.words, self.index.words, by_parent=settings.vertical > 1)
+        self.index = (index or Index.empty(settings)).covering(counts)
+        self.lexicon = Lexicon(counts.words, self.index.words, settings)
         labels = sorted({rule.lineage[0] for rule in counts.rules} - {ROOT})
         super().__init__(labels, self.lexicon.tags)
         self.log_tag_prior = np.append(np.log(self.lexicon.totals), 0.0)

@@ -8,7 +8,6 @@ from parser_core.scorers.encoder.hub import (
     local_encoder,
 )
 from parser_core.scorers.encoder.loading import load_encoder
-from parser_core.scorers.encoder.natural_text import opening_quotes
 from parser_core.scorers.encoder.reading import Reading
 from parser_core.scorers.network.descent import RATE, Example, descend
 from parser_core.scorers.network.fine_tuning import FineTuning
@@ -16,12 +15,20 @@ from parser_core.scorers.network.layers import Sentence, Shape, Weights, initial
 from parser_core.scorers.network.lstm import Array
 from parser_core.scorers.network.scorer import Scorer, inventories
 from parser_core.scorers.network.token_features import features
+from parser_core.scorers.network.word_vectors import (
+    MOST_TEXT,
+    VECTOR_STEP,
+    WordVectors,
+    learn_vectors,
+)
 from parser_core.scorers.recall import Recall
 
 __all__ = [
     "ENGLISH_ENCODER",
+    "MOST_TEXT",
     "MULTILINGUAL_ENCODER",
     "RATE",
+    "VECTOR_STEP",
     "Array",
     "Example",
     "FineTuning",
@@ -32,14 +39,15 @@ __all__ = [
     "Sentence",
     "Shape",
     "Weights",
+    "WordVectors",
     "descend",
     "features",
     "fetch_encoder",
     "initial",
     "inventories",
+    "learn_vectors",
     "load_encoder",
     "local_encoder",
-    "opening_quotes",
     "rounded",
     "step_of",
 ]

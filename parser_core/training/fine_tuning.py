@@ -12,10 +12,8 @@ from parser_core.scorers import (
     RATE,
     FineTuning,
     Scorer,
-    Sentence,
     Shape,
     descend,
-    features,
     initial,
     inventories,
     load_encoder,
@@ -32,7 +30,7 @@ def fine_tuned_scorer(
 ) -> Scorer:
     """It has the labels of all the trees, but does not learn from those at `held_out`."""
     encoder, random = load_encoder(name), np.random.default_rng(0)
-    blank = Scorer(*inventories(trees), encoder=name)
+    blank = Scorer(*inventories(trees), encoder=name, one_spelling=True)
     trees = [tree for at, tree in enumerate(trees) if at not in held_out]
     passes = min(max(round(_TOKENS_IN_ALL / sum(len(tree.tokens) for tree in trees)), 3), 10)
     epochs, done = FineTuning.epochs(passes), count(1)
@@ -46,7 +44,7 @@ def fine_tuned_scorer(
     weights = initial(shape, random)
     descend(
         weights,
-        blank.examples(trees, [Sentence(features(tree.tokens), None) for tree in trees]),
+        blank.examples(trees, [blank.spelling(tree.tokens) for tree in trees]),
         epochs,
         random,
         rate=0.7 * RATE,

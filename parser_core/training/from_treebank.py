@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 from typing import TypeVar
 
@@ -31,11 +31,12 @@ from parser_core.scorers import (
     Sentence,
     Shape,
     Weights,
+    WordVectors,
     descend,
-    features,
     fetch_encoder,
     initial,
     inventories,
+    learn_vectors,
     load_encoder,
     rounded,
 )
@@ -64,11 +65,13 @@ def train(
     credit: str = "",
     progress: Tell | None = None,
     fine_tune: bool = False,
+    text: Iterable[Sequence[str]] = (),
 ) -> Model:
     """`scorer` is "none", "features", or a Hugging Face encoder's name or folder.
 
     `progress` is given a line of text now and then. With no trees at all, the model proposes
-    flat trees. With `fine_tune`, the encoder learns from the trees too.
+    flat trees. With `fine_tune`, the encoder learns from the trees too. From `text`, which is
+    unannotated sentences as lists of tokens, the "features" scorer learns which words are alike.
     """
     settings, tell = Settings(horizontal, vertical), progress or _say_nothing
     encoder = "" if scorer in ("none", "features") else scorer
@@ -93,7 +96,10 @@ def train(
         return fine_tuned(model, usable, _folds(usable)[0], encoder, tell)
 
     reading = load_encoder(encoder).reading() if encoder else Reading()
-    blank = Scorer(*inventories(usable), encoder=encoder, reading=reading)
+    words = None if encoder else _word_vectors(usable, text, tell)
+    blank = Scorer(
+        *inventories(usable), encoder=encoder, reading=reading, words=words, one_spelling=True
+    )
     examples = blank.examples(usable, _sentences(usable, blank, tell))
     folds = _folds(usable)
     shape = _shape(blank, examples[0].sentence)
@@ -142,15 +148,24 @@ def _weighted(model: Model, scorer: Scorer, tuned: tuple[float, Calibration], te
     return with_scorer(model, replace(scorer, weight=weight) if weight else None, calibration)
 
 
+def _word_vectors(
+    trees: Sequence[Tree], text: Iterable[Sequence[str]], tell: Tell
+) -> WordVectors | None:
+    if (first := next(rest := iter(text), None)) is None:
+        return None
+    tell("Learning from the unannotated text")
+    return learn_vectors(chain((tree.tokens for tree in trees), [first], rest))
+
+
 def _sentences(trees: Sequence[Tree], scorer: Scorer, tell: Tell) -> list[Sentence]:
     if not scorer.encoder:
-        return [Sentence(features(tree.tokens), None) for tree in trees]
+        return [scorer.spelling(tree.tokens) for tree in trees]
     found: list[Sentence] = []
     encoded = load_encoder(scorer.encoder).encode([t.tokens for t in trees], scorer.reading)
     for tree, vectors in zip(trees, encoded, strict=True):
         if len(found) % 200 == 0:
             tell(f"Encoding sentence {len(found) + 1:,} of {len(trees):,}")
-        found.append(Sentence(features(tree.tokens), vectors))
+        found.append(scorer.spelling(tree.tokens)._replace(vectors=vectors))
     return found
 
 
@@ -167,6 +182,8 @@ def _without(items: Sequence[_Item], left_out: set[int]) -> list[_Item]:
 
 def _shape(scorer: Scorer, sentence: Sentence) -> Shape:
     shape = Shape(len(scorer.chains) + 1, len(scorer.tags))
+    if sentence.words is not None:
+        return shape._replace(word_vector=sentence.words.shape[1])
     if sentence.vectors is None:
         return shape
     return shape._replace(vector=sentence.vectors.shape[1], state=128, hidden=256)

@@ -83,7 +83,7 @@ class Learner:
         for example in (examples.pop(sentence) for sentence in sentences if sentence in examples):
             added = added.plus(self._counts(example), -example.weight)
             if not example.is_guess:
-                recall = recall.without(example.tree.tokens)
+                recall = recall.without(parts_of(self.base).settings.spelt(example.tree.tokens))
         return replace(self, added=added, examples=examples, recall=recall)
 
     def learning(
@@ -119,6 +119,7 @@ class Learner:
     def recalling(self, trees: Sequence[Tree]) -> Learner:
         model = self.model
         for tree in trees:
+            words = parts_of(model).settings.spelt(tree.tokens)
             for _ in range(5):  # mending one error can bring out the next
                 analysis = model.analyse(tree.tokens)
                 if (best := analysis.best()) == tree:
@@ -129,7 +130,7 @@ class Learner:
                     break
                 step = MARGIN + (analysis.score(best) - analysis.score(tree)) / len(signs)
                 changes = ((node, sign * step) for node, sign in signs.items())
-                model = with_recall(model, parts_of(model).recall.changed(tree.tokens, changes))
+                model = with_recall(model, parts_of(model).recall.changed(words, changes))
         learner = replace(self, recall=parts_of(model).recall)
         learner.__dict__["model"] = model  # its grammar is built already
         return learner

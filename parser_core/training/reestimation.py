@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 
@@ -18,13 +18,17 @@ RECALLED = 50
 
 
 def reestimate(
-    start: Model, trees: Mapping[int, tuple[str, Tree]], scorer: str, tell: Tell
+    start: Model,
+    trees: Mapping[int, tuple[str, Tree]],
+    scorer: str,
+    tell: Tell,
+    text: Iterable[Sequence[str]] = (),
 ) -> Learner:
     """`trees` has each sentence's stamp and tree, the latest last.
 
     While they are few beside the starting model's, each weighs what it would in stepwise EM. The
     starting model's scorer is trained further if it is of the kind asked for. Its decorator always
-    is.
+    is. Only a new scorer reads the unannotated `text`.
     """
     own, parts = [tree for _, tree in trees.values()], parts_of(start)
     given = parts.counts.trees
@@ -36,7 +40,12 @@ def reestimate(
         horizontal, vertical = parts.settings.horizontal, parts.settings.vertical
         skeletons = (Tree(tree.tokens, tree.constituents) for tree in own)
         new = train(
-            skeletons, scorer=scorer, horizontal=horizontal, vertical=vertical, progress=tell
+            skeletons,
+            scorer=scorer,
+            horizontal=horizontal,
+            vertical=vertical,
+            progress=tell,
+            text=text,
         )
         parts = parts_of(new)._replace(settings=parts.settings, credit=parts.credit)
     counts = parts_of(start).counts.plus(count_trees(own, parts.settings), weight)

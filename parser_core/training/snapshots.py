@@ -30,6 +30,7 @@ def pack_learner(learner: Learner) -> bytes:
     state = {
         "version": 2,
         "scale": learner.scale,
+        "one_spelling": parts_of(learner.base).settings.one_spelling,
         "added": learner.added.to_json(),
         "recall": learner.recall.to_json(),
         "inventories": scorer and [scorer.chains, scorer.tags],
@@ -48,6 +49,9 @@ def pack_learner(learner: Learner) -> bytes:
 def unpack_learner(content: bytes, base: Model, examples: TrainingExamples) -> Learner:
     archive = BoundedZip(io.BytesIO(content), "A stored parser")
     state, scorer = archive.read_json("state.json"), parts_of(base).scorer
+    if (settings := parts_of(base).settings).one_spelling and not state.get("one_spelling"):
+        # It began from no parser, and that base is not stored but made afresh.
+        base = Model(parts_of(base)._replace(settings=replace(settings, one_spelling=False)))
     if scorer:
         networks = tuple(map(dict, scorer.networks))
         for member, shape in state["shapes"].items():

@@ -32,10 +32,13 @@ class Shape(NamedTuple):
     embedding: int = 96
     state: int = 80
     hidden: int = 160
+    word_vector: int = 0
 
     def of_weights(self) -> dict[str, tuple[int, ...]]:
-        chains, tags, vector, embedding, state, hidden = self
+        chains, tags, vector, embedding, state, hidden, word_vector = self
         shapes: dict[str, tuple[int, ...]] = {"embedding": (token_features.ROWS, embedding)}
+        if word_vector:
+            shapes["words"] = word_vector, embedding
         projected = 2 * state if vector else 0
         if vector:
             shapes["projection"] = vector, projected
@@ -57,6 +60,7 @@ class Shape(NamedTuple):
 class Sentence(NamedTuple):
     features: NDArray[np.uint32]  # [token + 2, feature]
     vectors: NDArray[np.float16] | None  # [token, dimension]
+    words: Array | None = None  # [token, dimension], from unannotated text
 
 
 def initial(shape: Shape, random: np.random.Generator) -> Weights:
@@ -108,7 +112,7 @@ class Pass:
 
         ids = np.zeros((steps, self.batch, token_features.COUNT), np.uint32)
         shares = np.zeros(ids.shape, dtype)
-        for at, (features, _) in enumerate(sentences):
+        for at, (features, *_) in enumerate(sentences):
             ids[: len(features), at], shares[: len(features), at] = features, 1
         if random:  # hiding a whole word teaches the network to read unknown ones
             shares[:, :, : token_features.WHOLE_WORD] *= (
@@ -121,9 +125,17 @@ class Pass:
         )
         states = np.zeros((steps * self.batch, weights["embedding"].shape[1]), dtype)
         _embed(weights["embedding"], self.ids, self.shares, states)
+        if "words" in weights:
+            words = np.zeros((steps, self.batch, len(weights["words"])), dtype)
+            for at, (features, _, known) in enumerate(sentences):
+                words[1 : len(features) - 1, at] = known
+            if random:
+                words *= random.random((steps, self.batch, 1)) > dropout / 2
+            self._words = words.reshape(len(states), -1)
+            states += self._words @ weights["words"]
         if "projection" in weights:
             vectors = np.zeros((steps, self.batch, len(weights["projection"])), dtype)
-            for at, (features, own) in enumerate(sentences):
+            for at, (features, own, _) in enumerate(sentences):
                 vectors[1 : len(features) - 1, at] = own
             self._vectors = vectors.reshape(len(states), -1)
             states = np.hstack([states, self._vectors @ weights["projection"]])
@@ -183,6 +195,8 @@ class Pass:
         if "projection" in weights:
             self._d_projected = d_states[:, width:]
             found["projection"] = self._vectors.T @ self._d_projected
+        if "words" in weights:
+            found["words"] = self._words.T @ d_states[:, :width]
         return found | {"embedding": np.ascontiguousarray(d_states[:, :width])}
 
     def vector_gradient(self) -> Array:

@@ -8,12 +8,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from parser_core.chart import LearntScores
-from parser_core.pcfg import Chain, Grammar
+from parser_core.pcfg import Chain, Grammar, respelt
 from parser_core.scorers.encoder.loading import load_encoder
 from parser_core.scorers.encoder.reading import Reading
 from parser_core.scorers.network import token_features
 from parser_core.scorers.network.descent import Example, descend, span_rows
 from parser_core.scorers.network.layers import Pass, Sentence, Weights, log_softmax
+from parser_core.scorers.network.word_vectors import WordVectors
 from parser_core.trees import Tree, chains_by_span
 
 ONLINE_RATE = 0.001
@@ -31,13 +32,20 @@ class Scorer:
     weight: float = 1.0
     encoder: str = ""
     reading: Reading = Reading()  # noqa: RUF009 (it is frozen)
+    words: WordVectors | None = None
+    one_spelling: bool = False
 
     def sentence(self, tokens: Sequence[str]) -> Sentence:
         vectors = None
         if self.encoder:
             encoder = load_encoder(self.encoder, self.reading.revision)
             vectors = encoder.vectors(tuple(tokens), self.reading)
-        return Sentence(token_features.features(tokens), vectors)
+        return self.spelling(tokens)._replace(vectors=vectors)
+
+    def spelling(self, tokens: Sequence[str]) -> Sentence:
+        """All that the networks read but the encoder's vectors."""
+        features = token_features.features(respelt(tokens) if self.one_spelling else tokens)
+        return Sentence(features, None, self.words.of(tokens) if self.words else None)
 
     def examples(self, trees: Sequence[Tree], sentences: Sequence[Sentence]) -> list[Example]:
         chain_ids = {chain: at for at, chain in enumerate(self.chains, 1)}

@@ -33,11 +33,14 @@ def test_the_gradient_is_that_of_finite_differences():
     )
     scorer = Scorer(*inventories(trees))
     sentences = [
-        scorer.sentence(tree.tokens)._replace(vectors=random.normal(size=(len(tree.tokens), 3)))
+        scorer.sentence(tree.tokens)._replace(
+            vectors=random.normal(size=(len(tree.tokens), 3)),
+            words=random.normal(size=(len(tree.tokens), 2)),
+        )
         for tree in trees
     ]
     batch = scorer.examples(trees, sentences)
-    shapes = Shape(len(scorer.chains) + 1, len(scorer.tags), 3, 4, 3, 5).of_weights()
+    shapes = Shape(len(scorer.chains) + 1, len(scorer.tags), 3, 4, 3, 5, 2).of_weights()
     weights = {name: random.normal(0, 0.3, shape) for name, shape in shapes.items()}
     _, run, gradient = loss_gradient(weights, batch, None)
     table = np.zeros(shapes["embedding"])
