@@ -35,7 +35,12 @@ def parts_of_pattern(label: str, pattern: str) -> list[str]:
     if pattern == NOTHING:
         return [NOTHING]
     kind = kind_named(pattern)
-    return [pattern, f"word {kind.word}", f"phrase {kind.label}{kind.functions}", "any"]
+    shared = (
+        f"word {kind.word}",
+        f"phrase {kind.label}{kind.functions}",
+        f"{kind.label} {kind.word}",
+    )
+    return [pattern, "any", *shared, *function_tags(kind.functions)]
 
 
 @dataclass(frozen=True, eq=False)

@@ -120,6 +120,18 @@ EMPTIES = compiled(
     host.parent.right>right: previous right.label it.label it.start.word
     host.top.parent.right>right: previous host.label it.label it.start.word
     host.parent>parent: previous right.label it.full
+    host.right>right: right.label it.label it.start.word host.head.label
+    host.right>right: right.label host.label it.shape host.parent.label
+    host.right>right: right.label it.start.word host.head.word
+    host.parent.right>right: right.label it.label it.start.word host.head.label
+    host.parent.right>right: right.label host.label it.shape host.parent.label
+    host.parent.parent.right>right: right.label host.label it.label it.start.word
+    host.first>right: right.label it.word host.parent.last.start.word
+    host.first>right: right.label it.label host.parent.last.label host.label
+    right>right: previous it.label it.shape | right>right: previous it.label it.ending
+    right>right: waiting previous it.lone | right>right: previous it.tail.word
+    right>right: previous it.label it.first.label it.first.closing
+    right.first>right: previous it.word | right.right.first>right: previous it.label it.tail.closing
     """,
 )
 

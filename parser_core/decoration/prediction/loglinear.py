@@ -23,9 +23,9 @@ from parser_core.decoration.prediction.templates import MOST_FEATURES, Numbers, 
 
 UNIT = 1 / 256
 """Weights are whole numbers of this, so that files hold them exactly."""
-MOST_PARTS = 5
+MOST_PARTS = 7
 EPOCHS = 5
-RATE = 0.1
+RATE = 0.05
 DROPOUT = 0.2
 _FEWEST_TO_CALIBRATE = 1000
 _TEMPERATURES = (0.7, 0.8, 0.9, 1.0, 1.1, 1.2, 1.35, 1.5, 1.75, 2.0, 2.5)
@@ -121,7 +121,7 @@ class LogLinear:
             *_joined([one.members for one in examples.classes]),
         )
         weights = self.weights * np.float32(UNIT)
-        squares = np.full(len(weights), min(0.5 + self.seen / len(rows), 12), np.float32)
+        squares = np.full(len(weights), min(0.5 + self.seen / len(rows), 3), np.float32)
         most_sites, most_classes = rows[:, 2].max(), np.diff(packed.member_starts).max()
         space = (
             np.empty((most_sites, MOST_FEATURES), np.int32),

@@ -5,6 +5,8 @@ import sys
 
 import pytest
 
+from tests.parser_core.traces import treebank
+
 
 def test_train_parse_and_evaluate_work_together(run, harbour, tmp_path):
     model, words, gold, test = (tmp_path / name for name in ("m", "words", "gold", "test"))
@@ -143,3 +145,17 @@ def test_a_model_from_psd_parses_words_with_function_tags(run, fixtures, tmp_pat
     assert (
         json.loads(run("evaluate", tmp_path / "gold", tmp_path / "test", "--json")[1])["f1"] == 100
     )
+
+
+def test_parse_prints_whole_trees_and_simulate_counts_their_edits(run, tmp_path):
+    (tmp_path / "train").write_text(treebank(0, 150), "utf-8")
+    run("train", tmp_path / "train", "--scorer", "none", "-o", tmp_path / "m")
+    (tmp_path / "in").write_text("mor vidat", "utf-8")
+    parsed = run("parse", tmp_path / "m", tmp_path / "in", "--tokenized", "--decorated")[1]
+    assert parsed == "(ROOT (S (NP-SBJ-1 (N mor)) (VP (VN vidat) (NP-OBJ (-NONE- *-1)))))\n"
+    (tmp_path / "gold").write_text(parsed, "utf-8")
+    command = ["simulate", tmp_path / "m", tmp_path / "gold", "--json"]
+    helped, alone = (json.loads(run(*command, *more)[1]) for more in ([], ["--no-proposals"]))
+    assert (helped["edits"], helped["f1_from_tokens"]["links"]) == (0, 100)
+    assert alone["edits"] == 3
+    assert [*alone["edits_by_kind"].values()] == [0, 1, 1, 1, 0]

@@ -1,5 +1,6 @@
 """A project's parser: learning, training, and its versions."""
 
+import json
 from datetime import timedelta
 from random import Random
 
@@ -12,6 +13,8 @@ from ippann.learning import treebank, updating, versions
 from ippann.parsers import model_cache
 from ippann.projects.models import Parser, ParserFile, Project, Sentence
 from parser_core import Tree, load_model
+from parser_core.model import decorator_of
+from parser_core.training import TrainingExample
 from tests.ippann.conftest import drain
 from tests.parser_core.samples import attachments
 
@@ -46,6 +49,35 @@ def test_a_reopened_tree_counts_once_in_its_latest_form(blank):
         drain()
     assert ("ONE" in live().tags, "TWO" in live().tags) == (False, True)
     assert live()._parts.counts.trees == pytest.approx(1)
+
+
+def test_a_change_of_decoration_alone_is_learnt(api):
+    api.upload("The skiff sank .")
+    work = api.open()
+    work.do("confirm")
+    drain()
+    work.do("decoration", position=1, functions=["ODD"])
+    work.do("confirm")
+    drain()
+    assert decorator_of(live()).functions.counts["NP"]["-ODD"] == 1
+
+
+def test_trees_that_were_learnt_as_skeletons_have_their_decoration_learnt_once(api, monkeypatch):
+    def as_before(stamp, tree):
+        return TrainingExample(stamp, False, json.dumps([tree.tokens, tree.constituents]))
+
+    api.upload("The skiff sank .\nGulls wait .\nBoats drift .")
+    with monkeypatch.context() as patch:
+        patch.setattr(TrainingExample, "of", as_before)
+        work = api.open(0)
+        work.do("decoration", position=1, functions=["ODD"])
+        work.do("confirm")
+        drain()
+    assert "-ODD" not in decorator_of(live()).functions.counts["NP"]
+    for index in (1, 2):
+        api.open(index).do("confirm")
+        drain()
+    assert decorator_of(live()).functions.counts["NP"]["-ODD"] == 1
 
 
 def test_half_finished_work_is_learnt_under_its_constraints(api):

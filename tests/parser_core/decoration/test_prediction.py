@@ -2,13 +2,14 @@
 
 import io
 import json
+import re
 import zipfile
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from parser_core import FormatError, Tree, train
+from parser_core import FormatError, Tree, load_model, train
 from parser_core.decoration.prediction.decorator import Decorator
 from parser_core.decoration.prediction.lemmas import Lemmatiser
 from parser_core.decoration.prediction.loglinear import UNIT, Classes, Examples, LogLinear
@@ -232,3 +233,11 @@ def test_lemmas_come_from_the_lexicon_and_else_from_words_that_end_alike():
     assert [lemmas.ranked(word, "N")[0][0] for word in ("Berries", "series")] == ["berry", "series"]
     assert sum(share for _, share in lemmas.ranked("series", "N")) <= 1
     assert lemmas.ranked("berries", "V") == []
+
+
+def test_the_bundled_model_proposes_traces_and_links():
+    english = load_model("english")
+    tokens = ["She", "wants", "to", "read", "the", "book", "you", "bought", "."]
+    whole = str(english.decorated(english.analyse(tokens).best()))
+    assert re.search(r"NP-SBJ-(\d) \(PRP She.*\(NP-SBJ \(-NONE- \*PRO\*-\1\)", whole)
+    assert re.search(r"\(WHNP-(\d) \(-NONE- 0\)\).*bought\) \(NP \(-NONE- \*T\*-\1\)", whole)

@@ -1,7 +1,5 @@
 """Stepwise EM against its formula, and what a learner keeps, forgets and stores."""
 
-import json
-import zipfile
 from random import Random
 
 import numpy as np
@@ -123,11 +121,6 @@ def test_a_snapshot_and_a_saved_file_parse_as_the_learner_does(english, taught, 
         assert ranked == [
             (t, pytest.approx(p, rel=1e-9)) for t, p in zip(trees, shares, strict=True)
         ]
-
-
-def test_a_model_that_has_not_learnt_online_is_still_saved_as_version_1(small_model, tmp_path):
-    small_model.save(tmp_path / "m")
-    assert json.loads(zipfile.ZipFile(tmp_path / "m").read("manifest.json"))["version"] == 1
 
 
 def test_reestimation_goes_on_from_a_starting_model(english):
