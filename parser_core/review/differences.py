@@ -2,7 +2,8 @@
 
 Nodes over the same words are paired. A difference is then what one pair says of itself, or a run of
 one pair's children down to the next paired nodes. Both sides of a run hang on the same node and
-hold the same pairs, so every mixture of sides is a tree.
+hold the same pairs, so every mixture of sides is a tree. That fails where branches cross in
+different ways, since a mixture could lose words or repeat them: such trees are one difference.
 """
 
 from __future__ import annotations
@@ -45,7 +46,9 @@ class Comparison:
         self._tokens = first.tokens(), second.tokens()
         self._spans = token_spans(self.entries[0].root), token_spans(self.entries[1].root)
         self._gaps = shared_gaps(*self._tokens)
-        self._pairs = pair_nodes(*self._spans, self._gaps)
+        a, b = (entry.root for entry in self.entries)
+        self._is_indivisible = _cross_differently(first, second)
+        self._pairs = {a: b} if self._is_indivisible else pair_nodes(*self._spans, self._gaps)
         self._firsts = {b: a for a, b in self._pairs.items()} | {a: a for a in self._pairs}
         self._share_indices()
         self._runs = {a: list(self._cut(a, b)) for a, b in self._pairs.items()}
@@ -75,7 +78,8 @@ class Comparison:
         pinned = [Constituent(node.label, *spans[node], node.word is not None) for node in agreed]
         root = root.children[0] if self._bare and len(root.children) == 1 else root
         comment = _joined(*(entry.comment for entry in self.entries))
-        return replace(self.entries[0], root=root, text="", comment=comment), pinned
+        frame = self.entries[self._is_indivisible and any(choices)]
+        return replace(frame, root=root, text="", comment=comment), pinned
 
     def marked(self, difference: Difference, side: int) -> list[Node]:
         """The nodes that make up one side of a difference."""
@@ -96,7 +100,7 @@ class Comparison:
             node, above = pending.pop()
             made = replace(node, children=[], comment="")
             if node.word is None and node in self._firsts:
-                made.word = self._words(node, side)
+                made.word = _words(node)
             else:
                 pending += [(child, made) for child in reversed(node.children)]
             above.children.append(made)
@@ -109,10 +113,6 @@ class Comparison:
         gaps = self._gaps if side else {b: a for a, b in self._gaps.items()}
         gap = gaps[self.span(difference, 1 - side)[0]]
         return gap, gap
-
-    def _words(self, node: Node, side: int) -> str:
-        words = self._tokens[side][slice(*self._spans[side][node])]
-        return " ".join(words if len(words) <= 4 else [*words[:2], "…", words[-1]])
 
     def _own(self) -> Iterator[Difference]:
         return filter(self._is_own, self.differences)
@@ -134,13 +134,17 @@ class Comparison:
                     continue
                 ours, theirs = ([n for top in side for n in descendants(top)] for side in run)
                 words = [[n.word for n in own if n.word and not n.empty] for own in (ours, theirs)]
-                if words[0]:
+                if self._is_indivisible:
+                    yield Difference("brackets", run, (a, b))
+                elif words[0]:
                     yield Difference("brackets" if words[0] == words[1] else "words", run, (a, b))
                 elif _shapes(ours) != _shapes(theirs):
                     yield Difference("empty", run, (a, b))
 
     def _cut(self, a: Node, b: Node) -> Iterator[Sides]:
         """The children, cut at every gap where both sides have an edge."""
+        if self._is_indivisible:
+            return iter([(a.children, b.children)])
         edges = {edge for child in b.children for edge in self._spans[1][child]}
         own = sorted({edge for child in a.children for edge in self._spans[0][child]})
         cuts = [edge for edge in own if self._gaps.get(edge) in edges]
@@ -188,6 +192,17 @@ class Comparison:
                 key = gap, node.label, with_trace_index(node.word or "", None)
                 found.setdefault(key, []).append(node)
         return found
+
+
+def _cross_differently(*entries: Entry) -> bool:
+    written = [[node for node in descendants(e.root) if node.word is not None] for e in entries]
+    first, second = ([(leaf.order, leaf.empty) for leaf in leaves] for leaves in written)
+    return first != second and written != [entry.leaves() for entry in entries]
+
+
+def _words(phrase: Node) -> str:
+    words = [node.word for node in descendants(phrase) if node.word and not node.empty]
+    return " ".join(words if len(words) <= 4 else [*words[:2], "…", words[-1]])
 
 
 def _own_indices(node: Node) -> list[int]:

@@ -11,7 +11,6 @@ FIRST = (
     f"(S (NP-SBJ (DT The) (NN skiff)) (VP (VBD drifted){PLACES}"
     " (PP-TMP (IN until) (NP (NN dawn))) (ADVP (RB again)) (ADVP (RB alas))) (. .))"
 )
-SHORT = "(S (NP (NNS Gulls)) (VP (VBP cry)))"
 FIRST_ONLY, SECOND_ONLY = (
     ("PP-TMP", "(RB again))", "(. .)"),
     ("PP-DIR", "(RB again)) (NP (-NONE- *))", "(SYM .)"),
@@ -62,7 +61,10 @@ def open_disputes(page, site, colleague, slug, pairs):
 
 
 def test_keys_take_sides_move_on_and_confirm(site, colleague, context):
-    page, pairs = context.new_page(), [(FIRST, mixed(1, 1, 1)), (SHORT, SHORT.replace("VP", "XP"))]
+    page, pairs = (
+        context.new_page(),
+        [(FIRST, mixed(1, 1, 1)), (FIRST, FIRST.replace("(VP", "(XP"))],
+    )
     open_disputes(page, site, colleague, "keys", pairs)
     selected, legend = page.locator(".node.selected"), page.locator("legend:visible")
     expect(page.locator("#sentence mark")).to_have_text("until dawn")
@@ -89,6 +91,8 @@ def test_keys_take_sides_move_on_and_confirm(site, colleague, context):
     expect(page.get_by_role("heading", name="1 difference")).to_be_visible()
     assert mixed(1, 1, 0) in site.api.send("projects/keys/export/").decode()
     expect(selected).to_have_text(["VP", "XP"])
+    page.keyboard.press("w")
+    expect(selected.last).to_be_in_viewport(ratio=1)  # though its words are many screens wide
     page.keyboard.press("2")
     page.keyboard.press("e")
     expect(page.locator("#tree")).to_contain_text("XP")

@@ -38,7 +38,8 @@ function show(current, notice = "") {
 
 function markWords() {
   const [{ tokens, differences }] = figures;
-  if (!differences.length) return;
+  // Where branches cross, a difference is no one stretch of the sentence.
+  if (!differences.length || form.querySelector(".drawing")) return;
   const { start, end } = differences[view.current].span;
   const mark = html("mark", {}, tokens.slice(start, end).join(" ") || "‸");
   const [before, after] = [tokens.slice(0, start).join(" "), tokens.slice(end).join(" ")];

@@ -82,25 +82,26 @@ export function drawPane(pane, figure, { current, taken, whole }) {
 }
 
 /**
- * What should be in sight: the difference with its words, and its parent and links if they fit.
+ * What should be in sight: the marked nodes, and as far as they fit their words, parent and links.
  * @param {Map<number, Place>} places
  * @param {Part} part
  * @param {number[]} linked
  * @param {Extent} band
  * @param {{width: number, height: number}} room
  */
-function sightOf(places, { parent, tops }, linked, band, room) {
-  /** @param {number[]} indices */
-  const around = (indices) => {
+function sightOf(places, { parent, tops, marked }, linked, band, room) {
+  /** @type {(indices: number[], ...words: Extent[]) => Extent & {top: number}} */
+  const around = (indices, ...words) => {
     const own = indices.flatMap((index) => places.get(index) ?? []);
-    return {
-      left: Math.min(band.left, ...own.map(({ x, width }) => x - width / 2)),
-      right: Math.max(band.right, ...own.map(({ x, width }) => x + width / 2)),
-      top: Math.min(TAG_Y, ...own.map(({ y }) => y)) - NODE_HEIGHT,
-    };
+    const edges = own.flatMap(({ x, width }) => [x - width / 2, x + width / 2]);
+    edges.push(...words.flatMap(({ left, right }) => [left, right]));
+    const top = Math.min(TAG_Y, ...own.map(({ y }) => y)) - NODE_HEIGHT;
+    return { left: Math.min(...edges), right: Math.max(...edges), top };
   };
-  const wider = [around([...tops, parent, ...linked]), around([...tops, parent])];
-  return wider.find((sight) => scaleFor(sight, room) > LEAST_SCALE) ?? around(tops);
+  const wanted = [[...tops, parent, ...linked], [...tops, parent], tops];
+  const sights = wanted.map((indices) => around(indices, band));
+  const least = marked.length ? around(marked) : sights[2];
+  return sights.find((sight) => scaleFor(sight, room) > LEAST_SCALE) ?? least;
 }
 
 /** @type {(sight: Extent & {top: number}, room: {width: number, height: number}) => number} */

@@ -11,7 +11,7 @@ import pytest
 from parser_core import InputError
 from parser_core.decoration.layers import separate, skeleton
 from parser_core.formats.bracket_writer import one_line
-from parser_core.formats.entry import Node, descendants
+from parser_core.formats.entry import Entry, Node, descendants
 from parser_core.review.differences import Comparison
 from parser_core.search.consistency import variations
 from parser_core.search.tgrep import tgrep
@@ -67,6 +67,25 @@ def test_labels_tokens_empties_and_brackets_are_separate_differences():
     assert one_line(excerpt) == "(NP (NP fish) (PP in fog))"
     assert [comparison.span(one, 0) for one in comparison.differences[2:]] == [(2, 5), (5, 5)]
     assert [comparison.span(one, 1) for one in comparison.differences[2:]] == [(3, 6), (6, 6)]
+
+
+def crossing(label="VP"):
+    a, b, c = (Node("N", word, order=at) for at, word in enumerate("abc"))
+    return Entry(Node("S", children=[Node(label, children=[a, c]), b]), discontinuous=True)
+
+
+def test_trees_that_cross_differently_are_one_difference_and_keep_their_words():
+    flat = entry_of("(S (N a) (N b) (VP (N c)))")
+    for entries in ((crossing(), flat), (flat, crossing())):
+        for side, entry in enumerate(entries):
+            taken, _ = Comparison(*entries).merge([side])
+            assert (taken.tokens(), one_line(taken.root)) == (["a", "b", "c"], one_line(entry.root))
+
+
+def test_trees_that_cross_alike_differ_node_by_node():
+    comparison = Comparison(crossing(), crossing("XP"))
+    (difference,) = comparison.differences
+    assert one_line(*comparison.excerpt(difference, 1)) == "(XP a c)"
 
 
 def test_the_numbers_of_indices_are_no_difference_and_never_collide():
