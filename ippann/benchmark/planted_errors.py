@@ -74,4 +74,4 @@ def plant(trees: Sequence[Tree], errors: int, random: Random) -> dict[int, tuple
 
 def _after(fix: Fix, tree: Tree) -> Tree | None:
     entry = fix.apply(plain_entry(tree)).entry
-    return entry and skeleton(entry)
+    return skeleton(entry) if entry else None

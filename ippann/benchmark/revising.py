@@ -82,6 +82,7 @@ def benchmark(treebank: Path, database: str, sentences: int, pattern: str, scrip
         _time(
             "a search before the index catches up", partial(page, "search/", by="tregex", q="XYZ")
         )
+        _time("catching up", partial(work, "index"))
         services.undo(revision, user)
         _time("undo", partial(work, "revise"))
 

@@ -79,7 +79,7 @@ def editor(request: HttpRequest, pk: int) -> HttpResponse:
 def _onward(given: QueryDict, slug: str, pk: int) -> str:
     """To the next hit or suggestion, if a search or the work queue led here."""
     if "q" in given:
-        asked = {"by": given.get("by", ""), "q": given["q"], "after": pk}
+        asked = {"by": given.get("by", ""), "q": given.get("q", ""), "after": str(pk)}
         return f"{reverse('next_hit', args=[slug])}?{urlencode(asked)}"
     for suggestion in ids_in(given, "suggestion"):
         return f"{reverse('consistency', args=[slug])}?from={suggestion + 1}"

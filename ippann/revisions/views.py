@@ -111,10 +111,8 @@ def consistency(request: HttpRequest, slug: str) -> HttpResponse:
         rows = report.values_list("variations", flat=True).first() or []
         context["page"] = Paginator(rows, _PAGE_SIZE).get_page(request.GET.get("page"))
     else:
-        onward = chosen.filter(pk__gte=max(ids_in(request.GET, "from"), default=0))
-        context["items"] = suggestions.items(onward, _NEXT_UP) or suggestions.items(
-            chosen, _NEXT_UP
-        )
+        rest = chosen.filter(pk__gte=max(ids_in(request.GET, "from"), default=0))
+        context["items"] = suggestions.items(rest, _NEXT_UP) or suggestions.items(chosen, _NEXT_UP)
         done = project.suggestions.exclude(state="open")
         context["last"] = done.filter(pk__in=ids_in(request.GET, "last")).first()
     jobs = worth_showing(project.jobs.filter(kind="check"))

@@ -7,6 +7,7 @@ that is missing or behind makes a search slower, but never wrong.
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator
 from datetime import datetime
 from functools import lru_cache
@@ -15,7 +16,8 @@ from uuid import uuid4
 
 import numpy as np
 from django.db import connection
-from django.db.models import Count, F, QuerySet, Sum
+from django.db.models import Count, F, QuerySet, Sum, TextField
+from django.db.models.functions import Cast
 from numpy.typing import NDArray
 
 from ippann.jobs.models import UNFINISHED
@@ -30,7 +32,8 @@ from parser_core.search import FORMAT, Index, index_bytes
 IDS_A_BLOCK = 1024
 MOST_BEHIND = 100
 """Sentences that a search reads one by one, before it asks for the index to be brought up."""
-_BLOCKS_IN_MEMORY = 256
+_BLOCKS_IN_MEMORY = 400
+_MOST_IN_A_PATCH = 0.4
 _PRIME = 2**31 - 1
 
 Ids = NDArray[np.int64]
@@ -39,7 +42,7 @@ Ids = NDArray[np.int64]
 class Part(NamedTuple):
     """Some sentences that a block has as they are: their `places` in a list, and their `rows`."""
 
-    index: Index
+    block: Index
     places: NDArray[np.intp]
     rows: NDArray[np.intp]
 
@@ -56,12 +59,12 @@ class Corpus:
     def parts(self, ids: Ids, revisions: Ids) -> Iterator[Part]:
         numbers = ids // IDS_A_BLOCK
         for number in np.unique(numbers).tolist():
-            if number in self._keys and (block := _loaded(self._keys[number])):
-                (known, seen_at), index = block
-                places = np.flatnonzero(numbers == number)
-                rows = np.searchsorted(known, ids[places]).clip(max=len(known) - 1)
-                fresh = (known[rows] == ids[places]) & (seen_at[rows] == revisions[places])
-                yield Part(index, places[fresh], rows[fresh])
+            places = np.flatnonzero(numbers == number)
+            for key in filter(None, map(self._keys.get, _main_and_patch(number))):
+                if block := _loaded(key):
+                    rows, fresh = _find(block[0], ids[places], revisions[places])
+                    yield Part(block[1], places[fresh], rows[fresh])
+                    places = places[~fresh]
 
     def ask_for_indexing(self) -> None:
         if not self.project.jobs.filter(kind="index", state__in=UNFINISHED).exists():
@@ -72,18 +75,23 @@ def index(run: Run) -> bool:
     """The job. It gives way to other quick work."""
     project = run.job.project
     ids, revisions = _stamps(project)
-    order = np.argsort(ids)
-    stamps, numbers = np.stack([ids[order], revisions[order]]), ids[order] // IDS_A_BLOCK
-    blocks = Block.objects.filter(project=project)
-    stored = dict(blocks.filter(format=FORMAT).values_list("number", "stamps"))
-    wanted = np.unique(numbers).tolist()
-    behind = [n for n in wanted if bytes(stored.get(n, b"")) != _packed(stamps[:, numbers == n])]
-    blocks.filter(number__in=stored.keys() - set(wanted)).delete()
-    for done, number in enumerate(behind):
-        if done and is_awaited(run.job):
+    blocks, numbers = Block.objects.filter(project=project), ids // IDS_A_BLOCK
+    rows = blocks.filter(format=FORMAT).values_list("number", "stamps")
+    stored = {number: _unpacked(stamps) for number, stamps in rows}
+    ranges, has_written = np.unique(numbers).tolist(), False
+    blocks.filter(number__in=[n for n in stored if n // 2 not in ranges]).delete()
+    for done, number in enumerate(ranges):
+        (main, patch), own = _main_and_patch(number), np.flatnonzero(numbers == number)
+        behind = own[~_find(stored[main], ids[own], revisions[own])[1]] if main in stored else own
+        if not len(behind) or (
+            patch in stored and _find(stored[patch], ids[behind], revisions[behind])[1].all()
+        ):
+            continue
+        if has_written and is_awaited(run.job):
             return True
-        run.tell("", 1 - (len(behind) - done) / len(wanted))
-        _write(run, number)
+        run.tell("", done / len(ranges))
+        is_patch, has_written = len(behind) < _MOST_IN_A_PATCH * len(own), True
+        _write(run, patch if is_patch else main, ids[behind if is_patch else own].tolist(), patch)
     return False
 
 
@@ -92,31 +100,43 @@ def entry_of(confirmed: dict[str, Any] | None, source: dict[str, Any] | None) ->
     return Entry.from_json(stored) if (stored := confirmed or source) else None
 
 
-def _write(run: Run, number: int) -> None:
-    first, project = number * IDS_A_BLOCK, run.job.project
-    own = Sentence.everything.filter(pk__gte=first, pk__lt=first + IDS_A_BLOCK).order_by("pk")
-    fields = ("project", "hidden", "pk", "revision", "tokens", "confirmed", "source")
-    # By the ids alone, or SQLite would go through the whole project.
-    rows = [row[2:] for row in own.values_list(*fields) if row[:2] == (project.pk, False)]
-    if not rows:
+def _main_and_patch(number: int) -> tuple[int, int]:
+    """A range of ids has a main block, and may have a small one for what has changed since."""
+    return 2 * number, 2 * number + 1
+
+
+def _find(stamps: Ids, ids: Ids, revisions: Ids) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
+    """Each sentence's row in a block, and whether the block has it as it is."""
+    rows = np.searchsorted(stamps[0], ids).clip(max=stamps.shape[1] - 1)
+    return rows, (stamps[0, rows] == ids) & (stamps[1, rows] == revisions)
+
+
+def _write(run: Run, number: int, ids: list[int], old_patch: int) -> None:
+    own = Sentence.everything.filter(pk__in=ids).order_by("pk")
+    texts = [Cast(field, TextField()) for field in ("confirmed", "source")]
+    if not (rows := list(own.values_list("pk", "revision", "tokens", *texts))):
         return
-    content = index_bytes((tokens, entry_of(*trees)) for _, _, tokens, *trees in rows)
-    stamps = _packed(np.array([row[:2] for row in rows]).T)
+    # One tree is unpacked at a time, to spare memory and the garbage collector.
+    content = index_bytes(
+        (tokens, entry_of(json.loads(confirmed or source or "null"), None))
+        for _, _, tokens, confirmed, source in rows
+    )
+    stamps = np.array([row[:2] for row in rows], "<i8").T.tobytes()
     with run.committing():
-        Block.objects.filter(project=project, number=number).delete()
+        Block.objects.filter(project=run.job.project, number__in=[number, old_patch]).delete()
         new = {"key": uuid4().hex, "format": FORMAT, "stamps": stamps, "content": content}
-        Block.objects.create(project=project, number=number, **new)
+        Block.objects.create(project=run.job.project, number=number, **new)
 
 
-def _packed(stamps: Ids) -> bytes:
-    return stamps.astype("<i8").tobytes()
+def _unpacked(stamps: bytes | memoryview) -> Ids:
+    return np.frombuffer(stamps, "<i8").reshape(2, -1)
 
 
 @lru_cache(maxsize=_BLOCKS_IN_MEMORY)
 def _loaded(key: str) -> tuple[Ids, Index] | None:
     """None if it has been rewritten meanwhile."""
     for stamps, content in Block.objects.filter(key=key).values_list("stamps", "content"):
-        return np.frombuffer(stamps, "<i8").reshape(2, -1), Index.from_bytes(bytes(content))
+        return _unpacked(stamps), Index.from_bytes(bytes(content))
     return None
 
 

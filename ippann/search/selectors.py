@@ -6,7 +6,7 @@ import re
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from typing import NamedTuple
 
 from django.db.models import TextField
@@ -203,11 +203,10 @@ def _by_tgrep(project: Project, pattern: str, after: int | None) -> Results:
         sentences = selectors.following(sentences, anchor)
     trees = sentences.exclude(confirmed__isnull=True, source__isnull=True)
     rows = in_chunks(trees, "pk", Cast(Coalesce("confirmed", "source"), TextField()))
-    try:
-        with _turn():
-            outcome = tgrep(pattern, rows, PAGE_SIZE + 1, SECONDS)
-    except InputError:
-        parse_pattern(pattern)  # for its plainer message
+    outcome = None
+    with _turn(), suppress(InputError):
+        outcome = tgrep(pattern, rows, PAGE_SIZE + 1, SECONDS)
+    if not outcome:  # Tregex may read it, and otherwise has the plainer message
         return search(project, pattern, "tregex", after)
     found, hits = list(outcome.matches), []
     for sentence in sentences_in(found[:PAGE_SIZE]):

@@ -9,7 +9,7 @@ from typing import Any
 from django.core.exceptions import PermissionDenied
 from django.http import StreamingHttpResponse
 from django.utils.http import content_disposition_header
-from rest_framework import serializers, views
+from rest_framework import serializers
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.pagination import PageNumberPagination
 from rest_framework.renderers import BaseRenderer
@@ -68,6 +68,8 @@ def download(
 
 
 def exception_handler(error: Exception, context: dict[str, Any]) -> Response | None:
+    from rest_framework import views  # which imports this module, by way of the settings
+
     if isinstance(error, FormatError) and error.line:
         return Response({"detail": str(error), "line": error.line, "column": error.column}, 400)
     if isinstance(error, InputError):

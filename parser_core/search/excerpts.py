@@ -50,6 +50,9 @@ def excerpts(before: Snapshot, after: Snapshot, named: Collection[Node]) -> tupl
     moved = {n for n in old if n in new and old[n] is not new[n]}
     # The children of a node that came or went have not moved, though they should be seen.
     changed |= {n for n in moved if old[n] in after and new[n] in before}
+    # Of a whole subtree that came or went, the top is enough.
+    changed -= {n for n in changed if n not in after and n in old and old[n] not in after}
+    changed -= {n for n in changed if n not in before and n in new and new[n] not in before}
     changed |= set() if changed else {n for n in named if n in before}
     shown = {*changed, *moved, *named}
     still = _above_all(shown, new)

@@ -113,8 +113,8 @@ class LocalTrees:
 
     def _log_probability(self, label: str, row: Row) -> float:
         if row[-1] == _WORD:
-            anywhere = self._above[row].total() if row in self._above else 0
-            weight, prior = _WORD_PRIOR, math.log((anywhere + 1) / self._total)
+            seen = self._above[row].total() if row in self._above else 0
+            weight, prior = _WORD_PRIOR, math.log((seen + 1) / self._total)
         else:
             weight, prior = _ROW_PRIOR, 0.0
             for left, right in pairwise((_EDGE, *row, _EDGE)):

@@ -90,7 +90,7 @@ class _Parser(Scanner):
         self._given, self._made, self._used = names, set[str](), set[str]()
 
     def script(self) -> Script:
-        operations = []
+        operations: list[Operation] = []
         while True:
             while self.take(r"[\n;\[\]]"):
                 pass

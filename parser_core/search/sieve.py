@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -105,7 +105,7 @@ class _Pass:
                 for part in parts:
                     nodes = self._meeting(part, nodes)
             case AnyOf(parts):
-                return np.logical_or.reduce([self._meeting(part, nodes) for part in parts])
+                return reduce(np.logical_or, (self._meeting(part, nodes) for part in parts))
             case Not(part) if self._knows(part):
                 return nodes & ~self._meeting(part, nodes)
         return nodes
@@ -127,7 +127,7 @@ class _Pass:
             case Axis.DESCENDANT if back:
                 reach = np.zeros(self._count + 1, np.int32)
                 reach[others + 1] = self._end(others)
-                return np.maximum.accumulate(reach)[own] > own
+                return np.asarray(np.maximum.accumulate(reach)[own] > own)
             case Axis.DESCENDANT:
                 marks = np.zeros(self._count + 1, np.int32)
                 marks[others + 1] = 1

@@ -64,9 +64,10 @@ def test_a_pattern_that_only_nltk_reads_is_still_answered(blank):
     assert hit["matches"] == [[0, 5, "NP"]]
 
 
-def test_an_index_that_is_behind_never_gives_a_wrong_answer(blank, monkeypatch):
+@pytest.mark.parametrize("size", [2, 1024])
+def test_an_index_that_is_behind_never_gives_a_wrong_answer(blank, monkeypatch, size):
     for module in (indexing, scanning):
-        monkeypatch.setattr(module, "IDS_A_BLOCK", 2)
+        monkeypatch.setattr(module, "IDS_A_BLOCK", size)
 
     def texts(q, by="tregex"):
         answer = blank.get(f"projects/p/search/?{urlencode({'q': q, 'by': by})}").json()
@@ -79,6 +80,8 @@ def test_an_index_that_is_behind_never_gives_a_wrong_answer(blank, monkeypatch):
     assert texts("N") == ["ab", "cd", "ef", "g"]
     (work := blank.open(2)).relabel(1, "X")
     work.do("confirm")
+    assert (texts("N"), texts("X")) == (["ab", "cd", "g"], ["ef"])
+    build_index()
     assert (texts("N"), texts("X")) == (["ab", "cd", "g"], ["ef"])
     (work := blank.open(0)).do("split", token=1)
     assert (texts("N"), texts("b", "words")) == (["a", "cd", "g"], ["b"])
