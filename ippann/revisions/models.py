@@ -89,6 +89,7 @@ class Suggestion(models.Model):
     verb = models.CharField(max_length=20)
     node = ExactJSON()
     label = models.CharField(max_length=100, blank=True)
+    context = models.TextField(help_text="The part of the tree that it is about, as it stood.")
     gain = models.FloatField(help_text="In log-probability.")
     usual = ExactJSON(null=True, help_text="How the same words are mostly analysed.")
     state = models.CharField(max_length=10, choices=State, default=State.OPEN)

@@ -17,11 +17,10 @@ from ippann.revisions import applying, selectors
 from ippann.revisions.models import Change, Revision, Suggestion
 from ippann.revisions.services import check_can_undo
 from ippann.search import consistency
-from ippann.web.chunks import in_chunks
 from ippann.web.rest import ConflictError
 from parser_core import Constituent, Tree
-from parser_core.formats import Entry
-from parser_core.search import Fix, Revised, suspects
+from parser_core.formats import Entry, one_line
+from parser_core.search import Fix, Revised, Suspect, suspects
 
 _PASSES = 3
 """Over the treebank: for the same words, for counting, and for unlikely nodes."""
@@ -60,24 +59,34 @@ def check(run: Run) -> None:
 
     varying = consistency.varying(read(ids, "Comparing the same words"))
     found = suspects(ids, read, varying[: consistency.KEPT], dismissals())
+    rows = list(_rows(project, found))
     with run.committing():
-        sentences = Sentence.objects.filter(pk__in={one.key for one in found})
-        tokens, dismissed = dict(in_chunks(sentences, "pk", "tokens")), dismissals()
+        dismissed = dismissals()  # some may have come meanwhile
         project.suggestions.exclude(state="dismissed").delete()
-        Suggestion.objects.bulk_create(
-            Suggestion(
+        Suggestion.objects.bulk_create(r for r in rows if (r.sentence_id, r.node) not in dismissed)
+        consistency.store(project, len(ids), varying)
+        run.finish("")
+
+
+def _rows(project: Project, found: Sequence[Suspect]) -> Iterator[Suggestion]:
+    for gain, key, fix, usual in found:
+        stored = Sentence.objects.filter(pk=key).values_list("confirmed", flat=True).first()
+        tree = Entry.from_json(stored) if stored else None
+        if tree and (revised := fix.apply(tree, explain=True)).entry:
+            yield Suggestion(
                 project=project,
                 sentence_id=key,
-                tokens=tokens[key],
+                tokens=tree.tokens(),
+                context=_context(revised),
                 gain=gain,
                 usual=usual and usual._asdict(),
                 **fix._asdict(),
             )
-            for gain, key, fix, usual in found
-            if key in tokens and (key, fix.node) not in dismissed
-        )
-        consistency.store(project, len(ids), varying)
-        run.finish("")
+
+
+def _context(revised: Revised) -> str:
+    """A move that has been made by hand could often be made again, one level further."""
+    return "".join(one_line(one.entry.root) for one in revised.hits[0].excerpts or ())
 
 
 def waiting(project: Project) -> QuerySet[Suggestion]:
@@ -143,4 +152,5 @@ def _item(suggestion: Suggestion) -> Item | None:
         return None
     fix = Fix(suggestion.verb, Constituent(*suggestion.node), suggestion.label)
     revised = fix.apply(Entry.from_json(sentence.confirmed), explain=True)
-    return Item(suggestion, fix, revised) if revised.entry else None
+    fits = revised.entry and _context(revised) == suggestion.context
+    return Item(suggestion, fix, revised) if fits else None

@@ -58,6 +58,7 @@ from parser_core.decoration.skeletons import (
     skeletons,
 )
 from parser_core.decoration.suffixes import (
+    are_functions,
     function_tags,
     functions_of,
     index_with_sign,
@@ -95,6 +96,7 @@ __all__ = [
     "Refusal",
     "antecedent_among",
     "antecedents_in",
+    "are_functions",
     "carry",
     "continuous_entries",
     "decoration_of",

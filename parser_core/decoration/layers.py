@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from sys import intern
@@ -10,8 +11,9 @@ from typing import Any, NamedTuple
 
 from parser_core.decoration.suffixes import functions_of, with_index, with_plain_functions
 from parser_core.formats import Entry, Node, descendants, is_empty, node_from_json, node_to_json
-from parser_core.trees import Constituent, PlainDecoration, Tree, check_prefix
+from parser_core.trees import SPACE, Constituent, PlainDecoration, Tree, check_prefix
 
+_SPACE = re.compile(f"[{SPACE}]")
 _NOTES = ("ID", "VERSION", "CODE", "COMMENT", "META", "METADATA", "METAWORD", "LB")
 
 
@@ -123,7 +125,8 @@ class Decoration:
 def skeleton(entry: Entry) -> Tree:
     """The tokens and the categories over them. A tree of empty elements alone has no tokens."""
     tree, written, empties = _take_apart(entry)
-    lemmas = tuple(node.lemma for node in written)
+    # No bracket could hold a lemma that has a space, so it is neither learnt nor proposed.
+    lemmas = tuple(None if _SPACE.search(node.lemma or "") else node.lemma for node in written)
     plain = PlainDecoration(
         tuple(intern(node.suffix) for node in written),
         lemmas if any(lemmas) else (),

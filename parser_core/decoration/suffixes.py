@@ -7,9 +7,10 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 from parser_core.formats import Node, descendants
-from parser_core.trees import InputError, check_label
+from parser_core.trees import MAX_LABEL_LENGTH, InputError, check_label
 
 _INDEX = re.compile(r"[-=]([0-9]{1,9})(?![^-=;])")
+_FUNCTIONS = re.compile(r"[-=;:][^\s()\x00-\x1f\ud800-\udfff]*")
 _TRACE_INDEX = re.compile(r"(?<=[*0])-([0-9]{1,9})$")
 
 
@@ -17,6 +18,12 @@ _TRACE_INDEX = re.compile(r"(?<=[*0])-([0-9]{1,9})$")
 def functions_of(suffix: str) -> str:
     """The suffix without its indices."""
     return _INDEX.sub("", suffix)
+
+
+def are_functions(text: str) -> bool:
+    """Whether it can follow a label and be read back as function tags, with no index."""
+    fits = len(text) <= MAX_LABEL_LENGTH and _FUNCTIONS.fullmatch(text)
+    return not text or bool(fits and functions_of(text) == text)
 
 
 def function_tags(suffix: str) -> list[str]:

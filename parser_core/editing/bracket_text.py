@@ -35,7 +35,7 @@ def bracket_text(state: State) -> str:
 
 
 def from_bracket_text(editor: Editor, state: State, text: str) -> Edit:
-    """A node whose text is as it was stays exactly as it was, even where brackets cannot say all."""
+    """A node whose text is unchanged stays exactly as it was, with what brackets cannot say."""
     tree, typed = _read(text, _style(state))
     shown, as_shown = _read(bracket_text(state), _style(state))
     if len(shown.constituents) != len(state.nodes) or len(shown.tokens) != len(state.tokens):

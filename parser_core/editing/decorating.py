@@ -9,8 +9,8 @@ from typing import Any
 from parser_core.decoration import (
     End,
     Mark,
+    are_functions,
     function_tags,
-    functions_of,
     index_with_sign,
     links_of,
     with_functions,
@@ -21,7 +21,7 @@ from parser_core.decoration import (
     with_plain_functions,
 )
 from parser_core.editing.state import Edit, State, node_at
-from parser_core.trees import InputError, check_label, check_tokens
+from parser_core.trees import InputError, check_tokens
 
 
 class Keep(Enum):
@@ -69,9 +69,7 @@ def decorate(
 def set_functions(state: State, position: int, functions: str) -> Edit:
     """In place of those that it has, and written as a file has them: `-LOC-PRD`."""
     node_at(state, position)
-    if functions:
-        check_label(functions)
-    if functions != functions_of(functions) or functions[:1] not in ("", *"-=;:"):
+    if not are_functions(functions):
         raise InputError(f"{functions!r} is not a set of function tags, such as -SBJ.")
     mark = state.decoration.marks[position]
     suffix = with_plain_functions(mark.suffix, functions)

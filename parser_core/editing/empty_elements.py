@@ -93,7 +93,7 @@ def change_empty(
         subtree.suffix = with_functions(subtree.suffix, functions)
     state = rewritten(state, empty, subtree)
     placed, now = moved(state.decoration.empties, state.nodes, empty, by)
-    decoration = _refusing(state.decoration, old) if by else state.decoration
+    decoration = refusing(state.decoration, old) if by else state.decoration
     state = replace(state, decoration=replace(decoration, empties=placed))
     is_accepted = not by and kind_of(subtree) == kind_of(old.node)
     state = (settle_through if is_accepted else settle_before)(state, Target(now, True))
@@ -118,7 +118,7 @@ def rewritten(state: State, empty: int, subtree: Node) -> State:
     is_new = kind_of(subtree) != kind_of(old.node)
     new = old._replace(node=subtree, displaced=False, confidence=None)
     if is_new:
-        decoration = _refusing(decoration, old)
+        decoration = refusing(decoration, old)
     if now != was:
         decoration = with_own_antecedents(decoration, set(now) - set(was))
         new = Empty(subtree, old.token, old.host)
@@ -132,7 +132,7 @@ def rewritten(state: State, empty: int, subtree: Node) -> State:
 def delete_empty(state: State, empty: int) -> Edit:
     """Its gap is then as the annotator wants it, and its antecedent loses an unused index."""
     old, decoration = empty_at(state, empty), state.decoration
-    decoration = _refusing(decoration, old)
+    decoration = refusing(decoration, old)
     decoration = _with_empties(state, decoration, empty, empty + 1).decoration
     decoration = released(decoration, indices_in(old.node))
     if kind_of(old.node):
@@ -152,7 +152,8 @@ def _on_top(subtree: Node) -> list[int]:
     return indices_in(Node(subtree.label, suffix=subtree.suffix))
 
 
-def _refusing(decoration: Decoration, empty: Empty) -> Decoration:
+def refusing(decoration: Decoration, empty: Empty) -> Decoration:
+    """Its kind will not be proposed again where it stands."""
     if not (decoration.open_to_proposals and (kind := kind_of(empty.node))):
         return decoration
     refusals = dict.fromkeys([*decoration.refusals, Refusal(empty.token, kind.pattern)])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from parser_core.chart import Alternative, Analysis
@@ -136,8 +136,10 @@ class Editor:
             locks = tuple(lock for lock in state.locks if not _overlap(lock.span, span))
         return Edit(replace(state, locks=locks), position)
 
-    def choose(self, state: State, nodes: Sequence[Constituent]) -> Edit:
-        """Take a whole tree, such as one of the k best."""
+    def choose(
+        self, state: State, nodes: Sequence[Constituent], heir: Mapping[int, int] | None = None
+    ) -> Edit:
+        """Take a whole tree, such as one of the k best. `heir` says which node became which."""
         nodes, length = tuple(nodes), len(self.analysis.tokens)
         check_prefix(nodes, length)
         if next_start(nodes) != length:
@@ -147,7 +149,7 @@ class Editor:
         chosen = replace(
             state,
             nodes=nodes,
-            decoration=carry(state.decoration, state.nodes, nodes),
+            decoration=carry(state.decoration, state.nodes, nodes, heir),
             validated=min(state.validated, same),
             corrections=tuple(pin for pin in state.corrections if fits(pin, nodes, ())),
             held=tuple(node for node in state.held if node in nodes),

@@ -17,6 +17,7 @@ from parser_core.decoration import (
     separate,
     without,
 )
+from parser_core.editing.empty_elements import refusing
 from parser_core.editing.gestures import Editor
 from parser_core.editing.state import Edit, State, node_at
 from parser_core.formats import Entry, Node, copy_of, descendants
@@ -92,7 +93,7 @@ def move_empty(state: State, empty: int, parent: int) -> Edit:
     token = min(sorted(edges), key=lambda edge: abs(edge - old.token))
     empties[empty] = new = old._replace(token=token, host=parent, displaced=False, confidence=None)
     placed = in_written_order(empties, state.nodes)
-    decoration = replace(state.decoration, empties=placed)
+    decoration = replace(refusing(state.decoration, old), empties=placed)
     return Edit(replace(state, decoration=decoration), max(parent, 0), empty=placed.index(new))
 
 

@@ -50,7 +50,7 @@ def after_edit(before: State, edit: Edit, decorator: Decorator) -> Edit:
         state = settle_before(state, Target(min(focus, state.validated)))
     elif state.validated > before.validated:
         state = settle_through(state, Target(state.validated - 1))
-    elif (mark := state.decoration.marks[focus]).settled and mark != before.decoration.marks[focus]:
+    elif _was_decorated(before, state, focus):
         state = settle_before(state, Target(focus))
     after = propose(state, decorator)
     if edit.empty is None:
@@ -74,6 +74,11 @@ def settle_through(state: State, target: Target) -> State:
 def settle_all(state: State) -> State:
     steps, empties = nodes_and_gaps(state.nodes), len(state.decoration.empties)
     return replace(state, decoration=settled(state.decoration, steps, empties))
+
+
+def _was_decorated(before: State, after: State, position: int) -> bool:
+    old, new = (state.decoration.marks[position : position + 1] for state in (before, after))
+    return old != new and new[0].settled
 
 
 def _settle(state: State, target: Target, itself: int) -> State:

@@ -18,6 +18,7 @@ from parser_core.decoration import (
     End,
     Gap,
     Mark,
+    are_functions,
     decoration_of,
     functions_of,
     kind_of,
@@ -92,10 +93,12 @@ def next_edit(state: State, gold: Tree) -> Correction | Option | None:
                     return edit
             continue
         node, mark = gold.constituents[step], wanted.marks[step]
+        functions = functions_of(mark.suffix)
+        functions = functions if are_functions(functions) else ""  # or no one could type them
         if state.nodes[step] != node:
-            return Correction(step, node, functions_of(mark.suffix))
-        if functions_of(marks[step].suffix) != functions_of(mark.suffix):
-            return Option("functions", Target(step), functions_of(mark.suffix))
+            return Correction(step, node, functions)
+        if functions_of(marks[step].suffix) != functions:
+            return Option("functions", Target(step), functions)
         if (marks[step].lemma or "") != (mark.lemma or ""):
             return Option("lemma", Target(step), mark.lemma or "")
         passed[step, False] = step

@@ -10,7 +10,7 @@ from parser_core.search.patterns import Pattern
 from parser_core.search.revising import SECONDS_A_TREE, Hit, Revised, Rule
 from parser_core.search.sieve import Sieve
 from parser_core.search.splicing import exact_codec, spliced
-from parser_core.search.suspects import plain_entry, suspects
+from parser_core.search.suspects import Suspect, plain_entry, suspects
 from parser_core.search.tgrep import is_only_tgrep, tgrep
 from parser_core.search.tregex import label_pattern, parse_pattern
 
@@ -27,6 +27,7 @@ __all__ = [
     "Revised",
     "Rule",
     "Sieve",
+    "Suspect",
     "TooSlowError",
     "Variation",
     "exact_codec",

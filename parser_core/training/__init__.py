@@ -6,7 +6,7 @@ from parser_core.training.examples import (
     pack_examples,
     unpack_examples,
 )
-from parser_core.training.from_treebank import fine_tuned, train
+from parser_core.training.from_treebank import fine_tuned, train, with_tuned_scorer
 from parser_core.training.online import ALPHA, LONGEST, Learner, models_before_each
 from parser_core.training.reestimation import reestimate
 from parser_core.training.snapshots import pack_learner, unpack_learner
@@ -25,4 +25,5 @@ __all__ = [
     "train",
     "unpack_examples",
     "unpack_learner",
+    "with_tuned_scorer",
 ]

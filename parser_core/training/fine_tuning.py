@@ -21,8 +21,8 @@ from parser_core.scorers import (
 )
 from parser_core.trees import Tree
 
-_TOKENS_IN_ALL = 520_000
-"""How much the adapted layers read: with a base-sized encoder, 25 minutes of one core."""
+_TOKENS_IN_ALL = 850_000
+"""How much the adapted layers read: with a base-sized encoder, 40 minutes of one core."""
 
 
 def fine_tuned_scorer(

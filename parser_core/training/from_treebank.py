@@ -48,8 +48,10 @@ FEWEST_TREES = 50
 """With fewer, no scorer can be shown to help, so there is none."""
 
 NETWORKS = 2
-SPAN_WEIGHTS = (0.0, 0.3, 0.8, 1.3)
-USUAL_WEIGHT = 0.8
+SPAN_WEIGHTS = (0.0, 0.4, 0.8, 1.3)
+USUAL_WEIGHT, WEIGHT_WITH_FEW_TREES = 0.8, 0.4
+FEW_TREES = 1500
+"""Networks that have only so many, and no encoder, are surer than they should be."""
 _LONGEST_HELD_OUT = 50
 
 _Item = TypeVar("_Item")
@@ -83,7 +85,9 @@ def train(
         raise InputError(
             f"Only an encoder can be fine-tuned. Name one, like {ENGLISH_ENCODER.name}."
         )
-    trees = list(trees)
+    trees, text = list(trees), iter(text)
+    if (first := next(text, None)) is not None and scorer != "features":
+        tell('Only the scorer "features" learns from unannotated text, so it is left out.')
     usable = sorted((t for t in trees if len(t.tokens) <= MAX_TOKENS), key=lambda t: len(t.tokens))
     if scorer == "none":
         return estimate(trees, settings, credit)
@@ -96,7 +100,7 @@ def train(
         return fine_tuned(model, usable, _folds(usable)[0], encoder, tell)
 
     reading = load_encoder(encoder).reading() if encoder else Reading()
-    words = None if encoder else _word_vectors(usable, text, tell)
+    words = None if encoder or first is None else _word_vectors(usable, chain([first], text), tell)
     blank = Scorer(
         *inventories(usable), encoder=encoder, reading=reading, words=words, one_spelling=True
     )
@@ -125,20 +129,29 @@ def train(
         for weights, fold in zip(networks, folds, strict=True)
         for at in sorted(fold)
     ]
-    return _weighted(model, replace(blank, networks=networks), _tune(grammar, trials), tell)
+    usual = USUAL_WEIGHT if encoder or len(usable) > FEW_TREES else WEIGHT_WITH_FEW_TREES
+    return _weighted(model, replace(blank, networks=networks), _tune(grammar, trials, usual), tell)
 
 
 def fine_tuned(
     model: Model, trees: Sequence[Tree], held_out: set[int], encoder: str, tell: Tell
 ) -> Model:
     """The model with a scorer on a fine-tuned encoder. The trees at `held_out` set its weight."""
-    scorer, settings = fine_tuned_scorer(trees, held_out, encoder, tell), parts_of(model).settings
+    scorer = fine_tuned_scorer(trees, held_out, encoder, tell)
+    return with_tuned_scorer(model, scorer, trees, held_out, tell)
+
+
+def with_tuned_scorer(
+    model: Model, scorer: Scorer, trees: Sequence[Tree], held_out: set[int], tell: Tell
+) -> Model:
+    """The trees at `held_out`, which the scorer has not learnt, set its weight."""
+    settings = parts_of(model).settings
     grammar = Grammar(count_trees(_without(trees, held_out), settings), settings)
     tests = [trees[at] for at in sorted(held_out)]
     sentences = _sentences(tests, scorer, _say_nothing)
     tell("Tuning on held-out trees")
     trials = [(t, scorer.scores(one, grammar)) for t, one in zip(tests, sentences, strict=True)]
-    return _weighted(model, scorer, _tune(grammar, trials), tell)
+    return _weighted(model, scorer, _tune(grammar, trials, USUAL_WEIGHT), tell)
 
 
 def _weighted(model: Model, scorer: Scorer, tuned: tuple[float, Calibration], tell: Tell) -> Model:
@@ -151,10 +164,8 @@ def _weighted(model: Model, scorer: Scorer, tuned: tuple[float, Calibration], te
 def _word_vectors(
     trees: Sequence[Tree], text: Iterable[Sequence[str]], tell: Tell
 ) -> WordVectors | None:
-    if (first := next(rest := iter(text), None)) is None:
-        return None
     tell("Learning from the unannotated text")
-    return learn_vectors(chain((tree.tokens for tree in trees), [first], rest))
+    return learn_vectors(chain((tree.tokens for tree in trees), text))
 
 
 def _sentences(trees: Sequence[Tree], scorer: Scorer, tell: Tell) -> list[Sentence]:
@@ -207,7 +218,7 @@ def _fit(shape: Shape, examples: Sequence[Example], seed: int, tell: Tell) -> We
 
 
 def _tune(
-    grammar: Grammar, trials: Sequence[tuple[Tree, LearntScores]]
+    grammar: Grammar, trials: Sequence[tuple[Tree, LearntScores]], usual_weight: float
 ) -> tuple[float, Calibration]:
     """The usual weight, unless another saves clearly more; 0 unless the scorer clearly helps."""
 
@@ -225,7 +236,7 @@ def _tune(
 
     with ThreadPoolExecutor(NETWORKS) as pool:
         table = np.array(list(pool.map(efforts, trials)))
-        usual, best = SPAN_WEIGHTS.index(USUAL_WEIGHT), int(table.sum(axis=0).argmin())
+        usual, best = SPAN_WEIGHTS.index(usual_weight), int(table.sum(axis=0).argmin())
         best = best if _clearly_fewer(table[:, best], table[:, usual]) else usual
         weight = SPAN_WEIGHTS[best] if _clearly_fewer(table[:, best], table[:, 0]) else 0.0
         return weight, Calibration.fit([one for some in pool.map(judged, trials) for one in some])

@@ -45,7 +45,7 @@ def reestimate(
             horizontal=horizontal,
             vertical=vertical,
             progress=tell,
-            text=text,
+            text=text if scorer == "features" else (),
         )
         parts = parts_of(new)._replace(settings=parts.settings, credit=parts.credit)
     counts = parts_of(start).counts.plus(count_trees(own, parts.settings), weight)

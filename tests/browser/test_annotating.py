@@ -56,7 +56,9 @@ def test_a_linguist_goes_from_pasted_text_to_an_export(context):
     page.get_by_role("link", name="Export", exact=True).click()
     with page.expect_download() as download:
         page.get_by_role("link", name="Download 1 tree").click()
-    assert download.value.path().read_text() == "(ROOT (S (NP (PRP It)) (VP (VBZ rains)) (. .)))\n"
+    assert (
+        download.value.path().read_text() == "(ROOT (S (NP-SBJ (PRP It)) (VP (VBZ rains)) (. .)))\n"
+    )
 
 
 def test_dragging_across_words_or_an_edge_sets_a_span(edit):

@@ -5,7 +5,10 @@ from parser_core.decoration import skeleton
 from tests.parser_core.samples import entry_of
 
 PASSIVE = "The nets were mended ."
-WHOLE = "(ROOT (S (NP-SBJ-1 (DT The) (NNS nets)) (VP (VBD were) (VP (VBN mended) (NP (-NONE- *-1)))) (. .)))"
+WHOLE = (
+    "(ROOT (S (NP-SBJ-1 (DT The) (NNS nets)) "
+    "(VP (VBD were) (VP (VBN mended) (NP (-NONE- *-1)))) (. .)))"
+)
 BARE = WHOLE.replace("-SBJ-1", "-SBJ").replace(" (NP (-NONE- *-1))", "")
 
 
@@ -66,7 +69,8 @@ def test_the_benchmarks_typist_reaches_an_odd_tree_and_counts_every_key(site, co
     )
     page = context.new_page()
     context.add_init_script(
-        "addEventListener('keydown', () => { sessionStorage.keys = 1 + +(sessionStorage.keys ?? 0) }, true)"
+        "addEventListener('keydown', "
+        "() => { sessionStorage.keys = 1 + +(sessionStorage.keys ?? 0) }, true)"
     )
     found = count_keys(page, site.api, [skeleton(entry_of(odd))], "english")
     pressed = int(page.evaluate("sessionStorage.keys"))

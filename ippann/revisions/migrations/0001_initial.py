@@ -119,6 +119,12 @@ class Migration(migrations.Migration):
                 ("verb", models.CharField(max_length=20)),
                 ("node", ippann.web.fields.ExactJSON()),
                 ("label", models.CharField(blank=True, max_length=100)),
+                (
+                    "context",
+                    models.TextField(
+                        help_text="The part of the tree that it is about, as it stood."
+                    ),
+                ),
                 ("gain", models.FloatField(help_text="In log-probability.")),
                 (
                     "usual",

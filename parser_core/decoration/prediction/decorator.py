@@ -32,7 +32,7 @@ from parser_core.decoration.prediction.loglinear import UNIT, Examples, LogLinea
 from parser_core.decoration.prediction.older_tagger import FunctionTagger
 from parser_core.decoration.prediction.table import Table, code, table_of
 from parser_core.decoration.prediction.templates import MOST_FEATURES, Numbers, hash_features
-from parser_core.decoration.suffixes import functions_of
+from parser_core.decoration.suffixes import are_functions, functions_of
 from parser_core.formats import BARE, HYPHEN, INDEXED_LABELS, THIRD_ITEM
 from parser_core.trees import Constituent, Tree
 
@@ -174,7 +174,7 @@ class Decorator:
             nodes, decoration = tree.constituents, decoration_of(tree)
             has_lemmas = bool(tree.decoration and tree.decoration.lemmas)
             for node, mark in zip(nodes, decoration.marks, strict=True):
-                if mark.suffix and (name := functions_of(mark.suffix)):
+                if mark.suffix and (name := functions_of(mark.suffix)) and are_functions(name):
                     functions.append((node.label, name))
                 if has_lemmas and node.is_tag:
                     lemmas.append((tree.tokens[node.start], node.label, mark.lemma or ""))

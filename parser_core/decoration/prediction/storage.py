@@ -13,8 +13,8 @@ from parser_core.decoration.prediction.classifier import MOST_CLASSES, Classifie
 from parser_core.decoration.prediction.decorator import SPELLING, Decorator
 from parser_core.decoration.prediction.lemmas import Lemmatiser
 from parser_core.decoration.prediction.loglinear import LogLinear
-from parser_core.decoration.suffixes import functions_of
-from parser_core.trees import check_label, check_tokens
+from parser_core.decoration.suffixes import are_functions
+from parser_core.trees import check_tokens
 
 DECORATOR_MEMBER = "decorator.json"
 _MOST_COUNT = 10**12
@@ -66,10 +66,8 @@ def read_decorator(described: Any, read: Callable[[str], bytes], base: Decorator
         return new
 
     functions = classifier("functions", base.functions)
-    for tags in {tags for own in functions.counts.values() for tags in own}:
-        check_label(tags)
-        if functions_of(tags) != tags:
-            raise ValueError
+    if not all(are_functions(tags) for own in functions.counts.values() for tags in own):
+        raise ValueError
     lemmas = dict(base.lemmas.counts)
     for word, tag, lemma, count in described["lemmas"]:
         check_tokens([word, tag, lemma or word])

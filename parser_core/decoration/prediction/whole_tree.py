@@ -8,7 +8,7 @@ from parser_core.decoration.layers import Decoration, Mark, decoration_of, join,
 from parser_core.decoration.prediction.decorator import Decorator
 from parser_core.decoration.prediction.proposal import proposed
 from parser_core.formats import HYPHEN, Entry, Node, one_line
-from parser_core.trees import Tree
+from parser_core.trees import InputError, Tree, check_prefix, next_start
 
 
 class WholeTree(Tree):
@@ -26,6 +26,9 @@ class WholeTree(Tree):
 
 
 def whole_tree(decorator: Decorator, tree: Tree) -> WholeTree:
+    check_prefix(tree.constituents, len(tree.tokens))
+    if not tree.tokens or next_start(tree.constituents) != len(tree.tokens):
+        raise InputError("That tree does not cover its sentence. Give a whole one.")
     blank = Decoration((Mark(),) * len(tree.constituents), Entry(Node("ROOT")))
     decoration = proposed(decorator, tree, replace(blank, open_to_proposals=True))
     found = skeleton(join(tree, decoration))

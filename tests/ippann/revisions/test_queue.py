@@ -43,9 +43,14 @@ def test_a_dismissal_outlasts_the_next_check(visitor, check):
     assert (places(items)[0] in again, places([second])[0] in again) == (False, True)
 
 
-def test_a_suggestion_leaves_the_queue_when_its_node_is_put_right_by_hand(blank, visitor, check):
-    relabellings = [item for item in check() if item.fix.verb == "relabel"]
-    suggestion, fix, _ = relabellings[0]
-    blank.post("projects/p/revisions/", pattern=f"{fix.node.label}=n", script="relabel n Z")
+def test_a_move_that_was_made_otherwise_is_not_offered_again_one_level_further(blank, visitor):
+    right = "(S (NP (D a) (N oar)) (VP (V saw) (NP (D the) (N cod))) (E !))"
+    wrong = "(S (NP (D a) (N oar)) (VP (V saw) (NP (D the) (N cod) (E !))))"
+    blank.upload("\n".join([*(tree[:-1] + " (E !))" for tree in corpus()), right, wrong]), "gold")
+    visitor.post(PAGE)
     drain()
-    assert suggestion not in [item.suggestion for item in visitor.get(PAGE).context["items"]]
+    raised = [i.suggestion for i in visitor.get(PAGE).context["items"] if i.fix.verb == "raise"]
+    blank.post("projects/p/revisions/", pattern="NP=n < E=e", script="move e $- n")
+    drain()
+    assert len(raised) == 1
+    assert raised[0] not in [item.suggestion for item in visitor.get(PAGE).context["items"]]

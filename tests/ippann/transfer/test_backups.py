@@ -50,9 +50,12 @@ def original(tmp_path_factory, fixtures):
         mark_as_parser_output(client, 3)
         client.call("sentences/1/annotation/insert/", {"version": 0, "position": 0, "label": "X"})
         client.call("sentences/1/annotation/confirm/", {"version": 1})
+        client.call("projects/p/learning/", {"retrain_every": 0})
+        client.call("projects/p/revisions/", {"pattern": "X=n", "script": "relabel n Y"})
         wait_for(lambda: not client.is_busy("p"))
+        assert client.call("projects/p/revisions/1/")["trees"] == 1
         live = f"projects/p/models/{client.call('projects/p/')['model']}/"
-        seen = {route: client.send(route) for route in (*SEEN, live)}
+        seen = {route: client.send(route) for route in (*SEEN, "projects/p/revisions/1/", live)}
         versions = [0]
 
         def edit():

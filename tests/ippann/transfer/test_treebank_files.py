@@ -114,7 +114,7 @@ def test_a_discontinuous_tree_changes_only_when_the_user_chooses_and_confirms(ap
     text = (fixtures / "hafen.export").read_bytes()
     api.upload(text, "draft", "h.export")
     assert api.sentences()[0]["status"] == "discontinuous"
-    assert "crossing branches" in api.open().now["detail"]
+    assert api.open().now["discontinuous"]
     assert api.post(f"{api.open().route}continuous/").status_code == 200
     assert exported(api) == {"h.export": text}
     api.open().do("confirm")

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from parser_core import FormatError, Tree, load_model, train
+from parser_core.decoration import skeleton
 from parser_core.decoration.prediction.decorator import Decorator
 from parser_core.decoration.prediction.lemmas import Lemmatiser
 from parser_core.decoration.prediction.loglinear import UNIT, Classes, Examples, LogLinear
@@ -24,6 +25,7 @@ from parser_core.training import (
     reestimate,
     unpack_learner,
 )
+from tests.parser_core.samples import entry_of
 from tests.parser_core.traces import SPELLINGS, model_of, treebank, trees_of
 
 CHAIN = (
@@ -98,6 +100,13 @@ def test_notes_are_never_proposed():
     trees = trees_of(text)
     whole = train(trees, scorer="none").decorated(trees[0])
     assert str(whole) == "(ROOT (S (NP-SBJ (N a)) (VP (V b))))"
+
+
+def test_what_brackets_cannot_hold_is_not_learnt_so_the_model_still_opens():
+    entry = entry_of("(S (NP-SBJ (N a)) (V b))")
+    entry.root.suffix, entry.leaves()[0].lemma, entry.leaves()[1].lemma = "-A B", "x y", "be"
+    model = reloaded(train([skeleton(entry)] * 9, scorer="none"))
+    assert str(model.decorated(skeleton(entry))) == "(ROOT (S (NP-SBJ (N a)) (V b be)))"
 
 
 def test_a_tag_has_function_tags_where_the_scheme_gives_it_some():

@@ -11,7 +11,10 @@ from parser_core.editing.state import State
 from parser_core.formats import descendants
 from tests.parser_core.samples import entries_of, entry_of, written
 
-NETS = "(S (NP-SBJ (DT The) (NNS nets)) (VP (VBD were) (VP (VBN mended) (NP (-NONE- *)))) (ADVP (RB today)))"
+NETS = (
+    "(S (NP-SBJ (DT The) (NNS nets)) "
+    "(VP (VBD were) (VP (VBN mended) (NP (-NONE- *)))) (ADVP (RB today)))"
+)
 FILES = ["harbour.mrg", "saga.psd", "hafen.export", "hafen.xml"]
 
 

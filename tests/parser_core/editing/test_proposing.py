@@ -108,6 +108,12 @@ def test_a_deleted_trace_takes_its_index_and_does_not_come_back_after_a_reparse(
     assert shown(state) == CONTROL.replace("NP", "NP-SBJ")
 
 
+def test_an_empty_element_that_is_moved_is_not_proposed_again_where_it_was():
+    state = opened(CONTROL)
+    for edit in (editing.change_empty(state, 0, by=-1), editing.move_empty(state, 0, 3)):
+        assert "(S (VP (VI sova)))" in shown(followed(state, edit))
+
+
 def test_a_deleted_trace_leaves_an_index_that_another_uses():
     state = State.of(entry_of("(S (NP-1 (N a)) (VP (NP (-NONE- *-1)) (V b) (NP (-NONE- *-1))))"))
     once = editing.delete_empty(state, 0).state

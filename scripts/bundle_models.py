@@ -1,0 +1,69 @@
+"""Rebuild the bundled models for everyday English.
+
+    python -m scripts.bundle_models TREEBANKS TEXT [english-large] [english]
+
+TREEBANKS holds `masc/train`, `craft/train` and `gum/train`, and TEXT holds `.txt` files. `english`
+learns from `english-large`, so that is built first.
+
+Projects store their versions as differences from a bundled model, which they name by its content.
+`english-biomedical` is never rebuilt: the oldest versions rest on exactly that file.
+"""
+
+from __future__ import annotations
+
+import argparse
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from parser_core import Tree, load_model, read_trees
+from parser_core.decoration import Decorator
+from parser_core.model import BUNDLED, with_decorator
+from scripts import english_large, english_small
+from scripts.english_mix import english_mix
+
+ONE_CRAFT_TREE_IN = 4
+NAMES = ["english-large", "english"]
+
+
+def with_plain_zeros(tree: Tree) -> Tree:
+    """CRAFT writes `*0*` for what MASC and the Penn Treebank write as `0`."""
+    assert tree.decoration
+    empties = tuple(
+        (rows.replace('"*0*', '"0'), token, host) for rows, token, host in tree.decoration.empties
+    )
+    return replace(tree, decoration=tree.decoration._replace(empties=empties))
+
+
+def english_decorator(treebanks: Path) -> Decorator:
+    """GUM is left out, for it has no empty elements. Indices are written as in MASC."""
+    masc, craft = (list(read_trees(treebanks / name / "train")) for name in ("masc", "craft"))
+    decorator = Decorator().learning([*masc, *map(with_plain_zeros, craft[::ONE_CRAFT_TREE_IN])])
+    return replace(decorator, style=frozenset())
+
+
+def tell(line: str) -> None:
+    print(time.strftime("%X"), line, flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("treebanks", type=Path)
+    parser.add_argument("text", type=Path)
+    parser.add_argument("names", nargs="*")
+    given = parser.parse_args()
+    if unknown := set(given.names) - set(NAMES):
+        parser.error(f"Only {' and '.join(NAMES)} can be rebuilt, not {min(unknown)}.")
+    mix, decorator = english_mix(given.treebanks), english_decorator(given.treebanks)
+    for name in [name for name in NAMES if name in (given.names or NAMES)]:
+        if name == "english-large":
+            model = english_large.build(mix, tell)
+        else:
+            text = list(english_small.running_text(given.text))
+            model = english_small.build(mix, text, load_model("english-large"), tell)
+        with_decorator(model, decorator).save(BUNDLED[name])
+        tell(f"Saved {name}")
+
+
+if __name__ == "__main__":
+    main()
