@@ -161,6 +161,7 @@ SPECTACULAR_SETTINGS = {
         "DocumentKind": "ippann.projects.models.Kind",
         "LabelKind": "ippann.projects.models.LabelKind",
         "JobState": "ippann.jobs.models.State",
+        "RevisionState": "ippann.revisions.models.Revision.State",
     },
     "SERVE_INCLUDE_SCHEMA": False,
 }

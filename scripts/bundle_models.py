@@ -12,12 +12,15 @@ Projects store their versions as differences from a bundled model, which they na
 from __future__ import annotations
 
 import argparse
+import io
 import time
 from dataclasses import replace
+from itertools import cycle
 from pathlib import Path
 
 from parser_core import Tree, load_model, read_trees
-from parser_core.decoration import Decorator
+from parser_core.decoration import Decorator, skeleton
+from parser_core.formats import Options, Report, read, source_of
 from parser_core.model import BUNDLED, with_decorator
 from scripts import english_large, english_small
 from scripts.english_mix import english_mix
@@ -35,10 +38,23 @@ def with_plain_zeros(tree: Tree) -> Tree:
     return replace(tree, decoration=tree.decoration._replace(empties=empties))
 
 
+def short_clauses() -> list[Tree]:
+    """Model-written, not annotated by people. The treebanks have next to none like them, and a
+    lone verb would always be taken for one that follows a quotation."""
+    subjects = cycle(["(PRP He)", "(PRP She)", "(DT The) (NN boy)", "(NNP Ann)", "(PRP They)"])
+    verbs = "arrived blushed coughed died fainted frowned left paused shivered slept vanished woke"
+    text = "".join(
+        f"(S (NP-SBJ {next(subjects)}) (VP (VBD {verb})) (. .))\n" for verb in verbs.split() * 2
+    )
+    _, entries = read(source_of("Clauses", io.BytesIO(text.encode())), Options(), Report())
+    return [skeleton(entry) for entry in entries]
+
+
 def english_decorator(treebanks: Path) -> Decorator:
     """GUM is left out, for it has no empty elements. Indices are written as in MASC."""
     masc, craft = (list(read_trees(treebanks / name / "train")) for name in ("masc", "craft"))
-    decorator = Decorator().learning([*masc, *map(with_plain_zeros, craft[::ONE_CRAFT_TREE_IN])])
+    sample = map(with_plain_zeros, craft[::ONE_CRAFT_TREE_IN])
+    decorator = Decorator().learning([*masc, *sample, *short_clauses()])
     return replace(decorator, style=frozenset())
 
 

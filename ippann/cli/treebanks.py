@@ -68,7 +68,8 @@ def train(
 
 def _unannotated(file: Path, encoding: str | None) -> list[list[str]]:
     """As much of it as is learnt from."""
-    sentences, size = [], 0
+    sentences: list[list[str]] = []
+    size = 0
     for lines in input_lines(file, encoding, Report()):
         for tokens in read_tokenised(lines):
             if (size := size + len(tokens)) > MOST_TEXT:

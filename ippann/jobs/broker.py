@@ -32,7 +32,8 @@ class Channel(sqlalchemy.Channel):  # type: ignore[misc]
     def _get(self, queue: str) -> Any:
         """kombu would keep every message that it has delivered."""
         message = super()._get(queue)
-        self._query_all(queue).filter_by(visible=False).delete(synchronize_session=False)
+        delivered = self.session.query(self.message_cls).filter_by(visible=False)
+        delivered.delete(synchronize_session=False)
         self.session.commit()
         return message
 

@@ -132,7 +132,7 @@ class _Pass:
                 marks = np.zeros(self._count + 1, np.int32)
                 marks[others + 1] = 1
                 before = np.cumsum(marks, dtype=np.int32)
-                return before[self._end(own)] > before[own + 1]
+                return np.asarray(before[self._end(own)] > before[own + 1])
             case Axis.SISTER:
                 later = self._ordered(own, others, False, self._parent)
                 return later | self._ordered(own, others, True, self._parent)

@@ -106,8 +106,9 @@ def _like_the_rest(
         if end - start == 1:
             wanted[-1] = wanted[-1]._replace(is_tag=True)
         own = [node for node in tree.constituents if node.span == (start, end)]
+        inside = [node for node in tree.constituents if start <= node.start and node.end <= end]
         for fix in fixes_towards(own, wanted):
-            yield _Candidate(key, Edit(0.0, fix, frozenset([fix.node])), usual)
+            yield _Candidate(key, Edit(0.0, fix, frozenset([fix.node, *inside])), usual)
 
 
 def _judged(

@@ -135,7 +135,7 @@ def test_a_lock_refuses_an_edit_and_says_why(edit):
     editor = edit(HERON)
     editor.press("ArrowRight", "l", "x")
     expect(editor.page.locator("#notice")).to_contain_text("locked NP “She”")
-    assert editor.drawn(".locked") == ["NP"]
+    assert editor.drawn(".locked") == ["NP-SBJ"]
 
 
 def test_with_prediction_off_only_the_edited_node_changes(edit):

@@ -65,7 +65,7 @@ def test_keys_take_sides_move_on_and_confirm(site, colleague, context):
         context.new_page(),
         [(FIRST, mixed(1, 1, 1)), (FIRST, FIRST.replace("(VP", "(XP"))],
     )
-    open_disputes(page, site, colleague, "keys", pairs)
+    open_disputes(page, site, colleague, "sides", pairs)
     selected, legend = page.locator(".node.selected"), page.locator("legend:visible")
     expect(page.locator("#sentence mark")).to_have_text("until dawn")
     for _ in ("folded", "whole"):
@@ -89,7 +89,7 @@ def test_keys_take_sides_move_on_and_confirm(site, colleague, context):
     page.keyboard.press("2")
     page.keyboard.press("c")
     expect(page.get_by_role("heading", name="1 difference")).to_be_visible()
-    assert mixed(1, 1, 0) in site.api.send("projects/keys/export/").decode()
+    assert mixed(1, 1, 0) in site.api.send("projects/sides/export/").decode()
     expect(selected).to_have_text(["VP", "XP"])
     page.keyboard.press("w")
     expect(selected.last).to_be_in_viewport(ratio=1)  # though its words are many screens wide

@@ -3,6 +3,7 @@
 import io
 import json
 import lzma
+import re
 import shutil
 import sqlite3
 import zipfile
@@ -25,8 +26,10 @@ def stored(pattern):
 
 def outputs(path):
     text = path.with_name("outputs.json").read_text(encoding="utf-8")
-    # The one intended difference: among words with no lemma, this would be read as one token.
-    return json.loads(text.replace("(NNS nets net)", "(NNS nets (lemma net))"))
+    # Two differences are intended. Among words with no lemma, this would be read as one token:
+    text = text.replace("(NNS nets net)", "(NNS nets (lemma net))")
+    # And a project keeps its bundled parser, which has another name.
+    return json.loads(re.sub(r'("model": ?)"english"', r'\1"english-biomedical"', text))
 
 
 def without_additions(answer, expected):

@@ -157,6 +157,7 @@ export function listenToPointer(session, screen, run) {
     const move = ({ clientX, clientY, altKey, ctrlKey, metaKey }) => {
       const over = targetOf(document.elementFromPoint(clientX, clientY));
       const dropTarget = over && !sameTarget(over, target) ? over : null;
+      if (dropTarget) lastPress.time = -Infinity; // a drag is no half of a double click
       isLinking = altKey || ctrlKey || metaKey;
       screen.withoutScrolling(() => session.show({ ...session.state, dropTarget }));
     };

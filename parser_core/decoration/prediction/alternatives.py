@@ -24,9 +24,12 @@ class Alternatives:
         context = decorator.context(tree)
         self._table = context.table
         self._sites: dict[int | tuple[int, int], list[tuple[int, ...]]] = {}
+        self._words: dict[tuple[int, int], str] = {}
         for step, site, _ in decorator.decisions(tree, decoration, context):
             key = step.place if isinstance(step, Gap) else step
             self._sites.setdefault(key, []).append(tuple(site))
+            if isinstance(step, Gap):
+                self._words[step.place] = context.word_before(step)
 
     def functions(self, at: int) -> Ranked:
         label = self._tree.constituents[at].label
@@ -40,7 +43,10 @@ class Alternatives:
         count = sum(one[1:3] == (token, host) and bool(kind_of(one.node)) for one in earlier)
         label, site = self._tree.constituents[host].label, self._sites[token, host][count]
         style = self._decoration.frame.style
-        ranked = self._decorator.empties.ranked(label, self._table, site)
+        if not (menu := self._decorator.empties.menus.get(label)):
+            return [("", 1.0)]
+        shares = self._decorator.empties_at(label, self._table, site, self._words[token, host])
+        ranked = sorted(zip(menu.names, shares, strict=True), key=lambda pair: -pair[1])
         return [(one, share) for one, share in ranked if not one or can_be_spelt(one, style)]
 
     def antecedents(self, trace: int) -> list[tuple[End | None, float]]:

@@ -50,7 +50,7 @@ class Context:
     def __init__(self, tree: Tree, fillers: Container[str], binders: Container[str]) -> None:
         self.table = table_of(tree.tokens, tree.constituents)
         self._nodes, self._filler_labels, self._binders = tree.constituents, fillers, binders
-        self._open = [_Phrase(0, 0)]
+        self._tokens, self._open = tree.tokens, [_Phrase(0, 0)]
         self._fillers: list[_Filler] = []
 
     def steps(self) -> Iterator[int | Gap]:
@@ -81,6 +81,11 @@ class Context:
             awaited = filler.label, filler.state, asker, path, noun, label
         so_far = host.previous, host.earlier, host.emptied, host.above
         return gap.host, gap.left, gap.right, *so_far, *awaited
+
+    def word_before(self, gap: Gap) -> str:
+        """The gap's left sister, if that is a word."""
+        is_word = gap.left >= 0 and self._nodes[gap.left].is_tag
+        return self._tokens[gap.token - 1].casefold() if is_word else ""
 
     def enter(self, at: int, functions: str) -> None:
         node, parent = self._nodes[at], self._open[-1]

@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from parser_core.decoration.gaps import Gap
+from parser_core.decoration.gaps import Gap, parents_of
 from parser_core.decoration.kinds import kind_of
 from parser_core.decoration.layers import Decoration, decoration_of
 from parser_core.decoration.prediction import features
@@ -28,6 +28,7 @@ from parser_core.decoration.prediction.classifier import (
 )
 from parser_core.decoration.prediction.context import Context
 from parser_core.decoration.prediction.lemmas import Lemmatiser
+from parser_core.decoration.prediction.licensers import Licensers
 from parser_core.decoration.prediction.loglinear import UNIT, Examples, LogLinear, Site
 from parser_core.decoration.prediction.older_tagger import FunctionTagger
 from parser_core.decoration.prediction.table import Table, code, table_of
@@ -51,6 +52,12 @@ def _zeros(bits: int) -> np.ndarray:
     return np.zeros(2**bits, np.int16)
 
 
+def _gaps_after_words(nodes: Sequence[Constituent]) -> set[tuple[int, int]]:
+    """Each as a token and a host."""
+    pairs = zip(nodes, parents_of(nodes), strict=True)
+    return {(node.end, parent) for node, parent in pairs if node.is_tag}
+
+
 @dataclass(frozen=True, eq=False)
 class Decorator:
     """It never changes, so threads can share it. With no arguments, it proposes nothing.
@@ -69,6 +76,7 @@ class Decorator:
     )
     links: Linker = field(default_factory=lambda: Linker(_blank(features.LINKS, 18), {}))
     lemmas: Lemmatiser = field(default_factory=Lemmatiser)
+    licensers: Licensers = field(default_factory=Licensers)
     style: frozenset[str] = frozenset()
     older: FunctionTagger | None = None
 
@@ -95,6 +103,12 @@ class Decorator:
 
     def older_tags(self, tree: Tree) -> Sequence[str | None]:
         return self.older.propose(tree) if self.older else [None] * len(tree.constituents)
+
+    def empties_at(self, label: str, table: Table, site: Site, word: str) -> list[float]:
+        """In the order of the label's menu. `word` is the gap's `Context.word_before`."""
+        found = self.empties.probabilities(label, table, site)
+        names = self.empties.menus[label].names
+        return self.licensers.corrected(word, names, found) if word else found
 
     def learning(self, trees: Sequence[Tree], replayed: Sequence[Tree] = ()) -> Decorator:
         """A copy that knows these trees too. Those `replayed` are known, and keep it steady.
@@ -167,6 +181,7 @@ class Decorator:
     def _counting(self, trees: Sequence[Tree]) -> Decorator:
         functions: list[tuple[str, str]] = []
         empties: list[tuple[str, str]] = []
+        licensed: list[tuple[str, str]] = []
         links: Counter[tuple[str, str, str]] = Counter()
         lemmas: list[tuple[str, str, str]] = []
         styles: Counter[frozenset[str]] = Counter()
@@ -178,9 +193,12 @@ class Decorator:
                     functions.append((node.label, name))
                 if has_lemmas and node.is_tag:
                     lemmas.append((tree.tokens[node.start], node.label, mark.lemma or ""))
+            after_words = _gaps_after_words(nodes) if decoration.empties else set()
             for empty in decoration.empties:
                 if empty.host >= 0 and (kind := kind_of(empty.node)):
                     empties.append((nodes[empty.host].label, kind.pattern))
+                    if (empty.token, empty.host) in after_words:
+                        licensed.append((kind.pattern, tree.tokens[empty.token - 1].casefold()))
             if tree.decoration:
                 links.update(tallies(nodes, decoration))
             if decoration.empties or has_lemmas:
@@ -191,5 +209,6 @@ class Decorator:
             empties=self.empties.counting(empties),
             links=self.links.counting(links),
             lemmas=self.lemmas.learning(lemmas),
+            licensers=self.licensers.counting(licensed),
             style=styles.most_common(1)[0][0] if styles else self.style,
         )

@@ -120,7 +120,8 @@ def _fill(
     new: list[Empty] = []
     barred = {refusal.pattern for refusal in decoration.refusals if refusal.token == gap.token}
     while True:
-        probabilities = decorator.empties.probabilities(label, context.table, context.gap_site(gap))
+        site, word = context.gap_site(gap), context.word_before(gap)
+        probabilities = decorator.empties_at(label, context.table, site, word)
         choice = likeliest(probabilities, LEAST)
         if not choice or len(new) == _MOST_IN_A_GAP or not can_be_spelt(names[choice], style):
             return new, probabilities[0]

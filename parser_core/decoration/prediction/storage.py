@@ -12,6 +12,7 @@ import numpy as np
 from parser_core.decoration.prediction.classifier import MOST_CLASSES, Classifier
 from parser_core.decoration.prediction.decorator import SPELLING, Decorator
 from parser_core.decoration.prediction.lemmas import Lemmatiser
+from parser_core.decoration.prediction.licensers import Licensers
 from parser_core.decoration.prediction.loglinear import LogLinear
 from parser_core.decoration.suffixes import are_functions
 from parser_core.trees import check_tokens
@@ -22,10 +23,13 @@ _MOST_COUNT = 10**12
 
 def decorator_members(decorator: Decorator, base: Decorator) -> dict[str, bytes]:
     """Of the weights, a bit for each that differs, and then the values of those."""
-    members, known = {}, base.lemmas.counts
+    members, known, licensed = {}, base.lemmas.counts, base.licensers.counts
     described: dict[str, Any] = {
         "style": sorted(decorator.style),
         "lemmas": [(*key, n) for key, n in decorator.lemmas.counts.items() if known.get(key) != n],
+        "licensers": [
+            (*key, n) for key, n in decorator.licensers.counts.items() if licensed.get(key) != n
+        ],
         "links": {"counts": [(*key, n) for key, n in decorator.links.counts.items()]},
     }
     for name, one in (("functions", decorator.functions), ("empties", decorator.empties)):
@@ -74,8 +78,10 @@ def read_decorator(described: Any, read: Callable[[str], bytes], base: Decorator
         lemmas.pop((word, tag, lemma), None)
         lemmas[word, tag, lemma] = _count(count)
     links = {(str(a), str(b), str(c)): _count(n) for a, b, c, n in described["links"]["counts"]}
+    licensed = {(str(a), str(b)): _count(n) for a, b, n in described.get("licensers", ())}
     return replace(
         base,
+        licensers=Licensers({**base.licensers.counts, **licensed}),
         functions=functions,
         empties=classifier("empties", base.empties),
         links=replace(base.links, model=model("links", base.links.model), counts=links),

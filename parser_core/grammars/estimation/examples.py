@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -69,6 +70,8 @@ def read_sentences(
     """Whatever the files know of each sentence. What they do not say has a placeholder."""
     for source in sources(paths):
         format, entries = read(source, options, report)
+        if format == "square" and options.fallback == "tokens":  # here they are partial brackets
+            format, entries = read(source, replace(options, format="tokens"), Report())
         if format == "tokens" and brackets:
             yield from _bracketed(source, options.encoding)
             continue

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from parser_core import Analysis, Constituent, ContradictionError, Lock, Pin, Tree
+from parser_core.chart import expected_counts
 from parser_core.chart.learnt import LearntScores
 from parser_core.model.trained import estimate
 from parser_core.pcfg.counts import Counts, Settings
@@ -123,10 +124,10 @@ def test_expected_counts_are_each_trees_counts_times_its_probability(case):
         for name, table in vars(own).items():
             for key, count in table.items():
                 vars(expected)[name][key] += probability * count
-    exact = case.analysis._expected_counts(case.prefix, case.pins, vertical, 0.0)
+    exact = expected_counts(case.analysis, case.prefix, case.pins, vertical, 0.0)
     for name, table in vars(expected).items():
         assert vars(exact)[name] == pytest.approx(table, abs=1e-10)
-    pruned = case.analysis._expected_counts(case.prefix, case.pins, vertical, 0.2)
+    pruned = expected_counts(case.analysis, case.prefix, case.pins, vertical, 0.2)
     assert (pruned.trees, sum(pruned.words.values())) == pytest.approx((1, len(case.tokens)))
     assert pruned.rules.keys() <= expected.rules.keys()
 

@@ -95,6 +95,16 @@ def test_one_tree_says_nothing_about_a_sentence_unlike_it():
     assert str(model.decorated(other)) == str(other)
 
 
+def test_what_follows_only_a_few_words_is_not_proposed_after_a_new_one():
+    elided = "(S (NP-SBJ (N it)) (VP (V does) (VP (-NONE- *?*))))"
+    others = [f"(S (NP-SBJ (N it)) (VP (V {verb})))" for verb in ("glows", "hums", "leaks")]
+    trees = [skeleton(entry_of(text)) for text in [elided] * 40 + others]
+    model = reloaded(train(trees, scorer="none"))
+    for verb, whole in (("does", elided), ("rains", "(S (NP-SBJ (N it)) (VP (V rains)))")):
+        bare = skeleton(entry_of(f"(S (NP (N it)) (VP (V {verb})))"))
+        assert str(model.decorated(Tree(bare.tokens, bare.constituents))) == f"(ROOT {whole})"
+
+
 def test_notes_are_never_proposed():
     text = "( (S (CODE {COM:x}) (NP-SBJ (N a)) (VP (V b) (CODE *XXX*))) (ID t,1))\n" * 20
     trees = trees_of(text)

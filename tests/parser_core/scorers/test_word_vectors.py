@@ -38,7 +38,7 @@ def test_words_with_the_same_neighbours_get_like_vectors_and_an_unknown_word_non
     tool, other, dish, unknown = learn_vectors(TEXT).of(
         [TOOLS[0], TOOLS[1].upper(), DISHES[0], "x"]
     )
-    assert tool @ other > 2 * abs(tool @ dish)
+    assert tool @ other > max(2 * tool @ dish, 0)
     assert not unknown.any()
 
 

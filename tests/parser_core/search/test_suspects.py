@@ -48,7 +48,7 @@ def test_the_slips_come_first_each_with_the_edit_that_mends_it():
         texts[s.key]: one_line(s.fix.apply(entry_of(texts[s.key])).entry.root) for s in found[:3]
     }
     assert mended == SLIPS
-    assert {one.key for one in found} == {60, 61, 62}
+    assert sorted(one.key for one in found) == [60, 61, 62]
     dismissed = {(found[0].key, found[0].fix.node)}
     assert not dismissed & {(one.key, one.fix.node) for one in queue(texts, dismissed=dismissed)}
 
