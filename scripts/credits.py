@@ -13,3 +13,7 @@ GUM = (
     "tags: Amir Zeldes and the annotators named in its licence, annotations CC BY 4.0, texts "
     "CC BY 4.0 or 2.5, https://github.com/amir-zeldes/gum"
 )
+CLAUSES = (
+    "Empty elements are learnt from MASC, part of CRAFT, and a few short clauses that a language "
+    "model wrote and labelled."
+)

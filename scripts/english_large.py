@@ -7,11 +7,12 @@ from collections.abc import Callable
 from parser_core import Model, Tree, train
 from parser_core.scorers import ENGLISH_ENCODER, fetch_encoder
 from parser_core.training import fine_tuned
-from scripts.credits import CRAFT, GUM, MASC
+from scripts.credits import CLAUSES, CRAFT, GUM, MASC
 from scripts.english_mix import Mix
 
 CREDIT = f"""\
 Trained on parts of three treebanks, over a pretrained encoder that is not in this file.
+{CLAUSES}
 {MASC}
 {CRAFT}
 {GUM}

@@ -14,7 +14,7 @@ from parser_core.model import estimate
 from parser_core.pcfg import Settings
 from parser_core.scorers import RATE, Scorer, Shape, initial, inventories, learn_vectors, rounded
 from parser_core.training import with_tuned_scorer
-from scripts.credits import CRAFT, GUM, MASC
+from scripts.credits import CLAUSES, CRAFT, GUM, MASC
 from scripts.english_mix import Mix
 
 NETWORKS = 2
@@ -27,6 +27,7 @@ Trained on parts of three treebanks, and on trees that no person has checked: th
 english-large gave to sentences of CRAFT, of Doyle's The Adventures of Sherlock Holmes, of \
 Christie's The Mysterious Affair at Styles, and of State of the Union addresses, all three in the \
 public domain in the United States. Its word vectors are from the same texts.
+{CLAUSES}
 {MASC}
 {CRAFT}
 {GUM}"""

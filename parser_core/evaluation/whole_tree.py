@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from parser_core.chart import Analysis
 from parser_core.decoration import (
+    ON_WORD,
     Decoration,
     Decorator,
     End,
@@ -37,6 +38,7 @@ from parser_core.editing import (
     take,
 )
 from parser_core.evaluation.decoration import Matches, decoration_f1, matches
+from parser_core.formats import EMPTY_TAG, descendants
 from parser_core.trees import Constituent, Tree
 
 EDIT_KINDS = ("constituents", "function_tags", "empty_elements", "links", "lemmas")
@@ -69,12 +71,12 @@ def next_edit(state: State, gold: Tree) -> Correction | Option | None:
     passed: dict[tuple[int, bool], int] = {}  # by the gold tree's numbers, ours
 
     def own(end: End) -> End:
-        return end._replace(at=passed[end[:2]])
+        return _moved(end, wanted, passed[end[:2]], state.decoration)
 
     def link_edit(at: int, is_empty: bool) -> Option | None:
         here = Target(passed[at, is_empty], is_empty)
         for end in links:
-            if end[:2] == here and end._replace(at=at) not in wanted_links:
+            if end[:2] == here and _moved(end, state.decoration, at, wanted) not in wanted_links:
                 return Option("link", here, end=end)
         for end, head in wanted_links.items():
             is_due = (at, is_empty) in (end[:2], head[:2]) and {end[:2], head[:2]} <= passed.keys()
@@ -156,6 +158,21 @@ def _kind(edit: Correction | Option) -> str:
     if isinstance(edit, Correction):
         return "constituents"
     return _KIND_OF_OPTION.get(edit.kind, "empty_elements")
+
+
+def _moved(end: End, source: Decoration, at: int, target: Decoration) -> End:
+    """The same end on the target's `at`th, which may be spelt with `-NONE-` where ours is not."""
+    if not end.is_empty:
+        return end._replace(at=at)
+    here, there = (
+        [
+            inner
+            for inner, node in enumerate(descendants(empty.node))
+            if (node.word is not None if end.sign == ON_WORD else node.label != EMPTY_TAG)
+        ]
+        for empty in (source.empties[end.at], target.empties[at])
+    )
+    return end._replace(at=at, inner=dict(zip(here, there, strict=False)).get(end.inner, end.inner))
 
 
 def _by_gap(decoration: Decoration) -> _Standing:

@@ -97,7 +97,7 @@ def test_one_tree_says_nothing_about_a_sentence_unlike_it():
 
 def test_what_follows_only_a_few_words_is_not_proposed_after_a_new_one():
     elided = "(S (NP-SBJ (N it)) (VP (V does) (VP (-NONE- *?*))))"
-    others = [f"(S (NP-SBJ (N it)) (VP (V {verb})))" for verb in ("glows", "hums", "leaks")]
+    others = ["(S (NP-SBJ (N it)) (VP (V glows)))"]
     trees = [skeleton(entry_of(text)) for text in [elided] * 40 + others]
     model = reloaded(train(trees, scorer="none"))
     for verb, whole in (("does", elided), ("rains", "(S (NP-SBJ (N it)) (VP (V rains)))")):

@@ -308,3 +308,16 @@ def test_links_between_overt_phrases_and_within_an_empty_element_are_counted():
     edits = [*annotate(Editor(model_of().analyse(gold.tokens)), state, gold, Decorator())]
     assert [edit.kind for edit, _ in edits] == ["link", "insert", "link"]
     assert shown(edits[-1][1]) == shown(replace(state, decoration=decoration_of(gold)))
+
+
+def test_the_simulated_annotator_links_a_trace_that_the_gold_tree_spells_otherwise():
+    gold = skeleton(
+        entry_of("(S (NP-1 (N a)) (VP (V b) (S (NP *PRO*-1) (V c)) (NP (-NONE- *PRO*))))")
+    )
+    *_, (_, state) = annotate(
+        Editor(model_of().analyse(gold.tokens)),
+        first_state(gold, gold, Decorator()),
+        gold,
+        Decorator(),
+    )
+    assert re.search(r"\(NP-1 \(N a\)\).*\*PRO\*-1", one_line(state.entry.root))
