@@ -2,7 +2,8 @@
 """Set up a virtual environment beside the code, then serve or test. Needs only Python.
 
 python3 scripts/run.py serve [--data DIR] [--port N]
-python3 scripts/run.py test [pytest's arguments]
+python3 scripts/run.py test [pytest's arguments]     all the tests, on every core
+python3 scripts/run.py quick [pytest's arguments]    those that need no server, browser or training
 """
 
 import hashlib
@@ -15,6 +16,12 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+QUICK = [
+    *(f"tests/parser_core/{name}" for name in ("decoration", "editing", "formats", "search")),
+    *(f"tests/ippann/{name}" for name in ("annotation", "revisions", "search")),
+    "tests/test_architecture.py",
+    "tests/releases/test_surface.py",
+]
 
 
 def install(name: str, source: str, *arguments: str) -> None:
@@ -32,7 +39,7 @@ def install(name: str, source: str, *arguments: str) -> None:
 
 def main() -> None:
     task, *arguments = sys.argv[1:] or [""]
-    if task not in ("serve", "test"):
+    if task not in ("serve", "test", "quick"):
         sys.exit(__doc__)
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("ippann needs Python 3.11 or later.")
@@ -40,10 +47,14 @@ def main() -> None:
         venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
     install("the libraries", "requirements.txt", "-r", "requirements.txt")
     install("ippann", "pyproject.toml", "--no-deps", "-e", ".")
-    if task == "test":
+    if task != "serve":
         install("the test tools", "requirements-dev.txt", "-r", "requirements-dev.txt")
         os.chdir(ROOT)
-    module = ["pytest"] if task == "test" else ["ippann", "serve"]
+        for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+            os.environ.setdefault(name, "1")
+        paths = QUICK if task == "quick" else []
+        arguments = ["-n", "auto", "--maxprocesses", "8", "--dist", "loadfile", *paths, *arguments]
+    module = ["ippann", "serve"] if task == "serve" else ["pytest"]
     command = [str(PYTHON), "-P", "-m", *module, *arguments]
     if os.name == "nt":
         sys.exit(subprocess.run(command).returncode)
