@@ -22,7 +22,7 @@ from parser_core.scorers import (
 from parser_core.trees import Tree
 
 _TOKENS_IN_ALL = 850_000
-"""How much the adapted layers read: with a base-sized encoder, 40 minutes of one core."""
+"""How much the adapted layers read: with a base-sized encoder, 45 minutes of one core."""
 
 
 def fine_tuned_scorer(
