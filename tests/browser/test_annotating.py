@@ -123,7 +123,7 @@ def test_the_best_trees_show_their_differences_and_one_can_be_taken(edit):
 
 
 def test_the_doubt_key_goes_to_the_least_likely_node(edit):
-    editor = edit("Buffalo buffalo buffalo like fish fish .")
+    editor = edit("Fish fish fish like fish fish .")
     confidences = editor.stored()["confidences"]
     editor.press("d")
     expect(editor.node(confidences.index(min(confidences)))).to_have_class(

@@ -82,7 +82,7 @@ def test_the_export_has_the_confirmed_trees_in_document_order(api, work):
 
 
 def test_a_reopened_sentence_exports_its_confirmed_tree_until_confirmed_again(api, work):
-    confirmed = work.do("confirm")["tree"]
+    confirmed = work.do("confirm")["decorated"]
     work.relabel(0, "NEW")
     assert (api.sentences()[0]["status"], api.export()) == ("reopened", f"{confirmed}\n")
     work.do("confirm")

@@ -21,13 +21,15 @@ def effort(api, query=""):
     return api.get(f"projects/p/effort/?{query}").json()
 
 
-def test_the_dashboard_has_the_figures_that_simulate_gives(api, visitor, harbour, capsys):
+def test_the_dashboard_has_the_figures_that_simulate_gives(api, visitor, harbour, tmp_path, capsys):
+    trees, gold = [*read_trees(harbour), *attachments(0, 2)], tmp_path / "gold"
+    gold.write_text("\n".join(map(str, trees)))
     api.post("projects/p/learning/", online=False)
-    api.upload_words(trees := list(read_trees(harbour)))
+    api.upload_words(trees)
     for index, tree in enumerate(trees):
         api.open(index).build(tree)
         drain()
-    assert main(["simulate", "english", str(harbour), "--json"]) == 0
+    assert main(["simulate", "english", str(gold), "--json"]) == 0
     simulated, page = json.loads(capsys.readouterr().out), visitor.get("/projects/p/dashboard/")
     assert 0 < simulated["tcac"] < simulated["tcer"]
     for name in ("tcer", "tcac"):

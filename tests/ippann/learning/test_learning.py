@@ -83,7 +83,7 @@ def test_trees_that_were_learnt_as_skeletons_have_their_decoration_learnt_once(a
 def test_half_finished_work_is_learnt_under_its_constraints(api):
     api.upload("The ferry drifts .")
     work = api.open()
-    work.relabel(1, "BOAT")
+    work.relabel(0, "BOAT")
     work.do("skip")
     drain()
     assert "BOAT" in live().labels

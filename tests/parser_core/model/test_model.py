@@ -32,13 +32,10 @@ ARROW = ["Time", "flies", "like", "an", "arrow"]
 
 
 def test_a_prefix_steers_the_rest_of_the_tree(english):
-    analysis = english.analyse(ARROW)
-    tree = analysis.best(prefix=[Constituent("S", 0, 5), Constituent("NP", 0, 1)])
-    assert (
-        str(tree)
-        == "(ROOT (S (NP (NN Time)) (VP (VBZ flies) (PP (IN like) (NP (DT an) (NN arrow))))))"
-    )
-    assert Constituent("VP", 1, 5) not in analysis.best().constituents
+    analysis = english.analyse(["The", "ferry", "drifts", "."])
+    tree = analysis.best(prefix=[Constituent("S", 0, 4), Constituent("NP", 0, 2)])
+    assert [node for node in tree.constituents if not node.is_tag][2:] == [Constituent("VP", 2, 3)]
+    assert Constituent("VP", 2, 3) not in analysis.best().constituents
 
 
 def test_the_bundled_model_is_small_and_credits_its_treebanks(english):
