@@ -24,6 +24,7 @@ from ippann.search.indexing import MOST_BEHIND, entry_of
 from ippann.search.scanning import Trees, scan
 from ippann.search.selectors import sentences_in
 from ippann.tag_sets import services as tag_sets
+from ippann.web.planner import refresh_statistics
 from parser_core import InputError
 from parser_core.formats import Entry
 from parser_core.search import Revised, Rule
@@ -51,6 +52,8 @@ def revise(run: Run) -> bool:
                     run.tell(f"{revision.changes.count():,} trees prepared", share)
                 if time.monotonic() > began + _TURN_SECONDS and is_awaited(run.job):
                     return True
+            if revision.changes.count() > MOST_BEHIND:
+                refresh_statistics(Change)
             with run.committing():
                 put_in_place(revision)
                 if revision.changes.filter(applied=True, is_draft=False).exists():

@@ -13,7 +13,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from django.conf import settings
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import Case, Value, When
 from django.utils import timezone
 
@@ -24,6 +24,7 @@ from ippann.projects.double_annotation import choose_doubles
 from ippann.projects.models import Document, Import, Kind, Project, Sentence, Status
 from ippann.tag_sets import services as tag_sets
 from ippann.trash.services import erase
+from ippann.web.planner import refresh_statistics
 from parser_core import FormatError, InputError, SentenceTooLongError
 from parser_core.chart import check_length
 from parser_core.formats import (
@@ -109,19 +110,20 @@ def run(
             raise InputError(
                 next(iter(report.skipped), f"There are no sentences in {files[0].name}.")
             )
+        if upload.sentences > _BATCH:
+            refresh_statistics(Document, Sentence)
         _finish(upload, report, labels)
     except BaseException:  # a closed connection too
         _discard(upload)
         raise
-    if connection.vendor == "postgresql":  # until it gets round to this, it plans as for no rows
-        with connection.cursor() as cursor:
-            cursor.execute(f"ANALYZE (SKIP_LOCKED) {Sentence._meta.db_table}")
+    refresh_statistics(Sentence)
     yield upload
 
 
 @transaction.atomic
 def _finish(upload: Import, report: Report, labels: set[tuple[str, str]]) -> None:
-    own = Sentence.everything.filter(document__upload=upload)
+    # With `document__upload`, an update would join the sentences to themselves.
+    own = Sentence.everything.filter(document__in=upload.documents.all())
     own.update(
         hidden=False, confirmed_at=Case(When(status=Status.CONFIRMED, then=Value(timezone.now())))
     )

@@ -1,10 +1,12 @@
 """A project's language, the preview of an import, and documents that a parser made."""
 
 import re
+from contextlib import closing
 from html import unescape
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection, transaction
 
 from ippann.projects.models import Document, Import, Project, Sentence
 from ippann.transfer import preview
@@ -53,6 +55,28 @@ def test_a_word_document_is_imported_with_its_warnings(api):
 def test_sixty_thousand_lines_with_no_blank_one_are_imported(blank):
     lines = "night. The ship\nleft at dawn\nand sailed,\nslowly, until\n" * 15_000
     assert blank.upload(lines, "text").json()["sentences"] == 15_001
+
+
+@pytest.mark.skipif(
+    connection.vendor != "postgresql", reason="needs PostgreSQL: set IPPANN_TEST_DATABASE_URL"
+)
+def test_an_import_reads_each_row_a_few_times_where_the_planner_expects_none(blank):
+    def rows_read():
+        cursor.execute(
+            "SELECT seq_tup_read + idx_tup_fetch FROM pg_stat_xact_user_tables WHERE relname = %s",
+            [table],
+        )
+        return cursor.fetchone()[0]
+
+    cursor, table, lines = connection.cursor(), Sentence._meta.db_table, "Gulls wait\n" * 1000
+    with transaction.atomic():  # an import that fails leaves pages with no rows in them
+        blank.upload(lines * 5, "tokens")
+        transaction.set_rollback(True)
+    with closing(connection.copy()) as daemon:
+        daemon.cursor().execute(f"VACUUM (TRUNCATE false) {table}")
+    before = rows_read()
+    assert blank.upload(lines, "tokens").json()["sentences"] == 1000
+    assert rows_read() - before < 20 * 1000
 
 
 def test_the_preview_shows_what_an_import_gives_and_stores_nothing(api, visitor):
