@@ -31,7 +31,17 @@ from tests.parser_core.brute_force import random_tree
 ARROW = ["Time", "flies", "like", "an", "arrow"]
 
 
-def test_a_prefix_steers_the_rest_of_the_tree(english):
+def test_a_prefix_steers_the_rest_of_the_tree():
+    analysis = load_model("english-biomedical").analyse(ARROW)
+    tree = analysis.best(prefix=[Constituent("S", 0, 5), Constituent("NP", 0, 1)])
+    assert (
+        str(tree)
+        == "(ROOT (S (NP (NN Time)) (VP (VBZ flies) (PP (IN like) (NP (DT an) (NN arrow))))))"
+    )
+    assert Constituent("VP", 1, 5) not in analysis.best().constituents
+
+
+def test_a_validated_subject_brings_a_verb_phrase(english):
     analysis = english.analyse(["The", "ferry", "drifts", "."])
     tree = analysis.best(prefix=[Constituent("S", 0, 4), Constituent("NP", 0, 2)])
     assert [node for node in tree.constituents if not node.is_tag][2:] == [Constituent("VP", 2, 3)]
