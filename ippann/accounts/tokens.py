@@ -5,10 +5,12 @@ from __future__ import annotations
 import secrets
 from hashlib import sha256
 
+from django.db.models import QuerySet
 from rest_framework.authentication import TokenAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 
 from ippann.accounts.models import ApiToken, User
+from ippann.web.prepared import Prepared
 
 
 def digest_of(secret: str) -> str:
@@ -20,9 +22,13 @@ def api_token(user: User, name: str = "From the command line") -> str:
     return secret
 
 
+@Prepared
+def _valid_tokens(digest: str) -> QuerySet[ApiToken]:
+    return ApiToken.objects.select_related("user").filter(digest=digest, user__is_active=True)
+
+
 class Authentication(TokenAuthentication):
     def authenticate_credentials(self, key: str) -> tuple[User, ApiToken]:
-        tokens = ApiToken.objects.select_related("user").filter(user__is_active=True)
-        if not (token := tokens.filter(digest=digest_of(key)).first()):
+        if not (token := _valid_tokens.first(digest_of(key))):
             raise AuthenticationFailed("That token is wrong, or has been revoked.")
         return token.user, token

@@ -24,8 +24,11 @@ from parser_core.editing import Option, State, Target, labels_in, warnings
 from parser_core.formats import Report, descendants, is_right_to_left, one_line, write
 from parser_core.trees import subtree_at
 
+_NOT_YET = {"confidences": None, "disputes": (), "alternatives": (), "decorations": ()}
 
-def describe(work: WorkingCopy, focus: int | None = None) -> dict[str, Any]:
+
+def describe(work: WorkingCopy, focus: int | None = None, defer: bool = False) -> dict[str, Any]:
+    """With `defer`, or if the sentence is long, the rest is left to `describe_confidences`."""
     state, nodes, decoration = work.state, work.state.nodes, work.state.decoration
     empty = work.latest.focus_empty if focus is None else None
     focus = min(work.latest.focus if focus is None else focus, len(nodes) - 1)
@@ -41,7 +44,7 @@ def describe(work: WorkingCopy, focus: int | None = None) -> dict[str, Any]:
         for at, node in enumerate(nodes)
         if node == lock.constituents[0] and subtree_at(nodes, at) == lock.constituents
     ]
-    confidences, disputes = work.confidences()
+    deferred = bool(work.model) and (defer or work.is_long)
     entry, known = state.entry, tag_sets.keys(work.sentence.project)
     new = [label for label in dict.fromkeys(labels_in(entry)) if label not in known]
     welcome = new if new and tag_sets.is_taking_shape(work.sentence.project) else []
@@ -55,14 +58,10 @@ def describe(work: WorkingCopy, focus: int | None = None) -> dict[str, Any]:
         "constituents": describe_nodes(nodes),
         "validated": state.validated,
         "confirmed": work.is_confirmed,
-        "confidences": confidences,
-        "disputes": [
-            {"position": at, "rival": rival and rival._asdict()} for at, rival in disputes
-        ],
         "focus": focus,
         "focus_empty": empty,
-        "alternatives": describe_alternatives(work.alternatives(focus)),
-        "decorations": describe_options(work.decorations(target)),
+        "deferred": deferred,
+        **(_NOT_YET if deferred else describe_confidences(work, target, focus)),
         "kept": kept,
         "locked": sorted(locked),
         "marks": [_mark(mark) for mark in decoration.marks],
@@ -82,6 +81,32 @@ def describe(work: WorkingCopy, focus: int | None = None) -> dict[str, Any]:
         "notices": work.latest.notices,
         "warnings": warnings(state, known.union(welcome)),
         "new_labels": [name for _, name in welcome],
+    }
+
+
+def describe_confidences(
+    work: WorkingCopy, target: Target, position: int | None = None
+) -> dict[str, Any]:
+    """All that needs a sum over the sentence's trees, or a second pass over its decoration."""
+    confidences, disputes = work.confidences()
+    return {
+        "confidences": confidences,
+        "disputes": [
+            {"position": at, "rival": rival and rival._asdict()} for at, rival in disputes
+        ],
+        **describe_suggestions(work, target, position),
+    }
+
+
+def describe_suggestions(
+    work: WorkingCopy, target: Target, position: int | None = None
+) -> dict[str, Any]:
+    """An empty element has no alternative nodes, unless a `position` is given for them."""
+    position = position if target.is_empty else target.at
+    nodes = [] if position is None else work.alternatives(position)
+    return {
+        "alternatives": describe_alternatives(nodes),
+        "decorations": describe_options(work.decorations(target)),
     }
 
 

@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+from typing import cast
+
 from django.http import HttpResponseBase
 from django.urls import URLPattern, path
 from drf_spectacular.utils import extend_schema
@@ -11,13 +13,14 @@ from ippann.accounts.current import signed_in
 from ippann.annotation import answers, services
 from ippann.annotation import serializers as s
 from ippann.annotation.actions import BY_KIND, Command
+from ippann.annotation.actions.sentence import Confirm
 from ippann.annotation.first_proposal import open_annotation
 from ippann.annotation.working_copy import WorkingCopy
-from ippann.parsers.model_cache import prepare
+from ippann.parsers.model_cache import forget, prepare
 from ippann.projects import selectors
 from ippann.teams.access import ANNOTATOR, sentence_for
 from ippann.web.rest import ProblemSerializer, download
-from parser_core.editing import bracket_text
+from parser_core.editing import Target, bracket_text
 from parser_core.formats import FORMATS, Report, write
 
 
@@ -27,11 +30,31 @@ def _open(request: Request, pk: int) -> WorkingCopy:
     return open_annotation(sentence, signed_in(request))
 
 
+def _target(request: Request) -> Target:
+    return cast("Target", s.TargetSerializer.reader().run_validation(request.query_params))
+
+
 class AnnotationDetail(APIView):
-    @extend_schema(responses={200: s.AnnotationSerializer, 400: ProblemSerializer})
+    @extend_schema(
+        parameters=[s.DeferQuery], responses={200: s.AnnotationSerializer, 400: ProblemSerializer}
+    )
     def get(self, request: Request, pk: int) -> Response:
         """The caller's annotation. The first request makes the first proposal."""
-        return Response(answers.describe(_open(request, pk)))
+        defer = s.DeferQuery.read(request.query_params)["defer"]
+        return Response(answers.describe(_open(request, pk), defer=defer))
+
+
+class Confidences(APIView):
+    @extend_schema(
+        parameters=[s.TargetSerializer, s.VersionQuery],
+        responses={200: s.ConfidencesSerializer, 409: ProblemSerializer},
+    )
+    def get(self, request: Request, pk: int) -> Response:
+        """What a deferred answer left out, with the suggestions for a node or an empty element."""
+        work, version = _open(request, pk), s.VersionQuery.read(request.query_params).get("version")
+        if version is not None and (work.sentence.pk, work.latest.version) != (pk, version):
+            raise services.StaleVersionError
+        return Response(answers.describe_confidences(work, _target(request)))
 
 
 class Alternatives(APIView):
@@ -47,16 +70,7 @@ class Suggestions(APIView):
     @extend_schema(parameters=[s.TargetSerializer], responses=s.SuggestionsSerializer)
     def get(self, request: Request, pk: int) -> Response:
         """The alternatives to a node and to its decoration, or to an empty element."""
-        work, query = _open(request, pk), s.TargetSerializer(data=request.query_params)
-        query.is_valid(raise_exception=True)
-        target = query.validated_data
-        nodes = [] if target.is_empty else work.alternatives(target.at)
-        return Response(
-            {
-                "alternatives": answers.describe_alternatives(nodes),
-                "decorations": answers.describe_options(work.decorations(target)),
-            }
-        )
+        return Response(answers.describe_suggestions(_open(request, pk), _target(request)))
 
 
 class KBest(APIView):
@@ -107,9 +121,11 @@ def _route(command: type[Command]) -> URLPattern:
         def post(self, request: Request, pk: int) -> Response:
             sentence, given = sentence_for(request, pk, ANNOTATOR), body.read(request.data)
             version, request_id = given.pop("version"), given.pop("request_id", "")
-            work = open_annotation(sentence, signed_in(request))
+            defer, work = given.pop("defer"), open_annotation(sentence, signed_in(request))
             work = services.act(work, command(**given), version, request_id)
-            answer = answers.describe(work)
+            answer = answers.describe(work, defer=defer)
+            if command is Confirm:
+                forget(work.model, work.state.tokens)
             prepare(work.sentence.project.model)  # the next sentence will want the latest version
             return Response(answer)
 
@@ -120,6 +136,7 @@ routes = [
     path("", AnnotationDetail.as_view(), name="annotation"),
     path("alternatives/", Alternatives.as_view()),
     path("suggestions/", Suggestions.as_view()),
+    path("confidences/", Confidences.as_view()),
     path("k-best/", KBest.as_view()),
     path("continuous/", Continuous.as_view()),
     path("text/", BracketText.as_view()),

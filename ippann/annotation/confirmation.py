@@ -6,6 +6,7 @@ settles it. Everything that others can see or learn from reads only the confirme
 
 from __future__ import annotations
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from ippann.accounts.models import User
@@ -16,6 +17,7 @@ from ippann.jobs.queue import enqueue
 from ippann.projects.models import UNRESOLVED, Sentence, Status
 from ippann.tag_sets import services as tag_sets
 from ippann.teams.access import may_review
+from ippann.web.prepared import Prepared
 from parser_core.editing import State, comparable
 from parser_core.formats import Entry
 from parser_core.review import Comparison
@@ -23,9 +25,15 @@ from parser_core.review import Comparison
 
 def lock(sentence: Sentence) -> None:
     """And read it again, since someone else may have confirmed it."""
-    project, document = sentence.project, sentence.document
-    sentence.refresh_from_db(from_queryset=Sentence.everything.select_for_update(no_key=True))
-    sentence.project, sentence.document = project, document
+    if not (fresh := _locked.first(sentence.pk)):
+        raise Sentence.DoesNotExist
+    for field in Sentence._meta.concrete_fields:
+        setattr(sentence, field.attname, getattr(fresh, field.attname))
+
+
+@Prepared
+def _locked(pk: int) -> QuerySet[Sentence]:
+    return Sentence.everything.select_for_update(no_key=True).filter(pk=pk).order_by()
 
 
 def obstacle(sentence: Sentence, user: User) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from django.db import IntegrityError, transaction
-from django.db.models import F
+from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from ippann.accounts.models import User
@@ -15,6 +15,7 @@ from ippann.annotation.pending_update import await_update
 from ippann.annotation.working_copy import WorkingCopy
 from ippann.parsers.model_cache import analyse, model_named
 from ippann.projects.models import Sentence
+from ippann.web.prepared import Prepared
 from parser_core import Constituent, InputError
 from parser_core.chart import check_length
 from parser_core.decoration import carry
@@ -56,11 +57,16 @@ def start_annotation(sentence: Sentence, user: User, state: State, origin: str) 
 
 
 def resumed(sentence: Sentence, user: User) -> WorkingCopy | None:
-    own = Action.objects.filter(annotation__sentence=sentence, annotation__user=user)
-    for latest in own.filter(version=F("annotation__version")).select_related("annotation"):
+    for latest in _latest_actions(sentence.pk, user.pk):
         latest.annotation.sentence, latest.annotation.user = sentence, user
         return WorkingCopy.after(latest)
     return None
+
+
+@Prepared
+def _latest_actions(sentence: int, user: int) -> QuerySet[Action]:
+    own = Action.objects.filter(annotation__sentence=sentence, annotation__user=user)
+    return own.filter(version=F("annotation__version")).select_related("annotation")
 
 
 def as_draft(state: State, pinned: Collection[Constituent] = ()) -> State:

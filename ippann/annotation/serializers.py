@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from rest_framework import serializers as fields
 
-from ippann.web.rest import Payload
+from ippann.web.rest import Frequent, Payload
 from parser_core.chart import MAX_TOKENS
 from parser_core.editing import Keep, Option, Target
 from parser_core.formats import FORMATS
@@ -52,7 +52,7 @@ class RankedTreeSerializer(Payload):
     probability = fields.FloatField()
 
 
-class TargetSerializer(Payload):
+class TargetSerializer(Frequent):
     """A node or an empty element."""
 
     position = index_field(required=False)
@@ -133,6 +133,11 @@ class DisputeSerializer(Payload):
     rival = ConstituentSerializer(allow_null=True)
 
 
+class ConfidencesSerializer(SuggestionsSerializer):
+    confidences = fields.ListField(child=fields.FloatField(), allow_null=True)
+    disputes = DisputeSerializer(many=True)
+
+
 class AnnotationSerializer(Payload):
     """Describes what `answers.describe` builds."""
 
@@ -146,6 +151,10 @@ class AnnotationSerializer(Payload):
     validated = index_field(help_text="The length of the validated prefix.")
     confirmed = fields.BooleanField()
     confidences = fields.ListField(child=fields.FloatField(), allow_null=True)
+    deferred = fields.BooleanField(
+        help_text="Whether confidences, disputes, alternatives and decorations are left to "
+        "`confidences/`: on request, and always past 200 tokens."
+    )
     focus = index_field(help_text="The position that the latest action concerned.")
     alternatives = AlternativeSerializer(many=True, help_text="For the position in `focus`.")
     decorations = DecorationSerializer(many=True, help_text="For what is in focus.")
@@ -179,7 +188,17 @@ class AnnotationSerializer(Payload):
     )
 
 
-class ActionSerializer(Payload):
+class DeferQuery(Frequent):
+    defer = fields.BooleanField(
+        default=False, help_text="Answer sooner, leaving out what `confidences/` gives."
+    )
+
+
+class VersionQuery(Frequent):
+    version = index_field(required=False, help_text="If it is not the latest, the answer is 409.")
+
+
+class ActionSerializer(DeferQuery):
     version = index_field()
     request_id = fields.CharField(
         max_length=64, required=False, help_text="Makes it safe to send the action twice."

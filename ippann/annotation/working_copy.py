@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import threading
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
-from functools import cached_property
+
+# Python 3.11's own takes one lock for all instances, so a slow sentence would hold up the others.
+from django.utils.functional import cached_property
 
 from ippann.annotation.models import Action, Annotation
 from ippann.parsers.model_cache import analyse, is_stored, model_named
@@ -25,8 +29,10 @@ from parser_core.model import decorator_of, experience_of
 
 ALTERNATIVES = 9
 
-MAX_TOKENS_WITH_CONFIDENCE = 200
-"""Past this, summing over all trees after every correction takes seconds and gigabytes."""
+LONG = 200
+"""Past this many tokens, summing over all trees takes seconds and gigabytes."""
+
+_summing = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -87,38 +93,46 @@ class WorkingCopy:
         return self.head.previous is not None or bool(self.sentence.cut_from)
 
     @property
-    def has_probabilities(self) -> bool:
-        short = len(self.state.tokens) <= MAX_TOKENS_WITH_CONFIDENCE
-        return short and bool(self.model)
+    def is_long(self) -> bool:
+        return len(self.state.tokens) > LONG
+
+    @property
+    def _room_to_sum(self) -> AbstractContextManager[object]:
+        """Long sentences go one at a time, so that their memory does not add up."""
+        return _summing if self.is_long else nullcontext()
 
     @property
     def _experience(self) -> float:
         return experience_of(model_named(self.model))
 
     def confidences(self) -> tuple[list[float] | None, list[Dispute]]:
-        if not self.has_probabilities:
+        if not self.model:
             return None, []
         model = model_named(self.model)
         known = {*model.labels, *model.tags}
-        return confidences_and_disputes(self.editor.analysis, self.state, known, self._experience)
+        analysis, trees = self.editor.analysis, self._experience
+        with self._room_to_sum:
+            return confidences_and_disputes(analysis, self.state, known, trees)
 
     def alternatives(self, position: int) -> list[Alternative]:
-        if not self.has_probabilities:
+        if not self.model:
             return []
-        ranked = self.editor.alternatives(self.state, position, ALTERNATIVES)
+        with self._room_to_sum:
+            ranked = self.editor.alternatives(self.state, position, ALTERNATIVES)
         return [Alternative(node, p * trust(self._experience)) for node, p in ranked]
 
     def decorations(self, target: Target) -> list[Option]:
-        if not self.has_probabilities:
+        if not self.model:
             return []
         ranked = decoration_alternatives(self.state, self.decorator, target)[:ALTERNATIVES]
         share = trust(self._experience)
         return [replace(option, probability=option.probability * share) for option in ranked]
 
     def k_best(self, k: int) -> list[ScoredTree]:
-        if not self.has_probabilities:
+        if not self.model:
             return []
-        ranked = self.editor.analysis.k_best(k, self.state.prefix, self.state.pins)
+        with self._room_to_sum:
+            ranked = self.editor.analysis.k_best(k, self.state.prefix, self.state.pins)
         return [ScoredTree(tree, p * trust(self._experience)) for tree, p in ranked]
 
 

@@ -14,7 +14,7 @@ from ippann.annotation.confirmation import obstacle
 from ippann.annotation.first_proposal import open_annotation
 from ippann.annotation.models import TAKEN_OVER
 from ippann.annotation.services import caught_up, make_continuous
-from ippann.annotation.working_copy import MAX_TOKENS_WITH_CONFIDENCE, WorkingCopy
+from ippann.annotation.working_copy import WorkingCopy
 from ippann.campaigns import assignment
 from ippann.parsers.model_cache import prepare
 from ippann.projects import selectors
@@ -53,7 +53,7 @@ def editor(request: HttpRequest, pk: int) -> HttpResponse:
         return render(request, "annotation/refused.html", context | {"error": error}, status=400)
     onward = _onward(request.GET, project.slug, pk)
     page = {
-        "annotation": describe(work, _sought(work, request.GET.get("at", ""))),
+        "annotation": describe(work, _sought(work, request.GET.get("at", "")), defer=True),
         "notice": " ".join(work.latest.notices) if work.latest.kind in TAKEN_OVER else "",
         "labels": tag_sets.inventory(project),
         "customised": labels.for_editor(project),
@@ -66,7 +66,6 @@ def editor(request: HttpRequest, pk: int) -> HttpResponse:
         "mayCross": sentence.document.format in ("export", "tiger"),
         "context": reverse("context", args=[pk]),
         "hasModel": bool(project.model),
-        "confidenceLimit": MAX_TOKENS_WITH_CONFIDENCE,
     }
     if upcoming := assignment.peek(project, user, sentence):
         prepare(project.model, upcoming.tokens)

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import io
 import threading
-from collections import OrderedDict
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache, lru_cache
 
 from django.db import connection
+from django.db.models import QuerySet
 
 from ippann.parsers.bundled import DIGEST_MARK, base_key
+from ippann.parsers.chart_cache import ChartCache
 from ippann.projects.models import BaseFile, Origin, ParserFile
+from ippann.web.prepared import Prepared
 from parser_core import Analysis, Constituent, InputError, Model, Tree, load_model, train
 from parser_core.formats import TextOptions
 from parser_core.model import grammar_of, model_from, vocabulary_of
@@ -25,19 +27,20 @@ BUILT_IN = {
     "": "No parser",
 }
 
-# The two charts take some 25 kB a span, so this is some hundreds of megabytes at most.
-_MAX_CACHED_SPANS = 15_000
-_MAX_CACHED_SENTENCES = 64
 _LONGEST_PREPARED = 100
 
 _NP = (Constituent("NP", 0, 1), Constituent("N", 0, 1, True))
 
-_lock, _preparing = threading.Lock(), threading.Lock()
-_analyses: OrderedDict[object, Analysis] = OrderedDict()
+_charts, _preparing = ChartCache(), threading.Lock()
 
 
 def is_stored(key: str) -> bool:
-    return key in BUILT_IN or ParserFile.objects.filter(parser__key=key).exists()
+    return key in BUILT_IN or bool(_files(key))
+
+
+@Prepared
+def _files(key: str) -> QuerySet[ParserFile, tuple[int]]:
+    return ParserFile.objects.filter(parser__key=key).values_list("parser")
 
 
 def model_named(key: str) -> Model:
@@ -83,22 +86,12 @@ def text_options(model: str, language: str) -> TextOptions:
 
 def analyse(model: str, tokens: Sequence[str]) -> Analysis:
     """Kept between requests, so that a correction finds its sentence's charts already filled."""
-    key = model, tuple(tokens)
-    analysis = _analyses.get(key) or model_named(model).analyse(tokens)
-    with _lock:
-        is_new, _analyses[key] = key not in _analyses, analysis
-        _analyses.move_to_end(key)
-        while (
-            is_new
-            and len(_analyses) > 2
-            and (
-                len(_analyses) > _MAX_CACHED_SENTENCES
-                or sum(len(kept.tokens) ** 2 // 2 for kept in _analyses.values())
-                > _MAX_CACHED_SPANS
-            )
-        ):
-            _analyses.popitem(last=False)
-    return analysis
+    return _charts.get((model, tuple(tokens)), lambda: model_named(model).analyse(tokens))
+
+
+def forget(model: str, tokens: Sequence[str]) -> None:
+    """Free the charts of a sentence that is finished."""
+    _charts.forget((model, tuple(tokens)))
 
 
 def prepare(model: str, tokens: Sequence[str] = ()) -> None:

@@ -8,9 +8,11 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from ippann.parsers.model_cache import model_named
 from ippann.projects.models import Label, LabelKind, Origin, Project
+from ippann.web.prepared import Prepared
 from parser_core import FormatError, InputError
 from parser_core.decoration import pattern_of
 from parser_core.editing import labels_in
@@ -30,7 +32,12 @@ Key = tuple[str, str]
 
 
 def keys(project: Project) -> set[Key]:
-    return set(project.labels.order_by().values_list("kind", "name"))
+    return set(_keys(project.pk))
+
+
+@Prepared
+def _keys(project: int) -> QuerySet[Label, Key]:
+    return Label.objects.filter(project=project).order_by().values_list("kind", "name")
 
 
 def is_taking_shape(project: Project) -> bool:

@@ -5,23 +5,39 @@ from __future__ import annotations
 from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest
-from django.shortcuts import get_object_or_404
 
 from ippann.accounts.current import signed_in
 from ippann.accounts.models import User
 from ippann.projects import selectors
 from ippann.projects.models import Project, Sentence
-from ippann.teams.models import Role
+from ippann.teams.models import Membership, Role
+from ippann.web.ids import MAX_ID
+from ippann.web.prepared import Prepared
 
 VIEWER, ANNOTATOR, REVIEWER, MANAGER = Role.VIEWER, Role.ANNOTATOR, Role.REVIEWER, Role.MANAGER
 _ROLE = "ippann.role"
+
+
+@Prepared
+def _roles(project: int, user: int) -> QuerySet[Membership, tuple[str]]:
+    return Membership.objects.filter(project=project, user=user).values_list("role")
+
+
+@Prepared
+def _projects(slug: str) -> QuerySet[Project]:
+    return Project.objects.filter(slug=slug)
+
+
+@Prepared
+def _sentences(pk: int) -> QuerySet[Sentence]:
+    return selectors.addressable().filter(pk=pk).order_by()
 
 
 def role_in(project: Project, user: User) -> str | None:
     """An administrator manages every project."""
     if user.is_superuser:
         return MANAGER
-    return project.memberships.filter(user=user).values_list("role", flat=True).first()
+    return next((role for (role,) in _roles(project.pk, user.pk)), None)
 
 
 def may_review(project: Project, user: User) -> bool:
@@ -35,14 +51,16 @@ def projects_of(user: User, least: Role = VIEWER, deleted: bool = False) -> Quer
 
 
 def project_for(request: HttpRequest, slug: str, read: Role, write: Role | None = None) -> Project:
-    project = get_object_or_404(Project, slug=slug)
+    if not (project := _projects.first(slug)):
+        raise Http404("No Project matches the given query.")
     require(request, project, read if request.method in ("GET", "HEAD") else write or read)
     return project
 
 
 def sentence_for(request: HttpRequest, pk: int, least: Role) -> Sentence:
     """It may have been split or merged since."""
-    sentence = get_object_or_404(selectors.addressable(), pk=pk)
+    if not (sentence := pk <= MAX_ID and _sentences.first(pk)):
+        raise Http404("No Sentence matches the given query.")
     require(request, sentence.project, least)
     return sentence
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import cache
 from itertools import chain
 from typing import Any
 
@@ -47,6 +48,20 @@ class Payload(serializers.Serializer[Any]):
         serializer = cls(data=data)
         serializer.is_valid(raise_exception=True)
         return dict(serializer.validated_data)
+
+
+class Frequent(Payload):
+    """One instance reads all requests, since making one copies every field. So its checks cannot
+    look at `initial_data` or `context`."""
+
+    @classmethod
+    def read(cls, data: Any) -> dict[str, Any]:
+        return super().read(data) if data is None else dict(cls.reader().run_validation(data))
+
+    @classmethod
+    @cache
+    def reader(cls) -> Frequent:
+        return cls()
 
 
 class ProblemSerializer(Payload):

@@ -21,12 +21,6 @@ const UNLIKELY = 0.01;
 export const withoutParser = (_, page) =>
   !page.hasModel && "This project has no parser to make suggestions.";
 
-/** @type {(state: State, page: Page) => string | false} */
-export const withoutChoices = (state, page) =>
-  withoutParser(state, page) ||
-  (!state.annotation.confidences &&
-    `There are no suggestions for sentences of over ${page.confidenceLimit} tokens.`);
-
 /**
  * Nodes and then decoration, each likeliest first.
  * @type {(state: State) => Choice[]}

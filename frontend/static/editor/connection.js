@@ -9,7 +9,8 @@
  * @typedef {"offline" | "signed out" | null} Trouble
  */
 
-const RETRY_MS = 1500;
+export const STALE = Symbol("stale");
+export const RETRY_MS = 1500;
 const PATIENCE_MS = 120_000;
 
 export class Connection {
@@ -26,13 +27,14 @@ export class Connection {
   }
 
   /**
-   * Null when there is no answer to be had.
+   * Null when there is no answer to be had, and `STALE` if it was asked of an older version.
    * @param {string} route
    */
   async get(route) {
     try {
       const response = await fetch(this.api + route, { signal: AbortSignal.timeout(PATIENCE_MS) });
       this.report(isSignedOut(response) ? "signed out" : null);
+      if (response.status === 409) return STALE;
       return response.ok ? await response.json() : null;
     } catch {
       this.report("offline");
@@ -55,7 +57,7 @@ export class Connection {
    */
   async send(given, version) {
     const id = crypto.getRandomValues(new Uint32Array(4)).join("-");
-    const action = { ...given, body: { version, request_id: id, ...given.body } };
+    const action = { ...given, body: { version, request_id: id, defer: true, ...given.body } };
     const text = JSON.stringify(action);
     this.#stored((storage) => storage.setItem(this.storageKey, text));
     for (;;) {

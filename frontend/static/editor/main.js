@@ -85,3 +85,4 @@ screen.open();
 find("#canvas").focus();
 const unsent = session.connection.unsent();
 if (unsent) session.act(unsent);
+else session.show(session.state); // which sends for the confidences

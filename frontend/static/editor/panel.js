@@ -111,7 +111,7 @@ function heading({ state, page }) {
 
   const [node, mark] = [selected(state), annotation.marks[cursor]];
   if (draft) return lines(node.label + mark.suffix, PURPOSES[draft.kind], words);
-  const probability = annotation.confidences?.[cursor];
+  const probability = annotation.deferred ? undefined : annotation.confidences?.[cursor];
   const sureness = probability === undefined ? "" : `${percent(probability)} sure`;
   const dispute = annotation.disputes.find(({ position }) => position === cursor);
   const rival =

@@ -16,11 +16,10 @@ import { differences } from "./tree.js";
  */
 export function picture(state) {
   const { annotation, ranked } = state;
-  const source = ranked ? ranked.trees[ranked.active] : annotation;
-  const items = figureOf({ marks: [], empties: [], ...source });
-  const changed = ranked
-    ? differences(source.constituents, annotation.constituents)
-    : state.changed;
+  const tree = ranked ? ranked.trees[ranked.active] : annotation;
+  const source = tree.constituents;
+  const items = figureOf({ marks: [], empties: [], ...tree });
+  const changed = ranked ? differences(source, annotation.constituents) : state.changed;
   const chosen = !state.words && state.draft?.kind !== "new" && target(state);
   const run = state.anchor === null ? [] : selection(state);
   const marks = items.map((item) => {

@@ -1,9 +1,9 @@
 /** Holds the state, and carries actions to the server one at a time. */
 
-import { Connection } from "./connection.js";
+import { Connection, RETRY_MS, STALE } from "./connection.js";
 import { sameTarget } from "./figure.js";
 import { preference } from "./preferences.js";
-import { initial, receive, target } from "./state.js";
+import { initial, isSameTree, receive, receiveAdvice, target } from "./state.js";
 
 /**
  * @import {Trouble} from "./connection.js"
@@ -24,7 +24,11 @@ export class Session {
   busy = false;
   /** @type {(() => void)[]} */
   #typedAhead = [];
-  #asking = false;
+  /** @type {Promise<boolean> | null} The request for advice that is on its way. */
+  #asking = null;
+  /** @type {State | null} One whose tree the server has since replaced. */
+  #stale = null;
+  #advising = false;
 
   /**
    * @param {Page} page
@@ -48,7 +52,7 @@ export class Session {
   show(state) {
     this.state = state;
     this.render();
-    this.#fetchSuggestions();
+    this.#keepAdvised();
   }
 
   /** @param {string} notice */
@@ -84,19 +88,12 @@ export class Session {
         return true;
       }
     } else {
-      const newer = outcome.conflict && (await this.connection.get(""));
-      this.state = newer
-        ? receive(this.state, newer)
-        : { ...this.state, pointed: null, linking: null, jump: null, dropTarget: null };
-      this.notice = outcome.conflict ? CONFLICT : outcome.refusal;
+      this.state = { ...this.state, pointed: null, linking: null, jump: null, dropTarget: null };
+      if (outcome.conflict) await this.#catchUp();
+      else this.notice = outcome.refusal;
       this.#typedAhead = [];
     }
-    const { sentence } = this.state.annotation;
-    // It was split or merged.
-    if (sentence !== this.page.annotation.sentence) {
-      location.replace(this.page.here.replace(/\d+\/$/, `${sentence}/`));
-      return true;
-    }
+    if (this.#followCut()) return true;
     this.saving = false;
     this.#resume();
     return "annotation" in outcome || outcome.conflict;
@@ -118,40 +115,93 @@ export class Session {
     if (!this.busy) this.#resume();
   }
 
-  /** @param {(state: State) => void} use Called once the suggestions for the selection are in. */
-  withSuggestions(use) {
-    if (this.state.suggestions) use(this.state);
-    else
-      this.consult(suggestionsFor(this.state), (suggestions) =>
-        use({ ...this.state, suggestions }),
-      );
+  /**
+   * Holds back further keys until the suggestions for the selection are in.
+   * @param {(state: State) => void} use
+   */
+  async withSuggestions(use) {
+    if (this.state.suggestions || !this.page.hasModel) return use(this.state);
+    if (this.busy) return;
+    this.busy = true;
+    this.render();
+    const asked = this.state;
+    await this.#asking;
+    if (!this.state.suggestions && !this.#isStale) await (this.#asking ?? this.#ask());
+    if (this.#isStale) {
+      await this.#catchUp();
+      this.#typedAhead = [];
+      if (this.#followCut()) return;
+    }
+    this.busy = false;
+    if (this.state.suggestions && this.#isStillAt(asked)) use(this.state);
+    if (!this.busy) this.#resume();
+  }
+
+  /** @param {(state: State) => void} use */
+  withConfidences(use) {
+    if (this.state.annotation.deferred) this.withSuggestions(use);
+    else use(this.state);
   }
 
   /** @param {State} state */
   #isStillAt(state) {
-    return (
-      state.annotation === this.state.annotation && sameTarget(target(state), target(this.state))
-    );
+    return isSameTree(state, this.state) && sameTarget(target(state), target(this.state));
+  }
+
+  get #isStale() {
+    return Boolean(this.#stale && isSameTree(this.#stale, this.state));
+  }
+
+  async #catchUp() {
+    const newer = await this.connection.get("?defer=true");
+    if (newer) this.state = receive(this.state, newer);
+    this.notice = CONFLICT;
+  }
+
+  /** Goes to the sentence that a split or a merge has put in this one's place, if there is one. */
+  #followCut() {
+    const { sentence } = this.state.annotation;
+    const isCut = sentence !== this.page.annotation.sentence;
+    if (isCut) location.replace(this.page.here.replace(/\d+\/$/, `${sentence}/`));
+    return isCut;
   }
 
   #resume() {
     this.busy = false;
     this.show(this.state);
-    while (!this.busy && this.#typedAhead.length) this.#typedAhead.shift()?.();
+    while (!this.busy && this.#typedAhead.length) {
+      this.#typedAhead.shift()?.();
+      // The suggestions order the picker's labels, and so decide what the next keys choose.
+      if (this.state.draft && this.#typedAhead.length) this.withConfidences(() => {});
+    }
   }
 
   /** One request at a time, so that holding an arrow key down does not flood the server. */
-  async #fetchSuggestions() {
+  async #keepAdvised() {
+    if (this.state.suggestions || !this.page.hasModel) return;
+    if (this.#advising || this.saving || this.#isStale) return;
+    this.#advising = true;
+    const isAnswered = await (this.#asking ?? this.#ask());
+    if (!isAnswered) await new Promise((resume) => setTimeout(resume, RETRY_MS));
+    this.#advising = false;
+    this.show(this.state);
+  }
+
+  /** Resolves to whether the server answered. */
+  #ask() {
     const asked = this.state;
-    if (asked.suggestions || !asked.annotation.confidences || this.#asking || this.saving) return;
-    this.#asking = true;
-    const suggestions = await this.connection.get(suggestionsFor(asked));
-    if (!suggestions) await new Promise((resume) => setTimeout(resume, 1500));
-    this.#asking = false;
-    this.show(this.#isStillAt(asked) ? { ...this.state, suggestions } : this.state);
+    this.#asking = this.connection.get(adviceFor(asked)).then((answer) => {
+      this.#asking = null;
+      if (answer === STALE) this.#stale = asked;
+      else if (answer) this.state = receiveAdvice(this.state, asked, answer);
+      return Boolean(answer);
+    });
+    return this.#asking;
   }
 }
 
 /** @param {State} state */
-const suggestionsFor = ({ cursor, empty }) =>
-  `suggestions/?${empty === null ? `position=${cursor}` : `empty=${empty}`}`;
+function adviceFor({ annotation: { deferred, version }, cursor, empty }) {
+  const selection = empty === null ? `position=${cursor}` : `empty=${empty}`;
+  return deferred ? `confidences/?version=${version}&${selection}` : `suggestions/?${selection}`;
+}

@@ -3,7 +3,7 @@
 import { figureOf, sameTarget, visibleIn } from "./figure.js";
 import { ancestorsOf, differences, keyOf, PLACEHOLDER, parentsOf } from "./tree.js";
 
-/** @import {Annotation, Span, State, Target} from "./types.js" */
+/** @import {Advice, Annotation, Span, State, Target} from "./types.js" */
 
 /** A node is marked as doubtful when the parser gives it less than this. */
 export const DOUBT = 0.7;
@@ -23,7 +23,7 @@ export function initial(annotation) {
   return {
     annotation,
     cursor,
-    suggestions: { alternatives, decorations },
+    suggestions: annotation.deferred ? null : { alternatives, decorations },
     showsAll: false,
     empty,
     linking: null,
@@ -46,9 +46,42 @@ export function receive(state, annotation, follow = true) {
   const folded = new Set([...state.folded].filter((key) => present.has(key)));
   const cursor = follow ? annotation.focus : Math.min(state.cursor, nodes.length - 1);
   const empty = follow ? annotation.focus_empty : null;
-  const fresh = { ...initial(annotation), changed, folded, indented: state.indented };
+  const shown = annotation.deferred ? withEarlierDoubts(annotation, state.annotation) : annotation;
+  const fresh = { ...initial(shown), changed, folded, indented: state.indented };
   return unfoldTo(selectTarget(fresh, empty === null ? { position: cursor } : { empty }), changed);
 }
+
+/**
+ * Until its own confidences arrive, a node that stands keeps its look, so that nothing blinks.
+ * @type {(annotation: Annotation, earlier: Annotation) => Annotation}
+ */
+function withEarlierDoubts(annotation, earlier) {
+  const positions = new Map(earlier.constituents.map((node, at) => [keyOf(node), at]));
+  const was = annotation.constituents.map((node, at) =>
+    at < annotation.validated ? -1 : (positions.get(keyOf(node)) ?? -1),
+  );
+  const confidences = was.map((at) => earlier.confidences?.[at] ?? 1);
+  const disputes = earlier.disputes
+    .map((dispute) => ({ ...dispute, position: was.indexOf(dispute.position) }))
+    .filter(({ position }) => position >= 0);
+  return { ...annotation, confidences, disputes };
+}
+
+/**
+ * Take in what was fetched for the state `asked`, as far as it still applies: confidences to the
+ * same tree, and suggestions to the same selection too.
+ * @type {(state: State, asked: State, answer: Advice) => State}
+ */
+export function receiveAdvice(state, asked, { alternatives, decorations, ...doubts }) {
+  if (!isSameTree(state, asked)) return state;
+  const annotation = { ...state.annotation, ...doubts, deferred: false };
+  const isStill = sameTarget(target(state), target(asked));
+  const suggestions = isStill ? { alternatives, decorations } : state.suggestions;
+  return { ...state, annotation, suggestions };
+}
+
+/** @type {(a: State, b: State) => boolean} */
+export const isSameTree = (a, b) => a.annotation.constituents === b.annotation.constituents;
 
 /** @type {(state: State, position: number) => State} */
 export const select = (state, position) => selectTarget(state, { position });

@@ -46,6 +46,7 @@
  * @property {Constituent[]} constituents
  * @property {number} validated
  * @property {boolean} confirmed
+ * @property {boolean} deferred Whether its confidences, disputes and alternatives are yet to come.
  * @property {number[] | null} confidences
  * @property {number} focus
  * @property {Alternative[]} alternatives
@@ -64,6 +65,9 @@
  * @property {string[]} notices
  * @property {string[]} warnings
  *
+ * @typedef {Pick<Annotation, "alternatives" | "decorations"> & Partial<Pick<Annotation, "confidences" | "disputes">>} Advice
+ *   The suggestions for a selection, with the tree's confidences if those were deferred.
+ *
  * @typedef {Record<"phrase" | "tag" | "function" | "empty", Record<string, string>>} Inventory
  *   The tag set: descriptions, by kind and by label.
  *
@@ -81,7 +85,6 @@
  * @property {boolean} closed
  * @property {string} storageKey
  * @property {boolean} hasModel
- * @property {number} confidenceLimit
  *
  * @typedef {object} Action A request, less its version.
  * @property {string} route

@@ -19,7 +19,7 @@ NOT_ABOUT_A_PROJECT = {"", "sample/", "account/", "users/", "api/v1/projects/", 
 PUBLIC = {"login/", "logout/", "healthz", "setup/<str:token>/", "join/<str:secret>/", "reset/"}
 PUBLIC |= {"reset/<uidb64>/<token>/"}
 FOR_THE_TRASH = {f"{P}restore/", f"api/v1/{P}restore/"}
-READING = ("", "alternatives/", "suggestions/", "k-best/", "text/", "export/")
+READING = ("", "alternatives/", "confidences/", "suggestions/", "k-best/", "text/", "export/")
 
 PAGES = {
     P: "GET viewer, POST manager",

@@ -1,6 +1,6 @@
 /** Commands that change the skeleton, or finish with the sentence. */
 
-import { choices, withoutChoices } from "../choices.js";
+import { choices, withoutParser } from "../choices.js";
 import { askBeforeConfirming, openDetails } from "../dialogs.js";
 import { nudge, openDraft } from "../draft.js";
 import { openJump } from "../jump.js";
@@ -28,7 +28,7 @@ export const EDIT = {
     keys: ["1–9"],
     help: "Take that alternative",
     notOn: ["words"],
-    obstacle: withoutChoices,
+    obstacle: withoutParser,
     whileRanked: true,
     once: true,
     run({ session, state, index, change }) {
@@ -43,7 +43,7 @@ export const EDIT = {
     keys: ["/"],
     help: "Show the unlikely alternatives too",
     notOn: ["words"],
-    obstacle: withoutChoices,
+    obstacle: withoutParser,
     run: ({ change }) => change((s) => ({ ...s, showsAll: !s.showsAll })),
   },
   correct: {
@@ -139,17 +139,18 @@ export const EDIT = {
     keys: ["D"],
     button: "Most doubtful",
     help: "Go to the most doubtful node, then the next",
-    run({ session, state, again, change }) {
-      const target = editing.mostDoubtful(state, again);
-      if (target) change((s) => editing.selectTarget(s, target));
-      else session.say("No node is in doubt.");
-    },
+    run: ({ session, again, change }) =>
+      session.withConfidences((state) => {
+        const target = editing.mostDoubtful(state, again);
+        if (target) change((s) => editing.selectTarget(s, target));
+        else session.say("No node is in doubt.");
+      }),
   },
   ranked: {
     keys: ["K"],
     button: "Best trees",
     help: "Browse the best whole trees",
-    obstacle: withoutChoices,
+    obstacle: withoutParser,
     whileRanked: true,
     run({ session, state, change }) {
       if (state.ranked) return change(editing.cancel);

@@ -1,0 +1,79 @@
+"""Queries that are turned into SQL once, for the requests that follow every key press.
+
+Django takes ten times as long to build a small query as the database takes to answer it. Only the
+SQL is kept: every call reads the database.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from inspect import signature
+from typing import Any, Generic, TypeVar
+
+from django.db import DEFAULT_DB_ALIAS, connection
+from django.db.models import Expression, Field, QuerySet
+
+Row = TypeVar("Row")
+
+
+class _Parameter(Expression):
+    def __init__(self, number: int) -> None:
+        super().__init__(output_field=Field())
+        self.number = number
+
+    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, Any]:
+        return "%s", [self]
+
+
+class Prepared(Generic[Row]):
+    """Decorates a function that gives a queryset, and is called for that queryset's rows.
+
+    The function runs once, with placeholders for its arguments, so it can only hand them to
+    lookups. Arguments are numbers or strings. Rows are models, or the tuples of `values_list`.
+    """
+
+    def __init__(self, queryset: Callable[..., QuerySet[Any, Row]]) -> None:
+        self._queryset = queryset
+
+    def __call__(self, *arguments: int | str) -> list[Row]:
+        sql, parameters, read = self._compiled
+        values = [arguments[p.number] if isinstance(p, _Parameter) else p for p in parameters]
+        with connection.cursor() as cursor:
+            cursor.execute(sql, values)
+            return read(cursor.fetchall())
+
+    def first(self, *arguments: int | str) -> Row | None:
+        return next(iter(self(*arguments)), None)
+
+    @cached_property
+    def _compiled(self) -> tuple[str, Any, Callable[[list[Any]], list[Row]]]:
+        count = len(signature(self._queryset).parameters)
+        query = self._queryset(*map(_Parameter, range(count))).query
+        compiler: Any = query.get_compiler(DEFAULT_DB_ALIAS)
+        sql, parameters = compiler.as_sql()
+        columns = [column for column, *_ in compiler.select]
+        converters = compiler.get_converters(columns)
+        build = tuple if query.values_select else _model_builder(compiler.klass_info, columns)
+
+        def read(rows: list[Any]) -> list[Any]:
+            return [build(row) for row in compiler.apply_converters(rows, converters)]
+
+        return sql, parameters, read
+
+
+def _model_builder(table: dict[str, Any], columns: list[Any]) -> Callable[[Any], Any]:
+    """From a row to its model, with the foreign keys that `select_related` has followed."""
+    model, own = table["model"], table["select_fields"]
+    names = [columns[at].target.attname for at in own]
+    related = table.get("related_klass_infos", ())
+    joined = [(one["field"], _model_builder(one, columns)) for one in related]
+
+    def build(row: Any) -> Any:
+        instance = model.from_db(DEFAULT_DB_ALIAS, names, [row[at] for at in own])
+        for key, build_related in joined:
+            if getattr(instance, key.attname) is not None:
+                key.set_cached_value(instance, build_related(row))
+        return instance
+
+    return build

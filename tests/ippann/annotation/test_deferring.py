@@ -1,0 +1,48 @@
+"""The tree first, and then its confidences."""
+
+import pytest
+
+from ippann.annotation import working_copy
+
+LATER = ("confidences", "disputes", "alternatives", "decorations")
+
+
+@pytest.fixture
+def annotator(api):
+    api.upload("The old man saw the boats with a telescope .")
+    return api.open()
+
+
+def test_a_deferred_answer_and_its_confidences_make_the_whole_answer(api, annotator):
+    tree = annotator.do("insert", position=1, label="NP", defer=True)
+    assert (tree["deferred"], tree["confidences"], tree["alternatives"]) == (True, None, [])
+    assert api.get(f"{annotator.route}?defer=true").json() == tree
+    later = api.get(f"{annotator.route}confidences/?version=1&position={tree['focus']}").json()
+    assert sorted(later) == sorted(LATER)
+    assert later["alternatives"]
+    assert tree | later | {"deferred": False} == api.get(annotator.route).json()
+
+
+def test_confidences_of_an_older_version_are_refused(api, annotator):
+    annotator.relabel(1, "X")
+    assert api.get(f"{annotator.route}confidences/?version=0&position=0").status_code == 409
+
+
+def test_with_no_parser_nothing_is_left_for_later(blank):
+    blank.upload("Birds sing .")
+    assert not blank.open().do("insert", position=0, label="S", defer=True)["deferred"]
+
+
+def test_a_long_sentence_gets_its_tree_at_once_and_the_rest_on_request(api, annotator, monkeypatch):
+    whole = annotator.now
+    monkeypatch.setattr(working_copy, "LONG", 5)
+    assert api.get(annotator.route).json()["confidences"] is None
+    later = api.get(f"{annotator.route}confidences/?position=0").json()
+    assert later == {key: whole[key] for key in LATER}
+    assert len(api.get(f"{annotator.route}k-best/?k=3").json()) == 3
+
+
+def test_a_correction_makes_few_queries(annotator, django_assert_max_num_queries):
+    annotator.relabel(1, "VP")
+    with django_assert_max_num_queries(11):
+        annotator.relabel(1, "NP")
