@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import islice
+from itertools import islice, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -42,6 +42,9 @@ MAX_SPAN_SCORE = 100.0
 TAG_BEAM = math.log(1e4)
 """Pruning drops a word's tags that are this much less likely than its likeliest."""
 
+SPAN_FLOOR = -8.0
+"""Pruning proposes no phrase to which the scorer gives this or less."""
+
 CONFIDENCE_FLOOR = 1e-9
 """Confidences leave out the trees that need a span less likely than this."""
 
@@ -65,7 +68,8 @@ class Analysis:
     """A sentence under a model; `Model.analyse` makes one.
 
     Every question takes a `prefix`, with which the tree's reading order must begin, and `pins`.
-    Charts are filled on first use and serve any prefix; other pins need another pass.
+    Charts are filled on first use and serve any prefix, unless it has a phrase that was pruned.
+    That needs another pass, as do other pins.
     """
 
     def __init__(
@@ -84,6 +88,7 @@ class Analysis:
         self.tokens = tuple(tokens)
         self._grammar, self._span_scores = grammar, dict(span_scores)
         self._tag_beam = TAG_BEAM if prune else math.inf
+        self._span_floor = SPAN_FLOOR if prune else -math.inf
         self._emissions = grammar.lexicon.log_emissions(tokens)
         self._learnt, self._calibration = learnt, calibration or Calibration()
         if learnt:
@@ -177,8 +182,12 @@ class Analysis:
         pins = tuple(dict.fromkeys(pins))
         check_constraints(prefix, pins, len(self.tokens))
         live = tuple(pin for pin in pins if not is_settled(pin, prefix))
-        cached = self._charts.get(best)
-        if cached is None or cached[0] != live:
+        goals, cached = (
+            follow_prefix(self._grammar, prefix, self._emissions)[0],
+            self._charts.get(best),
+        )
+        needed = [(goal.start, goal.end) for goal in goals]
+        if not (cached and cached[0] == live and all(starmap(cached[1].mask.covers, needed))):
             self._charts.pop(best, None)  # a long sentence's chart is too big to hold twice
             del cached
             mask = Mask(
@@ -188,9 +197,11 @@ class Analysis:
                 self._span_scores,
                 self._tag_beam,
                 self._learnt,
+                self._span_floor,
+                needed,
             )
             self._charts[best] = cached = live, Chart(mask, best)
-        return Forest(cached[1]), follow_prefix(self._grammar, prefix, self._emissions)[0]
+        return Forest(cached[1]), goals
 
 
 def expected_counts(

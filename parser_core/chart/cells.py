@@ -12,7 +12,7 @@ from parser_core.pcfg import Floats, Indices
 
 CLOSED = 1  # no phrase may have this span
 REQUIRED = 2  # some phrase must have it
-CROSSED = 4  # it crosses a required span, so not even a run of sisters may have it
+CROSSED = 4  # not even a run of sisters may have it: it crosses a required span, or is pruned
 
 
 class Cells(NamedTuple):

@@ -90,6 +90,7 @@ class Forest:
         self.rest, self.entry = chart.work_space()
         self._replayed: dict[int, tuple[int, int]] = {}
         self._decisions: dict[Goal, Decision] = {}
+        self._chains: dict[Unaries, list[tuple[Chain, int, float]]] = {}
 
     def decide(self, goal: Goal) -> Decision:
         if goal not in self._decisions:
@@ -107,6 +108,11 @@ class Forest:
 
     def chains(self, goal: Unaries) -> list[tuple[Chain, int, float]]:
         """Each chain allowed, its bottom symbol, and the score of what it adds to the prefix."""
+        if goal not in self._chains:
+            self._chains[goal] = self._listed(goal)
+        return self._chains[goal]
+
+    def _listed(self, goal: Unaries) -> list[tuple[Chain, int, float]]:
         span, done = (goal.start, goal.end), len(goal.above)
         if done:
             chains = self.mask.chains_below(span, goal.above)

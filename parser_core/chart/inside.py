@@ -238,7 +238,7 @@ def _follow_arcs(
     here: Floats,
 ) -> None:
     best, first, stop = is_best(net), net.bounds[kind, low], net.bounds[kind, high]
-    if kind in (PHRASE_MORE, PHRASE_LAST) and high - low > 1:
+    if kind in (PHRASE_MORE, PHRASE_LAST) and high - low > 1 and _is_dense(net, states[first:stop]):
         starts = net.sweep_start[int(kind == PHRASE_LAST)]
         for group in range(len(starts) - 1 if start else 1):
             if group == 0 or cells.words[start - 1, group - 1] != zero(best):
@@ -252,6 +252,15 @@ def _follow_arcs(
             for arc in range(net.arc_start[state], net.arc_start[state + np.uint32(1)]):
                 row = net.arc_source[arc]
                 here[row] = plus(best, here[row], times(best, net.arc_weight[arc], value))
+
+
+@inlined
+def _is_dense(net: Network, states: Floats) -> bool:
+    """If pruning has left few states, it is quicker to follow only their arcs."""
+    alive = 0
+    for at in range(len(states)):
+        alive += states[at] != zero(is_best(net))
+    return 2 * alive > len(states)
 
 
 @inlined

@@ -18,7 +18,8 @@ class LearntScores(NamedTuple):
 
     def of_chain(self, grammar: ChartGrammar, span: Span, chain: Chain) -> float:
         """A chain that the grammar lacks scores as the longest lower part of it that it has."""
-        for top in range(len(chain)):
-            if (known := grammar.chain_ids.get(chain[top:])) is not None:
-                return float(self.chains.item(cell_of(len(self.tags), *span), known))
-        return 0.0
+        while chain and chain not in grammar.chain_ids:
+            chain = chain[1:]
+        if not chain:
+            return 0.0
+        return float(self.chains.item(cell_of(len(self.tags), *span), grammar.chain_ids[chain]))

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -67,8 +68,14 @@ class Mask:
         span_scores: Mapping[Constituent, float],
         tag_beam: float,
         learnt: LearntScores | None,
+        span_floor: float = -math.inf,
+        needed: Iterable[Span] = (),
     ) -> None:
-        """`emissions` is log P(word | tag class), shaped [token, class]."""
+        """`emissions` is log P(word | tag class), shaped [token, class].
+
+        No chain is proposed where its learnt score is `span_floor` or less. The spans
+        that are `needed` can be parsed all the same, for a prefix may have made them phrases.
+        """
         self.grammar, self.length, self._learnt = grammar, len(emissions), learnt
         self.status = np.zeros(self.length * (self.length + 1) // 2, np.uint8)
         self._demands: dict[Span, _Demand] = defaultdict(_Demand)
@@ -80,8 +87,15 @@ class Mask:
             if not node.is_tag:
                 self._scores[node.span][node.label] = score
         self._close_crossing_spans()
-        self._weigh_chains()
+        self._filled_from = np.zeros(self.length + 1, np.intp)
+        if learnt and span_floor > -math.inf:
+            self._prune(learnt, span_floor, needed)
+        self._weigh_chains(span_floor)
         self._weigh_tags(emissions, span_scores, tag_beam)
+
+    def covers(self, start: int, end: int) -> bool:
+        """Whether pruning has left the chart able to parse this span."""
+        return bool(start >= self._filled_from[end])
 
     def tag_name(self, token: int, tag: int) -> str:
         known = self.grammar.tags
@@ -89,15 +103,16 @@ class Mask:
 
     def score(self, span: Span, chain: Chain, above: Chain = ()) -> float:
         """A label counts once on a span, or a good score would make the parser repeat it."""
-        scores = self._scores.get(span, {}).items()
-        given = sum(score for label, score in scores if label in chain and label not in above)
-        return given + (self._learnt.of_chain(self.grammar, span, chain) if self._learnt else 0.0)
+        total = self._learnt.of_chain(self.grammar, span, chain) if self._learnt else 0.0
+        if scores := self._scores.get(span):
+            total += sum(scores[one] for one in scores if one in chain and one not in above)
+        return total
 
     def chains_from(self, span: Span, label: int) -> list[Chain]:
         """The chains allowed on an open span whose top has this label id."""
         known = self.grammar.chains_from[label]
         if (demand := self._demands.get(span)) is None:
-            return known
+            return self._likely(span, known)
         allowed = [chain for chain in known if demand.admits(chain)]
         if (extra := self._extras.get(span)) and self.grammar.label_id(extra[0]) == label:
             allowed.append(extra)
@@ -105,8 +120,17 @@ class Mask:
 
     def chains_below(self, span: Span, above: Chain) -> list[Chain]:
         """The chains allowed on a span whose topmost labels, `above`, are validated."""
-        chains, demand = self.grammar.chains_after(above), self._demands.get(span, _Demand())
+        chains = self.grammar.chains_after(above)
+        if (demand := self._demands.get(span)) is None:
+            return chains if above in chains else [*chains, above]
         return [*dict.fromkeys([*filter(demand.admits, chains), demand.shortest(above)])]
+
+    def _likely(self, span: Span, chains: list[Chain]) -> list[Chain]:
+        weights, ids = (
+            self.span_weight[self.span_row[cell_of(self.length, *span)]],
+            self.grammar.chain_ids,
+        )
+        return [chain for chain in chains if weights.item(ids[chain]) > -math.inf]
 
     def _add(self, pin: Constraint) -> None:
         if isinstance(pin, Lock):
@@ -141,7 +165,19 @@ class Mask:
             from_right = (start < starts) & (starts < end) & (end < ends)
             self.status[from_left | from_right] |= CROSSED | CLOSED
 
-    def _weigh_chains(self) -> None:
+    def _prune(self, learnt: LearntScores, floor: float, needed: Iterable[Span]) -> None:
+        """A run of sisters ends where its parent does, so most need not be parsed at all."""
+        starts, ends = cell_spans(self.length)
+        likely = learnt.chains.max(axis=1, initial=floor) > floor
+        likely[[cell_of(self.length, *span) for span in (*self._demands, *self._scores)]] = True
+        self._filled_from[1:-1] = np.arange(self.length - 1)
+        np.minimum.at(self._filled_from, ends[likely], starts[likely])
+        for start, end in needed:
+            self._filled_from[end] = min(self._filled_from[end], start)
+        self.status[~likely] |= CLOSED
+        self.status[starts < self._filled_from[ends]] |= CROSSED
+
+    def _weigh_chains(self, floor: float) -> None:
         grammar = self.grammar
         self._extras: dict[Span, Chain] = {}
         for span, demand in self._demands.items():
@@ -162,7 +198,9 @@ class Mask:
         self.span_row = np.arange(len(self.status), dtype=np.uint32) % np.uint32(plain)
         self.span_weight = np.zeros((plain + len(special), len(self.chains)))
         if self._learnt:
-            self.span_weight[:plain, : len(grammar.chains)] = self._learnt.chains
+            known = self.span_weight[:plain, : len(grammar.chains)]
+            known[:] = self._learnt.chains
+            known[known <= floor] = -np.inf
         self.span_weight[:, len(grammar.chains) :] = -np.inf
         for row, span in enumerate(special, plain):
             self.span_row[cell_of(self.length, *span)] = row

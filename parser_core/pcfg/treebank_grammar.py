@@ -39,6 +39,10 @@ class Grammar(ChartGrammar):
             for bottom in range(top + 1, len(chain) + 1)
         }
         self._list_chains(sorted(stretches, key=lambda chain: (len(chain), chain)))
+        self._chains_after: dict[Chain, list[Chain]] = defaultdict(list)
+        for chain in self.chains:
+            for depth in range(len(chain)):
+                self._chains_after[chain[: depth + 1]].append(chain)
         self.unaries = self.unary_table(self.chains, 0)
 
     def label_id(self, label: str) -> int:
@@ -46,9 +50,8 @@ class Grammar(ChartGrammar):
         return super().label_id(label if label in self._label_ids else category(label))
 
     def chains_after(self, above: Chain) -> list[Chain]:
-        seen = [chain for chain in self.chains if chain[: len(above)] == above]
         lowest = self.chains_from[self.label_id(above[-1])]
-        return seen or [above + chain[1:] for chain in lowest]
+        return self._chains_after.get(above) or [above + chain[1:] for chain in lowest]
 
     def _moves(self, row: int) -> Moves:
         layout, labels = self.layout, self.label_count

@@ -80,6 +80,7 @@ class Case:
         learnt = LearntScores(
             normal(size=(cells, len(grammar.chains))), normal(size=(length, len(grammar.tags)))
         )
+        self.everything, self.scores, self.learnt = everything, scores, learnt
         self.analysis = Analysis(
             grammar, self.tokens, scores, False, learnt if seed % 7 > 2 else None
         )
