@@ -65,10 +65,10 @@ def silver_trees(mix: Mix, text: Sequence[Sequence[str]], teacher: Model) -> lis
 
 def taught(scorer: Scorer, mix: Mix, silver: list[Tree], tell: Tell) -> Model:
     """The scorer goes on from where it was, and the grammar counts the teacher's trees too."""
-    trees = [Tree(tree.tokens, tree.constituents) for tree in mix.trees + silver + mix.held_out]
-    learnt = len(trees) - len(mix.held_out)
-    scorer = _trained(scorer, trees[:learnt], EPOCHS_WITH_SILVER, 0.7 * RATE, tell)
-    model = estimate(trees, Settings(), CREDIT)
+    trees = [Tree(tree.tokens, tree.constituents) for tree in mix.trees + mix.held_out]
+    learnt = len(mix.trees)
+    scorer = _trained(scorer, trees[:learnt] + silver, EPOCHS_WITH_SILVER, 0.7 * RATE, tell)
+    model = estimate(trees + silver, Settings(), CREDIT)
     return with_tuned_scorer(model, scorer, trees, set(range(learnt, len(trees))), tell)
 
 

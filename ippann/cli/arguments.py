@@ -150,6 +150,13 @@ def _treebanks(command: _Command) -> None:
     sub.add_argument("--confidence", action="store_true", help="measure the confidences too")
     sub.add_argument("--online", action="store_true", help="learn each tree before the next")
     sub.add_argument(
+        "--given",
+        action="append",
+        default=[],
+        choices=["tags", "lemmas"],
+        help="tell the parser these of the gold trees, as a tagged corpus would",
+    )
+    sub.add_argument(
         "--no-proposals",
         dest="proposals",
         action="store_false",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,7 @@ from parser_core.evaluation import (
 )
 from parser_core.formats import Options
 from parser_core.model import decorator_of
+from parser_core.scorers import Given
 from parser_core.training import models_before_each
 
 _SUMMARY = {
@@ -76,6 +77,7 @@ def simulate(
     as_json: bool,
     encoding: str | None,
     continuous: bool,
+    given: Sequence[str] = (),
 ) -> None:
     parser, trees = (
         ready_model(model),
@@ -91,7 +93,10 @@ def simulate(
     def annotate(
         tree: Tree, model: Model = parser
     ) -> tuple[evaluation.Effort, Guidance | None, WholeTreeEffort]:
-        analysis = model.analyse(tree.tokens, prune=prune)
+        tags, lemmas = (
+            own if name in given else () for name, own in Given.of(tree)._asdict().items()
+        )
+        analysis = model.analyse(tree.tokens, prune=prune, tags=tags, lemmas=lemmas)
         whole = whole_tree_effort(analysis, tree, decorator_of(model) if proposals else Decorator())
         guided = guidance(analysis, tree) if confidence else None
         return evaluation.simulate(analysis, tree), guided, whole

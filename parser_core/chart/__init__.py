@@ -19,6 +19,8 @@ from parser_core.chart.forest import Children, Forest
 from parser_core.chart.kbest import k_best, viterbi
 from parser_core.chart.learnt import LearntScores
 from parser_core.chart.masks import Mask
+from parser_core.chart.reranked_analysis import RerankedAnalysis, choices
+from parser_core.chart.reranker import Choice, Reranker
 from parser_core.chart.semirings import inlined, kernel, summing_kernel
 from parser_core.chart.written_analysis import WrittenAnalysis
 
@@ -30,16 +32,20 @@ __all__ = [
     "Calibration",
     "Chart",
     "Children",
+    "Choice",
     "Expectations",
     "Forest",
     "Judged",
     "LearntScores",
     "Mask",
+    "RerankedAnalysis",
+    "Reranker",
     "ScoredTree",
     "WrittenAnalysis",
     "cell_of",
     "cell_spans",
     "check_length",
+    "choices",
     "expected_counts",
     "inlined",
     "inside_outside",

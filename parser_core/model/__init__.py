@@ -14,9 +14,10 @@ from parser_core.model.access import (
     with_counts,
     with_decorator,
     with_recall,
+    with_reranker,
     with_scorer,
 )
-from parser_core.model.file import VERSION, ZIP_MARK, write_whole
+from parser_core.model.file import VERSION, ZIP_MARK, Parts, write_whole
 from parser_core.model.loading import BUNDLED, load_grammar, load_model, model_from
 from parser_core.model.trained import Model, count_trees, estimate
 from parser_core.model.written import WrittenModel
@@ -26,6 +27,7 @@ __all__ = [
     "VERSION",
     "ZIP_MARK",
     "Model",
+    "Parts",
     "WrittenModel",
     "count_trees",
     "decorator_of",
@@ -45,6 +47,7 @@ __all__ = [
     "with_counts",
     "with_decorator",
     "with_recall",
+    "with_reranker",
     "with_scorer",
     "write_whole",
 ]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from parser_core.chart import Calibration
+from parser_core.chart import Calibration, Reranker
 from parser_core.decoration import Decorator
 from parser_core.model.file import Parts
 from parser_core.model.trained import Model
@@ -67,6 +67,10 @@ def file_content(model: Model) -> bytes:
 
 def with_scorer(model: Model, scorer: Scorer | None, calibration: Calibration) -> Model:
     return Model(model._parts._replace(scorer=scorer, calibration=calibration))
+
+
+def with_reranker(model: Model, reranker: Reranker | None) -> Model:
+    return model._with_same_grammar(model._parts._replace(reranker=reranker))
 
 
 def with_recall(model: Model, recall: Recall) -> Model:

@@ -13,7 +13,7 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 
-from parser_core.chart import Calibration
+from parser_core.chart import Calibration, Reranker
 from parser_core.decoration import (
     DECORATOR_MEMBER,
     SLOTS,
@@ -38,10 +38,12 @@ from parser_core.scorers import (
 from parser_core.trees import FormatError, InputError, check_label, check_tokens
 
 FORMAT = "ippann-model"
-VERSION = 3
+VERSION = 4
 """Version 2 adds what online learning leaves: recall, and weights as 16-bit floats. Version 3 has
-a decorator, and a function tagger only if it came from an older file."""
+a decorator, and a function tagger only if it came from an older file. Version 4 may have a
+re-ranker, and a scorer that reads given tags and lemmas."""
 ZIP_MARK = b"PK\x03\x04"
+_RERANKER = "reranker.i16"
 
 _DAMAGE = (
     zipfile.BadZipFile,
@@ -63,6 +65,7 @@ class Parts(NamedTuple):
     scorer: Scorer | None = None
     calibration: Calibration = Calibration()
     recall: Recall = Recall()
+    reranker: Reranker | None = None
 
 
 def model_bytes(parts: Parts) -> bytes:
@@ -84,6 +87,8 @@ def model_bytes(parts: Parts) -> bytes:
             numbers[f"{name}.i16"] = steps.tobytes()
         else:
             numbers[f"{name}.f16"] = array.astype("<f2").tobytes()
+    if parts.reranker:
+        numbers[_RERANKER] = parts.reranker.weights.astype("<i2").tobytes()
     numbers |= decorator_members(parts.decorator, Decorator())
     documents = {
         "manifest": {
@@ -194,15 +199,20 @@ def _read(archive: BoundedZip, name: str) -> Parts:
             words = tuple(map(str, member("word_vectors.json")))
             size = len(words), shapes["words"][0]
             vectors = WordVectors(words, array("word_vectors", size, VECTOR_STEP))
-        one_spelling = bool(given.get("one_spelling"))
-        scorer = Scorer(chains, tags, networks, weight, encoder, reading, vectors, one_spelling)
+        habits = (bool(given.get(key)) for key in ("one_spelling", "reads_tags", "reads_lemmas"))
+        scorer = Scorer(chains, tags, networks, weight, encoder, reading, vectors, *habits)
         if not (
             networks and 0 < scorer.weight <= 5 and bool(scorer.encoder) == ("projection" in shapes)
         ):
             raise ValueError
     if not np.isfinite(calibration).all():
         raise ValueError
-    return Parts(counts, settings, decorator, str(manifest["credit"]), scorer, calibration, recall)
+    reranker = None
+    if _RERANKER in archive.namelist():
+        weights = np.frombuffer(content(_RERANKER), "<i2")
+        reranker = Reranker(weights.reshape(Reranker().weights.shape))
+    credit = str(manifest["credit"])
+    return Parts(counts, settings, decorator, credit, scorer, calibration, recall, reranker)
 
 
 def _describe(scorer: Scorer) -> dict[str, Any]:
@@ -214,6 +224,8 @@ def _describe(scorer: Scorer) -> dict[str, Any]:
         "encoder": scorer.encoder,
         **({"reading": scorer.reading.to_json()} if scorer.encoder else {}),
         "one_spelling": scorer.one_spelling,
+        "reads_tags": scorer.reads_tags,
+        "reads_lemmas": scorer.reads_lemmas,
         "networks": len(scorer.networks),
         "sizes": [
             len(weights.get("projection", ())),

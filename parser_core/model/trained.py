@@ -6,11 +6,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 
-from parser_core.chart import Analysis, check_length
+from parser_core.chart import Analysis, RerankedAnalysis, check_length
 from parser_core.decoration import Decorator, whole_tree
 from parser_core.model.file import Parts, model_bytes, write_whole
 from parser_core.pcfg import PCFG, Counts, Grammar, Index, Settings, pcfg_of
-from parser_core.trees import Constituent, Tree, check_tokens
+from parser_core.scorers import Given
+from parser_core.trees import Constituent, InputError, Tree, check_tokens
 
 
 class Model:
@@ -60,15 +61,20 @@ class Model:
         *,
         span_scores: Mapping[Constituent, float] | None = None,
         prune: bool = True,
+        tags: Sequence[str | None] = (),
+        lemmas: Sequence[str | None] = (),
     ) -> Analysis:
-        """The scorer runs here, once. `span_scores` add to the trees that have those nodes."""
-        check_length(len(tokens))
-        check_tokens(tokens)
-        grammar, learnt = self._grammar, None
-        if scorer := self._parts.scorer:
-            learnt = scorer.scores(scorer.sentence(tokens), grammar).weighted(scorer.weight)
-        learnt = self._parts.recall.added_to(learnt, self._parts.settings.spelt(tokens), grammar)
-        return Analysis(grammar, tokens, span_scores or {}, prune, learnt, self._parts.calibration)
+        """The scorer runs here, once. `span_scores` add to the trees that have those nodes.
+
+        `tags` and `lemmas`, one or None for each token, are what is known of the words already.
+        """
+        given = checked(tokens, tags, lemmas)
+        grammar, parts, learnt = self._grammar, self._parts, None
+        if scorer := parts.scorer:
+            learnt = scorer.scores(scorer.sentence(tokens, given), grammar).weighted(scorer.weight)
+        learnt = parts.recall.added_to(learnt, parts.settings.spelt(tokens), grammar)
+        chart = grammar, tokens, given.added_to(span_scores or {}), prune, learnt, parts.calibration
+        return RerankedAnalysis(*chart, parts.reranker) if parts.reranker else Analysis(*chart)
 
     def function_tags(self, tree: Tree) -> list[str]:
         """What to write after each constituent's label, such as `-SBJ`; mostly nothing."""
@@ -91,6 +97,20 @@ class Model:
         model = Model(parts)
         model._grammar = self._grammar
         return model
+
+
+def checked(
+    tokens: Sequence[str], tags: Sequence[str | None], lemmas: Sequence[str | None]
+) -> Given:
+    check_length(len(tokens))
+    check_tokens(tokens)
+    for name, values in (("tags", tags), ("lemmas", lemmas)):
+        if len(values) not in (0, len(tokens)):
+            raise InputError(
+                f"There are {len(values)} {name} for {len(tokens)} tokens. "
+                "Give one for each, with None where it is not known."
+            )
+    return Given(tuple(tags), tuple(lemmas))
 
 
 def count_trees(trees: Iterable[Tree], settings: Settings) -> Counts:

@@ -6,10 +6,10 @@ import math
 from collections.abc import Mapping, Sequence
 from functools import cache, cached_property
 
-from parser_core.chart import WrittenAnalysis, check_length
+from parser_core.chart import WrittenAnalysis
 from parser_core.decoration import Decorator
 from parser_core.model.file import Parts
-from parser_core.model.trained import Model
+from parser_core.model.trained import Model, checked
 from parser_core.pcfg import (
     PCFG,
     SETTINGS,
@@ -19,7 +19,7 @@ from parser_core.pcfg import (
     pcfg_text,
     probabilities_of,
 )
-from parser_core.trees import Constituent, check_tokens
+from parser_core.trees import Constituent
 
 
 class WrittenModel(Model):
@@ -52,10 +52,10 @@ class WrittenModel(Model):
         *,
         span_scores: Mapping[Constituent, float] | None = None,
         prune: bool = True,
+        tags: Sequence[str | None] = (),
+        lemmas: Sequence[str | None] = (),
     ) -> WrittenAnalysis:
-        check_length(len(tokens))
-        check_tokens(tokens)
-        tokens, scores = tuple(tokens), dict(span_scores or {})
+        scores, tokens = checked(tokens, tags, lemmas).added_to(span_scores or {}), tuple(tokens)
         smoothed = cache(lambda: Model.analyse(self, tokens, span_scores=scores, prune=prune))
         return WrittenAnalysis(self._exact, tokens, scores, smoothed)
 

@@ -9,6 +9,7 @@ from parser_core.scorers.encoder.hub import (
 )
 from parser_core.scorers.encoder.loading import load_encoder
 from parser_core.scorers.encoder.reading import Reading
+from parser_core.scorers.given import Given
 from parser_core.scorers.network.descent import RATE, Example, descend
 from parser_core.scorers.network.fine_tuning import FineTuning
 from parser_core.scorers.network.layers import Sentence, Shape, Weights, initial, rounded, step_of
@@ -32,6 +33,7 @@ __all__ = [
     "Array",
     "Example",
     "FineTuning",
+    "Given",
     "Offer",
     "Reading",
     "Recall",

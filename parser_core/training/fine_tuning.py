@@ -15,7 +15,6 @@ from parser_core.scorers import (
     Shape,
     descend,
     initial,
-    inventories,
     load_encoder,
     rounded,
 )
@@ -30,7 +29,7 @@ def fine_tuned_scorer(
 ) -> Scorer:
     """It has the labels of all the trees, but does not learn from those at `held_out`."""
     encoder, random = load_encoder(name), np.random.default_rng(0)
-    blank = Scorer(*inventories(trees), encoder=name, one_spelling=True)
+    blank = replace(Scorer.blank(trees), encoder=name)
     trees = [tree for at, tree in enumerate(trees) if at not in held_out]
     passes = min(max(round(_TOKENS_IN_ALL / sum(len(tree.tokens) for tree in trees)), 3), 10)
     epochs, done = FineTuning.epochs(passes), count(1)

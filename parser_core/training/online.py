@@ -1,5 +1,5 @@
 """Learning as people annotate: stepwise EM for the grammar (Liang and Klein 2009), a few steps of
-descent for the scorer and the decorator, and recall for what the first two still get wrong.
+descent for the scorer, the re-ranker and the decorator, and recall for what is still wrong.
 
 Each step is μ ← (1 − η)μ + ηs, with η = (k + 2)^−α, where s is a mini-batch's mean counts and μ the
 model's counts per tree. A starting model counts as the steps that its own trees would have taken,
@@ -18,10 +18,17 @@ from functools import cached_property
 
 import numpy as np
 
-from parser_core.chart import expected_counts
+from parser_core.chart import RerankedAnalysis, Reranker, choices, expected_counts
 from parser_core.decoration import Decorator
 from parser_core.grammars.estimation import step_size
-from parser_core.model import Model, grammar_of, parts_of, with_decorator, with_recall
+from parser_core.model import (
+    Model,
+    grammar_of,
+    parts_of,
+    with_decorator,
+    with_recall,
+    with_reranker,
+)
 from parser_core.pcfg import Counts
 from parser_core.scorers import Recall, Scorer
 from parser_core.training.examples import TrainingExample, TrainingExamples
@@ -34,6 +41,7 @@ REPLAYED = 3
 """Earlier trees that are gone over beside each new one, so that the weights do not lurch."""
 LONGEST = 100
 """A longer sentence goes into the counts alone; parsing it would hold up the update."""
+RERANKER_RATE = 0.05
 MARGIN = 1.0
 """In nats, for each constituent that recall has to change."""
 
@@ -49,22 +57,26 @@ class Learner:
     added: Counts = field(default_factory=Counts)
     scale: float = 1.0
     examples: TrainingExamples = field(default_factory=dict)
+    reranker: Reranker | None = None
 
     @classmethod
     def of(cls, base: Model, examples: TrainingExamples | None = None) -> Learner:
         parts = parts_of(base)
-        return cls(base, parts.scorer, parts.recall, parts.decorator, examples=examples or {})
+        learner = cls(base, parts.scorer, parts.recall, parts.decorator)
+        return replace(learner, examples=examples or {}, reranker=parts.reranker)
 
     @cached_property
     def model(self) -> Model:
         parts = parts_of(self.base)
         if not self.added.rules and self.scale == 1 and self.scorer is parts.scorer:
-            return with_decorator(with_recall(self.base, self.recall), self.decorator)
+            model = with_reranker(with_recall(self.base, self.recall), self.reranker)
+            return with_decorator(model, self.decorator)
         parts = parts._replace(
             counts=parts.counts.plus(self.added, scale=self.scale),
             scorer=self.scorer,
             recall=self.recall,
             decorator=self.decorator,
+            reranker=self.reranker,
         )
         return Model(parts, grammar_of(self.base).index)
 
@@ -105,7 +117,8 @@ class Learner:
         if self.scorer and short(trees):
             learner = replace(learner, scorer=self.scorer.updated(short([*trees, *replayed])))
         learner = replace(learner, decorator=self.decorator.learning(trees, replayed))
-        return learner.recalling(short(trees))
+        unseen = [one.tree for key, one in new.items() if self._is_unseen(key, one)]
+        return replace(learner, reranker=self._reranking(short(unseen))).recalling(short(trees))
 
     def learning_decoration(self, trees: Mapping[int, Tree]) -> Learner:
         """Of sentences whose skeletons it has learnt already."""
@@ -134,6 +147,21 @@ class Learner:
         learner = replace(self, recall=parts_of(model).recall)
         learner.__dict__["model"] = model  # its grammar is built already
         return learner
+
+    def _is_unseen(self, sentence: int, example: TrainingExample) -> bool:
+        earlier = self.examples.get(sentence)
+        return not example.is_guess and (earlier is None or earlier.is_guess)
+
+    def _reranking(self, unseen: Sequence[Tree]) -> Reranker | None:
+        """It learns from the errors that this model makes before it has learnt those trees."""
+        if not self.reranker:
+            return None
+        found = []
+        for tree in unseen:
+            analysis = self.model.analyse(tree.tokens)
+            assert isinstance(analysis, RerankedAnalysis)
+            found += choices(analysis, tree)
+        return self.reranker.learning(found, RERANKER_RATE, passes=1)
 
     def _stepwise_em(self, examples: TrainingExamples, alpha: float) -> Learner:
         before = self.scale * (parts_of(self.base).counts.trees + self.added.trees)

@@ -3,10 +3,27 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from typing import TypeVar
+
+import joblib
+
+from parser_core.training.networks import Tell, say_nothing
 
 _VARIABLE = "PYTHONSAFEPATH"
+_Result = TypeVar("_Result")
+
+
+def side_by_side(tasks: Sequence[Callable[[Tell], _Result]], tell: Tell) -> list[_Result]:
+    """The first runs here, so that progress is told in the caller's process."""
+    threads = max(joblib.cpu_count() // len(tasks), 1)
+    with joblib.parallel_config("loky", inner_max_num_threads=threads):
+        jobs = (joblib.delayed(task)(say_nothing) for task in tasks[1:])
+        with safe_path():
+            pending = joblib.Parallel(len(tasks), return_as="generator", max_nbytes=None)(jobs)
+        with closing(pending):
+            return [tasks[0](tell), *pending]
 
 
 @contextmanager

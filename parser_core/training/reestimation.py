@@ -6,10 +6,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 
-from parser_core.model import Model, count_trees, get_its_encoder, parts_of
+from parser_core.model import Model, Parts, count_trees, get_its_encoder, parts_of
 from parser_core.scorers import RATE, Scorer, rounded
 from parser_core.training.examples import TrainingExample
-from parser_core.training.from_treebank import Tell, train
+from parser_core.training.from_treebank import ready_scorer, with_new_scorer
+from parser_core.training.networks import Tell
 from parser_core.training.online import ALPHA, Learner, short
 from parser_core.trees import Tree
 
@@ -37,17 +38,10 @@ def reestimate(
         get_its_encoder(start, tell)
         parts = parts._replace(scorer=_tuned(parts.scorer, short(own), tell))
     else:
-        horizontal, vertical = parts.settings.horizontal, parts.settings.vertical
-        skeletons = (Tree(tree.tokens, tree.constituents) for tree in own)
-        new = train(
-            skeletons,
-            scorer=scorer,
-            horizontal=horizontal,
-            vertical=vertical,
-            progress=tell,
-            text=text if scorer == "features" else (),
-        )
-        parts = parts_of(new)._replace(settings=parts.settings, credit=parts.credit)
+        blank = Model(Parts(count_trees(own, parts.settings), parts.settings, parts.decorator))
+        text = text if scorer == "features" else ()
+        new = with_new_scorer(blank, own, ready_scorer(scorer, tell), tell, text)
+        parts = parts_of(new)._replace(credit=parts.credit)
     counts = parts_of(start).counts.plus(count_trees(own, parts.settings), weight)
     tell("Learning the decoration")
     parts = parts._replace(decorator=parts_of(start).decorator.learning(own))

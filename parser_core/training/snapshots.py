@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from parser_core.chart import Reranker
 from parser_core.decoration import DECORATOR_MEMBER, decorator_members, read_decorator
 from parser_core.formats import BoundedZip
 from parser_core.model import Model, parts_of
@@ -16,6 +17,9 @@ from parser_core.pcfg import Counts
 from parser_core.scorers import Recall
 from parser_core.training.examples import TrainingExamples
 from parser_core.training.online import Learner
+
+_RERANKER = "reranker.i32"
+"""The slots whose weights differ from the base's, and then those weights."""
 
 
 def pack_learner(learner: Learner) -> bytes:
@@ -40,6 +44,10 @@ def pack_learner(learner: Learner) -> bytes:
         archive.writestr("state.json", json.dumps(state), zipfile.ZIP_DEFLATED, 1)
         for name, array in arrays.items():
             archive.writestr(name, array.astype("<f2").tobytes())
+        if (ours := learner.reranker) and (theirs := parts_of(learner.base).reranker):
+            slots = np.flatnonzero(ours.weights != theirs.weights)
+            changes = np.stack([slots, ours.weights[slots]]).astype("<i4").tobytes()
+            archive.writestr(_RERANKER, changes, zipfile.ZIP_DEFLATED, 1)
         base = parts_of(learner.base).decorator
         for name, content in decorator_members(learner.decorator, base).items():
             archive.writestr(name, content, zipfile.ZIP_DEFLATED, 1)
@@ -66,4 +74,9 @@ def unpack_learner(content: bytes, base: Model, examples: TrainingExamples) -> L
     decorator = parts_of(base).decorator
     if state["version"] > 1:
         decorator = read_decorator(archive.read_json(DECORATOR_MEMBER), archive.read, decorator)
-    return Learner(base, scorer, recall, decorator, added, state["scale"], examples)
+    reranker = parts_of(base).reranker
+    if reranker and _RERANKER in archive.namelist():
+        slots, weights = np.frombuffer(archive.read(_RERANKER), "<i4").reshape(2, -1)
+        reranker = Reranker(reranker.weights.copy())
+        reranker.weights[slots] = weights
+    return Learner(base, scorer, recall, decorator, added, state["scale"], examples, reranker)

@@ -22,6 +22,8 @@ Ids = NDArray[np.int64]
 
 LAYERS = 2
 LENGTHS = 32
+GIVEN_SHOWN = np.array([0.2, 0.2])
+"""How often training shows a sentence's tags, and its lemmas. Most text comes with neither."""
 _PARTS = ("into", "recurrent", "bias")
 
 
@@ -61,6 +63,7 @@ class Sentence(NamedTuple):
     features: NDArray[np.uint32]  # [token + 2, feature]
     vectors: NDArray[np.float16] | None  # [token, dimension]
     words: Array | None = None  # [token, dimension], from unannotated text
+    given: NDArray[np.uint32] | None = None  # [token, tag or lemma]
 
 
 def initial(shape: Shape, random: np.random.Generator) -> Weights:
@@ -110,24 +113,27 @@ class Pass:
         mirror = np.where(step < lengths, lengths - 1 - step, step)
         self._mirror = (mirror * self.batch + np.arange(self.batch)).ravel()
 
-        ids = np.zeros((steps, self.batch, token_features.COUNT), np.uint32)
+        spelt = token_features.COUNT
+        ids = np.zeros((steps, self.batch, spelt + token_features.GIVEN), np.uint32)
         shares = np.zeros(ids.shape, dtype)
-        for at, (features, *_) in enumerate(sentences):
-            ids[: len(features), at], shares[: len(features), at] = features, 1
+        for at, (features, *_, given) in enumerate(sentences):
+            ids[: len(features), at, :spelt], shares[: len(features), at, :spelt] = features, 1
+            if given is not None:
+                shown = random.random(len(GIVEN_SHOWN)) < GIVEN_SHOWN if random else True
+                place = slice(1, len(given) + 1), at, slice(spelt, None)
+                ids[place], shares[place] = given, (given > 0) & shown
         if random:  # hiding a whole word teaches the network to read unknown ones
             shares[:, :, : token_features.WHOLE_WORD] *= (
                 random.random((steps, self.batch, 1)) > dropout
             )
             shares *= random.random(shares.shape) > dropout / 2
-        self.ids, self.shares = (
-            ids.reshape(-1, token_features.COUNT),
-            shares.reshape(-1, token_features.COUNT),
-        )
+        self.ids = ids.reshape(steps * self.batch, -1)
+        self.shares = shares.reshape(self.ids.shape)
         states = np.zeros((steps * self.batch, weights["embedding"].shape[1]), dtype)
         _embed(weights["embedding"], self.ids, self.shares, states)
         if "words" in weights:
             words = np.zeros((steps, self.batch, len(weights["words"])), dtype)
-            for at, (features, _, known) in enumerate(sentences):
+            for at, (features, _, known, _) in enumerate(sentences):
                 words[1 : len(features) - 1, at] = known
             if random:
                 words *= random.random((steps, self.batch, 1)) > dropout / 2
@@ -135,7 +141,7 @@ class Pass:
             states += self._words @ weights["words"]
         if "projection" in weights:
             vectors = np.zeros((steps, self.batch, len(weights["projection"])), dtype)
-            for at, (features, own, _) in enumerate(sentences):
+            for at, (features, own, *_) in enumerate(sentences):
                 vectors[1 : len(features) - 1, at] = own
             self._vectors = vectors.reshape(len(states), -1)
             states = np.hstack([states, self._vectors @ weights["projection"]])

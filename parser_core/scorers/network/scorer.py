@@ -11,6 +11,7 @@ from parser_core.chart import LearntScores
 from parser_core.pcfg import Chain, Grammar, respelt
 from parser_core.scorers.encoder.loading import load_encoder
 from parser_core.scorers.encoder.reading import Reading
+from parser_core.scorers.given import Given
 from parser_core.scorers.network import token_features
 from parser_core.scorers.network.descent import Example, descend, span_rows
 from parser_core.scorers.network.layers import Pass, Sentence, Weights, log_softmax
@@ -20,6 +21,7 @@ from parser_core.trees import Tree, chains_by_span
 ONLINE_RATE = 0.001
 _SPANS_AT_ONCE = 20_000
 _LIMIT = 30.0
+_NOTHING = Given()
 
 
 @dataclass(frozen=True)
@@ -34,13 +36,21 @@ class Scorer:
     reading: Reading = Reading()  # noqa: RUF009 (it is frozen)
     words: WordVectors | None = None
     one_spelling: bool = False
+    reads_tags: bool = False
+    reads_lemmas: bool = False
 
-    def sentence(self, tokens: Sequence[str]) -> Sentence:
+    @classmethod
+    def blank(cls, trees: Sequence[Tree]) -> Scorer:
+        """With no networks yet, for the labels of these trees and whatever they give."""
+        lemmas = any(any(Given.of(tree).lemmas) for tree in trees)
+        return cls(*inventories(trees), one_spelling=True, reads_tags=True, reads_lemmas=lemmas)
+
+    def sentence(self, tokens: Sequence[str], given: Given = _NOTHING) -> Sentence:
         vectors = None
         if self.encoder:
             encoder = load_encoder(self.encoder, self.reading.revision)
             vectors = encoder.vectors(tuple(tokens), self.reading)
-        return self.spelling(tokens)._replace(vectors=vectors)
+        return self.spelling(tokens)._replace(vectors=vectors, given=self._rows(tokens, given))
 
     def spelling(self, tokens: Sequence[str]) -> Sentence:
         """All that the networks read but the encoder's vectors."""
@@ -54,6 +64,7 @@ class Scorer:
         for tree, sentence in zip(trees, sentences, strict=True):
             tags = [tag_ids[node.label] for node in tree.constituents if node.is_tag]
             rows = [(*span, chain_ids[c]) for span, c in chains_by_span(tree.constituents).items()]
+            sentence = sentence._replace(given=self._rows(tree.tokens, Given.of(tree)))
             found.append(Example(sentence, np.array(tags), np.array(rows, np.int64).reshape(-1, 3)))
         return found
 
@@ -88,6 +99,11 @@ class Scorer:
         self, trees: Sequence[Tree], epochs: int, rate: float, on_epoch: Callable[[], object]
     ) -> Scorer:
         return self._descended(trees, epochs, rate, on_epoch, embeddings=True)
+
+    def _rows(self, tokens: Sequence[str], given: Given) -> np.ndarray | None:
+        tags = [tag if tag in self.tags else None for tag in given.tags] if self.reads_tags else ()
+        lemmas = given.lemmas if self.reads_lemmas else ()
+        return token_features.given_rows(len(tokens), tags, lemmas) if tags or lemmas else None
 
     def _descended(
         self,

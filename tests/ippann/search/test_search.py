@@ -157,9 +157,10 @@ def test_results_go_on_page_after_page(blank, by):
 
 
 def test_a_pattern_that_runs_too_long_or_makes_no_sense_gets_a_message(blank, visitor, monkeypatch):
-    monkeypatch.setattr(selectors, "SECONDS", 0.5)
     blank.upload(f"(S (N {'a' * 60}b))", "gold")
-    for pattern, message in (("/^(a|aa)+$/", "ran too long"), ("NP < (", "cannot be used")):
+    cases = (("/^(a|aa)+$/", 0.5, "ran too long"), ("NP < (", 60, "cannot be used"))
+    for pattern, seconds, message in cases:
+        monkeypatch.setattr(selectors, "SECONDS", seconds)
         assert message in visitor.get("/projects/p/search/", {"q": pattern, "by": "tgrep"}).text
     assert "limit" in blank.get(f"projects/p/search/?q={'a' * 501}").json()["detail"]
 

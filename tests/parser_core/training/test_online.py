@@ -9,6 +9,7 @@ from parser_core import Constituent, load_model, read_trees, train
 from parser_core.decoration.layers import skeleton
 from parser_core.evaluation.comparison import clearly_worse
 from parser_core.evaluation.effort import simulate
+from parser_core.model import parts_of
 from parser_core.model.trained import count_trees
 from parser_core.pcfg.counts import Counts, Settings
 from parser_core.pcfg.treebank_grammar import Grammar
@@ -121,6 +122,13 @@ def test_a_snapshot_and_a_saved_file_parse_as_the_learner_does(english, taught, 
         assert ranked == [
             (t, pytest.approx(p, rel=1e-9)) for t, p in zip(trees, shares, strict=True)
         ]
+
+
+def test_the_reranker_learns_once_from_each_new_tree_and_is_stored(english, taught):
+    ours, theirs = taught.reranker.weights, parts_of(english).reranker.weights
+    assert 0 < np.count_nonzero(ours != theirs) < 1000
+    assert (unpack_learner(pack_learner(taught), english, {}).reranker.weights == ours).all()
+    assert taught.learning(examples([NEW])).reranker is taught.reranker
 
 
 def test_reestimation_goes_on_from_a_starting_model(english):

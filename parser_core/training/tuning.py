@@ -1,0 +1,72 @@
+"""Setting a scorer's weight and a model's confidences on held-out trees."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from parser_core.chart import (
+    Analysis,
+    Calibration,
+    Judged,
+    LearntScores,
+    RerankedAnalysis,
+    Reranker,
+)
+from parser_core.evaluation import corrections, judge
+from parser_core.pcfg import Grammar
+from parser_core.trees import Tree
+
+SPAN_WEIGHTS = (0.4, 0.8, 1.3)
+
+Trial = tuple[Tree, LearntScores]
+
+
+class Setting(NamedTuple):
+    weight: float
+    reranker: Reranker | None = None
+
+
+def tune(grammar: Grammar, trials: Sequence[Trial], usual: Setting) -> tuple[Setting, Calibration]:
+    """The usual setting, unless another saves clearly more; none unless it clearly helps.
+
+    Neither the grammar, the scorer nor the re-ranker may have learnt the trees of the `trials`.
+    """
+    others = [usual._replace(weight=w) for w in SPAN_WEIGHTS if w != usual.weight]
+    settings = [Setting(0.0), usual, *others, Setting(usual.weight)]
+    with ThreadPoolExecutor(2) as pool:
+        table = np.array(list(pool.map(partial(_efforts, grammar, settings), trials)))
+        best = int(table[:, 1:].sum(axis=0).argmin()) + 1
+        best = best if _clearly_fewer(table[:, best], table[:, 1]) else 1
+        chosen = settings[best if _clearly_fewer(table[:, best], table[:, 0]) else 0]
+        judged = pool.map(partial(_judged, grammar, chosen), trials)
+        return chosen, Calibration.fit([one for some in judged for one in some])
+
+
+def _analysis(grammar: Grammar, setting: Setting, trial: Trial) -> Analysis:
+    tokens, learnt = trial[0].tokens, trial[1].weighted(setting.weight)
+    if setting.reranker:
+        return RerankedAnalysis(grammar, tokens, {}, True, learnt, None, setting.reranker)
+    return Analysis(grammar, tokens, {}, True, learnt)
+
+
+def _efforts(grammar: Grammar, settings: list[Setting], trial: Trial) -> list[int]:
+    analyses = (_analysis(grammar, setting, trial) for setting in settings)
+    return [len(list(corrections(one.best(), trial[0], one.best))) for one in analyses]
+
+
+def _judged(grammar: Grammar, setting: Setting, trial: Trial) -> list[Judged]:
+    analysis = _analysis(grammar, setting, trial)
+    nodes = analysis.best().constituents
+    return judge(nodes, analysis.posteriors(nodes), trial[0])
+
+
+def _clearly_fewer(ours: np.ndarray, theirs: np.ndarray) -> bool:
+    """By more than the standard error of the difference, sentence by sentence."""
+    saved = theirs - ours
+    return bool(saved.sum() > math.sqrt(saved @ saved))
