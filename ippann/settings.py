@@ -83,6 +83,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "ippann.teams.access.context",
+                "ippann.parsers.readiness.context",
             ],
             "libraries": {"numbers": "ippann.web.number_filters"},
         },

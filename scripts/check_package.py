@@ -5,7 +5,9 @@ import re
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
+from urllib.error import HTTPError
 from urllib.request import ProxyHandler, build_opener
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -28,11 +30,21 @@ def check(folder: Path) -> None:
         try:
             found = (re.search(rb"running at (\S+)", line) for line in server.stdout or ())
             address = next(filter(None, found))[1].decode()
+            while _is_compiling(address):
+                time.sleep(1)
             for path in ("healthz", "login/", "static/editor/main.js"):
                 build_opener(ProxyHandler({})).open(address + path).close()
         finally:
             server.kill()
     print("The wheel serves the editor.")
+
+
+def _is_compiling(address: str) -> bool:
+    try:
+        build_opener(ProxyHandler({})).open(f"{address}healthz").close()
+    except HTTPError as error:
+        return error.code == 503
+    return False
 
 
 if __name__ == "__main__":

@@ -11,6 +11,8 @@ async function refresh(part) {
   const response = await fetch(location.href);
   const page = new DOMParser().parseFromString(await response.text(), "text/html");
   const newer = page.getElementById(part.id);
+  if (response.ok && !newer && part.getAttribute("data-refreshing") === "once")
+    part.classList.add("over");
   // Nothing may move under the pointer or the keyboard while someone is about to press it.
   const inUse = part.querySelector("button:hover, a:hover, :focus-visible");
   if (newer && !inUse && shown(newer) !== shown(part)) part.replaceChildren(...newer.childNodes);
@@ -21,7 +23,7 @@ for (const part of document.querySelectorAll("[data-refreshing]")) {
     setTimeout(
       async () => {
         if (!document.hidden) await refresh(part).catch(() => {});
-        later();
+        if (!part.classList.contains("over")) later();
       },
       part.querySelector("progress") ? BUSY_MS : IDLE_MS,
     );

@@ -13,6 +13,8 @@ from ippann.accounts.models import User
 from ippann.annotation.models import Action
 from ippann.annotation.pending_update import await_update
 from ippann.annotation.working_copy import WorkingCopy
+from ippann.jobs.demand import expect_work
+from ippann.jobs.kinds import QUICK
 from ippann.parsers.model_cache import analyse, model_named
 from ippann.projects.models import Sentence
 from ippann.web.prepared import Prepared
@@ -26,6 +28,7 @@ from parser_core.trees import PLACEHOLDER, pin_of
 
 
 def open_annotation(sentence: Sentence, user: User) -> WorkingCopy:
+    expect_work(QUICK)  # a confirmation will follow, which is to be learnt at once
     if work := resumed(sentence, user):
         return work
     await_update(sentence, user)

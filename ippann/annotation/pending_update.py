@@ -15,13 +15,15 @@ from django.utils import timezone
 from ippann.accounts.models import User
 from ippann.annotation.models import Annotation
 from ippann.annotation.throttling import is_crowded
+from ippann.jobs.demand import seconds_until_started
+from ippann.jobs.kinds import QUICK
 from ippann.jobs.models import UNFINISHED
 from ippann.parsers.model_cache import model_named
 from ippann.projects.models import Sentence
 from parser_core.model import grammar_of
 
 PATIENCE = timedelta(seconds=2)
-"""From the confirmation."""
+"""From the confirmation, or from when the worker will have started."""
 
 
 def await_update(sentence: Sentence, user: User) -> None:
@@ -37,8 +39,10 @@ def await_update(sentence: Sentence, user: User) -> None:
     updating = project.jobs.filter(kind="learn", state__in=UNFINISHED)
     if not (last and last.touched_at and updating.exists() and _bears_on(last, sentence)):
         return
-    live = project.model
-    while timezone.now() < last.touched_at + PATIENCE and live == project.model:
+    live, deadline = project.model, last.touched_at + PATIENCE
+    if starting := seconds_until_started(QUICK):
+        deadline = timezone.now() + timedelta(seconds=starting) + PATIENCE
+    while timezone.now() < deadline and live == project.model:
         time.sleep(0.03)
         is_done = not updating.exists()
         project.refresh_from_db(fields=["model"])

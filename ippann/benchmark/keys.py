@@ -21,20 +21,18 @@ _QUIET = ["--disable-background-networking", "--disable-component-update", "--di
 
 
 def benchmark(gold: Path, model: str, sentences: int, seed: int) -> None:
-    if not find_spec("playwright"):
-        raise InputError("This needs Playwright and Chromium: pip install playwright")
     trees = list(read_trees(gold))
     trees = Random(seed).sample(trees, min(sentences, len(trees)))
-    with tempfile.TemporaryDirectory() as folder:
-        token = new_token(Path(folder), "benchmark")
-        with serving(Path(folder)) as server, _administrator(server) as page:
-            print(json.dumps(count_keys(page, Client(server.port, token), trees, model), indent=2))
+    with signed_in_browser() as (page, client):
+        print(json.dumps(count_keys(page, client, trees, model), indent=2))
 
 
-def count_keys(page: Any, client: Client, trees: Sequence[Tree], model: str) -> dict[str, Any]:
-    """The parser does not learn meanwhile, so that the figures can be repeated."""
+def count_keys(
+    page: Any, client: Client, trees: Sequence[Tree], model: str, learning: bool = False
+) -> dict[str, Any]:
+    """Without `learning`, the figures can be repeated."""
     client.call("projects/", {"slug": "keys", "name": "Keys", "model": model})
-    client.call("projects/keys/learning/", {"online": False, "retrain_every": 0})
+    client.call("projects/keys/learning/", {"online": learning, "retrain_every": 0})
     client.upload("keys", "tokens", "\n".join(" ".join(tree.tokens) for tree in trees))
     address = ""
 
@@ -61,6 +59,17 @@ def count_keys(page: Any, client: Client, trees: Sequence[Tree], model: str) -> 
         "edits": dict(typist.edits),
         "edits_by_digit": typist.by_digit,
     }
+
+
+@contextmanager
+def signed_in_browser() -> Iterator[tuple[Any, Client]]:
+    """A page and a client, on a new server."""
+    if not find_spec("playwright"):
+        raise InputError("This needs Playwright and Chromium: pip install playwright")
+    with tempfile.TemporaryDirectory() as folder:
+        token = new_token(Path(folder), "benchmark")
+        with serving(Path(folder)) as server, _administrator(server) as page:
+            yield page, Client(server.port, token)
 
 
 @contextmanager

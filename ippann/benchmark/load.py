@@ -21,7 +21,14 @@ SLUG, LONGEST, WARM_UP, AFTERWARDS = "load", 40, 10, 15
 
 
 def benchmark(
-    treebank: Path, database: str, broker: str, annotators: int, web: int, seconds: int
+    treebank: Path,
+    database: str,
+    broker: str,
+    annotators: int,
+    web: int,
+    seconds: int,
+    pace: int,
+    whole_answers: bool,
 ) -> None:
     """Half the trees are imported, to be trained on. The other half are annotated."""
     trees = [tree for tree in required_trees(treebank) if len(tree.tokens) <= LONGEST]
@@ -36,7 +43,7 @@ def benchmark(
             if database:
                 processes.enter_context(working(data, **urls))
             return [
-                processes.enter_context(serving(data, port, not (database or n), **urls)).port
+                processes.enter_context(serving(data, port, not (database or n), True, **urls)).port
                 for n, port in enumerate(ports)
             ]
 
@@ -48,7 +55,8 @@ def benchmark(
         first.call("projects/", {"slug": SLUG, "name": "Load", "model": "english"})
         first.call(f"projects/{SLUG}/learning/", {"retrain_every": 0})
         first.upload(SLUG, "tokens", "\n".join(" ".join(tree.tokens) for tree in own))
-        team = Team(SLUG, dict(zip(first.sentences(SLUG), own, strict=False)))
+        gold = dict(zip(first.sentences(SLUG), own, strict=False))
+        team = Team(SLUG, gold, pace, defer=not whole_answers)
         first.upload(SLUG, "gold", "\n".join(map(str, trees[1::2])))
         training = Job.objects.filter(kind="train", state__in=UNFINISHED)
 
@@ -60,6 +68,7 @@ def benchmark(
                 first.call(f"projects/{SLUG}/train/", {})
             time.sleep(1)
         _report([one for one in team.requests if one.began > began], len(team.errors))
+        print(json.dumps({"versions": first.call(f"projects/{SLUG}/models/")["count"]}), flush=True)
 
         say("Killing the web processes and the workers")
         for name in Job.objects.filter(state="running").values_list("worker", flat=True):

@@ -9,8 +9,8 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, replace
 from http.client import HTTPConnection
 from pathlib import Path
 from typing import Any
@@ -29,6 +29,15 @@ class Server:
     process: subprocess.Popen[str]
     port: int
 
+    def wait_until_ready(self) -> None:
+        wait_for(lambda: health(self.port) != 503, 900, 0.2)
+
+
+def health(port: int) -> int:
+    with closing(HTTPConnection("127.0.0.1", port, timeout=120)) as connection:
+        connection.request("GET", "/healthz")
+        return connection.getresponse().status
+
 
 def environment(database: str = "", broker: str = "") -> dict[str, str]:
     """Without the settings of any real installation, which must never be written to."""
@@ -37,10 +46,16 @@ def environment(database: str = "", broker: str = "") -> dict[str, str]:
 
 
 @contextmanager
-def serving(data: Path, port: int = 0, workers: bool = True, **urls: str) -> Iterator[Server]:
+def serving(
+    data: Path, port: int = 0, workers: bool = True, ready: bool = True, **urls: str
+) -> Iterator[Server]:
+    """From when it can parse or, without `ready`, from when it answers."""
     arguments = ["serve", "--port", str(port), *["--no-workers"] * (not workers)]
     with _running(arguments, data, r"running at http://127\.0\.0\.1:(\d+)/", urls) as started:
-        yield Server(started[0], int(started[1][1]))
+        server = Server(started[0], int(started[1][1]))
+        if ready:
+            server.wait_until_ready()
+        yield server
 
 
 @contextmanager
@@ -103,6 +118,16 @@ def use_database(data: Path, **urls: str) -> None:
 class Client:
     port: int
     token: str
+    connection: HTTPConnection | None = None
+
+    @contextmanager
+    def kept_alive(self) -> Iterator[Client]:
+        """With one connection for all its requests, as a browser has, so for one thread."""
+        with closing(self._connect()) as connection:
+            yield replace(self, connection=connection)
+
+    def _connect(self) -> HTTPConnection:
+        return HTTPConnection("127.0.0.1", self.port, timeout=1200)
 
     def call(self, route: str, body: object = None) -> Any:
         """GET, or POST if there is a body."""
@@ -126,13 +151,14 @@ class Client:
 
     def send(self, route: str, content: bytes | None = None, media_type: str = "") -> bytes:
         headers = {"Authorization": f"Token {self.token}", "Content-Type": media_type}
-        connection = HTTPConnection("127.0.0.1", self.port, timeout=1200)
+        connection, answer = self.connection or self._connect(), None
         try:
             connection.request("POST" if content else "GET", f"/api/v1/{route}", content, headers)
             response = connection.getresponse()
             answer = response.read()
         finally:
-            connection.close()
+            if answer is None or not self.connection:  # the next request opens it again
+                connection.close()
         if response.status >= 300:
             raise RuntimeError(f"{route} answered {response.status}: {answer[:300]!r}")
         return answer

@@ -5,7 +5,8 @@ from __future__ import annotations
 import random
 import threading
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from http.client import HTTPException
 from typing import Any, NamedTuple
@@ -15,7 +16,8 @@ from ippann.benchmark.local_server import Client
 from parser_core import Constituent, Tree
 from parser_core.evaluation import corrections
 
-PACE = 2.0
+Ask = Callable[[str, str, Any], Any]
+"""Sends a request, given its kind, its route and any body."""
 
 
 class Request(NamedTuple):
@@ -29,12 +31,41 @@ class _StoppedError(Exception):
     pass
 
 
+def annotate(ask: Ask, sentence: int, gold: Tree, defer: bool) -> None:
+    """Open, correct and confirm. With `defer`, confidences follow each tree, as in the editor."""
+    route, now = f"sentences/{sentence}/annotation/", dict[str, Any]()
+
+    def shown(answer: Any, follow_up: str) -> Tree:
+        now.update(answer)
+        if defer:
+            query = f"version={now['version']}&position={now['focus']}"
+            ask(follow_up, f"{route}confidences/?{query}", None)
+        return Tree(gold.tokens, tuple(Constituent(**node) for node in now["constituents"]))
+
+    def act(kind: str, **body: object) -> Any:
+        body |= {"version": now["version"], "request_id": uuid4().hex, "defer": defer}
+        return ask(kind, f"{route}{kind}/", body)
+
+    def correct(prefix: Sequence[Constituent]) -> Tree:
+        answer = act("corrections", position=len(prefix) - 1, **prefix[-1]._asdict())
+        return shown(answer, "confidences")
+
+    proposal = shown(ask("open", route + "?defer=true" * defer, None), "first_confidences")
+    list(corrections(proposal, gold, correct))
+    act("confirm")
+
+
 @dataclass
 class Team:
-    """`gold` is by sentence. `acknowledged` has the ids of the actions that were answered."""
+    """`gold` is by sentence, and `pace` the seconds between one person's actions.
+
+    `acknowledged` has the ids of the actions that were answered.
+    """
 
     slug: str
     gold: Mapping[int, Tree]
+    pace: float
+    defer: bool
     requests: list[Request] = field(default_factory=list)
     acknowledged: list[str] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
@@ -53,42 +84,30 @@ class Team:
             thread.join()
 
     def _work(self, client: Client, seed: int) -> None:
-        due = [time.monotonic() + random.Random(seed).uniform(0, PACE)]
-        time.sleep(max(due[0] - time.monotonic(), 0))
-        while not self._stopping.is_set():
-            try:
-                sentence = self._ask(client, "next", f"projects/{self.slug}/next/", {})["sentence"]
-                if sentence is None:
-                    return
-                self._annotate(client, sentence, due)
-            except _StoppedError:
-                return
-            except RuntimeError as error:
-                self.errors.append(str(error))
-                time.sleep(PACE)
-
-    def _annotate(self, client: Client, sentence: int, due: list[float]) -> None:
         """The next sentence opens straight after a confirmation, with no pause of its own."""
-        route, gold = f"sentences/{sentence}/annotation/", self.gold[sentence]
-        now = self._ask(client, "open", route, None)
+        due = time.monotonic() + random.Random(seed).uniform(0, self.pace)
 
-        def tree() -> Tree:
-            return Tree(gold.tokens, tuple(Constituent(**node) for node in now["constituents"]))
+        def ask(kind: str, route: str, body: Any) -> Any:
+            nonlocal due
+            if action := body and body.get("request_id"):
+                due = max(due + self.pace, time.monotonic())
+                if self._stopping.wait(due - time.monotonic()):
+                    raise _StoppedError
+            answer = self._ask(own, kind, route, body)
+            if action:
+                self.acknowledged.append(action)
+            return answer
 
-        def act(kind: str, **body: object) -> Tree:
-            due[0] = max(due[0] + PACE, time.monotonic())
-            if self._stopping.wait(due[0] - time.monotonic()):
-                raise _StoppedError
-            body |= {"version": now["version"], "request_id": (name := uuid4().hex)}
-            now.update(self._ask(client, kind, f"{route}{kind}/", body))
-            self.acknowledged.append(name)
-            return tree()
-
-        def correct(prefix: Sequence[Constituent]) -> Tree:
-            return act("corrections", position=len(prefix) - 1, **prefix[-1]._asdict())
-
-        list(corrections(tree(), gold, correct))
-        act("confirm")
+        time.sleep(max(due - time.monotonic(), 0))
+        with client.kept_alive() as own, suppress(_StoppedError):
+            while not self._stopping.is_set():
+                try:
+                    if not (sentence := ask("next", f"projects/{self.slug}/next/", {})["sentence"]):
+                        return
+                    annotate(ask, sentence, self.gold[sentence], self.defer)
+                except RuntimeError as error:
+                    self.errors.append(str(error))
+                    time.sleep(self.pace)
 
     def _ask(self, client: Client, kind: str, route: str, body: object) -> Any:
         began, retries = time.monotonic(), 0

@@ -95,7 +95,25 @@ def _load(command: _Command) -> None:
         ("annotators", 1, 10, "people at work"),
         ("web", 1, 1, "web processes"),
         ("seconds", 1, 60, "how long they work"),
+        ("pace", 1, 2, "seconds between one person's actions"),
     )
+    sub.add_argument(
+        "--whole-answers", action="store_true", help="with the confidences in them, not deferred"
+    )
+
+
+def _server(command: _Command) -> None:
+    summary = "Time a server's start and its requests, and measure its memory."
+    sub = command("server", "benchmark.footprint:benchmark", summary)
+    sub.add_argument("treebank", type=Path, metavar="FILE", help="gold trees")
+    _numbers(sub, ("sentences", 1, 50, "to annotate"))
+
+
+def _redraw(command: _Command) -> None:
+    summary = "Time from a key press to the redrawn tree, in Chromium."
+    sub = command("redraw", "benchmark.redraw:benchmark", summary)
+    sub.add_argument("gold", type=Path, metavar="GOLD")
+    _numbers(sub, ("words", 1, 40, "in a sentence"), ("sentences", 1, 20, "nearest that length"))
 
 
 def _pages(command: _Command) -> None:
@@ -129,4 +147,16 @@ def _search(command: _Command) -> None:
     _numbers(sub, ("sentences", 100, 100_000, "in the project"))
 
 
-_ALL = (_parser, _keys, _files, _learning, _load, _pages, _grammars, _errors, _search)
+_ALL = (
+    _parser,
+    _keys,
+    _files,
+    _learning,
+    _load,
+    _server,
+    _redraw,
+    _pages,
+    _grammars,
+    _errors,
+    _search,
+)

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import gc
 import os
 import socket
 import sys
 import webbrowser
-from collections.abc import Sequence
+from functools import partial
+from importlib import import_module
 from pathlib import Path
-from threading import Thread
 from typing import Any
 
 from django.conf import settings
@@ -38,10 +37,12 @@ def serve(data: Path | None, host: str, port: int, browser: bool, workers: bool)
         from waitress.server import create_server
 
         from ippann.accounts.services import needs_administrator, setup_token
+        from ippann.cli import heap
+        from ippann.parsers.warming import warm_up_behind
 
-        _warm_up(LANES if workers else (), alone=not os.environ.get("IPPANN_DATABASE_URL"))
-        gc.freeze()  # or each full collection would walk the whole model
-        gc.set_threshold(20_000, 20, 50)  # the versions loaded since are not frozen
+        heap.tune()
+        _open_queues(alone=workers and not os.environ.get("IPPANN_DATABASE_URL"))
+        import_module(settings.ROOT_URLCONF)  # now, and not in turns with the parser's loading
         sys.setswitchinterval(0.001)  # a request waits this long for its turn after every query
         server = create_server(
             get_wsgi_application(),
@@ -52,6 +53,7 @@ def serve(data: Path | None, host: str, port: int, browser: bool, workers: bool)
             max_request_body_size=2 * settings.MAX_UPLOAD_BYTES,
             **(_BEHIND_A_PROXY if settings.PUBLIC_URL.startswith("https:") else {}),
         )
+        warm_up_behind(then=partial(_settle_down, workers))
         address = f"http://{host}:{listener.getsockname()[1]}/"
         print(f"ippann is running at {address} (Ctrl+C stops it)", flush=True)
         address = f"{settings.PUBLIC_URL}/" if settings.PUBLIC_URL else address
@@ -65,26 +67,36 @@ def serve(data: Path | None, host: str, port: int, browser: bool, workers: bool)
 
 def worker(data: Path | None, lane: str | None) -> None:
     place = prepare(data)
-    threads = _warm_up([lane] if lane else LANES, alone=False)
+    from ippann.cli.supervisor import start_workers
+    from ippann.parsers.compiling import compile_kernels
+
+    _open_queues(alone=False)
+    print("Preparing the parser (the first time, this takes about half a minute)…", flush=True)
+    compile_kernels(settings.DATA_DIR)
+    threads = start_workers([lane] if lane else LANES, on_demand=False)
     print(f"ippann is working on {place} (Ctrl+C stops it)", flush=True)
     for thread in threads:
         thread.join()
 
 
-def _warm_up(lanes: Sequence[str], alone: bool) -> list[Thread]:
+def _open_queues(alone: bool) -> None:
     from django.db.models import Q
 
-    from ippann.cli.supervisor import start_workers
     from ippann.jobs.broker import connect
     from ippann.jobs.running import recover
-    from ippann.parsers.model_cache import warm_up
 
-    print("Warming up the parser (the first time, this takes about a minute)…", flush=True)
-    warm_up(learning=bool(lanes))  # compiled once here, and not by each worker too
     connect()
-    if lanes and alone:
+    if alone:
         recover(Q(pk__gt=0))  # the workers ended with the last server
-    return start_workers(lanes)
+
+
+def _settle_down(workers: bool) -> None:
+    from ippann.cli import heap
+    from ippann.cli.supervisor import start_workers
+
+    if workers:
+        start_workers(LANES, on_demand=True)
+    heap.keep_small()
 
 
 def _claim(host: str, port: int) -> socket.socket:

@@ -1,4 +1,4 @@
-"""Keeping a worker process alive for each lane."""
+"""Keeping a worker process alive for each lane, always or only while there is work for it."""
 
 from __future__ import annotations
 
@@ -8,39 +8,67 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 
+from django.db import Error, close_old_connections, connection
+from django.db.models import Q
+
+from ippann.jobs import demand
+from ippann.jobs.running import recover
 from ippann.jobs.workers import HOST, name_of
+from ippann.trash.services import sweep
+
+_LOOK_SECONDS, _SWEEP_SECONDS = 0.5, 3600
 
 
-def start_workers(lanes: Iterable[str]) -> list[threading.Thread]:
-    threads = [threading.Thread(target=_keep_alive, args=[lane], daemon=True) for lane in lanes]
+def start_workers(lanes: Sequence[str], on_demand: bool) -> list[threading.Thread]:
+    tasks: list[Callable[[], None]] = [partial(_supervise, lane, on_demand) for lane in lanes]
+    threads = [threading.Thread(target=task, daemon=True) for task in [*tasks, _keep_sweeping]]
     for thread in threads:
         thread.start()
     return threads
 
 
-def _keep_alive(lane: str) -> None:
-    from django.db import DatabaseError, connection
-    from django.db.models import Q
+def _supervise(lane: str, on_demand: bool) -> None:
+    def is_needed(otherwise: bool) -> bool:
+        try:
+            return not on_demand or demand.is_needed(lane)
+        except Error:
+            close_old_connections()
+            return otherwise
 
-    from ippann.jobs.running import recover
+    while True:
+        if is_needed(otherwise=False):
+            _run_worker(lane, partial(is_needed, otherwise=True))
+        time.sleep(_LOOK_SECONDS)
 
+
+def _run_worker(lane: str, is_needed: Callable[[], bool]) -> None:
     command = [sys.executable, "-P", "-m", "ippann.cli.worker", lane, HOST]
     # Celery warns root of pickled messages, which it is not set to accept.
     environment = os.environ | {"C_FORCE_ROOT": "1", "PYTHONWARNINGS": "ignore"}
     group = 0 if os.name == "posix" else None
-    while True:
-        with subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=sys.stderr, env=environment, process_group=group
-        ) as process:
-            process.wait()
+    with subprocess.Popen(  # leaving this block closes its input, which ends it
+        command, stdin=subprocess.PIPE, stdout=sys.stderr, env=environment, process_group=group
+    ) as process:
+        while not (has_died := process.poll() is not None) and is_needed():
+            time.sleep(_LOOK_SECONDS)
+    if has_died:
         if hasattr(os, "killpg"):
             with suppress(OSError):
                 os.killpg(process.pid, 9)  # a network that it was training
         logging.getLogger(__name__).error("The %s worker stopped, and is started again.", lane)
-        with suppress(DatabaseError):  # then its silence will tell
-            recover(Q(worker=name_of(process.pid)))
+    # One that was dismissed may have taken a job at the last moment.
+    with suppress(Error):  # then its silence will tell
+        recover(Q(worker=name_of(process.pid)))
+    connection.close()
+
+
+def _keep_sweeping() -> None:
+    while True:
+        with suppress(Error):
+            sweep()
         connection.close()
-        time.sleep(1)
+        time.sleep(_SWEEP_SECONDS)

@@ -8,14 +8,13 @@ import os
 import sys
 import threading
 import time
-from itertools import count
 
 import django
 
 from ippann.jobs.kinds import SLOW
 from ippann.jobs.workers import name_of
 
-_BEAT_SECONDS, _BEATS_AN_HOUR = 5, 720
+_BEAT_SECONDS = 5
 
 
 def main(lane: str, host: str) -> None:
@@ -28,7 +27,7 @@ def main(lane: str, host: str) -> None:
 
     from ippann.jobs.broker import TASK, app
     from ippann.jobs.running import run_job
-    from ippann.parsers.model_cache import warm_up
+    from ippann.parsers.warming import warm_up_behind
 
     def task(pk: int) -> None:
         close_old_connections()
@@ -36,8 +35,8 @@ def main(lane: str, host: str) -> None:
 
     app.task(name=TASK)(task)
     if lane != SLOW:
-        warm_up(learning=True)
-        gc.freeze()  # or each full collection would walk the whole model
+        # Frozen, or each full collection would walk the whole model.
+        warm_up_behind(then=gc.freeze, learning=True)
     threading.Thread(target=_beat, args=[name], daemon=True).start()
     quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat", "--loglevel=ERROR"]
     app.start(["--quiet", "worker", "--pool=solo", f"--queues={app.conf.lanes[lane]}", *quiet])
@@ -47,15 +46,12 @@ def _beat(name: str) -> None:
     from django.db import close_old_connections
 
     from ippann.jobs.running import heartbeat, recover
-    from ippann.trash.services import sweep
 
-    for beat in count():
+    while True:
         try:
             close_old_connections()
             heartbeat(name)
             recover()
-            if not beat % _BEATS_AN_HOUR:
-                sweep()
         except Exception:
             logging.getLogger(__name__).exception("The worker cannot reach the database")
         time.sleep(_BEAT_SECONDS)

@@ -16,6 +16,7 @@ from ippann.annotation.models import TAKEN_OVER
 from ippann.annotation.services import caught_up, make_continuous
 from ippann.annotation.working_copy import WorkingCopy
 from ippann.campaigns import assignment
+from ippann.parsers import readiness
 from ippann.parsers.model_cache import prepare
 from ippann.projects import selectors
 from ippann.projects.models import UNRESOLVED
@@ -44,6 +45,8 @@ def editor(request: HttpRequest, pk: int) -> HttpResponse:
         "before": before,
         "after": after,
     }
+    if request.method == "GET" and readiness.is_compiling():
+        return render(request, "annotation/preparing.html", context)
     try:
         work = caught_up(open_annotation(sentence, user))
         if request.method == "POST":

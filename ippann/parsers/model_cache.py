@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import io
+import math
 import threading
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache, lru_cache
@@ -11,14 +13,15 @@ from functools import cache, lru_cache
 from django.db import connection
 from django.db.models import QuerySet
 
+from ippann.parsers import readiness
 from ippann.parsers.bundled import DIGEST_MARK, base_key
-from ippann.parsers.chart_cache import ChartCache
+from ippann.parsers.recently_used import RecentlyUsed
 from ippann.projects.models import BaseFile, Origin, ParserFile
 from ippann.web.prepared import Prepared
-from parser_core import Analysis, Constituent, InputError, Model, Tree, load_model, train
+from parser_core import Analysis, InputError, Model, load_model, train
 from parser_core.formats import TextOptions
 from parser_core.model import grammar_of, model_from, vocabulary_of
-from parser_core.training import Learner, TrainingExample, unpack_learner
+from parser_core.training import unpack_learner
 
 BUILT_IN = {
     "english": "English (bundled)",
@@ -29,9 +32,13 @@ BUILT_IN = {
 
 _LONGEST_PREPARED = 100
 
-_NP = (Constituent("NP", 0, 1), Constituent("N", 0, 1, True))
+_IDLE_SECONDS = 100
 
-_charts, _preparing = ChartCache(), threading.Lock()
+# The two charts take up to 40 kB a span, and the higher limit is enough for a hundred people.
+_charts = RecentlyUsed[Analysis](10_000, 50_000, lambda one: max(len(one.tokens) ** 2 // 2, 100))
+_versions = RecentlyUsed[Model](4, 12)  # an update of `english` takes 35 MB
+_preparing = threading.Lock()
+_used_at = math.inf
 
 
 def is_stored(key: str) -> bool:
@@ -45,10 +52,20 @@ def _files(key: str) -> QuerySet[ParserFile, tuple[int]]:
 
 def model_named(key: str) -> Model:
     """Threads that want the same version wait for one load."""
-    if key in BUILT_IN:
-        return _built_in(key)
+    global _used_at
+    _used_at = time.monotonic()
     with _lock_of(key):
-        return _loaded(key)
+        return _built_in(key) if key in BUILT_IN else _versions.get(key, lambda: _load(key))
+
+
+def release_if_idle() -> bool:
+    """Once after each spell of work, let go of all but the latest charts and versions."""
+    global _used_at
+    if is_idle := time.monotonic() - _used_at > _IDLE_SECONDS:
+        _used_at = math.inf
+        _charts.forget_unused()
+        _versions.forget_unused()
+    return is_idle
 
 
 @cache
@@ -61,8 +78,7 @@ def _lock_of(key: str) -> threading.Lock:
     return threading.Lock()
 
 
-@lru_cache(maxsize=12)
-def _loaded(key: str) -> Model:
+def _load(key: str) -> Model:
     if key.startswith(DIGEST_MARK):
         return model_from(io.BytesIO(BaseFile.objects.get(pk=key).content), "A stored parser")
     row = ParserFile.objects.filter(parser__key=key)
@@ -86,6 +102,7 @@ def text_options(model: str, language: str) -> TextOptions:
 
 def analyse(model: str, tokens: Sequence[str]) -> Analysis:
     """Kept between requests, so that a correction finds its sentence's charts already filled."""
+    readiness.wait()
     return _charts.get((model, tuple(tokens)), lambda: model_named(model).analyse(tokens))
 
 
@@ -109,17 +126,6 @@ def prepare(model: str, tokens: Sequence[str] = ()) -> None:
             connection.close()
             _preparing.release()
 
-    if model and (tokens or model not in BUILT_IN) and _preparing.acquire(blocking=False):
+    is_loaded = model in BUILT_IN or model in _versions
+    if model and (tokens or not is_loaded) and _preparing.acquire(blocking=False):
         threading.Thread(target=fill, daemon=True).start()
-
-
-@cache
-def warm_up(learning: bool = False) -> None:
-    """Load the bundled model and compile every kernel, so that no annotator waits for that."""
-    english = model_named("english")
-    analysis = english.analyse(["Time", "flies", "."])
-    analysis.posteriors(analysis.best().constituents)
-    analysis.k_best(2)
-    english.decorated(analysis.best())
-    if learning:
-        Learner.of(english).learning({0: TrainingExample.of("", Tree(("a",), _NP, ("-SBJ", "")))})

@@ -10,7 +10,7 @@ from http.client import HTTPConnection
 
 import pytest
 
-from ippann.benchmark.local_server import Client, environment, wait_for
+from ippann.benchmark.local_server import Client, Server, environment, wait_for
 from ippann.benchmark.memory import peak_megabytes
 from ippann.cli import connections
 from parser_core import load_model
@@ -55,7 +55,9 @@ def server(folder, *flags, open_files=None):
     ):
         try:
             line = next(line for line in process.stdout if "running at" in line)
-            yield Client(int(line.split(":")[2].split("/")[0]), token.strip())
+            port = int(line.split(":")[2].split("/")[0])
+            Server(process, port).wait_until_ready()
+            yield Client(port, token.strip())
         finally:
             process.kill()
 

@@ -20,9 +20,10 @@ TOKENS = ["The", "skiff", "was", "lost", "."]
 
 
 def forget():
-    for cached in (model_cache._built_in, model_cache._loaded, bundled._digest):
+    for cached in (model_cache._built_in, bundled._digest):
         cached.cache_clear()
-    model_cache._analyses.clear()
+    model_cache._versions.clear()
+    model_cache._charts.clear()
     versions._latest.clear()
 
 

@@ -244,7 +244,7 @@ def test_the_next_sentence_is_parsed_before_the_annotator_gets_to_it(api, visito
         pass
     visitor.get("/projects/p/next/", follow=True)
     with model_cache._preparing:
-        assert ("english", ("The", "one", "that", "is", "ahead")) in model_cache._analyses
+        assert ("english", ("The", "one", "that", "is", "ahead")) in model_cache._charts
 
 
 def test_in_a_crowded_project_updates_are_gathered_and_none_is_lost(blank, monkeypatch):

@@ -1,0 +1,40 @@
+"""What Linux tells of a running process."""
+
+from __future__ import annotations
+
+import re
+import time
+from contextlib import suppress
+from pathlib import Path
+
+_SCHEDULER_CLOCK = 2
+
+
+def processor_seconds(pid: int) -> float:
+    """Of all its threads, those that have ended too. This is `clock_getcpuclockid`'s clock."""
+    return time.clock_gettime(~pid << 3 | _SCHEDULER_CLOCK)
+
+
+def family(pid: int) -> list[int]:
+    """The process and all its descendants."""
+    parents = {}
+    for status in Path("/proc").glob("[0-9]*/status"):
+        with suppress(OSError):
+            parents[int(status.parent.name)] = _number("PPid", status.read_text())
+    found = [pid]
+    for member in found:
+        found += [child for child, parent in parents.items() if parent == member]
+    return found
+
+
+def megabytes(pid: int) -> dict[str, float]:
+    """Of its family. RSS counts a shared page in each process, and PSS divides it among them."""
+    summaries = [Path(f"/proc/{member}/smaps_rollup").read_text() for member in family(pid)]
+    return {"processes": len(summaries)} | {
+        f"{name.lower()}_mb": sum(_number(name, text) for text in summaries) // 2**10
+        for name in ("Rss", "Pss")
+    }
+
+
+def _number(name: str, text: str) -> int:
+    return sum(map(int, re.findall(rf"^{name}:\s+(\d+)", text, re.MULTILINE)))

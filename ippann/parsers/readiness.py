@@ -1,0 +1,44 @@
+"""Whether this process can parse yet. The server answers other requests before it can."""
+
+from __future__ import annotations
+
+import threading
+from enum import Enum, auto
+
+
+class Stage(Enum):
+    NOT_PREPARING = auto()
+    LOADING = auto()  # a second or two
+    COMPILING = auto()  # half a minute or more
+
+
+_changed = threading.Condition()
+_stage = Stage.NOT_PREPARING
+
+
+def enter(stage: Stage) -> None:
+    global _stage
+    with _changed:
+        _stage = stage
+        _changed.notify_all()
+
+
+def is_preparing() -> bool:
+    return _stage is not Stage.NOT_PREPARING
+
+
+def wait() -> None:
+    """Before parsing, or the caller would compile the same kernels a second time."""
+    with _changed:
+        _changed.wait_for(lambda: not is_preparing())
+
+
+def is_compiling() -> bool:
+    """Waits for the loading, which shows whether there is anything to compile."""
+    with _changed:
+        _changed.wait_for(lambda: _stage is not Stage.LOADING)
+        return _stage is Stage.COMPILING
+
+
+def context(request: object) -> dict[str, bool]:
+    return {"parser_is_preparing": is_preparing()}
