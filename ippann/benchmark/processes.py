@@ -36,5 +36,9 @@ def megabytes(pid: int) -> dict[str, float]:
     }
 
 
+def peak_rss_megabytes(pid: int) -> int:
+    return _number("VmHWM", Path(f"/proc/{pid}/status").read_text()) // 2**10
+
+
 def _number(name: str, text: str) -> int:
     return sum(map(int, re.findall(rf"^{name}:\s+(\d+)", text, re.MULTILINE)))

@@ -4,6 +4,7 @@ campaign's choice if there is one, else document order."""
 from __future__ import annotations
 
 from datetime import timedelta
+from itertools import islice
 from typing import NamedTuple
 
 from django.db import transaction
@@ -17,9 +18,11 @@ from ippann.campaigns.ranking import pool_of
 from ippann.learning import treebank
 from ippann.projects import selectors
 from ippann.projects.models import Project, Sentence, Status
-from parser_core.selection import varied
+from parser_core.selection import STRATEGIES, Ranked, in_batch_order
 
 ABANDONED_AFTER = timedelta(hours=24)
+_SHORTLIST = 10
+"""A batch is chosen from so many times its size."""
 _BEGUN = (Status.HALF_DONE, Status.IN_PROGRESS)
 _UNFINISHED = (Status.NEW, Status.DISCONTINUOUS, Status.REOPENED, *_BEGUN)
 _CHECK = "It was drawn at random, to be held out: the parser is scored on it and never learns it."
@@ -120,12 +123,11 @@ def _from_campaign(
 
 def _fill_batch(campaign: Campaign, waiting: QuerySet[Candidate]) -> None:
     """Until the top has been ranked, one at a time, so that no batch is wasted."""
-    top = list(waiting.values_list("pk", "sentence__tokens", "round")[: 3 * campaign.batch_size])
-    ranked = [(pk, tokens) for pk, tokens, round in top if round]
-    if campaign.strategy == "order":
-        chosen = [pk for pk, _ in ranked[: campaign.batch_size]]
-    else:
-        chosen = varied(ranked, campaign.batch_size)
+    columns = "pk", "sentence__tokens", "round", "score", "lessons"
+    top = list(waiting.values_list(*columns)[: _SHORTLIST * campaign.batch_size])
+    ranked = [(pk, words, Ranked(score, "", own)) for pk, words, round, score, own in top if round]
+    order = in_batch_order(STRATEGIES[campaign.strategy], ranked)
+    chosen = list(islice(order, campaign.batch_size))
     Candidate.objects.filter(pk__in=chosen or [row[0] for row in top[:1]]).update(
         place=Place.IN_BATCH
     )

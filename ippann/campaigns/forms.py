@@ -1,12 +1,20 @@
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from django import forms
 
 from ippann.campaigns.models import Campaign
 from ippann.projects import selectors
 from ippann.projects.models import Project
+from parser_core.selection import DEFAULT, STRATEGIES
+
+
+class Option(NamedTuple):
+    name: str
+    title: str
+    description: str
+    is_chosen: bool
 
 
 class CampaignForm(forms.ModelForm):  # type: ignore[type-arg]
@@ -22,3 +30,13 @@ class CampaignForm(forms.ModelForm):  # type: ignore[type-arg]
     def __init__(self, data: Any, project: Project) -> None:
         super().__init__(data)
         self.fields["documents"].queryset = selectors.documents(project)  # type: ignore[attr-defined]
+
+    def strategies(self) -> tuple[list[Option], list[Option]]:
+        """Those that are offered at once, and the rest."""
+        chosen = self["strategy"].value()
+        options = [
+            Option(name, strategy.title, strategy.description, name == chosen)
+            for name, strategy in STRATEGIES.items()
+        ]
+        first = [option for option in options if option.name in (DEFAULT, "order")]
+        return first, [option for option in options if option not in first]

@@ -6,6 +6,7 @@ from django.db import models
 from django.utils import timezone
 
 from ippann.projects.models import Document, Project, Sentence
+from ippann.web.fields import ExactJSON
 from parser_core.selection import DEFAULT, STRATEGIES
 
 UNRANKED = -1e18
@@ -33,6 +34,8 @@ class Campaign(models.Model):
     target = models.FloatField(null=True, blank=True, validators=[MinValueValidator(1)])
     model = models.CharField(max_length=100, blank=True, help_text="What it is ranked with.")
     round = models.PositiveIntegerField(default=0, help_text="Counts the rankings.")
+    due = models.PositiveIntegerField(default=0, help_text="Sentences in the latest ranking.")
+    to_rank = models.IntegerField(default=0, help_text="Those still to go; counting them is slow.")
     ranked_at = models.DateTimeField(null=True)
     created_at = models.DateTimeField(auto_now_add=True)
     ended_at = models.DateTimeField(null=True)
@@ -69,6 +72,7 @@ class Candidate(models.Model):
     place = models.PositiveSmallIntegerField(choices=Place, default=Place.WAITING)
     score = models.FloatField(default=UNRANKED)
     reason = models.TextField(blank=True)
+    lessons = ExactJSON(default=list, help_text="What another pick could take from the score.")
     round = models.PositiveIntegerField(default=0, help_text="The ranking that gave the score.")
     due = models.PositiveSmallIntegerField(choices=Due, default=Due.NEW)
 

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import time
 from functools import lru_cache
-from itertools import islice
 
 from django.db import transaction
 from django.db.models import F, QuerySet
@@ -23,14 +22,15 @@ from ippann.learning import treebank
 from ippann.parsers.model_cache import is_stored, model_named
 from ippann.projects.models import Origin, Sentence, Status
 from parser_core import InputError
-from parser_core.selection import STRATEGIES, Item, Pool, Ranked, Ranker
+from parser_core.selection import STALEST, STRATEGIES, TOP, Item, Pool, Ranked, Ranker
 
 PARTS = 4
-TOP, STALEST = 300, 2000
+"""So many workers can rank one pool at once."""
 LONGEST_MEASURED = 150
 SAMPLE = 20_000
 """The sentences that a large pool's statistics come from."""
 _CHUNK, _CHUNK_SECONDS = 1000, 2
+_IDS_AT_ONCE = 5000
 
 Place, Due = Candidate.Place, Candidate.Due
 
@@ -58,7 +58,8 @@ def plan(run: Run) -> None:
             Campaign.objects.filter(pk=campaign.pk).update(
                 model=project.model, round=F("round") + 1, ranked_at=timezone.now()
             )
-    if campaign.candidates.filter(due__gt=Due.NO).exists():
+    if due := campaign.candidates.filter(due__gt=Due.NO).count():
+        Campaign.objects.filter(pk=campaign.pk).update(to_rank=due, due=due)
         for part in range(PARTS):
             enqueue(project.pk, "rank", part)
     run.tell("")
@@ -67,8 +68,8 @@ def plan(run: Run) -> None:
 def rank(run: Run) -> bool:
     if not (campaign := running(run.job.project)):
         return False
-    due = campaign.candidates.filter(due__gt=Due.NO)
-    own = due.alias(part=Mod("sentence", PARTS)).filter(part=run.job.part)
+    own = campaign.candidates.alias(part=Mod("sentence", PARTS))
+    own = own.filter(due__gt=Due.NO, part=run.job.part)
     rows = own.order_by("-due", "sentence_id").values_list("pk", "sentence", "sentence__tokens")
     if not (chunk := list(rows[:_CHUNK])):
         run.tell("")
@@ -77,8 +78,8 @@ def rank(run: Run) -> bool:
     ranker, ranked = _ranker(campaign, model), []
     deadline = time.monotonic() + _CHUNK_SECONDS
     for pk, sentence, tokens in chunk:
-        score, reason = _ranked(campaign, ranker, Item(sentence, tokens))
-        row = Candidate(pk, campaign=campaign, sentence_id=sentence, score=score, reason=reason)
+        found = _ranked(campaign, ranker, Item(sentence, tokens))
+        row = Candidate(pk, campaign=campaign, sentence_id=sentence, **found._asdict())
         row.round, row.due = campaign.round, Due.NO
         ranked.append(row)
         if time.monotonic() > deadline:
@@ -88,10 +89,11 @@ def rank(run: Run) -> bool:
             ranked,
             update_conflicts=True,
             unique_fields=["pk"],
-            update_fields=["score", "reason", "round", "due"],
+            update_fields=[*Ranked._fields, "round", "due"],
         )
-    left = due.count()
-    run.tell(f"{left:,} sentences to go", 1 - left / campaign.candidates.count())
+        Campaign.objects.filter(pk=campaign.pk).update(to_rank=F("to_rank") - len(ranked))
+    left = max(campaign.to_rank - len(ranked), 0)
+    run.tell(f"{left:,} sentences to go", 1 - left / max(campaign.due, 1))
     return True
 
 
@@ -108,23 +110,33 @@ def _ranked(campaign: Campaign, ranker: Ranker, item: Item) -> Ranked:
 
 
 def _match_pool(run: Run, campaign: Campaign) -> None:
-    """Add what has been imported, and drop what has been taken up."""
-    pool = set(pool_of(campaign).order_by().values_list("pk", flat=True))
-    known = set(campaign.candidates.order_by().values_list("sentence", flat=True))
-    gone, new = iter(known - pool), sorted(pool - known)
-    while some := list(islice(gone, _CHUNK)):
-        campaign.candidates.filter(sentence__in=some).delete()
+    """Add what has been imported, and drop what has been taken up, a range of ids at a time."""
     if not (reserving := treebank.has_room(campaign.project)):
         campaign.candidates.filter(place=Place.RESERVED).update(place=Place.WAITING, due=Due.NEW)
-    for at in range(0, len(new), _CHUNK):
-        run.tell(f"{at:,} of {len(new):,} sentences", at / len(new))
-        sentences = Sentence.objects.filter(pk__in=new[at : at + _CHUNK])
-        rows = []
-        for pk, tokens in sentences.values_list("pk", "tokens"):
-            rows.append(row := Candidate(campaign=campaign, sentence_id=pk))
-            if reserving and campaign.strategy != "order" and treebank.is_reserved(tokens):
-                row.place, row.due, row.score = Place.RESERVED, Due.NO, hash((campaign.pk, pk))
-        Candidate.objects.bulk_create(rows, ignore_conflicts=True)
+    ids = campaign.project.sentences.order_by("pk").values_list("pk", flat=True)
+    pool, total, done, after = pool_of(campaign).order_by(), ids.count(), 0, 0
+    while some := list(ids.filter(pk__gt=after)[:_IDS_AT_ONCE]):
+        known = campaign.candidates.filter(sentence__gt=after, sentence__lte=some[-1]).order_by()
+        have = set(known.values_list("sentence", flat=True))
+        wanted = set(pool.filter(pk__gt=after, pk__lte=some[-1]).values_list("pk", flat=True))
+        if have - wanted:
+            known.filter(sentence__in=have - wanted).delete()
+        if wanted - have:
+            run.tell(f"{done:,} of {total:,} sentences", done / total)
+            _add(campaign, wanted - have, reserving and campaign.strategy != "order")
+        done, after = done + len(some), some[-1]
+    campaign.candidates.filter(sentence__gt=after).delete()
+
+
+def _add(campaign: Campaign, sentences: set[int], reserving: bool) -> None:
+    rows = []
+    for pk, tokens in (
+        Sentence.objects.filter(pk__in=sentences).order_by("pk").values_list("pk", "tokens")
+    ):
+        rows.append(row := Candidate(campaign=campaign, sentence_id=pk))
+        if reserving and treebank.is_reserved(tokens):
+            row.place, row.due, row.score = Place.RESERVED, Due.NO, hash((campaign.pk, pk))
+    Candidate.objects.bulk_create(rows, ignore_conflicts=True)
 
 
 def _model_has_changed(campaign: Campaign) -> bool:

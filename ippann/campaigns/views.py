@@ -8,6 +8,7 @@ from ippann.accounts.current import signed_in
 from ippann.campaigns import assignment, services
 from ippann.campaigns.forms import CampaignForm
 from ippann.campaigns.models import Candidate
+from ippann.campaigns.outlook import outlook
 from ippann.jobs.selectors import worth_showing
 from ippann.teams.access import (
     ANNOTATOR,
@@ -40,6 +41,7 @@ def campaign(request: HttpRequest, slug: str) -> HttpResponse:
         "project": project,
         "form": form,
         "campaign": current,
+        "outlook": outlook(project),
         "earlier": project.campaigns.exclude(ended_at=None)[:_SHOWN],
         "jobs": [job for job in jobs if job.state != "done"],
     }

@@ -12,8 +12,8 @@ from ippann.cli.benchmark_arguments import add_benchmarks, respelt
 from ippann.cli.options import _SCORERS, _at_least, _Command, _command, _json_option, _numbers
 
 _STRATEGIES = (
-    "gain, order, random, length, error, entropy, normalised-entropy, n-best, committee, density, "
-    "novelty, or all"
+    "default, order, random, gain, length, error, entropy, normalised-entropy, n-best, committee, "
+    "density, novelty, or all"
 )
 _MODELS = "a model file, a written grammar, english, english-large or english-biomedical"
 _WRITTEN = "ptb, mrg, psd, export, tiger, jsonl, tokens, svg or forest"
@@ -181,6 +181,7 @@ def _treebanks(command: _Command) -> None:
         sub,
         ("start", 0, 500, "random trees to start from"),
         ("batch", 1, 100, "sentences a round"),
+        ("batch-constituents", 0, 0, "constituents a round, in place of --batch"),
         ("rounds", 0, 10, "batches to annotate"),
         ("seed", 0, 0, "draws the start"),
         ("repeats", 1, 1, "average this many seeds"),

@@ -122,6 +122,15 @@ def _pages(command: _Command) -> None:
     _numbers(sub, ("sentences", 100, 100_000, "in the project"))
 
 
+def _pool(command: _Command) -> None:
+    sub = command("pool", "benchmark.pool:benchmark", "Time the ranking of a campaign's pool.")
+    _project(sub)
+    _numbers(sub, ("sentences", 100, 5000, "in the pool"))
+    sub.add_argument("--strategy", default="default", help="as for campaign; default: default")
+    sub.add_argument("--workers", type=_at_least(1), nargs="+", default=[1, 2], metavar="N")
+    sub.add_argument("--kill", action="store_true", help="kill a worker half-way")
+
+
 def _grammars(command: _Command) -> None:
     sub = command("grammars", "benchmark.grammars:benchmark", "Repeat known experiments.")
     _treebanks(sub)
@@ -156,6 +165,7 @@ _ALL = (
     _server,
     _redraw,
     _pages,
+    _pool,
     _grammars,
     _errors,
     _search,

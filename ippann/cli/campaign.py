@@ -20,12 +20,17 @@ from parser_core.selection import (
     UNITS,
     Point,
     Replay,
+    Saving,
     mean_curve,
-    savings,
+    savings_over_seeds,
     strategy_named,
 )
 
 Curves = dict[str, list[Point]]
+Runs = dict[str, dict[int, list[Point]]]
+"""By strategy, and then by seed."""
+
+ENOUGH_TESTS = 1000
 
 
 def campaign(
@@ -43,6 +48,7 @@ def campaign(
     as_json: bool,
     encoding: str | None,
     continuous: bool,
+    batch_constituents: int = 0,
 ) -> None:
     names = STRATEGIES if "all" in strategies else strategies
     chosen = {name: strategy_named(name) for name in names}
@@ -50,24 +56,25 @@ def campaign(
     candidates, tests = (_trees(path, options, longest) for path in (pool, test))
     if start >= len(candidates):
         raise InputError(f"{pool} has only {len(candidates):,} trees. Give a smaller --start.")
-    if shared := len(set(candidates) & set(tests)):
-        say(f"{shared:,} of the test trees are in the pool too, which flatters the scores.")
+    tests = _unseen(tests, candidates)
     output = output or (None if as_json else Path("campaign"))
     if output:
         output.mkdir(parents=True, exist_ok=True)
 
+    size, by_constituents = batch_constituents or batch, bool(batch_constituents)
     replays = (
-        Replay(candidates, tests, start, batch, seed + more, _spread, scorer)
+        Replay(candidates, tests, start, size, seed + more, _spread, scorer, by_constituents)
         for more in range(repeats)
     )
-    rounds = min(rounds, -((start - len(candidates)) // batch))
+    if not by_constituents:
+        rounds = min(rounds, -((start - len(candidates)) // batch))
     points = (
         (name, replay.seed, point)
         for replay in replays
         for name, strategy in chosen.items()
         for point in replay.run(strategy, rounds)
     )
-    runs: dict[str, dict[int, list[Point]]] = {name: {} for name in chosen}
+    runs: Runs = {name: {} for name in chosen}
     for name, own_seed, point in progress(
         points, "Replaying", repeats * len(chosen) * (rounds + 1), "rounds"
     ):
@@ -81,7 +88,7 @@ def campaign(
         (output / "campaign.json").write_text(text + "\n", encoding="utf-8")
         (output / "campaign.svg").write_text(plotted(curves), encoding="utf-8")
         say(f"The table, the JSON and the plot are in {output}")
-    print(text if as_json else summary(curves))
+    print(text if as_json else summary(curves, runs))
 
 
 def plotted(curves: Curves) -> str:
@@ -96,21 +103,38 @@ def plotted(curves: Curves) -> str:
     return sheet("F1 and TCAC against the effort spent", rows)
 
 
-def summary(curves: Curves) -> str:
+def summary(curves: Curves, runs: Runs) -> str:
     heading = "".join(f"{unit.capitalize():>14}" for unit in UNITS)
     lines = [f"{'At the end':20}{heading}{'F1':>8}{'TCAC':>8}"]
     for name, (*_, last) in curves.items():
         spent = "".join(f"{amount:14,}" for amount in last[: len(UNITS)])
         lines.append(f"{name:20}{spent}{last.f1:8.2f}{last.tcac:8.4f}")
     if "random" in curves and len(curves) > 1:
-        lines += ["", "Saved over random, at equal F1", f"{'':20}{heading}"]
+        title = "Saved over random, at equal TCAC"
+        title += "; ± is the 95% interval over seeds" if len(runs["random"]) > 1 else ""
+        lines += ["", title, f"{'':20}{heading}"]
         for name in (name for name in curves if name != "random"):
-            saved = savings(curves[name], curves["random"])
-            cells = (
-                [f"{share:14.0%}" for share in saved.values()] if saved else ["  F1 did not rise"]
-            )
-            lines.append(f"{name:20}{''.join(cells)}")
+            saved = savings_over_seeds([*runs[name].values()], [*runs["random"].values()])
+            cells = "".join(map(_cell, saved.values())) if saved else "  TCAC did not fall"
+            lines.append(f"{name:20}{cells}")
     return "\n".join(lines)
+
+
+def _cell(saving: Saving) -> str:
+    margin = "" if saving.margin is None else f" ± {100 * saving.margin:.0f}"
+    return f"{saving.share:.0%}{margin}".rjust(14)
+
+
+def _unseen(tests: list[Tree], pool: list[Tree]) -> list[Tree]:
+    in_pool = {tree.tokens for tree in pool}
+    if not (kept := [tree for tree in tests if tree.tokens not in in_pool]):
+        say("All the test sentences are in the pool too, which flatters the scores.")
+        return tests
+    if len(kept) < len(tests):
+        say(f"Left out: {len(tests) - len(kept):,} test sentences that are in the pool too.")
+    if len(kept) < ENOUGH_TESTS:
+        say(f"With under {ENOUGH_TESTS:,} test sentences, small differences are noise.")
+    return kept
 
 
 def _trees(path: Path, options: Options, longest: int) -> list[Tree]:
@@ -126,7 +150,7 @@ def _spread(model: Model, work: Callable[[Any], Any], items: Sequence[Any]) -> I
     return progress(on_every_core(model, work, items), "Parsing", len(items))
 
 
-def _write_table(path: Path, runs: dict[str, dict[int, list[Point]]]) -> None:
+def _write_table(path: Path, runs: Runs) -> None:
     with path.open("w", encoding="utf-8", newline="") as stream:
         table = csv.writer(stream)
         table.writerow(["strategy", "seed", "round", *Point._fields])

@@ -7,7 +7,7 @@ from datetime import date
 from itertools import accumulate
 from typing import Any
 
-from django.db.models import Count, DateField, OuterRef, Subquery, Sum
+from django.db.models import Count, DateField, Sum
 from django.db.models.functions import Cast
 
 from ippann.annotation.models import Effort
@@ -19,7 +19,6 @@ COUNTS = ("tokens", "constituents", "edits", "corrections", "undone", "decoratio
 RATES = ("tcer", "tcac", "reduction", "tokens_per_hour")
 GROUPINGS = {"sentence": "pk", "annotator": "user__username", "model": "model", "day": "day"}
 WHOLE_TREE = ("whole_edits", "edits_per_sentence", "minutes_per_sentence")
-FEWEST_HELD_OUT = 10
 
 _SUMMED = (*COUNTS, "whole_edits")
 
@@ -86,16 +85,6 @@ def confirmed_by_day(project: Project) -> list[tuple[date, int]]:
     days = trees.annotate(day=Cast("confirmed_at", DateField())).values_list("day")
     rows = sorted(days.annotate(Count("pk")))
     return list(zip((day for day, _ in rows), accumulate(n for _, n in rows), strict=True))
-
-
-def learning_curve(project: Project) -> list[Row]:
-    own = project.parsers.filter(key=OuterRef("key"))
-    points = project.scores.filter(milestone=True, trees__gte=FEWEST_HELD_OUT).annotate(
-        learnt=Subquery(own.values("trees")), refusal=Subquery(own.values("detail"))
-    )
-    rows = points.order_by("pk").values("learnt", "refusal", "f1", "tcac", "trees")
-    latest = {row["learnt"] or 0: dict(row) for row in rows if not row["refusal"]}
-    return [latest[learnt] | {"learnt": learnt} for learnt in sorted(latest)]
 
 
 def most_corrected(project: Project, limit: int = 10) -> list[Row]:

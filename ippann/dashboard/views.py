@@ -8,6 +8,7 @@ from django.shortcuts import render
 
 from ippann.dashboard import selectors
 from ippann.dashboard.forecast import forecast, trend
+from ippann.learning.selectors import learning_curve
 from ippann.teams.access import REVIEWER, VIEWER, project_for
 from ippann.web.plots import Plot
 from ippann.web.rest import download
@@ -18,7 +19,7 @@ _MOST_MODELS = 8
 
 def dashboard(request: HttpRequest, slug: str) -> HttpResponse:
     project = project_for(request, slug, VIEWER)
-    effort, curve = selectors.overview(project), selectors.learning_curve(project)
+    effort, curve = selectors.overview(project), learning_curve(project)
     trees = [(day.toordinal(), count) for day, count in selectors.confirmed_by_day(project)]
     if trees:
         trees.insert(0, (trees[0][0] - 1, 0))

@@ -13,6 +13,8 @@ from ippann.projects.models import Parser, Project
 from parser_core.evaluation import rates
 from parser_core.scorers import ENGLISH_ENCODER, MULTILINGUAL_ENCODER
 
+FEWEST_HELD_OUT = 10
+
 
 class Comparison(NamedTuple):
     """Over the held-out trees that both were scored on. `better` and `worse` are the first's."""
@@ -32,6 +34,16 @@ def scored(project: Project) -> QuerySet[Any]:
         tcac=Subquery(score.values("tcac")),
         held_out=Subquery(score.values("trees")),
     )
+
+
+def learning_curve(project: Project) -> list[dict[str, Any]]:
+    own = project.parsers.filter(key=OuterRef("key"))
+    points = project.scores.filter(milestone=True, trees__gte=FEWEST_HELD_OUT).annotate(
+        learnt=Subquery(own.values("trees")), refusal=Subquery(own.values("detail"))
+    )
+    rows = points.order_by("pk").values("learnt", "refusal", "f1", "tcac", "trees")
+    latest = {row["learnt"] or 0: dict(row) for row in rows if not row["refusal"]}
+    return [latest[learnt] | {"learnt": learnt} for learnt in sorted(latest)]
 
 
 def multilingual_would_help(project: Project) -> bool:

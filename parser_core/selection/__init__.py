@@ -1,7 +1,16 @@
 """Active learning: which sentences are worth annotating next."""
 
-from parser_core.selection.pool import Pool, varied
-from parser_core.selection.replay import UNITS, Point, Replay, mean_curve, savings
+from parser_core.selection.batches import STALEST, TOP, in_batch_order
+from parser_core.selection.curves import (
+    UNITS,
+    Point,
+    Saving,
+    expected_fall,
+    mean_curve,
+    savings_over_seeds,
+)
+from parser_core.selection.pool import Pool
+from parser_core.selection.replay import Replay
 from parser_core.selection.strategies import (
     DEFAULT,
     STRATEGIES,
@@ -13,7 +22,9 @@ from parser_core.selection.strategies import (
 
 __all__ = [
     "DEFAULT",
+    "STALEST",
     "STRATEGIES",
+    "TOP",
     "UNITS",
     "Item",
     "Point",
@@ -21,8 +32,10 @@ __all__ = [
     "Ranked",
     "Ranker",
     "Replay",
+    "Saving",
+    "expected_fall",
+    "in_batch_order",
     "mean_curve",
-    "savings",
+    "savings_over_seeds",
     "strategy_named",
-    "varied",
 ]

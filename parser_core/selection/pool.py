@@ -6,7 +6,6 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
-from typing import TypeVar
 from zlib import crc32
 
 import numpy as np
@@ -17,11 +16,7 @@ Tokens = Sequence[str]
 PAIR_REACH = 3
 """Two words are a pair if they are at most this far apart."""
 
-NEAR_DUPLICATE = 0.5
-"""The share of their neighbouring word pairs that two sentences have in common (Jaccard)."""
-
 _SLOTS = 2**22
-_Item = TypeVar("_Item")
 
 
 class Pool:
@@ -68,22 +63,6 @@ def pairs_in(tokens: Tokens) -> NDArray[np.intp]:
 
 def count_pairs(sentences: Iterable[Tokens]) -> NDArray[np.intp]:
     return np.bincount(np.concatenate([pairs_in(()), *map(pairs_in, sentences)]), None, _SLOTS)
-
-
-def varied(ranked: Iterable[tuple[_Item, Tokens]], size: int) -> list[_Item]:
-    """The first `size`, passing over near-duplicates of those taken unless nothing else is left."""
-    taken: list[tuple[_Item, set[tuple[str, str]]]] = []
-    passed_over: list[_Item] = []
-    for item, tokens in ranked:
-        if len(taken) == size:
-            break
-        words = ["", *("0" if token.isdigit() else token.casefold() for token in tokens), ""]
-        own = set(zip(words, words[1:], strict=False))  # noqa: RUF007
-        if any(len(own & other) >= NEAR_DUPLICATE * len(own | other) for _, other in taken):
-            passed_over.append(item)
-        else:
-            taken.append((item, own))
-    return [*(item for item, _ in taken), *passed_over][:size]
 
 
 @lru_cache(maxsize=100_000)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cache, cached_property
 from hashlib import blake2b
@@ -15,12 +17,22 @@ from parser_core.selection.pool import Pool, Tokens, count_pairs, pairs_in
 from parser_core.selection.uncertainty import COMMITTEE, N_BEST, Uncertainty
 from parser_core.trees import InputError
 
+_OVERHEAD = 4
+"""Opening, reading and confirming a sentence cost as much as this many tokens."""
+_LEAST_LESSON = 0.01
+_WORDS_NAMED = 3
+_NO_PICKS = Counter[str]()
+
+Lessons = Sequence[tuple[str, float, float]]
+"""Words, each with its worth if it were unknown, and how often the parser has seen it."""
+
 
 class Ranked(NamedTuple):
-    """A higher score comes sooner."""
+    """A higher score comes sooner. `lessons` are the part of it that other picks can take away."""
 
     score: float
     reason: str
+    lessons: Lessons = ()
 
 
 class Ranker:
@@ -51,14 +63,39 @@ class Strategy(NamedTuple):
     """The measure is slow, and may be kept while the model changes a little. Ranking is quick."""
 
     title: str
+    description: str
     rank: Callable[[Ranker, Item], Ranked]
     measure: Callable[[Uncertainty, Tokens], float] | None = None
+    is_varied: bool = True
 
 
 def strategy_named(name: str) -> Strategy:
     if name not in STRATEGIES:
         raise InputError(f"There is no strategy {name!r}. Choose from {', '.join(STRATEGIES)}.")
     return STRATEGIES[name]
+
+
+def worth_of(lessons: Lessons, picked: Counter[str]) -> float:
+    return sum(worth / (1 + seen + picked[word]) ** 2 for word, worth, seen in lessons)
+
+
+def _doubt_and_new_words(ranker: Ranker, item: Item) -> Ranked:
+    """Tree entropy times the worth of its words, each for the sentence's length.
+
+    A word is worth more the commoner it is in the pool, and less the more the parser has seen it.
+    """
+    doubt = item.bits / (len(item.tokens) + _OVERHEAD) ** 2
+    words = [
+        (word, doubt * math.log(max(ranker.pool.words[word], 1)), ranker.count(word))
+        for word in dict.fromkeys(item.tokens)
+    ]
+    words.sort(key=lambda one: -worth_of([one], _NO_PICKS))
+    score = worth_of(words, _NO_PICKS)
+    lessons = [one for one in words if worth_of([one], _NO_PICKS) > _LEAST_LESSON * score]
+    reason = "The parser is unsure of it" if item.bits >= 1 else "The parser is fairly sure of it"
+    if new := [f"“{word[:40]}”" for word, _, seen in lessons if seen < 1][:_WORDS_NAMED]:
+        reason += f". It has not learnt {', '.join(new)}, which other sentences have too"
+    return Ranked(score, f"{reason}.", lessons)
 
 
 def _order(ranker: Ranker, item: Item) -> Ranked:
@@ -80,37 +117,35 @@ def _error(ranker: Ranker, item: Item) -> Ranked:
 
 
 def _entropy(ranker: Ranker, item: Item) -> Ranked:
-    return Ranked(item.bits, f"The parser is unsure of it: {item.bits:.1f} bits of tree entropy.")
+    return Ranked(item.bits, f"The parser wavers among {_trees(item.bits)} for it.")
 
 
 def _normalised(ranker: Ranker, item: Item) -> Ranked:
     bits = item.bits / len(item.tokens)
-    return Ranked(bits, f"The parser is unsure of it for its length: {bits:.2f} bits a token.")
+    return Ranked(bits, f"The parser wavers among {_trees(item.bits)} for so few words.")
 
 
 def _n_best(ranker: Ranker, item: Item) -> Ranked:
-    return Ranked(item.bits, f"Its {N_BEST} best trees are close: {item.bits:.2f} bits among them.")
+    return Ranked(item.bits, f"Of its {N_BEST} best, the parser wavers among {_trees(item.bits)}.")
 
 
 def _committee(ranker: Ranker, item: Item) -> Ranked:
     bits = item.bits / len(item.tokens)
-    return Ranked(bits, f"{COMMITTEE} plausible grammars differ on it: {bits:.2f} bits a token.")
+    return Ranked(bits, f"{COMMITTEE} plausible grammars {'differ' if bits else 'agree'} on it.")
 
 
 def _density(ranker: Ranker, item: Item) -> Ranked:
     bits, density = item.bits / len(item.tokens), ranker.pool.density(item.tokens)
-    return Ranked(
-        bits * density,
-        f"The parser is unsure of it ({bits:.2f} bits a token), and it is like the rest of the "
-        f"pool (mean similarity {density:.2f}).",
-    )
+    reason = f"Its words are typical of the pool, and the parser wavers among {_trees(item.bits)}."
+    return Ranked(bits * density, reason)
 
 
 def _novelty(ranker: Ranker, item: Item) -> Ranked:
     pairs = pairs_in(item.tokens)
     new = pairs[ranker.known_pairs[pairs] == 0]
     score = float(np.log1p(ranker.pool.pairs[new]).sum()) / len(item.tokens)
-    return Ranked(score, f"No confirmed tree has {len(new)} of its {len(pairs)} word pairs.")
+    shown = "in ways that no confirmed tree shows" if len(new) else "as in the confirmed trees"
+    return Ranked(score, f"Its words come together {shown}.")
 
 
 def _gain(ranker: Ranker, item: Item) -> Ranked:
@@ -139,19 +174,71 @@ def _gain(ranker: Ranker, item: Item) -> Ranked:
     )
 
 
-STRATEGIES = {
-    "gain": Strategy("Expected gain per correction", _gain, Uncertainty.surprisal),
-    "order": Strategy("Document order", _order),
-    "random": Strategy("Random", _random),
-    "length": Strategy("Longest first", _length),
-    "error": Strategy("Error-driven", _error, Uncertainty.surprisal),
-    "entropy": Strategy("Tree entropy", _entropy, Uncertainty.entropy),
-    "normalised-entropy": Strategy("Tree entropy per token", _normalised, Uncertainty.entropy),
-    "n-best": Strategy("N-best entropy", _n_best, Uncertainty.n_best_entropy),
-    "committee": Strategy("Query by committee", _committee, Uncertainty.vote_entropy),
-    "density": Strategy("Information density", _density, Uncertainty.entropy),
-    "novelty": Strategy("Word-pair novelty", _novelty),
-}
+def _trees(bits: float) -> str:
+    """The number of equally likely trees that would have this entropy."""
+    return "thousands of trees" if bits > 11 else f"about {max(round(2**bits), 2):,} trees"
 
-DEFAULT = "novelty"
-"""It leads the comparison in docs/measurements.md, but is not reliably ahead of random."""
+
+DEFAULT = "default"
+
+STRATEGIES = {
+    DEFAULT: Strategy(
+        "Most to learn",
+        "Sentences that the parser is unsure of, with common words that it has not learnt.",
+        _doubt_and_new_words,
+        Uncertainty.entropy,
+    ),
+    "order": Strategy(
+        "Document order", "One after another, for a treebank of whole texts.", _order, None, False
+    ),
+    "random": Strategy("Random", "A fair sample of the pool.", _random),
+    "gain": Strategy(
+        "Expected gain per correction",
+        "Sentences that should take few corrections and save many.",
+        _gain,
+        Uncertainty.surprisal,
+    ),
+    "length": Strategy("Longest first", "The sentences with the most tokens.", _length),
+    "error": Strategy(
+        "Error-driven",
+        "Sentences whose proposed tree is least likely to be wholly right.",
+        _error,
+        Uncertainty.surprisal,
+    ),
+    "entropy": Strategy(
+        "Tree entropy",
+        "Sentences with the most plausible trees. They tend to be long.",
+        _entropy,
+        Uncertainty.entropy,
+    ),
+    "normalised-entropy": Strategy(
+        "Tree entropy per token",
+        "Sentences with many plausible trees for their length.",
+        _normalised,
+        Uncertainty.entropy,
+    ),
+    "n-best": Strategy(
+        "N-best entropy",
+        "Sentences whose ten best trees are nearly tied.",
+        _n_best,
+        Uncertainty.n_best_entropy,
+    ),
+    "committee": Strategy(
+        "Query by committee",
+        "Sentences that three slightly different grammars parse differently.",
+        _committee,
+        Uncertainty.vote_entropy,
+    ),
+    "density": Strategy(
+        "Information density",
+        "Doubtful sentences whose words are typical of the pool.",
+        _density,
+        Uncertainty.entropy,
+    ),
+    "novelty": Strategy(
+        "Word-pair novelty",
+        "Sentences with common pairs of words that no confirmed tree has. It needs no parsing, so "
+        "it suits a very large pool.",
+        _novelty,
+    ),
+}

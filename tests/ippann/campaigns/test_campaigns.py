@@ -2,14 +2,16 @@
 
 import csv
 import json
+import re
 from xml.etree import ElementTree
 
 import pytest
 
+from ippann.campaigns import ranking
 from ippann.campaigns.models import Candidate
 from ippann.cli import main
 from ippann.learning.treebank import is_reserved
-from ippann.projects.models import Sentence
+from ippann.projects.models import Project, Sentence
 from parser_core.selection.strategies import STRATEGIES
 from tests.ippann.conftest import Annotator, drain
 from tests.parser_core.samples import attachments
@@ -62,6 +64,47 @@ def test_a_batch_passes_over_near_duplicates(api):
     assert [take(api)[0] for _ in range(2)] == ["see Figure 1 for much more", "Gulls wait"]
 
 
+def test_a_default_batch_does_not_teach_one_word_twice(blank):
+    blank.upload_gold(attachments(0, 10))
+    drain()
+    lines = ["xa vid xa na xa", "xa xa vid", "xa na xa xa xa vid", "yb vid yb", "vid yb na"]
+    blank.upload("\n".join(lines))
+    start(blank, batch_size=2)
+    first, second = (set(take(blank)[0].split()) for _ in range(2))
+    assert {"xa", "yb"} <= first | second
+
+
+def test_a_pool_is_matched_across_ranges_of_ids(api, monkeypatch):
+    monkeypatch.setattr(ranking, "_IDS_AT_ONCE", 3)
+    api.upload(TEXT)
+    start(api, strategy="length")
+    api.open(1).do("confirm")
+    api.upload("Fog came in\nThe tide turned\nNets dried")
+    drain()
+    waiting = {str(one.sentence) for one in Candidate.objects.all()}
+    assert waiting == {str(one) for one in Sentence.objects.filter(confirmed_at=None)}
+    assert len(waiting) == 6
+
+
+def test_the_page_offers_two_strategies_and_keeps_the_rest_under_more(api, visitor):
+    first, more = visitor.get("/projects/p/campaign/").text.split("<summary>More</summary>")
+    assert re.findall(r'name="strategy" value="([\w-]+)"( checked)?', first) == [
+        ("default", " checked"),
+        ("order", ""),
+    ]
+    assert more.count('name="strategy"') == len(STRATEGIES) - 2
+
+
+def test_the_page_says_what_the_next_trees_should_save(blank, visitor):
+    project = Project.objects.get(slug="p")
+    for trees in (0, 100, 300):
+        project.parsers.create(key=f"v{trees}", trees=trees, number=trees, origin="trained")
+        rate = (trees + 100) ** -0.5
+        project.scores.create(key=f"v{trees}", trees=30, f1=80, tcac=rate, milestone=True)
+    page = visitor.get("/projects/p/campaign/").text
+    assert "The next 100 trees should save <strong>about 11% of the corrections" in page
+
+
 def test_the_pool_is_the_chosen_documents_and_the_rule_ends_the_campaign(api):
     api.upload("Not this very long one at all , no")
     document = api.upload(TEXT).json()["documents"][0]["id"]
@@ -105,5 +148,10 @@ def test_the_command_writes_a_point_a_round_as_json_csv_and_a_plot(tmp_path, cap
     rows = list(csv.DictReader((tmp_path / "out/campaign.csv").read_text().splitlines()))
     assert float(rows[-1]["f1"]) == curves["gain"][-1]["f1"]
     assert len(ElementTree.parse(tmp_path / "out/campaign.svg").findall(".//{*}polyline")) == 14
+    options = ["--strategy", "default", "random", "--start", "1", "--batch-constituents", "30"]
+    assert main(["campaign", *files[:2], *options, "--repeats", "2", "-o", files[2]]) == 0
+    assert "at equal TCAC; ± is the 95% interval" in capsys.readouterr().out
+    curves = json.loads((tmp_path / "out/campaign.json").read_text())
+    assert [point["sentences"] for point in curves["default"]][:3] == [1, 4, 7]
     assert main(["campaign", *files[:2], "--strategy", "best"]) == 1
     assert "no strategy 'best'" in capsys.readouterr().err

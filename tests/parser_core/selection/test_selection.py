@@ -1,14 +1,19 @@
 """Ranking a pool, and replaying a campaign."""
 
 import math
+from collections import Counter
+from itertools import chain
+from random import Random
 
 import numpy as np
 import pytest
 
 from parser_core import read_trees, train
-from parser_core.selection.pool import Pool, varied
-from parser_core.selection.replay import Point, Replay, savings
-from parser_core.selection.strategies import STRATEGIES, Item, Ranker
+from parser_core.selection.batches import in_batch_order
+from parser_core.selection.curves import Point, expected_fall, savings, savings_over_seeds
+from parser_core.selection.pool import Pool
+from parser_core.selection.replay import Replay
+from parser_core.selection.strategies import STRATEGIES, Item, Ranked, Ranker
 from parser_core.selection.uncertainty import Uncertainty
 from tests.parser_core.samples import attachments
 
@@ -46,7 +51,7 @@ def test_a_committee_differs_only_where_the_counts_leave_room():
     assert any(doubt.vote_entropy(AMBIGUOUS) for doubt in doubts)
 
 
-@pytest.mark.parametrize("name", ["gain", "density", "novelty"])
+@pytest.mark.parametrize("name", ["default", "gain", "density", "novelty"])
 def test_of_two_alike_the_one_whose_words_fill_the_pool_comes_first(name):
     common, rare = ("xa", "vid", "xb", "na", "xc"), ("ya", "vid", "yb", "na", "yc")
     first, second = scores(name, [common, rare], [common] * 9 + [rare])
@@ -70,9 +75,46 @@ def test_density_is_the_mean_cosine():
 
 def test_a_batch_takes_near_duplicates_last():
     texts = ["see Figure 1 for more", "See figure 2 for more", "gulls wait", "boats drift"]
-    ranked = list(enumerate(text.split() for text in texts))
-    assert varied(ranked, 3) == [0, 2, 3]
-    assert varied(ranked, 9) == [0, 2, 3, 1]
+    ranked = [(at, text.split(), Ranked(-at, "")) for at, text in enumerate(texts)]
+    assert list(in_batch_order(STRATEGIES["length"], ranked)) == [0, 2, 3, 1]
+    assert list(in_batch_order(STRATEGIES["order"], ranked)) == [0, 1, 2, 3]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_default_batch_is_the_greedy_one_with_counts_updated_after_each_pick(seed):
+    random, strategy = Random(seed), STRATEGIES["default"]._replace(is_varied=False)
+    pool = [tuple(random.choices("pqrstuvwxyz", k=random.randint(2, 5))) for _ in range(25)]
+    bits, counts = [random.uniform(1, 5) for _ in pool], Counter(chain(*pool))
+    ranker = Ranker(train(KNOWN), Pool(pool), list)
+    ranked = [(at, s, strategy.rank(ranker, Item(at, s, bits[at]))) for at, s in enumerate(pool)]
+
+    def score(at):
+        worth = sum(math.log(counts[word]) / (1 + seen[word]) ** 2 for word in set(pool[at]))
+        return bits[at] * worth / (len(pool[at]) + 4) ** 2
+
+    seen, left = Counter(), set(range(len(pool)))
+    for pick in in_batch_order(strategy, ranked):
+        assert score(pick) == pytest.approx(max(map(score, left)))
+        seen.update(pool[pick])
+        left.remove(pick)
+    assert not left
+
+
+def test_the_default_names_the_words_that_it_would_teach():
+    new = ("skiff", "vid", "quay")
+    ranker = Ranker(train(KNOWN), Pool([new, new, ("skiff",)]), list)
+    assert STRATEGIES["default"].rank(ranker, Item(0, new, 3.0)).reason == (
+        "The parser is unsure of it. It has not learnt “skiff”, “quay”, which other sentences "
+        "have too."
+    )
+
+
+def test_a_round_in_constituents_stops_at_the_tree_that_fills_it():
+    pool, test = attachments(0, 12), attachments(1, 2)
+    replay = Replay(pool, test, 2, 30, 0, lambda _, work, items: map(work, items), "none", True)
+    points = list(replay.run(STRATEGIES["default"], 2))
+    assert {len(tree.constituents) for tree in pool} == {11, 12}
+    assert [point.sentences for point in points] == [2, 5, 8]
 
 
 @pytest.mark.parametrize("name", STRATEGIES)
@@ -88,10 +130,30 @@ def test_a_replay_that_uses_up_the_pool_ends_with_the_whole_treebanks_model(name
     assert points[-1][3:] == next(whole.run(STRATEGIES[name], 0))[3:]
 
 
-def test_savings_compare_what_was_spent_at_equal_f1():
-    slow = [Point(100 * n, 1000 * n, 50 * n, 70 + n, 0) for n in range(9)]
-    quick = [Point(50 * n, 750 * n, 60 * n, 70 + n, 0) for n in range(6)]
+def curve(sentences, constituents, corrections, rounds):
+    return [
+        Point(300 + sentences * n, 9000 + constituents * n, corrections * n, 0, 0.2 - n / 100)
+        for n in range(rounds)
+    ]
+
+
+def test_savings_compare_what_was_spent_since_the_start_at_equal_tcac():
+    slow, quick = curve(100, 1000, 50, 9), curve(50, 750, 60, 6)
     assert savings(quick, slow) == pytest.approx(
         {"sentences": 0.5, "constituents": 0.25, "corrections": -0.2}
     )
-    assert savings([point._replace(f1=70) for point in quick], slow) is None
+    assert savings([point._replace(tcac=0.2) for point in quick], slow) is None
+
+
+def test_the_interval_over_seeds_is_students():
+    slow = [curve(100, 1000, 50, 9)] * 3
+    saved = savings_over_seeds([curve(n, 1000, 50, 9) for n in (50, 60, 70)], slow)
+    assert saved["sentences"] == pytest.approx((0.4, 4.3 * 0.1 / math.sqrt(3)))
+    assert savings_over_seeds(slow[:1], slow[:1])["sentences"] == (0, None)
+
+
+def test_the_expected_fall_continues_a_power_law_and_is_never_a_rise():
+    points = [(trees, (trees + 100) ** -0.5) for trees in (0, 100, 300)]
+    assert expected_fall(points, 300, 1200) == pytest.approx(0.5)
+    assert expected_fall(points[:2], 300, 100) is None
+    assert expected_fall([(0, 0.1), (100, 0.2), (200, 0.3)], 200, 100) == 0

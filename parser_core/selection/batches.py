@@ -1,0 +1,52 @@
+"""From a ranking to the sentences that are annotated together, in the app and in the replay."""
+
+from __future__ import annotations
+
+import heapq
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import TypeVar
+
+from parser_core.selection.pool import Tokens
+from parser_core.selection.strategies import Ranked, Strategy, worth_of
+
+NEAR_DUPLICATE = 0.5
+"""The share of their neighbouring word pairs that two sentences have in common (Jaccard)."""
+
+TOP, STALEST = 300, 2000
+"""After a model has learnt, so many are measured again: from the top of the ranking, where the next
+batches will come from, and of those whose measures are oldest."""
+
+_Item = TypeVar("_Item")
+
+
+def in_batch_order(
+    strategy: Strategy, ranked: Sequence[tuple[_Item, Tokens, Ranked]]
+) -> Iterator[_Item]:
+    """Best first, but a word is worth less once an earlier pick has it, and near-duplicates of
+    earlier picks come last. Any first few make a batch."""
+    # A pick can only lower the others' scores, so only the one on top is worked out again.
+    heap = sorted((-own.score, at) for at, (_, _, own) in enumerate(ranked))
+    picked, pairs, passed_over = Counter[str](), list[set[tuple[str, str]]](), []
+    while heap:
+        _, at = heapq.heappop(heap)
+        item, tokens, (score, _, lessons) = ranked[at]
+        score += worth_of(lessons, picked) - worth_of(lessons, Counter())
+        if heap and (-score, at) > heap[0]:
+            heapq.heappush(heap, (-score, at))
+        elif strategy.is_varied and _is_like_any(own := _neighbours(tokens), pairs):
+            passed_over.append(item)
+        else:
+            pairs += [own] if strategy.is_varied else []
+            picked.update(tokens)
+            yield item
+    yield from passed_over
+
+
+def _neighbours(tokens: Tokens) -> set[tuple[str, str]]:
+    words = ["", *("0" if token.isdigit() else token.casefold() for token in tokens), ""]
+    return set(zip(words, words[1:], strict=False))  # noqa: RUF007
+
+
+def _is_like_any(own: set[tuple[str, str]], others: list[set[tuple[str, str]]]) -> bool:
+    return any(len(own & other) >= NEAR_DUPLICATE * len(own | other) for other in others)
