@@ -60,7 +60,6 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "ippann.web.middleware.content_security_policy",
-    "ippann.web.request_queue.queue_editing",
     "ippann.web.middleware.Refusals",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -93,7 +92,7 @@ TEMPLATES = [
 DATABASES = {
     "default": deployment.database()
     or {
-        "ENGINE": "django.db.backends.sqlite3",
+        "ENGINE": "ippann.web.sqlite",
         "NAME": DATA_DIR / "ippann.sqlite3",
         "CONN_MAX_AGE": None,
         "OPTIONS": {

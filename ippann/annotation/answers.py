@@ -79,7 +79,7 @@ def describe(work: WorkingCopy, focus: int | None = None, defer: bool = False) -
         "can_redo": work.latest.redo is not None,
         "returned": work.annotation.returned,
         "notices": work.latest.notices,
-        "warnings": warnings(state, known.union(welcome)),
+        "warnings": warnings(state, known.union(welcome), entry),
         "new_labels": [name for _, name in welcome],
     }
 

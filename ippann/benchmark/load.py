@@ -29,6 +29,7 @@ def benchmark(
     seconds: int,
     pace: int,
     whole_answers: bool,
+    no_training: bool,
 ) -> None:
     """Half the trees are imported, to be trained on. The other half are annotated."""
     trees = [tree for tree in required_trees(treebank) if len(tree.tokens) <= LONGEST]
@@ -64,7 +65,7 @@ def benchmark(
         team.start(clients)
         began = time.monotonic() + WARM_UP
         while time.monotonic() < began + seconds:
-            if not training.exists():
+            if not (no_training or training.exists()):
                 first.call(f"projects/{SLUG}/train/", {})
             time.sleep(1)
         _report([one for one in team.requests if one.began > began], len(team.errors))
@@ -80,7 +81,7 @@ def benchmark(
         team.stop()
         say("Waiting for the training and the updates to end")
         wait_for(lambda: not first.is_busy(SLUG), 3600, 2)
-        print(json.dumps({"after_kill_9": _audit(team)}))
+        print(json.dumps({"after_kill_9": _audit(team, with_imported=not no_training)}))
         for error in team.errors[:5]:
             say(error)
 
@@ -93,7 +94,7 @@ def _report(requests: Sequence[Request], errors: int) -> None:
     print(json.dumps({"errors": errors + sum(one.retries for one in requests)}), flush=True)
 
 
-def _audit(team: Team) -> dict[str, float]:
+def _audit(team: Team, with_imported: bool) -> dict[str, float]:
     """A tree that was learnt twice would leave more in the counts than the examples account for."""
     from ippann.annotation.models import Action
     from ippann.learning import treebank, versions
@@ -104,6 +105,8 @@ def _audit(team: Team) -> dict[str, float]:
     base = versions.examples_of_base(live.base or live.key)
     now, before = (sum(one.weight for one in own.values()) for own in (learner.examples, base))
     stamps = treebank.stamps(treebank.confirmed(project).exclude(held_out=True))
+    if not with_imported:  # only a full training learns those
+        stamps = {pk: stamp for pk, stamp in stamps.items() if pk in team.gold}
     learnt = {key: example.stamp for key, example in learner.examples.items()}
     return {
         "acknowledged": len(team.acknowledged),

@@ -100,6 +100,7 @@ def _load(command: _Command) -> None:
     sub.add_argument(
         "--whole-answers", action="store_true", help="with the confidences in them, not deferred"
     )
+    sub.add_argument("--no-training", action="store_true", help="only online updates meanwhile")
 
 
 def _server(command: _Command) -> None:

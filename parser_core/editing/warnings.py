@@ -28,11 +28,13 @@ def labels_in(entry: Entry) -> Iterator[Label]:
             yield from ((FUNCTION, tag) for tag in function_tags(node.suffix))
 
 
-def warnings(state: State, known: Container[Label]) -> list[str]:
+def warnings(state: State, known: Container[Label], entry: Entry | None = None) -> list[str]:
+    """`entry` is the state's, from a caller that has built it already."""
     decoration, found = state.decoration, []
     if count := sum(node.label == PLACEHOLDER for node in state.nodes):
         found.append(f"{_several(count, 'node has', 'nodes have')} only the placeholder “?”.")
-    unknown = [label for label in dict.fromkeys(labels_in(state.entry)) if label not in known]
+    used = dict.fromkeys(labels_in(entry or state.entry))
+    unknown = [label for label in used if label not in known]
     found += [f"The {_NAMES[kind]} {name} is not in the tag set." for kind, name in unknown]
     found += [f"The index {index} links to nothing." for index in dangling_indices(state)]
     if count := len(decoration.orphans):
