@@ -15,6 +15,10 @@ from parser_core.pcfg import Chain, ChartGrammar, Floats
 from parser_core.trees import PLACEHOLDER, Constituent, Constraint, Lock, Pin, Span
 
 
+SPANS_A_TOKEN = 6
+"""Pruning keeps about so many at most, which matters only in a long sentence."""
+
+
 @dataclass
 class _Demand:
     """What the pins ask of the unary chain on one span, or of the tag on one token."""
@@ -168,7 +172,10 @@ class Mask:
     def _prune(self, learnt: LearntScores, floor: float, needed: Iterable[Span]) -> None:
         """A run of sisters ends where its parent does, so most need not be parsed at all."""
         starts, ends = cell_spans(self.length)
-        likely = learnt.chains.max(axis=1, initial=floor) > floor
+        best, most = learnt.chains.max(axis=1, initial=floor), SPANS_A_TOKEN * self.length
+        likely = best > floor
+        if likely.sum() > most:  # spans that nothing has scored, or has scored well, all stay
+            likely &= best >= min(np.partition(best, -most)[-most], 0.0)
         likely[[cell_of(self.length, *span) for span in (*self._demands, *self._scores)]] = True
         self._filled_from[1:-1] = np.arange(self.length - 1)
         np.minimum.at(self._filled_from, ends[likely], starts[likely])
@@ -194,12 +201,15 @@ class Mask:
             self.unaries = np.concatenate([self.unaries, more])
 
         special = sorted({*self._demands, *self._scores})
-        plain = len(self.status) if self._learnt else 1  # without a scorer, one row serves all
-        self.span_row = np.arange(len(self.status), dtype=np.uint32) % np.uint32(plain)
+        # Row 0 serves the closed spans, and all of them if there is no scorer.
+        scored = np.flatnonzero(self.status & CLOSED == 0) if self._learnt else np.arange(0)
+        plain = len(scored) + 1
+        self.span_row = np.zeros(len(self.status), np.uint32)
+        self.span_row[scored] = np.arange(1, plain)
         self.span_weight = np.zeros((plain + len(special), len(self.chains)))
         if self._learnt:
-            known = self.span_weight[:plain, : len(grammar.chains)]
-            known[:] = self._learnt.chains
+            known = self.span_weight[1:plain, : len(grammar.chains)]
+            known[:] = self._learnt.chains[scored]
             known[known <= floor] = -np.inf
         self.span_weight[:, len(grammar.chains) :] = -np.inf
         for row, span in enumerate(special, plain):

@@ -142,7 +142,7 @@ def inventories(trees: Sequence[Tree]) -> tuple[tuple[Chain, ...], tuple[str, ..
 
 def _columns(table: np.ndarray, ours: Sequence[object], theirs: Sequence[object]) -> np.ndarray:
     index = {name: at for at, name in enumerate(ours)}
-    wider = np.hstack([table, table.min(axis=1, keepdims=True, initial=0)])
-    return np.asarray(
-        np.clip(wider[:, [index.get(name, -1) for name in theirs]], -_LIMIT, _LIMIT), float
-    )
+    columns = [index.get(name, -1) for name in theirs]
+    if -1 in columns:
+        table = np.hstack([table, table.min(axis=1, keepdims=True, initial=0)])
+    return np.asarray(table.take(columns, axis=1).clip(-_LIMIT, _LIMIT), float)
