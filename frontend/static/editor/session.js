@@ -78,8 +78,9 @@ export class Session {
   async act(action, then = (state) => state) {
     if (this.saving) return false;
     this.saving = this.busy = true;
-    this.say("");
-    const outcome = await this.connection.send(action, this.state.annotation.version);
+    const sending = this.connection.send(action, this.state.annotation.version);
+    this.say(""); // while the server is at work
+    const outcome = await sending;
     if ("annotation" in outcome) {
       this.notice = outcome.annotation.notices.join("\n");
       this.state = then(receive(this.state, outcome.annotation, !action.keepsCursor));

@@ -1,7 +1,7 @@
 /** Draws the tree. A node that survives an edit keeps its element, and glides to its new place. */
 
 import { arc, elbow, middleOfArc, rung } from "./branches.js";
-import { find, set, svg } from "./dom.js";
+import { arrange, find, set, svg } from "./dom.js";
 import { sameTarget } from "./figure.js";
 import { drawNode } from "./glyph.js";
 import { layOutIndented } from "./indented.js";
@@ -30,9 +30,14 @@ function textMeasurer() {
     lemma: `12px ${style.getPropertyValue("--serif")}`,
     label: `600 13px ${style.getPropertyValue("--sans")}`,
   };
+  const widths = new Map();
   return (text, kind) => {
-    pen.font = fonts[kind];
-    return pen.measureText(text).width;
+    const key = `${kind} ${text}`;
+    if (!widths.has(key)) {
+      pen.font = fonts[kind];
+      widths.set(key, pen.measureText(text).width);
+    }
+    return widths.get(key);
   };
 }
 
@@ -50,6 +55,8 @@ export class TreeView {
   #measure = textMeasurer();
   #band = svg("rect", { class: "band", rx: 6 });
   #words = svg("g");
+  /** @type {Map<string, SVGElement>} The words that are drawn, by all that decides their look. */
+  #wordsByLook = new Map();
   #branches = svg("g");
   #links = svg("path", { class: "link" });
   #secondary = svg("g", { class: "secondary" });
@@ -135,31 +142,41 @@ export class TreeView {
   #drawWords(rightToLeft) {
     const { indented } = this.layout;
     const top = TAG_Y + NODE_HEIGHT / 2;
-    const words = this.layout.columns.map(({ item, text, left, right, ...box }) => {
-      const [half, height] = [(right - left) / 2, indented ? box.bottom - box.top : 44];
+    const old = this.#wordsByLook;
+    this.#wordsByLook = new Map();
+    for (const { item, text, left, right, ...box } of this.layout.columns) {
+      // Rounded, or a word that has only moved would seem to have another width.
+      const half = Math.round(50 * (right - left)) / 100;
+      const height = indented ? box.bottom - box.top : 44;
       const lemma = item.lemma === text ? "" : item.lemma;
       const d = item.is_tag ? `M0 ${top}V-14` : `M0 ${top}L${half - 8} -16H${8 - half}Z`;
       const isWord = item.empty === undefined;
-      return svg(
-        "g",
-        {
-          class: isWord ? "word" : "word empty",
-          [isWord ? "data-word" : "data-empty"]: item.empty ?? item.start,
-          transform: `translate(${left + half} ${(box.top + box.bottom) / 2})`,
-          direction: rightToLeft && isWord ? "rtl" : "ltr",
-        },
-        svg("path", { class: item.is_tag ? "stem" : "stem folded", d: indented ? "" : d }),
-        svg("rect", { x: -half, y: -height / 2, width: 2 * half, height }),
+      const look = [item.empty, item.start, text, lemma, d, half, height, indented].join("\n");
+      const word =
+        old.get(look) ??
         svg(
-          "text",
-          {},
-          text,
-          ...(lemma && indented ? [svg("tspan", { class: "lemma", dx: 10 }, lemma)] : []),
-        ),
-        ...(lemma && !indented ? [svg("text", { class: "lemma", y: 25 }, lemma)] : []),
-      );
-    });
-    this.#words.replaceChildren(...words);
+          "g",
+          {
+            class: isWord ? "word" : "word empty",
+            [isWord ? "data-word" : "data-empty"]: item.empty ?? item.start,
+          },
+          svg("path", { class: item.is_tag ? "stem" : "stem folded", d: indented ? "" : d }),
+          svg("rect", { x: -half, y: -height / 2, width: 2 * half, height }),
+          svg(
+            "text",
+            {},
+            text,
+            ...(lemma && indented ? [svg("tspan", { class: "lemma", dx: 10 }, lemma)] : []),
+          ),
+          ...(lemma && !indented ? [svg("text", { class: "lemma", y: 25 }, lemma)] : []),
+        );
+      set(word, {
+        transform: `translate(${left + half} ${(box.top + box.bottom) / 2})`,
+        direction: rightToLeft && isWord ? "rtl" : "ltr",
+      });
+      this.#wordsByLook.set(look, word);
+    }
+    arrange(this.#words, [...this.#wordsByLook.values()]);
   }
 
   /** @type {(mother: Place, from: Pose, child: Place, to: Pose) => string} */
@@ -183,8 +200,11 @@ export class TreeView {
       );
     });
     this.#shown = shown;
-    this.#nodes.replaceChildren(...this.#sprites.map((sprite) => sprite.group));
-    this.#branches.replaceChildren(...this.#sprites.map((sprite) => sprite.branch).reverse());
+    arrange(
+      this.#nodes,
+      this.#sprites.map((sprite) => sprite.group),
+    );
+    arrange(this.#branches, this.#sprites.map((sprite) => sprite.branch).reverse());
     const still = !old.length || matchMedia("(prefers-reduced-motion: reduce)").matches;
     this.#glide(places, still ? 0 : GLIDE_MS);
   }
