@@ -85,6 +85,7 @@ urlpatterns = [
     path("projects/<slug:slug>/settings/", home.project_settings, name="project_settings"),
     path("projects/<slug:slug>/export/", transfer.export, name="export_page"),
     path("projects/<slug:slug>/tag-set/", tag_sets.tag_set, name="tag_set"),
+    path("projects/<slug:slug>/tag-set/heads/", tag_sets.heads, name="heads"),
     path("projects/<slug:slug>/tag-set/label/", labels.label_page, name="label"),
     path("projects/<slug:slug>/tag-set/uses/", labels.uses, name="uses"),
     path("projects/<slug:slug>/parser/", learning.parser, name="parser"),

@@ -16,7 +16,7 @@ _STRATEGIES = (
     "density, novelty, or all"
 )
 _MODELS = "a model file, a written grammar, english, english-large or english-biomedical"
-_WRITTEN = "ptb, mrg, psd, export, tiger, jsonl, tokens, svg or forest"
+_WRITTEN = "ptb, mrg, psd, export, tiger, conllu, jsonl, tokens, svg or forest"
 
 
 def parse(arguments: Sequence[str]) -> argparse.Namespace:
@@ -136,6 +136,11 @@ def _treebanks(command: _Command) -> None:
     _language_option(sub)
     _reading_options(sub)
     _skip_option(sub)
+    _heads_option(sub)
+
+    sub = command("heads", "cli.heads:heads", "Print the head rules that suit a treebank.")
+    sub.add_argument("files", nargs="+", type=Path, metavar="FILE")
+    _encoding_option(sub)
 
     sub = command("evaluate", "cli.scores:evaluate", "Score trees against gold, as evalb does.")
     sub.add_argument("gold", type=Path, metavar="GOLD")
@@ -195,6 +200,12 @@ def _treebanks(command: _Command) -> None:
     _json_option(sub)
 
 
+def _heads_option(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument(
+        "--heads", type=Path, metavar="FILE", help="head rules; default: as 'ippann heads' prints"
+    )
+
+
 def _revising(command: _Command) -> None:
     search = command("search", "cli.revising:search", "Print the subtrees that match a pattern.")
     revise = command("revise", "cli.revising:revise", "Change the trees that match a pattern.")
@@ -205,6 +216,7 @@ def _revising(command: _Command) -> None:
         sub.add_argument("files", nargs="+", type=Path, metavar="FILE")
         _encoding_option(sub)
         _skip_option(sub)
+        _heads_option(sub)
     revise.add_argument("-o", "--output", type=Path, metavar="DIR", help="a file for each file")
     revise.add_argument(
         "--keep-words", action="store_true", help="leave alone the hits that would change words"

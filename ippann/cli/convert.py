@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from pathlib import Path
 
+from ippann.cli.heads import chosen_heads
 from ippann.cli.progress import progress, tell
 from parser_core import InputError
 from parser_core.formats import (
@@ -37,18 +38,21 @@ def convert(
     encoding: str | None,
     continuous: bool,
     skip_bad: bool,
+    heads: Path | None = None,
 ) -> None:
     target, report = _known(to, FORMATS), Report(skip_bad)
     format = format and _known(_FAMILIES.get(format, format), READABLE)
     # To name a language is to say that a file with no sign of another format is running text.
     fallback = "text" if language else "brackets"
     options = Options(format, encoding, continuous, fallback, TextOptions(language))
+    found, rules = sources(files), None
+    if target == "conllu":
+        rules, found = chosen_heads(heads, kept := list(found), options), iter(kept)
 
     def text(found: Iterable[Source], alone: bool) -> Iterator[str]:
         entries: Iterable[Entry] = (e for source in found for e in read(source, options, report)[1])
-        return write(progress(entries, "Converting"), target, report, alone)
+        return write(progress(entries, "Converting"), target, report, alone, rules)
 
-    found = sources(files)
     with tempfile.TemporaryDirectory() as folder:
         if output is None:
             first = list(islice(found, 2))

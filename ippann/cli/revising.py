@@ -5,8 +5,10 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
+from ippann.cli.heads import chosen_heads
 from ippann.cli.progress import progress, say, tell
 from parser_core import FormatError, InputError
 from parser_core.formats import (
@@ -37,9 +39,17 @@ _Trees = list[tuple[Entry, Entry | None]]
 """Each with what takes its place, if anything does."""
 
 
-def search(pattern: str, files: list[Path], encoding: str | None, skip_bad: bool) -> None:
-    parsed, report = parse_pattern(pattern), Report(skip_bad)
-    for source in sources(files):
+def search(
+    pattern: str,
+    files: list[Path],
+    encoding: str | None,
+    skip_bad: bool,
+    heads: Path | None = None,
+) -> None:
+    found = list(sources(files))
+    rules = partial(chosen_heads, heads, found, Options(encoding=encoding))
+    parsed, report = parse_pattern(pattern, heads=rules), Report(skip_bad)
+    for source in found:
         for entry in _entries(source, encoding, report):
             tree = Layout(entry)
             try:
@@ -63,13 +73,15 @@ def revise(
     keep_words: bool,
     encoding: str | None,
     skip_bad: bool,
+    heads: Path | None = None,
 ) -> None:
     """Nothing is written until every file is done, so that broken input leaves no output."""
-    rule, report = Rule.parse(pattern, script, not keep_words), Report(skip_bad)
+    found = list(sources(files))
+    rules = partial(chosen_heads, heads, found, Options(encoding=encoding))
+    rule, report = Rule.parse(pattern, script, not keep_words, rules), Report(skip_bad)
     texts: list[str] = []
     contents: dict[Path, bytes] = {}
     graphs: list[Entry] = []
-    found = list(sources(files))
     for source in found:
         trees = list(_revised(source, rule, encoding, report))
         if not output and found[1:] and trees and trees[0][0].format in ("export", "tiger"):

@@ -25,6 +25,7 @@ class Project(models.Model):
     closed = models.BooleanField(
         default=False, help_text="Whether the tag set takes no new labels."
     )
+    head_rules = models.TextField(blank=True, help_text="If none, they are chosen from its trees.")
     double_share = models.PositiveSmallIntegerField(
         default=0,
         validators=[MaxValueValidator(100)],

@@ -13,10 +13,10 @@ from rest_framework.views import APIView
 from ippann.accounts.current import signed_in
 from ippann.revisions import selectors, services
 from ippann.revisions.models import Revision
+from ippann.revisions.rules import rule_for
 from ippann.teams.access import REVIEWER, project_for
 from ippann.web.ids import MAX_ID
 from ippann.web.rest import Payload
-from parser_core.search import Rule
 
 
 class ReplacementSerializer(Payload):
@@ -97,7 +97,7 @@ class Revisions(generics.ListAPIView[Revision]):
         )
         is_preview, after = given.pop("preview"), given.pop("after")
         if is_preview:
-            rule = Rule.parse(given["pattern"], given["script"], given["change_words"])
+            rule = rule_for(project, given["pattern"], given["script"], given["change_words"])
             return Response(HitsPreviewSerializer(selectors.preview(project, rule, after)).data)
         revision = services.replace(project, signed_in(request), **given)
         return Response(RevisionSerializer(revision).data, status.HTTP_202_ACCEPTED)

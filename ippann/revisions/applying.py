@@ -20,6 +20,7 @@ from ippann.learning.models import Learning
 from ippann.projects.models import Sentence
 from ippann.revisions import renaming
 from ippann.revisions.models import Change, Revision
+from ippann.revisions.rules import rule_for
 from ippann.search.indexing import MOST_BEHIND, entry_of
 from ippann.search.scanning import Trees, scan
 from ippann.search.selectors import sentences_in
@@ -27,7 +28,7 @@ from ippann.tag_sets import services as tag_sets
 from ippann.web.planner import refresh_statistics
 from parser_core import InputError
 from parser_core.formats import Entry
-from parser_core.search import Revised, Rule
+from parser_core.search import Revised
 
 EDITED = "It has been edited since, so it was spared."
 _BATCH = 200
@@ -128,7 +129,7 @@ def _retrain(revision: Revision) -> None:
 
 
 def _new(revision: Revision) -> Iterator[_Batch]:
-    rule = Rule.parse(revision.pattern, revision.script, revision.change_words)
+    rule = rule_for(revision.project, revision.pattern, revision.script, revision.change_words)
     unticked: dict[int, dict[str, int]] = defaultdict(dict)
     for pk, stamp, key in revision.unticked:
         unticked[pk][key] = stamp

@@ -17,11 +17,11 @@ from ippann.jobs.selectors import worth_showing
 from ippann.projects.models import Project
 from ippann.revisions import selectors, services, suggestions
 from ippann.revisions.renaming import Renaming
+from ippann.revisions.rules import rule_for
 from ippann.search.models import Consistency
 from ippann.teams.access import REVIEWER, VIEWER, project_for
 from ippann.web.ids import ids_in
 from parser_core import InputError
-from parser_core.search import Rule
 
 _PAGE_SIZE = 50
 _NEXT_UP = 8
@@ -54,7 +54,7 @@ def revise(request: HttpRequest, slug: str) -> HttpResponse:
             )
         if pattern and script:
             after = next(iter(ids_in(given, "after")), None)
-            rule = Rule.parse(pattern, script, change_words)
+            rule = rule_for(project, pattern, script, change_words)
             context |= {"preview": selectors.preview(project, rule, after), "after": after}
     except InputError as error:
         context["error"] = error

@@ -23,7 +23,7 @@ def hits_file(project: Project, query: str, by: str, kind: str) -> tuple[str, st
     file begins, so that none is cut short."""
     if kind not in KINDS:
         raise InputError(f"Hits can be exported as {', '.join(KINDS)}.")
-    if not (question := question_of(query, by)):
+    if not (question := question_of(project, query, by)):
         raise InputError("Only the hits of words or of a Tregex pattern can be exported.")
     steps = scan(project, question, deadline=Deadline(6 * SECONDS))
     hits = hits_in([pk for step in steps for pk in step.found], question)

@@ -16,6 +16,7 @@ from ippann.projects import selectors
 from ippann.projects.models import Project, Sentence
 from ippann.search.indexing import entry_of
 from ippann.search.scanning import Trees, Words, scan
+from ippann.tag_sets.heads import head_rules
 from ippann.web.chunks import in_chunks
 from parser_core import InputError
 from parser_core.formats import Entry, Node, descendants, marked_svg
@@ -98,7 +99,7 @@ def search(
     counting: float = GLANCE,
     size: int = PAGE_SIZE,
 ) -> Results:
-    if not (question := question_of(query, by)):
+    if not (question := question_of(project, query, by)):
         return _by_tgrep(project, query, after)
     page = first_page(project, question, after, counting, size)
     try:
@@ -108,14 +109,14 @@ def search(
     return Results(hits, *page[1:])
 
 
-def question_of(query: str, by: str) -> Words | Trees | None:
+def question_of(project: Project, query: str, by: str) -> Words | Trees | None:
     """None for a tgrep pattern that only NLTK reads as it always has."""
     if len(query) > MAX_QUERY:
         raise InputError(f"The limit for a search is {MAX_QUERY} characters.")
     if by not in ("tregex", "tgrep"):
         return Words(query)
     try:
-        pattern = parse_pattern(query, with_lemmas=by == "tregex")
+        pattern = parse_pattern(query, by == "tregex", lambda: head_rules(project))
     except InputError:
         if by == "tregex":
             raise

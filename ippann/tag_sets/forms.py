@@ -14,3 +14,16 @@ class TagSetForm(forms.Form):
     )
     file = forms.FileField(label="Or a text or CSV file of the same", required=False)
     encoding = forms.ChoiceField(choices=ENCODINGS, required=False)
+
+
+class HeadRulesForm(forms.Form):
+    text = forms.CharField(
+        label="One rule a line",
+        widget=forms.Textarea({"rows": 22, "spellcheck": "false", "wrap": "off", "class": "code"}),
+        required=False,
+    )
+    file = forms.FileField(
+        label="Or a head-rule file",
+        help_text="As for disco-dop, Collins's parser or Penn2Malt.",
+        required=False,
+    )

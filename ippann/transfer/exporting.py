@@ -7,6 +7,7 @@ import unicodedata
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import count
 from pathlib import PurePosixPath
 from typing import Any
@@ -15,8 +16,10 @@ from django.db.models import Q, QuerySet
 
 from ippann.projects import selectors
 from ippann.projects.models import UNRESOLVED, Document, Project, Sentence
+from ippann.tag_sets.heads import head_rules
 from ippann.web.chunks import in_chunks
 from parser_core.formats import DECOMPOSED, FORMATS, Entry, Report, safe_name, write
+from parser_core.trees import HeadRules
 
 ORIGINAL = "original"
 TARGETS = {ORIGINAL: "As imported"} | {name: format.title for name, format in FORMATS.items()}
@@ -62,6 +65,10 @@ class Export:
         disputed = self._sentences(self._documents()).filter(status__in=UNRESOLVED)
         return disputed.exclude(self._wanted()).count()
 
+    @cached_property
+    def _heads(self) -> HeadRules:
+        return head_rules(self.project)
+
     def _documents(self) -> list[Document]:
         documents = selectors.documents(self.project)
         return list(documents.filter(pk=self.document) if self.document else documents)
@@ -103,7 +110,8 @@ class Export:
                 yield entry
 
         target = self._target(documents[0]) if documents else self.target
-        for piece in write(entries(), target, self.report, alone=whole):
+        heads = self._heads if target == "conllu" else None
+        for piece in write(entries(), target, self.report, whole, heads):
             yield unicodedata.normalize("NFD", piece) if decomposed else piece
 
     def _zipped(self) -> Iterator[bytes]:

@@ -14,7 +14,6 @@ from parser_core.chart.learnt import LearntScores
 from parser_core.pcfg import Chain, ChartGrammar, Floats
 from parser_core.trees import PLACEHOLDER, Constituent, Constraint, Lock, Pin, Span
 
-
 SPANS_A_TOKEN = 6
 """Pruning keeps about so many at most, which matters only in a long sentence."""
 

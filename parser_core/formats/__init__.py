@@ -36,6 +36,8 @@ from parser_core.formats.entry import (
 )
 from parser_core.formats.files import Source, expand, safe_name, source_of, sources, unpack
 from parser_core.formats.graphs import NOTHING
+from parser_core.formats.head_rules import head_rules_text, penn_head_rules, read_head_rules
+from parser_core.formats.heads import HEAD_SAMPLE, head_rules_for, heads_of
 from parser_core.formats.node_ids import merged_extras
 from parser_core.formats.reading import (
     DECOMPOSED,
@@ -58,6 +60,7 @@ __all__ = [
     "DECOMPOSED",
     "EMPTY_TAG",
     "FORMATS",
+    "HEAD_SAMPLE",
     "HYPHEN",
     "INDEXED_LABELS",
     "LANGUAGES",
@@ -83,6 +86,9 @@ __all__ = [
     "expand",
     "flat_entry",
     "flush_to_disk",
+    "head_rules_for",
+    "head_rules_text",
+    "heads_of",
     "indented",
     "infer_style",
     "inflate",
@@ -97,9 +103,11 @@ __all__ = [
     "node_from_json",
     "node_to_json",
     "one_line",
+    "penn_head_rules",
     "read",
     "read_brackets",
     "read_features",
+    "read_head_rules",
     "read_text",
     "read_tokenised",
     "read_word",

@@ -14,13 +14,14 @@ from parser_core.formats.bracket_writer import (
     write_laid_out,
     write_ptb,
 )
+from parser_core.formats.conllu_writer import write_conllu
 from parser_core.formats.dialects import HYPHEN, THIRD_ITEM
 from parser_core.formats.drawings import write_forest, write_svg
 from parser_core.formats.entry import Entry, Node, descendants
 from parser_core.formats.negra import write_negra
 from parser_core.formats.report import Report
 from parser_core.formats.tiger_writer import write_tiger
-from parser_core.trees import PLACEHOLDER, category, escape
+from parser_core.trees import PLACEHOLDER, HeadRules, category, escape
 
 
 class Format(NamedTuple):
@@ -35,6 +36,7 @@ FORMATS = {
     "psd": Format("CorpusSearch", ".psd"),
     "export": Format("NEGRA export", ".export"),
     "tiger": Format("TIGER-XML", ".xml", "application/xml"),
+    "conllu": Format("CoNLL-U dependencies", ".conllu"),
     "jsonl": Format("JSON Lines", ".jsonl", "application/jsonl"),
     "tokens": Format("Tokens, one sentence a line", ".txt"),
     "svg": Format("SVG picture", ".svg", "image/svg+xml"),
@@ -46,9 +48,16 @@ _WORDS_ONLY = ("tokens", "svg", "forest")
 
 
 def write(
-    entries: Iterable[Entry], target: str, report: Report, alone: bool = True
+    entries: Iterable[Entry],
+    target: str,
+    report: Report,
+    alone: bool = True,
+    heads: HeadRules | None = None,
 ) -> Iterator[str]:
-    """The file, piece by piece. `alone` says that the entries all come from one file."""
+    """The file, piece by piece. `alone` says that the entries all come from one file.
+
+    Without `heads`, dependencies follow the rules that suit the first entries.
+    """
     entries = _counting_losses(entries, target, alone, report)
     match target:
         case "ptb":
@@ -59,6 +68,8 @@ def write(
             return write_negra(entries, alone, report)
         case "tiger":
             return write_tiger(entries, alone, report)
+        case "conllu":
+            return write_conllu(entries, heads, report)
         case "svg":
             return write_svg(entries, report)
         case "forest":
@@ -87,6 +98,7 @@ def _counting_losses(
         if not (own or target == "jsonl"):
             for key in entry.extras:
                 held = key == "origin" and target == "export"
+                held |= key == "id" and target == "conllu"
                 held |= entry.format == target if key == "id" else target == "tiger"
                 report.count(f"Sentences whose '{key}' is left out", key[0] != "." and not held)
             lost = ".xml" in entry.extras and target != "tiger"
@@ -112,7 +124,7 @@ def _misreading(node: Node) -> str:
 
 def _losses(node: Node, target: str) -> Iterator[str]:
     is_graph = target in ("export", "tiger")
-    held = ["id", "morph"] if target == "export" else ["id"]
+    held = ["id", "morph"] if target in ("export", "conllu") else ["id"]
     if target in BRACKETED:
         held += spelling.features_inside(node)
         held += ["morph"] if node.extra(spelling.FEATURES_ON_LABEL) else []
@@ -122,16 +134,20 @@ def _losses(node: Node, target: str) -> Iterator[str]:
         yield (
             "Empty elements, IDs and codes left out" if node.empty else "Phrases and tags left out"
         )
+    if target == "conllu" and node.empty and node.label != "ID":
+        yield "Empty elements and codes left out"
+    if target == "conllu" and node.word is None and not node.is_wrapper:
+        yield "Phrases whose labels are left out"
     if target in _WORDS_ONLY and node.lemma is not None:
         yield "Lemmas left out"
-    if target in _WORDS_ONLY and node.comment:
+    if target in (*_WORDS_ONLY, "conllu") and node.comment:
         yield "Comments left out"
     for key, value in (node.extras or {}).items():
         if key == "links":
             yield from ["Secondary edges left out"] * (
                 0 if is_graph else value.count("\t") // 2 + 1
             )
-        elif key == ".word" and " " in value and target != "tiger":
+        elif key == ".word" and " " in value and target not in ("tiger", "conllu"):
             if not (target in BRACKETED and spelling.keeps_spaces(node)):
                 yield "Words whose spaces became no-break spaces"
         elif key[0] != "." and key not in held and target != "tiger" and value != graphs.NOTHING:

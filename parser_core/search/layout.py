@@ -5,8 +5,8 @@ from __future__ import annotations
 from functools import lru_cache
 
 from parser_core.decoration import function_tags, pattern_of
-from parser_core.formats import EMPTY_TAG, Entry, Node
-from parser_core.trees import category, escape
+from parser_core.formats import EMPTY_TAG, Entry, Node, heads_of
+from parser_core.trees import HeadRules, category, escape
 
 Symbol = tuple[tuple[str, str], ...]
 """All that a pattern can ask of one node, as keys and values. The first is its `TEXT`."""
@@ -25,6 +25,7 @@ class Layout:
         self.symbols: list[Symbol] = []
         self.parent: list[int] = []
         self.children: list[list[int]] = []
+        self._entry, self._heads = entry, dict[HeadRules, dict[Node, Node]]()
         self._number(entry)
         size = len(self.nodes)
         self.end, self.first, self.last = [*range(1, size + 1)], [size] * size, [-1] * size
@@ -48,6 +49,13 @@ class Layout:
 
     def text(self, at: int) -> str:
         return self.symbols[at][0][1]
+
+    def head(self, at: int, rules: HeadRules) -> int | None:
+        """The child that is the head. That of a tag is its word."""
+        if rules not in self._heads:
+            self._heads[rules] = heads_of(self._entry, rules)
+        wanted = self._heads[rules].get(self.nodes[at], self.nodes[at])
+        return next((child for child in self.children[at] if self.nodes[child] is wanted), None)
 
     def _number(self, entry: Entry) -> None:
         nodes, symbols, parents, children = self.nodes, self.symbols, self.parent, self.children

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
+from itertools import islice
 
 from parser_core.search.descriptions import Deadline, Description
 from parser_core.search.layout import Layout
+from parser_core.trees import HeadRules
 
 
 class Axis(Enum):
@@ -25,6 +27,8 @@ class Axis(Enum):
     LATER_SISTER = auto()
     NEXT = auto()
     LATER = auto()
+    HEAD = auto()
+    HEAD_BELOW = auto()
     SAME = auto()
     ANY = auto()
 
@@ -32,12 +36,13 @@ class Axis(Enum):
 @dataclass(frozen=True)
 class Relation:
     """`place` counts children from 1, or from -1 at the right. With `via`, the step may be
-    repeated through nodes of that description."""
+    repeated through nodes of that description. The two axes of heads go by `heads`."""
 
     axis: Axis
     reverse: bool = False
     place: int = 0
     via: Description | None = None
+    heads: HeadRules | None = None
 
     def partners(self, tree: Layout, at: int, deadline: Deadline) -> Iterator[int]:
         if not self.via:
@@ -53,6 +58,10 @@ class Relation:
                     pending += [other] * self.via.fits(tree.symbols[other], deadline)
 
     def _step(self, tree: Layout, at: int) -> Iterator[int]:
+        if self.heads:
+            line = (_headed_by if self.reverse else _heads)(tree, at, self.heads)
+            yield from islice(line, 1 if self.axis == Axis.HEAD else None)
+            return
         onward, back, holds = _AXES[self.axis]
         for other in (back if self.reverse else onward)(tree, at):
             a, b = (other, at) if self.reverse else (at, other)
@@ -80,6 +89,8 @@ SIGNS = dict(
         *_pair("$++ $..", "$-- $,,", Axis.LATER_SISTER),
         *_pair(".", ",", Axis.NEXT),
         *_pair("..", ",,", Axis.LATER),
+        *_pair("<#", ">#", Axis.HEAD),
+        *_pair("<<#", ">>#", Axis.HEAD_BELOW),
         *_pair("==", "", Axis.SAME),
         *_pair(":", "", Axis.ANY),
     ]
@@ -104,6 +115,16 @@ def _below(tree: Layout, at: int) -> Iterable[int]:
 
 def _above(tree: Layout, at: int) -> Iterable[int]:
     while at:
+        yield (at := tree.parent[at])
+
+
+def _heads(tree: Layout, at: int, rules: HeadRules) -> Iterator[int]:
+    while (head := tree.head(at, rules)) is not None:
+        yield (at := head)
+
+
+def _headed_by(tree: Layout, at: int, rules: HeadRules) -> Iterator[int]:
+    while at and tree.head(tree.parent[at], rules) == at:
         yield (at := tree.parent[at])
 
 

@@ -11,14 +11,14 @@ from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
-from parser_core.formats import Entry, Node, copy_of, descendants
+from parser_core.formats import Entry, Node, copy_of, descendants, penn_head_rules
 from parser_core.search.descriptions import Deadline, TooSlowError
 from parser_core.search.excerpts import Excerpt, excerpts, restore, snapshot
 from parser_core.search.layout import Layout, first_words
 from parser_core.search.patterns import Pattern
 from parser_core.search.scripts import Script, parse_script
 from parser_core.search.surgery import GRAPHS, RefusedError, Surgery, Target
-from parser_core.search.tregex import parse_pattern
+from parser_core.search.tregex import Heads, parse_pattern
 from parser_core.trees import InputError
 
 SECONDS_A_TREE = 10
@@ -50,8 +50,14 @@ class Rule:
     may_change_words: bool = False
 
     @classmethod
-    def parse(cls, pattern: str, script: str, may_change_words: bool = False) -> Rule:
-        parsed = parse_pattern(pattern)
+    def parse(
+        cls,
+        pattern: str,
+        script: str,
+        may_change_words: bool = False,
+        heads: Heads = penn_head_rules,
+    ) -> Rule:
+        parsed = parse_pattern(pattern, heads=heads)
         return cls(parsed, parse_script(script, parsed.names), may_change_words)
 
     def apply(self, entry: Entry, skipped: Container[str] = (), explain: bool = False) -> Revised:

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 
+from parser_core.formats import penn_head_rules
 from parser_core.search.descriptions import Description, Test
 from parser_core.search.layout import CATEGORY, TEXT, WITH_LEMMA
 from parser_core.search.patterns import (
@@ -20,7 +23,7 @@ from parser_core.search.patterns import (
 )
 from parser_core.search.relations import SIGNS, Axis, Relation
 from parser_core.search.scanner import BETWEEN_SLASHES, Scanner
-from parser_core.trees import InputError, category, escape
+from parser_core.trees import HeadRules, InputError, category, escape
 
 MAX_LENGTH = 2000
 MAX_NESTING = 30
@@ -38,11 +41,17 @@ _A_NODE = 'a node, like NP, @NP, /^NP/, __ or "," in quotes'
 _A_RELATION = "a relation, like < or $"
 
 
-def parse_pattern(text: str, with_lemmas: bool = True) -> Pattern:
-    """`with_lemmas`, a description that has a hyphen also matches a word as `word-lemma`."""
+Heads = Callable[[], HeadRules]
+
+
+def parse_pattern(text: str, with_lemmas: bool = True, heads: Heads = penn_head_rules) -> Pattern:
+    """`with_lemmas`, a description that has a hyphen also matches a word as `word-lemma`.
+
+    `heads` is called only if the pattern asks for a head.
+    """
     if len(text) > MAX_LENGTH:
         raise InputError(f"The limit for a pattern is {MAX_LENGTH:,} characters.")
-    return _Parser(unicodedata.normalize("NFC", text), with_lemmas).pattern()
+    return _Parser(unicodedata.normalize("NFC", text), with_lemmas, heads).pattern()
 
 
 def label_pattern(kind: str, name: str) -> str:
@@ -52,11 +61,11 @@ def label_pattern(kind: str, name: str) -> str:
 
 
 class _Parser(Scanner):
-    def __init__(self, text: str, with_lemmas: bool) -> None:
+    def __init__(self, text: str, with_lemmas: bool, heads: Heads) -> None:
         super().__init__(text, "pattern", r"\s*")
         self._with_lemmas, self._names = with_lemmas, set[str]()
         self._depth = self._negations = self._relations = 0
-        self._asks_for_root = False
+        self._asks_for_root, self._heads = False, cache(heads)
 
     def pattern(self) -> Pattern:
         top = self._alternatives()
@@ -183,8 +192,8 @@ class _Parser(Scanner):
 
     def _link(self) -> Condition:
         self._count_relation()
-        if found := self.peek(r"(?:<<?|>>?)#"):
-            raise self.error(f"{found[0]} asks for a head, and heads cannot be searched for.")
+        if found := self.take(r"(?:<<?|>>?)#"):
+            return Link(replace(SIGNS[found[0].strip()], heads=self._heads()), self._node())
         if self.take(r"<\.\.\."):
             return self._exact_children()
         if self.take(r"<<<(?![-\d])"):

@@ -16,6 +16,7 @@ from parser_core.trees.errors import (
     InputError,
     SentenceTooLongError,
 )
+from parser_core.trees.heads import HeadRules, HeadSearch, induce_heads
 from parser_core.trees.tree import (
     MAX_LABEL_LENGTH,
     PLACEHOLDER,
@@ -48,6 +49,8 @@ __all__ = [
     "ConstraintError",
     "ContradictionError",
     "FormatError",
+    "HeadRules",
+    "HeadSearch",
     "InputError",
     "Lock",
     "Pin",
@@ -67,6 +70,7 @@ __all__ = [
     "escape",
     "fits",
     "flat_tree",
+    "induce_heads",
     "is_settled",
     "next_start",
     "pin_of",

@@ -27,6 +27,7 @@ PAGES = {
     f"{P}settings/": "GET manager, POST manager",
     f"{P}export/": "GET viewer",
     f"{P}tag-set/": "GET viewer, POST manager",
+    f"{P}tag-set/heads/": "GET viewer, POST manager",
     f"{P}tag-set/label/": "GET viewer, POST manager",
     f"{P}tag-set/uses/": "GET viewer",
     f"{P}parser/": "GET manager, POST manager",

@@ -268,7 +268,6 @@ def test_patterns_that_tregex_reads_otherwise_are_left_to_nltk():
         ("NP=a < NP=a", "two nodes are named a"),
         ("NP !< PP=p", "must not be there"),
         ("NP < =n", "no node has been named n"),
-        ("NP <# NN", "heads cannot be searched for"),
         ("@NP-SBJ", "Try /\\^NP-SBJ/"),
         ("NP#1%x", "must follow a regular expression"),
         ("NP <0 D", "counted from 1"),

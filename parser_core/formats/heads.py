@@ -1,0 +1,69 @@
+"""The heads of whole trees: as their edges mark them, and otherwise by rules."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import islice
+
+from parser_core.formats.entry import Entry, Node, descendants
+from parser_core.formats.head_rules import penn_head_rules
+from parser_core.trees import HeadRules, category, induce_heads
+
+HEAD_SAMPLE = 2000
+"""Rules are chosen by so many trees, from the first."""
+
+_EMPTY, _PUNCTUATION, _WORD = range(3)
+_PENN_SHARE = 0.9
+
+
+def head_rules_for(entries: Iterable[Entry]) -> HeadRules:
+    """The Penn table if it knows their labels, and otherwise rules induced from them."""
+    sample = list(islice(entries, HEAD_SAMPLE))
+    phrases = [
+        (_label(node), [_label(child) for child in candidates])
+        for entry in sample
+        for node, candidates in _candidates(entry).items()
+    ]
+    penn = penn_head_rules()
+    known = {label for own in penn.searches.values() for search in own for label in search.labels}
+    known |= {*penn.searches, "PRP$", "PDT", "EX", "SYM", "HYPH"}
+    labels = [label for _, children in phrases for label in children]
+    if sum(label in known for label in labels) >= _PENN_SHARE * len(labels):
+        return penn
+    return induce_heads(phrases, f"rules induced from {len(sample):,} trees")
+
+
+def heads_of(entry: Entry, rules: HeadRules) -> dict[Node, Node]:
+    """Each phrase's head child, parents before their children."""
+    found = {}
+    for node, candidates in _candidates(entry).items():
+        marked = next((child for child in candidates if _is_marked(child)), None)
+        labels = [_label(child) for child in candidates]
+        found[node] = marked or candidates[rules.head(_label(node), labels)]
+    return found
+
+
+def is_punctuation(word: str) -> bool:
+    return not any(letter.isalnum() or letter in "$%€£¥" for letter in word)
+
+
+def _candidates(entry: Entry) -> dict[Node, list[Node]]:
+    """Punctuation is a head only where there is no word, and an empty element only as the last
+    resort."""
+    nodes, weight = list(descendants(entry.root)), dict[Node, int]()
+    for node in reversed(nodes):
+        own = _EMPTY if node.empty else _PUNCTUATION if is_punctuation(node.word or "") else _WORD
+        weight[node] = max((weight[child] for child in node.children), default=own)
+    return {
+        node: [child for child in node.children if weight[child] == weight[node]]
+        for node in nodes
+        if node.children
+    }
+
+
+def _label(node: Node) -> str:
+    return "ROOT" if node.is_wrapper else category(node.label)
+
+
+def _is_marked(node: Node) -> bool:
+    return "HD" in (node.label + node.suffix).upper().replace(":", "-").split("-")[1:]
