@@ -61,7 +61,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "ippann.web.middleware.content_security_policy",
     "ippann.web.middleware.Refusals",
-    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "ippann.web.static_files.Middleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -131,7 +131,11 @@ LOGIN_REDIRECT_URL = "projects"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [FRONTEND_DIR / "static"]
 WHITENOISE_USE_FINDERS = True  # served from the installed package, with no collectstatic step
-WHITENOISE_MAX_AGE = 0  # names carry no hash, so browsers must revalidate after an upgrade
+WHITENOISE_MAX_AGE = 0  # of addresses with no fingerprint, which an upgrade may change
+STORAGES = {
+    "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
+    "staticfiles": {"BACKEND": "ippann.web.static_files.Storage"},
+}
 
 MAX_UPLOAD_BYTES = 256 * 2**20
 DATA_UPLOAD_MAX_MEMORY_SIZE = 32 * 2**20
