@@ -16,6 +16,7 @@ from ippann.annotation.actions import BY_KIND, Command
 from ippann.annotation.actions.sentence import Confirm
 from ippann.annotation.first_proposal import open_annotation
 from ippann.annotation.working_copy import WorkingCopy
+from ippann.parsers.given import given_for
 from ippann.parsers.model_cache import forget, prepare
 from ippann.projects import selectors
 from ippann.teams.access import ANNOTATOR, sentence_for
@@ -125,7 +126,8 @@ def _route(command: type[Command]) -> URLPattern:
             work = services.act(work, command(**given), version, request_id)
             answer = answers.describe(work, defer=defer)
             if command is Confirm:
-                forget(work.model, work.state.tokens)
+                tokens = work.state.tokens
+                forget(work.model, tokens, given_for(work.sentence, tokens))
             prepare(work.sentence.project.model)  # the next sentence will want the latest version
             return Response(answer)
 

@@ -15,6 +15,7 @@ from ippann.annotation.pending_update import await_update
 from ippann.annotation.working_copy import WorkingCopy
 from ippann.jobs.demand import expect_work
 from ippann.jobs.kinds import QUICK
+from ippann.parsers.given import given_for
 from ippann.parsers.model_cache import analyse, model_named
 from ippann.projects.models import Sentence
 from ippann.web.prepared import Prepared
@@ -100,7 +101,8 @@ def _first_state(sentence: Sentence) -> State:
         state = replace(state, held=tuple(n for n in state.nodes if n.label not in known[n.is_tag]))
     else:
         given = tuple(pin_of(node) for node in state.nodes if node.label != PLACEHOLDER)
-        nodes = analyse(project.model, state.tokens).best(pins=given).constituents
+        analysis = analyse(project.model, state.tokens, given_for(sentence, state.tokens))
+        nodes = analysis.best(pins=given).constituents
         decoration = carry(state.decoration, state.nodes, nodes)
         state = replace(state, nodes=nodes, decoration=decoration, corrections=given)
     return propose(state, decorator_of(model))

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from django.utils.functional import cached_property
 
 from ippann.annotation.models import Action, Annotation
+from ippann.parsers.given import given_for
 from ippann.parsers.model_cache import analyse, is_stored, model_named
 from ippann.projects.models import Sentence
 from parser_core import Alternative, ScoredTree
@@ -86,7 +87,8 @@ class WorkingCopy:
 
     @cached_property
     def editor(self) -> Editor:
-        return Editor(analyse(self.model, self.state.tokens))
+        tokens = self.state.tokens
+        return Editor(analyse(self.model, tokens, given_for(self.sentence, tokens)))
 
     @property
     def can_undo(self) -> bool:

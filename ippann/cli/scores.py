@@ -27,6 +27,9 @@ from parser_core.model import decorator_of
 from parser_core.scorers import Given
 from parser_core.training import models_before_each
 
+_KEPT = 50.0
+"""The score of a given tag, which outweighs any doubt, as the editor's pin on it does."""
+
 _SUMMARY = {
     "sentences": "Sentences",
     "errors": "With other words than the gold",
@@ -96,7 +99,10 @@ def simulate(
         tags, lemmas = (
             own if name in given else () for name, own in Given.of(tree)._asdict().items()
         )
-        analysis = model.analyse(tree.tokens, prune=prune, tags=tags, lemmas=lemmas)
+        kept = {node: _KEPT for node in tree.constituents if node.is_tag and tags}
+        analysis = model.analyse(
+            tree.tokens, span_scores=kept, prune=prune, tags=tags, lemmas=lemmas
+        )
         whole = whole_tree_effort(analysis, tree, decorator_of(model) if proposals else Decorator())
         guided = guidance(analysis, tree) if confidence else None
         return evaluation.simulate(analysis, tree), guided, whole

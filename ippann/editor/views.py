@@ -17,6 +17,7 @@ from ippann.annotation.services import caught_up, make_continuous
 from ippann.annotation.working_copy import WorkingCopy
 from ippann.campaigns import assignment
 from ippann.parsers import readiness
+from ippann.parsers.given import given_for
 from ippann.parsers.model_cache import prepare
 from ippann.projects import selectors
 from ippann.projects.models import UNRESOLVED
@@ -71,7 +72,7 @@ def editor(request: HttpRequest, pk: int) -> HttpResponse:
         "hasModel": bool(project.model),
     }
     if upcoming := assignment.peek(project, user, sentence):
-        prepare(project.model, upcoming.tokens)
+        prepare(project.model, upcoming.tokens, given_for(upcoming, upcoming.tokens))
     context["reason"] = sentence.claims.filter(user=user).values_list("reason", flat=True).first()
     context["annotation"] = work.annotation
     total = project.sentences.filter(document=sentence.document_id).count()

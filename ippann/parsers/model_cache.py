@@ -21,6 +21,7 @@ from ippann.web.prepared import Prepared
 from parser_core import Analysis, InputError, Model, load_model, train
 from parser_core.formats import TextOptions
 from parser_core.model import grammar_of, model_from, vocabulary_of
+from parser_core.scorers import Given
 from parser_core.training import unpack_learner
 
 BUILT_IN = {
@@ -30,6 +31,7 @@ BUILT_IN = {
     "": "No parser",
 }
 
+_NOTHING = Given()
 _LONGEST_PREPARED = 100
 
 _IDLE_SECONDS = 100
@@ -100,18 +102,21 @@ def text_options(model: str, language: str) -> TextOptions:
     return TextOptions(language, vocabulary_of(model_named(model)) if model else {})
 
 
-def analyse(model: str, tokens: Sequence[str]) -> Analysis:
+def analyse(model: str, tokens: Sequence[str], given: Given = _NOTHING) -> Analysis:
     """Kept between requests, so that a correction finds its sentence's charts already filled."""
     readiness.wait()
-    return _charts.get((model, tuple(tokens)), lambda: model_named(model).analyse(tokens))
+    return _charts.get(
+        (model, tuple(tokens), given),
+        lambda: model_named(model).analyse(tokens, tags=given.tags, lemmas=given.lemmas),
+    )
 
 
-def forget(model: str, tokens: Sequence[str]) -> None:
+def forget(model: str, tokens: Sequence[str], given: Given) -> None:
     """Free the charts of a sentence that is finished."""
-    _charts.forget((model, tuple(tokens)))
+    _charts.forget((model, tuple(tokens), given))
 
 
-def prepare(model: str, tokens: Sequence[str] = ()) -> None:
+def prepare(model: str, tokens: Sequence[str] = (), given: Given = _NOTHING) -> None:
     """Load a version and parse a sentence in the background, before the annotator gets to them."""
 
     def fill() -> None:
@@ -119,7 +124,7 @@ def prepare(model: str, tokens: Sequence[str] = ()) -> None:
             with suppress(InputError):
                 model_named(model)
                 if 0 < len(tokens) <= _LONGEST_PREPARED:
-                    analysis = analyse(model, tokens)
+                    analysis = analyse(model, tokens, given)
                     analysis.best()
                     analysis.alternatives(limit=1)
         finally:

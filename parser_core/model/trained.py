@@ -66,14 +66,15 @@ class Model:
     ) -> Analysis:
         """The scorer runs here, once. `span_scores` add to the trees that have those nodes.
 
-        `tags` and `lemmas`, one or None for each token, are what is known of the words already.
+        `tags` and `lemmas`, one or None for each token, are evidence for the scorer, if it has
+        learnt to read them. To require a tag, pin it.
         """
         given = checked(tokens, tags, lemmas)
         grammar, parts, learnt = self._grammar, self._parts, None
         if scorer := parts.scorer:
             learnt = scorer.scores(scorer.sentence(tokens, given), grammar).weighted(scorer.weight)
         learnt = parts.recall.added_to(learnt, parts.settings.spelt(tokens), grammar)
-        chart = grammar, tokens, given.added_to(span_scores or {}), prune, learnt, parts.calibration
+        chart = grammar, tokens, span_scores or {}, prune, learnt, parts.calibration
         return RerankedAnalysis(*chart, parts.reranker) if parts.reranker else Analysis(*chart)
 
     def function_tags(self, tree: Tree) -> list[str]:

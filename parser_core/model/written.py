@@ -55,7 +55,8 @@ class WrittenModel(Model):
         tags: Sequence[str | None] = (),
         lemmas: Sequence[str | None] = (),
     ) -> WrittenAnalysis:
-        scores, tokens = checked(tokens, tags, lemmas).added_to(span_scores or {}), tuple(tokens)
+        checked(tokens, tags, lemmas)
+        tokens, scores = tuple(tokens), dict(span_scores or {})
         smoothed = cache(lambda: Model.analyse(self, tokens, span_scores=scores, prune=prune))
         return WrittenAnalysis(self._exact, tokens, scores, smoothed)
 

@@ -10,6 +10,7 @@ from rest_framework import serializers as fields
 from ippann.annotation import serializers as s
 from ippann.annotation.actions.base import TreeEdit
 from ippann.annotation.working_copy import WorkingCopy
+from ippann.parsers.given import given_for
 from ippann.parsers.model_cache import analyse, model_named
 from parser_core import InputError, editing
 from parser_core.editing import KEEP, Edit, Editor, State, Target, retokenise
@@ -213,5 +214,7 @@ def _retokenised(work: WorkingCopy, state: State, start: int, end: int, words: l
     done = retokenise(state, start, end, words)
     if len(words) == 1 or done.state.nodes[done.focus].label not in model_named(work.model).tags:
         return done
-    editor = Editor(analyse(work.model, done.state.tokens))
+    editor = Editor(
+        analyse(work.model, done.state.tokens, given_for(work.sentence, done.state.tokens))
+    )
     return done._replace(state=editor.retag(done.state, start, start + len(words)))

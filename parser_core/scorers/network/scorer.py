@@ -76,9 +76,14 @@ class Scorer:
         spans = span_rows(len(sentence.features) - 2)
         chains = np.zeros((len(spans), len(self.chains) + 1), np.float32)
         tags = np.zeros((len(sentence.features) - 2, len(self.tags)), np.float32)
+        untagged = None
+        if (given := sentence.given) is not None and given[:, 0].any():
+            # It would only echo the given tags, and then could offer no other for a wrong one.
+            untagged = sentence._replace(given=given * np.array([0, 1], given.dtype))
         for weights in self.networks:
             run = Pass(weights, [sentence])
-            tags += log_softmax(run.tag_logits())[1:-1] / len(self.networks)
+            tagging = Pass(weights, [untagged]) if untagged else run
+            tags += log_softmax(tagging.tag_logits())[1:-1] / len(self.networks)
             for at in range(0, len(spans), _SPANS_AT_ONCE):
                 part = slice(at, at + _SPANS_AT_ONCE)
                 chains[part] += run.chain_logits(spans[part]) / len(self.networks)

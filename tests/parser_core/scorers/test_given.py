@@ -6,10 +6,10 @@ from random import Random
 import numpy as np
 import pytest
 
-from parser_core import Constituent, InputError, load_model, train
+from parser_core import InputError, load_model, train
 from parser_core.chart import Calibration
 from parser_core.decoration import skeleton
-from parser_core.model import with_scorer
+from parser_core.model import grammar_of, with_scorer
 from parser_core.scorers import RATE, Given, Scorer
 from parser_core.training.networks import fit_network, say_nothing
 from tests.parser_core.samples import entries_of
@@ -37,23 +37,22 @@ def test_the_scorer_reads_what_is_given_and_a_saved_model_still_does(tmp_path):
     with_scorer(train(trees, scorer="none"), scorer, Calibration()).save(tmp_path / "m")
     model, unseen = load_model(tmp_path / "m"), homographs(1, 20)
 
+    def phrases(tree):
+        return [node for node in tree.constituents if not node.is_tag]
+
     def right(*kinds):
         given = ({kind: getattr(Given.of(tree), kind) for kind in kinds} for tree in unseen)
-        found = [
+        found = (
             model.analyse(t.tokens, **own).best() for t, own in zip(unseen, given, strict=True)
-        ]
-        return np.mean([ours == gold for ours, gold in zip(found, unseen, strict=True)])
+        )
+        return np.mean([phrases(a) == phrases(b) for a, b in zip(found, unseen, strict=True)])
 
     assert right("tags", "lemmas") == 1
     assert max(right(), right("tags"), right("lemmas")) < 0.8
-
-
-def test_a_given_tag_is_followed_until_it_is_corrected(english):
-    analysis = english.analyse(["Time", "flies", "."], tags=["VB", None, None])
-    nodes = analysis.best().constituents
-    at = nodes.index(Constituent("VB", 0, 1, True))
-    corrected = (*nodes[:at], Constituent("NN", 0, 1, True))
-    assert analysis.best(corrected).constituents[: at + 1] == corrected
+    tokens, tags = unseen[0].tokens, Given(Given.of(unseen[0]).tags)
+    told, alone = (scorer.sentence(tokens, given) for given in (tags, Given()))
+    grammar = grammar_of(model)
+    assert scorer.scores(told, grammar).tags == pytest.approx(scorer.scores(alone, grammar).tags)
 
 
 def test_there_must_be_one_for_each_token(english):
