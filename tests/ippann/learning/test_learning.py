@@ -14,6 +14,7 @@ from ippann.parsers import model_cache
 from ippann.projects.models import Parser, ParserFile, Project, Sentence
 from parser_core import Tree, load_model
 from parser_core.model import decorator_of
+from parser_core.scorers import Given
 from parser_core.training import TrainingExample
 from tests.ippann.conftest import drain
 from tests.parser_core.samples import attachments
@@ -244,7 +245,7 @@ def test_the_next_sentence_is_parsed_before_the_annotator_gets_to_it(api, visito
         pass
     visitor.get("/projects/p/next/", follow=True)
     with model_cache._preparing:
-        assert ("english", ("The", "one", "that", "is", "ahead")) in model_cache._charts
+        assert ("english", ("The", "one", "that", "is", "ahead"), Given()) in model_cache._charts
 
 
 def test_in_a_crowded_project_updates_are_gathered_and_none_is_lost(blank, monkeypatch):
