@@ -36,7 +36,7 @@ Tell = Callable[[str], object]
 
 
 def build(mix: Mix, text: Sequence[Sequence[str]], teacher: Model, tell: Tell) -> Model:
-    """Without a decorator. It takes about twenty minutes of one core."""
+    """Without a decorator. It takes about half an hour of one core."""
     return taught(first_scorer(mix, text, tell), mix, silver_trees(mix, text, teacher), tell)
 
 

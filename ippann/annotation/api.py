@@ -19,6 +19,7 @@ from ippann.annotation.working_copy import WorkingCopy
 from ippann.parsers.given import given_for
 from ippann.parsers.model_cache import forget, prepare
 from ippann.projects import selectors
+from ippann.tag_sets.heads import head_rules
 from ippann.teams.access import ANNOTATOR, sentence_for
 from ippann.web.rest import ProblemSerializer, download
 from parser_core.editing import Target, bracket_text
@@ -107,7 +108,8 @@ class TreeFile(APIView):
     def get(self, request: Request, pk: int) -> HttpResponseBase:
         """The caller's tree as it stands, as a file or a picture."""
         work, target = _open(request, pk), s.TreeQuery.read(request.query_params)["as"]
-        text = write([work.state.entry], target, Report(), alone=False)
+        heads = head_rules(work.sentence.project) if target == "conllu" else None
+        text = write([work.state.entry], target, Report(), alone=False, heads=heads)
         return download(
             f"sentence-{pk}{FORMATS[target].extension}", FORMATS[target].media_type, text
         )

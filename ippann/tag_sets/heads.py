@@ -11,7 +11,7 @@ from parser_core.trees import HeadRules
 
 def head_rules(project: Project) -> HeadRules:
     if project.head_rules:
-        return read_head_rules(project.head_rules.splitlines(), "the project")
+        return read_head_rules(project.head_rules.split("\n"), "the project")
     imported = Q(source__isnull=False) & ~Q(document__format="")
     trees = project.sentences.filter(Q(confirmed__isnull=False) | imported)
     rows = trees.values_list("confirmed", "source")[:HEAD_SAMPLE]

@@ -12,9 +12,10 @@ from parser_core.trees import Span
 class LearntScores(NamedTuple):
     chains: Floats  # [cell, chain of the grammar]
     tags: Floats  # [token, tag of the grammar]
+    unpruned: tuple[Span, ...] = ()  # whatever their scores
 
     def weighted(self, weight: float) -> LearntScores:
-        return LearntScores(self.chains * weight, self.tags * weight)
+        return self._replace(chains=self.chains * weight, tags=self.tags * weight)
 
     def of_chain(self, grammar: ChartGrammar, span: Span, chain: Chain) -> float:
         """A chain that the grammar lacks scores as the longest lower part of it that it has."""

@@ -89,6 +89,8 @@ class Mask:
         for node, score in span_scores.items():
             if not node.is_tag:
                 self._scores[node.span][node.label] = score
+        for span in learnt.unpruned if learnt else ():
+            self._scores.setdefault(span, {})
         self._close_crossing_spans()
         self._filled_from = np.zeros(self.length + 1, np.intp)
         if learnt and span_floor > -math.inf:

@@ -107,8 +107,11 @@ class Editor:
         if label is None and not state.reparses:
             label = old_label
         if label is None and comes_next:
-            options = self.analysis.alternatives(prefix, state.locks)
-            label = next((n.label for n, _ in options if pin.matches(n)), old_label or PLACEHOLDER)
+            # The pin costs another pass, but brings back a span that was pruned.
+            tries = (state.locks, (*state.locks, pin))
+            options = (n for pins in tries for n, _ in self.analysis.alternatives(prefix, pins))
+            labels = (n.label for n in options if pin.matches(n) and n.label != PLACEHOLDER)
+            label = next(labels, old_label or PLACEHOLDER)
         if label is None:
             label = self.analysis.best_subtree(start, end, None, prefix, state.locks)[0].label
 

@@ -27,6 +27,7 @@ def write_conllu(
             continue
         report.count(f"Trees whose heads are by any HD edge, or else by {rules.origin}")
         arcs, ids = _arcs(entry, rules), {word: str(at) for at, word in enumerate(words, 1)}
+        report.count("Sentences with no phrases, and so with no heads", not arcs and len(words) > 1)
         forms = [" ".join(graphs.word_of(word).split()) or "_" for word in words]
         lines = [f"# sent_id = {'_'.join(_id(entry).split()) or number}"]
         lines += [f"# text = {' '.join(forms)}"]

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
+from parser_core.formats.entry import WRAPPERS
 from parser_core.trees import FormatError, HeadRules, HeadSearch
 
 MAX_LENGTH = 100_000
@@ -17,7 +18,7 @@ _DIRECTIONS = {  # from the right, and by place
     "leftdis": (False, True),
     "rightdis": (True, True),
 }
-_COLLINS = {"1": "left", "0": "right"}
+_COLLINS = {"0": "left", "1": "right"}
 _EXAMPLE = "Write a label, a direction and the labels to look for: VP left-to-right VB VBD."
 
 
@@ -27,11 +28,11 @@ def read_head_rules(lines: Iterable[str], name: str) -> HeadRules:
     for number, line in enumerate(lines, 1):
         if (length := length + len(line)) > MAX_LENGTH:
             raise FormatError(f"the limit for head rules is {MAX_LENGTH:,} characters.", name)
-        if not (fields := line.split()) or fields[0].startswith(("%", "#", "//")):
+        if not (fields := line.partition("%")[0].split()) or fields[0].startswith(("#", "//")):
             continue
         if fields[0].isdecimal() and fields[2:] and fields[2] in _COLLINS:
             fields = [fields[1], _COLLINS[fields[2]], *fields[3:]]
-        label, *rest = fields
+        label, *rest = ["ROOT" if fields[0] in WRAPPERS else fields[0], *fields[1:]]
         if len(rest) == 2 and rest[0].lower() == "like":
             likes.append((label, rest[1], number))
             continue
@@ -41,6 +42,8 @@ def read_head_rules(lines: Iterable[str], name: str) -> HeadRules:
             direction, *labels = part.split() or [""]
             if direction.lower() in _DIRECTIONS:
                 from_right, by_place = _DIRECTIONS[direction.lower()]
+                if is_short and "|" in part:
+                    labels, by_place = " ".join(labels).replace("|", " ").split(), True
                 searches[label].append(HeadSearch(from_right, tuple(labels), by_place))
             elif direction or not is_short:
                 raise FormatError(f"this rule has no direction. {_EXAMPLE}", name, number)

@@ -44,7 +44,7 @@ def heads_of(entry: Entry, rules: HeadRules) -> dict[Node, Node]:
 
 
 def is_punctuation(word: str) -> bool:
-    return not any(letter.isalnum() or letter in "$%€£¥" for letter in word)
+    return not any(letter.isalnum() or letter in "$%€£¥&+=<>±×" for letter in word)
 
 
 def _candidates(entry: Entry) -> dict[Node, list[Node]]:

@@ -67,6 +67,8 @@ class Recall:
             )
             for (label, is_tag), score in self.scores[words].items():
                 if not is_tag:
+                    if score > 0:
+                        learnt = learnt._replace(unpruned=(*learnt.unpruned, (start, end)))
                     having = [label in chain for chain in grammar.chains]
                     learnt.chains[cell_of(length, start, end), having] += score
                 elif (tag := grammar.tag_id(label)) < len(grammar.tags):

@@ -141,7 +141,8 @@ class Learner:
                 signs = dict.fromkeys(wanted - got, 1.0) | dict.fromkeys(got - wanted, -1.0)
                 if not signs:  # the same chain in another order
                     break
-                step = MARGIN + (analysis.score(best) - analysis.score(tree)) / len(signs)
+                # The tree may score higher already, and have lost only by pruning.
+                step = MARGIN + max(analysis.score(best) - analysis.score(tree), 0) / len(signs)
                 changes = ((node, sign * step) for node, sign in signs.items())
                 model = with_recall(model, parts_of(model).recall.changed(words, changes))
         learner = replace(self, recall=parts_of(model).recall)

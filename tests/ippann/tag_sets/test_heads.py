@@ -20,7 +20,7 @@ def test_own_rules_take_the_place_of_the_penn_table_until_they_are_reset(blank, 
     drain()
     assert "In use: the table for the Penn labels" in visitor.get(PAGE).text
     assert (head_of_the(blank), "gulls" in found()) == ("2", False)
-    visitor.post(PAGE, {"text": "NP left DT\r\nS left VP"})
+    visitor.post(PAGE, {"text": "% page\x0cone\r\nNP left DT\r\nS left VP"})
     assert (head_of_the(blank), "gulls" in found()) == ("3", True)
     preview = blank.post(
         "projects/p/revisions/", pattern="NP=n <# DT", script="relabel n DP", preview=True

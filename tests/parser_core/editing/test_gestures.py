@@ -127,3 +127,14 @@ def test_any_gestures_leave_a_whole_tree_from_which_any_other_can_be_reached(
     while (wrong := first_difference(state.nodes, gold.constituents)) is not None:
         state = editor.correct(state, wrong, gold.constituents[wrong]).state
         assert state.prefix == gold.constituents[: wrong + 1]
+
+
+def test_a_span_that_was_pruned_still_gets_a_label(english):
+    editor = Editor(
+        english.analyse(
+            ["The", "old", "man", "saw", "a", "dog", "in", "the", "park", "yesterday", "."]
+        )
+    )
+    state = State.of(entry_of(str(editor.analysis.best())))
+    assert editor.analysis.posteriors([Constituent("NP", 4, 5)]) == [0]
+    assert Constituent("NP", 4, 5) in editor.set_span(state, 4, 5).state.nodes

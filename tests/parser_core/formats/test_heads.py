@@ -49,7 +49,10 @@ def rows(text):
         ("X right-to-left Z", 5),
         ("X left Z\nX RIGHT B", 3),
         ("% a comment\nX like Y\nY left B", 1),
-        ("4 X 0 B C", 3),
+        ("4 X 0 B C", 1),
+        ("4 X 1 B C", 3),
+        ("X r B|C;l", 4),
+        ("X left Z % or B", 0),
         ("X\tl Z;r C B;r", 4),
         ("X l Z;r", 5),
         ("Y right B", 0),
@@ -107,8 +110,15 @@ def test_edges_marked_as_heads_win_and_arcs_may_cross():
     assert report.counts["Morphology left out, for it is not Name=Value"] == 1
 
 
+def test_a_rule_for_any_wrapper_serves_them_all():
+    entry = entry_of("(TOP (NP (NN a)) (VP (VB b)))")
+    assert heads_of(entry, rules("VROOT right VP"))[entry.root].label == "VP"
+
+
 def test_a_sentence_with_no_phrases_is_given_no_heads():
-    assert {row[6] for row in rows(converted("Gulls/NNS cry/VBP ./.", "conllu"))} == {"_"}
+    text = converted("Gulls/NNS cry/VBP ./.", "conllu", report := Report())
+    assert {row[6] for row in rows(text)} == {"_"}
+    assert report.counts["Sentences with no phrases, and so with no heads"] == 1
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -124,6 +124,16 @@ def test_a_snapshot_and_a_saved_file_parse_as_the_learner_does(english, taught, 
         ]
 
 
+def test_a_phrase_that_the_scorer_had_ruled_out_is_recalled(english):
+    tree = skeleton(
+        entry_of(
+            "(S (NP (DT The) (JJ old) (NN man)) (VP (VBD saw) (NP (DT a) (NN dog))"
+            " (PP (X (IN in) (DT the)) (NN park)) (NP (NN yesterday))) (. .))"
+        )
+    )
+    assert Learner.of(english).learning(examples([tree])).model.analyse(tree.tokens).best() == tree
+
+
 def test_the_reranker_learns_once_from_each_new_tree_and_is_stored(english, taught):
     ours, theirs = taught.reranker.weights, parts_of(english).reranker.weights
     assert 0 < np.count_nonzero(ours != theirs) < 1000
