@@ -43,7 +43,6 @@ def serve(data: Path | None, host: str, port: int, browser: bool, workers: bool)
         heap.tune()
         _open_queues(alone=workers and not os.environ.get("IPPANN_DATABASE_URL"))
         import_module(settings.ROOT_URLCONF)  # now, and not in turns with the parser's loading
-        sys.setswitchinterval(0.001)  # a request waits this long for its turn after every query
         server = create_server(
             get_wsgi_application(),
             sockets=[listener],
@@ -71,7 +70,7 @@ def worker(data: Path | None, lane: str | None) -> None:
     from ippann.parsers.compiling import compile_kernels
 
     _open_queues(alone=False)
-    print("Preparing the parser (the first time, this takes about half a minute)…", flush=True)
+    print("Preparing the parser (the first time, this takes up to a minute)…", flush=True)
     compile_kernels(settings.DATA_DIR)
     threads = start_workers([lane] if lane else LANES, on_demand=False)
     print(f"ippann is working on {place} (Ctrl+C stops it)", flush=True)
