@@ -1,7 +1,7 @@
 """Only two of the editor's requests run at a time in a process.
 
-They are short and nearly all Python. A second one uses the time that the first spends on the disk or
-in a kernel. More would only fight over the interpreter's lock, which under load makes every one late.
+They are short and nearly all Python. A second one uses the time that the first spends on the disk
+or in a kernel. More would only fight over the interpreter's lock, which makes every one late.
 """
 
 from __future__ import annotations
