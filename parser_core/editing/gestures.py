@@ -108,7 +108,7 @@ class Editor:
             label = old_label
         if label is None and comes_next:
             # The pin costs another pass, but brings back a span that was pruned.
-            tries = (state.locks, (*state.locks, pin))
+            tries: list[tuple[Constraint, ...]] = [state.locks, (*state.locks, pin)]
             options = (n for pins in tries for n, _ in self.analysis.alternatives(prefix, pins))
             labels = (n.label for n in options if pin.matches(n) and n.label != PLACEHOLDER)
             label = next(labels, old_label or PLACEHOLDER)

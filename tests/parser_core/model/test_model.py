@@ -44,8 +44,10 @@ def test_a_prefix_steers_the_rest_of_the_tree():
 def test_a_validated_subject_brings_a_verb_phrase(english):
     analysis = english.analyse(["The", "ferry", "drifts", "."])
     tree = analysis.best(prefix=[Constituent("S", 0, 4), Constituent("NP", 0, 2)])
-    assert [node for node in tree.constituents if not node.is_tag][2:] == [Constituent("VP", 2, 3)]
+    assert str(tree) == "(ROOT (S (NP (DT The) (NN ferry)) (VP (VBZ drifts)) (. .)))"
     assert Constituent("VP", 2, 3) not in analysis.best().constituents
+    tree = english.analyse(ARROW).best(prefix=[Constituent("S", 0, 5), Constituent("NP", 0, 2)])
+    assert str(tree).endswith("(NNS flies)) (VP (VBP like) (NP (DT an) (NN arrow)))))")
 
 
 def test_the_bundled_model_is_small_and_credits_its_treebanks(english):
