@@ -17,6 +17,7 @@ from typing import Any, cast
 from numba.core import event
 
 from parser_core import Constituent, Model, Tree, load_model
+from parser_core.model import with_reranker
 from parser_core.training import Learner, TrainingExample
 
 _NP = (Constituent("NP", 0, 1), Constituent("N", 0, 1, True))
@@ -51,6 +52,7 @@ def use_kernels(english: Model, learning: bool) -> None:
     analysis = english.analyse(["Time", "flies", "."])
     analysis.confidences(analysis.best().constituents)
     analysis.k_best(2)
+    with_reranker(english, None).analyse(["Time"]).best()  # other models use the backtrace
     english.decorated(analysis.best())
     if learning:
         Learner.of(english).learning({0: TrainingExample.of("", Tree(("a",), _NP, ("-SBJ", "")))})

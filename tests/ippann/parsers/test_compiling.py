@@ -1,9 +1,11 @@
 from importlib import import_module
+from unittest.mock import Mock
 
 import numba
 import pytest
 
-from ippann.parsers.compiling import NotCompiledError, only_from_disk
+from ippann.parsers.compiling import NotCompiledError, only_from_disk, use_kernels
+from parser_core.chart import kbest
 
 SOURCE = "from parser_core.chart import kernel\n@kernel\ndef double(a):\n    return 2 * a\n"
 
@@ -22,3 +24,9 @@ def test_a_kernel_is_refused_until_it_is_on_disk(tmp_path, monkeypatch):
 def test_a_kernel_that_cannot_be_kept_is_compiled_where_it_is_needed():
     with only_from_disk():
         assert numba.njit(lambda a: 2 * a)(21) == 42
+
+
+def test_the_backtrace_is_compiled_too_though_the_bundled_model_does_without(english, monkeypatch):
+    monkeypatch.setattr(kbest, "backtrace", spy := Mock(wraps=kbest.backtrace))
+    use_kernels(english, learning=False)
+    assert spy.called
