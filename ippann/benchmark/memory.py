@@ -5,15 +5,15 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Iterable
-from pathlib import Path
+
+from ippann.benchmark.processes import peak_rss_megabytes
 
 
 def peak_megabytes(key: str, children: Iterable[int] = ()) -> dict[str, float]:
     """Of this process and those children together, as a figure; or none, if it is not known."""
     processes = [os.getpid(), *children]
     if sys.platform == "linux":  # where `getrusage` would include the parent's peak
-        statuses = (Path(f"/proc/{process}/status").read_text() for process in processes)
-        return {key: sum(int(text.split("VmHWM:")[1].split()[0]) for text in statuses) / 2**10}
+        return {key: sum(map(peak_rss_megabytes, processes))}
     if sys.platform == "darwin" and len(processes) == 1:
         import resource
 

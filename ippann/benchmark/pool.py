@@ -41,7 +41,7 @@ def benchmark(
                 ]
                 figures = _rank(project, strategy, kill)
                 members = (member for one in running for member in family(one.pid))
-                figures["largest_process_mb"] = max(map(peak_rss_megabytes, members))
+                figures["largest_process_mb"] = int(max(map(peak_rss_megabytes, members)))
             print(json.dumps({"sentences": sentences, "workers": count, **figures}), flush=True)
 
 

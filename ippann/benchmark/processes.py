@@ -36,8 +36,8 @@ def megabytes(pid: int) -> dict[str, float]:
     }
 
 
-def peak_rss_megabytes(pid: int) -> int:
-    return _number("VmHWM", Path(f"/proc/{pid}/status").read_text()) // 2**10
+def peak_rss_megabytes(pid: int) -> float:
+    return _number("VmHWM", Path(f"/proc/{pid}/status").read_text()) / 2**10
 
 
 def _number(name: str, text: str) -> int:

@@ -182,10 +182,8 @@ class Analysis:
         pins = tuple(dict.fromkeys(pins))
         check_constraints(prefix, pins, len(self.tokens))
         live = tuple(pin for pin in pins if not is_settled(pin, prefix))
-        goals, cached = (
-            follow_prefix(self._grammar, prefix, self._emissions)[0],
-            self._charts.get(best),
-        )
+        goals, _ = follow_prefix(self._grammar, prefix, self._emissions)
+        cached = self._charts.get(best)
         needed = [(goal.start, goal.end) for goal in goals]
         if not (cached and cached[0] == live and all(starmap(cached[1].mask.covers, needed))):
             self._charts.pop(best, None)  # a long sentence's chart is too big to hold twice

@@ -131,10 +131,8 @@ class Mask:
         return [*dict.fromkeys([*filter(demand.admits, chains), demand.shortest(above)])]
 
     def _likely(self, span: Span, chains: list[Chain]) -> list[Chain]:
-        weights, ids = (
-            self.span_weight[self.span_row[cell_of(self.length, *span)]],
-            self.grammar.chain_ids,
-        )
+        weights = self.span_weight[self.span_row[cell_of(self.length, *span)]]
+        ids = self.grammar.chain_ids
         return [chain for chain in chains if weights.item(ids[chain]) > -math.inf]
 
     def _add(self, pin: Constraint) -> None:

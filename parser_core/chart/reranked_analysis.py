@@ -82,8 +82,9 @@ class RerankedAnalysis(Analysis):
         found = list(islice(self._in_order(forest, prefix, goals), max(k, _SHARED_OUT)))
         shares = [math.exp(top - total - regret) for _, regret, _ in found]
         others = max(1 - sum(math.exp(top - total - loss) for _, _, loss in found), 0.0)
+        whole = sum(shares) + others
         return [
-            ScoredTree(Tree(self.tokens, nodes), share / (sum(shares) + others))
+            ScoredTree(Tree(self.tokens, nodes), share / whole)
             for (nodes, _, _), share in zip(found[: max(k, 0)], shares, strict=False)
         ]
 

@@ -32,17 +32,17 @@ def reestimate(
     is. Only a new scorer reads the unannotated `text`.
     """
     own, parts = [tree for _, tree in trees.values()], parts_of(start)
-    given = parts.counts.trees
+    given, counted = parts.counts.trees, count_trees(own, parts.settings)
     weight = max(1.0, min(given / len(own), given ** (1 - ALPHA)))
     if parts.scorer and scorer == start.scorer:
         get_its_encoder(start, tell)
         parts = parts._replace(scorer=_tuned(parts.scorer, short(own), tell))
     else:
-        blank = Model(Parts(count_trees(own, parts.settings), parts.settings, parts.decorator))
+        blank = Model(Parts(counted, parts.settings, parts.decorator))
         text = text if scorer == "features" else ()
         new = with_new_scorer(blank, own, ready_scorer(scorer, tell), tell, text)
         parts = parts_of(new)._replace(credit=parts.credit)
-    counts = parts_of(start).counts.plus(count_trees(own, parts.settings), weight)
+    counts = parts_of(start).counts.plus(counted, weight)
     tell("Learning the decoration")
     parts = parts._replace(decorator=parts_of(start).decorator.learning(own))
     tell("Checking the latest trees")
