@@ -108,6 +108,7 @@ def _treebanks(command: _Command) -> None:
     sub.add_argument("--fine-tune", action="store_true", help="let the encoder learn too")
     about = "unannotated sentences, one a line, to learn from too"
     sub.add_argument("--text", type=Path, metavar="FILE", help=about)
+    _heads_option(sub)
     sub.add_argument("--horizontal", type=int, default=1, metavar="H", help="default: 1")
     sub.add_argument("--vertical", type=int, default=2, metavar="V", help="default: 2")
     sub.add_argument("--credit", default="", metavar="TEXT", help="whose trees these are")
@@ -237,6 +238,13 @@ def _grammars(command: _Command) -> None:
     _numbers(sub, ("count", 1, 10, "sentences"), ("seed", 0, 0, "draws them"))
     sub = action("write", "write", "Print the rules as text.")
     sub.add_argument("--cnf", action="store_true", help="in Chomsky normal form")
+
+    summary = "Print each latent subcategory with its commonest head words."
+    _json_option(action("subcategories", "subcategories", summary))
+    sub = action("fragments", "fragments", "Print the commonest fragments, with patterns for them.")
+    _numbers(sub, ("count", 1, 50, "fragments"))
+    sub.add_argument("--label", help="only those with this root")
+    _json_option(sub)
 
     sub = actions(
         "learn", "cli.estimation:learn", "Estimate a grammar from text, brackets or trees."

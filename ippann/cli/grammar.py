@@ -8,10 +8,11 @@ from pathlib import Path
 
 from ippann.cli.progress import counter, progress, say, tell
 from ippann.cli.treebanks import input_lines, required_trees
-from parser_core import InputError, grammars
+from parser_core import InputError, grammars, load_model
 from parser_core.formats import Options, Report, read_tokenised
 from parser_core.grammars.estimation import read_sentences
 from parser_core.grammars.language import perplexities
+from parser_core.model import fragments_of, subcategories_of
 from parser_core.pcfg import LONGEST_SAMPLE
 from parser_core.trees import escape, unescape
 
@@ -58,6 +59,28 @@ def write(model: str, cnf: bool) -> None:
     if not (grammar := grammars.chomsky_normal_form(grammar) if cnf else grammar).rules:
         raise InputError("The grammar gives no sentence. See why with 'ippann grammar inspect'.")
     print(grammars.pcfg_text(grammar), end="")
+
+
+def subcategories(model: str, as_json: bool) -> None:
+    if not (found := subcategories_of(load_model(model))):
+        raise InputError("This model has no latent grammar. Train one with --scorer latent.")
+    if as_json:
+        print(json.dumps([one._asdict() for one in found], ensure_ascii=False))
+        return
+    for label, number, nodes, words in found:
+        print(f"{label}-{number}\t{nodes}\t{' '.join(words)}")
+
+
+def fragments(model: str, count: int, label: str | None, as_json: bool) -> None:
+    if not fragments_of(parser := load_model(model), None, 1):
+        raise InputError("This model has no fragments. Train one with --scorer dop.")
+    rows = [(times, str(one), one.tregex) for times, one in fragments_of(parser, label, count)]
+    if as_json:
+        named = [dict(zip(("count", "fragment", "tregex"), row, strict=True)) for row in rows]
+        print(json.dumps(named, ensure_ascii=False))
+        return
+    for row in rows:
+        print(*row, sep="\t")
 
 
 def surprisal(model: str, file: Path | None, encoding: str | None, as_json: bool) -> None:

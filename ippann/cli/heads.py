@@ -11,9 +11,9 @@ from parser_core.formats import (
     Report,
     Source,
     head_rules_for,
+    head_rules_in,
     head_rules_text,
     read,
-    read_head_rules,
     sources,
 )
 from parser_core.trees import HeadRules
@@ -28,7 +28,6 @@ def heads(files: list[Path], encoding: str | None) -> None:
 def chosen_heads(given: Path | None, found: Iterable[Source], options: Options) -> HeadRules:
     """Those of the `given` file, or else those that suit the first trees."""
     if given:
-        lines = (line for source in sources([given]) for line in source.lines())
-        return read_head_rules(lines, given.name)
+        return head_rules_in(given)
     report = Report(skip_bad=True)  # the command itself will tell of any damage
     return head_rules_for(e for source in found for e in read(source, options, report)[1])

@@ -6,7 +6,10 @@ import argparse
 from collections.abc import Callable
 from typing import Any
 
-_SCORERS = "none, features (the default), or a Hugging Face encoder's name or folder"
+_SCORERS = (
+    "none, features (the default), a Hugging Face encoder's name or folder, latent, lexicalised, "
+    "dop or head-driven; join the last four to any other with +"
+)
 
 _Command = Callable[[str, str, str], argparse.ArgumentParser]
 """Adds a command, given its name, the `module:function` that runs it, and its summary."""

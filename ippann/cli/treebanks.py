@@ -42,6 +42,7 @@ def train(
     scorer: str,
     fine_tune: bool,
     text: Path | None,
+    heads: Path | None,
     horizontal: int,
     vertical: int,
     credit: str,
@@ -49,7 +50,7 @@ def train(
     continuous: bool,
     skip_bad: bool,
 ) -> None:
-    check_output(output, [*files, text] if text else files)
+    check_output(output, [*files, *filter(None, (text, heads))])
     sentences = _unannotated(text, encoding) if text else []
     trees = required_trees(*files, options=Options(None, encoding, continuous), skip_bad=skip_bad)
     model = parser_core.train(
@@ -61,6 +62,7 @@ def train(
         credit=credit,
         progress=say,
         text=sentences,
+        heads=heads,
     )
     model.save(output)
     say(f"Trained on {len(trees):,} trees. The model is in {output}")

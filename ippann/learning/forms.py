@@ -8,7 +8,14 @@ from ippann.learning.models import Learning
 from ippann.learning.versions import is_allowed
 from ippann.parsers.model_cache import BUILT_IN
 from ippann.projects.models import Origin, Project
-from parser_core.scorers import ENGLISH_ENCODER, MULTILINGUAL_ENCODER, Offer, local_encoder
+from parser_core.scorers import (
+    CLASSIC,
+    ENGLISH_ENCODER,
+    MULTILINGUAL_ENCODER,
+    Offer,
+    Recipe,
+    local_encoder,
+)
 
 _OFFERS = {"English": ENGLISH_ENCODER, "Multilingual": MULTILINGUAL_ENCODER}
 
@@ -34,8 +41,17 @@ class TrainingForm(forms.Form):
         required=False,
     )
 
+    classic = forms.MultipleChoiceField(
+        label="Classic grammars to join to it",
+        choices=[(name, f"{kind.summary} ({name})") for name, kind in CLASSIC.items()],
+        widget=forms.CheckboxSelectMultiple,
+        required=False,
+    )
+
     def __init__(self, data: Any, project: Project, learning: Learning) -> None:
-        initial = {"start": learning.start, "scorer": learning.scorer}
+        recipe = Recipe.named(learning.scorer)
+        network = recipe.network or "none"
+        initial = {"start": learning.start, "scorer": network, "classic": recipe.classic}
         scorers = {
             "features": "From spelling: no download",
             **{
@@ -46,8 +62,8 @@ class TrainingForm(forms.Form):
             "encoder": "The other encoder named below",
             "none": "The grammar alone: seconds",
         }
-        if learning.scorer not in scorers:
-            initial |= {"scorer": "encoder", "encoder": learning.scorer}
+        if network not in scorers:
+            initial |= {"scorer": "encoder", "encoder": network}
         super().__init__(data, initial=initial)
         uploads = project.parsers.filter(origin=Origin.UPLOADED, file__isnull=False)
         starts = [("", "Nothing"), *((key, name) for key, name in BUILT_IN.items() if key)]
@@ -61,4 +77,6 @@ class TrainingForm(forms.Form):
             given["scorer"] = given.get("encoder")
         if not (self.errors or given["scorer"]):
             raise forms.ValidationError("Name the encoder to use.")
+        if not self.errors:
+            given["scorer"] = "+".join([given["scorer"], *given["classic"]])
         return given

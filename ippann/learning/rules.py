@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from ippann.parsers.model_cache import model_named
 from parser_core.grammars import PCFG, Inspection, Word, inspect, sample
-from parser_core.model import WrittenModel, rules_of
+from parser_core.model import WrittenModel, fragments_of, rules_of, subcategories_of
 
-SAMPLES = 5
+SAMPLES, FRAGMENTS = 5, 15
 
 
 class Overview(NamedTuple):
@@ -42,6 +42,19 @@ def rules_for(grammar: PCFG, label: str) -> list[Row]:
         Row([(x.text, True) if isinstance(x, Word) else (x, False) for x in rhs], probability)
         for _, rhs, probability in sorted(grammar.by_label[label], key=lambda r: -r.probability)
     ]
+
+
+def classic(key: str, label: str) -> dict[str, object]:
+    """What its classic grammars say of a label. For the start symbol, fragments of any label."""
+    found = overview(key)
+    if found.is_written:
+        return {}
+    model, root = model_named(key), None if label == found.grammar.start else label
+    return {
+        "has_subcategories": bool(every := subcategories_of(model)),
+        "subcategories": [one for one in every if one.label == label],
+        "fragments": fragments_of(model, root, FRAGMENTS),
+    }
 
 
 @lru_cache(maxsize=32)

@@ -11,7 +11,7 @@ from ippann.learning.models import Learning
 from ippann.learning.versions import is_allowed
 from ippann.projects.models import Parser, Project
 from parser_core.evaluation import rates
-from parser_core.scorers import ENGLISH_ENCODER, MULTILINGUAL_ENCODER
+from parser_core.scorers import ENGLISH_ENCODER, MULTILINGUAL_ENCODER, Recipe
 
 FEWEST_HELD_OUT = 10
 
@@ -48,10 +48,10 @@ def learning_curve(project: Project) -> list[dict[str, Any]]:
 
 def multilingual_would_help(project: Project) -> bool:
     """Whether its language is known not to be English, and it has no encoder that knows it."""
-    scorer = Learning.of(project).scorer
+    encoder = Recipe.named(Learning.of(project).scorer).encoder
     return (
         project.language.partition("-")[0].lower() not in ("", "en")
-        and scorer in ("features", "none", ENGLISH_ENCODER.name)
+        and encoder in ("", ENGLISH_ENCODER.name)
         and is_allowed(MULTILINGUAL_ENCODER.name)
     )
 

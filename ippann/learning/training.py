@@ -11,8 +11,10 @@ from ippann.learning import scoring, treebank, versions
 from ippann.learning.models import Learning
 from ippann.parsers.model_cache import model_named
 from ippann.projects.models import UNRESOLVED, Origin, Parser, Project
+from ippann.tag_sets.heads import head_rules
 from parser_core import InputError
 from parser_core.model import file_content
+from parser_core.scorers import Recipe
 from parser_core.training import pack_examples, reestimate
 
 _NO_TREES = "There are no trees to learn from. Confirm some, or import finished ones."
@@ -21,9 +23,9 @@ _NO_TREES = "There are no trees to learn from. Confirm some, or import finished 
 def request(project: Project, scorer: str | None = None, start: str | None = None) -> Job:
     """The scorer and the starting model hold for later trainings too."""
     learning = Learning.of(project)
-    learning.scorer = scorer or learning.scorer
-    if learning.scorer not in ("none", "features"):
-        versions.check_encoder(learning.scorer)
+    learning.scorer = str(recipe := Recipe.named(scorer or learning.scorer).checked())
+    if recipe.encoder:
+        versions.check_encoder(recipe.encoder)
     if not treebank.confirmed(project).exists():
         raise InputError(_NO_TREES)
     if start is not None:
@@ -51,7 +53,8 @@ def train(run: Run) -> None:
         raise InputError(_NO_TREES)
 
     start, text = model_named(learning.start), treebank.unannotated(project)
-    learner = reestimate(start, trees, learning.scorer, run.tell_counting, text)
+    heads = head_rules(project) if project.head_rules else None
+    learner = reestimate(start, trees, learning.scorer, run.tell_counting, text, heads)
     run.tell("Scoring on held-out trees")
     tests, content = scoring.held_out_trees(project), file_content(learner.model)
     efforts, examples = scoring.measure(learner.model, tests), pack_examples(learner.examples, {})

@@ -23,6 +23,7 @@ from ippann.projects.models import Origin, Parser, ParserFile, Project
 from ippann.tag_sets import services as tag_sets
 from parser_core import InputError
 from parser_core.model import encoder_of, file_content, get_its_encoder, has_its_encoder, model_from
+from parser_core.scorers import FEATURES, Recipe
 from parser_core.training import Learner, TrainingExamples, unpack_examples, unpack_learner
 
 KEPT = 5
@@ -75,14 +76,17 @@ def choose(project: Project, key: str) -> Job | None:
         Learning.objects.filter(pk=project.pk).update(wanted=key)
         return enqueue(project.pk, "download")
     get_its_encoder(model)
-    if learning.start in BUILT_IN and learning.scorer == encoder_of(model_named(learning.start)):
-        learning.scorer = "features"  # the encoder came with the bundled model, and goes with it
+    recipe = Recipe.named(learning.scorer)
+    bundled = learning.start in BUILT_IN and encoder_of(model_named(learning.start))
+    if bundled and recipe.encoder == bundled:
+        recipe = recipe._replace(network=FEATURES)  # it came with that model, and goes with it
     learning.wanted = ""
     with transaction.atomic():
         go_live(project, key)
         usable(project, key)  # it may have been pruned just before
         learning.start = parser.start if parser and parser.is_learnt else key
-        learning.scorer, learning.chosen_at = encoder or learning.scorer, timezone.now()
+        learning.scorer = str(recipe._replace(network=encoder or recipe.network))
+        learning.chosen_at = timezone.now()
         if not (parser and parser.is_learnt):
             learning.trained_at = None
         learning.save()

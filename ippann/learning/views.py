@@ -119,4 +119,4 @@ def grammar(request: HttpRequest, slug: str) -> HttpResponseBase:
         "sentences": rules.sentences(key, seed),
         "next_seed": seed + 1,
     }
-    return render(request, "learning/grammar.html", context)
+    return render(request, "learning/grammar.html", context | rules.classic(key, label))

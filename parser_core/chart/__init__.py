@@ -6,12 +6,13 @@ from parser_core.chart.analysis import (
     Alternative,
     Analysis,
     ScoredTree,
+    all_posteriors,
     check_length,
     expected_counts,
     surprisal_of_best,
 )
 from parser_core.chart.calibration import Calibration, Judged
-from parser_core.chart.cells import cell_of, cell_spans
+from parser_core.chart.cells import cell_index, cell_of, cell_spans
 from parser_core.chart.dense import inside_outside
 from parser_core.chart.expectations import Expectations
 from parser_core.chart.filled import Chart
@@ -42,6 +43,8 @@ __all__ = [
     "Reranker",
     "ScoredTree",
     "WrittenAnalysis",
+    "all_posteriors",
+    "cell_index",
     "cell_of",
     "cell_spans",
     "check_length",

@@ -17,7 +17,7 @@ from parser_core.chart.forest import Forest, Goal, follow_prefix
 from parser_core.chart.kbest import k_best, viterbi
 from parser_core.chart.learnt import LearntScores
 from parser_core.chart.masks import Mask
-from parser_core.pcfg import ChartGrammar, Counts
+from parser_core.pcfg import ChartGrammar, Counts, Floats
 from parser_core.trees import (
     Constituent,
     Constraint,
@@ -207,6 +207,13 @@ def expected_counts(
 ) -> Counts:
     forest, goals = analysis._question(prefix := tuple(prefix), pins, best=False)
     return Flow(forest, analysis.tokens, vertical, floor).counts(prefix, goals)
+
+
+def all_posteriors(analysis: Analysis, floor: float) -> tuple[Floats, Floats]:
+    """[cell, chain] and [token, tag], leaving out what needs a span less likely than `floor`."""
+    grammar, found = analysis._grammar, Expectations(*analysis._question((), (), best=False), floor)
+    of_class = grammar.lexicon.class_tag[:, None] == np.arange(len(grammar.tags))
+    return found.gradients.chain_posterior, found.tag_posteriors @ of_class
 
 
 def surprisal_of_best(analysis: Analysis) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from parser_core.chart.cells import cell_of
@@ -16,6 +17,14 @@ class LearntScores(NamedTuple):
 
     def weighted(self, weight: float) -> LearntScores:
         return self._replace(chains=self.chains * weight, tags=self.tags * weight)
+
+    @classmethod
+    def joined(cls, parts: Sequence[LearntScores], weights: Sequence[float]) -> LearntScores | None:
+        """Their weighted sum, or None if there are none."""
+        total = None
+        for one in map(cls.weighted, parts, weights):
+            total = cls(total.chains + one.chains, total.tags + one.tags) if total else one
+        return total
 
     def of_chain(self, grammar: ChartGrammar, span: Span, chain: Chain) -> float:
         """A chain that the grammar lacks scores as the longest lower part of it that it has."""

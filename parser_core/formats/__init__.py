@@ -36,8 +36,20 @@ from parser_core.formats.entry import (
 )
 from parser_core.formats.files import Source, expand, safe_name, source_of, sources, unpack
 from parser_core.formats.graphs import NOTHING
-from parser_core.formats.head_rules import head_rules_text, penn_head_rules, read_head_rules
-from parser_core.formats.heads import HEAD_SAMPLE, head_rules_for, heads_of
+from parser_core.formats.head_rules import (
+    head_rules_in,
+    head_rules_text,
+    penn_head_rules,
+    read_head_rules,
+)
+from parser_core.formats.heads import (
+    HEAD_SAMPLE,
+    head_rules_for,
+    heads_of,
+    is_punctuation,
+    marks_head,
+    rules_for_phrases,
+)
 from parser_core.formats.node_ids import merged_extras
 from parser_core.formats.reading import (
     DECOMPOSED,
@@ -87,6 +99,7 @@ __all__ = [
     "flat_entry",
     "flush_to_disk",
     "head_rules_for",
+    "head_rules_in",
     "head_rules_text",
     "heads_of",
     "indented",
@@ -96,9 +109,11 @@ __all__ = [
     "interpreted",
     "is_decomposed",
     "is_empty",
+    "is_punctuation",
     "is_right_to_left",
     "make_continuous",
     "marked_svg",
+    "marks_head",
     "merged_extras",
     "node_from_json",
     "node_to_json",
@@ -111,6 +126,7 @@ __all__ = [
     "read_text",
     "read_tokenised",
     "read_word",
+    "rules_for_phrases",
     "safe_name",
     "source_of",
     "sources",

@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from parser_core.formats.entry import WRAPPERS
+from parser_core.formats.files import sources
 from parser_core.trees import FormatError, HeadRules, HeadSearch
 
 MAX_LENGTH = 100_000
@@ -55,6 +56,10 @@ def read_head_rules(lines: Iterable[str], name: str) -> HeadRules:
     if not searches:
         raise FormatError(f"there are no head rules here. {_EXAMPLE}", name)
     return HeadRules(dict(searches), f"those of {name}")
+
+
+def head_rules_in(file: Path) -> HeadRules:
+    return read_head_rules((line for one in sources([file]) for line in one.lines()), file.name)
 
 
 def head_rules_text(rules: HeadRules) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice
 
 from parser_core.formats.entry import Entry, Node, descendants
@@ -24,20 +24,25 @@ def head_rules_for(entries: Iterable[Entry]) -> HeadRules:
         for entry in sample
         for node, candidates in _candidates(entry).items()
     ]
+    return rules_for_phrases(phrases, len(sample))
+
+
+def rules_for_phrases(phrases: Sequence[tuple[str, Sequence[str]]], trees: int) -> HeadRules:
+    """From each phrase's label and those of its children that may be its head."""
     penn = penn_head_rules()
     known = {label for own in penn.searches.values() for search in own for label in search.labels}
     known |= {*penn.searches, "PRP$", "PDT", "EX", "SYM", "HYPH"}
     labels = [label for _, children in phrases for label in children]
     if sum(label in known for label in labels) >= _PENN_SHARE * len(labels):
         return penn
-    return induce_heads(phrases, f"rules induced from {len(sample):,} trees")
+    return induce_heads(phrases, f"rules induced from {trees:,} trees")
 
 
 def heads_of(entry: Entry, rules: HeadRules) -> dict[Node, Node]:
     """Each phrase's head child, parents before their children."""
     found = {}
     for node, candidates in _candidates(entry).items():
-        marked = next((child for child in candidates if _is_marked(child)), None)
+        marked = next((one for one in candidates if marks_head(one.label + one.suffix)), None)
         labels = [_label(child) for child in candidates]
         found[node] = marked or candidates[rules.head(_label(node), labels)]
     return found
@@ -65,5 +70,5 @@ def _label(node: Node) -> str:
     return "ROOT" if node.is_wrapper else category(node.label)
 
 
-def _is_marked(node: Node) -> bool:
-    return "HD" in (node.label + node.suffix).upper().replace(":", "-").split("-")[1:]
+def marks_head(whole_label: str) -> bool:
+    return "HD" in whole_label.upper().replace(":", "-").split("-")[1:]

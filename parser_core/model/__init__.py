@@ -19,6 +19,7 @@ from parser_core.model.access import (
 )
 from parser_core.model.file import VERSION, ZIP_MARK, Parts, write_whole
 from parser_core.model.loading import BUNDLED, load_grammar, load_model, model_from
+from parser_core.model.reading import fragments_of, subcategories_of
 from parser_core.model.trained import Model, count_trees, estimate
 from parser_core.model.written import WrittenModel
 
@@ -35,6 +36,7 @@ __all__ = [
     "estimate",
     "experience_of",
     "file_content",
+    "fragments_of",
     "get_its_encoder",
     "grammar_of",
     "has_its_encoder",
@@ -43,6 +45,7 @@ __all__ = [
     "model_from",
     "parts_of",
     "rules_of",
+    "subcategories_of",
     "vocabulary_of",
     "with_counts",
     "with_decorator",

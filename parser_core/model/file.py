@@ -24,10 +24,12 @@ from parser_core.decoration import (
     read_decorator,
 )
 from parser_core.formats import BoundedZip, flush_to_disk
+from parser_core.model.classic_file import classic_members, read_classic
 from parser_core.pcfg import ROOT, Counts, Settings
 from parser_core.scorers import (
     VECTOR_STEP,
     Array,
+    Classic,
     Reading,
     Recall,
     Scorer,
@@ -41,7 +43,7 @@ FORMAT = "ippann-model"
 VERSION = 4
 """Version 2 adds what online learning leaves: recall, and weights as 16-bit floats. Version 3 has
 a decorator, and a function tagger only if it came from an older file. Version 4 may have a
-re-ranker, and a scorer that reads given tags and lemmas."""
+re-ranker, classic grammars, and a scorer that reads given tags and lemmas."""
 ZIP_MARK = b"PK\x03\x04"
 _RERANKER = "reranker.i16"
 
@@ -50,6 +52,7 @@ _DAMAGE = (
     zlib.error,
     EOFError,
     LookupError,
+    OverflowError,
     RuntimeError,
     TypeError,
     ValueError,
@@ -66,6 +69,7 @@ class Parts(NamedTuple):
     calibration: Calibration = Calibration()
     recall: Recall = Recall()
     reranker: Reranker | None = None
+    classic: Classic | None = None
 
 
 def model_bytes(parts: Parts) -> bytes:
@@ -89,7 +93,7 @@ def model_bytes(parts: Parts) -> bytes:
             numbers[f"{name}.f16"] = array.astype("<f2").tobytes()
     if parts.reranker:
         numbers[_RERANKER] = parts.reranker.weights.astype("<i2").tobytes()
-    numbers |= decorator_members(parts.decorator, Decorator())
+    numbers |= decorator_members(parts.decorator, Decorator()) | classic_members(parts.classic)
     documents = {
         "manifest": {
             "format": FORMAT,
@@ -211,8 +215,10 @@ def _read(archive: BoundedZip, name: str) -> Parts:
     if _RERANKER in archive.namelist():
         weights = np.frombuffer(content(_RERANKER), "<i2")
         reranker = Reranker(weights.reshape(Reranker().weights.shape))
-    credit = str(manifest["credit"])
-    return Parts(counts, settings, decorator, credit, scorer, calibration, recall, reranker)
+    credit, classic = str(manifest["credit"]), read_classic(archive)
+    return Parts(
+        counts, settings, decorator, credit, scorer, calibration, recall, reranker, classic
+    )
 
 
 def _describe(scorer: Scorer) -> dict[str, Any]:

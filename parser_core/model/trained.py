@@ -6,11 +6,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 
-from parser_core.chart import Analysis, RerankedAnalysis, check_length
+from parser_core.chart import Analysis, LearntScores, RerankedAnalysis, check_length
 from parser_core.decoration import Decorator, whole_tree
 from parser_core.model.file import Parts, model_bytes, write_whole
 from parser_core.pcfg import PCFG, Counts, Grammar, Index, Settings, pcfg_of
-from parser_core.scorers import Given
+from parser_core.scorers import FEATURES, Given, Recipe
 from parser_core.trees import Constituent, InputError, Tree, check_tokens
 
 
@@ -34,8 +34,10 @@ class Model:
 
     @property
     def scorer(self) -> str:
-        """One of "none", "features", or the name of an encoder."""
-        return self._encoder or ("features" if self._parts.scorer else "none")
+        """As `train` takes it: "none", or those that it has, joined by "+"."""
+        network, classic = self._parts.scorer, self._parts.classic
+        names = tuple(member.name for member in classic.members) if classic else ()
+        return str(Recipe(self._encoder or (FEATURES if network else ""), names))
 
     @property
     def credit(self) -> str:
@@ -70,9 +72,14 @@ class Model:
         learnt to read them. To require a tag, pin it.
         """
         given = checked(tokens, tags, lemmas)
-        grammar, parts, learnt = self._grammar, self._parts, None
+        grammar, parts, scores, weights = self._grammar, self._parts, [], []
         if scorer := parts.scorer:
-            learnt = scorer.scores(scorer.sentence(tokens, given), grammar).weighted(scorer.weight)
+            scores.append(scorer.scores(scorer.sentence(tokens, given), grammar))
+            weights.append(scorer.weight)
+        if parts.classic:
+            scores += parts.classic.scores(tokens, grammar)
+            weights += parts.classic.weights
+        learnt = LearntScores.joined(scores, weights)
         learnt = parts.recall.added_to(learnt, parts.settings.spelt(tokens), grammar)
         chart = grammar, tokens, span_scores or {}, prune, learnt, parts.calibration
         return RerankedAnalysis(*chart, parts.reranker) if parts.reranker else Analysis(*chart)

@@ -1,5 +1,6 @@
 """Whatever gives scores to labelled spans and tags, to add to the grammar's."""
 
+from parser_core.scorers.classic import CLASSIC, Classic, Member
 from parser_core.scorers.encoder.hub import (
     ENGLISH_ENCODER,
     MULTILINGUAL_ENCODER,
@@ -9,7 +10,13 @@ from parser_core.scorers.encoder.hub import (
 )
 from parser_core.scorers.encoder.loading import load_encoder
 from parser_core.scorers.encoder.reading import Reading
+from parser_core.scorers.forest.backbone import Backbone
+from parser_core.scorers.fragments.listing import Fragment, commonest
+from parser_core.scorers.fragments.substitution import Fragments
 from parser_core.scorers.given import Given
+from parser_core.scorers.latent.examples import Subcategory
+from parser_core.scorers.latent.product import LatentGrammars
+from parser_core.scorers.names import FEATURES, Recipe
 from parser_core.scorers.network.descent import RATE, Example, descend
 from parser_core.scorers.network.fine_tuning import FineTuning
 from parser_core.scorers.network.layers import Sentence, Shape, Weights, initial, rounded, step_of
@@ -25,23 +32,34 @@ from parser_core.scorers.network.word_vectors import (
 from parser_core.scorers.recall import Recall
 
 __all__ = [
+    "CLASSIC",
     "ENGLISH_ENCODER",
+    "FEATURES",
     "MOST_TEXT",
     "MULTILINGUAL_ENCODER",
     "RATE",
     "VECTOR_STEP",
     "Array",
+    "Backbone",
+    "Classic",
     "Example",
     "FineTuning",
+    "Fragment",
+    "Fragments",
     "Given",
+    "LatentGrammars",
+    "Member",
     "Offer",
     "Reading",
     "Recall",
+    "Recipe",
     "Scorer",
     "Sentence",
     "Shape",
+    "Subcategory",
     "Weights",
     "WordVectors",
+    "commonest",
     "descend",
     "features",
     "fetch_encoder",

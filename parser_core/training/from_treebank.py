@@ -1,4 +1,4 @@
-"""From trees to a model: the grammar, the decorator, a scorer and a re-ranker.
+"""From trees to a model: the grammar, the decorator, scorers and a re-ranker.
 
 Two networks are trained side by side, each without a different sample of the trees. Each sample
 then shows how far its network can be trusted, and no tree is lost to both.
@@ -11,15 +11,18 @@ from dataclasses import replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from parser_core.chart import MAX_TOKENS
-from parser_core.model import Model, count_trees, estimate, parts_of, with_reranker, with_scorer
+from parser_core.formats import head_rules_in
+from parser_core.model import Model, count_trees, estimate, parts_of, with_scorer
 from parser_core.pcfg import Grammar, Settings
 from parser_core.scorers import (
     ENGLISH_ENCODER,
+    FEATURES,
+    Recipe,
     Scorer,
     Sentence,
     WordVectors,
@@ -27,12 +30,13 @@ from parser_core.scorers import (
     learn_vectors,
     load_encoder,
 )
+from parser_core.training.classic import classic_learner
 from parser_core.training.fine_tuning import fine_tuned_scorer
-from parser_core.training.jackknife import Decisions, jackknife, reranker_from
+from parser_core.training.jackknife import LearnClassic, Untrained, jackknife, reranker_from
 from parser_core.training.networks import Tell, fit_network, say_nothing, sentences_of
 from parser_core.training.processes import side_by_side
-from parser_core.training.tuning import Setting, tune
-from parser_core.trees import InputError, Tree
+from parser_core.training.tuning import Setting, Trial, tune
+from parser_core.trees import HeadRules, InputError, Tree
 
 FEWEST_TREES = 50
 """With fewer, no scorer can be shown to help, so there is none."""
@@ -41,10 +45,19 @@ NETWORKS = 2
 USUAL_WEIGHT, WEIGHT_WITH_FEW_TREES = 0.8, 0.4
 FEW_TREES = 1500
 """Networks that have only so many, and no encoder, are surer than they should be."""
+NETWORK_WEIGHTS: tuple[float, ...] = (0.4, 0.8, 1.3)
 _LONGEST_HELD_OUT = 50
-_WITHOUT_ENCODER = ("none", "features")
 
 _Item = TypeVar("_Item")
+
+
+class _Network(NamedTuple):
+    """`tests` has, by a tree's position, networks that have not learnt it. `like` stands in for
+    the scorer while the re-ranker learns."""
+
+    scorer: Scorer
+    tests: dict[int, tuple[Scorer, Sentence]]
+    like: Untrained
 
 
 def train(
@@ -57,71 +70,71 @@ def train(
     progress: Tell | None = None,
     fine_tune: bool = False,
     text: Iterable[Sequence[str]] = (),
+    heads: str | Path | None = None,
 ) -> Model:
-    """`scorer` is "none", "features", or a Hugging Face encoder's name or folder.
+    """`scorer` is "none", "features", a Hugging Face encoder's name or folder, or a classic
+    grammar: "latent", "lexicalised", "dop" or "head-driven". "+" joins those to any other.
 
     `progress` is given a line of text now and then. With no trees at all, the model proposes
     flat trees. With `fine_tune`, the encoder learns from the trees too. From `text`, which is
     unannotated sentences as lists of tokens, the "features" scorer learns which words are alike.
+    `heads` is a file of head rules for the classic grammars.
     """
     settings, tell = Settings(horizontal, vertical), progress or say_nothing
-    scorer = ready_scorer(scorer, tell)  # to fail before the slow steps
-    if fine_tune and scorer in _WITHOUT_ENCODER:
+    recipe = ready_scorer(scorer, tell)  # to fail before the slow steps
+    rules = head_rules_in(Path(heads)) if heads else None
+    if fine_tune and not recipe.encoder:
         raise InputError(
             f"Only an encoder can be fine-tuned. Name one, like {ENGLISH_ENCODER.name}."
         )
     trees = list(trees)
     model = estimate(trees, settings, credit)
-    return with_new_scorer(model, trees, scorer, tell, text, fine_tune)
+    return with_new_scorer(model, trees, recipe, tell, text, fine_tune, rules)
 
 
-def ready_scorer(name: str, tell: Tell) -> str:
-    """Its full name. An encoder is fetched and opened."""
-    if name not in _WITHOUT_ENCODER:
-        name = str(Path(name).resolve()) if Path(name).is_dir() else name
-        fetch_encoder(name, tell=tell)
-        load_encoder(name)
-    return name
+def ready_scorer(name: str, tell: Tell) -> Recipe:
+    """An encoder is fetched and opened, and gets its full name."""
+    recipe = Recipe.named(name).checked()
+    if encoder := recipe.encoder:
+        encoder = str(Path(encoder).resolve()) if Path(encoder).is_dir() else encoder
+        fetch_encoder(encoder, tell=tell)
+        load_encoder(encoder)
+        return recipe._replace(network=encoder)
+    return recipe
 
 
 def with_new_scorer(
     model: Model,
     trees: Sequence[Tree],
-    scorer: str,
+    recipe: Recipe,
     tell: Tell,
     text: Iterable[Sequence[str]] = (),
     fine_tune: bool = False,
+    heads: HeadRules | None = None,
 ) -> Model:
-    """The model, which has none, with a scorer and a re-ranker learnt from these trees."""
-    if (first := next(text := iter(text), None)) is not None and scorer != "features":
+    """The model, which has none, with scorers and a re-ranker learnt from these trees."""
+    if (first := next(text := iter(text), None)) is not None and recipe.network != FEATURES:
         tell('Only the scorer "features" learns from unannotated text, so it is left out.')
     usable = sorted((t for t in trees if len(t.tokens) <= MAX_TOKENS), key=lambda t: len(t.tokens))
-    if scorer == "none":
+    if not any(recipe):
         return model
     if len(usable) < FEWEST_TREES:
         tell(f"With under {FEWEST_TREES} trees, the model is the grammar alone.")
         return model
-    folds, settings = _folds(usable), parts_of(model).settings
+    folds, network = _folds(usable), None
     if fine_tune:
-        return fine_tuned(model, usable, folds[0], scorer, tell)
-
-    if scorer != "features":
-        blank = _on_encoder(usable, scorer)
-    else:
+        scorer = fine_tuned_scorer(usable, folds[0], recipe.encoder, tell)
+        network = _trained_elsewhere(scorer, usable, folds[0], tell)
+    elif recipe.encoder:
+        network = _fitted(_on_encoder(usable, recipe.encoder), usable, folds, tell)
+    elif recipe.network:
         words = None if first is None else _word_vectors(usable, chain([first], text), tell)
         weight = USUAL_WEIGHT if len(usable) > FEW_TREES else WEIGHT_WITH_FEW_TREES
         blank = replace(Scorer.blank(usable), words=words, weight=weight)
-    sentences = sentences_of(usable, blank, tell)
-    examples = blank.examples(usable, sentences)
-    tasks = [partial(fit_network, blank, _without(examples, f), n) for n, f in enumerate(folds)]
-    networks = tuple(side_by_side(tasks, tell))
-    tests = {
-        at: (replace(blank, networks=(weights,)), sentences[at])
-        for weights, fold in zip(networks, folds, strict=True)
-        for at in sorted(fold)
-    }
-    decisions = jackknife(blank, usable, examples, settings, tell)
-    return _tuned(model, replace(blank, networks=networks), usable, tests, decisions, tell)
+        network = _fitted(blank, usable, folds, tell)
+    learn_classic = classic_learner(recipe, parts_of(model).settings, heads)
+    held_out = [*network.tests] if network else sorted(chain(*folds))
+    return _tuned(model, usable, held_out, network, learn_classic, tell)
 
 
 def fine_tuned(
@@ -135,20 +148,34 @@ def fine_tuned(
 def with_tuned_scorer(
     model: Model, scorer: Scorer, trees: Sequence[Tree], held_out: set[int], tell: Tell
 ) -> Model:
-    """The trees at `held_out`, which the scorer has not learnt, set its weight.
+    """The trees at `held_out`, which the scorer has not learnt, set its weight."""
+    network = _trained_elsewhere(scorer, trees, held_out, tell)
+    return _tuned(model, trees, sorted(held_out), network, None, tell)
 
-    The re-ranker learns from the errors of a scorer like it, but with an encoder that is not
-    fine-tuned.
-    """
+
+def _fitted(blank: Scorer, trees: Sequence[Tree], folds: list[set[int]], tell: Tell) -> _Network:
+    sentences = sentences_of(trees, blank, tell)
+    examples = blank.examples(trees, sentences)
+    tasks = [partial(fit_network, blank, _without(examples, f), n) for n, f in enumerate(folds)]
+    networks = tuple(side_by_side(tasks, tell))
+    tests = {
+        at: (replace(blank, networks=(weights,)), sentences[at])
+        for weights, fold in zip(networks, folds, strict=True)
+        for at in sorted(fold)
+    }
+    return _Network(replace(blank, networks=networks), tests, Untrained(blank, examples))
+
+
+def _trained_elsewhere(
+    scorer: Scorer, trees: Sequence[Tree], held_out: set[int], tell: Tell
+) -> _Network:
+    """The re-ranker will see the errors of a scorer like it, whose encoder is not fine-tuned."""
     like = _on_encoder(trees, scorer.encoder) if scorer.encoder else Scorer.blank(trees)
     like = replace(like, words=scorer.words, weight=USUAL_WEIGHT)
-    settings = parts_of(model).settings
     examples = like.examples(trees, sentences_of(trees, like, tell))
-    decisions = jackknife(like, trees, examples, settings, tell)
     sentences = sentences_of([trees[at] for at in sorted(held_out)], scorer, say_nothing)
     tests = {at: (scorer, one) for at, one in zip(sorted(held_out), sentences, strict=True)}
-    scorer = replace(scorer, weight=USUAL_WEIGHT)
-    return _tuned(model, scorer, trees, tests, decisions, tell)
+    return _Network(replace(scorer, weight=USUAL_WEIGHT), tests, Untrained(like, examples))
 
 
 def _on_encoder(trees: Sequence[Tree], name: str) -> Scorer:
@@ -158,23 +185,38 @@ def _on_encoder(trees: Sequence[Tree], name: str) -> Scorer:
 
 def _tuned(
     model: Model,
-    scorer: Scorer,
     trees: Sequence[Tree],
-    tests: dict[int, tuple[Scorer, Sentence]],
-    decisions: Decisions,
+    held_out: list[int],
+    network: _Network | None,
+    learn_classic: LearnClassic | None,
     tell: Tell,
 ) -> Model:
-    """`tests` has, by a tree's position, a scorer that has not learnt it."""
-    tell("Tuning on held-out trees")
     counts, settings, *_ = parts_of(model)
-    grammar = Grammar(counts.plus(count_trees((trees[at] for at in tests), settings), -1), settings)
-    trials = [(trees[at], own.scores(sentence, grammar)) for at, (own, sentence) in tests.items()]
-    usual = Setting(scorer.weight, reranker_from(decisions, tests))
-    (weight, reranks), calibration = tune(grammar, trials, usual)
-    if not weight:
+    classic = learn_classic(trees, tell) if learn_classic else None
+    decisions, unseen = jackknife(trees, settings, network and network.like, learn_classic, tell)
+    tell("Tuning on held-out trees")
+    counts = counts.plus(count_trees((trees[at] for at in held_out), settings), -1)
+    grammar = Grammar(counts, settings)
+
+    def trial(at: int) -> Trial:
+        scores = own.scores(trees[at].tokens, grammar) if (own := unseen[at]) else []
+        if network:
+            scorer, sentence = network.tests[at]
+            scores.insert(0, scorer.scores(sentence, grammar))
+        return trees[at], scores
+
+    usual = [(network.scorer.weight, NETWORK_WEIGHTS)] if network else []
+    usual += [(one, (one / 2, one * 1.6)) for one in classic.weights] if classic else []
+    weights, choices = zip(*usual, strict=True)
+    setting = Setting(weights, reranker_from(decisions, set(held_out)))
+    (weights, reranks), calibration = tune(grammar, [*map(trial, held_out)], setting, choices)
+    if not any(weights):
         tell("The scorer did not help on held-out trees, so the model is the grammar alone.")
-    model = with_scorer(model, replace(scorer, weight=weight) if weight else None, calibration)
-    return with_reranker(model, reranker_from(decisions) if reranks else None)
+    scorer = replace(network.scorer, weight=weights[0]) if network and weights[0] else None
+    classic = classic and classic.weighted(weights[-len(classic.members) :])
+    reranker = reranker_from(decisions) if reranks else None
+    chosen = parts_of(with_scorer(model, scorer, calibration))
+    return Model(chosen._replace(classic=classic, reranker=reranker))
 
 
 def _word_vectors(

@@ -1,21 +1,22 @@
 """The decisions that a re-ranker learns from.
 
 It has to see the parser err as it will on new sentences. So the trees are cut in two halves, and
-each half is parsed by a grammar and a network that learnt only the other (Collins 2000).
+each half is parsed by a grammar and scorers that learnt only the other (Collins 2000).
 """
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from parser_core.chart import Choice, RerankedAnalysis, Reranker, choices
+from parser_core.chart import Choice, LearntScores, RerankedAnalysis, Reranker, choices
 from parser_core.model import count_trees
 from parser_core.pcfg import Grammar, Settings
-from parser_core.scorers import Example, Scorer
+from parser_core.scorers import Classic, Example, Scorer
 from parser_core.training.networks import Tell, fit_network
 from parser_core.training.processes import side_by_side
 from parser_core.trees import Tree
@@ -26,24 +27,48 @@ RATE, PASSES = 0.15, 2
 
 Decisions = dict[int, list[Choice]]
 """By the position of their tree."""
+LearnClassic = Callable[[Sequence[Tree], Tell], Classic]
+
+
+class Untrained(NamedTuple):
+    """A scorer with the weight to parse with and no networks, and its example for each tree."""
+
+    blank: Scorer
+    examples: Sequence[Example]
+
+    def of(self, positions: Sequence[int]) -> Untrained:
+        return self._replace(examples=[self.examples[at] for at in positions])
+
+
+class Jackknifed(NamedTuple):
+    decisions: Decisions
+    classic: list[Classic | None]
+    """For each tree, classic grammars that have not learnt it."""
+
+
+class _Half(NamedTuple):
+    positions: list[int]
+    trees: list[Tree]
+    network: Untrained | None
 
 
 def jackknife(
-    blank: Scorer,
     trees: Sequence[Tree],
-    examples: Sequence[Example],
     settings: Settings,
+    network: Untrained | None,
+    learn_classic: LearnClassic | None,
     tell: Tell,
-) -> Decisions:
-    """`blank` has the weight to parse with, and no networks."""
+) -> Jackknifed:
     drawn = np.random.default_rng(0).permutation(len(trees))[:MOST_TREES].tolist()
     halves = [
-        {at: (Tree(trees[at].tokens, trees[at].constituents), examples[at]) for at in drawn[n::2]}
-        for n in (0, 1)
+        _Half(own, [trees[at] for at in own], network and network.of(own))
+        for own in (drawn[::2], drawn[1::2])
     ]
-    tasks = [partial(_decisions, blank, settings, halves[n], halves[1 - n]) for n in (0, 1)]
-    first, second = side_by_side(tasks, tell)
-    return first | second
+    tasks = [partial(_decisions, settings, learn_classic, halves[n], halves[1 - n]) for n in (0, 1)]
+    (first, by_first), (second, by_second) = side_by_side(tasks, tell)
+    learnt = set(halves[0].positions)
+    classic = [by_second if at in learnt else by_first for at in range(len(trees))]
+    return Jackknifed(first | second, classic)
 
 
 def reranker_from(decisions: Decisions, left_out: Collection[int] = ()) -> Reranker:
@@ -52,22 +77,27 @@ def reranker_from(decisions: Decisions, left_out: Collection[int] = ()) -> Reran
 
 
 def _decisions(
-    blank: Scorer,
-    settings: Settings,
-    known: dict[int, tuple[Tree, Example]],
-    unseen: dict[int, tuple[Tree, Example]],
-    tell: Tell,
-) -> Decisions:
-    trees, examples = zip(*known.values(), strict=True)
-    scorer = replace(blank, networks=(fit_network(blank, examples, 0, tell, "the re-ranker"),))
-    grammar, untrained = Grammar(count_trees(trees, settings), settings), Reranker()
+    settings: Settings, learn_classic: LearnClassic | None, known: _Half, unseen: _Half, tell: Tell
+) -> tuple[Decisions, Classic | None]:
+    scorer, classic = None, None
+    if known.network:
+        weights = fit_network(*known.network, 0, tell, "the re-ranker")
+        scorer = replace(known.network.blank, networks=(weights,))
+    if learn_classic:
+        classic = learn_classic(known.trees, lambda text: tell(f"For the re-ranker. {text}"))
+    grammar, untrained = Grammar(count_trees(known.trees, settings), settings), Reranker()
     found: Decisions = {}
-    for done, (at, (tree, example)) in enumerate(unseen.items()):
+    for done, (at, tree) in enumerate(zip(unseen.positions, unseen.trees, strict=True)):
         if done % 200 == 0:
-            tell(f"Finding the parser's errors: sentence {done + 1:,} of {len(unseen):,}")
-        if len(tree.tokens) <= LONGEST:
-            learnt = scorer.scores(example.sentence._replace(given=None), grammar)
-            learnt = learnt.weighted(scorer.weight)
-            analysis = RerankedAnalysis(grammar, tree.tokens, {}, True, learnt, None, untrained)
-            found[at] = choices(analysis, tree)
-    return found
+            tell(f"Finding the parser's errors: sentence {done + 1:,} of {len(unseen.trees):,}")
+        if len(tree.tokens) > LONGEST:
+            continue
+        scores = classic.scores(tree.tokens, grammar) if classic else []
+        shares = [*classic.weights] if classic else []
+        if scorer and unseen.network:
+            sentence = unseen.network.examples[done].sentence._replace(given=None)
+            scores, shares = [scorer.scores(sentence, grammar), *scores], [scorer.weight, *shares]
+        learnt = LearntScores.joined(scores, shares)
+        analysis = RerankedAnalysis(grammar, tree.tokens, {}, True, learnt, None, untrained)
+        found[at] = choices(analysis, tree)
+    return found, classic

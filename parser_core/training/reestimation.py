@@ -7,13 +7,17 @@ from dataclasses import replace
 from itertools import count
 
 from parser_core.model import Model, Parts, count_trees, get_its_encoder, parts_of
-from parser_core.scorers import RATE, Scorer, rounded
+from parser_core.scorers import FEATURES, RATE, Classic, Recipe, Scorer, rounded
+from parser_core.training.classic import classic_learner
 from parser_core.training.examples import TrainingExample
-from parser_core.training.from_treebank import ready_scorer, with_new_scorer
+from parser_core.training.from_treebank import FEWEST_TREES, ready_scorer, with_new_scorer
 from parser_core.training.networks import Tell
 from parser_core.training.online import ALPHA, Learner, short
-from parser_core.trees import Tree
+from parser_core.trees import HeadRules, Tree
 
+ENOUGH = 0.25
+"""A classic grammar cannot be trained further. It is learnt anew from the project's trees alone
+once they come to this share of the starting model's."""
 RECALLED = 50
 """The latest trees, whose corrections the new model should still have in mind."""
 
@@ -24,6 +28,7 @@ def reestimate(
     scorer: str,
     tell: Tell,
     text: Iterable[Sequence[str]] = (),
+    heads: HeadRules | None = None,
 ) -> Learner:
     """`trees` has each sentence's stamp and tree, the latest last.
 
@@ -34,13 +39,15 @@ def reestimate(
     own, parts = [tree for _, tree in trees.values()], parts_of(start)
     given, counted = parts.counts.trees, count_trees(own, parts.settings)
     weight = max(1.0, min(given / len(own), given ** (1 - ALPHA)))
-    if parts.scorer and scorer == start.scorer:
+    recipe = Recipe.named(scorer)
+    if parts.scorer and recipe.network == Recipe.named(start.scorer).network:
         get_its_encoder(start, tell)
-        parts = parts._replace(scorer=_tuned(parts.scorer, short(own), tell))
-    else:
+        classic = _classic_beside(parts, recipe, short(own), heads, tell)
+        parts = parts._replace(scorer=_tuned(parts.scorer, short(own), tell), classic=classic)
+    elif not (parts.classic and scorer == start.scorer and len(own) < ENOUGH * given):
         blank = Model(Parts(counted, parts.settings, parts.decorator))
-        text = text if scorer == "features" else ()
-        new = with_new_scorer(blank, own, ready_scorer(scorer, tell), tell, text)
+        text = text if recipe.network == FEATURES else ()
+        new = with_new_scorer(blank, own, ready_scorer(scorer, tell), tell, text, heads=heads)
         parts = parts_of(new)._replace(credit=parts.credit)
     counts = parts_of(start).counts.plus(counted, weight)
     tell("Learning the decoration")
@@ -51,6 +58,19 @@ def reestimate(
         key: TrainingExample.of(stamp, tree, weight) for key, (stamp, tree) in trees.items()
     }
     return Learner.of(learner.model, examples)
+
+
+def _classic_beside(
+    start: Parts, recipe: Recipe, trees: list[Tree], heads: HeadRules | None, tell: Tell
+) -> Classic | None:
+    if not (learn := classic_learner(recipe, start.settings, heads)):
+        return None
+    if len(trees) >= max(ENOUGH * start.counts.trees, FEWEST_TREES):
+        return learn(trees, tell)
+    if not (own := start.classic):
+        tell("There are too few trees for a classic grammar to add to the starting model.")
+        return None
+    return own.weighted([one.weight * (one.name in recipe.classic) for one in own.members])
 
 
 def _tuned(scorer: Scorer, trees: list[Tree], tell: Tell) -> Scorer:

@@ -1,4 +1,4 @@
-"""Setting a scorer's weight and a model's confidences on held-out trees."""
+"""Setting the scorers' weights and a model's confidences on held-out trees."""
 
 from __future__ import annotations
 
@@ -22,23 +22,30 @@ from parser_core.evaluation import corrections, judge
 from parser_core.pcfg import Grammar
 from parser_core.trees import Tree
 
-SPAN_WEIGHTS = (0.4, 0.8, 1.3)
-
-Trial = tuple[Tree, LearntScores]
+Trial = tuple[Tree, list[LearntScores]]
+"""A tree, with what each scorer makes of its sentence."""
 
 
 class Setting(NamedTuple):
-    weight: float
+    weights: tuple[float, ...]
     reranker: Reranker | None = None
 
 
-def tune(grammar: Grammar, trials: Sequence[Trial], usual: Setting) -> tuple[Setting, Calibration]:
+def tune(
+    grammar: Grammar, trials: Sequence[Trial], usual: Setting, choices: Sequence[Sequence[float]]
+) -> tuple[Setting, Calibration]:
     """The usual setting, unless another saves clearly more; none unless it clearly helps.
 
-    Neither the grammar, the scorer nor the re-ranker may have learnt the trees of the `trials`.
+    The others have one scorer's weight from its `choices`, or no re-ranker. Neither the grammar,
+    the scorers nor the re-ranker may have learnt the trees of the `trials`.
     """
-    others = [usual._replace(weight=w) for w in SPAN_WEIGHTS if w != usual.weight]
-    settings = [Setting(0.0), usual, *others, Setting(usual.weight)]
+    others = [
+        usual._replace(weights=(*usual.weights[:at], weight, *usual.weights[at + 1 :]))
+        for at, own in enumerate(choices)
+        for weight in own
+        if weight != usual.weights[at]
+    ]
+    settings = [Setting((0.0,) * len(choices)), usual, *others, Setting(usual.weights)]
     with ThreadPoolExecutor(2) as pool:
         table = np.array(list(pool.map(partial(_efforts, grammar, settings), trials)))
         best = int(table[:, 1:].sum(axis=0).argmin()) + 1
@@ -49,7 +56,7 @@ def tune(grammar: Grammar, trials: Sequence[Trial], usual: Setting) -> tuple[Set
 
 
 def _analysis(grammar: Grammar, setting: Setting, trial: Trial) -> Analysis:
-    tokens, learnt = trial[0].tokens, trial[1].weighted(setting.weight)
+    tokens, learnt = trial[0].tokens, LearntScores.joined(trial[1], setting.weights)
     if setting.reranker:
         return RerankedAnalysis(grammar, tokens, {}, True, learnt, None, setting.reranker)
     return Analysis(grammar, tokens, {}, True, learnt)

@@ -1,0 +1,25 @@
+"""What a model's classic grammars have learnt, for people to read."""
+
+from __future__ import annotations
+
+from itertools import islice
+
+from parser_core.model.trained import Model
+from parser_core.scorers import Fragment, Fragments, LatentGrammars, Subcategory, commonest
+
+
+def subcategories_of(model: Model) -> list[Subcategory]:
+    """Those of the first latent grammar, if it has any."""
+    latent = (one for one in _grammars(model) if isinstance(one, LatentGrammars))
+    return next((one.subcategories for one in latent), [])
+
+
+def fragments_of(model: Model, label: str | None, most: int) -> list[tuple[int, Fragment]]:
+    """The commonest, with their counts: those whose root has this label, or any."""
+    having = (one for one in _grammars(model) if isinstance(one, Fragments))
+    return next(([*islice(commonest(one, label), most)] for one in having), [])
+
+
+def _grammars(model: Model) -> list[object]:
+    classic = model._parts.classic
+    return [member.grammar for member in classic.members] if classic else []

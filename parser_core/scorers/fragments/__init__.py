@@ -1,0 +1,1 @@
+"""Tree-substitution grammars: over the fragments that recur, or over the spines of heads."""

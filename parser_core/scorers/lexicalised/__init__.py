@@ -1,0 +1,1 @@
+"""A head-lexicalised grammar (Collins 1997, model 1)."""
