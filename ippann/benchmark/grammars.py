@@ -12,11 +12,20 @@ from typing import Any
 
 import numpy as np
 
+from ippann.benchmark.spines import exact_matches
 from ippann.cli.progress import counter, progress
 from ippann.cli.treebanks import required_trees
 from parser_core import InputError, Tree
-from parser_core.grammars import PCFG, Example, Schedule, random_grammar, reestimate, sample
-from parser_core.grammars.estimation import ChartCounter, crossing, example_of
+from parser_core.grammars import (
+    PCFG,
+    Estimate,
+    Example,
+    Schedule,
+    random_grammar,
+    reestimate,
+    sample,
+)
+from parser_core.grammars.estimation import ChartCounter, crossing, example_of, grow
 from parser_core.grammars.language import perplexities
 from parser_core.model import WrittenModel
 from parser_core.pcfg import parse_pcfg, probabilities_of
@@ -34,11 +43,18 @@ _Figures = Iterator[dict[str, Any]]
 
 def benchmark(training: Path, dev: Path, only: Sequence[str], starts: int, passes: int) -> None:
     schedule = Schedule(iterations=passes)
+
+    def trees() -> tuple[list[Tree], list[Tree]]:
+        return required_trees(training), required_trees(dev)
+
     parts: dict[str, Callable[[], _Figures]] = {
         "speed": _speed,
         "palindromes": lambda: _palindromes(starts, schedule),
-        "brackets": lambda: _brackets(required_trees(training), required_trees(dev), schedule),
-        "perplexity": lambda: _perplexity(required_trees(training), required_trees(dev)),
+        "grown-palindromes": lambda: _grown_palindromes(starts, schedule),
+        "brackets": lambda: _brackets(*trees(), schedule, grown=False),
+        "grown-brackets": lambda: _brackets(*trees(), schedule, grown=True),
+        "spines": lambda: exact_matches(*trees()),
+        "perplexity": lambda: _perplexity(*trees()),
     }
     for name in only:
         for figures in parts[name]():
@@ -90,7 +106,26 @@ def _palindromes(starts: int, batch: Schedule) -> _Figures:
         }
 
 
-def _brackets(training: list[Tree], dev: list[Tree], schedule: Schedule) -> _Figures:
+def _grown_palindromes(starts: int, schedule: Schedule) -> _Figures:
+    source = parse_pcfg(PALINDROMES.splitlines(), "palindromes")
+    examples = [Example(tuple(tokens)) for tokens in sample(source, 1000)]
+    runs = [
+        round(_grown(examples, 3, 7, schedule, seed).log_likelihoods[-1])
+        for seed in progress(range(starts), "growing", unit="starts")
+    ]
+    truth = reestimate(source, examples, replace(schedule, iterations=0)).log_likelihoods[0]
+    yield {"starts": runs, "log_likelihood_of_the_source": round(truth)}
+
+
+def _grown(
+    examples: list[Example], first: int, size: int, schedule: Schedule, seed: int
+) -> Estimate:
+    start = random_grammar(first, {token for one in examples for token in one.tokens}, seed)
+    *_, last = grow(start, examples, size, seed)
+    return reestimate(last.grammar, examples, schedule)
+
+
+def _brackets(training: list[Tree], dev: list[Tree], schedule: Schedule, grown: bool) -> _Figures:
     """The share of the best trees' phrases that cross no gold one (Pereira and Schabes 1992).
 
     A span of one word or of the whole sentence cannot cross, and is not counted.
@@ -105,12 +140,16 @@ def _brackets(training: list[Tree], dev: list[Tree], schedule: Schedule) -> _Fig
         "test": len(gold),
         "right_branching": _accuracy(gold, branching),
     }
-    for supervision, published in (("brackets", 0.90), ("none", 0.37)):
+    known = {"brackets": 0.917} if grown else {"brackets": 0.90, "none": 0.37}
+    for supervision, published in known.items():
         examples = [example_of(tree, supervision, tags=True) for tree in training]
         tags = {tag for example in examples for tag in example.tokens}
         runs = []
         for seed in progress(range(3), supervision, unit="starts"):
-            found = reestimate(random_grammar(15, tags, seed), examples, schedule)
+            if grown:
+                found = _grown(examples, 7, 15, schedule, seed)
+            else:
+                found = reestimate(random_grammar(15, tags, seed), examples, schedule)
             spans = _best_spans(found.grammar, gold)
             runs.append((found.log_likelihoods[-1], _accuracy(gold, spans), spans.count([])))
         yield {

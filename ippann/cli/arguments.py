@@ -109,6 +109,7 @@ def _treebanks(command: _Command) -> None:
     about = "unannotated sentences, one a line, to learn from too"
     sub.add_argument("--text", type=Path, metavar="FILE", help=about)
     _heads_option(sub)
+    _guides_option(sub)
     sub.add_argument("--horizontal", type=int, default=1, metavar="H", help="default: 1")
     sub.add_argument("--vertical", type=int, default=2, metavar="V", help="default: 2")
     sub.add_argument("--credit", default="", metavar="TEXT", help="whose trees these are")
@@ -119,12 +120,21 @@ def _treebanks(command: _Command) -> None:
     _model_arguments(sub)
     sub.add_argument("file", nargs="?", type=Path, metavar="FILE", help="default: standard input")
     sub.add_argument("--tokenized", action="store_true", help="read one sentence a line")
+    about = "follow the Link Grammar parser too, with its own dictionary, such as en, or a file"
+    sub.add_argument("--link-grammar", default="", metavar="DICTIONARY", help=about)
     sub.add_argument("--k-best", type=_at_least(1), metavar="K", help="print K, with probabilities")
     sub.add_argument("--functions", action="store_true", help="propose function tags too")
     sub.add_argument(
         "--decorated", action="store_true", help="and empty elements, links and lemmas as well"
     )
     _language_option(sub)
+    _encoding_option(sub)
+
+    sub = command("align", "cli.guides:align", "Project the trees of a translation onto a text.")
+    sub.add_argument("trees", type=Path, metavar="TREES", help="the translation's")
+    sub.add_argument("tokens", type=Path, metavar="TOKENS", help="the text, a sentence a line")
+    sub.add_argument("--links", action="store_true", help="print word alignments, as in 0-0 1-2")
+    sub.add_argument("--encoder", default="", metavar="NAME", help="a multilingual one, to help")
     _encoding_option(sub)
 
     sub = command("convert", "cli.convert:convert", "Print trees in another format.")
@@ -154,6 +164,7 @@ def _treebanks(command: _Command) -> None:
     _model_arguments(sub)
     sub.add_argument("gold", type=Path, metavar="GOLD")
     sub.add_argument("--confidence", action="store_true", help="measure the confidences too")
+    _guides_option(sub)
     sub.add_argument("--online", action="store_true", help="learn each tree before the next")
     sub.add_argument(
         "--given",
@@ -199,6 +210,17 @@ def _treebanks(command: _Command) -> None:
     )
     _reading_options(sub)
     _json_option(sub)
+
+
+def _guides_option(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument(
+        "--guides",
+        action="append",
+        default=[],
+        type=Path,
+        metavar="FILE.conllu",
+        help="dependencies for the same sentences: a file, a folder or a zip archive",
+    )
 
 
 def _heads_option(sub: argparse.ArgumentParser) -> None:
@@ -258,6 +280,8 @@ def _grammars(command: _Command) -> None:
     start.add_argument(
         "--nonterminals", type=_at_least(1), metavar="N", help="start at random; default: 15"
     )
+    about = "split symbols until there are N; the start has half as many by default"
+    sub.add_argument("--grow-to", type=_at_least(2), metavar="N", help=about)
     for name, choices, meaning in (
         ("supervision", ("none", "brackets", "labels"), "how much of the files' structure to use"),
         ("over", ("words", "tags", "tags-then-words"), "the terminals"),

@@ -135,7 +135,15 @@ def _pool(command: _Command) -> None:
 def _grammars(command: _Command) -> None:
     sub = command("grammars", "benchmark.grammars:benchmark", "Repeat known experiments.")
     _treebanks(sub)
-    parts = ("speed", "palindromes", "brackets", "perplexity")
+    parts = (
+        "speed",
+        "palindromes",
+        "grown-palindromes",
+        "brackets",
+        "grown-brackets",
+        "spines",
+        "perplexity",
+    )
     sub.add_argument("--only", choices=parts, nargs="+", default=parts, help="default: all")
     _numbers(
         sub, ("starts", 1, 15, "for the palindromes"), ("passes", 1, 100, "the most in each run")

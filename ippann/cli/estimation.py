@@ -24,7 +24,13 @@ from parser_core.grammars import (
     random_grammar,
     reestimate,
 )
-from parser_core.grammars.estimation import example_of, perturbed, read_sentences, with_lexicon
+from parser_core.grammars.estimation import (
+    example_of,
+    grow,
+    perturbed,
+    read_sentences,
+    with_lexicon,
+)
 from parser_core.model import write_whole
 from parser_core.pcfg import relative_frequencies, rules_in
 from parser_core.trees import PLACEHOLDER, unescape
@@ -37,6 +43,7 @@ def learn(
     output: Path,
     grammar: str | None,
     nonterminals: int | None,
+    grow_to: int | None,
     supervision: str,
     over: str,
     restarts: int,
@@ -69,12 +76,14 @@ def learn(
     if over == "tags-then-words" and not tagged:
         raise InputError("The files have no tags. Give trees, CoNLL-U or word/TAG text.")
 
+    if grow_to and not grammar:
+        nonterminals = nonterminals or max(grow_to // 2, 1)
     start = _starts(grammar, nonterminals, examples, seed)
     curves: list[list[float]] = []
     best: Estimate | None = None
     for run in range(restarts):
         name = f"Start {run + 1} of {restarts}"
-        found = _estimate(name, start(run), examples, schedule, seed + run)
+        found = _estimate(name, start(run), examples, schedule, seed + run, grow_to)
         curves.append(found.log_likelihoods)
         if best is None or curves[-1][-1] > best.log_likelihoods[-1]:
             best = found
@@ -120,8 +129,20 @@ def _starts(
 
 
 def _estimate(
-    name: str, grammar: PCFG, examples: list[Example], schedule: Schedule, seed: int
+    name: str,
+    grammar: PCFG,
+    examples: list[Example],
+    schedule: Schedule,
+    seed: int,
+    size: int | None,
 ) -> Estimate:
+    grown: list[float] = []
+    if size:
+        splits = grow(grammar, examples, size, seed)
+        for step in progress(
+            splits, f"{name}: splitting", max(size - len(grammar.symbols), 0) + 1, unit="sizes"
+        ):
+            grammar, grown = step.grammar, [*grown, step.log_likelihoods[-1]]
     with counter(name, (schedule.iterations + 1) * len(examples)) as bar:
 
         def advance(history: list[float], done: int) -> None:
@@ -133,4 +154,4 @@ def _estimate(
     *passes, last = found.log_likelihoods
     ending = "converged" if found.converged else "stopped"
     say(f"{name}: {ending} after {len(passes)} passes, at a log-likelihood of {last:,.2f}.")
-    return found
+    return found._replace(log_likelihoods=grown + found.log_likelihoods)

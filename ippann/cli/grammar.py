@@ -6,8 +6,9 @@ import json
 import math
 from pathlib import Path
 
+from ippann.cli.inputs import input_lines
 from ippann.cli.progress import counter, progress, say, tell
-from ippann.cli.treebanks import input_lines, required_trees
+from ippann.cli.treebanks import required_trees
 from parser_core import InputError, grammars, load_model
 from parser_core.formats import Options, Report, read_tokenised
 from parser_core.grammars.estimation import read_sentences

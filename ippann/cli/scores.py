@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ippann.cli.cores import on_every_core
+from ippann.cli.guides import with_guides
 from ippann.cli.progress import progress, say
 from ippann.cli.treebanks import ready_model, required_trees
 from parser_core import InputError, Model, Tree, evaluation
@@ -81,11 +82,13 @@ def simulate(
     encoding: str | None,
     continuous: bool,
     given: Sequence[str] = (),
+    guides: Sequence[Path] = (),
 ) -> None:
     parser, trees = (
         ready_model(model),
         required_trees(gold, options=Options(None, encoding, continuous)),
     )
+    trees = with_guides(trees, guides, encoding)
     usable = [tree for tree in trees if len(tree.tokens) <= MAX_TOKENS]
     if skipped := len(trees) - len(usable):
         message = f"{skipped} of the sentences have over {MAX_TOKENS} tokens. Split them."
@@ -96,12 +99,14 @@ def simulate(
     def annotate(
         tree: Tree, model: Model = parser
     ) -> tuple[evaluation.Effort, Guidance | None, WholeTreeEffort]:
+        gold = Given.of(tree)
         tags, lemmas = (
-            own if name in given else () for name, own in Given.of(tree)._asdict().items()
+            gold.tags if "tags" in given else (),
+            gold.lemmas if "lemmas" in given else (),
         )
         kept = {node: _KEPT for node in tree.constituents if node.is_tag and tags}
         analysis = model.analyse(
-            tree.tokens, span_scores=kept, prune=prune, tags=tags, lemmas=lemmas
+            tree.tokens, span_scores=kept, prune=prune, tags=tags, lemmas=lemmas, guides=tree.guides
         )
         whole = whole_tree_effort(analysis, tree, decorator_of(model) if proposals else Decorator())
         guided = guidance(analysis, tree) if confidence else None

@@ -12,25 +12,21 @@ from pathlib import Path
 
 import parser_core
 from ippann.cli.cores import on_every_core
+from ippann.cli.guides import with_guides, with_linkages
+from ippann.cli.inputs import input_lines, sentences_to_parse
 from ippann.cli.progress import progress, say, tell
 from parser_core import Analysis, InputError, Model, SentenceTooLongError, Tree
 from parser_core.chart import WrittenAnalysis
 from parser_core.decoration import skeletons
 from parser_core.formats import (
-    ZIP_MARKS,
     Options,
     Report,
     TextOptions,
-    check_is_text,
-    decode_lines,
-    encoding_of,
     expand,
-    read_text,
     read_tokenised,
-    sources,
 )
 from parser_core.model import get_its_encoder, vocabulary_of
-from parser_core.scorers import MOST_TEXT
+from parser_core.scorers import MOST_TEXT, Given
 from parser_core.trees import flat_tree
 
 MAX_K_BEST = 10_000
@@ -43,6 +39,7 @@ def train(
     fine_tune: bool,
     text: Path | None,
     heads: Path | None,
+    guides: list[Path],
     horizontal: int,
     vertical: int,
     credit: str,
@@ -50,11 +47,11 @@ def train(
     continuous: bool,
     skip_bad: bool,
 ) -> None:
-    check_output(output, [*files, *filter(None, (text, heads))])
+    check_output(output, [*files, *guides, *filter(None, (text, heads))])
     sentences = _unannotated(text, encoding) if text else []
     trees = required_trees(*files, options=Options(None, encoding, continuous), skip_bad=skip_bad)
     model = parser_core.train(
-        trees,
+        with_guides(trees, guides, encoding),
         scorer=scorer,
         fine_tune=fine_tune,
         horizontal=horizontal,
@@ -108,25 +105,25 @@ def parse(
     language: str,
     encoding: str | None,
     k_best: int | None,
+    link_grammar: str,
 ) -> None:
     if k_best and k_best > MAX_K_BEST:
         raise InputError(f"The limit for --k-best is {MAX_K_BEST:,}.")
     parser = ready_model(model)
     options, report = TextOptions(language, vocabulary_of(parser)), Report()
-    sentences = (
-        tokens
-        for lines in input_lines(file, encoding, report)
-        for tokens in (read_tokenised(lines) if tokenized else read_text(lines, options, report))
-    )
+    sentences = sentences_to_parse(file, encoding, None if tokenized else options, report)
+    if link_grammar:
+        sentences = with_linkages(sentences, link_grammar, report)
 
     def shown(tree: Tree) -> str:
         if decorated:
             return str(parser.decorated(tree))
         return str(_with_functions(parser, tree) if functions else tree)
 
-    def parsed(tokens: list[str]) -> tuple[str, str]:
+    def parsed(sentence: tuple[list[str], Given]) -> tuple[str, str]:
+        tokens, (tags, lemmas, guides) = sentence
         try:
-            analysis = parser.analyse(tokens, prune=prune)
+            analysis = parser.analyse(tokens, prune=prune, tags=tags, lemmas=lemmas, guides=guides)
             error = analysis.obstacle() if isinstance(analysis, WrittenAnalysis) else ""
         except SentenceTooLongError as refusal:
             error = str(refusal)
@@ -178,16 +175,3 @@ def _ranked(analysis: Analysis, k: int) -> Iterator[tuple[str, Tree]]:
 def _with_functions(model: Model, tree: Tree) -> Tree:
     pairs = zip(tree.constituents, model.function_tags(tree), strict=True)
     return replace(tree, constituents=tuple(n._replace(label=n.label + tags) for n, tags in pairs))
-
-
-def input_lines(file: Path | None, encoding: str | None, report: Report) -> Iterator[Iterator[str]]:
-    file = file or Path("-")
-    if str(file) == "-":
-        head = sys.stdin.buffer.peek(4) if hasattr(sys.stdin.buffer, "peek") else b""
-        if not head.startswith(ZIP_MARKS):  # line by line, so that a pipe gets each tree at once
-            check_is_text(head, "standard input")
-            yield decode_lines(sys.stdin.buffer, "standard input", encoding_of(head, encoding))
-            return
-    for source in sources([file]):
-        report.counts.update(source.notes)
-        yield source.lines(encoding)

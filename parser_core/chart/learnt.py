@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from parser_core.chart.cells import cell_of
 from parser_core.pcfg import Chain, ChartGrammar, Floats
 from parser_core.trees import Span
@@ -17,6 +19,11 @@ class LearntScores(NamedTuple):
 
     def weighted(self, weight: float) -> LearntScores:
         return self._replace(chains=self.chains * weight, tags=self.tags * weight)
+
+    @classmethod
+    def nothing(cls, length: int, grammar: ChartGrammar) -> LearntScores:
+        cells = length * (length + 1) // 2
+        return cls(np.zeros((cells, len(grammar.chains))), np.zeros((length, len(grammar.tags))))
 
     @classmethod
     def joined(cls, parts: Sequence[LearntScores], weights: Sequence[float]) -> LearntScores | None:

@@ -3,6 +3,7 @@
 from parser_core.formats.archives import BoundedZip, inflate
 from parser_core.formats.bracket_writer import indented, one_line
 from parser_core.formats.brackets import read_brackets
+from parser_core.formats.conllu import LINES, Conllu
 from parser_core.formats.continuity import make_continuous
 from parser_core.formats.decoding import (
     LEGACY,
@@ -63,6 +64,7 @@ from parser_core.formats.reading import (
 from parser_core.formats.report import Report
 from parser_core.formats.running_text.languages import LANGUAGES, check_language
 from parser_core.formats.spelling import read_features, read_word
+from parser_core.formats.tagged import read_conllu
 from parser_core.formats.text import TextOptions, read_text, read_tokenised
 from parser_core.formats.writing import ALIASES, FORMATS, write
 
@@ -77,12 +79,14 @@ __all__ = [
     "INDEXED_LABELS",
     "LANGUAGES",
     "LEGACY",
+    "LINES",
     "NOTHING",
     "READABLE",
     "THIRD_ITEM",
     "TREEBANKS",
     "ZIP_MARKS",
     "BoundedZip",
+    "Conllu",
     "Entry",
     "Node",
     "Options",
@@ -121,6 +125,7 @@ __all__ = [
     "penn_head_rules",
     "read",
     "read_brackets",
+    "read_conllu",
     "read_features",
     "read_head_rules",
     "read_text",

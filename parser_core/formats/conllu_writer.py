@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 from parser_core.formats import graphs
+from parser_core.formats.conllu import Conllu
 from parser_core.formats.entry import Entry, Node
 from parser_core.formats.heads import HEAD_SAMPLE, head_rules_for, heads_of, is_punctuation
 from parser_core.formats.report import Report
@@ -25,6 +26,12 @@ def write_conllu(
         if not (words := [leaf for leaf in entry.leaves() if not leaf.empty]):
             report.count("Trees with no word left out")
             continue
+        if given := Conllu.of(entry):
+            has_phrases = any(child.children for child in entry.root.children)
+            if not has_phrases or any(word.head != "_" for word in given.words):
+                report.count("Trees written with the dependencies that came with them", has_phrases)
+                yield given.with_leaves(words) + "\n\n"
+                continue
         report.count(f"Trees whose heads are by any HD edge, or else by {rules.origin}")
         arcs, ids = _arcs(entry, rules), {word: str(at) for at, word in enumerate(words, 1)}
         report.count("Sentences with no phrases, and so with no heads", not arcs and len(words) > 1)

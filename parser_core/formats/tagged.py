@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, groupby, islice, starmap
 
 from parser_core.formats import graphs
+from parser_core.formats.conllu import LINES, Word
 from parser_core.formats.entry import Entry, Node
 from parser_core.formats.graphs import BrokenGraphError
 from parser_core.formats.report import Report
-from parser_core.trees import PLACEHOLDER, SPACE, FormatError, unescape
+from parser_core.trees import SPACE, FormatError, unescape
 
 _TOKEN = re.compile(f"[^{SPACE}]+")
 _BOUNDARY = re.compile(r"\s*(?:</?\w[^\t>]*>|={10,})\s*")
@@ -19,30 +20,20 @@ _Leaves = Callable[[str], Iterable[Node]]
 
 
 def read_conllu(lines: Iterable[str], name: str, report: Report) -> Iterator[Entry]:
-    def leaves(line: str) -> Iterator[Node]:
-        if line.startswith("#"):
-            return
-        fields = line.strip(SPACE).split("\t") if "\t" in line else line.split()
-        if len(fields) != 10 or not re.fullmatch(r"\d+([-.]\d+)?", fields[0]):
-            raise BrokenGraphError("a CoNLL-U word has a number and nine more fields, with tabs.")
-        number, word, lemma, universal, tag, morph, head, *_, misc = fields
-        if not number.isdecimal():
-            report.count("Multiword tokens and empty nodes left out")
-            return
-        report.count("Universal tags left out for the corpus's own", "_" not in (tag, universal))
-        report.count("Values of the MISC column left out", misc != "_")
-        tag = next((one for one in (tag, universal) if one != "_"), PLACEHOLDER)
-        node = graphs.leaf(tag, word, None if lemma == "_" else lemma)
-        node.extras = (node.extras or {}) | ({} if morph == "_" else {"morph": morph})
-        report.count("Dependencies left out", head != "_")
-        yield node
+    def leaves(line: str) -> list[Node]:
+        return [word.leaf()] if (word := Word.on(line)) else []
 
-    def noting_comments(number: int, line: str) -> str:
-        report.count_at("Comment lines left out", name, number, line.startswith("#"))
-        return line
-
-    blocks = _blocks(starmap(noting_comments, enumerate(lines, 1)))
-    return _entries(blocks, leaves, name, "conllu", report)
+    waiting: list[str] = []  # comments that a blank line parts from their sentence
+    for rows in _blocks(lines):
+        own = [line.rstrip("\r\n") for _, line in rows]
+        if all(line.startswith("#") for line in own):
+            waiting += own
+            continue
+        for entry in _entries([rows], leaves, name, "conllu", report):
+            entry.extras[LINES] = "\n".join(waiting + own)
+            yield entry
+        waiting = []
+    report.count("Comment lines left out", len(waiting))
 
 
 def read_tagged(lines: Iterable[str], name: str, report: Report) -> Iterator[Entry]:

@@ -14,6 +14,7 @@ from parser_core.formats.bracket_writer import (
     write_laid_out,
     write_ptb,
 )
+from parser_core.formats.conllu import Conllu
 from parser_core.formats.conllu_writer import write_conllu
 from parser_core.formats.dialects import HYPHEN, THIRD_ITEM
 from parser_core.formats.drawings import write_forest, write_svg
@@ -95,6 +96,9 @@ def _counting_losses(
                 "Headers and comments between trees left out",
                 sum(bool(aside.strip()) for aside in asides),
             )
+        if target != "conllu" and (given := Conllu.of(entry)):
+            for loss, count in given.losses().items():
+                report.count(loss, count)
         if not (own or target == "jsonl"):
             for key in entry.extras:
                 held = key == "origin" and target == "export"

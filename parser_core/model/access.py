@@ -9,7 +9,14 @@ from parser_core.decoration import Decorator
 from parser_core.model.file import Parts
 from parser_core.model.trained import Model
 from parser_core.pcfg import PCFG, Counts, Grammar
-from parser_core.scorers import Recall, Scorer, fetch_encoder, load_encoder, local_encoder
+from parser_core.scorers import (
+    GuideWeights,
+    Recall,
+    Scorer,
+    fetch_encoder,
+    load_encoder,
+    local_encoder,
+)
 
 
 def parts_of(model: Model) -> Parts:
@@ -71,6 +78,10 @@ def with_scorer(model: Model, scorer: Scorer | None, calibration: Calibration) -
 
 def with_reranker(model: Model, reranker: Reranker | None) -> Model:
     return model._with_same_grammar(model._parts._replace(reranker=reranker))
+
+
+def with_guides(model: Model, guides: GuideWeights | None) -> Model:
+    return model._with_same_grammar(model._parts._replace(guides=guides))
 
 
 def with_recall(model: Model, recall: Recall) -> Model:

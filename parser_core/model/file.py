@@ -30,6 +30,7 @@ from parser_core.scorers import (
     VECTOR_STEP,
     Array,
     Classic,
+    GuideWeights,
     Reading,
     Recall,
     Scorer,
@@ -43,9 +44,9 @@ FORMAT = "ippann-model"
 VERSION = 4
 """Version 2 adds what online learning leaves: recall, and weights as 16-bit floats. Version 3 has
 a decorator, and a function tagger only if it came from an older file. Version 4 may have a
-re-ranker, classic grammars, and a scorer that reads given tags and lemmas."""
+re-ranker, classic grammars, weights for guides, and a scorer that reads given tags and lemmas."""
 ZIP_MARK = b"PK\x03\x04"
-_RERANKER = "reranker.i16"
+_RERANKER, _GUIDES = "reranker.i16", "guides.i16"
 
 _DAMAGE = (
     zipfile.BadZipFile,
@@ -70,6 +71,7 @@ class Parts(NamedTuple):
     recall: Recall = Recall()
     reranker: Reranker | None = None
     classic: Classic | None = None
+    guides: GuideWeights | None = None
 
 
 def model_bytes(parts: Parts) -> bytes:
@@ -93,6 +95,8 @@ def model_bytes(parts: Parts) -> bytes:
             numbers[f"{name}.f16"] = array.astype("<f2").tobytes()
     if parts.reranker:
         numbers[_RERANKER] = parts.reranker.weights.astype("<i2").tobytes()
+    if parts.guides:
+        numbers[_GUIDES] = parts.guides.weights.astype("<i2").tobytes()
     numbers |= decorator_members(parts.decorator, Decorator()) | classic_members(parts.classic)
     documents = {
         "manifest": {
@@ -215,9 +219,13 @@ def _read(archive: BoundedZip, name: str) -> Parts:
     if _RERANKER in archive.namelist():
         weights = np.frombuffer(content(_RERANKER), "<i2")
         reranker = Reranker(weights.reshape(Reranker().weights.shape))
+    guides = None
+    if _GUIDES in archive.namelist():
+        weights = np.frombuffer(content(_GUIDES), "<i2")
+        guides = GuideWeights(weights.reshape(GuideWeights().weights.shape))
     credit, classic = str(manifest["credit"]), read_classic(archive)
     return Parts(
-        counts, settings, decorator, credit, scorer, calibration, recall, reranker, classic
+        counts, settings, decorator, credit, scorer, calibration, recall, reranker, classic, guides
     )
 
 

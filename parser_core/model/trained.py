@@ -6,12 +6,25 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 
-from parser_core.chart import Analysis, LearntScores, RerankedAnalysis, check_length
+from parser_core.chart import Analysis, LearntScores, RerankedAnalysis, cell_of, check_length
 from parser_core.decoration import Decorator, whole_tree
 from parser_core.model.file import Parts, model_bytes, write_whole
 from parser_core.pcfg import PCFG, Counts, Grammar, Index, Settings, pcfg_of
-from parser_core.scorers import FEATURES, Given, Recipe
-from parser_core.trees import Constituent, InputError, Tree, check_tokens
+from parser_core.scorers import FEATURES, Given, GuideWeights, Recipe
+from parser_core.trees import (
+    PLACEHOLDER,
+    Constituent,
+    Cues,
+    Guide,
+    InputError,
+    Tree,
+    chains_by_span,
+    check_tokens,
+    tree_of,
+)
+
+_UNTRAINED = GuideWeights()
+_FOLLOWED = 15.0
 
 
 class Model:
@@ -65,14 +78,21 @@ class Model:
         prune: bool = True,
         tags: Sequence[str | None] = (),
         lemmas: Sequence[str | None] = (),
+        guides: Sequence[Guide] = (),
     ) -> Analysis:
         """The scorer runs here, once. `span_scores` add to the trees that have those nodes.
 
         `tags` and `lemmas`, one or None for each token, are evidence for the scorer, if it has
-        learnt to read them. To require a tag, pin it.
+        learnt to read them. To require a tag, pin it. `guides` add soft scores, and a model of no
+        trees proposes what the first of them does.
         """
         given = checked(tokens, tags, lemmas)
         grammar, parts, scores, weights = self._grammar, self._parts, [], []
+        if cues := [guide.cues(tokens) for guide in guides]:
+            if not grammar.tags:
+                return _following(cues[0], tokens, span_scores or {}, parts.settings)
+            scores += (parts.guides or _UNTRAINED).scores(cues, grammar)
+            weights += [1.0] * len(cues)
         if scorer := parts.scorer:
             scores.append(scorer.scores(scorer.sentence(tokens, given), grammar))
             weights.append(scorer.weight)
@@ -105,6 +125,21 @@ class Model:
         model = Model(parts)
         model._grammar = self._grammar
         return model
+
+
+def _following(
+    cues: Cues, tokens: Sequence[str], span_scores: Mapping[Constituent, float], settings: Settings
+) -> Analysis:
+    """Under the grammar of that one tree."""
+    tree = tree_of(tokens, cues.phrases, cues.tags)
+    grammar = Grammar(count_trees([tree], settings), settings)
+    scores = LearntScores.nothing(len(tokens), grammar)
+    scores.chains[:] = -_FOLLOWED
+    for span, chain in chains_by_span(tree.constituents).items():
+        scores.chains[cell_of(len(tokens), *span), grammar.chain_ids[chain]] = _FOLLOWED
+    for at, tag in enumerate(cues.tags):
+        scores.tags[at, grammar.tag_id(tag or PLACEHOLDER)] = _FOLLOWED
+    return Analysis(grammar, tokens, span_scores, True, scores)
 
 
 def checked(

@@ -19,7 +19,7 @@ from parser_core.pcfg import (
     pcfg_text,
     probabilities_of,
 )
-from parser_core.trees import Constituent
+from parser_core.trees import Constituent, Guide
 
 
 class WrittenModel(Model):
@@ -54,7 +54,9 @@ class WrittenModel(Model):
         prune: bool = True,
         tags: Sequence[str | None] = (),
         lemmas: Sequence[str | None] = (),
+        guides: Sequence[Guide] = (),
     ) -> WrittenAnalysis:
+        """Its probabilities are as written, so no guide changes them."""
         checked(tokens, tags, lemmas)
         tokens, scores = tuple(tokens), dict(span_scores or {})
         smoothed = cache(lambda: Model.analyse(self, tokens, span_scores=scores, prune=prune))

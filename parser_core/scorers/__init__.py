@@ -14,6 +14,10 @@ from parser_core.scorers.forest.backbone import Backbone
 from parser_core.scorers.fragments.listing import Fragment, commonest
 from parser_core.scorers.fragments.substitution import Fragments
 from parser_core.scorers.given import Given
+from parser_core.scorers.guides.dependencies import Dependencies
+from parser_core.scorers.guides.link_grammar import check_dictionary, linkages
+from parser_core.scorers.guides.translation import Projection
+from parser_core.scorers.guides.weights import Design, GuideWeights, errors
 from parser_core.scorers.latent.examples import Subcategory
 from parser_core.scorers.latent.product import LatentGrammars
 from parser_core.scorers.names import FEATURES, Recipe
@@ -42,14 +46,18 @@ __all__ = [
     "Array",
     "Backbone",
     "Classic",
+    "Dependencies",
+    "Design",
     "Example",
     "FineTuning",
     "Fragment",
     "Fragments",
     "Given",
+    "GuideWeights",
     "LatentGrammars",
     "Member",
     "Offer",
+    "Projection",
     "Reading",
     "Recall",
     "Recipe",
@@ -59,13 +67,16 @@ __all__ = [
     "Subcategory",
     "Weights",
     "WordVectors",
+    "check_dictionary",
     "commonest",
     "descend",
+    "errors",
     "features",
     "fetch_encoder",
     "initial",
     "inventories",
     "learn_vectors",
+    "linkages",
     "load_encoder",
     "local_encoder",
     "rounded",

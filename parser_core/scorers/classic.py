@@ -120,7 +120,7 @@ class Classic:
                 own_chains, own_tags = pruner.in_the_chart(forest, edges)
                 chains = _mixed(own_chains, chains, pruner.knows_chain)
                 tags = _mixed(own_tags, tags, pruner.knows_tag)
-            found.append(LearntScores(_log_odds(chains), np.log(tags + LEAST)))
+            found.append(LearntScores(log_odds(chains), np.log(tags + LEAST)))
         return found
 
 
@@ -130,7 +130,7 @@ def _mixed(own: Floats, plain: Floats, known: np.ndarray) -> Floats:
     return np.asarray((1 - PLAIN_SHARE) * own + plain * np.where(known, PLAIN_SHARE, 1))
 
 
-def _log_odds(chains: Floats) -> Floats:
+def log_odds(chains: Floats) -> Floats:
     logs, some = np.full(chains.shape, np.log(LEAST)), chains > LEAST / 100
     logs[some] = np.log(chains[some] + LEAST)
     return np.asarray(logs - np.log(np.maximum(1 - chains.sum(axis=1, keepdims=True), 0) + LEAST))

@@ -11,8 +11,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from parser_core.chart import LearntScores, cell_of
 from parser_core.pcfg import Child, Grammar
 from parser_core.trees import Constituent
@@ -61,10 +59,7 @@ class Recall:
     ) -> LearntScores | None:
         length = len(tokens)
         for words, start, end in self._found(tokens):
-            learnt = learnt or LearntScores(
-                np.zeros((length * (length + 1) // 2, len(grammar.chains))),
-                np.zeros((length, len(grammar.tags))),
-            )
+            learnt = learnt or LearntScores.nothing(length, grammar)
             for (label, is_tag), score in self.scores[words].items():
                 if not is_tag:
                     if score > 0:

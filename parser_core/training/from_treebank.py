@@ -30,9 +30,10 @@ from parser_core.scorers import (
     learn_vectors,
     load_encoder,
 )
-from parser_core.training.classic import classic_learner
+from parser_core.training.companions import Lesson
 from parser_core.training.fine_tuning import fine_tuned_scorer
-from parser_core.training.jackknife import LearnClassic, Untrained, jackknife, reranker_from
+from parser_core.training.guided import learn_guides
+from parser_core.training.jackknife import Untrained, jackknife, reranker_from
 from parser_core.training.networks import Tell, fit_network, say_nothing, sentences_of
 from parser_core.training.processes import side_by_side
 from parser_core.training.tuning import Setting, Trial, tune
@@ -78,7 +79,8 @@ def train(
     `progress` is given a line of text now and then. With no trees at all, the model proposes
     flat trees. With `fine_tune`, the encoder learns from the trees too. From `text`, which is
     unannotated sentences as lists of tokens, the "features" scorer learns which words are alike.
-    `heads` is a file of head rules for the classic grammars.
+    `heads` is a file of head rules for the classic grammars. Of trees that have `guides`, it learns
+    what those are worth.
     """
     settings, tell = Settings(horizontal, vertical), progress or say_nothing
     recipe = ready_scorer(scorer, tell)  # to fail before the slow steps
@@ -116,11 +118,12 @@ def with_new_scorer(
     if (first := next(text := iter(text), None)) is not None and recipe.network != FEATURES:
         tell('Only the scorer "features" learns from unannotated text, so it is left out.')
     usable = sorted((t for t in trees if len(t.tokens) <= MAX_TOKENS), key=lambda t: len(t.tokens))
-    if not any(recipe):
-        return model
-    if len(usable) < FEWEST_TREES:
-        tell(f"With under {FEWEST_TREES} trees, the model is the grammar alone.")
-        return model
+    settings = parts_of(model).settings
+    if not any(recipe) or len(usable) < FEWEST_TREES:
+        if any(recipe):
+            tell(f"With under {FEWEST_TREES} trees, the model is the grammar alone.")
+        guides = learn_guides(usable, settings, tell)
+        return Model(parts_of(model)._replace(guides=guides)) if guides else model
     folds, network = _folds(usable), None
     if fine_tune:
         scorer = fine_tuned_scorer(usable, folds[0], recipe.encoder, tell)
@@ -132,9 +135,9 @@ def with_new_scorer(
         weight = USUAL_WEIGHT if len(usable) > FEW_TREES else WEIGHT_WITH_FEW_TREES
         blank = replace(Scorer.blank(usable), words=words, weight=weight)
         network = _fitted(blank, usable, folds, tell)
-    learn_classic = classic_learner(recipe, parts_of(model).settings, heads)
+    lesson = Lesson(recipe, settings, heads, any(tree.guides for tree in usable))
     held_out = [*network.tests] if network else sorted(chain(*folds))
-    return _tuned(model, usable, held_out, network, learn_classic, tell)
+    return _tuned(model, usable, held_out, network, lesson, tell)
 
 
 def fine_tuned(
@@ -150,7 +153,9 @@ def with_tuned_scorer(
 ) -> Model:
     """The trees at `held_out`, which the scorer has not learnt, set its weight."""
     network = _trained_elsewhere(scorer, trees, held_out, tell)
-    return _tuned(model, trees, sorted(held_out), network, None, tell)
+    return _tuned(
+        model, trees, sorted(held_out), network, Lesson(Recipe(), parts_of(model).settings), tell
+    )
 
 
 def _fitted(blank: Scorer, trees: Sequence[Tree], folds: list[set[int]], tell: Tell) -> _Network:
@@ -188,35 +193,35 @@ def _tuned(
     trees: Sequence[Tree],
     held_out: list[int],
     network: _Network | None,
-    learn_classic: LearnClassic | None,
+    lesson: Lesson,
     tell: Tell,
 ) -> Model:
     counts, settings, *_ = parts_of(model)
-    classic = learn_classic(trees, tell) if learn_classic else None
-    decisions, unseen = jackknife(trees, settings, network and network.like, learn_classic, tell)
+    others = lesson.learn(trees, tell)
+    decisions, unseen = jackknife(trees, network and network.like, lesson, tell)
     tell("Tuning on held-out trees")
     counts = counts.plus(count_trees((trees[at] for at in held_out), settings), -1)
     grammar = Grammar(counts, settings)
 
     def trial(at: int) -> Trial:
-        scores = own.scores(trees[at].tokens, grammar) if (own := unseen[at]) else []
+        scores = unseen[at].scores(trees[at], grammar)
         if network:
             scorer, sentence = network.tests[at]
             scores.insert(0, scorer.scores(sentence, grammar))
         return trees[at], scores
 
     usual = [(network.scorer.weight, NETWORK_WEIGHTS)] if network else []
-    usual += [(one, (one / 2, one * 1.6)) for one in classic.weights] if classic else []
+    usual += [(one, (one / 2, one * 1.6)) for one in others.weights]
     weights, choices = zip(*usual, strict=True)
     setting = Setting(weights, reranker_from(decisions, set(held_out)))
     (weights, reranks), calibration = tune(grammar, [*map(trial, held_out)], setting, choices)
     if not any(weights):
         tell("The scorer did not help on held-out trees, so the model is the grammar alone.")
     scorer = replace(network.scorer, weight=weights[0]) if network and weights[0] else None
-    classic = classic and classic.weighted(weights[-len(classic.members) :])
+    classic, guides = others.weighted(weights[bool(network) :])
     reranker = reranker_from(decisions) if reranks else None
     chosen = parts_of(with_scorer(model, scorer, calibration))
-    return Model(chosen._replace(classic=classic, reranker=reranker))
+    return Model(chosen._replace(classic=classic, guides=guides, reranker=reranker))
 
 
 def _word_vectors(

@@ -6,7 +6,7 @@ each half is parsed by a grammar and scorers that learnt only the other (Collins
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -15,8 +15,9 @@ import numpy as np
 
 from parser_core.chart import Choice, LearntScores, RerankedAnalysis, Reranker, choices
 from parser_core.model import count_trees
-from parser_core.pcfg import Grammar, Settings
-from parser_core.scorers import Classic, Example, Scorer
+from parser_core.pcfg import Grammar
+from parser_core.scorers import Example, Scorer
+from parser_core.training.companions import Companions, Lesson
 from parser_core.training.networks import Tell, fit_network
 from parser_core.training.processes import side_by_side
 from parser_core.trees import Tree
@@ -27,7 +28,6 @@ RATE, PASSES = 0.15, 2
 
 Decisions = dict[int, list[Choice]]
 """By the position of their tree."""
-LearnClassic = Callable[[Sequence[Tree], Tell], Classic]
 
 
 class Untrained(NamedTuple):
@@ -42,8 +42,8 @@ class Untrained(NamedTuple):
 
 class Jackknifed(NamedTuple):
     decisions: Decisions
-    classic: list[Classic | None]
-    """For each tree, classic grammars that have not learnt it."""
+    companions: list[Companions]
+    """For each tree, some that have not learnt it."""
 
 
 class _Half(NamedTuple):
@@ -54,9 +54,8 @@ class _Half(NamedTuple):
 
 def jackknife(
     trees: Sequence[Tree],
-    settings: Settings,
     network: Untrained | None,
-    learn_classic: LearnClassic | None,
+    lesson: Lesson,
     tell: Tell,
 ) -> Jackknifed:
     drawn = np.random.default_rng(0).permutation(len(trees))[:MOST_TREES].tolist()
@@ -64,11 +63,11 @@ def jackknife(
         _Half(own, [trees[at] for at in own], network and network.of(own))
         for own in (drawn[::2], drawn[1::2])
     ]
-    tasks = [partial(_decisions, settings, learn_classic, halves[n], halves[1 - n]) for n in (0, 1)]
+    tasks = [partial(_decisions, lesson, halves[n], halves[1 - n]) for n in (0, 1)]
     (first, by_first), (second, by_second) = side_by_side(tasks, tell)
     learnt = set(halves[0].positions)
-    classic = [by_second if at in learnt else by_first for at in range(len(trees))]
-    return Jackknifed(first | second, classic)
+    unseen = [by_second if at in learnt else by_first for at in range(len(trees))]
+    return Jackknifed(first | second, unseen)
 
 
 def reranker_from(decisions: Decisions, left_out: Collection[int] = ()) -> Reranker:
@@ -77,14 +76,13 @@ def reranker_from(decisions: Decisions, left_out: Collection[int] = ()) -> Reran
 
 
 def _decisions(
-    settings: Settings, learn_classic: LearnClassic | None, known: _Half, unseen: _Half, tell: Tell
-) -> tuple[Decisions, Classic | None]:
-    scorer, classic = None, None
+    lesson: Lesson, known: _Half, unseen: _Half, tell: Tell
+) -> tuple[Decisions, Companions]:
+    scorer, settings = None, lesson.settings
     if known.network:
         weights = fit_network(*known.network, 0, tell, "the re-ranker")
         scorer = replace(known.network.blank, networks=(weights,))
-    if learn_classic:
-        classic = learn_classic(known.trees, lambda text: tell(f"For the re-ranker. {text}"))
+    others = lesson.learn(known.trees, lambda text: tell(f"For the re-ranker. {text}"))
     grammar, untrained = Grammar(count_trees(known.trees, settings), settings), Reranker()
     found: Decisions = {}
     for done, (at, tree) in enumerate(zip(unseen.positions, unseen.trees, strict=True)):
@@ -92,12 +90,11 @@ def _decisions(
             tell(f"Finding the parser's errors: sentence {done + 1:,} of {len(unseen.trees):,}")
         if len(tree.tokens) > LONGEST:
             continue
-        scores = classic.scores(tree.tokens, grammar) if classic else []
-        shares = [*classic.weights] if classic else []
+        scores, shares = others.scores(tree, grammar), others.weights
         if scorer and unseen.network:
             sentence = unseen.network.examples[done].sentence._replace(given=None)
             scores, shares = [scorer.scores(sentence, grammar), *scores], [scorer.weight, *shares]
         learnt = LearntScores.joined(scores, shares)
         analysis = RerankedAnalysis(grammar, tree.tokens, {}, True, learnt, None, untrained)
         found[at] = choices(analysis, tree)
-    return found, classic
+    return found, others

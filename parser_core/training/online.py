@@ -1,5 +1,6 @@
 """Learning as people annotate: stepwise EM for the grammar (Liang and Klein 2009), a few steps of
-descent for the scorer, the re-ranker and the decorator, and recall for what is still wrong.
+descent for the scorer, the guides, the re-ranker and the decorator, and recall for what is still
+wrong.
 
 Each step is μ ← (1 − η)μ + ηs, with η = (k + 2)^−α, where s is a mini-batch's mean counts and μ the
 model's counts per tree. A starting model counts as the steps that its own trees would have taken,
@@ -26,13 +27,15 @@ from parser_core.model import (
     grammar_of,
     parts_of,
     with_decorator,
+    with_guides,
     with_recall,
     with_reranker,
 )
 from parser_core.pcfg import Counts
-from parser_core.scorers import Recall, Scorer
+from parser_core.scorers import GuideWeights, Recall, Scorer
 from parser_core.training.examples import TrainingExample, TrainingExamples
-from parser_core.trees import Constituent, Constraint, Tree
+from parser_core.training.guided import guides_after
+from parser_core.trees import Constituent, Constraint, Guide, Tree
 
 ALPHA = 0.8
 FLOOR = 0.05
@@ -58,25 +61,29 @@ class Learner:
     scale: float = 1.0
     examples: TrainingExamples = field(default_factory=dict)
     reranker: Reranker | None = None
+    guides: GuideWeights | None = None
 
     @classmethod
     def of(cls, base: Model, examples: TrainingExamples | None = None) -> Learner:
         parts = parts_of(base)
         learner = cls(base, parts.scorer, parts.recall, parts.decorator)
-        return replace(learner, examples=examples or {}, reranker=parts.reranker)
+        return replace(
+            learner, examples=examples or {}, reranker=parts.reranker, guides=parts.guides
+        )
 
     @cached_property
     def model(self) -> Model:
         parts = parts_of(self.base)
         if not self.added.rules and self.scale == 1 and self.scorer is parts.scorer:
             model = with_reranker(with_recall(self.base, self.recall), self.reranker)
-            return with_decorator(model, self.decorator)
+            return with_guides(with_decorator(model, self.decorator), self.guides)
         parts = parts._replace(
             counts=parts.counts.plus(self.added, scale=self.scale),
             scorer=self.scorer,
             recall=self.recall,
             decorator=self.decorator,
             reranker=self.reranker,
+            guides=self.guides,
         )
         return Model(parts, grammar_of(self.base).index)
 
@@ -104,20 +111,30 @@ class Learner:
         alpha: float = ALPHA,
         batch: int = 1,
         withdrawn: Iterable[int] = (),
+        guides: Mapping[int, tuple[Guide, ...]] | None = None,
     ) -> Learner:
-        """Examples replace any earlier ones of the same sentences; `withdrawn` ones just go."""
+        """Examples replace any earlier ones of the same sentences; `withdrawn` ones just go.
+
+        `guides` are those of the new sentences.
+        """
         known = self._without([*new, *withdrawn])
         learner, items = known, list(new.items())
         for at in range(0, len(items), batch):
             learner = learner._stepwise_em(dict(items[at : at + batch]), alpha)
-        trees = [example.tree for example in new.values() if not example.is_guess]
+        confirmed = {
+            key: replace(example.tree, guides=(guides or {}).get(key, ()))
+            for key, example in new.items()
+            if not example.is_guess
+        }
+        trees = [*confirmed.values()]
         earlier = [example for example in known.examples.values() if not example.is_guess]
         drawn = np.random.default_rng(len(earlier)).permutation(len(earlier))[:REPLAYED]
         replayed = [earlier[at].tree for at in drawn]
         if self.scorer and short(trees):
             learner = replace(learner, scorer=self.scorer.updated(short([*trees, *replayed])))
         learner = replace(learner, decorator=self.decorator.learning(trees, replayed))
-        unseen = [one.tree for key, one in new.items() if self._is_unseen(key, one)]
+        unseen = [confirmed[key] for key, one in new.items() if self._is_unseen(key, one)]
+        learner = replace(learner, guides=guides_after(self.model, unseen))
         return replace(learner, reranker=self._reranking(short(unseen))).recalling(short(trees))
 
     def learning_decoration(self, trees: Mapping[int, Tree]) -> Learner:
@@ -134,7 +151,7 @@ class Learner:
         for tree in trees:
             words = parts_of(model).settings.spelt(tree.tokens)
             for _ in range(5):  # mending one error can bring out the next
-                analysis = model.analyse(tree.tokens)
+                analysis = model.analyse(tree.tokens, guides=tree.guides)
                 if (best := analysis.best()) == tree:
                     break
                 wanted, got = Counter(tree.constituents), Counter(best.constituents)
@@ -159,7 +176,7 @@ class Learner:
             return None
         found = []
         for tree in unseen:
-            analysis = self.model.analyse(tree.tokens)
+            analysis = self.model.analyse(tree.tokens, guides=tree.guides)
             assert isinstance(analysis, RerankedAnalysis)
             found += choices(analysis, tree)
         return self.reranker.learning(found, RERANKER_RATE, passes=1)
@@ -188,7 +205,9 @@ def models_before_each(start: Model, trees: Iterable[Tree]) -> Iterator[Model]:
     learner = Learner.of(start)
     for number, tree in enumerate(trees):
         yield learner.model
-        learner = learner.learning({number: TrainingExample.of("", tree)})
+        learner = learner.learning(
+            {number: TrainingExample.of("", tree)}, guides={number: tree.guides}
+        )
 
 
 def short(trees: Iterable[Tree]) -> list[Tree]:

@@ -8,9 +8,10 @@ from itertools import count
 
 from parser_core.model import Model, Parts, count_trees, get_its_encoder, parts_of
 from parser_core.scorers import FEATURES, RATE, Classic, Recipe, Scorer, rounded
-from parser_core.training.classic import classic_learner
+from parser_core.training.companions import Lesson
 from parser_core.training.examples import TrainingExample
 from parser_core.training.from_treebank import FEWEST_TREES, ready_scorer, with_new_scorer
+from parser_core.training.guided import learn_guides
 from parser_core.training.networks import Tell
 from parser_core.training.online import ALPHA, Learner, short
 from parser_core.trees import HeadRules, Tree
@@ -49,6 +50,9 @@ def reestimate(
         text = text if recipe.network == FEATURES else ()
         new = with_new_scorer(blank, own, ready_scorer(scorer, tell), tell, text, heads=heads)
         parts = parts_of(new)._replace(credit=parts.credit)
+    if given:  # they are worth less beside its grammar than beside the project's alone
+        guides = learn_guides(own, parts.settings, tell, parts_of(start).counts)
+        parts = parts._replace(guides=guides or parts_of(start).guides)
     counts = parts_of(start).counts.plus(counted, weight)
     tell("Learning the decoration")
     parts = parts._replace(decorator=parts_of(start).decorator.learning(own))
@@ -63,10 +67,10 @@ def reestimate(
 def _classic_beside(
     start: Parts, recipe: Recipe, trees: list[Tree], heads: HeadRules | None, tell: Tell
 ) -> Classic | None:
-    if not (learn := classic_learner(recipe, start.settings, heads)):
+    if not recipe.classic:
         return None
     if len(trees) >= max(ENOUGH * start.counts.trees, FEWEST_TREES):
-        return learn(trees, tell)
+        return Lesson(recipe, start.settings, heads).classic(trees, tell)
     if not (own := start.classic):
         tell("There are too few trees for a classic grammar to add to the starting model.")
         return None

@@ -14,11 +14,11 @@ from parser_core.decoration import DECORATOR_MEMBER, decorator_members, read_dec
 from parser_core.formats import BoundedZip
 from parser_core.model import Model, parts_of
 from parser_core.pcfg import Counts
-from parser_core.scorers import Recall
+from parser_core.scorers import GuideWeights, Recall
 from parser_core.training.examples import TrainingExamples
 from parser_core.training.online import Learner
 
-_RERANKER = "reranker.i32"
+_RERANKER, _GUIDES = "reranker.i32", "guides.i32"
 """The slots whose weights differ from the base's, and then those weights."""
 
 
@@ -45,9 +45,14 @@ def pack_learner(learner: Learner) -> bytes:
         for name, array in arrays.items():
             archive.writestr(name, array.astype("<f2").tobytes())
         if (ours := learner.reranker) and (theirs := parts_of(learner.base).reranker):
-            slots = np.flatnonzero(ours.weights != theirs.weights)
-            changes = np.stack([slots, ours.weights[slots]]).astype("<i4").tobytes()
-            archive.writestr(_RERANKER, changes, zipfile.ZIP_DEFLATED, 1)
+            archive.writestr(
+                _RERANKER, _changes(theirs.weights, ours.weights), zipfile.ZIP_DEFLATED, 1
+            )
+        if learner.guides:
+            before = (parts_of(learner.base).guides or GuideWeights()).weights
+            archive.writestr(
+                _GUIDES, _changes(before, learner.guides.weights), zipfile.ZIP_DEFLATED, 1
+            )
         base = parts_of(learner.base).decorator
         for name, content in decorator_members(learner.decorator, base).items():
             archive.writestr(name, content, zipfile.ZIP_DEFLATED, 1)
@@ -76,7 +81,21 @@ def unpack_learner(content: bytes, base: Model, examples: TrainingExamples) -> L
         decorator = read_decorator(archive.read_json(DECORATOR_MEMBER), archive.read, decorator)
     reranker = parts_of(base).reranker
     if reranker and _RERANKER in archive.namelist():
-        slots, weights = np.frombuffer(archive.read(_RERANKER), "<i4").reshape(2, -1)
-        reranker = Reranker(reranker.weights.copy())
-        reranker.weights[slots] = weights
-    return Learner(base, scorer, recall, decorator, added, state["scale"], examples, reranker)
+        reranker = Reranker(_changed(reranker.weights, archive.read(_RERANKER)))
+    guides = parts_of(base).guides
+    if _GUIDES in archive.namelist():
+        guides = GuideWeights(_changed((guides or GuideWeights()).weights, archive.read(_GUIDES)))
+    return Learner(
+        base, scorer, recall, decorator, added, state["scale"], examples, reranker, guides
+    )
+
+
+def _changes(before: np.ndarray, after: np.ndarray) -> bytes:
+    slots = np.flatnonzero(before != after)
+    return np.stack([slots, after[slots]]).astype("<i4").tobytes()
+
+
+def _changed(before: np.ndarray, changes: bytes) -> np.ndarray:
+    after, (slots, weights) = before.copy(), np.frombuffer(changes, "<i4").reshape(2, -1)
+    after[slots] = weights
+    return after

@@ -16,6 +16,7 @@ from parser_core.trees.errors import (
     InputError,
     SentenceTooLongError,
 )
+from parser_core.trees.guide import Cues, Guide
 from parser_core.trees.heads import HeadRules, HeadSearch, induce_heads
 from parser_core.trees.tree import (
     MAX_LABEL_LENGTH,
@@ -33,10 +34,13 @@ from parser_core.trees.tree import (
     check_tokens,
     contains,
     crosses,
+    difference,
     escape,
+    excerpt,
     flat_tree,
     next_start,
     subtree_at,
+    tree_of,
     unescape,
 )
 
@@ -48,7 +52,9 @@ __all__ = [
     "Constraint",
     "ConstraintError",
     "ContradictionError",
+    "Cues",
     "FormatError",
+    "Guide",
     "HeadRules",
     "HeadSearch",
     "InputError",
@@ -67,7 +73,9 @@ __all__ = [
     "check_tokens",
     "contains",
     "crosses",
+    "difference",
     "escape",
+    "excerpt",
     "fits",
     "flat_tree",
     "induce_heads",
@@ -75,5 +83,6 @@ __all__ = [
     "next_start",
     "pin_of",
     "subtree_at",
+    "tree_of",
     "unescape",
 ]

@@ -5,9 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import NamedTuple
 
 from parser_core.trees.errors import ConstraintError, ContradictionError, InputError
+from parser_core.trees.guide import Guide
 
 PLACEHOLDER = "?"
 """The label of a node that the model knows nothing about."""
@@ -58,13 +60,15 @@ class Tree:
     """A sentence and its constituents in pre-order. The `ROOT` wrapper is implied.
 
     `functions`, where a tree has them, are each constituent's function tags, such as `-SBJ`.
-    `decoration` is the rest of what a treebank says of it, which training learns too.
+    `decoration` is the rest of what a treebank says of it, which training learns too, as it
+    learns what the sentence's `guides` are worth.
     """
 
     tokens: tuple[str, ...]
     constituents: tuple[Constituent, ...]
     functions: tuple[str, ...] = field(default=(), compare=False)
     decoration: PlainDecoration | None = field(default=None, compare=False, repr=False)
+    guides: tuple[Guide, ...] = field(default=(), compare=False, repr=False)
 
     def __str__(self) -> str:
         parts = ["(ROOT"]
@@ -84,6 +88,30 @@ class Tree:
 def flat_tree(tokens: Sequence[str]) -> Tree:
     tags = (Constituent(PLACEHOLDER, i, i + 1, True) for i in range(len(tokens)))
     return Tree(tuple(tokens), tuple(tags))
+
+
+def tree_of(
+    tokens: Sequence[str], phrases: Iterable[tuple[str, int, int]], tags: Sequence[str | None]
+) -> Tree:
+    """No phrase may cross another. Of those on one span, the upper comes first."""
+    nodes = [Constituent(*phrase) for phrase in phrases]
+    nodes += [Constituent(tag or PLACEHOLDER, at, at + 1, True) for at, tag in enumerate(tags)]
+    return Tree(tuple(tokens), tuple(sorted(nodes, key=lambda node: (node.start, -node.end))))
+
+
+def excerpt(tokens: Sequence[str]) -> str:
+    """For a message."""
+    return f"“{' '.join(tokens[:8])[:80]}{' …' * (len(tokens) > 8)}”"
+
+
+def difference(ours: Sequence[str], theirs: Sequence[str]) -> str:
+    """Where two sentences first differ, for a message."""
+    pairs = zip_longest(map(unescape, ours), map(unescape, theirs))
+    at, (wanted, found) = next(
+        ((at, p) for at, p in enumerate(pairs, 1) if p[0] != p[1]), (0, ("", ""))
+    )
+    shown = [f"“{word[:40]}”" if word else "nothing" for word in (found, wanted)]
+    return f"token {at} is {shown[0]}, where the sentence has {shown[1]}"
 
 
 def escape(token: str) -> str:

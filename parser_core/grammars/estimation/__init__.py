@@ -3,6 +3,7 @@
 from parser_core.grammars.estimation.counting import ChartCounter
 from parser_core.grammars.estimation.em import Estimate, Schedule, reestimate
 from parser_core.grammars.estimation.examples import Example, crossing, example_of, read_sentences
+from parser_core.grammars.estimation.growing import grow
 from parser_core.grammars.estimation.starts import perturbed, random_grammar, with_lexicon
 from parser_core.grammars.estimation.stepwise import step_size
 
@@ -13,6 +14,7 @@ __all__ = [
     "Schedule",
     "crossing",
     "example_of",
+    "grow",
     "perturbed",
     "random_grammar",
     "read_sentences",

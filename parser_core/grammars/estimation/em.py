@@ -154,6 +154,13 @@ def reestimate(
     )
 
 
+def one_pass(grammar: PCFG, examples: Iterable[Example]) -> Pass:
+    """The E step of inside-outside alone."""
+    with ThreadPoolExecutor(cpu_count()) as pool:
+        steps = Steps(grammar, None, False, pool, lambda done: None)
+        return steps.expect(probabilities_of(grammar), examples)
+
+
 def _has_converged(history: list[float], schedule: Schedule) -> bool:
     if len(history) <= PATIENCE or not schedule.tolerance:
         return False

@@ -24,8 +24,8 @@ from parser_core.scorers.fragments.substitution import Derivations, Fragments
 FOLDS = 5
 """A tree's rivals are found by a plain grammar that has learnt only the other folds."""
 MOST_TREES, LONGEST = 10_000, 60
-PASSES, RATE = 4, 0.2
-START_SCALE = 0.5
+PASSES, RATE = 8, 0.3
+START_SCALE = 0.7
 """The weights start as the frequencies' logarithms, times this."""
 
 

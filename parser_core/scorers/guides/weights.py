@@ -1,0 +1,171 @@
+"""What each fact of a guide is worth: a log-linear model on top of the chart.
+
+It is trained for the likelihood of whole trees, so a guide gets only the weight that it earns
+beside the grammar, and one that says nothing true fades.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
+from zlib import crc32
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parser_core.chart import Analysis, LearntScores, all_posteriors, cell_of, cell_spans
+from parser_core.pcfg import Chain, Floats, Grammar, sums_by
+from parser_core.trees import Cues, Tree, chains_by_span
+
+BITS = 19
+STEP = 1 / 256
+"""In nats. Weights are whole numbers of steps."""
+_LIMIT = 30.0
+_NEGLIGIBLE = 1e-3
+
+_ANY, _CHAIN, _SAME_TAG = " any", " chain", " same tag"
+_STANDINGS = ("firm", "offered", "free", "crosses one", "crosses two", "crosses more")
+_AT_FIRST = {
+    "dependencies": ((2.0, 0.5, -2.0, -4.0, -5.0, -6.0), 6.0),
+    "links": ((1.0, 0.3, -0.3, -1.0, -1.5, -2.0), 0.0),
+    "translation": ((1.0, 0.0, 0.0, -0.7, -1.0, -1.3), 1.0),
+}
+"""Before any tree is learnt: a phrase's score by its standing, and that of the guide's own tag."""
+
+_Slots = NDArray[np.intp]
+
+
+class Design(NamedTuple):
+    """Which weights bear on one sentence. An *atom* is a label, or something true of any chain."""
+
+    members: Floats  # [atom, chain]
+    standings: _Slots  # [cell]
+    by_standing: _Slots  # [standing, atom]
+    cells: _Slots  # [fact], in order
+    by_span: _Slots  # [fact, atom]
+    tokens: _Slots  # [fact], in order
+    by_word: _Slots  # [fact, tag]
+
+    @classmethod
+    def of(cls, cues: Cues, chains: Sequence[Chain], tags: Sequence[str]) -> Design:
+        (atoms, members), length = _atoms(tuple(chains)), len(cues.words)
+        spans = sorted(cues.spans)
+        cells = [cell_of(length, *span) for span in spans]
+        facts = (fact for span in spans for fact in cues.spans[span])
+        by_word = _slots(cues.kind, (f for own in cues.words for f in (*own, _SAME_TAG)), tags)
+        sizes = [len(own) + 1 for own in cues.words]
+        same, other = _slots(cues.kind, [_SAME_TAG], [_ANY, ""])[0]
+        is_same = np.array([[own == tag for tag in tags] for own in cues.tags], bool)
+        by_word[np.cumsum(sizes) - 1] = np.where(is_same, same, other)
+        return cls(
+            members,
+            _standings(cues, cells),
+            _slots(cues.kind, _STANDINGS, atoms),
+            np.repeat(np.array(cells, np.intp), [len(cues.spans[span]) for span in spans]),
+            _slots(cues.kind, facts, atoms),
+            np.repeat(np.arange(length), sizes),
+            by_word,
+        )
+
+    def scores(self, weights: np.ndarray, unit: float = 1.0) -> LearntScores:
+        atoms = unit * weights[self.by_standing][self.standings]
+        if len(self.cells):
+            cells, firsts = np.unique(self.cells, return_index=True)
+            atoms[cells] += np.add.reduceat(unit * weights[self.by_span], firsts)
+        firsts = np.unique(self.tokens, return_index=True)[1]
+        tags = np.add.reduceat(unit * weights[self.by_word], firsts)
+        return LearntScores(
+            (atoms @ self.members).clip(-_LIMIT, _LIMIT), tags.clip(-_LIMIT, _LIMIT)
+        )
+
+    def slopes(self, chains: Floats, tags: Floats) -> tuple[_Slots, Floats]:
+        """From the slopes for each score, the weights that they bear on, and their slopes."""
+        atoms = chains @ self.members.T
+        by_standing = np.eye(len(_STANDINGS))[self.standings].T @ atoms
+        slots = np.concatenate([self.by_standing, self.by_span, self.by_word], axis=None)
+        slopes = np.concatenate([by_standing, atoms[self.cells], tags[self.tokens]], axis=None)
+        kept = abs(slopes) > _NEGLIGIBLE
+        used, places = np.unique(slots[kept], return_inverse=True)
+        return used, sums_by(places, slopes[kept], len(used))
+
+
+def _untrained() -> NDArray[np.int16]:
+    weights = np.zeros(2**BITS, np.int16)
+    for kind, (standings, tag) in _AT_FIRST.items():
+        weights[_slots(kind, (*_STANDINGS, _SAME_TAG), [_ANY])[:, 0]] = np.divide(
+            [*standings, tag], STEP
+        )
+    return weights
+
+
+@dataclass(frozen=True, eq=False)
+class GuideWeights:
+    weights: NDArray[np.int16] = field(default_factory=_untrained)
+
+    @classmethod
+    def of(cls, nats: Floats) -> GuideWeights:
+        return cls(np.round(nats.clip(-_LIMIT, _LIMIT) / STEP).astype(np.int16))
+
+    @property
+    def nats(self) -> Floats:
+        return np.asarray(self.weights * STEP)
+
+    def scores(self, cues: Sequence[Cues], grammar: Grammar) -> list[LearntScores]:
+        designs = (Design.of(one, grammar.chains, grammar.tags) for one in cues)
+        return [design.scores(self.weights, STEP) for design in designs]
+
+
+def errors(analysis: Analysis, grammar: Grammar, tree: Tree) -> tuple[Floats, Floats]:
+    """[cell, chain] and [token, tag]: whether the tree has it, less its posterior.
+
+    Where the grammar lacks the tree's chain or tag, no score could help, and there is no error.
+    """
+    chains, tags = (-one for one in all_posteriors(analysis, _NEGLIGIBLE / 10))
+    for span, chain in chains_by_span(tree.constituents).items():
+        row = chains[cell_of(len(tree.tokens), *span)]
+        if chain in grammar.chain_ids:
+            row[grammar.chain_ids[chain]] += 1
+        else:
+            row[:] = 0
+    for node in tree.constituents:
+        if node.is_tag and (tag := grammar.tag_id(node.label)) < len(grammar.tags):
+            tags[node.start, tag] += 1
+        elif node.is_tag:
+            tags[node.start] = 0
+    return chains, tags
+
+
+def _standings(cues: Cues, offered: list[int]) -> _Slots:
+    length = len(cues.words)
+    crossed = np.zeros((length + 1, length + 1), np.intp)
+    for start, end in cues.firm:
+        crossed[:start, start + 1 : end] += 1
+        crossed[start + 1 : end, end + 1 :] += 1
+    standings = _STANDINGS.index("free") + crossed[cell_spans(length)].clip(0, 3)
+    standings[offered] = np.where(standings[offered] > 2, standings[offered], 1)
+    standings[[cell_of(length, *span) for span in cues.firm]] = 0
+    return np.asarray(standings)
+
+
+@lru_cache(maxsize=8)
+def _atoms(chains: tuple[Chain, ...]) -> tuple[list[str], Floats]:
+    labels = sorted({label for chain in chains for label in chain})
+    rows = [[True] * len(chains), [len(chain) > 1 for chain in chains]]
+    rows += [[label in chain for chain in chains] for label in labels]
+    return [_ANY, _CHAIN, *labels], np.array(rows, float)
+
+
+def _slots(kind: str, facts: Iterable[str], atoms: Iterable[str]) -> _Slots:
+    """[fact, atom]. Model files rest on this, and on the wording of each guide's facts."""
+    rows, columns = (np.fromiter(map(_hash, texts), np.uint64) for texts in (facts, atoms))
+    keys = (rows[:, None] ^ np.uint64(_hash(kind))) << np.uint64(32) | columns
+    keys *= np.uint64(0x9E3779B97F4A7C15)
+    keys = (keys ^ keys >> np.uint64(31)) * np.uint64(0xD6E8FEB86659FD93)
+    return np.asarray(keys >> np.uint64(64 - BITS), np.intp)
+
+
+@lru_cache(maxsize=100_000)
+def _hash(text: str) -> int:
+    return crc32(text.encode("utf-8", "replace"))

@@ -1,0 +1,70 @@
+"""Learning what the guides are worth, from trees that have them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from parser_core.chart import Analysis, LearntScores
+from parser_core.model import Model, count_trees, grammar_of, parts_of
+from parser_core.pcfg import Counts, Grammar, Settings
+from parser_core.scorers import Design, GuideWeights, errors
+from parser_core.training.networks import Tell
+from parser_core.trees import Tree
+
+FOLDS = 5
+"""Each tree is parsed by a grammar that has learnt only the other folds."""
+MOST_TREES, LONGEST = 2000, 60
+STEPS, FEWEST_PASSES, MOST_PASSES = 4000, 2, 5
+RATE = 0.2
+ONLINE_RATE = 0.1
+
+
+def learn_guides(
+    trees: Sequence[Tree], settings: Settings, tell: Tell, others: Counts | None = None
+) -> GuideWeights | None:
+    """By AdaGrad. The grammar also has the counts of some `others`. None if there is no guide."""
+    usable = [at for at, tree in enumerate(trees) if tree.guides and len(tree.tokens) <= LONGEST]
+    if not usable:
+        return None
+    random = np.random.default_rng(0)
+    chosen = [trees[at] for at in random.permutation(usable)[:MOST_TREES]]
+    counts = count_trees(trees, settings).plus(others or Counts())
+    folds = (count_trees(chosen[fold::FOLDS], settings) for fold in range(FOLDS))
+    grammars = [Grammar(counts.plus(fold, -1), settings) for fold in folds]
+    cues = [[guide.cues(tree.tokens) for guide in tree.guides] for tree in chosen]
+    weights = GuideWeights().nats
+    squares = np.ones(len(weights))
+    passes = min(max(STEPS // len(chosen), FEWEST_PASSES), MOST_PASSES)
+    for done in range(passes):
+        tell(f"Learning from the guides: {done} of {passes} passes done")
+        for at in random.permutation(len(chosen)):
+            if not (grammar := grammars[at % FOLDS]).tags:
+                continue
+            designs = [Design.of(one, grammar.chains, grammar.tags) for one in cues[at]]
+            scores = LearntScores.joined(
+                [one.scores(weights) for one in designs], [1.0] * len(designs)
+            )
+            wrong = errors(
+                Analysis(grammar, chosen[at].tokens, {}, True, scores), grammar, chosen[at]
+            )
+            for used, slopes in (design.slopes(*wrong) for design in designs):
+                squares[used] += slopes**2
+                weights[used] += RATE * slopes / np.sqrt(squares[used])
+    return GuideWeights.of(weights)
+
+
+def guides_after(model: Model, trees: Sequence[Tree]) -> GuideWeights | None:
+    """The model's weights after one step on each of these trees, which it has not learnt."""
+    grammar, before = grammar_of(model), parts_of(model).guides
+    if not (trees := [t for t in trees if t.guides and len(t.tokens) <= LONGEST and grammar.tags]):
+        return before
+    weights = (before or GuideWeights()).nats
+    for tree in trees:
+        wrong = errors(model.analyse(tree.tokens, guides=tree.guides), grammar, tree)
+        for guide in tree.guides:
+            design = Design.of(guide.cues(tree.tokens), grammar.chains, grammar.tags)
+            used, slopes = design.slopes(*wrong)
+            weights[used] += ONLINE_RATE / np.sqrt(len(trees)) * slopes.clip(-2, 2)
+    return GuideWeights.of(weights)
