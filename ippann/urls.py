@@ -12,6 +12,8 @@ from ippann.dashboard import api as dashboard_api
 from ippann.dashboard import views as dashboard
 from ippann.editor import api as editor_api
 from ippann.editor import views as editor
+from ippann.guides import api as guides_api
+from ippann.guides import views as guides
 from ippann.home import api as home_api
 from ippann.home import documents
 from ippann.home import views as home
@@ -43,6 +45,7 @@ api: list[URLPattern | URLResolver] = [
     path("projects/<slug:slug>/restore/", home_api.RestoreProject.as_view()),
     path("projects/<slug:slug>/documents/<int:pk>/", home_api.DocumentDetail.as_view()),
     path("projects/<slug:slug>/documents/<int:pk>/restore/", home_api.RestoreDocument.as_view()),
+    path("projects/<slug:slug>/guides/", guides_api.Guides.as_view()),
     path("projects/<slug:slug>/members/", teams_api.Members.as_view()),
     path("projects/<slug:slug>/invitations/", teams_api.Invitations.as_view()),
     path("projects/<slug:slug>/invitations/<int:pk>/", teams_api.InvitationDetail.as_view()),
@@ -111,6 +114,7 @@ urlpatterns = [
     path("projects/<slug:slug>/revisions/<int:pk>/", revisions.revision, name="revision"),
     path("projects/<slug:slug>/consistency/", revisions.consistency, name="consistency"),
     path("projects/<slug:slug>/documents/", documents.documents, name="documents"),
+    path("projects/<slug:slug>/guides/", guides.guides, name="guides"),
     path("projects/<slug:slug>/delete/", documents.delete_project, name="delete_project"),
     path("projects/<slug:slug>/restore/", documents.restore_project, name="restore_project"),
     path("projects/<slug:slug>/team/", teams.team, name="team"),

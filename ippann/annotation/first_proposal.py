@@ -25,6 +25,7 @@ from parser_core.decoration import carry
 from parser_core.editing import State, open_to_proposals, propose
 from parser_core.formats import Entry, flat_entry
 from parser_core.model import decorator_of
+from parser_core.scorers import Given
 from parser_core.trees import PLACEHOLDER, pin_of
 
 
@@ -92,17 +93,23 @@ def _first_state(sentence: Sentence) -> State:
     if sentence.confirmed or (document.format and not document.parser_output):
         return as_draft(state)
     state = open_to_proposals(state)
+    given = given_for(sentence, state.tokens)
     if not (project.model and project.predict):
-        return replace(state, predict=False)
+        is_guided = project.predict and given.guides and not document.format
+        return replace(_parsed(state, "", given) if is_guided else state, predict=False)
     model = model_named(project.model)
     if document.format:
         # The parser never proposes a label that it has not seen, so a re-parse would drop these.
         known = {False: set(model.labels), True: set(model.tags)}
         state = replace(state, held=tuple(n for n in state.nodes if n.label not in known[n.is_tag]))
     else:
-        given = tuple(pin_of(node) for node in state.nodes if node.label != PLACEHOLDER)
-        analysis = analyse(project.model, state.tokens, given_for(sentence, state.tokens))
-        nodes = analysis.best(pins=given).constituents
-        decoration = carry(state.decoration, state.nodes, nodes)
-        state = replace(state, nodes=nodes, decoration=decoration, corrections=given)
+        state = _parsed(state, project.model, given)
     return propose(state, decorator_of(model))
+
+
+def _parsed(state: State, model: str, given: Given) -> State:
+    """With the tags that it has. With no model, it is as its first guide says."""
+    tags = tuple(pin_of(node) for node in state.nodes if node.label != PLACEHOLDER)
+    nodes = analyse(model, state.tokens, given).best(pins=tags).constituents
+    decoration = carry(state.decoration, state.nodes, nodes)
+    return replace(state, nodes=nodes, decoration=decoration, corrections=tags)

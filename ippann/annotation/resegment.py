@@ -51,6 +51,8 @@ def _replace(work: WorkingCopy, old: Sequence[Sentence], states: Sequence[State]
     if others := set().union(*map(_editors, old)) - {user.username}:
         raise InputError(f"That would lose the unconfirmed work of {', '.join(sorted(others))}.")
     new: list[Sentence] = []
+    parts = dict.fromkeys(tuple(one.translation["tokens"]) for one in old if one.translation)
+    translation = [token for part in parts for token in part]  # to be read, but not as a guide
     for cut in states:
         state = editing.propose(cut, work.decorator) if cut.reparses else cut
         sentence = Sentence.everything.create(
@@ -60,12 +62,15 @@ def _replace(work: WorkingCopy, old: Sequence[Sentence], states: Sequence[State]
             tokens=state.tokens,
             status=Status.IN_PROGRESS,
             source=state.entry.to_json() if first.document.format else None,
+            translation={"tokens": translation} if translation else None,
             hidden=True,
             cut_from=[one.pk for one in old],
         )
         acted.send(Annotation, work=start_annotation(sentence, user, state, "cut"))
         new.append(sentence)
     _swap(old, new)
+    if first.linkage is not None:
+        enqueue(first.project_id, "link")
 
 
 def _check_may_cut(work: WorkingCopy, sentence: Sentence) -> None:

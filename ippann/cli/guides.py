@@ -9,10 +9,10 @@ from itertools import islice
 from pathlib import Path
 
 from ippann.cli.progress import counter, say, tell
-from parser_core import FormatError, InputError, Tree, bilingual
+from parser_core import InputError, Tree, bilingual
 from parser_core.decoration import skeletons
-from parser_core.formats import Conllu, Options, Report, read, sources
-from parser_core.scorers import Given, check_dictionary, fetch_encoder, linkages
+from parser_core.formats import Conllu, Options, Report, read, read_dependencies, sources
+from parser_core.scorers import Given, check_dictionary, dictionary_in, fetch_encoder, linkages
 from parser_core.trees import difference, excerpt, tree_of
 
 
@@ -20,7 +20,7 @@ def with_linkages(
     sentences: Iterator[tuple[list[str], Given]], dictionary: str, report: Report
 ) -> Iterator[tuple[list[str], Given]]:
     if Path(dictionary).is_file():
-        dictionary = "".join(line for one in sources([Path(dictionary)]) for line in one.lines())
+        dictionary = dictionary_in(sources([Path(dictionary)]), None)
     elif not dictionary.isalpha() or len(dictionary) > 3:
         raise InputError(f"There is no dictionary {dictionary}. Give a file, or a code such as en.")
     check_dictionary(dictionary)
@@ -35,7 +35,7 @@ def with_guides(trees: Sequence[Tree], files: Sequence[Path], encoding: str | No
     """Matched by their tokens, so the files may be in any order and have other sentences too."""
     if not files:
         return list(trees)
-    sentences = [*_sentences(files, encoding)]
+    sentences = [*read_dependencies(sources(files), encoding)]
     by_tokens: dict[tuple[str, ...], deque[Conllu]] = defaultdict(deque)
     for one in sentences:
         by_tokens[one.key].append(one)
@@ -49,14 +49,6 @@ def with_guides(trees: Sequence[Tree], files: Sequence[Path], encoding: str | No
     if not any(tree.guides for tree in found):
         raise InputError(f"{files[0]} has no heads for these sentences. Fill in its HEAD column.")
     return found
-
-
-def _sentences(files: Sequence[Path], encoding: str | None) -> Iterator[Conllu]:
-    for source in sources(files):
-        format, entries = read(source, Options(None, encoding, fallback="conllu"), Report())
-        if format != "conllu":
-            raise FormatError("this is not CoNLL-U. Give dependencies in that format.", source.name)
-        yield from filter(None, map(Conllu.of, entries))
 
 
 def _no_match(number: int, tree: Tree, others: Iterable[Conllu]) -> str:

@@ -16,6 +16,7 @@ from ippann.annotation.models import TAKEN_OVER
 from ippann.annotation.services import caught_up, make_continuous
 from ippann.annotation.working_copy import WorkingCopy
 from ippann.campaigns import assignment
+from ippann.guides.selectors import shown_guides
 from ippann.parsers import readiness
 from ippann.parsers.given import given_for
 from ippann.parsers.model_cache import prepare
@@ -70,6 +71,7 @@ def editor(request: HttpRequest, pk: int) -> HttpResponse:
         "mayCross": sentence.document.format in ("export", "tiger"),
         "context": reverse("context", args=[pk]),
         "hasModel": bool(project.model),
+        "guides": shown_guides(sentence),
     }
     if upcoming := assignment.peek(project, user, sentence):
         prepare(project.model, upcoming.tokens, given_for(upcoming, upcoming.tokens))

@@ -22,6 +22,8 @@ KINDS = {
     "score": Kind("Scoring on held-out trees", SLOW, "ippann.learning.scoring.score"),
     "plan": Kind("Preparing the pool", SLOW, "ippann.campaigns.ranking.plan"),
     "rank": Kind("Ranking the pool", SLOW, "ippann.campaigns.ranking.rank"),
+    "align": Kind("Aligning the translation", SLOW, "ippann.guides.preparing.align"),
+    "link": Kind("Parsing by link grammar", SLOW, "ippann.guides.preparing.link"),
     "effort": Kind("Counting earlier effort", SLOW, "ippann.annotation.effort.catch_up"),
     "check": Kind("Checking consistency", SLOW, "ippann.revisions.suggestions.check"),
     "index": Kind("Indexing for search", QUICK, "ippann.search.indexing.index"),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from typing import Any
+from zlib import crc32
 
 from ippann.jobs.queue import enqueue
 from ippann.jobs.running import Run
@@ -24,14 +25,22 @@ Efforts = dict[str, Effort]
 def held_out_trees(project: Project, sample: bool = False) -> Tests:
     ids = treebank.held_out(project).values_list("pk", flat=True)
     found = treebank.trees(ids[: 2 * SAMPLE] if sample else ids)
-    tests = [(f"{pk}:{stamp}", tree) for pk, stamp, tree in found]
+    tests = [(f"{pk}:{stamp}{_mark_of_guides(tree)}", tree) for pk, stamp, tree in found]
     longest = 40 if sample else treebank.LONGEST_HELD_OUT
     tests = [test for test in tests if len(test[1].tokens) <= longest]
     return dict(tests[:SAMPLE] if sample else tests)
 
 
+def _mark_of_guides(tree: Tree) -> str:
+    """With other guides it is another test."""
+    return f":{crc32(ascii(tree.guides).encode())}" if tree.guides else ""
+
+
 def measure(model: Model, tests: Tests) -> Efforts:
-    return {name: simulate(model.analyse(tree.tokens), tree) for name, tree in tests.items()}
+    return {
+        name: simulate(model.analyse(tree.tokens, guides=tree.guides), tree)
+        for name, tree in tests.items()
+    }
 
 
 def efforts_of(project: Project, key: str, tests: Tests, model: Model | None = None) -> Efforts:

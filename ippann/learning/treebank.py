@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 from zlib import crc32
 
 from django.db.models import QuerySet
 
+from ippann.parsers.given import GUIDES, guides_of
 from ippann.parsers.model_cache import model_named
 from ippann.projects.models import Project, Sentence
 from ippann.web.chunks import in_chunks
@@ -90,14 +92,15 @@ def stamps(sentences: QuerySet[Sentence]) -> dict[int, int]:
 
 
 def trees(ids: Iterable[int]) -> Iterator[tuple[int, str, Tree]]:
-    """Each sentence's id, stamp and skeleton, made continuous if it is not."""
+    """Each sentence's id, stamp and skeleton, made continuous, with its guides."""
     for some in _chunks(ids):
-        rows = Sentence.objects.only("revision", "confirmed").in_bulk(some)
+        rows = Sentence.objects.only("revision", "confirmed", *GUIDES).in_bulk(some)
         for pk in some:
             if (row := rows.get(pk)) and row.confirmed:
                 tree = skeleton(make_continuous(Entry.from_json(row.confirmed)))
                 if tree.tokens:
-                    yield pk, str(row.revision), tree
+                    guides = guides_of(row, len(tree.tokens))
+                    yield pk, str(row.revision), replace(tree, guides=guides)
 
 
 def _chunks(ids: Iterable[int]) -> Iterator[list[int]]:

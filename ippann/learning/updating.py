@@ -70,7 +70,10 @@ def learn(run: Run) -> bool:
         return False
     if undecorated:
         learner = learner.learning_decoration(undecorated)
-    learner = learner.learning({**guessed, **new}, learning.alpha, learning.mini_batch, withdrawn)
+    guides = {pk: tree.guides for pk, _, tree in trees}
+    learner = learner.learning(
+        {**guessed, **new}, learning.alpha, learning.mini_batch, withdrawn, guides
+    )
     live = project.model
     if not _publish(run, learner, f"{len(new)} new tree{'s' * (len(new) != 1)}"):
         return True

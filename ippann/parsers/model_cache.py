@@ -107,7 +107,9 @@ def analyse(model: str, tokens: Sequence[str], given: Given = _NOTHING) -> Analy
     readiness.wait()
     return _charts.get(
         (model, tuple(tokens), given),
-        lambda: model_named(model).analyse(tokens, tags=given.tags, lemmas=given.lemmas),
+        lambda: model_named(model).analyse(
+            tokens, tags=given.tags, lemmas=given.lemmas, guides=given.guides
+        ),
     )
 
 

@@ -121,6 +121,15 @@ class BaseFile(models.Model):
         return self.digest
 
 
+class LinkDictionary(models.Model):
+    project = models.OneToOneField(Project, models.CASCADE, related_name="+", primary_key=True)
+    name = models.TextField()
+    text = ExactJSON(help_text="The dictionary, or the code of one of the parser's own.")
+
+    def __str__(self) -> str:
+        return self.name
+
+
 class Kind(models.TextChoices):
     TEXT = "text", "Running text"
     TOKENS = "tokens", "Tokens, tagged text or CoNLL-U"
@@ -199,6 +208,9 @@ class Sentence(models.Model):
     revision = models.PositiveIntegerField(default=0, help_text="Counts changes to `confirmed`.")
     held_out = models.BooleanField(null=True, help_text="From training. Null until it is decided.")
     double = models.BooleanField(default=False, help_text="Whether two people annotate it.")
+    dependencies = ExactJSON(null=True, help_text="Its lines of a CoNLL-U file.")
+    translation = ExactJSON(null=True, help_text="Its tokens and tree, and then their alignment.")
+    linkage = ExactJSON(null=True, help_text="By link grammar. Empty if it has none.")
     hidden = models.BooleanField(default=False)
     cut_from = ExactJSON(default=list, help_text="The sentences that it replaced.")
     cut_into = ExactJSON(default=list, help_text="The sentences that replaced it.")

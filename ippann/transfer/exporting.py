@@ -18,7 +18,7 @@ from ippann.projects import selectors
 from ippann.projects.models import UNRESOLVED, Document, Project, Sentence
 from ippann.tag_sets.heads import head_rules
 from ippann.web.chunks import in_chunks
-from parser_core.formats import DECOMPOSED, FORMATS, Entry, Report, safe_name, write
+from parser_core.formats import DECOMPOSED, FORMATS, LINES, Entry, Report, safe_name, write
 from parser_core.trees import HeadRules
 
 ORIGINAL = "original"
@@ -81,6 +81,8 @@ class Export:
         wanted = Q(confirmed__isnull=False)
         if self.unconfirmed or self.target == ORIGINAL:
             wanted |= Q(source__isnull=False) & ~Q(document__format="")
+        if self.unconfirmed and self.target == "conllu":
+            wanted |= Q(source__isnull=False, dependencies__isnull=False)
         return wanted
 
     def _target(self, document: Document) -> str:
@@ -101,9 +103,12 @@ class Export:
 
         def entries() -> Iterator[Entry]:
             nonlocal decomposed
-            rows = in_chunks(sentences.filter(self._wanted()), "confirmed", "source")
-            for confirmed, source in rows:
+            rows = in_chunks(
+                sentences.filter(self._wanted()), "confirmed", "source", "dependencies"
+            )
+            for confirmed, source, dependencies in rows:
                 entry = Entry.from_json(confirmed or source or {})
+                entry.extras |= {LINES: dependencies} if dependencies else {}
                 decomposed = self.target == ORIGINAL and DECOMPOSED in entry.style
                 self.trees += 1
                 self.report.count("Trees that are as imported, not confirmed", not confirmed)

@@ -21,13 +21,14 @@ from ippann.accounts.models import User
 from ippann.jobs.queue import enqueue
 from ippann.parsers.model_cache import text_options
 from ippann.projects.double_annotation import choose_doubles
-from ippann.projects.models import Document, Import, Kind, Project, Sentence, Status
+from ippann.projects.models import Document, Import, Kind, LinkDictionary, Project, Sentence, Status
 from ippann.tag_sets import services as tag_sets
 from ippann.trash.services import erase
 from ippann.web.planner import refresh_statistics
 from parser_core import FormatError, InputError, SentenceTooLongError
 from parser_core.chart import check_length
 from parser_core.formats import (
+    LINES,
     TREEBANKS,
     Entry,
     Options,
@@ -142,6 +143,8 @@ def _finish(upload: Import, report: Report, labels: set[tuple[str, str]]) -> Non
         enqueue(upload.project_id, "learn")
     if upload.sentences > _BATCH:  # a search reads fewer than that quickly enough
         enqueue(upload.project_id, "index")
+    if LinkDictionary.objects.filter(project=upload.project).exists():
+        enqueue(upload.project_id, "link")
     if upload.project.campaigns.filter(ended_at=None).exists():
         enqueue(upload.project_id, "plan")
 
@@ -186,7 +189,7 @@ def _sentences(
         sentence = Sentence(
             project=upload.project, document=document, position=position, hidden=True
         )
-        sentence.tokens = entry.tokens()
+        sentence.tokens, sentence.dependencies = entry.tokens(), entry.extras.get(LINES)
         if (
             choices.wants_trees
             or format in ("conllu", "tagged")

@@ -1,4 +1,4 @@
-"""How alike the words of a sentence pair are, apart from their own counts, as factors on their odds."""
+"""How alike the words of a pair are, apart from their counts, as factors on their odds."""
 
 from __future__ import annotations
 
@@ -67,7 +67,7 @@ class Kinds:
         self._factors = (table + KIND_PRIOR) / (expected + KIND_PRIOR)
 
     def factors(self, at: int) -> Floats:
-        return self._factors[self._rows[at], self._columns[at]]
+        return np.asarray(self._factors[self._rows[at], self._columns[at]])
 
 
 def folded(token: str) -> str:

@@ -1,4 +1,4 @@
-"""Whether a translation has one sentence for each of the text's."""
+"""Whether a translation, or a dependency file, has one sentence for each of the text's."""
 
 from __future__ import annotations
 
@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from parser_core.trees import InputError, excerpt
+from parser_core.formats import Conllu
+from parser_core.trees import InputError, difference, excerpt
 
 _CLEARLY = 0.5
 _Sentences = Sequence[Sequence[str]]
@@ -16,17 +17,31 @@ def check_paired(text: _Sentences, translation: _Sentences, name: str) -> None:
     """`name` is the translation's."""
     if len(text) == len(translation):
         return
-    shared, parting = min(len(text), len(translation)), _parting(text, translation)
-    extra = text[shared] if len(text) > shared else translation[shared]
-    where = f"Sentence {shared + 1:,}, {excerpt(extra)}, has no partner."
-    if parting < shared:
-        where = (
-            f"By their lengths, they part at sentence {parting + 1:,}: {excerpt(text[parting])} "
-            f"beside {excerpt(translation[parting])}. {where}"
-        )
-    raise InputError(
-        f"{name} has {len(translation):,} sentences, for {len(text):,}. {where} "
-        "Give one for each, in the same order."
+    hint = ""
+    if (at := _parting(text, translation)) < min(len(text), len(translation)):
+        pair = f"{excerpt(text[at])} beside {excerpt(translation[at])}"
+        hint = f"By their lengths, they part at sentence {at + 1:,}: {pair}. "
+    raise _unequal(text, translation, name, hint)
+
+
+def check_same_tokens(text: _Sentences, dependencies: Sequence[Conllu], name: str) -> None:
+    for number, (tokens, given) in enumerate(zip(text, dependencies, strict=False), 1):
+        if Conllu.key_of(tokens) != given.key:
+            raise InputError(
+                f"{name} parts from the text at sentence {number:,}, {excerpt(tokens)}: its "
+                f"{difference(Conllu.key_of(tokens), given.key)}. Give dependencies over the same "
+                "tokens, in the same order."
+            )
+    if len(text) != len(dependencies):
+        raise _unequal(text, [one.tokens for one in dependencies], name)
+
+
+def _unequal(text: _Sentences, other: _Sentences, name: str, hint: str = "") -> InputError:
+    shared = min(len(text), len(other))
+    extra = max(text, other, key=len)[shared]
+    return InputError(
+        f"{name} has {len(other):,} sentences, for {len(text):,}. {hint}Sentence {shared + 1:,}, "
+        f"{excerpt(extra)}, has no partner. Give one for each, in the same order."
     )
 
 

@@ -59,6 +59,7 @@ from parser_core.formats.reading import (
     Options,
     flat_entry,
     read,
+    read_dependencies,
     why_no_trees,
 )
 from parser_core.formats.report import Report
@@ -126,6 +127,7 @@ __all__ = [
     "read",
     "read_brackets",
     "read_conllu",
+    "read_dependencies",
     "read_features",
     "read_head_rules",
     "read_text",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -66,7 +66,7 @@ class Conllu:
     def of(cls, entry: Entry) -> Conllu | None:
         """None if the entry came from no such file, or if its tokens have changed since."""
         found = cls(text) if (text := entry.extras.get(LINES)) else None
-        return found if found and found.tokens == entry.tokens() else None
+        return found if found and found.key == cls.key_of(entry.tokens()) else None
 
     @cached_property
     def words(self) -> list[Word]:
@@ -85,9 +85,15 @@ class Conllu:
         """The same for a treebank's spellings of brackets and quotation marks as for the plain."""
         return tuple(_SPELLING.sub(lambda found: _PLAIN[found[0]], token) for token in tokens)
 
-    def with_leaves(self, leaves: list[Node]) -> str:
-        """Its lines, with any tags and lemmas that have been corrected."""
+    @property
+    def has_heads(self) -> bool:
+        return any(word.head != "_" for word in self.words)
+
+    def with_leaves(self, leaves: list[Node], arcs: Mapping[Node, tuple[Node, str]]) -> str:
+        """Its lines, with any tags and lemmas that have been corrected. `arcs`, if there are any,
+        give the head and the relation of each leaf but the root."""
         lines, rest = [], iter(leaves)
+        numbers = {leaf: word.number for leaf, word in zip(leaves, self.words, strict=True)}
         for line in self.text.split("\n"):
             if word := Word.on(line):
                 leaf, given = next(rest), word.leaf()
@@ -95,6 +101,9 @@ class Conllu:
                     word = word._replace(tag=graphs.label_of(leaf))
                 if leaf.lemma and leaf.lemma != given.lemma:
                     word = word._replace(lemma=leaf.lemma)
+                if arcs:
+                    head, relation = arcs.get(leaf, (None, "root"))
+                    word = word._replace(head=numbers[head] if head else "0", relation=relation)
             lines.append("\t".join(word) if word else line)
         return "\n".join(lines)
 

@@ -26,15 +26,17 @@ def write_conllu(
         if not (words := [leaf for leaf in entry.leaves() if not leaf.empty]):
             report.count("Trees with no word left out")
             continue
-        if given := Conllu.of(entry):
+        if (given := Conllu.of(entry)) and given.has_heads:
             has_phrases = any(child.children for child in entry.root.children)
-            if not has_phrases or any(word.head != "_" for word in given.words):
-                report.count("Trees written with the dependencies that came with them", has_phrases)
-                yield given.with_leaves(words) + "\n\n"
-                continue
+            report.count("Trees written with the dependencies that came with them", has_phrases)
+            yield given.with_leaves(words, {}) + "\n\n"
+            continue
         report.count(f"Trees whose heads are by any HD edge, or else by {rules.origin}")
         arcs, ids = _arcs(entry, rules), {word: str(at) for at, word in enumerate(words, 1)}
         report.count("Sentences with no phrases, and so with no heads", not arcs and len(words) > 1)
+        if given:
+            yield given.with_leaves(words, arcs) + "\n\n"
+            continue
         forms = [" ".join(graphs.word_of(word).split()) or "_" for word in words]
         lines = [f"# sent_id = {'_'.join(_id(entry).split()) or number}"]
         lines += [f"# text = {' '.join(forms)}"]

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from itertools import chain
 
 from parser_core.formats.conll2012 import read_conll2012
+from parser_core.formats.conllu import Conllu
 from parser_core.formats.continuity import make_continuous
 from parser_core.formats.decoding import encoding_of, is_decomposed
 from parser_core.formats.detection import SAMPLE, detect, unreadable
@@ -88,6 +89,14 @@ def read(source: Source, options: Options, report: Report) -> tuple[str, Iterato
             report.refuse(FormatError(cause, source.name, 1, 1))
 
     return format, entries()
+
+
+def read_dependencies(files: Iterable[Source], encoding: str | None) -> Iterator[Conllu]:
+    for source in files:
+        format, entries = read(source, Options(None, encoding, fallback="conllu"), Report())
+        if format != "conllu":
+            raise FormatError("this is not CoNLL-U. Give dependencies in that format.", source.name)
+        yield from filter(None, map(Conllu.of, entries))
 
 
 def why_no_trees(format: str) -> str:

@@ -15,7 +15,7 @@ from parser_core.scorers.fragments.listing import Fragment, commonest
 from parser_core.scorers.fragments.substitution import Fragments
 from parser_core.scorers.given import Given
 from parser_core.scorers.guides.dependencies import Dependencies
-from parser_core.scorers.guides.link_grammar import check_dictionary, linkages
+from parser_core.scorers.guides.link_grammar import check_dictionary, dictionary_in, linkages
 from parser_core.scorers.guides.translation import Projection
 from parser_core.scorers.guides.weights import Design, GuideWeights, errors
 from parser_core.scorers.latent.examples import Subcategory
@@ -70,6 +70,7 @@ __all__ = [
     "check_dictionary",
     "commonest",
     "descend",
+    "dictionary_in",
     "errors",
     "features",
     "fetch_encoder",

@@ -118,7 +118,8 @@ def _judged(
     for candidate in candidates:
         by_tree[candidate.key].append(candidate)
     for key, tree in read(list(by_tree), ""):
-        analysis, entry, scored = parser.analyse(tree.tokens), plain_entry(tree), []
+        analysis = parser.analyse(tree.tokens, guides=tree.guides)
+        entry, scored = plain_entry(tree), []
         as_it_is = _score(tree, analysis, judge)
         for _, edit, usual in by_tree[key]:
             if mended := edit.fix.apply(entry).entry:

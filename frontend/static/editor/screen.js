@@ -5,6 +5,7 @@ import { buildControls, drawControls } from "./controls.js";
 import { find, html } from "./dom.js";
 import { hasEdges } from "./draft.js";
 import { sameTarget } from "./figure.js";
+import { GuideView } from "./guides.js";
 import { drawJumpLabels } from "./jump_view.js";
 import { extent } from "./layout.js";
 import { drawPanel } from "./panel.js";
@@ -29,6 +30,7 @@ export class Screen {
   constructor(session) {
     this.session = session;
     this.picker = new Picker(session);
+    this.guides = new GuideView(session.page);
     buildControls(session.page);
     showContext(session.page, 0);
   }
@@ -98,6 +100,7 @@ export class Screen {
     [...sentence.children].forEach((word, at) => {
       word.classList.toggle("marked", shown && start <= at && at < end);
     });
+    this.guides.draw(state.annotation, { start, end: shown ? end : start });
   }
 
   #pointOfInterest() {

@@ -85,6 +85,14 @@
  * @property {boolean} closed
  * @property {string} storageKey
  * @property {boolean} hasModel
+ * @property {{length: number, translation: string[], links: number[][], arcs: Arcs | null}} guides
+ *   A link is a position in the translation, then one in the sentence of that length.
+ *
+ * @typedef {object} Arcs Each has a value for every token.
+ * @property {number[]} heads A position, or −1.
+ * @property {string[]} relations
+ * @property {string[]} classes
+ * @property {string[]} features
  *
  * @typedef {object} Action A request, less its version.
  * @property {string} route

@@ -30,6 +30,7 @@ _TABS = {
     },
     "Manage": {
         "documents": ("Documents", MANAGER),
+        "guides": ("Guides", MANAGER),
         "team": ("Team", MANAGER),
         "campaign": ("Campaign", MANAGER),
         "parser": ("Parser", MANAGER),

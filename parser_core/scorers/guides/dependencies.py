@@ -35,7 +35,7 @@ class Dependencies(NamedTuple):
     def of(cls, sentence: Conllu) -> Dependencies | None:
         """None if no word has a head."""
         words = sentence.words
-        if all(word.head == "_" for word in words):
+        if not sentence.has_heads:
             return None
         places = {word.number: at for at, word in enumerate(words)}
         return cls(
@@ -44,6 +44,16 @@ class Dependencies(NamedTuple):
             tuple(word.label for word in words),
             tuple(word.tag if word.universal == "_" else word.universal for word in words),
             tuple(word.features for word in words),
+        )
+
+    @classmethod
+    def of_links(
+        cls, heads: Sequence[int], links: Sequence[str], classes: Sequence[str]
+    ) -> Dependencies:
+        """A linkage has no tags, and weights of its own."""
+        size = len(heads)
+        return cls(
+            tuple(heads), tuple(links), (None,) * size, tuple(classes), ("",) * size, "links"
         )
 
     def cues(self, tokens: Sequence[str]) -> Cues:

@@ -7,11 +7,12 @@ import re
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice, takewhile
 from pathlib import Path
 
+from parser_core.formats import Source
 from parser_core.scorers.guides.dependencies import TOP, Dependencies
 from parser_core.trees import InputError
 
@@ -36,6 +37,16 @@ def check_installed() -> None:
             "The Link Grammar parser is not installed. On Debian or Ubuntu, run 'apt install "
             "link-grammar'; on macOS, 'brew install link-grammar'."
         )
+
+
+def dictionary_in(files: Iterable[Source], encoding: str | None) -> str:
+    """It ends in a line break, which no code does."""
+    lines, size = [], 0
+    for line in (line for file in files for line in file.lines(encoding)):
+        lines.append(line.rstrip("\r\n"))
+        if (size := size + len(line)) > MAX_DICTIONARY:
+            raise InputError(f"The limit for a dictionary is {MAX_DICTIONARY:,} characters.")
+    return "\n".join(lines) + "\n"
 
 
 def check_dictionary(dictionary: str) -> None:
@@ -65,8 +76,6 @@ def _folder(dictionary: str) -> Iterator[tuple[str, str]]:
         if re.fullmatch("[a-z]{2,3}", dictionary):
             yield folder, dictionary
             return
-        if len(dictionary) > MAX_DICTIONARY:
-            raise InputError(f"The limit for a dictionary is {MAX_DICTIONARY:,} characters.")
         if _READS_A_FILE.search(re.sub(r"(?m)^\s*%.*", "", dictionary)):
             raise InputError("A dictionary may not read other files. Write their words into it.")
         (own := Path(folder, "own")).mkdir()
@@ -120,9 +129,7 @@ def _dependencies(tokens: Sequence[str], answer: str) -> Dependencies | None:
     ]
     if not links:
         return None
-    heads, relations = _spanning_tree(len(tokens), links)
-    nothing = (None,) * len(tokens)
-    return Dependencies(heads, relations, nothing, tuple(classes), ("",) * len(tokens), "links")
+    return Dependencies.of_links(*_spanning_tree(len(tokens), links), classes)
 
 
 def _places(tokens: list[str], words: list[str]) -> list[int]:

@@ -3,7 +3,7 @@
 import { withoutParser } from "../choices.js";
 import { showContext } from "../context.js";
 import { find } from "../dom.js";
-import { prefer } from "../preferences.js";
+import { prefer, preference } from "../preferences.js";
 import { selected, toggleFold, toggleFoldAround } from "../state.js";
 import { keyOf } from "../tree.js";
 
@@ -76,6 +76,17 @@ export const VIEW = {
     keys: ["["],
     help: "Show less of the document",
     run: ({ session }) => showContext(session.page, -1),
+  },
+  arcs: {
+    keys: ["Ctrl+D"],
+    help: "Show or hide the dependencies",
+    obstacle: ({ annotation }, { guides }) =>
+      !(guides.arcs && guides.length === annotation.tokens.length) &&
+      "There are no dependencies over these words.",
+    run({ screen }) {
+      prefer("arcs", Number(!preference("arcs")));
+      screen.fit();
+    },
   },
   zoomOut: {
     keys: ["-"],

@@ -1,0 +1,1 @@
+"""A project's guides: dependencies, translations and a link dictionary."""

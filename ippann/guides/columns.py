@@ -1,0 +1,16 @@
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+
+from django.db import connection
+
+from ippann.projects.models import Sentence
+
+
+def store_column(column: str, values: Mapping[int, object]) -> None:
+    """By sentence. `bulk_update` would cast each value to JSON, and hold the lock far longer."""
+    table, name = map(connection.ops.quote_name, (Sentence._meta.db_table, column))
+    rows = [(json.dumps(value), pk) for pk, value in values.items()]
+    with connection.cursor() as cursor:
+        cursor.executemany(f"UPDATE {table} SET {name} = %s WHERE id = %s", rows)

@@ -1,0 +1,44 @@
+from __future__ import annotations
+
+from typing import Any
+
+from django.db.models import Count, Q, TextField
+from django.db.models.functions import Cast
+
+from ippann.parsers.given import guides_of
+from ippann.projects import selectors
+from ippann.projects.models import LinkDictionary, Project, Sentence
+from parser_core.scorers import Dependencies
+
+
+def overview(project: Project) -> dict[str, Any]:
+    """For each document, how many of its sentences have each guide."""
+    rows = project.sentences.order_by().alias(links=Cast("linkage", TextField()))
+    counts = rows.values("document").annotate(
+        total=Count("pk"),
+        with_dependencies=Count("dependencies"),
+        with_translation=Count("translation"),
+        with_linkage=Count("linkage", filter=~Q(links="[]")),
+    )
+    names = dict(selectors.documents(project).values_list("pk", "name"))
+    dictionaries = LinkDictionary.objects.filter(project=project)
+    return {
+        "dictionary": dictionaries.values_list("name", flat=True).first() or "",
+        "documents": [
+            {"name": names[row["document"]], **row}
+            for row in counts.order_by("document_id")
+            if row["document"] in names
+        ],
+    }
+
+
+def shown_guides(sentence: Sentence) -> dict[str, Any]:
+    """For the editor. `length` is the number of tokens that the links and the arcs are for."""
+    translation, length = sentence.translation or {}, len(sentence.tokens)
+    guides = (one for one in guides_of(sentence, length) if isinstance(one, Dependencies))
+    return {
+        "length": length,
+        "translation": translation.get("tokens", []),
+        "links": translation["links"] if len(translation.get("tags", ())) == length > 0 else [],
+        "arcs": next((one._asdict() for one in guides), None),
+    }
