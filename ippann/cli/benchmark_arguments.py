@@ -150,6 +150,15 @@ def _grammars(command: _Command) -> None:
     )
 
 
+def _projection(command: _Command) -> None:
+    summary = "Project a translation's trees, and count the dependency subtrees among them."
+    sub = command("projection", "benchmark.projection:benchmark", summary)
+    sub.add_argument("translation", type=Path, metavar="TRANSLATION", help="CoNLL-U, to be parsed")
+    sub.add_argument("text", type=Path, metavar="TEXT", help="CoNLL-U with heads")
+    sub.add_argument("--model", default="english", help="parses the translation")
+    sub.add_argument("--encoder", default="", metavar="NAME", help="a multilingual one, to help")
+
+
 def _errors(command: _Command) -> None:
     summary = "Plant errors in trees, and count those among the work queue's first suggestions."
     sub = command("errors", "benchmark.planted_errors:benchmark", summary)
@@ -176,6 +185,7 @@ _ALL = (
     _pages,
     _pool,
     _grammars,
+    _projection,
     _errors,
     _search,
 )

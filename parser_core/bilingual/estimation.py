@@ -67,7 +67,7 @@ class Estimator:
             np.pad(a * b, (0, 1), constant_values=1)
             for a, b in zip(self._spelling, self._factors, strict=True)
         )
-        self._take([*map(word_by_word, starts)], self._tokens * np.array([0.9, 0.1]))
+        self._take([*map(word_by_word, starts)], np.full(2, self._tokens / 2))
         for _ in range(ROUGH_PASSES):
             self._take(
                 [word_by_word(self.rules(at).words) for at in range(len(pairs))], self._order

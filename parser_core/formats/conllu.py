@@ -82,8 +82,9 @@ class Conllu:
 
     @staticmethod
     def key_of(tokens: Sequence[str]) -> tuple[str, ...]:
-        """The same for a treebank's spellings of brackets and quotation marks as for the plain."""
-        return tuple(_SPELLING.sub(lambda found: _PLAIN[found[0]], token) for token in tokens)
+        """The same however brackets, quotation marks and spaces in a word are spelt."""
+        plain = (_SPELLING.sub(lambda found: _PLAIN[found[0]], token) for token in tokens)
+        return tuple(" ".join(token.split()) for token in plain)
 
     @property
     def has_heads(self) -> bool:

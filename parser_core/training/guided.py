@@ -17,14 +17,16 @@ FOLDS = 5
 """Each tree is parsed by a grammar that has learnt only the other folds."""
 MOST_TREES, LONGEST = 2000, 60
 STEPS, FEWEST_PASSES, MOST_PASSES = 4000, 2, 5
-RATE = 0.2
+RATE, FIRST_SQUARES = 0.3, 0.1
+DROPOUT = 0.3
+"""This share of a sentence's facts is hidden at each step, so that no one of them is relied on."""
 ONLINE_RATE = 0.1
 
 
 def learn_guides(
     trees: Sequence[Tree], settings: Settings, tell: Tell, others: Counts | None = None
 ) -> GuideWeights | None:
-    """By AdaGrad. The grammar also has the counts of some `others`. None if there is no guide."""
+    """By averaged AdaGrad, or None with no guide. The grammar has the counts of `others` too."""
     usable = [at for at, tree in enumerate(trees) if tree.guides and len(tree.tokens) <= LONGEST]
     if not usable:
         return None
@@ -35,14 +37,16 @@ def learn_guides(
     grammars = [Grammar(counts.plus(fold, -1), settings) for fold in folds]
     cues = [[guide.cues(tree.tokens) for guide in tree.guides] for tree in chosen]
     weights = GuideWeights().nats
-    squares = np.ones(len(weights))
+    squares = np.full(len(weights), FIRST_SQUARES)
+    mean, taken = weights.copy(), 0
     passes = min(max(STEPS // len(chosen), FEWEST_PASSES), MOST_PASSES)
     for done in range(passes):
         tell(f"Learning from the guides: {done} of {passes} passes done")
-        for at in random.permutation(len(chosen)):
+        for step, at in enumerate(random.permutation(len(chosen))):
             if not (grammar := grammars[at % FOLDS]).tags:
                 continue
             designs = [Design.of(one, grammar.chains, grammar.tags) for one in cues[at]]
+            designs = [one.keeping(random.random(len(one.cells)) > DROPOUT) for one in designs]
             scores = LearntScores.joined(
                 [one.scores(weights) for one in designs], [1.0] * len(designs)
             )
@@ -52,7 +56,9 @@ def learn_guides(
             for used, slopes in (design.slopes(*wrong) for design in designs):
                 squares[used] += slopes**2
                 weights[used] += RATE * slopes / np.sqrt(squares[used])
-    return GuideWeights.of(weights)
+            if done >= passes // 3 and step % 10 == 0:
+                mean += (weights - mean) / (taken := taken + 1)
+    return GuideWeights.of(mean)
 
 
 def guides_after(model: Model, trees: Sequence[Tree]) -> GuideWeights | None:

@@ -87,7 +87,8 @@ class Dependencies(NamedTuple):
                 start = extents[left[before - 1]][0] if before else head
                 end = extents[right[after - 1]][1] if after else head + 1
                 sides = (left[:before], left[before:]), (right[:after], right[after:])
-                yield (start, end), self._of_core(head, sides, nested, tokens)
+                facts = self._of_core(head, sides, nested, tokens)
+                yield (start, end), facts + self._of_edges(head, start, end, nested, tokens)
             for side in (left[::-1], right):
                 for first, size in product(range(len(side)), range(2, _MOST_SISTERS + 1)):
                     if len(run := side[first : first + size]) == size:
@@ -134,6 +135,18 @@ class Dependencies(NamedTuple):
             ("all", kind, before, first, last, after),
         )
         return [" ".join(map(str, one)) for one in templates]
+
+    def _of_edges(
+        self, head: int, start: int, end: int, nested: _Nested, tokens: Sequence[str]
+    ) -> list[str]:
+        before, *inside, after = ("", *self.tags, "")[start : end + 2]
+        size = f"{end - start == 1} {(start, end) == nested.extents[head]}"
+        facts = [f"starts {inside[0]} {size}", f"ends {inside[-1]} {size}"]
+        facts += [f"after {before} {inside[0]}", f"before {inside[-1]} {after}"]
+        facts += [f"first word {tokens[start].casefold()} {end - start == 1}"]
+        facts += [f"sized {name} {size}" for name in (self.relations[head], self.tags[head])]
+        own = ((self.relations[one], start <= one < end) for one in nested.dependents[head])
+        return facts + [f"with {relation} {is_in}" for relation, is_in in dict.fromkeys(own)]
 
     def _of_word(self, at: int, nested: _Nested, tokens: Sequence[str]) -> list[str]:
         tag, kind, relation = self.tags[at], self.classes[at], self.relations[at]

@@ -69,6 +69,10 @@ class Design(NamedTuple):
             by_word,
         )
 
+    def keeping(self, facts: NDArray[np.bool_]) -> Design:
+        """Only these of the facts about spans."""
+        return self._replace(cells=self.cells[facts], by_span=self.by_span[facts])
+
     def scores(self, weights: np.ndarray, unit: float = 1.0) -> LearntScores:
         atoms = unit * weights[self.by_standing][self.standings]
         if len(self.cells):

@@ -1,0 +1,68 @@
+import os
+import shutil
+
+import pytest
+
+from parser_core import InputError
+from parser_core.scorers import linkages
+from parser_core.scorers.guides import link_grammar
+
+FIVE_WORDS = """
+the: D+;
+cat dog: D- & (S+ or O-);
+chased: S- & O+;
+ran: S-;
+"""
+CHASE = ["the", "dog", "chased", "the", "cat"]
+needs_link_grammar = pytest.mark.skipif(
+    not (shutil.which("link-parser") or os.environ.get("CI")), reason="needs link-grammar"
+)
+
+
+@needs_link_grammar
+def test_a_linkage_becomes_dependencies_and_no_word_is_a_command():
+    sentences = [CHASE, ["!quit"], ["zebra"], ["the", "cat", "ran"], ["cat"] * 101]
+    chase, command, unknown, run, long = linkages(sentences, FIVE_WORDS)
+    assert chase.heads == (1, 2, -1, 4, 2)
+    assert chase.relations == ("D", "S", "", "D", "O")
+    assert run.heads == (1, 2, -1)
+    assert command is unknown is long is None
+
+
+@needs_link_grammar
+def test_its_own_dictionary_splits_words_and_marks_them():
+    tokens = ["The", "gulls", "do", "n't", "like", "(old)", "nets", "."]
+    (found,) = linkages([tokens], "en")
+    assert len(found.heads) == len(tokens)
+    assert (found.heads[0], found.relations[0]) == (1, "D")
+
+
+@needs_link_grammar
+@pytest.mark.parametrize(
+    ("dictionary", "message"),
+    [
+        ("the: D+ &;", "cannot open that dictionary"),
+        ("qq", "cannot open that dictionary"),
+        ('#include "other.dict"', "may not read other files"),
+        ("/words.txt: D+;", "may not read other files"),
+    ],
+)
+def test_a_bad_dictionary_is_refused(dictionary, message):
+    with pytest.raises(InputError, match=message):
+        linkages([CHASE], dictionary)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs a shell")
+def test_a_parser_that_hangs_is_ended(tmp_path, monkeypatch):
+    (program := tmp_path / "slow").write_text("#!/bin/sh\nexec sleep 600\n")
+    program.chmod(0o755)
+    monkeypatch.setattr(link_grammar, "PROGRAM", str(program))
+    monkeypatch.setattr(link_grammar, "_START_SECONDS", 0.2)
+    monkeypatch.setattr(link_grammar, "SECONDS", 0)
+    assert linkages([CHASE], FIVE_WORDS) == [None]
+
+
+def test_without_the_parser_the_message_says_how_to_get_it(monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(InputError, match="apt install link-grammar"):
+        linkages([CHASE], "en")
