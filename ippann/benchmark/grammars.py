@@ -12,8 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ippann.benchmark.spines import exact_matches
-from ippann.cli.progress import counter, progress
+from ippann.cli.progress import counter, progress, say
 from ippann.cli.treebanks import required_trees
 from parser_core import InputError, Tree
 from parser_core.grammars import (
@@ -27,8 +26,9 @@ from parser_core.grammars import (
 )
 from parser_core.grammars.estimation import ChartCounter, crossing, example_of, grow
 from parser_core.grammars.language import perplexities
-from parser_core.model import WrittenModel
-from parser_core.pcfg import parse_pcfg, probabilities_of
+from parser_core.model import WrittenModel, count_trees
+from parser_core.pcfg import Grammar, Settings, parse_pcfg, probabilities_of
+from parser_core.scorers import spine_matches
 from parser_core.trees import Span
 
 PALINDROMES = """
@@ -53,7 +53,7 @@ def benchmark(training: Path, dev: Path, only: Sequence[str], starts: int, passe
         "grown-palindromes": lambda: _grown_palindromes(starts, schedule),
         "brackets": lambda: _brackets(*trees(), schedule, grown=False),
         "grown-brackets": lambda: _brackets(*trees(), schedule, grown=True),
-        "spines": lambda: exact_matches(*trees()),
+        "spines": lambda: _spines(*trees()),
         "perplexity": lambda: _perplexity(*trees()),
     }
     for name in only:
@@ -174,6 +174,21 @@ def _accuracy(gold: list[Example], proposed: list[list[Span]]) -> float:
         for start, end in spans
     )
     return right / sum(len(example.tokens) - 2 for example in gold)
+
+
+def _spines(training: list[Tree], dev: list[Tree]) -> _Figures:
+    def over_tags(tree: Tree) -> Tree:
+        return Tree(example_of(tree, "none", tags=True).tokens, tree.constituents)
+
+    training, dev = ([over_tags(t) for t in own if len(t.tokens) <= 40] for own in (training, dev))
+    if not (training and dev):
+        raise InputError("This experiment needs sentences of at most 40 tokens in both treebanks.")
+    grammar = Grammar(count_trees(training, Settings()), Settings())
+    right = np.array(spine_matches(training, dev, grammar, say))
+    for longest in (20, 40):
+        if len(own := right[[len(tree.tokens) <= longest for tree in dev]]):
+            shares = dict(zip(("frequencies", "trained"), own.mean(axis=0).tolist(), strict=True))
+            yield {"longest": longest, "test": len(own), "published": [0.411, 0.483]} | shares
 
 
 def _perplexity(training: list[Tree], dev: list[Tree]) -> _Figures:

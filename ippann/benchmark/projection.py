@@ -10,8 +10,7 @@ from time import perf_counter
 from ippann.cli.progress import counter, progress
 from ippann.cli.treebanks import ready_model
 from parser_core import InputError, Tree, bilingual
-from parser_core.bilingual.chart import BEAM, parse
-from parser_core.bilingual.estimation import Estimator, Pair
+from parser_core.bilingual import BEAM, Estimator, Pair, parse
 from parser_core.formats import Conllu, read_dependencies, sources
 from parser_core.trees import Span
 

@@ -10,7 +10,8 @@ from ippann.projects import selectors
 from ippann.projects.models import Document, Project
 from ippann.web.uploads import ENCODINGS, FilesField
 
-PARSERS = [(key, title if key else "None: only link its words") for key, title in BUILT_IN.items()]
+PARSERS = [(key, BUILT_IN[key]) for key in ("english", "english-biomedical")]  # with no download
+PARSERS += [("", "None: only link its words")]
 
 
 class GuideForm(forms.Form):
@@ -20,13 +21,16 @@ class GuideForm(forms.Form):
         widget=forms.RadioSelect,
         choices=[
             (DEPENDENCIES, "Dependencies, in CoNLL-U"),
-            (TRANSLATION, "A translation: trees, or a sentence a line"),
+            (TRANSLATION, "A translation, as text or trees"),
         ],
     )
     document: forms.ModelChoiceField[Document] = forms.ModelChoiceField(
         None, label="For", required=False, empty_label="All the documents, in order"
     )
-    file = FilesField(label="Files, or a zip", help_text="They replace any of the same kind.")
+    file = FilesField(
+        label="Files, or a zip",
+        help_text="Text has a sentence a line. This replaces any guide of the same kind.",
+    )
     parser = forms.ChoiceField(
         label="Parser for a translation with no trees",
         choices=PARSERS,

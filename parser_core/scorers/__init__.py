@@ -11,6 +11,7 @@ from parser_core.scorers.encoder.hub import (
 from parser_core.scorers.encoder.loading import load_encoder
 from parser_core.scorers.encoder.reading import Reading
 from parser_core.scorers.forest.backbone import Backbone
+from parser_core.scorers.fragments.comparison import spine_matches
 from parser_core.scorers.fragments.listing import Fragment, commonest
 from parser_core.scorers.fragments.substitution import Fragments
 from parser_core.scorers.given import Given
@@ -81,5 +82,6 @@ __all__ = [
     "load_encoder",
     "local_encoder",
     "rounded",
+    "spine_matches",
     "step_of",
 ]

@@ -7,7 +7,7 @@ def test_the_translation_and_the_arcs_follow_the_selection(edit):
     editor = edit(GERMAN, model=None)
     page = editor.page
     page.goto(f"/projects/{editor.slug}/guides/")
-    page.get_by_label("A translation:").check()
+    page.get_by_label("A translation,").check()
     trees = ENGLISH_TREES.replace("sleeps", "<i>sleeps").encode()
     page.get_by_label("Files, or a zip").set_input_files(
         {"name": "en.mrg", "mimeType": "text/plain", "buffer": trees}

@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 
-from ippann.cli.progress import progress, say
-from parser_core import Analysis, InputError, Tree
-from parser_core.chart import LearntScores
-from parser_core.model import count_trees
-from parser_core.pcfg import Grammar, Settings
+from parser_core.chart import Analysis, LearntScores
+from parser_core.pcfg import Grammar
 from parser_core.scorers.classic import LEAST, log_odds
 from parser_core.scorers.forest.backbone import binarised
 from parser_core.scorers.forest.packed import PackedForest
@@ -19,17 +15,21 @@ from parser_core.scorers.forest.pruning import Plain, Pruner
 from parser_core.scorers.fragments.conditional import contest, descended
 from parser_core.scorers.fragments.spines import spines
 from parser_core.scorers.fragments.substitution import Fragments
+from parser_core.trees import Tree
 
 _DECISIVE = 10.0
 """At this weight, the chart's own grammar has no say."""
 
 
-def exact_matches(training: list[Tree], dev: list[Tree]) -> Iterator[dict[str, Any]]:
-    """Only the backbone prunes, for the plain grammar would mend the errors of both."""
-    training, dev = ([_tags(t) for t in part if len(t.tokens) <= 40] for part in (training, dev))
-    if not (training and dev):
-        raise InputError("This experiment needs sentences of at most 40 tokens in both treebanks.")
-    grammar, treebank = Grammar(count_trees(training, Settings()), Settings()), binarised(training)
+def spine_matches(
+    training: list[Tree], tests: list[Tree], grammar: Grammar, tell: Callable[[str], object]
+) -> list[tuple[bool, bool]]:
+    """For each test, whether the parse is exact by frequencies, and by trained weights.
+
+    The trees' words are their tags. Only the backbone prunes, for the plain `grammar` would mend
+    the errors of both.
+    """
+    treebank = binarised(training)
     pruner, counted = Pruner(treebank.backbone, grammar), spines(treebank)
 
     def forest(tree: Tree) -> PackedForest | None:
@@ -45,15 +45,8 @@ def exact_matches(training: list[Tree], dev: list[Tree]) -> Iterator[dict[str, A
         scores = LearntScores(log_odds(chains), np.log(tags + LEAST)).weighted(_DECISIVE)
         return Analysis(grammar, tree.tokens, {}, False, scores).best() == tree
 
-    rivals = enumerate(map(forest, progress(training, "Finding rivals")))
+    tell("Finding rival trees")
+    rivals = enumerate(map(forest, training))
     contests = (contest(counted, treebank.tree(at), own) for at, own in rivals if own)
-    trained = descended(counted, [*filter(None, contests)], say)
-    right = np.array([[is_exact(one, tree) for one in (counted, trained)] for tree in dev])
-    for longest in (20, 40):
-        if len(own := right[[len(tree.tokens) <= longest for tree in dev]]):
-            shares = dict(zip(("frequencies", "trained"), own.mean(axis=0).tolist(), strict=True))
-            yield {"longest": longest, "test": len(own), "published": [0.411, 0.483]} | shares
-
-
-def _tags(tree: Tree) -> Tree:
-    return Tree(tuple(node.label for node in tree.constituents if node.is_tag), tree.constituents)
+    trained = descended(counted, [*filter(None, contests)], tell)
+    return [(is_exact(counted, tree), is_exact(trained, tree)) for tree in tests]
