@@ -126,6 +126,7 @@ def perplexity(
     seen = {tree.tokens for tree in trees}
     if all(tree.tokens in seen for tree in tuning):
         say("The held-out sentences are all among the training ones, so the weight will be off.")
+    say("Learning the grammar first. For 20,000 trees, that takes some minutes.")
     with counter("Predicting", len(tuning) + len(scored)) as bar:
         found = perplexities(trees, tuning, scored, bar.update)
     if as_json:

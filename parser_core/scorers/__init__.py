@@ -21,6 +21,7 @@ from parser_core.scorers.guides.translation import Projection
 from parser_core.scorers.guides.weights import Design, GuideWeights, errors
 from parser_core.scorers.latent.examples import Subcategory
 from parser_core.scorers.latent.product import LatentGrammars
+from parser_core.scorers.latent.written import latent_pcfg
 from parser_core.scorers.names import FEATURES, Recipe
 from parser_core.scorers.network.descent import RATE, Example, descend
 from parser_core.scorers.network.fine_tuning import FineTuning
@@ -77,6 +78,7 @@ __all__ = [
     "fetch_encoder",
     "initial",
     "inventories",
+    "latent_pcfg",
     "learn_vectors",
     "linkages",
     "load_encoder",

@@ -1,7 +1,7 @@
-"""The perplexity of a trigram model, alone and interpolated word by word with a grammar.
+"""The perplexity of a trigram model, alone and interpolated word by word with a latent grammar.
 
 The text is prepared as in the work on the Wall Street Journal (Chelba and Jelinek 2000): no
-punctuation, lower case, N for a number, and one symbol for all but the 10,000 commonest words.
+punctuation, lower case, one symbol for numbers, and one for all but the 10,000 commonest words.
 """
 
 from __future__ import annotations
@@ -17,13 +17,13 @@ import numpy as np
 from joblib import cpu_count
 
 from parser_core.grammars.language.prefixes import LanguageModel
-from parser_core.grammars.language.treebank_grammar import treebank_grammar
 from parser_core.grammars.language.trigram import Trigram
-from parser_core.pcfg import Floats
+from parser_core.pcfg import Floats, one_spelling
+from parser_core.scorers import latent_pcfg
 from parser_core.trees import InputError, Tree
 
 VOCABULARY = 10_000
-UNKNOWN = "<UNK>"
+UNKNOWN, NUMBER = "<unknown>", "<number>"
 LONGEST = 60
 """The trigram alone predicts the words after these, and any after one that the grammar rules out.
 That depends only on the words before, so the mixture still sums to one."""
@@ -55,7 +55,7 @@ def perplexities(
     if not (training and held_out and test):
         raise InputError("The training, held-out and test files each need a sentence with a word.")
     trigram = Trigram((tree.tokens for tree in training), len(known) + 1)
-    grammar = LanguageModel(treebank_grammar(training))
+    grammar = LanguageModel(latent_pcfg(training))
 
     def both(tree: Tree) -> Floats:
         """[model, prediction]"""
@@ -86,7 +86,7 @@ def _perplexity(probabilities: Floats, weight: float) -> float:
 def _plain(token: str) -> str:
     if not any(map(str.isalnum, token)):
         return ""
-    return "N" if re.fullmatch(r"[-+\d.,:/]+", token) else token.lower()
+    return NUMBER if re.fullmatch(r"[-+\d.,:/]+", token) else one_spelling(token).casefold()
 
 
 def _prepared(tree: Tree, known: set[str]) -> Tree:

@@ -20,6 +20,9 @@ _MOST_MARKS = 2
 _PHRASES = {"NP": "NOUN PROPN PRON NUM DET", "VP": "VERB AUX", "AP": "ADJ", "PP": "ADP"}
 _PHRASE_OF = {tag: label for label, tags in _PHRASES.items() for tag in tags.split()}
 
+_Sides = tuple[tuple[list[int], list[int]], ...]
+"""For the left and the right of a head: the dependents taken, and those left out, nearest first."""
+
 
 class Dependencies(NamedTuple):
     """Each has a value for every token. `classes` are coarse tags, such as UD's."""
@@ -63,7 +66,7 @@ class Dependencies(NamedTuple):
         whole, words = _Nested(self.heads, [False] * len(tokens)), _Nested(self.heads, marks)
         spans: dict[Span, list[str]] = {}
         for (start, end), facts in self._shapes(words, tokens):
-            for span, edges in _with_marks(start, end, tokens, marks):
+            for span, edges in _with_marks(start, end, tokens, marks, self.heads):
                 spans[span] = [*facts, *edges, f"{facts[0]} {edges[0]}", f"{facts[1]} {edges[1]}"]
         phrases = [
             (self._phrase_label(head), *whole.extents[head])
@@ -88,6 +91,7 @@ class Dependencies(NamedTuple):
                 end = extents[right[after - 1]][1] if after else head + 1
                 sides = (left[:before], left[before:]), (right[:after], right[after:])
                 facts = self._of_core(head, sides, nested, tokens)
+                facts += self._of_neighbours(head, sides, nested, tokens)
                 yield (start, end), facts + self._of_edges(head, start, end, nested, tokens)
             for side in (left[::-1], right):
                 for first, size in product(range(len(side)), range(2, _MOST_SISTERS + 1)):
@@ -98,13 +102,8 @@ class Dependencies(NamedTuple):
                         yield (extents[run[0]][0], extents[run[-1]][1]), facts
 
     def _of_core(
-        self,
-        head: int,
-        sides: tuple[tuple[list[int], list[int]], ...],
-        nested: _Nested,
-        tokens: Sequence[str],
+        self, head: int, sides: _Sides, nested: _Nested, tokens: Sequence[str]
     ) -> list[str]:
-        """`sides` has, for the left and the right, the dependents taken and those left out."""
         relations, kind, tag = self.relations, self.classes[head], self.tags[head]
         first, last = (relations[taken[-1]] if taken else "" for taken, _ in sides)
         before, after = (relations[rest[0]] if rest else "" for _, rest in sides)
@@ -133,6 +132,35 @@ class Dependencies(NamedTuple):
             ("role", relations[head], before, first, bool(after)),
             ("taken", taken, bool(after)),
             ("all", kind, before, first, last, after),
+        )
+        return [" ".join(map(str, one)) for one in templates]
+
+    def _of_neighbours(
+        self, head: int, sides: _Sides, nested: _Nested, tokens: Sequence[str]
+    ) -> list[str]:
+        """By tags and words, which also serve where the relations say little."""
+
+        def kind(words: list[int]) -> str:
+            start, end = nested.extents[words[0]] if words else (0, 0)
+            return f"{self.tags[words[0]]}{'+' * (end - start > 1)}" if words else ""
+
+        first, last = (kind(taken[-1:]) for taken, _ in sides)
+        before, after = (kind(rest) for _, rest in sides)
+        tag, up, whole = self.tags[head], nested.heads[head], not (before or after)
+        above, governor = (self.tags[up], tokens[up].casefold()) if up != TOP else ("", "")
+        following = tokens[nested.extents[sides[1][1][0]][0]].casefold() if after else ""
+        templates = (
+            ("left tags", before, first, bool(after)),
+            ("right tags", last, after, bool(before)),
+            ("tag before", tag, before, bool(first), bool(after)),
+            ("tag after", tag, after, bool(last), bool(before)),
+            ("tag first", tag, first, bool(after)),
+            ("tag last", tag, last, bool(after), bool(before)),
+            ("under", above, up < head, whole, bool(first or last)),
+            ("tag under", tag, above, up < head, whole),
+            ("governor", governor, whole),
+            ("following", following, bool(last)),
+            ("ending", tokens[head][-2:], whole),
         )
         return [" ".join(map(str, one)) for one in templates]
 
@@ -203,7 +231,7 @@ class _Nested:
 
 
 def _with_marks(
-    start: int, end: int, tokens: Sequence[str], marks: list[bool]
+    start: int, end: int, tokens: Sequence[str], marks: list[bool], heads: Sequence[int]
 ) -> Iterator[tuple[Span, list[str]]]:
     """The span, and those that add the punctuation beside it, with facts about their edges."""
 
@@ -215,4 +243,13 @@ def _with_marks(
         if first >= 0 and stop <= len(tokens) and all(marks[first:start] + marks[end:stop]):
             inner = " ".join([*tokens[first:start], "…", *tokens[end:stop]])
             edges = [f"adds {left} {right}", f"marks {inner}"]
+            added = {start <= heads[at] < end for at in (*range(first, start), *range(end, stop))}
+            beside = [
+                0 <= at < len(tokens) and marks[at] and start <= heads[at] < end
+                for at in (first - 1, stop)
+            ]
+            edges += [
+                f"own marks {False not in added} {any(beside)}",
+                f"own {sorted(added)} {beside}",
+            ]
             yield (first, stop), [*edges, f"between {mark(first - 1)} {inner} {mark(stop)}"]

@@ -51,7 +51,7 @@ class LatentGrammars:
         cls, treebank: Treebank, tell: Callable[[str], object], grammars: int = GRAMMARS
     ) -> LatentGrammars:
         entries, found = Entries.of(treebank.backbone, treebank.forest), []
-        cycles = max(n for tokens, n in CYCLES if tokens <= len(treebank.forest.tokens))
+        cycles = cycles_for(treebank)
         pool = ThreadPoolExecutor(cpu_count())
         try:
             learnt = pool.map(partial(learn, treebank, entries, cycles), range(grammars))
@@ -84,6 +84,10 @@ class LatentGrammars:
             parents, found = narrow.edges[:, PARENT], found + 1e-12
             logs[kept] += np.log(found / np.bincount(parents, found)[parents])
         return forest.sums(logs / len(self._grammars)).posteriors
+
+
+def cycles_for(treebank: Treebank) -> int:
+    return max(cycles for tokens, cycles in CYCLES if tokens <= len(treebank.forest.tokens))
 
 
 def _arrays(entries: Entries, grammars: Sequence[Annotated]) -> dict[str, np.ndarray]:

@@ -8,8 +8,8 @@ import pytest
 from parser_core import InputError, read_trees
 from parser_core.grammars import LanguageModel, inspect, load_grammar
 from parser_core.grammars.language.perplexity import perplexities
-from parser_core.grammars.language.treebank_grammar import treebank_grammar
 from parser_core.grammars.language.trigram import Trigram
+from parser_core.scorers import latent_pcfg
 from tests.parser_core.small_grammars import grammar, probability, random_pcfg, short_sentences
 
 
@@ -62,7 +62,9 @@ def test_both_halves_of_the_mixture_are_distributions(harbour):
     for history in ((), trees[0].tokens[:1], trees[0].tokens[:3], ("unseen", "the")):
         total = sum(trigram.probabilities((*history, word))[-2] for word in words)
         assert total + trigram.probabilities(history)[-1] == pytest.approx(1)
-    following = LanguageModel(treebank_grammar(trees)).next_words(trees[0].tokens[:3])
+    following = LanguageModel(latent_pcfg(trees)).next_words(
+        [t.lower() for t in trees[0].tokens[:3]]
+    )
     assert sum(following.values()) == pytest.approx(1)
 
 
