@@ -76,7 +76,8 @@ def _folder(dictionary: str) -> Iterator[tuple[str, str]]:
         if re.fullmatch("[a-z]{2,3}", dictionary):
             yield folder, dictionary
             return
-        if _READS_A_FILE.search(re.sub(r"(?m)^\s*%.*", "", dictionary)):
+        # The parser gets what was checked, for it may take a "comment" as part of a quoted word.
+        if _READS_A_FILE.search(dictionary := re.sub(r"(?m)^[ \t]*%.*", "", dictionary)):
             raise InputError("A dictionary may not read other files. Write their words into it.")
         (own := Path(folder, "own")).mkdir()
         (own / "4.0.dict").write_text(dictionary + "\n", "utf-8", "replace")
