@@ -78,6 +78,19 @@ def test_restarts_keep_the_likeliest_and_plot_them_all(run, here):
     assert again["log_likelihood"] == pytest.approx(found["log_likelihood"])
 
 
+def test_a_grammar_grows_to_the_size_asked_for(run, here):
+    (here / "s").write_text("a b\na a b b\n")
+    assert run("grammar", "learn", "s", "-o", "g", "--grow-to", 4, "--iterations", 0)[0] == 0
+    assert len(load_grammar("g").symbols) == 4
+
+
+def test_trained_spines_are_measured_beside_their_frequencies(run, harbour):
+    out = run("benchmark", "grammars", harbour, harbour, "--only", "spines")[1]
+    figures = json.loads(out.splitlines()[-1])
+    assert figures["test"] == 12
+    assert figures["trained"] >= figures["frequencies"] > 0.5
+
+
 def test_a_grammar_learnt_over_tags_can_parse_words(run, here, harbour):
     options = "--supervision brackets --over tags-then-words --nonterminals 4 --iterations 5"
     assert run("grammar", "learn", harbour, "-o", "g", *options.split())[0] == 0
@@ -93,6 +106,7 @@ def test_a_grammar_learnt_over_tags_can_parse_words(run, here, harbour):
         ("a b c\n", "--supervision brackets", "no brackets"),
         ("a b\n", "--over tags-then-words", "no tags"),
         ("a b\n", "--nonterminals 500", "125,001,000 rules"),
+        ("a b\n", "--nonterminals 2 --grow-to 500", "125,001,000 rules"),
         ("a b\n", "--batch 2 --alpha 2", "Alpha"),
         ("a b\n", "--plot s", "one of the files"),
         ("a b\n", "--grammar fixtures/astronomers.pcfg", "lacks words"),

@@ -48,6 +48,14 @@ def test_align_prints_trees_or_links(run, file):
     assert "Sentence 2, “Peter fishes”, has no partner" in said
 
 
+def test_the_benchmark_counts_the_subtrees_that_come_out_as_phrases(run, file):
+    english = run("convert", file("en.mrg", ENGLISH_TREES), "--to", "conllu")[1]
+    blocks = [text.strip().split("\n\n")[::-1] for text in (english, GERMAN)]
+    files = [file(f"{n}.conllu", "\n\n".join(own) + "\n") for n, own in enumerate(blocks)]
+    figures = json.loads(run("benchmark", "projection", *files)[1])
+    assert (figures["projected"], figures["projected_on_the_other_half"]) == (1, 0)
+
+
 @needs_link_grammar
 def test_parse_follows_a_link_dictionary(run, file, tmp_path):
     train([]).save(model := tmp_path / "m")

@@ -1,5 +1,6 @@
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -50,6 +51,11 @@ def test_its_own_dictionary_splits_words_and_marks_them():
 def test_a_bad_dictionary_is_refused(dictionary, message):
     with pytest.raises(InputError, match=message):
         linkages([CHASE], dictionary)
+
+
+def test_a_comment_never_reaches_the_parser():
+    with link_grammar._folder("% /words.txt: D+;\nthe: D+;") as (_, folder):
+        assert Path(folder, "4.0.dict").read_text().split() == ["the:", "D+;"]
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs a shell")
