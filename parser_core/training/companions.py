@@ -14,6 +14,8 @@ from parser_core.trees import HeadRules, Tree
 
 ALONE, BESIDE_A_NETWORK = 0.55, 0.35
 """The usual weight of a classic grammar. Several share it."""
+GUIDED = 1.4
+"""That of the guides, which learn beside the grammar alone and must outweigh more than that."""
 
 
 class Companions(NamedTuple):
@@ -24,7 +26,7 @@ class Companions(NamedTuple):
 
     @property
     def weights(self) -> list[float]:
-        return [*(self.classic.weights if self.classic else ()), *[1.0] * bool(self.guides)]
+        return [*(self.classic.weights if self.classic else ()), *[GUIDED] * bool(self.guides)]
 
     def scores(self, tree: Tree, grammar: Grammar) -> list[LearntScores]:
         found = self.classic.scores(tree.tokens, grammar) if self.classic else []
