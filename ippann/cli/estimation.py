@@ -76,9 +76,13 @@ def learn(
     if over == "tags-then-words" and not tagged:
         raise InputError("The files have no tags. Give trees, CoNLL-U or word/TAG text.")
 
+    if grow_to and supervision == "labels":
+        raise InputError("Labelled trees have their own non-terminals. Leave out --grow-to.")
     if grow_to and not grammar:
         nonterminals = nonterminals or max(grow_to // 2, 1)
     start = _starts(grammar, nonterminals, examples, seed)
+    if grow_to and (size := len(start(0).symbols)) >= grow_to:
+        raise InputError(f"The start has {size:,} non-terminals already. Raise --grow-to.")
     curves: list[list[float]] = []
     best: Estimate | None = None
     for run in range(restarts):

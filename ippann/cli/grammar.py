@@ -20,6 +20,8 @@ from parser_core.trees import escape, unescape
 END = "</s>"
 _MOST_NAMED = 20
 
+_ENOUGH = ", on 50 trees or more."
+
 
 def inspect(model: str, as_json: bool) -> None:
     found = grammars.inspect(grammars.load_grammar(model))
@@ -64,7 +66,9 @@ def write(model: str, cnf: bool) -> None:
 
 def subcategories(model: str, as_json: bool) -> None:
     if not (found := subcategories_of(load_model(model))):
-        raise InputError("This model has no latent grammar. Train one with --scorer latent.")
+        raise InputError(
+            f"This model has no latent grammar. Train one with --scorer latent{_ENOUGH}"
+        )
     if as_json:
         print(json.dumps([one._asdict() for one in found], ensure_ascii=False))
         return
@@ -74,8 +78,10 @@ def subcategories(model: str, as_json: bool) -> None:
 
 def fragments(model: str, count: int, label: str | None, as_json: bool) -> None:
     if not fragments_of(parser := load_model(model), None, 1):
-        raise InputError("This model has no fragments. Train one with --scorer dop.")
+        raise InputError(f"This model has no fragments. Train one with --scorer dop{_ENOUGH}")
     rows = [(times, str(one), one.tregex) for times, one in fragments_of(parser, label, count)]
+    if not rows:
+        raise InputError(f"No fragment has the root {label}. Leave out --label to see them all.")
     if as_json:
         named = [dict(zip(("count", "fragment", "tregex"), row, strict=True)) for row in rows]
         print(json.dumps(named, ensure_ascii=False))

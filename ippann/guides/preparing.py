@@ -1,7 +1,8 @@
 """The jobs that turn a translation, or a link dictionary, into guides.
 
 A sentence's `translation` has its `tokens`. While it is `waiting`, it also has the `nodes` of its
-tree or the name of a `parser`. Aligning adds the `links`, and the projected `phrases` and `tags`.
+tree or the name of a `parser`. Aligning adds the sentence's tokens as `text`, the `links`, and the
+projected `phrases` and `tags`. A `linkage` is the tokens, heads, links and classes.
 """
 
 from __future__ import annotations
@@ -44,9 +45,9 @@ def align(run: Run) -> bool:
             run.tell(f"Aligning {len(pairs):,} pairs of sentences", done / total)
 
     found, aligned = {}, bilingual.align(trees, [row[1] for row in pairs], advance=advance)
-    for (pk, *_), tree, (links, projection) in zip(waiting, trees, aligned, strict=False):
+    for (pk, text, _), tree, (links, projection) in zip(waiting, trees, aligned, strict=False):
         found[pk] = {"tokens": tree.tokens, "nodes": tree.constituents, "links": links}
-        found[pk] |= projection._asdict()
+        found[pk] |= projection._asdict() | {"text": text}
     with run.committing():
         run.job.project.lock()
         now = dict(Sentence.everything.filter(pk__in=found).values_list("pk", "translation"))
@@ -76,7 +77,10 @@ def link(run: Run) -> bool:
     total = project.sentences.count()
     run.tell_counting(f"{total - left.count():,} of {total:,} sentences")
     found = linkages([*rows.values()], dictionary.text)
-    values = [[one.heads, one.relations, one.classes] if one else [] for one in found]
+    values = [
+        [text, one.heads, one.relations, one.classes] if one else []
+        for text, one in zip(rows.values(), found, strict=True)
+    ]
     with run.committing():
         project.lock()
         if dictionaries.values_list("text", flat=True).first() == dictionary.text:

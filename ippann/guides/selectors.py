@@ -5,7 +5,7 @@ from typing import Any
 from django.db.models import Count, Q, TextField
 from django.db.models.functions import Cast
 
-from ippann.parsers.given import guides_of
+from ippann.parsers.given import alignment_of, guides_of
 from ippann.projects import selectors
 from ippann.projects.models import LinkDictionary, Project, Sentence
 from parser_core.scorers import Dependencies
@@ -33,12 +33,12 @@ def overview(project: Project) -> dict[str, Any]:
 
 
 def shown_guides(sentence: Sentence) -> dict[str, Any]:
-    """For the editor. `length` is the number of tokens that the links and the arcs are for."""
-    translation, length = sentence.translation or {}, len(sentence.tokens)
-    guides = (one for one in guides_of(sentence, length) if isinstance(one, Dependencies))
+    """For the editor. `tokens` are those that the links and the arcs are for."""
+    guides = guides_of(sentence, tokens := sentence.tokens)
     return {
-        "length": length,
-        "translation": translation.get("tokens", []),
-        "links": translation["links"] if len(translation.get("tags", ())) == length > 0 else [],
-        "arcs": next((one._asdict() for one in guides), None),
+        "tokens": tokens,
+        "any": bool(guides),
+        "translation": (sentence.translation or {}).get("tokens", []),
+        "links": alignment_of(sentence, tokens).get("links", []),
+        "arcs": next((one._asdict() for one in guides if isinstance(one, Dependencies)), None),
     }

@@ -84,5 +84,8 @@ def train(run: Run) -> None:
             enqueue(project.pk, "learn")  # what was confirmed meanwhile
             disputed = project.sentences.filter(status__in=UNRESOLVED).count()
             left_out = f" Unresolved disagreements left out: {disputed:,}." * bool(disputed)
+            asked, got = (Recipe.named(one.scorer).classic for one in (learning, parser))
+            if lacking := ", ".join(name for name in asked if name not in got):
+                left_out += f" It lacks {lacking}: there are too few trees for that to help."
             run.finish(f"{parser}, from {len(trees):,} trees, went live.{left_out}")
     versions.prune(project)

@@ -99,7 +99,7 @@ def trees(ids: Iterable[int]) -> Iterator[tuple[int, str, Tree]]:
             if (row := rows.get(pk)) and row.confirmed:
                 tree = skeleton(make_continuous(Entry.from_json(row.confirmed)))
                 if tree.tokens:
-                    guides = guides_of(row, len(tree.tokens))
+                    guides = guides_of(row, tree.tokens)
                     yield pk, str(row.revision), replace(tree, guides=guides)
 
 

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import Any
 
 from ippann.projects.models import Sentence
 from parser_core.formats import Conllu, Entry
 from parser_core.scorers import Dependencies, Given, Projection
-from parser_core.trees import PLACEHOLDER, Guide
+from parser_core.trees import PLACEHOLDER, Guide, in_same_places
 
 GUIDES = ("dependencies", "translation", "linkage")
 """The columns that hold them."""
@@ -17,7 +18,7 @@ GUIDES = ("dependencies", "translation", "linkage")
 def given_for(sentence: Sentence, tokens: Sequence[str]) -> Given:
     """No tags if the tokens have been cut anew. Nor from an imported tree, for the parser should
     be a second opinion on that."""
-    given = Given(guides=guides_of(sentence, len(tokens)))
+    given = Given(guides=guides_of(sentence, tokens))
     if not sentence.source or sentence.document.format:
         return given
     leaves = [leaf for leaf in Entry.from_json(sentence.source).leaves() if not leaf.empty]
@@ -27,24 +28,33 @@ def given_for(sentence: Sentence, tokens: Sequence[str]) -> Given:
     return given._replace(tags=tags, lemmas=tuple(leaf.lemma for leaf in leaves))
 
 
-def guides_of(sentence: Sentence, length: int) -> tuple[Guide, ...]:
-    """The most trusted first. None that was made for another number of tokens."""
+def guides_of(sentence: Sentence, tokens: Sequence[str]) -> tuple[Guide, ...]:
+    """The most trusted first. None that was made for tokens that were cut otherwise."""
+    aligned = alignment_of(sentence, tokens)
     found = (
-        sentence.dependencies and _dependencies(sentence.dependencies),
-        (sentence.translation or {}).get("phrases") and _projection(**sentence.translation),
-        sentence.linkage and _linkage(*sentence.linkage),
+        sentence.dependencies and _dependencies(sentence.dependencies, tuple(tokens)),
+        aligned.get("phrases") and _projection(**aligned),
+        sentence.linkage and _linkage(tokens, *sentence.linkage),
     )
-    return tuple(one for one in found if one and len(one.tags) == length)
+    return tuple(filter(None, found))
+
+
+def alignment_of(sentence: Sentence, tokens: Sequence[str]) -> dict[str, Any]:
+    """Its translation, if that has been aligned with these tokens."""
+    translation = sentence.translation or {}
+    return translation if tokens and in_same_places(translation.get("text", ()), tokens) else {}
 
 
 @lru_cache(maxsize=500)
-def _dependencies(lines: str) -> Dependencies | None:
-    return Dependencies.of(Conllu(lines))
+def _dependencies(lines: str, tokens: tuple[str, ...]) -> Dependencies | None:
+    return Dependencies.of(found) if (found := Conllu(lines)).fits(tokens) else None
 
 
 def _projection(phrases: list[tuple[str, int, int]], tags: list[str], **_: object) -> Projection:
     return Projection(tuple((label, start, end) for label, start, end in phrases), tuple(tags))
 
 
-def _linkage(heads: list[int], links: list[str], classes: list[str]) -> Dependencies:
-    return Dependencies.of_links(heads, links, classes)
+def _linkage(
+    tokens: Sequence[str], text: list[str], heads: list[int], links: list[str], classes: list[str]
+) -> Dependencies | None:
+    return Dependencies.of_links(heads, links, classes) if in_same_places(text, tokens) else None

@@ -82,7 +82,7 @@ class Export:
         if self.unconfirmed or self.target == ORIGINAL:
             wanted |= Q(source__isnull=False) & ~Q(document__format="")
         if self.unconfirmed and self.target == "conllu":
-            wanted |= Q(source__isnull=False, dependencies__isnull=False)
+            wanted |= Q(source__isnull=False, conllu__isnull=False)
         return wanted
 
     def _target(self, document: Document) -> str:
@@ -104,11 +104,11 @@ class Export:
         def entries() -> Iterator[Entry]:
             nonlocal decomposed
             rows = in_chunks(
-                sentences.filter(self._wanted()), "confirmed", "source", "dependencies"
+                sentences.filter(self._wanted()), "confirmed", "source", "conllu", "dependencies"
             )
-            for confirmed, source, dependencies in rows:
+            for confirmed, source, imported, guide in rows:
                 entry = Entry.from_json(confirmed or source or {})
-                entry.extras |= {LINES: dependencies} if dependencies else {}
+                entry.extras |= {LINES: lines} if (lines := guide or imported) else {}
                 decomposed = self.target == ORIGINAL and DECOMPOSED in entry.style
                 self.trees += 1
                 self.report.count("Trees that are as imported, not confirmed", not confirmed)

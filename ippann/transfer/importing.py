@@ -189,7 +189,8 @@ def _sentences(
         sentence = Sentence(
             project=upload.project, document=document, position=position, hidden=True
         )
-        sentence.tokens, sentence.dependencies = entry.tokens(), entry.extras.get(LINES)
+        sentence.tokens = entry.tokens()
+        sentence.conllu = sentence.dependencies = entry.extras.get(LINES)
         if (
             choices.wants_trees
             or format in ("conllu", "tagged")

@@ -37,11 +37,13 @@ def check_same_tokens(text: _Sentences, dependencies: Sequence[Conllu], name: st
 
 
 def _unequal(text: _Sentences, other: _Sentences, name: str, hint: str = "") -> InputError:
+    if not other:
+        return InputError(f"{name} has no sentences. Give one for each of the text's.")
     shared = min(len(text), len(other))
     extra = max(text, other, key=len)[shared]
     return InputError(
-        f"{name} has {len(other):,} sentences, for {len(text):,}. {hint}Sentence {shared + 1:,}, "
-        f"{excerpt(extra)}, has no partner. Give one for each, in the same order."
+        f"{name} has {len(other):,} sentences, but the text has {len(text):,}. {hint}"
+        f"Sentence {shared + 1:,}, {excerpt(extra)}, has no partner. Give one for each, in order."
     )
 
 

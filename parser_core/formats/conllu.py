@@ -11,7 +11,7 @@ from typing import NamedTuple
 from parser_core.formats import graphs
 from parser_core.formats.entry import Entry, Node
 from parser_core.formats.graphs import BrokenGraphError
-from parser_core.trees import PLACEHOLDER, SPACE
+from parser_core.trees import PLACEHOLDER, SPACE, in_same_places
 
 LINES = ".conllu"
 """Where an entry's extras hold them."""
@@ -64,9 +64,12 @@ class Conllu:
 
     @classmethod
     def of(cls, entry: Entry) -> Conllu | None:
-        """None if the entry came from no such file, or if its tokens have changed since."""
+        """None if the entry came from no such file, or if its tokens have been cut anew since."""
         found = cls(text) if (text := entry.extras.get(LINES)) else None
-        return found if found and found.key == cls.key_of(entry.tokens()) else None
+        return found if found and found.fits(entry.tokens()) else None
+
+    def fits(self, tokens: Sequence[str]) -> bool:
+        return in_same_places(self.key, self.key_of(tokens))
 
     @cached_property
     def words(self) -> list[Word]:
@@ -76,7 +79,7 @@ class Conllu:
     def tokens(self) -> list[str]:
         return [word.leaf().word or "" for word in self.words]
 
-    @property
+    @cached_property
     def key(self) -> tuple[str, ...]:
         return self.key_of(self.tokens)
 
@@ -90,14 +93,33 @@ class Conllu:
     def has_heads(self) -> bool:
         return any(word.head != "_" for word in self.words)
 
+    @property
+    def fault(self) -> str:
+        """Why its heads are no tree, or nothing. A word may lack a head."""
+        heads, sound = {word.number: word.head for word in self.words}, {"0", "_"}
+        for number, head in heads.items():
+            if head not in heads and head not in sound:
+                return f"word {number} has the head {head[:20]}, which is no word of its sentence"
+        for number in heads:
+            passed = set()
+            while number not in sound:
+                if number in passed:
+                    return f"the heads of word {number} lead back to it"
+                passed.add(number)
+                number = heads[number]
+            sound |= passed
+        return ""
+
     def with_leaves(self, leaves: list[Node], arcs: Mapping[Node, tuple[Node, str]]) -> str:
-        """Its lines, with any tags and lemmas that have been corrected. `arcs`, if there are any,
+        """Its lines, with any words, tags and lemmas that have been corrected. `arcs`, if any,
         give the head and the relation of each leaf but the root."""
         lines, rest = [], iter(leaves)
         numbers = {leaf: word.number for leaf, word in zip(leaves, self.words, strict=True)}
         for line in self.text.split("\n"):
             if word := Word.on(line):
                 leaf, given = next(rest), word.leaf()
+                if self.key_of([leaf.word or ""]) != self.key_of([given.word or ""]):
+                    word = word._replace(form=" ".join(graphs.word_of(leaf).split()) or "_")
                 if leaf.label not in (given.label, PLACEHOLDER):
                     word = word._replace(tag=graphs.label_of(leaf))
                 if leaf.lemma and leaf.lemma != given.lemma:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 from parser_core.formats import graphs
-from parser_core.formats.conllu import Conllu
+from parser_core.formats.conllu import LINES, Conllu
 from parser_core.formats.entry import Entry, Node
 from parser_core.formats.heads import HEAD_SAMPLE, head_rules_for, heads_of, is_punctuation
 from parser_core.formats.report import Report
@@ -26,7 +26,12 @@ def write_conllu(
         if not (words := [leaf for leaf in entry.leaves() if not leaf.empty]):
             report.count("Trees with no word left out")
             continue
-        if (given := Conllu.of(entry)) and given.has_heads:
+        if given := Conllu.of(entry):
+            is_respelt = given.key != Conllu.key_of(entry.tokens())
+            report.count("Sentences with a changed word, whose comments are as before", is_respelt)
+        elif LINES in entry.extras:
+            report.count("Sentences cut into other tokens, whose CoNLL-U lines are left out")
+        if given and given.has_heads:
             has_phrases = any(child.children for child in entry.root.children)
             report.count("Trees written with the dependencies that came with them", has_phrases)
             yield given.with_leaves(words, {}) + "\n\n"

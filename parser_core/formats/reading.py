@@ -96,7 +96,10 @@ def read_dependencies(files: Iterable[Source], encoding: str | None) -> Iterator
         format, entries = read(source, Options(None, encoding, fallback="conllu"), Report())
         if format != "conllu":
             raise FormatError("this is not CoNLL-U. Give dependencies in that format.", source.name)
-        yield from filter(None, map(Conllu.of, entries))
+        for entry in entries:
+            if (found := Conllu.of(entry)) and (fault := found.fault):
+                raise FormatError(f"{fault}. Mend its HEAD column.", source.name, entry.line, 1)
+            yield from filter(None, [found])
 
 
 def why_no_trees(format: str) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, groupby, islice, starmap
 
 from parser_core.formats import graphs
-from parser_core.formats.conllu import LINES, Word
+from parser_core.formats.conllu import LINES, Conllu, Word
 from parser_core.formats.entry import Entry, Node
 from parser_core.formats.graphs import BrokenGraphError
 from parser_core.formats.report import Report
@@ -30,7 +30,9 @@ def read_conllu(lines: Iterable[str], name: str, report: Report) -> Iterator[Ent
             waiting += own
             continue
         for entry in _entries([rows], leaves, name, "conllu", report):
-            entry.extras[LINES] = "\n".join(waiting + own)
+            entry.extras[LINES] = text = "\n".join(waiting + own)
+            if Conllu(text).fault:
+                report.count_at("Sentences whose heads form no tree", name, entry.line)
             yield entry
         waiting = []
     report.count("Comment lines left out", len(waiting))

@@ -99,6 +99,14 @@ def tree_of(
     return Tree(tuple(tokens), tuple(sorted(nodes, key=lambda node: (node.start, -node.end))))
 
 
+def in_same_places(before: Sequence[str], after: Sequence[str]) -> bool:
+    """Whether no token has come, gone or moved. Some may have been spelt anew."""
+    if len(before) != len(after):
+        return False
+    changed = [pair for pair in zip(before, after, strict=True) if pair[0] != pair[1]]
+    return not {old for old, _ in changed} & {new for _, new in changed}
+
+
 def excerpt(tokens: Sequence[str]) -> str:
     """For a message."""
     return f"“{' '.join(tokens[:8])[:80]}{' …' * (len(tokens) > 8)}”"

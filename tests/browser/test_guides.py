@@ -1,9 +1,13 @@
 from playwright.sync_api import expect
 
+from parser_core.bilingual import align
+from parser_core.trees import flat_tree
 from tests.ippann.guides.samples import ENGLISH_TREES, GERMAN
 
 
 def test_the_translation_and_the_arcs_follow_the_selection(edit):
+    # The worker has the lowest priority, so on a busy machine it would compile for minutes.
+    next(align([flat_tree(["a"])], [["b"]]))
     editor = edit(GERMAN, model=None)
     page = editor.page
     page.goto(f"/projects/{editor.slug}/guides/")
@@ -14,7 +18,7 @@ def test_the_translation_and_the_arcs_follow_the_selection(edit):
     )
     editor.click("Add")
     expect(page.get_by_text("Sentences that got a guide: 2.")).to_be_visible()
-    expect(page.get_by_text("Aligning the translation")).to_have_count(0, timeout=120_000)
+    expect(page.get_by_text("Aligning the translation")).to_have_count(0, timeout=300_000)
 
     page.goto(editor.path)
     expect(page.locator("#translation")).to_have_text("Anna <i>sleeps in the boat")

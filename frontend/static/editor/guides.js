@@ -28,9 +28,9 @@ export class GuideView {
    * @param {{start: number, end: number}} marked
    */
   draw({ tokens, right_to_left }, { start, end }) {
-    const { length, links, arcs } = this.guides;
-    const fits = tokens.length === length;
-    const lit = new Set(links.filter(([, at]) => start <= at && at < end).map(([word]) => word));
+    const { links, arcs } = this.guides;
+    const fits = inSamePlaces(this.guides.tokens, tokens);
+    const lit = partners(links, start, end);
     [...find("#translation").children].forEach((word, at) => {
       word.classList.toggle("marked", fits && lit.has(at));
     });
@@ -48,6 +48,31 @@ export class GuideView {
       this.#words[start]?.lastElementChild?.scrollIntoView({ block: "nearest", inline: "nearest" });
     this.#start = start;
   }
+}
+
+/**
+ * Whether no token has come, gone or moved. Some may have been spelt anew.
+ * @type {(before: string[], after: string[]) => boolean}
+ */
+export function inSamePlaces(before, after) {
+  const gone = new Set(before.filter((token, at) => token !== after[at]));
+  const moved = after.some((token, at) => token !== before[at] && gone.has(token));
+  return before.length === after.length && !moved;
+}
+
+/**
+ * The translation's words for a span, with those between them that have no link.
+ * @type {(links: number[][], start: number, end: number) => Set<number>}
+ */
+function partners(links, start, end) {
+  const found = new Set();
+  let previous = -1;
+  for (const [word, at] of [...links].sort(([a], [b]) => a - b)) {
+    const isIn = start <= at && at < end;
+    for (let own = previous < 0 ? word : previous; isIn && own <= word; own++) found.add(own);
+    previous = isIn ? word : -1;
+  }
+  return found;
 }
 
 /**

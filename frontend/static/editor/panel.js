@@ -54,7 +54,8 @@ function concerns({ annotation: { orphans, warnings, comment, new_labels } }) {
       "li",
       { class: "orphan" },
       html("b", {}, label + suffix),
-      ` “${excerpt(words.split(" "), { start: 0, end: words.length }, 30)}” is gone. `,
+      words && ` “${excerpt(words.split(" "), { start: 0, end: words.length }, 30)}”`,
+      " is gone. ",
       html("i", {}, `${lemma} ${comment}`),
       html(
         "div",

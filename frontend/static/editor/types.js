@@ -85,8 +85,8 @@
  * @property {boolean} closed
  * @property {string} storageKey
  * @property {boolean} hasModel
- * @property {{length: number, translation: string[], links: number[][], arcs: Arcs | null}} guides
- *   A link is a position in the translation, then one in the sentence of that length.
+ * @property {{tokens: string[], any: boolean, translation: string[], links: number[][], arcs: Arcs | null}} guides
+ *   A link is a position in the translation, then one in those tokens.
  *
  * @typedef {object} Arcs Each has a value for every token.
  * @property {number[]} heads A position, or −1.

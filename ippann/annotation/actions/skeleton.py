@@ -10,6 +10,7 @@ from rest_framework import serializers as fields
 from ippann.annotation import serializers as s
 from ippann.annotation.actions.base import TreeEdit
 from ippann.annotation.working_copy import WorkingCopy
+from ippann.parsers.given import guides_of
 from ippann.tag_sets import services as tag_sets
 from parser_core import Constituent, InputError, editing
 from parser_core.decoration import function_tags, index_with_sign
@@ -216,7 +217,8 @@ class ParseAfresh(TreeEdit):
     position: Annotated[int, s.index_field(default=0)] = 0
 
     def edit(self, work: WorkingCopy) -> Edit:
-        _require_parser(work)
+        if not guides_of(work.sentence, work.state.tokens):
+            _require_parser(work)
         return work.editor.parse_afresh(work.state, self.position)
 
 

@@ -36,8 +36,17 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="sentence",
+            name="conllu",
+            field=ippann.web.fields.ExactJSON(
+                help_text="Its lines as imported, if the file was CoNLL-U.", null=True
+            ),
+        ),
+        migrations.AddField(
+            model_name="sentence",
             name="dependencies",
-            field=ippann.web.fields.ExactJSON(help_text="Its lines of a CoNLL-U file.", null=True),
+            field=ippann.web.fields.ExactJSON(
+                help_text="The CoNLL-U lines that guide it.", null=True
+            ),
         ),
         migrations.AddField(
             model_name="sentence",

@@ -19,6 +19,9 @@ _MOST_SISTERS = 4
 _MOST_MARKS = 2
 _PHRASES = {"NP": "NOUN PROPN PRON NUM DET", "VP": "VERB AUX", "AP": "ADJ", "PP": "ADP"}
 _PHRASE_OF = {tag: label for label, tags in _PHRASES.items() for tag in tags.split()}
+_LINKED = {"NP": "nspumfblo", "VP": "vqwg", "AP": "a", "ADVP": "e"}
+_LINKED_PHRASE_OF = {mark: label for label, marks in _LINKED.items() for mark in marks}
+"""By the subscript of a word in a link dictionary."""
 
 _Sides = tuple[tuple[list[int], list[int]], ...]
 """For the left and the right of a head: the dependents taken, and those left out, nearest first."""
@@ -78,6 +81,8 @@ class Dependencies(NamedTuple):
         return Cues(self.kind, phrases, self.tags, firm, spans, by_word)
 
     def _phrase_label(self, head: int) -> str:
+        if self.kind == "links":
+            return _LINKED_PHRASE_OF.get(self.classes[head], "XP")
         name = "".join(filter(str.isalnum, self.classes[head]))[:20] or "X"
         return _PHRASE_OF.get(name, f"{name}P")
 

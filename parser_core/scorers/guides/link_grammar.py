@@ -26,6 +26,8 @@ _START_SECONDS = 15
 
 _OPTIONS = "graphics=0 postscript=1 walls=1 panic=0 spell=0 morphology=0"
 _COMMAND, _ANSWER = "!verbosity=1\n", "verbosity set to 1\n"
+_OTHER_WORDS = "<UNKNOWN-WORD>: UNLINKED+;\n"
+"""Without it, one word that a dictionary lacks would leave the whole sentence with no linkage."""
 _BRACKETS = str.maketrans("()[]", "{}{}")
 _LINKAGE = re.compile(r"^\[(\(.*?\))\]\n\[(.*?)\]\n\[0\]$", re.DOTALL | re.MULTILINE)
 _READS_A_FILE = re.compile(r'#\s*include|(?:^|[\s;:)}\]"])/\S')
@@ -46,6 +48,8 @@ def dictionary_in(files: Iterable[Source], encoding: str | None) -> str:
         lines.append(line.rstrip("\r\n"))
         if (size := size + len(line)) > MAX_DICTIONARY:
             raise InputError(f"The limit for a dictionary is {MAX_DICTIONARY:,} characters.")
+    if not any(map(str.strip, lines)):
+        raise InputError("The dictionary is empty. Write an entry for each word, as in 'the: D+;'.")
     return "\n".join(lines) + "\n"
 
 
@@ -79,8 +83,9 @@ def _folder(dictionary: str) -> Iterator[tuple[str, str]]:
         # The parser gets what was checked, for it may take a "comment" as part of a quoted word.
         if _READS_A_FILE.search(dictionary := re.sub(r"(?m)^[ \t]*%.*", "", dictionary)):
             raise InputError("A dictionary may not read other files. Write their words into it.")
+        others = _OTHER_WORDS * ("UNKNOWN-WORD" not in dictionary)
         (own := Path(folder, "own")).mkdir()
-        (own / "4.0.dict").write_text(dictionary + "\n", "utf-8", "replace")
+        (own / "4.0.dict").write_text(f"{dictionary}\n{others}", "utf-8", "replace")
         for name in ("4.0.affix", "4.0.regex"):
             (own / name).touch()
         yield folder, str(own)
@@ -105,7 +110,8 @@ def _run(batch: Sequence[Sequence[str]], folder: str, name: str) -> list[str]:
     except subprocess.TimeoutExpired as late:
         return (late.stdout or b"").decode("utf-8", "replace").split(_ANSWER)[1:]
     if not (answers := done.stdout.decode("utf-8", "replace").split(_ANSWER)[1:]):
-        said = done.stderr.decode("utf-8", "replace").replace(folder, "").partition("Error: ")[2]
+        said = done.stderr.decode("utf-8", "replace").partition("Error: ")[2]
+        said = said.replace(f' "{name}/4.0.dict"', "").replace(folder, "")
         cause = " ".join(said.partition("link-grammar:")[0].split())[:300]
         raise InputError(f"The Link Grammar parser cannot open that dictionary. {cause}".strip())
     return answers

@@ -107,6 +107,8 @@ def test_a_grammar_learnt_over_tags_can_parse_words(run, here, harbour):
         ("a b\n", "--over tags-then-words", "no tags"),
         ("a b\n", "--nonterminals 500", "125,001,000 rules"),
         ("a b\n", "--nonterminals 2 --grow-to 500", "125,001,000 rules"),
+        ("a b\n", "--nonterminals 6 --grow-to 4", "6 non-terminals already"),
+        ("(S (A a))\n", "--supervision labels --grow-to 4", "Leave out --grow-to"),
         ("a b\n", "--batch 2 --alpha 2", "Alpha"),
         ("a b\n", "--plot s", "one of the files"),
         ("a b\n", "--grammar fixtures/astronomers.pcfg", "lacks words"),

@@ -44,6 +44,49 @@ def test_a_conllu_file_guides_the_first_proposal_and_comes_back_whole(blank, kee
     assert "Dependencies left out: 5." in blank.get("projects/p/export/notes/").json()["notes"]
 
 
+def test_no_guide_takes_the_imported_lines_away(blank):
+    blank.upload(GERMAN, name="a.conllu")
+    add(blank, "dependencies", other := GERMAN.replace("nsubj", "SB"))
+    assert blank.export("as=conllu&unconfirmed=true") == other
+    blank.delete(f"{ROUTE}?kind=dependencies")
+    assert blank.export("as=conllu&unconfirmed=true") == GERMAN
+    assert phrases(blank.open()) == []
+
+
+def test_heads_that_form_no_tree_are_imported_with_a_warning(blank):
+    found = blank.upload(GERMAN.replace("\t2\tobl", "\t4\tobl"), name="a.conllu").json()
+    assert found["warnings"] == ["Sentences whose heads form no tree: 1 (a.conllu, line 1)."]
+
+
+def test_guides_outlast_a_new_spelling_but_not_a_shift_of_the_tokens(blank):
+    blank.upload(GERMAN, name="a.conllu", keep_tags=True)
+    add(blank, "translation", ENGLISH_TREES)
+    drain()
+    annotator = blank.open()
+    annotator.do("tokens", start=4, end=5, words=["Bot"])
+    annotator.do("confirm")
+    assert "\t".join(["5", "Bot", "Boot", "NOUN", "NN"]) in blank.export("as=conllu")
+    shown = shown_guides(Sentence.objects.first())
+    assert (len(shown["links"]), shown["arcs"]["heads"]) == (5, (1, -1, 4, 4, 1))
+    annotator.do("tokens", start=2, end=4, words=["im"])
+    annotator.do("tokens", start=0, end=1, words=["An", "na"])
+    annotator.do("confirm")
+    shown = shown_guides(Sentence.objects.first())
+    assert (shown["links"], shown["arcs"]) == ([], None)
+    notes = blank.get("projects/p/export/notes/?as=conllu").json()["notes"]
+    assert "Sentences cut into other tokens, whose CoNLL-U lines are left out: 1." in notes
+
+
+def test_an_opened_sentence_takes_a_later_guide_on_request_even_with_no_parser(blank):
+    blank.upload(WORDS)
+    blank.open()
+    add(blank, "dependencies", GERMAN)
+    annotator = blank.open()
+    assert phrases(annotator) == []
+    annotator.do("afresh")
+    assert phrases(annotator) == [("VP", 0, 5), ("NP", 2, 5)]
+
+
 def test_a_conllu_file_with_no_heads_gets_those_of_its_trees(blank):
     text = conllu("# by = me\n1 Peter _ PROPN _ _ _ _ _ A=b\n2 fischt _ VERB _ _ _ _ _ _\n\n")
     blank.upload(text, name="a.conllu", keep_tags=True)
@@ -70,8 +113,11 @@ def test_dependencies_change_no_other_export(blank, target):
         ("dependencies", GERMAN.replace("\tdem", "\tdas"), "token 4 is “das”"),
         ("dependencies", GERMAN.partition("# text = P")[0], "Sentence 2, “Peter fischt”, has no"),
         ("dependencies", ENGLISH_TREES, "not CoNLL-U"),
-        ("translation", ENGLISH + "Bye\n", "has 3 sentences, for 2. Sentence 3, “Bye”"),
-        ("translation", "", "has 0 sentences, for 2. Sentence 1, “Anna"),
+        ("translation", ENGLISH + "Bye\n", "3 sentences, but the text has 2. Sentence 3, “Bye”"),
+        ("translation", "", "g.txt has no sentences"),
+        ("dependencies", GERMAN.replace("\t5\tdet", "\t9\tdet"), "word 4 has the head 9"),
+        ("dependencies", GERMAN.replace("\t2\tobl", "\t4\tobl"), "word 5 lead back"),
+        ("link-grammar", "\n", "dictionary is empty"),
     ],
 )
 def test_a_file_that_does_not_fit_imports_nothing(blank, kind, text, message):

@@ -34,6 +34,13 @@ def test_they_are_chosen_on_the_page_and_their_fragments_lead_to_trees(blank):
         assert int(times) <= found <= 1.5 * int(times), fragment  # some trees are held out
 
 
+def test_with_few_trees_the_job_says_which_are_missing(blank):
+    blank.upload_gold(by_verb(0, 5))
+    blank.post("projects/p/train/", scorer="latent")
+    drain()
+    assert "It lacks latent" in Project.objects.get().jobs.get(kind="train").detail
+
+
 def test_a_joined_encoder_has_to_be_allowed(blank, settings):
     settings.ENCODERS = []
     blank.upload_gold(by_verb(0, 5))
@@ -51,5 +58,6 @@ def test_the_commands_print_subcategories_and_fragments(run, tmp_path):
     assert "(PP (IN on) (NP NN))" in [row["fragment"] for row in rows]
     for row in rows:
         assert len(run("search", row["tregex"], trees)[1].splitlines()) == row["count"]
+    assert "No fragment has" in run("grammar", "fragments", model, "--label", "ZP")[2]
     assert "--scorer latent" in run("grammar", "subcategories", "english")[2]
     assert "--scorer dop" in run("grammar", "fragments", "english")[2]

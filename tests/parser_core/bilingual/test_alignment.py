@@ -65,7 +65,9 @@ def test_estimation_never_lowers_the_likelihood(viterbi):
 
 def test_a_missing_sentence_is_found_by_the_lengths():
     text = [["word"] * size for size in (3, 20, 5, 30, 2, 12, 25)]
-    with pytest.raises(InputError, match=r"t.txt has 6 sentences, for 7.*part at sentence 4:"):
+    with pytest.raises(
+        InputError, match=r"t.txt has 6 sentences, but the text has 7.*part at sentence 4:"
+    ):
         check_paired(text, text[:3] + text[4:], "t.txt")
-    with pytest.raises(InputError, match=r"for 6\. Sentence 7, “word.*has no partner"):
+    with pytest.raises(InputError, match=r"has 6\. Sentence 7, “word.*has no partner"):
         check_paired(text[:6], text, "t.txt")

@@ -31,11 +31,18 @@ def test_a_linkage_becomes_dependencies_and_no_word_is_a_command():
 
 
 @needs_link_grammar
+def test_words_that_a_dictionary_lacks_stay_unlinked():
+    (found,) = linkages([["The", "big", "dog", "ran", "."]], FIVE_WORDS)
+    assert found.heads == (2, -1, 3, -1, -1)
+
+
+@needs_link_grammar
 def test_its_own_dictionary_splits_words_and_marks_them():
     tokens = ["The", "gulls", "do", "n't", "like", "(old)", "nets", "."]
     (found,) = linkages([tokens], "en")
     assert len(found.heads) == len(tokens)
     assert (found.heads[0], found.relations[0]) == (1, "D")
+    assert ("NP", 0, 2) in found.cues(tokens).phrases
 
 
 @needs_link_grammar
@@ -55,7 +62,7 @@ def test_a_bad_dictionary_is_refused(dictionary, message):
 
 def test_a_comment_never_reaches_the_parser():
     with link_grammar._folder("% /words.txt: D+;\nthe: D+;") as (_, folder):
-        assert Path(folder, "4.0.dict").read_text().split() == ["the:", "D+;"]
+        assert Path(folder, "4.0.dict").read_text().split()[:2] == ["the:", "D+;"]
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs a shell")

@@ -3,6 +3,7 @@
 import { withoutParser } from "../choices.js";
 import { showContext } from "../context.js";
 import { find } from "../dom.js";
+import { inSamePlaces } from "../guides.js";
 import { prefer, preference } from "../preferences.js";
 import { selected, toggleFold, toggleFoldAround } from "../state.js";
 import { keyOf } from "../tree.js";
@@ -36,7 +37,7 @@ export const VIEW = {
     keys: ["A"],
     button: "Parse afresh",
     help: "Let the parser redo the rest from this node on, imported nodes too",
-    obstacle: withoutParser,
+    obstacle: (state, page) => !page.guides.any && withoutParser(state, page),
     run: ({ session, atCursor }) => session.act(atCursor("afresh")),
   },
   fold: {
@@ -81,7 +82,7 @@ export const VIEW = {
     keys: ["Ctrl+D"],
     help: "Show or hide the dependencies",
     obstacle: ({ annotation }, { guides }) =>
-      !(guides.arcs && guides.length === annotation.tokens.length) &&
+      !(guides.arcs && inSamePlaces(guides.tokens, annotation.tokens)) &&
       "There are no dependencies over these words.",
     run({ screen }) {
       prefer("arcs", Number(!preference("arcs")));
