@@ -110,7 +110,7 @@ def _grown_palindromes(starts: int, schedule: Schedule) -> _Figures:
     source = parse_pcfg(PALINDROMES.splitlines(), "palindromes")
     examples = [Example(tuple(tokens)) for tokens in sample(source, 1000)]
     runs = [
-        round(_grown(examples, 3, 7, schedule, seed).log_likelihoods[-1])
+        round(_grown(examples, 2, 10, schedule, seed).log_likelihoods[-1])
         for seed in progress(range(starts), "growing", unit="starts")
     ]
     truth = reestimate(source, examples, replace(schedule, iterations=0)).log_likelihoods[0]

@@ -45,8 +45,11 @@ def spine_matches(
         scores = LearntScores(log_odds(chains), np.log(tags + LEAST)).weighted(_DECISIVE)
         return Analysis(grammar, tree.tokens, {}, False, scores).best() == tree
 
-    tell("Finding rival trees")
-    rivals = enumerate(map(forest, training))
-    contests = (contest(counted, treebank.tree(at), own) for at, own in rivals if own)
-    trained = descended(counted, [*filter(None, contests)], tell)
+    contests = []
+    for at, tree in enumerate(training):
+        if at % 500 == 0:
+            tell(f"Finding the rivals of tree {at + 1:,} of {len(training):,}")
+        if (own := forest(tree)) and (found := contest(counted, treebank.tree(at), own)):
+            contests.append(found)
+    trained = descended(counted, contests, tell)
     return [(is_exact(counted, tree), is_exact(trained, tree)) for tree in tests]
