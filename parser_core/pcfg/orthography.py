@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import unicodedata
+from functools import lru_cache
 from itertools import groupby
 
 from parser_core.trees import unescape
@@ -16,6 +17,7 @@ _MARKS = {"`": "'", "---": "--"}
 _LETTERS = str.maketrans({"—": "--", "–": "--", "―": "--", "‐": "-", "‑": "-", "…": "..."})
 
 
+@lru_cache(maxsize=10_000)
 def one_spelling(token: str) -> str:
     """The same for Penn's and the typographic spellings of quotes, dashes and brackets."""
     return normalise(_MARKS.get(token, token)).translate(_LETTERS)
