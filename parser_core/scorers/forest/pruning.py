@@ -94,7 +94,7 @@ class Pruner:
         columns = self.columns[forest.edges[:, RULE]]
         named = np.flatnonzero(columns != NONE)
         _, starts, ends = forest.nodes[forest.edges[named, PARENT]].T
-        cells = starts * len(forest.tokens) - starts * (starts - 1) // 2 + ends - starts - 1
+        cells = cell_index.py_func(len(forest.tokens), starts, ends)  # type: ignore[attr-defined]
         return named, (cells, columns[named])
 
     def _whole(self, plain: Plain, floor: float) -> PackedForest | None:

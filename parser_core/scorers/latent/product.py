@@ -38,7 +38,7 @@ class LatentGrammars:
             and 0 < sizes.min() <= sizes.max() <= MOST_SUBCATEGORIES
         ):
             raise ValueError
-        self._entries, self._sizes, self._grammars = Entries(backbone, pairs), sizes, []
+        self._entries, self._grammars = Entries(backbone, pairs), []
         self.subcategories = subcategories(backbone, arrays["examples"])
         values = np.append(np.exp(-_STEP * np.arange(_NOTHING)), 0).astype(np.float32)
         for number, own in enumerate(sizes):
@@ -64,12 +64,6 @@ class LatentGrammars:
             treebank.backbone,
             _arrays(entries, found) | {"examples": examples(treebank, found[0].nodes)},
         )
-
-    def log_totals(self, forest: PackedForest) -> list[float]:
-        """The inside score of the whole forest under each grammar."""
-        rows = self._entries.rows(forest)
-        lifted = ((one, self._entries.lifts(tables, rows)) for one, tables in self._grammars)
-        return [float(inside_outside(forest, *one).scale[forest.roots].sum()) for one in lifted]
 
     def posteriors(self, forest: PackedForest) -> Floats:
         """An edge weighs the geometric mean of what the grammars give it, given its parent."""

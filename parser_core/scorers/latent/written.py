@@ -11,7 +11,7 @@ from parser_core.pcfg import PCFG, ROOT, Sides, Word, relative_frequencies
 from parser_core.scorers.forest.backbone import binarised
 from parser_core.scorers.forest.packed import NONE, RULE, SYMBOL
 from parser_core.scorers.latent.inside import Tensors
-from parser_core.scorers.latent.lexicon import Entries, summed
+from parser_core.scorers.latent.lexicon import WORD_PRIOR, Entries, summed
 from parser_core.scorers.latent.product import cycles_for
 from parser_core.scorers.latent.splitting import learn
 from parser_core.trees import Tree
@@ -19,7 +19,6 @@ from parser_core.trees import Tree
 FEWEST_USES = 0.3
 """A rule that the treebank is expected to use less often is left out, unless it is the likeliest
 of its kind."""
-WORD_PRIOR = 1.0
 
 
 def latent_pcfg(trees: Sequence[Tree]) -> PCFG:
