@@ -22,7 +22,7 @@ from parser_core.chart.learnt import LearntScores
 from parser_core.chart.masks import Mask
 from parser_core.chart.reranked_analysis import RerankedAnalysis, choices
 from parser_core.chart.reranker import Choice, Reranker
-from parser_core.chart.semirings import inlined, kernel, summing_kernel
+from parser_core.chart.semirings import brief_kernel, inlined, kernel, summing_kernel
 from parser_core.chart.written_analysis import WrittenAnalysis
 
 __all__ = [
@@ -44,6 +44,7 @@ __all__ = [
     "ScoredTree",
     "WrittenAnalysis",
     "all_posteriors",
+    "brief_kernel",
     "cell_index",
     "cell_of",
     "cell_spans",

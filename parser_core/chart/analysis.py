@@ -45,8 +45,8 @@ TAG_BEAM = math.log(1e4)
 SPAN_FLOOR = -8.0
 """Pruning proposes no phrase to which the scorer gives this or less."""
 
-CONFIDENCE_FLOOR = 1e-9
-"""Confidences leave out the trees that need a span less likely than this."""
+CONFIDENCE_FLOOR = 1e-10
+"""Confidences leave out the trees that need a phrase less likely than this."""
 
 Prefix = Iterable[Constituent]
 Pins = Iterable[Constraint]
@@ -210,7 +210,7 @@ def expected_counts(
 
 
 def all_posteriors(analysis: Analysis, floor: float) -> tuple[Floats, Floats]:
-    """[cell, chain] and [token, tag], leaving out what needs a span less likely than `floor`."""
+    """[cell, chain] and [token, tag], leaving out what needs a phrase less likely than `floor`."""
     grammar, found = analysis._grammar, Expectations(*analysis._question((), (), best=False), floor)
     of_class = grammar.lexicon.class_tag[:, None] == np.arange(len(grammar.tags))
     return found.gradients.chain_posterior, found.tag_posteriors @ of_class

@@ -10,7 +10,7 @@ import numpy as np
 from parser_core.chart.cells import cell_of
 from parser_core.chart.forest import Children, Forest, Goal
 from parser_core.chart.kbest import no_tree
-from parser_core.chart.outside import Gradients, outside
+from parser_core.chart.outside import Gradients, InUse, outside
 from parser_core.pcfg import Floats, x_log_x
 from parser_core.trees import Constituent
 
@@ -61,10 +61,10 @@ class Expectations:
         self.log_total = 0.0
         self._seed_score = 0.0
         self._seed_posteriors: dict[Constituent, float] = defaultdict(float)
-        work_space = chart.work_space()
+        work_space, in_use = chart.work_space(), InUse.room_for(cells.body.shape[1])
         for goal in goals:
             self._seed(goal)
-            outside(net, cells, goal.start, goal.end, floor, *work_space, d)
+            outside(net, cells, goal.start, goal.end, floor, *work_space, d, in_use)
         tags, classes = forest.grammar.tag_count, forest.grammar.layout.tag_classes
         self._words, self._d_others = cells.words[:, :tags], d.words[:, classes:]
         self.tag_posteriors = cells.words[:, :classes] * d.words[:, :classes]

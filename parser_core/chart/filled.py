@@ -54,9 +54,11 @@ class Chart:
     def replay(self, symbol: int, start: int, end: int, rest: Floats, entry: Floats) -> None:
         column(self.network, self.cells, start, end, symbol, symbol + 1, False, rest, entry)
 
-    def log_body(self, symbol: int, start: int, end: int) -> float:
+    def log_bodies(self, symbols: list[int], start: int, end: int) -> list[float]:
         cell = cell_of(self.mask.length, start, end)
-        value, scale = self.cells.body.item(cell, symbol), self.cells.scale.item(cell)
-        if scale == -math.inf or (value == 0 and not self.best):
-            return -math.inf
-        return float(value if self.best else math.log(value) + scale)
+        body, scale = self.cells.body[cell].item, self.cells.scale.item(cell)
+        if scale == -math.inf:
+            return [-math.inf] * len(symbols)
+        if self.best:
+            return [*map(body, symbols)]
+        return [math.log(value) + scale if value else -math.inf for value in map(body, symbols)]

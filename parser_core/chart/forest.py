@@ -119,16 +119,17 @@ class Forest:
         else:
             chains = self.mask.chains_from(span, goal.label)
         lumped = {} if self.chart.best else self.grammar.cut_short
-        return [
-            (chain, bottom, weight + more + self.mask.score(span, chain, goal.above))
-            for chain in chains
-            for bottom, weight in [self.grammar.descend(goal.symbol, chain[max(done, 1) :])]
-            for more in [lumped.get(chain[done:], 0.0)]
-        ]
+        descend, symbol, below = self.grammar.descend, goal.symbol, max(done, 1)
+        listed = []
+        for chain, score in zip(chains, self.mask.scores(span, chains, goal.above), strict=True):
+            bottom, weight = descend(symbol, chain[below:])
+            listed.append((chain, bottom, weight + lumped.get(chain[done:], 0.0) + score))
+        return listed
 
     def _unaries(self, goal: Unaries) -> Decision:
         span, chains = (goal.start, goal.end), self.chains(goal)
-        scores = [weight + self.chart.log_body(bottom, *span) for _, bottom, weight in chains]
+        bodies = self.chart.log_bodies([bottom for _, bottom, _ in chains], *span)
+        scores = [weight + body for (_, _, weight), body in zip(chains, bodies, strict=True)]
 
         def outcome(choice: int) -> Outcome:
             chain, bottom, _ = chains[choice]

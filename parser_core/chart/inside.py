@@ -10,7 +10,7 @@ With `rest[i, j, r]` for "children that follow row r and cover tokens i to j exa
 
 So rules are visited once per cell rather than once per split point (the "hook trick" of Eisner
 and Blatz 2007). `rest` and `entry` are needed only within one end position j, a *column*, and
-are not kept: whoever needs a column again replays it, for one symbol or for all.
+are not kept: whoever needs a column again replays it, for the symbols concerned.
 """
 
 from __future__ import annotations
@@ -19,6 +19,7 @@ import numpy as np
 
 from parser_core.chart.cells import CLOSED, CROSSED, REQUIRED, Cells, cell_index
 from parser_core.chart.semirings import (
+    brief_kernel,
     from_log,
     inlined,
     is_best,
@@ -50,7 +51,7 @@ def inside(net: Network, cells: Cells, rest: Floats, entry: Floats) -> None:
         column(net, cells, 0, end, 0, symbols, True, rest, entry)
 
 
-@kernel
+@brief_kernel
 def column(
     net: Network,
     cells: Cells,
@@ -67,7 +68,7 @@ def column(
     for start in range(end - 1, first - 1, -1):
         cell = cell_index(length, start, end)
         here, states = rest[start], entry[start]
-        _clear(net, here, low, high)
+        clear_rows(net, here, low, high)
         if filling:
             cells.scale[cell] = _provisional_scale(cells, start, end)
         if cells.scale[cell] == -np.inf:
@@ -80,7 +81,9 @@ def column(
             _close(net, cells, cell, here)
 
         if cells.status[cell] & REQUIRED:
-            _clear(net, here, low, high)  # sisters may not share out a span that must be a phrase
+            clear_rows(
+                net, here, low, high
+            )  # sisters may not share out a span that must be a phrase
         phrase = cells.phrase[cell]
         for state in range(bounds[PHRASE_LAST, low], bounds[PHRASE_LAST, high]):
             states[state] = phrase[net.child[state]]
@@ -96,7 +99,7 @@ def column(
                 lead[state] = phrase[net.child[state]]
 
 
-@kernel
+@brief_kernel
 def first_children(
     net: Network,
     cells: Cells,
@@ -177,7 +180,7 @@ def _provisional_scale(cells: Cells, start: int, end: int) -> float:
 
 
 @inlined
-def _clear(net: Network, here: Floats, low: int, high: int) -> None:
+def clear_rows(net: Network, here: Floats, low: int, high: int) -> None:
     for kind in range(TAG_LAST):
         for row in range(net.bounds[kind, low], net.bounds[kind, high]):
             here[row] = zero(is_best(net))
@@ -210,9 +213,10 @@ def _enter(
     for state in range(first, stop):
         states[state] = zero(best)
     for split in range(start + 1, end):
-        factor = from_log(best, split_scale(cells, start, split, end) - scale)
-        if factor == zero(best):
+        log_factor = split_scale(cells, start, split, end)
+        if log_factor == -np.inf:
             continue
+        factor = from_log(best, log_factor - scale)
         cell, after = cell_index(length, start, split), rest[split]
         if len(cells.lead):
             left = cells.lead[cell]
@@ -238,7 +242,8 @@ def _follow_arcs(
     here: Floats,
 ) -> None:
     best, first, stop = is_best(net), net.bounds[kind, low], net.bounds[kind, high]
-    if kind in (PHRASE_MORE, PHRASE_LAST) and high - low > 1 and _is_dense(net, states[first:stop]):
+    is_for_all = high - low == cells.body.shape[1]
+    if kind in (PHRASE_MORE, PHRASE_LAST) and is_for_all and _is_dense(net, states[first:stop]):
         starts = net.sweep_start[int(kind == PHRASE_LAST)]
         for group in range(len(starts) - 1 if start else 1):
             if group == 0 or cells.words[start - 1, group - 1] != zero(best):

@@ -34,9 +34,13 @@ class LearntScores(NamedTuple):
         return total
 
     def of_chain(self, grammar: ChartGrammar, span: Span, chain: Chain) -> float:
+        return self.of_chains(grammar, span, [chain])[0]
+
+    def of_chains(self, grammar: ChartGrammar, span: Span, chains: Sequence[Chain]) -> list[float]:
         """A chain that the grammar lacks scores as the longest lower part of it that it has."""
-        while chain and chain not in grammar.chain_ids:
-            chain = chain[1:]
-        if not chain:
-            return 0.0
-        return float(self.chains.item(cell_of(len(self.tags), *span), grammar.chain_ids[chain]))
+        score, ids, found = self.chains[cell_of(len(self.tags), *span)].item, grammar.chain_ids, []
+        for chain in chains:
+            while chain and chain not in ids:
+                chain = chain[1:]
+            found.append(score(ids[chain]) if chain else 0.0)
+        return found

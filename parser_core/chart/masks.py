@@ -106,12 +106,15 @@ class Mask:
         known = self.grammar.tags
         return known[tag] if tag < len(known) else self._new_tags[token]
 
-    def score(self, span: Span, chain: Chain, above: Chain = ()) -> float:
+    def scores(self, span: Span, chains: Sequence[Chain], above: Chain = ()) -> list[float]:
         """A label counts once on a span, or a good score would make the parser repeat it."""
-        total = self._learnt.of_chain(self.grammar, span, chain) if self._learnt else 0.0
-        if scores := self._scores.get(span):
-            total += sum(scores[one] for one in scores if one in chain and one not in above)
-        return total
+        learnt = self._learnt
+        totals = learnt.of_chains(self.grammar, span, chains) if learnt else [0.0] * len(chains)
+        for label, score in self._scores.get(span, {}).items():
+            for at, chain in enumerate(chains):
+                if label in chain and label not in above:
+                    totals[at] += score
+        return totals
 
     def chains_from(self, span: Span, label: int) -> list[Chain]:
         """The chains allowed on an open span whose top has this label id."""
@@ -214,10 +217,11 @@ class Mask:
         for row, span in enumerate(special, plain):
             self.span_row[cell_of(self.length, *span)] = row
             demand = self._demands.get(span, _Demand())
+            scores = self.scores(span, self.chains)
             for at, chain in enumerate(self.chains):
                 offered = at < len(grammar.chains) or chain == self._extras.get(span)
                 allowed = offered and demand.admits(chain)
-                self.span_weight[row, at] = self.score(span, chain) if allowed else -np.inf
+                self.span_weight[row, at] = scores[at] if allowed else -np.inf
 
     def _weigh_tags(
         self, emissions: Floats, span_scores: Mapping[Constituent, float], tag_beam: float

@@ -1,6 +1,8 @@
 """The outside pass, written as back-propagation through the inside pass (Eisner 2016).
 
 The gradient of log Z with respect to a weight, times that weight, is its expected count.
+Few symbols have a likely phrase that ends at a given token, so each column is replayed and gone
+through for those alone, and only as far back as their phrases reach.
 """
 
 from __future__ import annotations
@@ -8,11 +10,20 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from parser_core.chart.cells import CLOSED, REQUIRED, Cells, cell_index
-from parser_core.chart.inside import column, opening_kinds, split_scale, tag_scale
-from parser_core.chart.semirings import inlined, kernel
-from parser_core.pcfg import PHRASE_LAST, PHRASE_MORE, START, TAG_LAST, TAG_MORE, Floats, Network
+from parser_core.chart.inside import clear_rows, column, opening_kinds, split_scale, tag_scale
+from parser_core.chart.semirings import inlined, summing_kernel
+from parser_core.pcfg import (
+    PHRASE_LAST,
+    PHRASE_MORE,
+    START,
+    TAG_LAST,
+    TAG_MORE,
+    Floats,
+    Network,
+)
 
 
 class Gradients(NamedTuple):
@@ -29,7 +40,21 @@ class Gradients(NamedTuple):
     chain_posterior: Floats  # [cell, chain]: not a gradient, but found on the way
 
 
-@kernel
+class InUse(NamedTuple):
+    """Work space: the symbols that the column in hand has been replayed for."""
+
+    symbols: NDArray[np.bool_]  # [symbol]
+    runs: NDArray[
+        np.int64
+    ]  # [run, 2]: of neighbouring symbols, the first and the one past the last
+    is_likely: NDArray[np.bool_]  # [run]: in the cell in hand
+
+    @classmethod
+    def room_for(cls, symbols: int) -> InUse:
+        return cls(np.empty(symbols, bool), np.empty((symbols, 2), int), np.empty(symbols, bool))
+
+
+@summing_kernel
 def outside(
     net: Network,
     cells: Cells,
@@ -39,49 +64,79 @@ def outside(
     rest: Floats,
     entry: Floats,
     d: Gradients,
+    in_use: InUse,
 ) -> None:
     """Spread back what the caller seeded for span `first`…`stop`, in `d.rest[first]` or `d.body`.
 
-    Leaves `d.rest` zero again. A cell that is used with a probability below `floor` passes nothing
-    on. Most are, and then a column is replayed only as far back as its longest likely phrase.
+    Leaves `d.rest` zero again. A symbol that is used on a span with a probability of `floor` or
+    less passes nothing on.
     """
-    length, symbols, bounds = len(cells.words), cells.body.shape[1], net.bounds
+    length, runs = len(cells.words), in_use.runs
     for end in range(stop, first, -1):
-        begin = first
-        while end < stop and begin < end and _is_unlikely(cells, d, begin, end, floor):
-            begin += 1
-        column(net, cells, begin, end, 0, symbols, False, rest, entry)
-        for start in range(begin, end):
-            cell = cell_index(length, start, end)
+        count, in_use.symbols[:] = 0, False
+        for start in range(first, end):
+            cell, is_seeded = cell_index(length, start, end), start == first and end == stop
             here, states, d_here = rest[start], entry[start], d.rest[start]
-            unlikely = floor > 0 and _is_unlikely(cells, d, start, end, floor - _dot(here, d_here))
-            if cells.scale[cell] > -np.inf and not unlikely:
-                for row in range(bounds[PHRASE_MORE, 0], bounds[START, 0]):
-                    d_here[net.hub[row]] += net.leak[row] * d_here[row]
-                    d.leak[row] += d_here[row] * here[net.hub[row]]
-                # From here on `states` is overwritten, kind by kind, with its own gradient.
-                _back_along_arcs(net, PHRASE_LAST, states, d_here, d.arc_weight)
-                d_phrase = d.phrase[cell]
-                for state in range(bounds[PHRASE_LAST, 0], bounds[PHRASE_LAST, symbols]):
-                    d_phrase[net.child[state]] += states[state]
-                if cells.status[cell] & REQUIRED:
-                    d_here[:] = 0.0
-                if not cells.status[cell] & CLOSED:
+            if is_seeded:
+                count = _take_up(net, cells, start, end, np.inf, rest, entry, d, in_use, count)
+            if cells.scale[cell] > -np.inf:
+                for run in range(count):
+                    low, high = runs[run, 0], runs[run, 1]
+                    in_use.is_likely[run] = _share_of_rows(net, low, high, here, d_here) > floor
+                    if in_use.is_likely[run]:
+                        _back_to_last_child(net, cell, low, high, here, states, d_here, d)
+                    if cells.status[cell] & REQUIRED:
+                        clear_rows(net, d_here, low, high)
+                is_open = not cells.status[cell] & CLOSED
+                is_phrase = is_open and _dot(cells.phrase[cell], d.phrase[cell]) > floor
+                if is_phrase:
                     _back_through_unaries(net, cells, cell, d)
-                for symbol in range(symbols):
-                    d_here[bounds[START, symbol]] += d.body[cell, symbol]
-                for kind in opening_kinds(end - start):
-                    _back_along_arcs(net, kind, states, d_here, d.arc_weight)
-                _back_to_children(net, cells, start, end, rest, states, d)
-            d_here[:] = 0.0
+                if is_phrase or is_seeded:
+                    count = _take_up(net, cells, start, end, floor, rest, entry, d, in_use, count)
+                for run in range(count):
+                    low, high = runs[run, 0], runs[run, 1]
+                    body, d_body = cells.body[cell, low:high], d.body[cell, low:high]
+                    if in_use.is_likely[run] or _dot(body, d_body) > floor:
+                        for symbol in range(low, high):
+                            d_here[net.bounds[START, symbol]] += d_body[symbol - low]
+                        for kind in opening_kinds(end - start):
+                            _back_along_arcs(net, kind, low, high, states, d_here, d.arc_weight)
+                        _back_to_children(net, cells, start, end, low, high, rest, states, d)
+            for run in range(count):
+                clear_rows(net, d_here, runs[run, 0], runs[run, 1])
 
 
-@inlined
-def _is_unlikely(cells: Cells, d: Gradients, start: int, end: int, floor: float) -> bool:
-    cell = cell_index(len(cells.words), start, end)
-    if cells.scale[cell] == -np.inf:
-        return True
-    return _dot(cells.phrase[cell], d.phrase[cell]) + _dot(cells.body[cell], d.body[cell]) < floor
+@summing_kernel
+def _take_up(
+    net: Network,
+    cells: Cells,
+    start: int,
+    end: int,
+    floor: float,
+    rest: Floats,
+    entry: Floats,
+    d: Gradients,
+    in_use: InUse,
+    count: int,
+) -> int:
+    """Replay the column for each new symbol whose body is likelier than `floor` here or, if that
+    is infinite, which has a seeded row. Returns how many runs there are now."""
+    cell, symbols, low = cell_index(len(cells.words), start, end), len(in_use.symbols), 0
+    for symbol in range(symbols + 1):
+        if symbol == symbols or in_use.symbols[symbol]:
+            is_new = False
+        elif floor == np.inf:
+            is_new = _share_of_rows(net, symbol, symbol + 1, d.rest[start], d.rest[start]) > 0
+        else:
+            is_new = cells.body[cell, symbol] * d.body[cell, symbol] > floor
+        if not is_new:
+            if low < symbol:
+                column(net, cells, start, end, low, symbol, False, rest, entry)
+                in_use.symbols[low:symbol], in_use.is_likely[count] = True, False
+                in_use.runs[count, 0], in_use.runs[count, 1] = low, symbol
+                count += 1
+            low = symbol + 1
+    return count
 
 
 @inlined
@@ -93,10 +148,41 @@ def _dot(first: Floats, second: Floats) -> float:
 
 
 @inlined
-def _back_along_arcs(
-    net: Network, kind: int, states: Floats, d_here: Floats, d_arc: Floats
+def _share_of_rows(net: Network, low: int, high: int, here: Floats, d_here: Floats) -> float:
+    total = 0.0
+    for kind in range(START + 1):
+        for row in range(net.bounds[kind, low], net.bounds[kind, high]):
+            total += here[row] * d_here[row]
+    return total
+
+
+@inlined
+def _back_to_last_child(
+    net: Network,
+    cell: int,
+    low: int,
+    high: int,
+    here: Floats,
+    states: Floats,
+    d_here: Floats,
+    d: Gradients,
 ) -> None:
-    for state in range(net.bounds[kind, 0], net.bounds[kind, -1]):
+    """From here on `states` is overwritten, kind by kind, with its own gradient."""
+    for kind in (PHRASE_MORE, TAG_MORE):
+        for row in range(net.bounds[kind, low], net.bounds[kind, high]):
+            d_here[net.hub[row]] += net.leak[row] * d_here[row]
+            d.leak[row] += d_here[row] * here[net.hub[row]]
+    _back_along_arcs(net, PHRASE_LAST, low, high, states, d_here, d.arc_weight)
+    d_phrase = d.phrase[cell]
+    for state in range(net.bounds[PHRASE_LAST, low], net.bounds[PHRASE_LAST, high]):
+        d_phrase[net.child[state]] += states[state]
+
+
+@inlined
+def _back_along_arcs(
+    net: Network, kind: int, low: int, high: int, states: Floats, d_here: Floats, d_arc: Floats
+) -> None:
+    for state in range(net.bounds[kind, low], net.bounds[kind, high]):
         value, total = states[state], 0.0
         if value != 0.0:
             for arc in range(net.arc_start[state], net.arc_start[state + np.uint32(1)]):
@@ -111,50 +197,55 @@ def _back_through_unaries(net: Network, cells: Cells, cell: int, d: Gradients) -
     body, d_body, d_phrase = cells.body[cell], d.body[cell], d.phrase[cell]
     d_others = d_phrase[len(body) :]
     for label in range(len(net.other_phrases)):
-        value, total = cells.phrase[cell, label], 0.0
-        weights, d_weights = net.other_phrases[label], d.other_phrases[label]
-        for other in range(len(d_others)):
-            total += weights[other] * d_others[other]
-            d_weights[other] += value * d_others[other]
-        d_phrase[label] += total
+        value = cells.phrase[cell, label]
+        if value != 0.0:
+            d_phrase[label] += _dot(net.other_phrases[label], d_others)
+            d_weights = d.other_phrases[label]
+            for other in range(len(d_others)):
+                d_weights[other] += value * d_others[other]
     span, posterior = cells.span_weight[cells.span_row[cell]], d.chain_posterior[cell]
     for unary in range(len(cells.unary_top)):
         chain, bottom = cells.unary_chain[unary], cells.unary_bottom[unary]
         above = d_phrase[cells.unary_top[unary]] * span[chain]
-        d.unary_weight[unary] += above * body[bottom]
-        d_body[bottom] += above * cells.unary_weight[unary]
-        posterior[chain] += above * cells.unary_weight[unary] * body[bottom]
+        if above != 0.0:
+            d.unary_weight[unary] += above * body[bottom]
+            d_body[bottom] += above * cells.unary_weight[unary]
+            posterior[chain] += above * cells.unary_weight[unary] * body[bottom]
 
 
 @inlined
 def _back_to_children(
-    net: Network, cells: Cells, start: int, end: int, rest: Floats, d_states: Floats, d: Gradients
+    net: Network,
+    cells: Cells,
+    start: int,
+    end: int,
+    low: int,
+    high: int,
+    rest: Floats,
+    d_states: Floats,
+    d: Gradients,
 ) -> None:
     length, bounds, child = len(cells.words), net.bounds, net.child
     scale = cells.scale[cell_index(length, start, end)]
     word, d_word = cells.words[start], d.words[start]
     factor = np.exp(tag_scale(cells, start, end) - scale)
     if end - start == 1:
-        for state in range(bounds[TAG_LAST, 0], bounds[TAG_LAST, -1]):
+        for state in range(bounds[TAG_LAST, low], bounds[TAG_LAST, high]):
             d_word[child[state]] += factor * d_states[state]
         return
     after, d_after = rest[start + 1], d.rest[start + 1]
-    for state in range(bounds[TAG_MORE, 0], bounds[TAG_MORE, -1]):
+    for state in range(bounds[TAG_MORE, low], bounds[TAG_MORE, high]):
         above = factor * d_states[state]
         d_word[child[state]] += above * after[state]
         d_after[state] += above * word[child[state]]
     for split in range(start + 1, end):
-        factor = np.exp(split_scale(cells, start, split, end) - scale)
-        if factor == 0.0:
+        log_factor = split_scale(cells, start, split, end)
+        if log_factor == -np.inf:
             continue
-        cell = cell_index(length, start, split)
-        left, d_left, after, d_after = (
-            cells.phrase[cell],
-            d.phrase[cell],
-            rest[split],
-            d.rest[split],
-        )
-        for state in range(bounds[PHRASE_MORE, 0], bounds[PHRASE_MORE, -1]):
+        cell, factor = cell_index(length, start, split), np.exp(log_factor - scale)
+        left, d_left = cells.phrase[cell], d.phrase[cell]
+        after, d_after = rest[split], d.rest[split]
+        for state in range(bounds[PHRASE_MORE, low], bounds[PHRASE_MORE, high]):
             above = factor * d_states[state]
             d_left[child[state]] += above * after[state]
             d_after[state] += above * left[child[state]]

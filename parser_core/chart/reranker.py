@@ -15,7 +15,7 @@ from zlib import crc32
 import numpy as np
 from numpy.typing import NDArray
 
-from parser_core.chart.semirings import kernel
+from parser_core.chart.semirings import brief_kernel, kernel
 from parser_core.pcfg import Floats
 from parser_core.trees import Constituent, next_start
 
@@ -178,7 +178,7 @@ def _hash(text: str) -> int:
     return crc32(text.encode("utf-8", "replace"))
 
 
-@kernel
+@brief_kernel
 def _hash_templates(facts: NDArray[np.uint64], templates: NDArray[np.int64], slots: Slots) -> None:
     for rival in range(len(facts)):
         for template in range(len(templates)):

@@ -36,15 +36,23 @@ def summing_kernel(function: _Function) -> _Function:
     return _compiled(function, fastmath={"reassoc", "contract"})
 
 
-def _compiled(function: _Function, **options: Any) -> _Function:
-    compiled = numba.njit(nogil=True, error_model="numpy", _nrt=False, **options)(function)
+def brief_kernel(function: _Function) -> _Function:
+    """A kernel that keeps the GIL. In a busy server, getting it back can take milliseconds, which
+    is far longer than such a kernel runs."""
+    return _compiled(function, nogil=False)
+
+
+def _compiled(function: _Function, nogil: bool = True, **options: Any) -> _Function:
+    compiled = numba.njit(nogil=nogil, error_model="numpy", _nrt=False, **options)(function)
     if compiled is not function:  # as it is under NUMBA_DISABLE_JIT
         cache_on_disk(compiled, _RECIPE)
     return cast("_Function", compiled)
 
 
 def inlined(function: _Function) -> _Function:
-    return cast("_Function", numba.njit(forceinline=True, _nrt=False)(function))
+    return cast(
+        "_Function", numba.njit(forceinline=True, error_model="numpy", _nrt=False)(function)
+    )
 
 
 def is_best(network: Network) -> bool:

@@ -6,8 +6,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from parser_core.chart.forest import Children, Forest, Goal, Unaries
+from parser_core.chart.semirings import brief_kernel
+from parser_core.pcfg import Floats
 from parser_core.trees import Constituent
 
 
@@ -67,9 +70,18 @@ def _opened(forest: Forest, symbol: int, node: Constituent, above: tuple[str, ..
     return Unaries(symbol, node.start, node.end, label, (*above, node.label))
 
 
-def _best_choices(scores: np.ndarray, beam: float, most: int | None) -> list[int]:
-    close = (scores > scores.item(scores.argmax()) - beam).nonzero()[0]
-    if len(close) > 1:
-        close = close[(-scores[close]).argsort(kind="stable")[:most]]
-    choices: list[int] = close.tolist()
-    return choices
+def _best_choices(scores: Floats, beam: float, most: int | None) -> list[int]:
+    close = np.empty(len(scores), np.intp)
+    choices: list[int] = close[: _within_beam(scores, beam, close)].tolist()
+    return sorted(choices, key=scores.item, reverse=True)[:most] if choices[1:] else choices
+
+
+@brief_kernel
+def _within_beam(scores: Floats, beam: float, close: NDArray[np.intp]) -> int:
+    best, count = -np.inf, 0
+    for score in scores:
+        best = max(best, score)
+    for at in range(len(scores)):
+        if scores[at] > best - beam:
+            close[count], count = at, count + 1
+    return count

@@ -47,7 +47,8 @@ class Grammar(ChartGrammar):
 
     def label_id(self, label: str) -> int:
         """An unseen `NP-SBJ` behaves as an `NP`; any other unseen label as the unknown one."""
-        return super().label_id(label if label in self._label_ids else category(label))
+        known = self._label_ids.get(label)
+        return super().label_id(category(label)) if known is None else known
 
     def chains_after(self, above: Chain) -> list[Chain]:
         lowest = self.chains_from[self.label_id(above[-1])]

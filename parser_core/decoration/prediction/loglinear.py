@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from parser_core.chart import kernel
+from parser_core.chart import brief_kernel, kernel
 from parser_core.decoration.prediction.table import Table
 from parser_core.decoration.prediction.templates import MOST_FEATURES, Numbers, hash_features
 
@@ -106,7 +106,8 @@ class LogLinear:
             np.empty(len(classes.parts), np.float32),
             found,
         )
-        return list(found.tolist())
+        shares: list[float] = found.tolist()
+        return shares
 
     def learning(self, tables: Sequence[Table], examples: Examples) -> LogLinear:
         """The more it has seen beside what is new, the smaller its steps, so it does not forget."""
@@ -167,11 +168,12 @@ def _softmax(
 ) -> None:
     mask, count, peak, total = len(weights) - 1, 0, -np.inf, 0.0
     for own in features:
-        sums[: len(parts)] = 0
-        for at in range(1, own[0]):
-            feature = own[at]
-            for place in range(len(parts)):
-                sums[place] += weights[np.uint32((feature + parts[place]) & mask)]
+        # Features lie far apart in memory. As the inner loop, they are fetched side by side.
+        for place in range(len(parts)):
+            summed = np.float32(0)
+            for at in range(1, own[0]):
+                summed += weights[np.uint32((own[at] + parts[place]) & mask)]
+            sums[place] = summed
         for member in members:
             score = 0.0
             for place in member:
@@ -184,7 +186,7 @@ def _softmax(
         found[at] /= total
 
 
-@kernel
+@brief_kernel
 def _predict(
     templates: Numbers,
     table: Table,

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from parser_core.chart import kernel
+from parser_core.chart import brief_kernel, kernel
 from parser_core.scorers.network import lstm, token_features
 from parser_core.scorers.network.lstm import Array
 
@@ -227,7 +227,7 @@ def log_softmax(logits: Array) -> Array:
     return shifted
 
 
-@kernel
+@brief_kernel
 def _embed(table: Array, ids: NDArray[np.uint32], shares: Array, out: Array) -> None:
     for row in range(len(ids)):
         total = out[row]

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from parser_core.chart import kernel
+from parser_core.chart import inlined, kernel, summing_kernel
 
 Array = NDArray[np.float32]
 
-_HALF, _ONE = np.float32(0.5), np.float32(1)
+_HALF, _ONE, _SATURATED = np.float32(0.5), np.float32(1), np.float32(9)
 
 
 class Trace(NamedTuple):
@@ -29,19 +29,13 @@ class Trace(NamedTuple):
 
 
 def forward(inputs: Array, into: Array, recurrent: Array, bias: Array) -> Trace:
-    """A gate is (1 + tanh) / 2, a sigmoid, so that one vectorised call serves all four."""
+    """A gate is (1 + tanh) / 2, a sigmoid, so that one vectorised loop serves all four."""
     _, steps, batch, _ = inputs.shape
     size, dtype = recurrent.shape[1], inputs.dtype
     gates = (inputs.reshape(2, steps * batch, -1) @ into + bias).reshape(2, steps, batch, -1)
     cells, outputs = np.zeros((2, 2, steps + 1, batch, size), dtype)
     squashed = np.empty((2, steps, batch, size), dtype)
-    for step in range(steps):
-        now = gates[:, step]
-        now += outputs[:, step] @ recurrent
-        np.tanh(now, out=now)
-        _update_cells(gates, cells, step)
-        np.tanh(cells[:, step + 1], out=squashed[:, step])
-        _emit(gates, squashed, outputs, step)
+    _recur(recurrent, gates, cells, squashed, outputs)
     return Trace(inputs, gates, cells, squashed, outputs)
 
 
@@ -63,30 +57,54 @@ def backward(trace: Trace, d_outputs: Array, into: Array, recurrent: Array) -> l
     ]
 
 
-@kernel
-def _update_cells(gates: Array, cells: Array, step: int) -> None:
+@summing_kernel
+def _recur(recurrent: Array, gates: Array, cells: Array, squashed: Array, outputs: Array) -> None:
+    """`gates` come in as the inputs' share of them."""
     size = cells.shape[3]
     for side in range(2):
-        for row in range(cells.shape[2]):
-            gate, old, new = (
-                gates[side, step, row],
-                cells[side, step, row],
-                cells[side, step + 1, row],
-            )
-            keep, candidate = gate[size:], gate[3 * size :]
-            for at in range(size):
-                new[at] = _HALF * ((_ONE + keep[at]) * old[at] + (_ONE + gate[at]) * candidate[at])
+        for step in range(gates.shape[1]):
+            for row in range(gates.shape[2]):
+                take, old = gates[side, step, row], cells[side, step, row]
+                keep, show, candidate = take[size:], take[2 * size :], take[3 * size :]
+                new, cell = cells[side, step + 1, row], squashed[side, step, row]
+                output = outputs[side, step + 1, row]
+                _add_product(outputs[side, step, row], recurrent[side], take)
+                for at in range(len(take)):
+                    take[at] = _tanh(take[at])
+                for at in range(size):
+                    kept = (_ONE + keep[at]) * old[at]
+                    new[at] = _HALF * (kept + (_ONE + take[at]) * candidate[at])
+                for at in range(size):
+                    cell[at] = _tanh(new[at])
+                for at in range(size):
+                    output[at] = _HALF * (_ONE + show[at]) * cell[at]
 
 
-@kernel
-def _emit(gates: Array, squashed: Array, outputs: Array, step: int) -> None:
-    size = squashed.shape[3]
-    for side in range(2):
-        for row in range(squashed.shape[2]):
-            show, cell = gates[side, step, row, 2 * size :], squashed[side, step, row]
-            output = outputs[side, step + 1, row]
-            for at in range(size):
-                output[at] = _HALF * (_ONE + show[at]) * cell[at]
+@inlined
+def _add_product(vector: Array, matrix: Array, total: Array) -> None:
+    """Four rows at a time, so that `total` is read and written less often."""
+    whole = len(vector) - len(vector) % 4
+    for row in range(0, whole, 4):
+        a, b, c, d = vector[row], vector[row + 1], vector[row + 2], vector[row + 3]
+        of_a, of_b, of_c, of_d = matrix[row], matrix[row + 1], matrix[row + 2], matrix[row + 3]
+        for at in range(len(total)):
+            total[at] += a * of_a[at] + b * of_b[at] + c * of_c[at] + d * of_d[at]
+    for row in range(whole, len(vector)):
+        for at in range(len(total)):
+            total[at] += vector[row] * matrix[row, at]
+
+
+@inlined
+def _tanh(value: np.float32) -> np.float32:
+    """Unlike the library's, this vectorises. It is Lambert's continued fraction to its fifth term
+    at a quarter of the value, doubled twice, and is as exact as single precision allows."""
+    x = value if value < _SATURATED else _SATURATED
+    x = (x if x > -_SATURATED else -_SATURATED) * np.float32(0.25)
+    square = x * x
+    above = x * (np.float32(945) + square * (np.float32(105) + square))
+    below = np.float32(945) + square * (np.float32(420) + square * np.float32(15))
+    above, below = np.float32(2) * above * below, above * above + below * below
+    return np.float32(2) * above * below / (above * above + below * below)
 
 
 @kernel
