@@ -13,9 +13,11 @@ from itertools import pairwise, takewhile
 from typing import TYPE_CHECKING
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from ippann.annotation.models import TAKEN_OVER, Action, Annotation, Effort, Mistake
-from ippann.projects.models import Kind, Origin
+from ippann.projects.models import Kind, Origin, Parser
+from ippann.web.prepared import Prepared
 from parser_core.editing import Nodes, nodes_from_json
 from parser_core.evaluation import edit_distance, first_difference
 
@@ -30,7 +32,7 @@ _NOT_DECORATION = ("validate", "lock", "prediction", "tokens", "continuous")
 
 def record(annotation: Annotation) -> None:
     """Of the log up to its latest confirmation. Looking over a finished tree is not counted."""
-    sentence, log = annotation.sentence, list(annotation.actions.order_by("version"))
+    sentence, log = annotation.sentence, _log(annotation.pk)
     log = list(takewhile(lambda action: action.kind not in TAKEN_OVER, log))
     if not (confirmations := [action for action in log if action.kind == "confirm"]):
         return
@@ -57,13 +59,13 @@ def record(annotation: Annotation) -> None:
             mistakes.append((before[at].label, after[at].label))
     gaps = (later.created_at - earlier.created_at for earlier, later in pairwise(log))
     model = "draft" if origin == "draft" else first.arguments.get("model", "unknown")
-    updated = sentence.project.parsers.filter(key=model, origin=Origin.ONLINE).first()
+    updated = _bases.first(sentence.project_id, model)
     figures = {
         "project": sentence.project,
         "sentence": sentence,
         "user": annotation.user,
         "model": model,
-        "base": updated.base if updated else model,
+        "base": updated[0] if updated else model,
         "day": confirmations[0].created_at.date(),
         "tokens": len(_tokens(standing[-1])),
         "constituents": len(trees[-1]) * comparable,
@@ -86,6 +88,16 @@ def record(annotation: Annotation) -> None:
             for wrong, right in mistakes
             if not sentence.is_blind  # the dashboard would give its labels away
         )
+
+
+@Prepared
+def _log(annotation: int) -> QuerySet[Action]:
+    return Action.objects.filter(annotation=annotation).order_by("version")
+
+
+@Prepared
+def _bases(project: int, key: str) -> QuerySet[Parser, tuple[str]]:
+    return Parser.objects.filter(project=project, key=key, origin=Origin.ONLINE).values_list("base")
 
 
 def catch_up(run: Run) -> None:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from ippann.annotation.models import Annotation
-from ippann.projects.models import Project
+from ippann.projects.models import Project, Sentence
+from ippann.web.prepared import Prepared
 
 PAUSE = timedelta(seconds=10)
 """Between updates, while the project is crowded."""
@@ -16,6 +18,11 @@ CROWD = 4
 
 def is_crowded(project: Project) -> bool:
     """Whether that many people have had a tree confirmed in the last half minute."""
-    confirmed = project.sentences.filter(confirmed_at__gt=timezone.now() - 3 * PAUSE)
-    people = Annotation.objects.filter(sentence__in=confirmed).values("user").distinct()
-    return people.order_by().count() >= CROWD
+    return len(_people_confirming(project.pk, timezone.now() - 3 * PAUSE)) >= CROWD
+
+
+@Prepared
+def _people_confirming(project: int, since: datetime) -> QuerySet[Annotation, tuple[int]]:
+    confirmed = Sentence.objects.filter(project=project, confirmed_at__gt=since)
+    people = Annotation.objects.filter(sentence__in=confirmed).values_list("user").distinct()
+    return people.order_by()[:CROWD]

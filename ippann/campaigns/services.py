@@ -6,12 +6,13 @@ from collections.abc import Iterable
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Sum
+from django.db.models import QuerySet, Sum
 from django.utils import timezone
 
 from ippann.campaigns.models import Campaign, Rule
 from ippann.jobs.queue import enqueue
 from ippann.projects.models import Document, Project
+from ippann.web.prepared import Prepared
 from parser_core import InputError
 
 FEWEST_FOR_F1 = 20
@@ -19,7 +20,14 @@ FEWEST_FOR_F1 = 20
 
 
 def running(project: Project) -> Campaign | None:
-    return project.campaigns.filter(ended_at=None).first()
+    if campaign := _running.first(project.pk):
+        campaign.project = project
+    return campaign
+
+
+@Prepared
+def _running(project: int) -> QuerySet[Campaign]:
+    return Campaign.objects.filter(project=project, ended_at=None)
 
 
 @transaction.atomic

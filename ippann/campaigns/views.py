@@ -5,7 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from ippann.accounts.current import signed_in
-from ippann.campaigns import assignment, services
+from ippann.campaigns import assignment, availability, services
 from ippann.campaigns.forms import CampaignForm
 from ippann.campaigns.models import Candidate
 from ippann.campaigns.outlook import outlook
@@ -46,7 +46,7 @@ def campaign(request: HttpRequest, slug: str) -> HttpResponse:
         "jobs": [job for job in jobs if job.state != "done"],
     }
     if current:
-        unseen = current.candidates.filter(assignment.is_untouched()).select_related("sentence")
+        unseen = current.candidates.filter(availability.is_untouched()).select_related("sentence")
         places = (Candidate.Place.IN_BATCH, Candidate.Place.WAITING)
         upcoming = [one for place in places for one in unseen.filter(place=place)[:_SHOWN]]
         context |= {"upcoming": upcoming[:_SHOWN], "reached": services.reached(current)}

@@ -63,8 +63,14 @@ def current(sentence: Sentence) -> Sentence:
 
 
 def following(sentences: QuerySet[Sentence], anchor: Sentence) -> QuerySet[Sentence]:
-    later = Q(document__gt=anchor.document_id) | Q(position__gt=anchor.position)
-    return sentences.filter(later, document__gte=anchor.document_id)
+    return following_place(sentences, anchor.document_id, anchor.position)
+
+
+def following_place(
+    sentences: QuerySet[Sentence], document: int, position: int
+) -> QuerySet[Sentence]:
+    later = Q(document__gt=document) | Q(position__gt=position)
+    return sentences.filter(later, document__gte=document)
 
 
 def _before(sentences: QuerySet[Sentence], anchor: Sentence) -> QuerySet[Sentence]:

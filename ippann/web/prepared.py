@@ -7,14 +7,16 @@ SQL is kept: every call reads the database.
 from __future__ import annotations
 
 from collections.abc import Callable
+from datetime import datetime
 from functools import cached_property
 from inspect import signature
 from typing import Any, Generic, TypeVar
 
-from django.db import DEFAULT_DB_ALIAS, connection
+from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import Expression, Field, QuerySet
 
 Row = TypeVar("Row")
+_Argument = int | str | datetime
 
 
 class _Parameter(Expression):
@@ -30,20 +32,24 @@ class Prepared(Generic[Row]):
     """Decorates a function that gives a queryset, and is called for that queryset's rows.
 
     The function runs once, with placeholders for its arguments, so it can only hand them to
-    lookups. Arguments are numbers or strings. Rows are models, or the tuples of `values_list`.
+    lookups. Arguments are numbers, strings or times. Rows are models, or the tuples of
+    `values_list`.
     """
 
     def __init__(self, queryset: Callable[..., QuerySet[Any, Row]]) -> None:
         self._queryset = queryset
 
-    def __call__(self, *arguments: int | str) -> list[Row]:
+    def __call__(self, *arguments: _Argument) -> list[Row]:
         sql, parameters, read = self._compiled
-        values = [arguments[p.number] if isinstance(p, _Parameter) else p for p in parameters]
-        with connection.cursor() as cursor:
+        database = connections[DEFAULT_DB_ALIAS]
+        adapt = database.ops.adapt_datetimefield_value
+        given = [adapt(one) if isinstance(one, datetime) else one for one in arguments]
+        values = [given[p.number] if isinstance(p, _Parameter) else p for p in parameters]
+        with database.cursor() as cursor:
             cursor.execute(sql, values)
             return read(cursor.fetchall())
 
-    def first(self, *arguments: int | str) -> Row | None:
+    def first(self, *arguments: _Argument) -> Row | None:
         return next(iter(self(*arguments)), None)
 
     @cached_property
@@ -57,7 +63,9 @@ class Prepared(Generic[Row]):
         build = tuple if query.values_select else _model_builder(compiler.klass_info, columns)
 
         def read(rows: list[Any]) -> list[Any]:
-            return [build(row) for row in compiler.apply_converters(rows, converters)]
+            return [
+                *map(build, compiler.apply_converters(rows, converters) if converters else rows)
+            ]
 
         return sql, parameters, read
 
