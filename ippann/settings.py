@@ -60,7 +60,6 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "ippann.web.middleware.content_security_policy",
-    "ippann.web.request_queue.queue_editing",
     "ippann.web.middleware.Refusals",
     "ippann.web.static_files.Middleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
