@@ -57,7 +57,7 @@ def backtrace(
             choice = _member(net.other_tags, cells.words[start], child, tags)
         else:
             cell = cell_index(length, start, split)
-            top = _member(net.other_phrases, cells.phrase[cell], child, symbols)
+            top = _member(net.other_phrases, cells.phrase[cells.place[cell]], child, symbols)
             unary = _best_unary(cells, cell, top)
             choice, bottom = _signed(cells.unary_chain[unary]), cells.unary_bottom[unary]
             goal = pending[depth]
@@ -108,7 +108,7 @@ def _best_split(cells: Cells, child: int, state: int, start: int, end: int, rest
     best, choice = -np.inf, -1
     for split in range(start + 1, end):
         if split_scale(cells, start, split, end) > -np.inf:
-            left = cells.phrase[cell_index(len(cells.words), start, split), child]
+            left = cells.phrase[cells.place[cell_index(len(cells.words), start, split)], child]
             if left + rest[split, state] > best:
                 best, choice = left + rest[split, state], split
     return choice

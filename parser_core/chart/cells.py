@@ -19,6 +19,7 @@ class Cells(NamedTuple):
     """Weights are in the semiring of the network that the chart is filled with."""
 
     status: NDArray[np.uint8]  # [cell]
+    place: Indices  # [cell]: its row of `phrase` and `lead`. The closed ones share the first
     span_row: Indices  # [cell]: its row of `span_weight`
     span_weight: Floats  # [row, chain]: span scores and pins, for each unary chain of labels
     unary_top: Indices  # [unary]: a chain in one context, from this symbol...
@@ -26,10 +27,12 @@ class Cells(NamedTuple):
     unary_chain: Indices
     unary_weight: Floats
     words: Floats  # [token, tag class]
+    tag_states: Indices  # token by token, the TAG_MORE states that its tags can lead to
+    first_tag_state: Indices  # [token + 1]
     # The inside scores, each to be multiplied by exp(scale[cell]):
     body: Floats  # [cell, symbol]: over several children, or over one tag
-    phrase: Floats  # [cell, phrase class]: over anything, span scores included
-    lead: Floats  # [cell, state]: `phrase` by the state it leads to; no rows in a long sentence
+    phrase: Floats  # [place, phrase class]: over anything, span scores included
+    lead: Floats  # [place, state]: `phrase` by the state it leads to; no rows if there are too many
     scale: Floats  # [cell]: -inf where the cell is empty
 
 

@@ -6,12 +6,12 @@ import math
 
 import numpy as np
 
-from parser_core.chart.cells import Cells, cell_of
+from parser_core.chart.cells import CLOSED, Cells, cell_of
 from parser_core.chart.inside import column, inside
 from parser_core.chart.masks import Mask
 from parser_core.pcfg import TAG_LAST, TAG_MORE, Floats
 
-MAX_TOKENS_WITH_LEAD = 80
+MOST_PLACES_WITH_LEAD = 3300
 """`Cells.lead` makes the loop over split points vectorise, but more than doubles the chart."""
 
 
@@ -22,16 +22,23 @@ class Chart:
         self.network = layout.max_plus if best else layout.sum_product
         count, symbols = len(mask.status), self.network.bounds.shape[1] - 1
         catch_alls = self.network.other_tags.shape[1]
-        lead_rows = count if mask.length <= MAX_TOKENS_WITH_LEAD else 0
+        is_open = mask.status & CLOSED == 0
+        places = int(np.count_nonzero(is_open)) + 1
+        lead_rows = places if places <= MOST_PLACES_WITH_LEAD else 0
 
         def weights(scores: Floats) -> Floats:
             return np.ascontiguousarray(scores if best else np.exp(scores))
 
         words = np.empty((mask.length, layout.tag_classes + catch_alls))
         words[:, : layout.tag_classes] = weights(mask.tag_scores)
+        is_possible = np.ones(words.shape, bool)
+        is_possible[:, : layout.tag_classes] = mask.tag_scores > -np.inf
+        first, stop = self.network.bounds[TAG_MORE, [0, -1]]
+        tokens, states = is_possible.take(self.network.child[first:stop], axis=1).nonzero()
         top, bottom, chain = np.ascontiguousarray(mask.unaries[:, :3].T, np.uint32)
         self.cells = Cells(
             status=mask.status,
+            place=is_open.cumsum(dtype=np.uint32) * is_open,
             span_row=mask.span_row,
             span_weight=weights(mask.span_weight),
             unary_top=top,
@@ -39,8 +46,10 @@ class Chart:
             unary_chain=chain,
             unary_weight=weights(mask.unaries[:, 3 if best else 4]),
             words=words,
+            tag_states=states.astype(np.uint32) + first,
+            first_tag_state=tokens.searchsorted(np.arange(mask.length + 1)).astype(np.uint32),
             body=np.empty((count, symbols)),
-            phrase=np.empty((count, symbols + catch_alls)),
+            phrase=np.empty((places, symbols + catch_alls)),
             lead=np.empty((lead_rows, self.network.bounds[TAG_MORE, 0])),
             scale=np.empty(count),
         )

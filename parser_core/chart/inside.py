@@ -25,6 +25,7 @@ from parser_core.chart.semirings import (
     is_best,
     kernel,
     plus,
+    summing_kernel,
     times,
     to_log,
     zero,
@@ -74,9 +75,13 @@ def column(
         if cells.scale[cell] == -np.inf:
             continue
 
-        _enter(net, cells, start, end, low, high, rest, states)
-        for kind in opening_kinds(end - start):
-            _follow_arcs(net, cells, start, kind, low, high, states, here)
+        if end - start == 1:
+            _enter_last_tag(net, cells, start, low, high, states)
+            _follow_arcs(net, cells, start, TAG_LAST, low, high, states, here)
+        else:
+            _enter_phrases(net, cells, start, end, low, high, rest, states)
+            _follow_arcs(net, cells, start, PHRASE_MORE, low, high, states, here)
+            _follow_tags(net, cells, start, end, low, high, filling, rest, states)
         if filling:
             _close(net, cells, cell, here)
 
@@ -84,17 +89,24 @@ def column(
             clear_rows(
                 net, here, low, high
             )  # sisters may not share out a span that must be a phrase
-        phrase = cells.phrase[cell]
+        phrase = cells.phrase[cells.place[cell]]
         for state in range(bounds[PHRASE_LAST, low], bounds[PHRASE_LAST, high]):
             states[state] = phrase[net.child[state]]
-        _follow_arcs(net, cells, start, PHRASE_LAST, low, high, states, here)
-        for kind in (PHRASE_MORE, TAG_MORE):
-            for row in range(bounds[kind, low], bounds[kind, high]):
-                here[row] = plus(best, here[row], times(best, net.leak[row], here[net.hub[row]]))
+        is_open = not cells.status[cell] & CLOSED
+        if is_open:
+            _follow_arcs(net, cells, start, PHRASE_LAST, low, high, states, here)
+        for row in range(bounds[PHRASE_MORE, low], bounds[PHRASE_MORE, high]):
+            _leak(net, here, row)
+        if not filling:
+            for row in range(bounds[TAG_MORE, low], bounds[TAG_MORE, high]):
+                _leak(net, here, row)
+        elif start:
+            for at in range(cells.first_tag_state[start - 1], cells.first_tag_state[start]):
+                _leak(net, here, cells.tag_states[at])
         if filling and not best:
             _rescale(cells, cell, here)
-        if filling and len(cells.lead):
-            lead = cells.lead[cell]
+        if filling and is_open and len(cells.lead):
+            lead = cells.lead[cells.place[cell]]
             for state in range(len(lead)):
                 lead[state] = phrase[net.child[state]]
 
@@ -134,18 +146,13 @@ def first_children(
             if log_weight[last, category] == -np.inf:
                 continue
             if category < labels:
-                score = to_log(best, cells.phrase[cell, child[last, category]]) + cells.scale[cell]
+                value = cells.phrase[cells.place[cell], child[last, category]]
+                score = to_log(best, value) + cells.scale[cell]
             else:
                 score = to_log(best, cells.words[start, child[last, category]])
             if not last:
                 score += to_log(best, rest[split, target[last, category]]) + after
             out[category] = score + log_weight[last, category]
-
-
-@inlined
-def opening_kinds(width: int) -> range:
-    """The kinds of state that can begin the body of a phrase."""
-    return range(TAG_LAST, TAG_LAST + 1) if width == 1 else range(PHRASE_MORE, TAG_MORE + 1)
 
 
 @inlined
@@ -187,7 +194,50 @@ def clear_rows(net: Network, here: Floats, low: int, high: int) -> None:
 
 
 @inlined
-def _enter(
+def _leak(net: Network, here: Floats, row: int) -> None:
+    best = is_best(net)
+    here[row] = plus(best, here[row], times(best, net.leak[row], here[net.hub[row]]))
+
+
+@inlined
+def _enter_last_tag(
+    net: Network, cells: Cells, start: int, low: int, high: int, states: Floats
+) -> None:
+    best, word = is_best(net), cells.words[start]
+    factor = from_log(best, -cells.scale[cell_index(len(cells.words), start, start + 1)])
+    for state in range(net.bounds[TAG_LAST, low], net.bounds[TAG_LAST, high]):
+        states[state] = times(best, factor, word[net.child[state]])
+
+
+@inlined
+def _follow_tags(
+    net: Network,
+    cells: Cells,
+    start: int,
+    end: int,
+    low: int,
+    high: int,
+    filling: bool,
+    rest: Floats,
+    states: Floats,
+) -> None:
+    """Filling visits only the tags that the token can have. A replay may be asked about any."""
+    best, word, after, here = is_best(net), cells.words[start], rest[start + 1], rest[start]
+    scale = cells.scale[cell_index(len(cells.words), start, end)]
+    factor = from_log(best, tag_scale(cells, start, end) - scale)
+    if filling:
+        for at in range(cells.first_tag_state[start], cells.first_tag_state[start + 1]):
+            state = cells.tag_states[at]
+            value = times(best, factor, times(best, word[net.child[state]], after[state]))
+            _follow_arcs_into(net, state, value, here)
+        return
+    for state in range(net.bounds[TAG_MORE, low], net.bounds[TAG_MORE, high]):
+        states[state] = times(best, factor, times(best, word[net.child[state]], after[state]))
+        _follow_arcs_into(net, state, states[state], here)
+
+
+@inlined
+def _enter_phrases(
     net: Network,
     cells: Cells,
     start: int,
@@ -197,18 +247,9 @@ def _enter(
     rest: Floats,
     states: Floats,
 ) -> None:
-    """`entry` for every state but those of a last phrase, which wait for the cell's own."""
+    """`entry` for the phrases that have sisters after them."""
     best, length, bounds, child = is_best(net), len(cells.words), net.bounds, net.child
-    scale, word = cells.scale[cell_index(length, start, end)], cells.words[start]
-    factor = from_log(best, tag_scale(cells, start, end) - scale)
-    if end - start == 1:
-        for state in range(bounds[TAG_LAST, low], bounds[TAG_LAST, high]):
-            states[state] = times(best, factor, word[child[state]])
-        return
-    after = rest[start + 1]
-    for state in range(bounds[TAG_MORE, low], bounds[TAG_MORE, high]):
-        states[state] = times(best, factor, times(best, word[child[state]], after[state]))
-
+    scale = cells.scale[cell_index(length, start, end)]
     first, stop = bounds[PHRASE_MORE, low], bounds[PHRASE_MORE, high]
     for state in range(first, stop):
         states[state] = zero(best)
@@ -219,12 +260,12 @@ def _enter(
         factor = from_log(best, log_factor - scale)
         cell, after = cell_index(length, start, split), rest[split]
         if len(cells.lead):
-            left = cells.lead[cell]
+            left = cells.lead[cells.place[cell]]
             for state in range(first, stop):
                 value = times(best, left[state], after[state])
                 states[state] = plus(best, states[state], value if best else value * factor)
         else:
-            left = cells.phrase[cell]
+            left = cells.phrase[cells.place[cell]]
             for state in range(first, stop):
                 value = times(best, left[child[state]], after[state])
                 states[state] = plus(best, states[state], value if best else value * factor)
@@ -252,11 +293,16 @@ def _follow_arcs(
                     here[row] = plus(best, here[row], times(best, net.sweep_weight[arc], value))
         return
     for state in range(first, stop):
-        value = states[state]
-        if value != zero(best):
-            for arc in range(net.arc_start[state], net.arc_start[state + np.uint32(1)]):
-                row = net.arc_source[arc]
-                here[row] = plus(best, here[row], times(best, net.arc_weight[arc], value))
+        _follow_arcs_into(net, state, states[state], here)
+
+
+@inlined
+def _follow_arcs_into(net: Network, state: int, value: float, here: Floats) -> None:
+    best = is_best(net)
+    if value != zero(best):
+        for arc in range(net.arc_start[state], net.arc_start[state + np.uint32(1)]):
+            row = net.arc_source[arc]
+            here[row] = plus(best, here[row], times(best, net.arc_weight[arc], value))
 
 
 @inlined
@@ -271,7 +317,7 @@ def _is_dense(net: Network, states: Floats) -> bool:
 @inlined
 def _close(net: Network, cells: Cells, cell: int, here: Floats) -> None:
     """Finish the cell's phrases: bodies, the unary chains above them, then the catch-alls."""
-    best, body, phrase = is_best(net), cells.body[cell], cells.phrase[cell]
+    best, body, phrase = is_best(net), cells.body[cell], cells.phrase[cells.place[cell]]
     starts = here[net.bounds[START, 0] :]
     for symbol in range(len(body)):
         body[symbol] = starts[symbol]
@@ -301,12 +347,21 @@ def _catch_all(net: Network, members: Floats, classes: Floats) -> None:
 
 @inlined
 def _rescale(cells: Cells, cell: int, here: Floats) -> None:
-    peak = 0.0
-    for values in (here, cells.body[cell], cells.phrase[cell]):
+    body, phrase = cells.body[cell], cells.phrase[cells.place[cell]]
+    total = _total(here) + _total(body) + _total(phrase)
+    if total == 0.0:
+        cells.scale[cell] = -np.inf
+        return
+    factor = 1 / max(total, 1e-300)
+    cells.scale[cell] -= np.log(factor)
+    for values in (here, body, phrase):
         for at in range(len(values)):
-            peak = plus(True, peak, values[at])
-    cells.scale[cell] += np.log(peak)
-    if peak > 0.0:
-        for values in (here, cells.body[cell], cells.phrase[cell]):
-            for at in range(len(values)):
-                values[at] /= peak
+            values[at] *= factor
+
+
+@summing_kernel
+def _total(values: Floats) -> float:
+    total = 0.0
+    for at in range(len(values)):
+        total += values[at]
+    return total

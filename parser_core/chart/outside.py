@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parser_core.chart.cells import CLOSED, REQUIRED, Cells, cell_index
-from parser_core.chart.inside import clear_rows, column, opening_kinds, split_scale, tag_scale
+from parser_core.chart.inside import clear_rows, column, split_scale, tag_scale
 from parser_core.chart.semirings import inlined, summing_kernel
 from parser_core.pcfg import (
     PHRASE_LAST,
@@ -76,7 +76,12 @@ def outside(
         count, in_use.symbols[:] = 0, False
         for start in range(first, end):
             cell, is_seeded = cell_index(length, start, end), start == first and end == stop
-            here, states, d_here = rest[start], entry[start], d.rest[start]
+            here, states, d_here, place = (
+                rest[start],
+                entry[start],
+                d.rest[start],
+                cells.place[cell],
+            )
             if is_seeded:
                 count = _take_up(net, cells, start, end, np.inf, rest, entry, d, in_use, count)
             if cells.scale[cell] > -np.inf:
@@ -84,11 +89,11 @@ def outside(
                     low, high = runs[run, 0], runs[run, 1]
                     in_use.is_likely[run] = _share_of_rows(net, low, high, here, d_here) > floor
                     if in_use.is_likely[run]:
-                        _back_to_last_child(net, cell, low, high, here, states, d_here, d)
+                        _back_to_last_child(net, place, low, high, here, states, d_here, d)
                     if cells.status[cell] & REQUIRED:
                         clear_rows(net, d_here, low, high)
                 is_open = not cells.status[cell] & CLOSED
-                is_phrase = is_open and _dot(cells.phrase[cell], d.phrase[cell]) > floor
+                is_phrase = is_open and _dot(cells.phrase[place], d.phrase[place]) > floor
                 if is_phrase:
                     _back_through_unaries(net, cells, cell, d)
                 if is_phrase or is_seeded:
@@ -99,7 +104,7 @@ def outside(
                     if in_use.is_likely[run] or _dot(body, d_body) > floor:
                         for symbol in range(low, high):
                             d_here[net.bounds[START, symbol]] += d_body[symbol - low]
-                        for kind in opening_kinds(end - start):
+                        for kind in _opening_kinds(end - start):
                             _back_along_arcs(net, kind, low, high, states, d_here, d.arc_weight)
                         _back_to_children(net, cells, start, end, low, high, rest, states, d)
             for run in range(count):
@@ -122,13 +127,17 @@ def _take_up(
     """Replay the column for each new symbol whose body is likelier than `floor` here or, if that
     is infinite, which has a seeded row. Returns how many runs there are now."""
     cell, symbols, low = cell_index(len(cells.words), start, end), len(in_use.symbols), 0
+    body, d_body, d_here, wanted = cells.body[cell], d.body[cell], d.rest[start], 0
+    for symbol in range(symbols):
+        wanted += body[symbol] * d_body[symbol] > floor
+    takes_all = 3 * wanted > symbols  # one long run is then quicker than many short ones
     for symbol in range(symbols + 1):
         if symbol == symbols or in_use.symbols[symbol]:
             is_new = False
         elif floor == np.inf:
-            is_new = _share_of_rows(net, symbol, symbol + 1, d.rest[start], d.rest[start]) > 0
+            is_new = _share_of_rows(net, symbol, symbol + 1, d_here, d_here) > 0
         else:
-            is_new = cells.body[cell, symbol] * d.body[cell, symbol] > floor
+            is_new = takes_all or body[symbol] * d_body[symbol] > floor
         if not is_new:
             if low < symbol:
                 column(net, cells, start, end, low, symbol, False, rest, entry)
@@ -137,6 +146,12 @@ def _take_up(
                 count += 1
             low = symbol + 1
     return count
+
+
+@inlined
+def _opening_kinds(width: int) -> range:
+    """The kinds of state that can begin the body of a phrase."""
+    return range(TAG_LAST, TAG_LAST + 1) if width == 1 else range(PHRASE_MORE, TAG_MORE + 1)
 
 
 @inlined
@@ -159,7 +174,7 @@ def _share_of_rows(net: Network, low: int, high: int, here: Floats, d_here: Floa
 @inlined
 def _back_to_last_child(
     net: Network,
-    cell: int,
+    place: int,
     low: int,
     high: int,
     here: Floats,
@@ -173,7 +188,7 @@ def _back_to_last_child(
             d_here[net.hub[row]] += net.leak[row] * d_here[row]
             d.leak[row] += d_here[row] * here[net.hub[row]]
     _back_along_arcs(net, PHRASE_LAST, low, high, states, d_here, d.arc_weight)
-    d_phrase = d.phrase[cell]
+    d_phrase = d.phrase[place]
     for state in range(net.bounds[PHRASE_LAST, low], net.bounds[PHRASE_LAST, high]):
         d_phrase[net.child[state]] += states[state]
 
@@ -194,10 +209,10 @@ def _back_along_arcs(
 
 @inlined
 def _back_through_unaries(net: Network, cells: Cells, cell: int, d: Gradients) -> None:
-    body, d_body, d_phrase = cells.body[cell], d.body[cell], d.phrase[cell]
+    body, d_body, d_phrase = cells.body[cell], d.body[cell], d.phrase[cells.place[cell]]
     d_others = d_phrase[len(body) :]
     for label in range(len(net.other_phrases)):
-        value = cells.phrase[cell, label]
+        value = cells.phrase[cells.place[cell], label]
         if value != 0.0:
             d_phrase[label] += _dot(net.other_phrases[label], d_others)
             d_weights = d.other_phrases[label]
@@ -242,8 +257,8 @@ def _back_to_children(
         log_factor = split_scale(cells, start, split, end)
         if log_factor == -np.inf:
             continue
-        cell, factor = cell_index(length, start, split), np.exp(log_factor - scale)
-        left, d_left = cells.phrase[cell], d.phrase[cell]
+        place, factor = cells.place[cell_index(length, start, split)], np.exp(log_factor - scale)
+        left, d_left = cells.phrase[place], d.phrase[place]
         after, d_after = rest[split], d.rest[split]
         for state in range(bounds[PHRASE_MORE, low], bounds[PHRASE_MORE, high]):
             above = factor * d_states[state]

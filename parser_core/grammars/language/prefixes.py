@@ -138,7 +138,8 @@ class LanguageModel:
             for start, (waiting, unit) in enumerate(earlier):
                 cell = cell_of(len(tokens), start, end)
                 if (scale := chart.cells.scale[cell]) > -math.inf:
-                    phrases = chart.cells.phrase[cell] * math.exp(min(scale + unit - log_unit, 700))
+                    phrases = chart.cells.phrase[chart.cells.place[cell]]
+                    phrases = phrases * math.exp(min(scale + unit - log_unit, 700))
                     total += waiting * phrases[children]
             reached[going_on] = total
             wanted = sums_by(self._target, reached[self._source] * self._weight, size)

@@ -46,7 +46,7 @@ class Plain(NamedTuple):
 
     @classmethod
     def of(cls, grammar: Grammar, tokens: Sequence[str]) -> Plain:
-        chains, tags = all_posteriors(Analysis(grammar, tokens, {}, True), FLOOR)
+        chains, tags = all_posteriors(Analysis(grammar, tokens, {}, True), FLOOR / 20)
         emissions = grammar.lexicon.log_emissions(tokens)[:, : len(grammar.tags)]
         return cls(tuple(respelt(tokens)), chains, tags, emissions)
 

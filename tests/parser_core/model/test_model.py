@@ -99,7 +99,7 @@ def test_the_chart_for_long_sentences_gives_the_same_answers(small_model, monkey
         return analysis.best(), analysis.entropy()
 
     tree, entropy = answers()
-    monkeypatch.setattr(filled, "MAX_TOKENS_WITH_LEAD", 0)
+    monkeypatch.setattr(filled, "MOST_PLACES_WITH_LEAD", 0)
     assert answers() == (tree, pytest.approx(entropy))
 
 
