@@ -16,9 +16,9 @@ from parser_core.trees import Tree
 FOLDS = 5
 """Each tree is parsed by a grammar that has learnt only the other folds."""
 MOST_TREES, LONGEST = 2000, 60
-STEPS, FEWEST_PASSES, MOST_PASSES = 4000, 2, 5
-RATE, FIRST_SQUARES = 0.3, 0.1
-DROPOUT = 0.3
+STEPS, FEWEST_PASSES, MOST_PASSES = 4000, 2, 10
+RATE, FIRST_SQUARES = 0.4, 1.0
+DROPOUT = 0.5
 """This share of a sentence's facts is hidden at each step, so that no one of them is relied on."""
 ONLINE_RATE = 0.1
 

@@ -126,7 +126,7 @@ def errors(analysis: Analysis, grammar: Grammar, tree: Tree) -> tuple[Floats, Fl
 
     Where the grammar lacks the tree's chain or tag, no score could help, and there is no error.
     """
-    chains, tags = (-one for one in all_posteriors(analysis, _NEGLIGIBLE / 10))
+    chains, tags = (-one for one in all_posteriors(analysis, _NEGLIGIBLE / 100))
     for span, chain in chains_by_span(tree.constituents).items():
         row = chains[cell_of(len(tree.tokens), *span)]
         if chain in grammar.chain_ids:
