@@ -12,7 +12,7 @@ from parser_core.chart.analysis import (
     surprisal_of_best,
 )
 from parser_core.chart.calibration import Calibration, Judged
-from parser_core.chart.cells import cell_index, cell_of, cell_spans
+from parser_core.chart.cells import cell_index, cell_of, cell_spans, cells_of
 from parser_core.chart.dense import inside_outside
 from parser_core.chart.expectations import Expectations
 from parser_core.chart.filled import Chart
@@ -48,6 +48,7 @@ __all__ = [
     "cell_index",
     "cell_of",
     "cell_spans",
+    "cells_of",
     "check_length",
     "choices",
     "expected_counts",

@@ -46,6 +46,10 @@ def cell_of(length: int, start: int, end: int) -> int:
     return int(cell_index.py_func(length, start, end))  # type: ignore[attr-defined]
 
 
+def cells_of(length: int, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    return np.asarray(cell_index.py_func(length, starts, ends))  # type: ignore[attr-defined]
+
+
 def cell_spans(length: int) -> tuple[NDArray[np.intp], ...]:
     """The start and the end of every cell."""
     return np.triu_indices(length + 1, 1)

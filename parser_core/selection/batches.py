@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
-from parser_core.selection.pool import Tokens
+from parser_core.selection.pool import Tokens, bigrams_in
 from parser_core.selection.strategies import Ranked, Strategy, worth_of
 
 NEAR_DUPLICATE = 0.5
@@ -23,8 +23,8 @@ _Item = TypeVar("_Item")
 def in_batch_order(
     strategy: Strategy, ranked: Sequence[tuple[_Item, Tokens, Ranked]]
 ) -> Iterator[_Item]:
-    """Best first, but a word is worth less once an earlier pick has it, and near-duplicates of
-    earlier picks come last. Any first few make a batch."""
+    """Best first, but a word or a bigram is worth less once an earlier pick has it, and
+    near-duplicates of earlier picks come last. Any first few make a batch."""
     # A pick can only lower the others' scores, so only the one on top is worked out again.
     heap = sorted((-own.score, at) for at, (_, _, own) in enumerate(ranked))
     picked, pairs, passed_over = Counter[str](), list[set[tuple[str, str]]](), []
@@ -38,7 +38,7 @@ def in_batch_order(
             passed_over.append(item)
         else:
             pairs += [own] if strategy.is_varied else []
-            picked.update(tokens)
+            picked.update([*tokens, *bigrams_in(tokens)])
             yield item
     yield from passed_over
 

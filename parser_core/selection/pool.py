@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
+from itertools import pairwise
 from zlib import crc32
 
 import numpy as np
@@ -35,6 +36,12 @@ class Pool:
     def pairs(self) -> NDArray[np.intp]:
         return count_pairs(self._sentences)
 
+    @cached_property
+    def bigrams(self) -> Counter[str]:
+        """Those that recur."""
+        counts = Counter(one for tokens in self._sentences for one in bigrams_in(tokens))
+        return Counter({one: count for one, count in counts.items() if count > 1})
+
     def density(self, tokens: Tokens) -> float:
         """The mean cosine to the pool's sentences, which is one product with their centre."""
         return sum(self._centre[word] * value for word, value in self._vector(tokens).items())
@@ -52,6 +59,11 @@ class Pool:
         weights = {word: math.log(2 + self.tokens / (1 + self.words[word])) for word in tokens}
         length = math.hypot(*weights.values())
         return {word: weight / length for word, weight in weights.items()}
+
+
+def bigrams_in(tokens: Tokens) -> list[str]:
+    """Each two neighbours with a space between, where an end of the sentence is an empty word."""
+    return [" ".join(two) for two in pairwise(["", *map(str.casefold, tokens), ""])]
 
 
 def pairs_in(tokens: Tokens) -> NDArray[np.intp]:

@@ -13,18 +13,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parser_core.model import Model, grammar_of
-from parser_core.selection.pool import Pool, Tokens, count_pairs, pairs_in
+from parser_core.selection.pool import Pool, Tokens, bigrams_in, count_pairs, pairs_in
 from parser_core.selection.uncertainty import COMMITTEE, N_BEST, Uncertainty
 from parser_core.trees import InputError
 
 _OVERHEAD = 4
 """Opening, reading and confirming a sentence cost as much as this many tokens."""
-_LEAST_LESSON = 0.01
+_BIGRAM = 0.3
+"""What a bigram is worth beside a word."""
+_LEAST_LESSON = 0.002
 _WORDS_NAMED = 3
 _NO_PICKS = Counter[str]()
 
 Lessons = Sequence[tuple[str, float, float]]
-"""Words, each with its worth if it were unknown, and how often the parser has seen it."""
+"""Words and bigrams, each with its worth if it were unknown, and how often it has been learnt."""
 
 
 class Ranked(NamedTuple):
@@ -49,6 +51,12 @@ class Ranker:
     @cached_property
     def known_pairs(self) -> NDArray[np.intp]:
         return count_pairs(self._annotated())
+
+    @cached_property
+    def known_bigrams(self) -> Counter[str]:
+        """Of those that recur in the pool."""
+        found = (one for tokens in self._annotated() for one in bigrams_in(tokens))
+        return Counter(filter(self.pool.bigrams.__contains__, found))
 
 
 class Item(NamedTuple):
@@ -80,22 +88,32 @@ def worth_of(lessons: Lessons, picked: Counter[str]) -> float:
 
 
 def _doubt_and_new_words(ranker: Ranker, item: Item) -> Ranked:
-    """Tree entropy times the worth of its words, each for the sentence's length.
+    """The worth of its words and bigrams, times the root of its tree entropy, each for its length.
 
-    A word is worth more the commoner it is in the pool, and less the more the parser has seen it.
+    They are worth more the commoner they are in the pool, and less the more they have been learnt.
+    Doubt also foretells the corrections that a sentence will cost, which is why it counts for less.
     """
-    doubt = item.bits / (len(item.tokens) + _OVERHEAD) ** 2
+    length, pool = len(item.tokens) + _OVERHEAD, ranker.pool
+    doubt = math.sqrt(item.bits / length) / length
     words = [
-        (word, doubt * math.log(max(ranker.pool.words[word], 1)), ranker.count(word))
+        (word, doubt * math.log(max(pool.words[word], 1)), ranker.count(word))
         for word in dict.fromkeys(item.tokens)
     ]
     words.sort(key=lambda one: -worth_of([one], _NO_PICKS))
-    score = worth_of(words, _NO_PICKS)
-    lessons = [one for one in words if worth_of([one], _NO_PICKS) > _LEAST_LESSON * score]
+    bigrams = [
+        (one, doubt * _BIGRAM * math.log(pool.bigrams[one]), float(ranker.known_bigrams[one]))
+        for one in dict.fromkeys(bigrams_in(item.tokens))
+        if one in pool.bigrams
+    ]
+    score = worth_of([*words, *bigrams], _NO_PICKS)
+    words, bigrams = (
+        [one for one in own if worth_of([one], _NO_PICKS) > _LEAST_LESSON * score]
+        for own in (words, bigrams)
+    )
     reason = "The parser is unsure of it" if item.bits >= 1 else "The parser is fairly sure of it"
-    if new := [f"“{word[:40]}”" for word, _, seen in lessons if seen < 1][:_WORDS_NAMED]:
+    if new := [f"“{word[:40]}”" for word, _, seen in words if seen < 1][:_WORDS_NAMED]:
         reason += f". It has not learnt {', '.join(new)}, which other sentences have too"
-    return Ranked(score, f"{reason}.", lessons)
+    return Ranked(score, f"{reason}.", [*words, *bigrams])
 
 
 def _order(ranker: Ranker, item: Item) -> Ranked:

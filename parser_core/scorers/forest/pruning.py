@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from parser_core.chart import Analysis, all_posteriors, cell_index, inlined, kernel
+from parser_core.chart import Analysis, all_posteriors, cell_index, cells_of, inlined, kernel
 from parser_core.pcfg import ROOT, Floats, Grammar, respelt
 from parser_core.scorers.forest.backbone import CHAIN, LEFTWARD, RIGHTWARD, TAG, Backbone
 from parser_core.scorers.forest.packed import (
@@ -94,8 +94,7 @@ class Pruner:
         columns = self.columns[forest.edges[:, RULE]]
         named = np.flatnonzero(columns != NONE)
         _, starts, ends = forest.nodes[forest.edges[named, PARENT]].T
-        cells = cell_index.py_func(len(forest.tokens), starts, ends)  # type: ignore[attr-defined]
-        return named, (cells, columns[named])
+        return named, (cells_of(len(forest.tokens), starts, ends), columns[named])
 
     def _whole(self, plain: Plain, floor: float) -> PackedForest | None:
         length, backbone = len(plain.tokens), self.backbone

@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from parser_core.chart import cell_of, cell_spans, inlined, kernel
+from parser_core.chart import cell_spans, cells_of, inlined, kernel
 from parser_core.scorers.network.layers import Ids, Pass, Sentence, Weights, log_softmax
 from parser_core.scorers.network.lstm import Array
 
@@ -118,7 +118,7 @@ def _spans(
     length, (starts, ends, chains) = len(example.tags), example.phrases.T
     spans = span_rows(length)
     classes, shares = np.zeros(len(spans), np.int64), np.ones(len(spans))
-    classes[[cell_of(length, *span) for span in zip(starts, ends, strict=True)]] = chains
+    classes[cells_of(length, starts, ends)] = chains
     if random:
         # Those that start where a phrase does, and end where one does, are the hard ones.
         opens, closes = np.zeros((2, length + 1), bool)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from itertools import chain
+from itertools import chain, pairwise
 from random import Random
 
 import numpy as np
@@ -84,18 +84,27 @@ def test_a_batch_takes_near_duplicates_last():
 def test_a_default_batch_is_the_greedy_one_with_counts_updated_after_each_pick(seed):
     random, strategy = Random(seed), STRATEGIES["default"]._replace(is_varied=False)
     pool = [tuple(random.choices("pqrstuvwxyz", k=random.randint(2, 5))) for _ in range(25)]
-    bits, counts = [random.uniform(1, 5) for _ in pool], Counter(chain(*pool))
-    ranker = Ranker(train(KNOWN), Pool(pool), list)
+    bits = [random.uniform(1, 5) for _ in pool]
+    annotated = [("q", "p", "q"), ("z",)]
+    ranker = Ranker(train(KNOWN), Pool(pool), annotated.copy)
     ranked = [(at, s, strategy.rank(ranker, Item(at, s, bits[at]))) for at, s in enumerate(pool)]
 
-    def score(at):
-        worth = sum(math.log(counts[word]) / (1 + seen[word]) ** 2 for word in set(pool[at]))
-        return bits[at] * worth / (len(pool[at]) + 4) ** 2
+    def bigrams(tokens):
+        return list(pairwise([None, *tokens, None]))
 
-    seen, left = Counter(), set(range(len(pool)))
+    def score(at):
+        worth = sum(
+            share * math.log(counts[one]) / (1 + seen[one]) ** 2
+            for share, own in ((1, pool[at]), (0.3, bigrams(pool[at])))
+            for one in set(own)
+        )
+        return math.sqrt(bits[at]) * worth / (len(pool[at]) + 4) ** 1.5
+
+    counts = Counter(chain(*pool, *map(bigrams, pool)))
+    seen, left = Counter(chain(*map(bigrams, annotated))), set(range(len(pool)))
     for pick in in_batch_order(strategy, ranked):
         assert score(pick) == pytest.approx(max(map(score, left)))
-        seen.update(pool[pick])
+        seen.update([*pool[pick], *bigrams(pool[pick])])
         left.remove(pick)
     assert not left
 
