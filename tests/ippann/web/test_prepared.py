@@ -1,3 +1,5 @@
+from datetime import timedelta, timezone
+
 from django.db.models import F
 
 from ippann.annotation.models import Action
@@ -32,3 +34,12 @@ def test_every_call_reads_the_database_with_its_own_arguments(api):
     assert named("NP") == [("phrase", "N")]
     assert named("NN") == [("tag", "")]
     assert named.first("NP' OR ''='") is None
+
+
+def test_a_time_is_compared_as_the_same_moment_in_any_zone(api):
+    api.upload("Birds sing .")
+    api.open(0)
+    made, tick = Action.objects.get().created_at, timedelta(microseconds=1)
+    since = Prepared(lambda time: Action.objects.filter(created_at__gt=time).values_list("kind"))
+    for moment in (made, made.astimezone(timezone(timedelta(hours=-5)))):
+        assert (since(moment - tick), since(moment)) == ([("proposal",)], [])

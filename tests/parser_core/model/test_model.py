@@ -23,9 +23,11 @@ from parser_core import (
 from parser_core.chart import filled
 from parser_core.chart.analysis import CONFIDENCE_FLOOR
 from parser_core.chart.forest import follow_prefix
+from parser_core.model import with_reranker
 from parser_core.model.loading import BUNDLED
 from parser_core.model.trained import estimate
 from parser_core.pcfg.counts import Settings
+from parser_core.trees import pin_of
 from tests.parser_core.brute_force import random_tree
 
 ARROW = ["Time", "flies", "like", "an", "arrow"]
@@ -174,3 +176,13 @@ def test_confidences_leave_out_only_what_no_figure_would_show(english, harbour):
             exact = analysis.posteriors(nodes, prefix)
             quick = analysis._posteriors(nodes, prefix, (), CONFIDENCE_FLOOR)
             assert quick == pytest.approx(exact, abs=1e-6)
+
+
+def test_confidences_that_visit_few_symbols_agree_with_pinning_each_node(english, harbour):
+    """The tiny grammars of the brute-force tests have too few symbols to leave any out."""
+    for tree in list(read_trees(harbour))[:3]:
+        analysis = with_reranker(english, None).analyse(tree.tokens, prune=False)
+        ((best, share),) = analysis.k_best(1)
+        pinned = [analysis.k_best(1, pins=[pin_of(node)])[0] for node in best.constituents]
+        found = analysis._posteriors(best.constituents, (), (), CONFIDENCE_FLOOR)
+        assert found == pytest.approx([share / one.probability for one in pinned], abs=1e-6)

@@ -10,6 +10,7 @@ from parser_core.chart.calibration import Calibration, Judged
 from parser_core.evaluation.confidence import auc, calibration_error, guidance
 from parser_core.evaluation.effort import rates, simulate
 from parser_core.model.trained import Model
+from parser_core.scorers.network import lstm
 from parser_core.scorers.network.descent import loss_gradient
 from parser_core.scorers.network.layers import Shape, initial
 from parser_core.scorers.network.scorer import Scorer, inventories
@@ -135,3 +136,18 @@ def test_calibration_error_and_auc_by_hand():
 def test_a_correction_that_no_alternative_offers_is_counted(small_model):
     gold = Tree(("ferry",), (Constituent("NEW", 0, 1), Constituent("NN", 0, 1, True)))
     assert guidance(small_model.analyse(gold.tokens), gold).offered == [False]
+
+
+@pytest.mark.parametrize("spread", [0.1, 1, 20])
+def test_the_compiled_lstm_follows_its_equations(spread):
+    random, size = np.random.default_rng(0), 7
+    shapes = (2, 4, 3, 5), (2, 5, 4 * size), (2, size, 4 * size), (2, 1, 4 * size)
+    inputs, into, recurrent, bias = (random.normal(0, 0.5, one).astype("f4") for one in shapes)
+    found = lstm.forward(spread * inputs, into, recurrent, bias).outputs
+    cell = output = np.zeros((2, 3, size))
+    for step in range(4):
+        gates = np.tanh(spread * inputs[:, step] @ into + output @ recurrent + bias)
+        take, keep, show, candidate = np.split(gates, 4, axis=2)
+        cell = (1 + keep) / 2 * cell + (1 + take) / 2 * candidate
+        output = (1 + show) / 2 * np.tanh(cell)
+        assert found[:, step + 1] == pytest.approx(output, abs=1e-5)
