@@ -85,10 +85,8 @@ def column(
         if filling:
             _close(net, cells, cell, here)
 
-        if cells.status[cell] & REQUIRED:
-            clear_rows(
-                net, here, low, high
-            )  # sisters may not share out a span that must be a phrase
+        if cells.status[cell] & REQUIRED:  # sisters may not share out a span that must be a phrase
+            clear_rows(net, here, low, high)
         phrase = cells.phrase[cells.place[cell]]
         for state in range(bounds[PHRASE_LAST, low], bounds[PHRASE_LAST, high]):
             states[state] = phrase[net.child[state]]

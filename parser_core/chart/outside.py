@@ -44,9 +44,7 @@ class InUse(NamedTuple):
     """Work space: the symbols that the column in hand has been replayed for."""
 
     symbols: NDArray[np.bool_]  # [symbol]
-    runs: NDArray[
-        np.int64
-    ]  # [run, 2]: of neighbouring symbols, the first and the one past the last
+    runs: NDArray[np.int64]  # [run, 2]: neighbouring symbols, as a start and a stop
     is_likely: NDArray[np.bool_]  # [run]: in the cell in hand
 
     @classmethod
@@ -71,37 +69,32 @@ def outside(
     Leaves `d.rest` zero again. A symbol that is used on a span with a probability of `floor` or
     less passes nothing on.
     """
-    length, runs = len(cells.words), in_use.runs
+    length, runs, is_likely = len(cells.words), in_use.runs, in_use.is_likely
     for end in range(stop, first, -1):
         count, in_use.symbols[:] = 0, False
+        if end == stop:
+            count = _take_up(net, cells, first, end, floor, True, rest, entry, d, in_use, count)
         for start in range(first, end):
-            cell, is_seeded = cell_index(length, start, end), start == first and end == stop
-            here, states, d_here, place = (
-                rest[start],
-                entry[start],
-                d.rest[start],
-                cells.place[cell],
-            )
-            if is_seeded:
-                count = _take_up(net, cells, start, end, np.inf, rest, entry, d, in_use, count)
+            cell = cell_index(length, start, end)
+            here, states, d_here = rest[start], entry[start], d.rest[start]
             if cells.scale[cell] > -np.inf:
+                place, is_open = cells.place[cell], not cells.status[cell] & CLOSED
                 for run in range(count):
                     low, high = runs[run, 0], runs[run, 1]
-                    in_use.is_likely[run] = _share_of_rows(net, low, high, here, d_here) > floor
-                    if in_use.is_likely[run]:
+                    is_likely[run] = _share_of_rows(net, low, high, here, d_here) > floor
+                    if is_likely[run]:
                         _back_to_last_child(net, place, low, high, here, states, d_here, d)
                     if cells.status[cell] & REQUIRED:
                         clear_rows(net, d_here, low, high)
-                is_open = not cells.status[cell] & CLOSED
-                is_phrase = is_open and _dot(cells.phrase[place], d.phrase[place]) > floor
-                if is_phrase:
+                if is_open and _dot(cells.phrase[place], d.phrase[place]) > floor:
                     _back_through_unaries(net, cells, cell, d)
-                if is_phrase or is_seeded:
-                    count = _take_up(net, cells, start, end, floor, rest, entry, d, in_use, count)
+                    count = _take_up(
+                        net, cells, start, end, floor, False, rest, entry, d, in_use, count
+                    )
                 for run in range(count):
                     low, high = runs[run, 0], runs[run, 1]
                     body, d_body = cells.body[cell, low:high], d.body[cell, low:high]
-                    if in_use.is_likely[run] or _dot(body, d_body) > floor:
+                    if is_likely[run] or _dot(body, d_body) > floor:
                         for symbol in range(low, high):
                             d_here[net.bounds[START, symbol]] += d_body[symbol - low]
                         for kind in _opening_kinds(end - start):
@@ -118,26 +111,24 @@ def _take_up(
     start: int,
     end: int,
     floor: float,
+    is_seeded: bool,
     rest: Floats,
     entry: Floats,
     d: Gradients,
     in_use: InUse,
     count: int,
 ) -> int:
-    """Replay the column for each new symbol whose body is likelier than `floor` here or, if that
-    is infinite, which has a seeded row. Returns how many runs there are now."""
+    """Replay the column for each new symbol whose body is likelier than `floor` here, or which has
+    a row that the caller seeded. Returns how many runs there are now."""
     cell, symbols, low = cell_index(len(cells.words), start, end), len(in_use.symbols), 0
     body, d_body, d_here, wanted = cells.body[cell], d.body[cell], d.rest[start], 0
     for symbol in range(symbols):
         wanted += body[symbol] * d_body[symbol] > floor
     takes_all = 3 * wanted > symbols  # one long run is then quicker than many short ones
     for symbol in range(symbols + 1):
-        if symbol == symbols or in_use.symbols[symbol]:
-            is_new = False
-        elif floor == np.inf:
-            is_new = _share_of_rows(net, symbol, symbol + 1, d_here, d_here) > 0
-        else:
-            is_new = takes_all or body[symbol] * d_body[symbol] > floor
+        is_new = symbol < symbols and not in_use.symbols[symbol]
+        if is_new and not (takes_all or body[symbol] * d_body[symbol] > floor):
+            is_new = is_seeded and _share_of_rows(net, symbol, symbol + 1, d_here, d_here) > 0
         if not is_new:
             if low < symbol:
                 column(net, cells, start, end, low, symbol, False, rest, entry)
