@@ -7,8 +7,6 @@ import gc
 import platform
 import time
 
-from ippann.parsers.model_cache import release_if_idle
-
 _LOOK_SECONDS = 20
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 _GLIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
@@ -26,6 +24,8 @@ def tune() -> None:
 
 def keep_small() -> None:
     """Runs for ever, from when the bundled model is loaded."""
+    from ippann.parsers.model_cache import release_if_idle  # it needs Django set up
+
     _give_back()
     gc.freeze()  # or each full collection would walk the whole model
     while True:

@@ -13,6 +13,7 @@ from typing import Any
 
 from django.conf import settings
 
+from ippann.cli import heap
 from ippann.cli.connections import make_room_for_connections
 from ippann.cli.installation import prepare
 from ippann.jobs.kinds import LANES
@@ -27,6 +28,7 @@ _BEHIND_A_PROXY: dict[str, Any] = {
 
 
 def serve(data: Path | None, host: str, port: int, browser: bool, workers: bool) -> None:
+    heap.tune()
     # Claimed first, so that a port in use is reported before the slow steps.
     with _claim(host, port) as listener:
         print(f"Your data is in {prepare(data)}")
@@ -37,10 +39,8 @@ def serve(data: Path | None, host: str, port: int, browser: bool, workers: bool)
         from waitress.server import create_server
 
         from ippann.accounts.services import needs_administrator, setup_token
-        from ippann.cli import heap
         from ippann.parsers.warming import warm_up_behind
 
-        heap.tune()
         _open_queues(alone=workers and not os.environ.get("IPPANN_DATABASE_URL"))
         import_module(settings.ROOT_URLCONF)  # now, and not in turns with the parser's loading
         server = create_server(
@@ -90,7 +90,6 @@ def _open_queues(alone: bool) -> None:
 
 
 def _settle_down(workers: bool) -> None:
-    from ippann.cli import heap
     from ippann.cli.supervisor import start_workers
 
     if workers:
