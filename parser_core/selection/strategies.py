@@ -88,20 +88,30 @@ def worth_of(lessons: Lessons, picked: Counter[str]) -> float:
 
 
 def _doubt_and_new_words(ranker: Ranker, item: Item) -> Ranked:
-    """The worth of its words and bigrams, times the root of its tree entropy, each for its length.
+    """Doubt also foretells the corrections that a sentence will cost, so only its root counts."""
+    doubt = math.sqrt(item.bits / (len(item.tokens) + _OVERHEAD))
+    score, news, lessons = _lessons_of(ranker, item, doubt)
+    reason = "The parser is unsure of it" if item.bits >= 1 else "The parser is fairly sure of it"
+    return Ranked(score, f"{reason}. It has not learnt {news}" if news else f"{reason}.", lessons)
 
-    They are worth more the commoner they are in the pool, and less the more they have been learnt.
-    Doubt also foretells the corrections that a sentence will cost, which is why it counts for less.
-    """
-    length, pool = len(item.tokens) + _OVERHEAD, ranker.pool
-    doubt = math.sqrt(item.bits / length) / length
+
+def _new_words(ranker: Ranker, item: Item) -> Ranked:
+    score, news, lessons = _lessons_of(ranker, item, 1.0)
+    known = "Its words are known, but have been seen seldom or beside others."
+    return Ranked(score, f"The parser has not learnt {news}" if news else known, lessons)
+
+
+def _lessons_of(ranker: Ranker, item: Item, factor: float) -> tuple[float, str, Lessons]:
+    """What its words and bigrams are worth for its length, and the end of a sentence that names
+    the new words. Each is worth more the commoner it is in the pool, and less once it is learnt."""
+    unit, pool = factor / (len(item.tokens) + _OVERHEAD), ranker.pool
     words = [
-        (word, doubt * math.log(max(pool.words[word], 1)), ranker.count(word))
+        (word, unit * math.log(max(pool.words[word], 1)), ranker.count(word))
         for word in dict.fromkeys(item.tokens)
     ]
     words.sort(key=lambda one: -worth_of([one], _NO_PICKS))
     bigrams = [
-        (one, doubt * _BIGRAM * math.log(pool.bigrams[one]), float(ranker.known_bigrams[one]))
+        (one, unit * _BIGRAM * math.log(pool.bigrams[one]), float(ranker.known_bigrams[one]))
         for one in dict.fromkeys(bigrams_in(item.tokens))
         if one in pool.bigrams
     ]
@@ -110,10 +120,8 @@ def _doubt_and_new_words(ranker: Ranker, item: Item) -> Ranked:
         [one for one in own if worth_of([one], _NO_PICKS) > _LEAST_LESSON * score]
         for own in (words, bigrams)
     )
-    reason = "The parser is unsure of it" if item.bits >= 1 else "The parser is fairly sure of it"
-    if new := [f"“{word[:40]}”" for word, _, seen in words if seen < 1][:_WORDS_NAMED]:
-        reason += f". It has not learnt {', '.join(new)}, which other sentences have too"
-    return Ranked(score, f"{reason}.", [*words, *bigrams])
+    new = ", ".join([f"“{word[:40]}”" for word, _, seen in words if seen < 1][:_WORDS_NAMED])
+    return score, new and f"{new}, which other sentences have too.", [*words, *bigrams]
 
 
 def _order(ranker: Ranker, item: Item) -> Ranked:
@@ -210,6 +218,12 @@ STRATEGIES = {
         "Document order", "One after another, for a treebank of whole texts.", _order, None, False
     ),
     "random": Strategy("Random", "A fair sample of the pool.", _random),
+    "new-words": Strategy(
+        "New words",
+        "Sentences with common words that the parser has not learnt, whether it is unsure of them "
+        "or not. They take fewer corrections, and ranking them needs no parsing.",
+        _new_words,
+    ),
     "gain": Strategy(
         "Expected gain per correction",
         "Sentences that should take few corrections and save many.",

@@ -51,7 +51,7 @@ def test_a_committee_differs_only_where_the_counts_leave_room():
     assert any(doubt.vote_entropy(AMBIGUOUS) for doubt in doubts)
 
 
-@pytest.mark.parametrize("name", ["default", "gain", "density", "novelty"])
+@pytest.mark.parametrize("name", ["default", "new-words", "gain", "density", "novelty"])
 def test_of_two_alike_the_one_whose_words_fill_the_pool_comes_first(name):
     common, rare = ("xa", "vid", "xb", "na", "xc"), ("ya", "vid", "yb", "na", "yc")
     first, second = scores(name, [common, rare], [common] * 9 + [rare])
@@ -116,6 +116,16 @@ def test_the_default_names_the_words_that_it_would_teach():
         "The parser is unsure of it. It has not learnt “skiff”, “quay”, which other sentences "
         "have too."
     )
+
+
+def test_new_words_needs_no_parse_and_names_them():
+    new, strategy = ("skiff", "vid", "quay"), STRATEGIES["new-words"]
+    ranker = Ranker(train(KNOWN), Pool([new, new]), lambda: [new])
+    score, reason, _ = strategy.rank(ranker, Item(0, new))
+    seen = ranker.count("vid")
+    assert strategy.measure is None
+    assert score == pytest.approx(math.log(2) * (2 + 1 / (1 + seen) ** 2 + 4 * 0.3 / 4) / 7)
+    assert reason == "The parser has not learnt “skiff”, “quay”, which other sentences have too."
 
 
 def test_a_round_in_constituents_stops_at_the_tree_that_fills_it():
