@@ -3,8 +3,9 @@
 from parser_core.formats.archives import BoundedZip, inflate
 from parser_core.formats.bracket_writer import indented, one_line
 from parser_core.formats.brackets import read_brackets
-from parser_core.formats.conllu import LINES, Conllu
-from parser_core.formats.continuity import make_continuous
+from parser_core.formats.catalogue import FORMATS, READABLE, WRITABLE, format_named, home_format
+from parser_core.formats.conllu import Conllu
+from parser_core.formats.continuity import HEAD_EDGES, make_continuous, raise_crossing_nodes
 from parser_core.formats.decoding import (
     LEGACY,
     ZIP_MARKS,
@@ -13,29 +14,44 @@ from parser_core.formats.decoding import (
     encoding_of,
     is_decomposed,
 )
+from parser_core.formats.definitions import Definitions
 from parser_core.formats.dialects import (
     BARE,
     EMPTY_TAG,
     HYPHEN,
+    INDENTED,
     INDEXED_LABELS,
+    SPELLING,
     THIRD_ITEM,
     infer_style,
     interpret,
     interpreted,
     is_empty,
 )
-from parser_core.formats.drawings import is_right_to_left, marked_svg
+from parser_core.formats.drawings import is_right_to_left
 from parser_core.formats.durability import flush_to_disk
 from parser_core.formats.entry import (
+    BLANK,
+    OWN_FILE,
     Entry,
     Node,
+    SecondaryEdge,
     copy_of,
     descendants,
     node_from_json,
     node_to_json,
+    values_from_json,
     walk,
 )
-from parser_core.formats.files import Source, expand, safe_name, source_of, sources, unpack
+from parser_core.formats.files import (
+    Source,
+    documents_in,
+    expand,
+    safe_name,
+    source_of,
+    sources,
+    unpack,
+)
 from parser_core.formats.graphs import NOTHING
 from parser_core.formats.head_rules import (
     head_rules_in,
@@ -51,47 +67,59 @@ from parser_core.formats.heads import (
     marks_head,
     rules_for_phrases,
 )
-from parser_core.formats.node_ids import merged_extras
-from parser_core.formats.reading import (
-    DECOMPOSED,
-    READABLE,
-    TREEBANKS,
-    Options,
-    flat_entry,
-    read,
-    read_dependencies,
-    why_no_trees,
+from parser_core.formats.node_ids import merged_spelling
+from parser_core.formats.notes import NOTE_LABELS
+from parser_core.formats.proofreading import (
+    Fault,
+    Misreading,
+    explanation,
+    misreadings,
+    values_lost,
 )
+from parser_core.formats.reading import DECOMPOSED, read, read_dependencies
+from parser_core.formats.record import Format, LayerName, Options
 from parser_core.formats.report import Report
 from parser_core.formats.running_text.languages import LANGUAGES, check_language
-from parser_core.formats.spelling import read_features, read_word
+from parser_core.formats.sentence_files import gathered
+from parser_core.formats.spelling import read_braces, read_features, read_word
 from parser_core.formats.tagged import read_conllu
-from parser_core.formats.text import TextOptions, read_text, read_tokenised
-from parser_core.formats.writing import ALIASES, FORMATS, write
+from parser_core.formats.text import TextOptions, flat_entry, read_text, read_tokenised
+from parser_core.formats.word_numbers import read_word_numbers
+from parser_core.formats.writing import write, write_sentence_files
 
 __all__ = [
-    "ALIASES",
     "BARE",
+    "BLANK",
     "DECOMPOSED",
     "EMPTY_TAG",
     "FORMATS",
+    "HEAD_EDGES",
     "HEAD_SAMPLE",
     "HYPHEN",
+    "INDENTED",
     "INDEXED_LABELS",
     "LANGUAGES",
     "LEGACY",
-    "LINES",
+    "NOTE_LABELS",
     "NOTHING",
+    "OWN_FILE",
     "READABLE",
+    "SPELLING",
     "THIRD_ITEM",
-    "TREEBANKS",
+    "WRITABLE",
     "ZIP_MARKS",
     "BoundedZip",
     "Conllu",
+    "Definitions",
     "Entry",
+    "Fault",
+    "Format",
+    "LayerName",
+    "Misreading",
     "Node",
     "Options",
     "Report",
+    "SecondaryEdge",
     "Source",
     "TextOptions",
     "check_is_text",
@@ -99,14 +127,19 @@ __all__ = [
     "copy_of",
     "decode_lines",
     "descendants",
+    "documents_in",
     "encoding_of",
     "expand",
+    "explanation",
     "flat_entry",
     "flush_to_disk",
+    "format_named",
+    "gathered",
     "head_rules_for",
     "head_rules_in",
     "head_rules_text",
     "heads_of",
+    "home_format",
     "indented",
     "infer_style",
     "inflate",
@@ -117,14 +150,16 @@ __all__ = [
     "is_punctuation",
     "is_right_to_left",
     "make_continuous",
-    "marked_svg",
     "marks_head",
-    "merged_extras",
+    "merged_spelling",
+    "misreadings",
     "node_from_json",
     "node_to_json",
     "one_line",
     "penn_head_rules",
+    "raise_crossing_nodes",
     "read",
+    "read_braces",
     "read_brackets",
     "read_conllu",
     "read_dependencies",
@@ -133,12 +168,15 @@ __all__ = [
     "read_text",
     "read_tokenised",
     "read_word",
+    "read_word_numbers",
     "rules_for_phrases",
     "safe_name",
     "source_of",
     "sources",
     "unpack",
+    "values_from_json",
+    "values_lost",
     "walk",
-    "why_no_trees",
     "write",
+    "write_sentence_files",
 ]

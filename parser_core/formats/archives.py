@@ -1,4 +1,4 @@
-"""Reading a zip archive that anyone may have made, in memory that is in line with its size."""
+"""Reading a zip archive from anyone, without letting it unpack to many times its size."""
 
 from __future__ import annotations
 
@@ -15,13 +15,13 @@ MAX_BYTES = 2**30
 MAX_EXPANSION = 100
 """Trees and weights pack to between a half and a twentieth of their size."""
 _SPARE_BYTES = 64 * 2**20
-"""For tables that are nearly all zeros, as in a model of few trees."""
+"""This much more is allowed for tables that are nearly all zeros, as in a model of few trees."""
 _SPARE_JSON_BYTES = 2 * 2**20
-"""Less, since parsed JSON can take twenty times the room of its text."""
+"""JSON is allowed less, since it can take twenty times the room of its text once it is parsed."""
 
 
 def inflate(content: bytes, name: str) -> bytes:
-    """`zlib.decompress`, within bounds."""
+    """Decompress zlib data, and refuse any that unpacks past the limit for its size."""
     most, inflater = MAX_EXPANSION * len(content) + _SPARE_BYTES, zlib.decompressobj()
     unpacked = inflater.decompress(content, most + 1)
     _check(len(unpacked), most, name)
@@ -31,7 +31,7 @@ def inflate(content: bytes, name: str) -> bytes:
 
 
 class BoundedZip(zipfile.ZipFile):
-    """`ZipFile.read` unpacks a whole member before it looks at the size that it declares."""
+    """A zip archive that checks a member's size before it unpacks it, as `ZipFile` does not."""
 
     def __init__(self, stream: IO[bytes], name: str) -> None:
         self._name = name
@@ -44,7 +44,7 @@ class BoundedZip(zipfile.ZipFile):
             raise FormatError("it is not packed as ippann packs it. Use the original file.", name)
 
     def read(self, name: str | zipfile.ZipInfo, pwd: bytes | None = None) -> bytes:
-        """All the members that are read share one allowance."""
+        """Return a member's bytes. All the members that are read share one allowance."""
         member = self.getinfo(name) if isinstance(name, str) else name
         _check(member.file_size, self._left, self._name)
         self._left -= member.file_size
@@ -57,7 +57,7 @@ class BoundedZip(zipfile.ZipFile):
         return json.loads(self.read(name))
 
     def lines(self, name: str) -> Generator[bytes]:
-        """Of a member of any size, one at a time."""
+        """Yield the lines of a member, which may be of any size."""
         with io.BufferedReader(self.open(name), 2**16) as stream:  # type: ignore[type-var]
             while line := stream.readline(self._left + 1):
                 _check(len(line), self._left, self._name)

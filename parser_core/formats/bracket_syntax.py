@@ -9,7 +9,7 @@ from typing import NamedTuple
 from parser_core.formats.entry import WRAPPERS
 from parser_core.trees import SPACE
 
-LINE_COMMENTS = ("//", "#", "%%", ";;", "*x*", "<")
+LINE_COMMENTS = ("//", "#", "%%", ";;", "; ", "*x*", "<")
 BLOCK_COMMENTS = {"/*": "*/", "/~*": "*~/"}
 
 # Any Unicode space separates brackets and labels, but only an ASCII one ends a word.
@@ -20,7 +20,7 @@ _ROOT = "|".join(filter(None, WRAPPERS))
 
 
 def _items(escapes: bool = False, bare_closing: bool = True) -> re.Pattern[str]:
-    """A whole leaf; an opening with its label; a closing; other text."""
+    """Return a pattern for one item: a whole leaf, an opening and its label, a closing, or text."""
     text, rest = _TEXT, f"[^(){SPACE}]"
     if escapes:
         text, rest = rf"(?:\\[()]|{text})", rf"(?:\\[()]|{rest})"
@@ -56,9 +56,10 @@ NODE_NUMBER = re.compile(r"(?<=\()\d+(?: |$)")
 
 
 class Reading(NamedTuple):
-    """A way to cut up a tree that the usual way leaves broken, tried if its text has the `sign`.
+    """A way to cut a tree into items.
 
-    If that fails too, its error is the true cause only where the text `is_meant` so.
+    If the usual way leaves a tree broken, each other whose `sign` is in the text is tried. Should
+    that fail too, its error is reported only if `is_meant` is true of the text.
     """
 
     items: re.Pattern[str]

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain, islice
 
-from parser_core.formats import dialects, spelling
+from parser_core.formats import dialects, notes, spelling
 from parser_core.formats.dialects import written_word
 from parser_core.formats.entry import Entry, Node, copy_of, descendants
 from parser_core.formats.report import Report
+from parser_core.formats.word_numbers import number_words
 
 BRACKETED = ("", "ptb", "mrg", "psd")
+"""The values of `Entry.format` whose trees, and the text between them, are in brackets."""
 
 
 def one_line(root: Node, hyphen: bool = False) -> str:
@@ -23,7 +27,7 @@ def one_line(root: Node, hyphen: bool = False) -> str:
             parts.append(f" ({spelling.written_label(node)}")
             pending.append(None)
             pending += node.children[::-1]
-        elif node.extras and spelling.is_untagged(node):
+        elif node.spelling and spelling.is_untagged(node):
             parts.append(f" ({spelling.written_label(node)})")
         else:
             parts.append(f" ({spelling.written_label(node)} {written_word(node, hyphen)})")
@@ -31,7 +35,7 @@ def one_line(root: Node, hyphen: bool = False) -> str:
 
 
 def indented(root: Node, style: frozenset[str]) -> str:
-    """A first child follows its parent's label, and its sisters line up under it."""
+    """Lay a tree out so that a first child follows its parent, and its sisters line up below."""
     parts = []
     pending: list[tuple[Node | None, str, int]] = [(root, "", 0)]  # what leads to it; its column
     while pending:
@@ -63,7 +67,7 @@ def write_ptb(entries: Iterable[Entry], report: Report) -> Iterator[str]:
 
 
 def write_laid_out(entries: Iterable[Entry], target: str, report: Report) -> Iterator[str]:
-    """`mrg` and `psd` files. A tree that came from such a file, unedited, is left as it was."""
+    """Write an `mrg` or `psd` file. An unedited tree from such a file is left as it was."""
     for number, entry in enumerate(entries):
         own = entry.format == target
         spread = not own or target == "psd" or dialects.INDENTED in entry.style
@@ -73,46 +77,94 @@ def write_laid_out(entries: Iterable[Entry], target: str, report: Report) -> Ite
             root, style = prepared(entry, target, report)
             text = indented(root, style) if spread else one_line(root, dialects.HYPHEN in style)
         before, after = (entry.before, entry.after) if entry.format in BRACKETED else ("", "")
-        if ".header" in entry.extras and (number or not own):
+        if "header" in entry.spelling and (number or not own):
             before = f"/*\n{before.replace('*/', '* /')}*/\n"
         gap = "\n" if number and not before and "\n" in text and not (own and entry.text) else ""
         yield f"{gap}{before}{text}\n{after}" + ("\n" if after[-1:] not in ("", "\n") else "")
 
 
 def prepared(entry: Entry, target: str, report: Report) -> tuple[Node, frozenset[str]]:
-    """The tree with its comments and word order put in a form that brackets can hold."""
-    root, style = entry.root, entry.style
+    """Return a tree with its comments, lemmas and word order in a form that brackets can hold.
+
+    Also return the habits with which to write it.
+    """
+    is_new_to_psd = target == "psd" != entry.format
     if entry.text and entry.format in BRACKETED and not entry.discontinuous:
-        return root, style
-    root, foreign = copy_of(root), entry.format not in BRACKETED
-    keeps_lemmas = not foreign or target == "psd" or dialects.has_id(root)
-    if foreign and keeps_lemmas:
-        style |= {dialects.HYPHEN}
-    report.count("Discontinuous trees, written with each word's number", entry.discontinuous)
-    if entry.comment and not root.is_wrapper:
+        return entry.root, entry.style
+    root = copy_of(entry.root)
+    if not root.is_wrapper and (entry.comment or is_new_to_psd):
         root = Node(children=[root])
-    # Among words that have none, a lemma as a third item would be read back as more of its word.
-    # Trees that earlier versions stored lack `ONE_TOKEN`: their third items go back as they came.
-    third_item = entry.format in ("mrg", "psd") and dialects.ONE_TOKEN not in style
-    apart = not (third_item or dialects.HYPHEN in style)
+    if is_new_to_psd:
+        root.label = ""  # CorpusSearch takes any label here for that of the sentence itself
+    if entry.discontinuous:
+        number_words(replace(entry, root=root))
     for node in list(descendants(root)):
-        if node.word is not None and entry.discontinuous:
-            node.word = f"{node.order}={node.word}"
-        if node.lemma is not None and not keeps_lemmas:
-            report.count("Lemmas left out")
-            node.lemma = None
-        elif node.lemma is not None and apart:
-            spelling.set_lemma_apart(node)
-        children = []
+        if node.word is not None:
+            _prepare_leaf(node, entry, target, report)
+            continue
+        children = [notes.comment_code(node.comment)] if node.comment else []
         for child in node.children:
-            children += [child, _code(child.comment)] if child.word and child.comment else [child]
-        if node.word is None:
-            node.children = [_code(node.comment), *children] if node.comment else children
+            children.append(child)
+            if child.word is not None and child.comment:
+                children.append(notes.comment_code(child.comment))
+        node.children = children
     if entry.comment:
-        root.children.insert(0, _code(entry.comment))
-    return root, style
+        root.children.insert(0, notes.comment_code(entry.comment))
+    return root, entry.style
 
 
-def _code(comment: str) -> Node:
-    """The convention of the Penn historical corpora."""
-    return Node("CODE", f"{{COM:{'_'.join(comment.split())}}}", empty=True)
+def _prepare_leaf(leaf: Node, entry: Entry, target: str, report: Report) -> None:
+    """Choose how a lemma is written, or leave it out if the file has no way to hold it."""
+    style, is_new_to_psd = entry.style, target == "psd" != entry.format
+    inside = spelling.features_inside(leaf)
+    if inside and is_new_to_psd:
+        spelling.flatten_leaf(leaf)
+        for name in set(inside).intersection(leaf.attributes):
+            report.count(f"Values of '{name}' left out")
+    if leaf.lemma is None or ("lemma" in inside and not is_new_to_psd):
+        return
+    if dialects.PUNCTUATION_LEMMAS in style and dialects.is_mark(leaf.word or ""):
+        leaf.keep_spelling(spelling.JOINED, "yes")
+    if dialects.HYPHEN in style or spelling.JOINED in leaf.spelling:
+        if dialects.can_be_joined(leaf):
+            return
+    # Trees that earlier versions stored lack `ONE_TOKEN`: their third items go back as they came.
+    elif entry.format in ("mrg", "psd") and dialects.ONE_TOKEN not in style and not is_new_to_psd:
+        return
+    # CorpusSearch discards a word that has `(lemma x)` inside its leaf.
+    is_allowed = target != "psd" or (dialects.LEMMA_NODES in style and not is_new_to_psd)
+    if is_allowed and (entry.format in BRACKETED or dialects.HYPHEN in style):
+        spelling.set_lemma_apart(leaf)
+    else:
+        report.count("Lemmas left out")
+        leaf.lemma = None
+
+
+def in_one_style(entries: Iterable[Entry], target: str, report: Report) -> Iterator[Entry]:
+    """Have trees that are new to CorpusSearch written `word-lemma`, if most words have a lemma."""
+    entries = iter(entries)
+    first = list(islice(entries, dialects.STYLE_SAMPLE))
+
+    def is_converted(entry: Entry) -> bool:
+        if target == "psd":
+            return entry.format != "psd"
+        return entry.format not in BRACKETED and notes.has_id(entry.root)
+
+    lemmas = [
+        leaf.lemma is not None
+        for entry in filter(is_converted, first)
+        for leaf in entry.leaves()
+        if not (leaf.empty or dialects.is_mark(leaf.word or ""))
+    ]
+    joins = sum(lemmas) > dialects.MOST * len(lemmas)
+    usual = None
+    for entry in chain(first, entries):
+        if is_converted(entry):
+            style = entry.style - {dialects.THIRD_ITEM}
+            entry = replace(entry, text="", style=style | {dialects.HYPHEN} if joins else style)
+        own = entry.style & {dialects.HYPHEN, dialects.THIRD_ITEM}
+        usual = own if usual is None else usual
+        report.count(
+            "Trees that differ from the first on word-lemma, so may be misread", own != usual
+        )
+        yield entry

@@ -26,7 +26,7 @@ _Lines = list[tuple[int, str]]
 def read_brackets(
     lines: Iterable[str], name: str, report: Report | None = None, allow_hollow: bool = False
 ) -> Iterator[Entry]:
-    """The trees in `lines`, however they are laid out. A leaf's items are joined by spaces.
+    """Yield the trees in `lines`, however they are laid out. A leaf's items are joined by spaces.
 
     With `allow_hollow`, brackets may hold nothing, as where a parser found no tree.
     """
@@ -44,8 +44,11 @@ def read_brackets(
 
 
 class _Reader:
-    """A finished tree is held until another starts at the margin, because one ')' too many
-    makes the pieces of a tree look like trees."""
+    """A reader that is fed a line at a time, and puts the trees that it finds in `ready`.
+
+    A finished tree is held until another starts at the margin, because one ')' too many makes the
+    pieces of a tree look like trees.
+    """
 
     def __init__(self, name: str, report: Report, allow_hollow: bool) -> None:
         self.name, self.report, self.allow_hollow = name, report, allow_hollow
@@ -74,7 +77,7 @@ class _Reader:
             self._last_filled = number if content else self._last_filled
             return
         self._end_skipping()
-        if self._is_aside(number, content):
+        if self._is_between_trees(number, content):
             self._between.append(line)
             return
         if not self._stack and (not self._held or (indent <= self._margin and content[0] != ")")):
@@ -112,7 +115,7 @@ class _Reader:
         if not reading or len(self._held) >= _MOST_HELD:
             return []
         self._between[:0] = [entry.before for entry in self._held]
-        self._has_header |= any(".header" in entry.extras for entry in self._held)
+        self._has_header |= any("header" in entry.spelling for entry in self._held)
         self._forget_held()
         self._reading, self._cause = reading, None if reading.is_meant(text) else cause
         return lines
@@ -145,8 +148,8 @@ class _Reader:
         self.ready += self._held
         self._forget_held()
 
-    def _is_aside(self, number: int, content: str) -> bool:
-        """Whether a line is a comment, a header, or space between trees."""
+    def _is_between_trees(self, number: int, content: str) -> bool:
+        """Say whether a line is a comment, a header, or other text between trees."""
         if not self._comment:
             if content.startswith("(") and self._started:
                 return False
@@ -161,6 +164,9 @@ class _Reader:
                 self._comment = None
             self._last_filled = number
             self._note_hidden_tree(number, content)
+            return True
+        if self._started and not self._stack and "(" not in content and ")" not in content:
+            self.report.count_at("Lines between trees, which are not read", self.name, number)
             return True
         opens = syntax.OPENS_TREE.match(content) or syntax.OPENS_NUMBERED.match(content)
         if self._started or opens or syntax.HOLDS_TREE.search(content):
@@ -217,7 +223,7 @@ class _Reader:
             self._text.append(line[began:])
 
     def _complete(self, node: Node, number: int, offset: int) -> None:
-        """Brackets that hold both a word and other brackets, or neither."""
+        """Make sense of brackets that hold both a word and other brackets, or neither."""
         parent = self._stack[-2].label if self._stack[1:] else None
         if node.children:
             if any(child.children for child in node.children):
@@ -238,7 +244,7 @@ class _Reader:
             spelling.read_wrapper(root)
         entry = Entry(root, before=before, text=text, line=self._opened[0])
         if self._has_header:
-            entry.extras[".header"] = "plain"
+            entry.keep_spelling("header", "plain")
         self._between, self._has_header = [], False
         self._held.append(entry)
         if len(self._held) > _MOST_HELD:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -13,16 +13,24 @@ from parser_core.formats.entry import Entry, Node
 from parser_core.formats.graphs import BrokenGraphError
 from parser_core.trees import PLACEHOLDER, SPACE, in_same_places
 
-LINES = ".conllu"
-"""Where an entry's extras hold them."""
+NO_HEADS = "# heads = placeholders"
+"""This comment marks a sentence whose heads say nothing, and are there only to make it valid."""
 
-
+_COMMENT = re.compile(r"#\s*(\w+)\s*=\s?(.*)")
 _PLAIN = dict(zip(["-LRB-", "-RRB-", "-LSB-", "-RSB-", "-LCB-", "-RCB-"], "()[]{}", strict=True))
 _PLAIN |= dict.fromkeys(["``", "''", "“", "”"], '"')
 _SPELLING = re.compile("|".join(_PLAIN))
 
 
+def key_and_value(line: str) -> tuple[str, str]:
+    """Read a comment of the form `# key = value`. Any other line gives two empty strings."""
+    found = _COMMENT.fullmatch(line)
+    return (found[1], found[2]) if found else ("", "")
+
+
 class Word(NamedTuple):
+    """The ten columns of a word's line."""
+
     number: str
     form: str
     lemma: str
@@ -36,7 +44,7 @@ class Word(NamedTuple):
 
     @classmethod
     def on(cls, line: str) -> Word | None:
-        """None for a comment, a multiword token or an empty node."""
+        """Read a line. Return None for a comment, a multiword token or an empty node."""
         if line.startswith("#"):
             return None
         fields = line.strip(SPACE).split("\t") if "\t" in line else line.split()
@@ -46,26 +54,27 @@ class Word(NamedTuple):
 
     @property
     def label(self) -> str | None:
-        """The corpus's own tag, or else the universal one."""
+        """The word's tag: the corpus's own, or else the universal one."""
         return None if (label := self.leaf().label) == PLACEHOLDER else label
 
     def leaf(self) -> Node:
         tag = next((one for one in (self.tag, self.universal) if one != "_"), PLACEHOLDER)
         node = graphs.leaf(tag, self.form, None if self.lemma == "_" else self.lemma)
-        node.extras = (node.extras or {}) | (
-            {} if self.features == "_" else {"morph": self.features}
-        )
+        if self.features != "_":
+            node.attributes = {"morph": self.features}
         return node
 
 
 @dataclass(frozen=True)
 class Conllu:
+    """The lines of one sentence."""
+
     text: str
 
     @classmethod
     def of(cls, entry: Entry) -> Conllu | None:
-        """None if the entry came from no such file, or if its tokens have been cut anew since."""
-        found = cls(text) if (text := entry.extras.get(LINES)) else None
+        """Return an entry's lines, unless it has none or its tokens have been cut anew since."""
+        found = cls(entry.conllu) if entry.conllu else None
         return found if found and found.fits(entry.tokens()) else None
 
     def fits(self, tokens: Sequence[str]) -> bool:
@@ -73,7 +82,18 @@ class Conllu:
 
     @cached_property
     def words(self) -> list[Word]:
-        return [*filter(None, map(Word.on, self.text.split("\n")))]
+        lines = self.text.split("\n")
+        words = [*filter(None, map(Word.on, lines))]
+        # A parser that has given the sentence real heads since may have kept the comment.
+        if NO_HEADS in lines and {word.relation for word in words} <= {"root", "dep", "punct"}:
+            return [word._replace(head="_", relation="_") for word in words]
+        return words
+
+    @property
+    def comment(self) -> str:
+        """The annotator's comment, from the lines `# comment = …`."""
+        found = map(key_and_value, self.text.split("\n"))
+        return "\n".join(value for key, value in found if key == "comment")
 
     @cached_property
     def tokens(self) -> list[str]:
@@ -85,7 +105,7 @@ class Conllu:
 
     @staticmethod
     def key_of(tokens: Sequence[str]) -> tuple[str, ...]:
-        """The same however brackets, quotation marks and spaces in a word are spelt."""
+        """Return the tokens with one spelling for brackets, quotation marks and spaces."""
         plain = (_SPELLING.sub(lambda found: _PLAIN[found[0]], token) for token in tokens)
         return tuple(" ".join(token.split()) for token in plain)
 
@@ -95,7 +115,7 @@ class Conllu:
 
     @property
     def fault(self) -> str:
-        """Why its heads are no tree, or nothing. A word may lack a head."""
+        """The reason why the heads form no tree, or nothing. A word may lack a head."""
         heads, sound = {word.number: word.head for word in self.words}, {"0", "_"}
         for number, head in heads.items():
             if head not in heads and head not in sound:
@@ -110,32 +130,12 @@ class Conllu:
             sound |= passed
         return ""
 
-    def with_leaves(self, leaves: list[Node], arcs: Mapping[Node, tuple[Node, str]]) -> str:
-        """Its lines, with any words, tags and lemmas that have been corrected. `arcs`, if any,
-        give the head and the relation of each leaf but the root."""
-        lines, rest = [], iter(leaves)
-        numbers = {leaf: word.number for leaf, word in zip(leaves, self.words, strict=True)}
-        for line in self.text.split("\n"):
-            if word := Word.on(line):
-                leaf, given = next(rest), word.leaf()
-                if self.key_of([leaf.word or ""]) != self.key_of([given.word or ""]):
-                    word = word._replace(form=" ".join(graphs.word_of(leaf).split()) or "_")
-                if leaf.label not in (given.label, PLACEHOLDER):
-                    word = word._replace(tag=graphs.label_of(leaf))
-                if leaf.lemma and leaf.lemma != given.lemma:
-                    word = word._replace(lemma=leaf.lemma)
-                if arcs:
-                    head, relation = arcs.get(leaf, (None, "root"))
-                    word = word._replace(head=numbers[head] if head else "0", relation=relation)
-            lines.append("\t".join(word) if word else line)
-        return "\n".join(lines)
-
     def losses(self) -> dict[str, int]:
-        """What no other format holds."""
+        """Count what these lines have that no other format holds."""
         lines, words = self.text.split("\n"), self.words
         comments = sum(line.startswith("#") for line in lines)
         return {
-            "Comment lines left out": comments,
+            "Comment lines left out": comments - len(self.comment.splitlines()),
             "Multiword tokens and empty nodes left out": len(lines) - comments - len(words),
             "Universal tags left out for the corpus's own": sum("_" not in w[3:5] for w in words),
             "Values of the MISC column left out": sum(word.misc != "_" for word in words),

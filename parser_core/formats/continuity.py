@@ -6,18 +6,25 @@ from dataclasses import replace
 
 from parser_core.formats.entry import Entry, Node, copy_of, descendants, walk
 
-_HEAD = "-HD"
+HEAD_EDGES = ("-HD", "-hd")
+"""The edge labels by which TIGER and Alpino mark the head of a phrase."""
 
 
 def make_continuous(entry: Entry) -> Entry:
-    """Every phrase keeps the unbroken run of its children that has the head, or else the longest.
+    """Return a continuous copy of a discontinuous tree, or a continuous tree itself."""
+    if not entry.discontinuous:
+        return entry
+    return raise_crossing_nodes(replace(entry, root=copy_of(entry.root)))
 
+
+def raise_crossing_nodes(entry: Entry) -> Entry:
+    """Make a discontinuous tree continuous by moving its own nodes.
+
+    Every phrase keeps the unbroken run of its children that has the head, or else the longest.
     The others move up to its parent. First, though, words that hang from the root, as NEGRA's
     punctuation does, move down into the lowest phrase around them, so that they break nothing.
     """
-    if not entry.discontinuous:
-        return entry
-    root = copy_of(entry.root)
+    root = entry.root
     _lower_loose_words(root)
     spans: dict[Node, tuple[int, int]] = {}
     raised: dict[Node, list[Node]] = {}
@@ -35,7 +42,7 @@ def make_continuous(entry: Entry) -> Entry:
         kept = max(
             runs,
             key=lambda run: (
-                any(child.suffix == _HEAD and child in own for child in run),
+                any(child.suffix in HEAD_EDGES and child in own for child in run),
                 spans[run[-1]][1] - spans[run[0]][0],
             ),
         )

@@ -64,7 +64,7 @@ def check_is_text(head: bytes, name: str) -> None:
 
 
 def encoding_of(head: bytes, chosen: str | None) -> str:
-    """A byte-order mark outranks even a choice, since one choice may serve many files."""
+    """Return a file's encoding. A byte-order mark outranks a choice, which may serve many files."""
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
@@ -80,7 +80,7 @@ def encoding_of(head: bytes, chosen: str | None) -> str:
 
 
 def decode_lines(stream: IO[bytes], name: str, encoding: str = "utf-8") -> Iterator[str]:
-    """Each line ends in a line feed, whatever ended it in the file."""
+    """Yield a stream's lines, each ending in a line feed, whatever ended it in the file."""
     number = 0
     try:
         with io.TextIOWrapper(stream, encoding, errors="surrogateescape") as text:
@@ -101,7 +101,7 @@ def decode_lines(stream: IO[bytes], name: str, encoding: str = "utf-8") -> Itera
 
 
 def is_decomposed(lines: Iterator[str]) -> bool:
-    """Whether every accent is apart from its letter. A mixture is the author's, and stays."""
+    """Say whether the text has accents, and every one of them is a character of its own."""
     found = False
     for line in lines:
         if not line.isascii():

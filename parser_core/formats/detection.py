@@ -1,95 +1,85 @@
-"""Telling a file's format from its first lines, including formats that cannot be read."""
+"""The tests by which each readable format is recognised from the start of a file."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 
+from parser_core.formats.brackets import read_brackets
+from parser_core.formats.record import Evidence, Sample
 from parser_core.formats.tagged import separator
+from parser_core.formats.text import SENTENCE_MARK
+from parser_core.trees import FormatError
 
-SAMPLE = 2**17
-
-_SIGNS = {
-    "tiger": r"\A\s*(?:<(?s:.*)<(?:graph|terminals|annotation)[\s>]|<\?xml(?s:.*)<corpus[\s>])",
-    "export": r"^[ \t]*#(?:BOS[ \t]+\S|FORMAT\s+[34]|BOT\s)",
-    "conll2012": r"\A#begin document"
-    r"|^\S+(?:[ \t]+\d+){2}(?:[ \t]+\S+){2}[ \t]+(?:\([^\s(*]+)+\*",
-    "conllu": r"^1(?:-\d+)?(?:\t[^\t\n]+){9}\s*$",
-    "brackets": r"^[^\S\n]*(?:\((?:\d+ )?+[^\s()]{0,100}+\s*+){1,50}"
-    r"\([^\s()]+\s+[^\s()][^()]{0,200}[()]",
-    "square": r"^[^\[\n]{0,20}\[ ?(?:[^\s\[\]/]{1,100}+\s*+){0,50}\[ ?[^\s\[\]/]++[\s\]]"
-    r"|\A(?:\s*+\[[A-Z][A-Z\d'-]*(?: [^\s\[\]/]++)++ ?\])++\s*\Z",
-}
-_XML = r"\A\s*<(?s:.{0,5000}?)"
-_UNREADABLE = {
-    "Alpino XML": rf"{_XML}(?<=<)alpino_ds\b",
-    "PML, the Prague Markup Language": rf"{_XML}ufal\.mff\.cuni\.cz/pdt/pml",
-    "FoLiA XML": rf"{_XML}(?<=<)FoLiA\b",
-    "TEI XML": rf"{_XML}(?<=<)(?:TEI|teiCorpus)\b",
-    "PROIEL XML": rf"{_XML}(?<=<)proiel\b",
-    "PAULA XML": rf"{_XML}(?<=<)paula\b",
-    "ISOTiger (tiger2) XML": rf"{_XML}(?:xmlns:tiger2|/ns/synaf)",
-    "TüBa export XML": rf"{_XML}(?<=<)exml-doc\b",
-    "WebLicht TCF": rf"{_XML}(?<=<)D-Spin\b",
-    "ELAN XML": rf"{_XML}(?<=<)ANNOTATION_DOCUMENT\b",
-    "French Treebank XML": rf"{_XML}(?<=<)SENT\b[^>]*>\s*<\w",
-    "Perseus dependency XML": rf"{_XML}(?<=<)word [^>]{{0,500}}\bhead=",
-    "the Shakti Standard Format (SSF)": r"^\d+\t\(\(\t",
-    "a CCGbank derivation": r"^[ \t]*\(<[TL] \S+ \S+ \S+[> ]",
-    "AMR in PENMAN notation": r"^\([a-z]\w* / [\w-]+\s+:\w",
-    "the Sinica Treebank's format": r"^#\S+ [A-Za-z]+\(\w+:[^\s|]+\|",
-    "disco-dop's old discbracket format": r"\A\((?=[^\t\n]*\([^\s(]+ 0\))[^\t\n]+ \d+\)+\t[^\s(#]",
-    "the Lancaster treebanks' format": r"\[([A-Z]\w*) (?:[^\s_]{1,99}_[A-Z]\S{0,9} ){1,9}\1\]",
-    "CoNLL-2005": r"\A[ \t]*\S+[ \t]+[^\s\d]\S*[ \t]+(?:\S+[ \t]+){0,3}(?:\([A-Z][^\s(*]*)+\*",
-    "CoNLL-2009": r"\A(?:#.*\n)*1(?:\t[^\t\n]+){7}\t\d+\t[\d_]+(?:\t[^\t\n]+){4,}$",
-    "CoNLL-U Plus": r"\A# global\.columns = (?!ID FORM LEMMA UPOS XPOS FEATS HEAD \w+ DEPS MISC$)",
-    "CoNLL-2003": r"\A(?:-DOCSTART-(?: \S+){3}$|(?:\S+ \S+(?: (?:O|[BI]-[A-Z]+)){2}\n){2})",
-    "a list of Stanford dependencies": r"\A(?:[a-z:_]+\(\S+-\d+, \S+-\d+\)\n){2}",
-    "Constraint Grammar output": r'\A"<[^\n]+>"\n\s+"',
-    "a Praat TextGrid": r'\AFile type = "ooTextFile',
-    "a CHAT transcript": r"\A(?:@UTF8|@Begin)$",
-}
-# These are refused only in place of trees: they may be running text, or have trees in their markup.
-_NO_TREES = {
-    "HTML": r"\A\s*<(?i:!doctype html|html)\b",
-    "XML, but not TIGER-XML": r"\A\s*<(?:\?xml|(\w+)[ >](?s:.*)</\1>\s*\Z)",
-    "JSON": r'\A\s*(?:\[\s*)*(?:\{\s*"|\[\s*")',
-    "LaTeX": r"^[ \t]*\\(?:documentclass|begin\{|Tree\b)",
-    "Graphviz DOT": r"\A\s*(?:strict )?digraph\b[^\n{]*\{",
-    "a tree as a Prolog term": r"\A\s*(?:[a-z]\w*\(){3}",
-}
+_TIGER = r"\A\s*(?:<(?s:.*)<(?:graph|terminals|annotation)[\s>]|<\?xml(?s:.*)<corpus[\s>])"
+_ROUND = (
+    r"^[^\S\n]*(?:\((?:\d+ )?+[^\s()]{0,100}+\s*+){1,50}"
+    r"\([^\s()]+\s+[^\s()][^()]{0,200}[()]"
+)
+_SQUARE = (
+    r"^[^\[\n]{0,20}\[ ?(?:[^\s\[\]/]{1,100}+\s*+){0,50}\[ ?[^\s\[\]/]++[\s\]]"
+    r"|\A(?:\s*+\[[A-Z][A-Z\d'-]*(?: [^\s\[\]/]++)++ ?\])++\s*\Z"
+)
 
 
-def detect(sample: list[str], fallback: str) -> str:
-    text = _text(sample)
-    if format := _signed(text, fallback):
-        return format
-    return "tagged" if separator(sample[:200]) else fallback
+def _by_pattern(pattern: str) -> Callable[[Sample], Evidence]:
+    return lambda sample: Evidence.STRONG if _shows(sample, pattern) else Evidence.NONE
 
 
-def unreadable(sample: list[str], wants_trees: bool) -> str | None:
-    """The name of the file's format, if that is a known one for which there is no reader."""
-    text = _text(sample)
-    signs = dict(_UNREADABLE)
-    if wants_trees:
-        format = _signed(text, "brackets")
-        # Other XML may have a <corpus> or an <annotation> too, with sentences of another shape.
-        other_xml = format == "tiger" and "<graph" not in text and re.search(r"<(?:w|word)\b", text)
-        if (format in (None, "square") or other_xml) and not separator(sample[:200]):
-            signs |= _NO_TREES
-    return next((name for name, sign in signs.items() if re.search(sign, text, re.MULTILINE)), None)
+negra = _by_pattern(r"^[ \t]*#(?:BOS[ \t]+\S|FORMAT\s+[34]|BOT\s)")
+conll2012 = _by_pattern(
+    r"\A#begin document|^\S+(?:[ \t]+\d+){2}(?:[ \t]+\S+){2}[ \t]+(?:\([^\s(*]+)+\*"
+)
+conllu = _by_pattern(r"^1(?:-\d+)?(?:\t[^\t\n]+){9}\s*$")
 
 
-def _signed(text: str, fallback: str) -> str | None:
-    for format, sign in _SIGNS.items():
-        if re.search(sign, text, re.MULTILINE):
-            # Prose may have a bracket within a bracket too, but not at every other word.
-            opening = {"brackets": "(", "square": "["}.get(format)
-            dense = not opening or text.count(opening) > len(text.split()) / 4
-            mostly = not opening or text.count(opening) >= max(map(text.count, "(["))
-            if dense or (fallback == "brackets" and (format == "brackets" or mostly)):
-                return format
-    return None
+def tiger(sample: Sample) -> Evidence:
+    if not _shows(sample, _TIGER):
+        return Evidence.NONE
+    # Other XML may have a <corpus> or an <annotation> too, with sentences of another shape.
+    is_other_xml = "<graph" not in sample.text and _shows(sample, r"<(?:w|word)\b")
+    return Evidence.WEAK if is_other_xml else Evidence.STRONG
 
 
-def _text(sample: list[str]) -> str:
-    return "".join(line for line in sample if line.strip())[:SAMPLE]
+def round_brackets(sample: Sample) -> Evidence:
+    is_likely = sample.fallback == "brackets" or _is_dense(sample, "(")
+    if not (is_likely and _shows(sample, _ROUND)):
+        return Evidence.NONE
+    return Evidence.PROOF if _opens_with_a_tree(sample) else Evidence.STRONG
+
+
+def square_brackets(sample: Sample) -> Evidence:
+    outnumber_round = sample.text.count("[") >= sample.text.count("(")
+    is_likely = (sample.fallback == "brackets" and outnumber_round) or _is_dense(sample, "[")
+    return Evidence.WEAK if is_likely and _shows(sample, _SQUARE) else Evidence.NONE
+
+
+def tagged(sample: Sample) -> Evidence:
+    return Evidence.STRONG if separator(sample.lines[:200]) else Evidence.NONE
+
+
+def marked_sentences(sample: Sample) -> Evidence:
+    """Recognise tokens between `<s>` and `</s>`, unless running text was asked for."""
+    words = SENTENCE_MARK.sub("", sample.text)
+    has_more = re.search(r"</\w+>|/>|\(\S+ \(", words)  # other elements, or trees
+    is_marked = SENTENCE_MARK.match(sample.text.lstrip()) and not has_more
+    return Evidence.STRONG if is_marked and sample.fallback != "text" else Evidence.NONE
+
+
+def _shows(sample: Sample, pattern: str) -> bool:
+    return bool(re.search(pattern, sample.text, re.MULTILINE))
+
+
+def _is_dense(sample: Sample, bracket: str) -> bool:
+    """Prose may have a bracket within a bracket too, but not at every other word."""
+    return sample.text.count(bracket) > len(sample.text.split()) / 4
+
+
+def _opens_with_a_tree(sample: Sample) -> bool:
+    if not sample.text.lstrip().startswith("("):
+        return False
+    try:
+        first = next(read_brackets(sample.lines, ""), None)
+    except FormatError:
+        return False
+    return bool(first and not first.before.strip())

@@ -11,16 +11,19 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import chain, islice
 
-from parser_core.formats import spelling
+from parser_core.formats import notes, spelling
 from parser_core.formats.bracket_syntax import UNLABELLED
 from parser_core.formats.brackets import read_brackets
 from parser_core.formats.entry import Entry, Node, descendants
 from parser_core.formats.report import Report
+from parser_core.formats.word_numbers import read_word_numbers
 from parser_core.trees import category, escape, unescape
 
 # The habits that `Entry.style` can hold.
 BARE = "bare empty elements"
 HYPHEN = "word-lemma"
+PUNCTUATION_LEMMAS = "word-lemma on punctuation alone"
+LEMMA_NODES = "(lemma x) inside a leaf"
 THIRD_ITEM = "word and lemma"
 ONE_TOKEN = "all the items of a leaf are one token"
 INDENTED = "indented"
@@ -28,39 +31,53 @@ TABS = "tabs"
 STACKED = "a leaf a line"
 INLINE_ID = "ID on the last line"
 INDEXED_LABELS = "a trace's index on its label"
+SPELLING = frozenset({BARE, INDEXED_LABELS, HYPHEN, THIRD_ITEM})
+"""The habits of a file that decide how its decoration is written."""
 
 EMPTY_TAG = "-NONE-"
-_SAMPLE = 200
+STYLE_SAMPLE = 200
+"""The habits of a file are inferred from this many trees at its start."""
 NEARLY_ALL = 0.9
-_ASIDES = ("CODE", "COMMENT", "METADATA", "METAWORD")
-_FEATURES = ("LEMMA", "INDEX", "IDXTYPE", "ALT")
-_ROOT_ASIDES = ("ID", "VERSION")
+MOST = 0.6
+
 _SURE_TRACE = re.compile(r"\*(?:T|ICH|con|pro|PRO|exp|arb|0)\*(?:-\w+)*|\*(?:[A-Z]+\*)?-\d+")
 _STARRED = re.compile(r"\*(?:\S*\*)?(?:-\S+)?")
 _LITERAL_TAG = re.compile(r"(?:NUM|CD|CARD|SYM|PU|PUNCT?|LS|FW)\b|\W+$", re.IGNORECASE)
 _TAG_INDEX = re.compile(r"(?<=\w)(?:[-=]\d+)+$")
+_DOUBLED = re.compile(r"([^-]+)-\1")
 
 
-def read_penn(lines: Iterable[str], name: str, report: Report | None = None) -> Iterator[Entry]:
-    """Penn and CorpusSearch files. The entries' format is `mrg` or `psd`."""
+def read_penn(
+    lines: Iterable[str],
+    name: str,
+    report: Report | None = None,
+    style: frozenset[str] | None = None,
+) -> Iterator[Entry]:
+    """Read a Penn or CorpusSearch file. The entries' format is `mrg` or `psd`."""
     report = report or Report()
-    return interpreted(read_brackets(lines, name, report), name, report)
+    return interpreted(read_brackets(lines, name, report), name, report, style)
 
 
-def interpreted(entries: Iterable[Entry], name: str, report: Report) -> Iterator[Entry]:
-    """The trees of one file, each read by the habits of the first of them."""
-    entries = iter(entries)
-    sample = list(islice(entries, _SAMPLE))
-    style = infer_style(sample, name)
+def interpreted(
+    entries: Iterable[Entry], name: str, report: Report, style: frozenset[str] | None = None
+) -> Iterator[Entry]:
+    """Interpret the trees of one file by its habits, which are inferred unless they are given."""
+    entries = map(_in_order, entries)
+    sample = list(islice(entries, STYLE_SAMPLE))
+    style = infer_style(sample, name) if style is None else style
+    # A parser's output may have CorpusSearch's empty elements, but under a wrapper such as ROOT.
+    is_labelled = any(entry.root.is_wrapper and entry.root.label for entry in sample[:1])
+    is_psd = BARE in style and (name.lower().endswith(".psd") or not is_labelled)
     for entry in chain(sample, entries):
-        entry.format, entry.style = "psd" if BARE in style else "mrg", style
-        if "=" in entry.text:
-            _read_word_numbers(entry)
+        entry.format, entry.style = "psd" if is_psd else "mrg", style
         spaced = interpret(entry.root, style)
         report.count_at("Leaves of several words, read as one token", name, entry.line, spaced)
         if THIRD_ITEM in style:
             lemmas = sum(leaf.lemma is not None for leaf in entry.leaves())
             report.count_at("Leaves whose last item is read as a lemma", name, entry.line, lemmas)
+        if "{" in entry.text:
+            for what in filter(None, map(spelling.note_on_braces, entry.leaves())):
+                report.count_at(what, name, entry.line)
         if UNLABELLED.search(entry.text, entry.text.find("(") + 1):
             for node in descendants(entry.root):
                 if node.children and not node.label and node is not entry.root:
@@ -69,24 +86,34 @@ def interpreted(entries: Iterable[Entry], name: str, report: Report) -> Iterator
         yield entry
 
 
+def _in_order(entry: Entry) -> Entry:
+    read_word_numbers(entry)
+    return entry
+
+
 def infer_style(entries: Sequence[Entry], name: str = "") -> frozenset[str]:
-    sample = entries[:_SAMPLE]
+    """Return the habits of a file, from its name and its first trees, not yet interpreted."""
+    sample, is_psd = entries[:STYLE_SAMPLE], name.lower().endswith(".psd")
     nodes = [node for entry in sample for node in descendants(entry.root)]
     leaves = [(node.label, node.word) for node in nodes if node.word]
     text = "\n".join(entry.text for entry in sample)
     bare = all(label != EMPTY_TAG for label, _ in leaves) and (
-        name.lower().endswith(".psd")
-        or any(has_id(entry.root) for entry in sample)
+        is_psd
+        or any(notes.has_id(entry.root) for entry in sample)
         or any(_SURE_TRACE.fullmatch(word) for _, word in leaves)
-        or any(label == "CODE" and not word.startswith("{COM:") for label, word in leaves)
+        or any(n.label == "CODE" and n.word and not notes.is_comment_code(n) for n in nodes)
     )
-    words = [w for label, w in leaves if label not in ("ID", "CODE") and w[0] != "*" and w != "0"]
-    hyphenated = sum("-" in word[1:-1] for word in words)
+    words = [w for tag, w in leaves if tag not in ("ID", "CODE") and w[0] not in "*{" and w != "0"]
+    marks = [word for word in words if is_mark(word)]
+    doubled = sum(bool(_DOUBLED.fullmatch(unescape(mark))) for mark in marks)
+    hyphen = _has_joined_lemmas([word for word in words if not is_mark(word)], bare or is_psd)
     habits = {
         THIRD_ITEM: (third_item := _has_third_items(nodes)),
         ONE_TOKEN: not third_item,
         BARE: bare,
-        HYPHEN: hyphenated > 0.6 * len(words) and (bare or hyphenated > 20),
+        HYPHEN: hyphen,
+        PUNCTUATION_LEMMAS: not hyphen and doubled > len(marks) / (4 if bare else 2),
+        LEMMA_NODES: "(lemma " in text,
         INDENTED: any("\n" in entry.text for entry in sample),
         TABS: "\n\t" in text,
         STACKED: _count(r"\(\S+ \([^()]+\)\n\s*\([^()]+\)\)", text)
@@ -97,30 +124,43 @@ def infer_style(entries: Sequence[Entry], name: str = "") -> frozenset[str]:
     return frozenset(habit for habit, holds in habits.items() if holds)
 
 
+def _has_joined_lemmas(words: list[str], is_corpussearch: bool) -> bool:
+    """Say whether words are written `word-lemma`. A form like `og-og` is a strong sign of it."""
+    hyphenated = sum("-" in word[1:-1] for word in words)
+    if not is_corpussearch:
+        return hyphenated > max(MOST * len(words), 20)
+    return hyphenated > (0.25 if any(map(_DOUBLED.fullmatch, words)) else MOST) * len(words)
+
+
 def _has_third_items(nodes: Iterable[Node]) -> bool:
-    """Whether nearly all leaves have more than a word, and most of them just one item more."""
-    asides = (*_ASIDES, *_ROOT_ASIDES, "META", EMPTY_TAG)
+    """Say whether nearly all leaves have more than a word, and most just one item more."""
+    not_words = (*notes.NOTE_LABELS, EMPTY_TAG)
     spaces = [
         node.word.count(" ") if node.lemma is None else 0
         for node in nodes
-        if node.word and node.label not in asides and may_have_lemma(node.word)
+        if node.word and node.label not in not_words and may_have_lemma(node.word)
     ]
     return spaces.count(1) > len(spaces) / 2 and sum(map(bool, spaces)) >= NEARLY_ALL * len(spaces)
 
 
 def may_have_lemma(word: str) -> bool:
-    """Files that give lemmas may still give none to punctuation and traces."""
-    is_trace = word == "0" or word[:1] == "*"
-    return not is_trace and (word.isalnum() or any(map(str.isalnum, unescape(word))))
+    """Say whether a word is neither punctuation nor a trace, which may lack a lemma in any file."""
+    return not (word == "0" or word[:1] == "*" or is_mark(word))
+
+
+def is_mark(word: str) -> bool:
+    """Say whether a word has no letter or digit."""
+    return not (word.isalnum() or any(map(str.isalnum, unescape(word))))
 
 
 def interpret(root: Node, style: frozenset[str]) -> int:
     """Separate labels from their suffixes, words from their lemmas and from empty elements.
 
-    Gives the number of tokens that have a space in them.
+    Return the number of tokens that have a space in them.
     """
     bare, hyphen, spaced = BARE in style, HYPHEN in style, 0
-    mark_asides(root)
+    indexed: list[Node] = []
+    notes.mark_notes(root)
     for node in descendants(root):
         word = node.word
         if node.empty:
@@ -134,6 +174,8 @@ def interpret(root: Node, style: frozenset[str]) -> int:
         if not word:
             node.empty = True
             continue
+        if word[0] == "{" and spelling.read_braces(node):
+            continue
         if " " in word or "\\" in word:
             spelling.read_word(node, THIRD_ITEM in style)
             word, spaced = node.word or "", spaced + spelling.keeps_spaces(node)
@@ -145,13 +187,37 @@ def interpret(root: Node, style: frozenset[str]) -> int:
             continue
         if bare:
             node.label, node.suffix = _split_tag(node.label)
-        if hyphen and node.lemma is None:
-            word, lemma = _split_lemma(word)
-            node.lemma = lemma and unescape(lemma)
-        node.word = unescape(word) if "-" in word else word
-        if word in ("(", ")") and spelling.written(node, "word", word)[0] != "\\":
-            node.extras = (node.extras or {}) | {".word": word}
+        elif node.label[-1].isdecimal():
+            indexed.append(node)
+        if "-" in word:
+            if node.lemma is None and (hyphen or _is_mark_with_lemma(word, style)):
+                word, lemma = _split_lemma(word)
+                node.lemma = lemma and unescape(lemma)
+                if lemma and not hyphen:
+                    node.keep_spelling(spelling.JOINED, "yes")
+            node.word = unescape(word)
+        elif word in ("(", ")") and spelling.written(node, "word", word)[0] != "\\":
+            node.keep_spelling("word", word)
+    if indexed:
+        _read_indices_of_tags(root, indexed)
     return spaced
+
+
+def _is_mark_with_lemma(word: str, style: frozenset[str]) -> bool:
+    """Say whether a word is like `.-.`, in a file that gives lemmas to punctuation alone."""
+    if PUNCTUATION_LEMMAS in style:
+        return is_mark(word)
+    return BARE in style and is_mark(word) and bool(_DOUBLED.fullmatch(unescape(word)))
+
+
+def _read_indices_of_tags(root: Node, leaves: list[Node]) -> None:
+    """Take a number off a tag in a Penn file, if a phrase or a trace has it as an index."""
+    written = (n.suffix + (n.word or "") * n.empty for n in descendants(root))
+    used = set(re.findall(r"[-=](\d+)", " ".join(written)))
+    for leaf in leaves:
+        tag, index = _split_tag(leaf.label)
+        if used.intersection(re.findall(r"\d+", index)):
+            leaf.label, leaf.suffix = tag, index
 
 
 def is_empty(label: str, word: str, bare: bool) -> bool:
@@ -160,69 +226,34 @@ def is_empty(label: str, word: str, bare: bool) -> bool:
     return bare and bool(word == "0" or _STARRED.fullmatch(word)) and not _LITERAL_TAG.match(label)
 
 
-def has_id(root: Node) -> bool:
-    return root.is_wrapper and any(child.label == "ID" and child.word for child in root.children)
-
-
-def mark_asides(root: Node) -> None:
-    """Mark as empty the leaves of IDs, codes and metadata, which are about the sentence."""
-    tops = root.children if root.is_wrapper else []
-    asides = [node for node in tops if node.label in _ROOT_ASIDES]
-    # A META phrase may be a heading, or the name of a speaker; beside a tree it describes it.
-    if any(node.label not in (*_ASIDES, *_ROOT_ASIDES, "META") for node in tops):
-        asides += [node for node in tops if node.label == "META"]
-    coded = has_id(root)
-    for node in descendants(root):
-        if node.label == "META":
-            asides += [node] * bool(node.word or any(c.label in _FEATURES for c in node.children))
-        elif node.label in _ASIDES or (coded and node.label == "LB" and node.word):
-            asides.append(node)
-    for aside in asides:
-        for node in descendants(aside):
-            node.empty = node.word is not None
-
-
 def written_word(leaf: Node, hyphen: bool) -> str:
-    """All that follows the tag: the word, with its lemma and any features inside the leaf."""
+    """Return all that follows the tag: the word, its lemma and any features inside the leaf."""
     word = leaf.word or ""
-    if not leaf.extras and leaf.lemma is None and not hyphen:
+    if not leaf.spelling and leaf.lemma is None and not hyphen:
         return escape(word)
-    if leaf.extra(".word") != word or word not in "()":
-        word = spelling.written(leaf, "word", word)
+    number = leaf.spelling.get(spelling.NUMBER, "")
+    if leaf.spelling.get("word") != word or word not in "()" or number or leaf.lemma:
+        word = spelling.written_in_braces(leaf) or spelling.written(leaf, "word", word)
     inside = spelling.features_inside(leaf)
-    values = {key: leaf.lemma if key == "lemma" else leaf.extra(key) for key in inside}
+    values = {key: leaf.lemma if key == "lemma" else leaf.attributes.get(key) for key in inside}
     features = "".join(
         f" ({key} {spelling.written(leaf, key, value)})" for key, value in values.items() if value
     )
-    if "lemma" in inside:
-        return word + features
-    lemma = leaf.lemma and spelling.written(leaf, "lemma", leaf.lemma)
-    if not hyphen or leaf.empty:
-        return (f"{word} {lemma}" if lemma else word) + features
-    if not lemma:  # a word with a hyphen needs a lemma, or half of it would be read as one
-        return (word if _split_lemma(word)[1] is None else f"{word}-{word}") + features
-    joined = f"{word}-{lemma}"
-    return (joined if _split_lemma(joined)[0] == word else f"{word} (lemma {lemma})") + features
+    if leaf.lemma and "lemma" not in inside:
+        lemma = spelling.written(leaf, "lemma", leaf.lemma)
+        if leaf.empty or not (hyphen or spelling.JOINED in leaf.spelling):
+            word = f"{word} {lemma}"
+        else:
+            word = f"{word}-{lemma}" if can_be_joined(leaf) else f"{word} (lemma {lemma})"
+    elif hyphen and not (leaf.empty or leaf.lemma) and _split_lemma(word)[1] is not None:
+        word = f"{word}-{word}"  # or half of the word would be read as its lemma
+    return number + word + features
 
 
-def _read_word_numbers(entry: Entry) -> None:
-    """Leaves such as `(NN 0=Netze)` give the order of words in a discontinuous tree."""
-    leaves = [leaf for leaf in entry.leaves() if not (leaf.word or "").startswith("{COM:")]
-    parts = [(leaf.word or "").partition("=") for leaf in leaves]
-    numbers, in_order = (
-        [number for number, _, word in parts if word],
-        [*map(str, range(len(leaves)))],
-    )
-    if numbers == in_order or sorted(numbers) != sorted(in_order):
-        return
-    entry.discontinuous = True
-    for leaf, (number, _, word) in zip(leaves, parts, strict=True):
-        leaf.word, leaf.order = word, int(number)
-    for node in descendants(entry.root):  # comments have no number, so they cannot stay leaves
-        codes = [child for child in node.children if child.word and child.order < 0]
-        if len(codes) < len(node.children):
-            node.children = [child for child in node.children if child not in codes]
-            node.comment = " ".join((code.word or "")[5:-1] for code in codes)
+def can_be_joined(leaf: Node) -> bool:
+    """Say whether `word-lemma` would be cut at the right hyphen when it is read."""
+    word = escape(leaf.word or "")
+    return _split_lemma(f"{word}-{escape(leaf.lemma or '')}")[0] == word
 
 
 @lru_cache(maxsize=10_000)
@@ -233,13 +264,13 @@ def _split_phrase(label: str) -> tuple[str, str]:
 
 @lru_cache(maxsize=10_000)
 def _split_tag(label: str) -> tuple[str, str]:
-    """A hyphen may be part of a tag, as in `N-A`, so only an index comes off."""
+    """Take the index off a tag. Any other hyphen is part of the tag, as in `N-A`."""
     index = _TAG_INDEX.search(label)
     return (label[: index.start()], index[0]) if index else (label, "")
 
 
 def _split_lemma(word: str) -> tuple[str, str | None]:
-    """A word with hyphens of its own usually has as many in its lemma."""
+    """Cut `word-lemma`. A word with hyphens of its own usually has as many in its lemma."""
     hyphens = [at for at, character in enumerate(word) if character == "-"]
     if not (inner := [at for at in hyphens if 0 < at < len(word) - 1]):
         return word, None

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from xml.sax.saxutils import escape
 
 from parser_core.formats.entry import Entry, Node, descendants, walk
-from parser_core.formats.report import Report
 from parser_core.trees import InputError
 
 MAX_TREES_IN_SVG = 1000
@@ -22,9 +21,8 @@ _LATEX = str.maketrans(
 )
 
 
-def write_forest(entries: Iterable[Entry], report: Report) -> Iterator[str]:
+def write_forest(entries: Iterable[Entry]) -> Iterator[str]:
     for entry in entries:
-        report.count("Discontinuous trees drawn with their words out of order", entry.discontinuous)
         parts, depth = ["\\begin{forest}"], 0
         for node, entering in walk(_top(entry)):
             depth += 1 if entering else -1
@@ -38,19 +36,14 @@ def write_forest(entries: Iterable[Entry], report: Report) -> Iterator[str]:
         yield "".join(parts) + "\n\\end{forest}\n\n"
 
 
-def write_svg(entries: Iterable[Entry], report: Report) -> Iterator[str]:
-    """One picture, with each tree below the last."""
-    drawings = [_draw(entry, {}) for entry in islice(entries, MAX_TREES_IN_SVG + 1)]
+def write_svg(entries: Iterable[Entry]) -> Iterator[str]:
+    """Write one picture, with each tree below the last."""
+    drawings = [_draw(entry) for entry in islice(entries, MAX_TREES_IN_SVG + 1)]
     if len(drawings) > MAX_TREES_IN_SVG:
         raise InputError(
             f"The limit for one SVG picture is {MAX_TREES_IN_SVG:,} trees. Give fewer."
         )
     yield from _sheet(drawings)
-
-
-def marked_svg(entry: Entry, marks: Mapping[Node, str]) -> str:
-    """One tree, with some nodes highlighted, each with a short note or none."""
-    return "".join(_sheet([_draw(entry, marks)]))
 
 
 def _sheet(drawings: list[tuple[str, int, int]]) -> Iterator[str]:
@@ -68,8 +61,8 @@ def _sheet(drawings: list[tuple[str, int, int]]) -> Iterator[str]:
     yield "</svg>\n"
 
 
-def _draw(entry: Entry, marks: Mapping[Node, str]) -> tuple[str, int, int]:
-    """The words stand at y = 0. Returns the markup, its width and its height."""
+def _draw(entry: Entry) -> tuple[str, int, int]:
+    """Return a tree's markup, width and height. Its words stand at y = 0."""
     top = _top(entry)
     nodes = list(descendants(top))
     needs = {top: 0.0}  # the widest label on the unary chain down to each node
@@ -96,7 +89,6 @@ def _draw(entry: Entry, marks: Mapping[Node, str]) -> tuple[str, int, int]:
             if entry.discontinuous:  # a gap shows that two branches cross and do not meet
                 parts.append(f'<path d="{drops}" stroke="white" stroke-width="7"/>\n')
             parts.append(_path(f"M{x} {y + 5}v10M{left} {y + 15}H{right}{drops}"))
-    parts += [_highlight(*places[node], node, marks[node]) for node in nodes if node in marks]
     parts += [_text(*places[node], node.label + node.suffix) for node in nodes]
     return "".join(parts), total, 15 + 2 * _MARGIN - places[top][1]
 
@@ -107,7 +99,7 @@ def is_right_to_left(tokens: Iterable[str]) -> bool:
 
 
 def _top(entry: Entry) -> Node:
-    """Without the sentence's ID, or a wrapper around a single tree."""
+    """Return the node to draw, leaving out the ID and a wrapper around a single tree."""
     root = entry.root
     if not root.is_wrapper:
         return root
@@ -116,7 +108,7 @@ def _top(entry: Entry) -> Node:
 
 
 def _width(text: str) -> float:
-    """A generous guess, since the font is the viewer's."""
+    """Guess the width of a text generously, since the viewer chooses the font."""
     wide = sum(unicodedata.east_asian_width(character) in "WF" for character in text)
     capitals = sum(character.isupper() or character in "mw" for character in text)
     return 8.5 * len(text) + 7 * wide + 3.5 * capitals
@@ -124,13 +116,6 @@ def _width(text: str) -> float:
 
 def _text(x: int, y: int, text: str, more: str = "") -> str:
     return f'<text x="{x}" y="{y}"{more}>{escape(_CONTROLS.sub("", text))}</text>\n'
-
-
-def _highlight(x: int, y: int, node: Node, note: str) -> str:
-    half = round(_width(node.label + node.suffix) / 2) + 4
-    box = f'x="{x - half}" y="{y - 15}" width="{2 * half}" height="20" rx="5"'
-    small = ' font-family="sans-serif" font-size="11" font-weight="bold" fill="#96520a"'
-    return f'<rect {box} fill="#ffe3a8" stroke="#96520a"/>\n' + _text(x + half, y - 18, note, small)
 
 
 def _path(outline: str) -> str:

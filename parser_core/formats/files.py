@@ -16,6 +16,7 @@ from typing import IO, Any, NamedTuple
 
 from parser_core.formats.decoding import ZIP_MARKS, check_is_text, decode_lines, encoding_of
 from parser_core.formats.docx import is_docx, read_docx
+from parser_core.formats.sentence_files import gathered
 from parser_core.trees import FormatError, InputError
 
 MAX_UNPACKED_BYTES = 256 * 2**20
@@ -33,12 +34,16 @@ _DAMAGE = (
 
 
 class Source(NamedTuple):
-    """A file that can be read more than once. `notes` count what it lost in becoming text."""
+    """A file that can be read more than once. `notes` count what it lost in becoming text.
+
+    A source with `members` is a folder or a zip of one-sentence files, and opens as the first.
+    """
 
     name: str
     size: int
     open: Callable[[], IO[bytes]]
     notes: Mapping[str, int] = {}
+    members: tuple[Source, ...] = ()
 
     def head(self) -> bytes:
         with self.open() as stream:
@@ -50,7 +55,7 @@ class Source(NamedTuple):
 
 
 class _Borrowed(io.RawIOBase):
-    """Reads a stream from its start, and leaves it open."""
+    """A stream that reads another from its start, and leaves that one open."""
 
     def __init__(self, stream: IO[bytes]) -> None:
         self._stream, self._at = stream, 0
@@ -76,14 +81,25 @@ class _Borrowed(io.RawIOBase):
 
 
 def source_of(name: str, stream: IO[bytes]) -> Source:
-    """For a stream that can seek, such as an upload."""
+    """Make a source of a stream that can seek, such as an upload."""
     stream.seek(0, io.SEEK_END)
     return Source(name, stream.tell(), lambda: io.BufferedReader(_Borrowed(stream), 2**16))
 
 
 def sources(paths: Iterable[Path]) -> Iterator[Source]:
-    """Each file named, or in a folder or zip archive named. `-` is standard input."""
-    for path in expand(paths):
+    """Yield each file that is named, or is in a named folder or zip. `-` is standard input."""
+    for document in documents_in(paths):
+        yield from document.members or [document]
+
+
+def documents_in(paths: Iterable[Path]) -> Iterator[Source]:
+    """Do as `sources` does, but give the one-sentence files of a folder or a zip as one source."""
+    for path, files in [(path, expand([path])) for path in paths]:
+        yield from gathered(_unpacked(files), str(path))
+
+
+def _unpacked(files: Iterable[Path]) -> Iterator[Source]:
+    for path in files:
         if path.is_file():
             yield from unpack(Source(str(path), path.stat().st_size, partial(_open, path)))
             continue
@@ -93,7 +109,7 @@ def sources(paths: Iterable[Path]) -> Iterator[Source]:
 
 
 def expand(paths: Iterable[Path]) -> list[Path]:
-    """The files named, with each folder replaced by the visible files below it, in name order."""
+    """Return the paths, with each folder replaced by the visible files below it, in name order."""
     files: list[Path] = []
     for path in paths:
         if not path.exists() and str(path) != "-":
@@ -112,7 +128,7 @@ def expand(paths: Iterable[Path]) -> list[Path]:
 
 
 def unpack(source: Source) -> list[Source]:
-    """The visible files in a zip archive, in name order; any other file as it is.
+    """Return the visible files in a zip archive, in name order, or any other file as it is.
 
     A Word document, in an archive or not, becomes its text.
     """
@@ -141,7 +157,7 @@ def unpack(source: Source) -> list[Source]:
 
 
 def _archive(stream: IO[bytes], name: str, allowance: int) -> tuple[zipfile.ZipFile, int]:
-    """The archive, and how many bytes of the allowance it leaves for those within it."""
+    """Open an archive, and return it with the bytes of the allowance left for those within it."""
     try:
         archive = zipfile.ZipFile(stream)
     except _DAMAGE:
@@ -165,13 +181,13 @@ def _text_of(document: zipfile.ZipFile, name: str) -> Source:
 
 
 def safe_name(name: str) -> str:
-    """A relative path that cannot lead out of the folder it is unpacked in."""
+    """Return a relative path that cannot lead out of the folder in which it is unpacked."""
     parts = re.split(r"[/\\]", re.sub(r"[\x00-\x1f\ud800-\udfff]|^[A-Za-z]:", "", name))
     return "/".join(part for part in parts if part.strip(". "))
 
 
 class _Member(io.RawIOBase):
-    """Damage shows only while a member is being read."""
+    """A file in a zip archive. Damage that shows while it is read becomes a `FormatError`."""
 
     def __init__(self, archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) -> None:
         self._archive, self._member, self._name = archive, member, name
@@ -201,7 +217,7 @@ def _open_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) -
 
 
 def _name_of(member: zipfile.ZipInfo) -> str:
-    """Many tools write names in UTF-8 without setting the flag that says so."""
+    """Return a member's name. Many tools write it in UTF-8 without the flag that says so."""
     try:
         return (
             member.filename
@@ -213,7 +229,7 @@ def _name_of(member: zipfile.ZipInfo) -> str:
 
 
 def _visible(parts: Iterable[str]) -> bool:
-    """Word keeps a file named ~$… beside each document that is open."""
+    """Say whether a path is the user's own, unlike the `~$` file beside an open Word document."""
     return not any(
         part.startswith((".", "~$")) or part in ("__MACOSX", "Thumbs.db") for part in parts
     )

@@ -5,21 +5,23 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
-from parser_core.formats import dialects
-from parser_core.formats.entry import MAX_DEPTH, Entry, Node, descendants, walk
+from parser_core.formats import dialects, notes
+from parser_core.formats.entry import BLANK, MAX_DEPTH, Entry, Node, descendants, walk
 from parser_core.formats.report import Report
 from parser_core.trees import SPACE, ConstraintError, check_label, escape, unescape
 
 NOTHING = "--"
+STAND_IN = "stand-in"
+"""In the `spelling` of an empty element, this says that it only keeps a phrase from being bare."""
 _SPACES = re.compile(f"[{SPACE}]+")
 
 
 class BrokenGraphError(Exception):
-    """The message is a cause, for a `FormatError` that knows the place."""
+    """The cause of a fault, which a caller that knows the place turns into a `FormatError`."""
 
 
 def as_label(text: str) -> str:
-    """A tag such as `$(` cannot keep its bracket inside a tree."""
+    """Check a label, and spell any bracket in it, as in `$(`, so that a tree can hold it."""
     try:
         check_label(label := escape(text))
     except ConstraintError as error:
@@ -28,7 +30,7 @@ def as_label(text: str) -> str:
 
 
 def as_word(text: str) -> str:
-    """A token cannot hold a plain space, but it can hold a no-break space."""
+    """Turn the spaces in a word into no-break spaces, which a token can hold."""
     return _SPACES.sub("\u00a0", text.strip(SPACE))
 
 
@@ -41,31 +43,31 @@ def as_suffix(edge: str) -> str:
 def leaf(tag: str, word: str, lemma: str | None) -> Node:
     if not as_word(word):
         raise BrokenGraphError("a word is empty. Give it a form.")
-    node = Node(as_label(tag), as_word(word), lemma=as_word(lemma or "") or None, extras={})
-    spellings = {".word": (word, node.word), ".label": (tag, label_of(node))}
-    node.extras = {key: raw for key, (raw, usual) in spellings.items() if raw != usual}
+    node = Node(as_label(tag), as_word(word), lemma=as_word(lemma or "") or None)
+    spellings = {"word": (word, node.word), "label": (tag, label_of(node))}
+    node.spelling = {key: raw for key, (raw, usual) in spellings.items() if raw != usual} or BLANK
     return node
 
 
 def label_of(node: Node) -> str:
-    if escape(raw := node.extra(".label")) == node.label:
+    if escape(raw := node.spelling.get("label", "")) == node.label:
         return raw
     return node.label if node.label in ("-LRB-", "-RRB-") else unescape(node.label)
 
 
 def word_of(node: Node) -> str:
-    raw = node.extra(".word")
+    raw = node.spelling.get("word")
     return raw if raw and as_word(raw) == node.word else node.word or NOTHING
 
 
 def edge_of(node: Node) -> str:
-    return unescape(node.suffix.removeprefix("-")) or node.extra(".edge", NOTHING)
+    return unescape(node.suffix.removeprefix("-")) or node.spelling.get("edge", NOTHING)
 
 
 def set_edge(node: Node, edge: str) -> None:
     node.suffix = as_suffix(edge)
     if not node.suffix and edge != NOTHING:
-        node.extras = (node.extras or {}) | {".edge": edge}
+        node.keep_spelling("edge", edge)
 
 
 def assemble(root: Node, words: Sequence[Node], phrases: Sequence[Node], format: str) -> Entry:
@@ -93,23 +95,22 @@ def assemble(root: Node, words: Sequence[Node], phrases: Sequence[Node], format:
         entry.discontinuous = True
         for word in words:
             word.order = first[word]
-    dialects.mark_asides(root)
+    notes.mark_notes(root)
     for word in words:
-        word.empty |= dialects.is_empty(word.label, word.word or "", dialects.has_id(root))
+        word.empty |= dialects.is_empty(word.label, word.word or "", notes.has_id(root))
     return entry
 
 
 def phrases_of(entry: Entry) -> list[Node]:
-    """Children before their parents, and the root last."""
+    """Return the phrases, with children before their parents and the root last."""
     return [node for node, entering in walk(entry.root) if not entering and node.word is None]
 
 
 def links_of(entry: Entry, report: Report) -> Iterator[tuple[Node, str, Node]]:
-    """The secondary edges: the child, the label and the secondary parent."""
-    named = {node.extra("id"): node for node in descendants(entry.root)}
+    """Yield each secondary edge as its child, its label and its parent."""
+    named = {node.id: node for node in descendants(entry.root)}
     for node in descendants(entry.root):
-        fields = node.extra("links").split("\t")
-        for label, target in zip(fields[::2], fields[1::2], strict=False):
+        for label, target in node.edges:
             if target in named:
                 yield node, label, named[target]
             else:

@@ -10,14 +10,14 @@ from parser_core.formats.head_rules import penn_head_rules
 from parser_core.trees import HeadRules, category, induce_heads
 
 HEAD_SAMPLE = 2000
-"""Rules are chosen by so many trees, from the first."""
+"""Head rules are chosen by this many trees at the start of a treebank."""
 
 _EMPTY, _PUNCTUATION, _WORD = range(3)
 _PENN_SHARE = 0.9
 
 
 def head_rules_for(entries: Iterable[Entry]) -> HeadRules:
-    """The Penn table if it knows their labels, and otherwise rules induced from them."""
+    """Return the Penn table if it knows these trees' labels, or else rules induced from them."""
     sample = list(islice(entries, HEAD_SAMPLE))
     phrases = [
         (_label(node), [_label(child) for child in candidates])
@@ -28,7 +28,7 @@ def head_rules_for(entries: Iterable[Entry]) -> HeadRules:
 
 
 def rules_for_phrases(phrases: Sequence[tuple[str, Sequence[str]]], trees: int) -> HeadRules:
-    """From each phrase's label and those of its children that may be its head."""
+    """Choose head rules, given each phrase's label and those of the children that may head it."""
     penn = penn_head_rules()
     known = {label for own in penn.searches.values() for search in own for label in search.labels}
     known |= {*penn.searches, "PRP$", "PDT", "EX", "SYM", "HYPH"}
@@ -39,7 +39,7 @@ def rules_for_phrases(phrases: Sequence[tuple[str, Sequence[str]]], trees: int) 
 
 
 def heads_of(entry: Entry, rules: HeadRules) -> dict[Node, Node]:
-    """Each phrase's head child, parents before their children."""
+    """Return each phrase's head child, with parents before their children."""
     found = {}
     for node, candidates in _candidates(entry).items():
         marked = next((one for one in candidates if marks_head(one.label + one.suffix)), None)
@@ -53,8 +53,11 @@ def is_punctuation(word: str) -> bool:
 
 
 def _candidates(entry: Entry) -> dict[Node, list[Node]]:
-    """Punctuation is a head only where there is no word, and an empty element only as the last
-    resort."""
+    """Return the children that may head each phrase.
+
+    Punctuation may do so only where there is no word, and an empty element only where there is
+    neither.
+    """
     nodes, weight = list(descendants(entry.root)), dict[Node, int]()
     for node in reversed(nodes):
         own = _EMPTY if node.empty else _PUNCTUATION if is_punctuation(node.word or "") else _WORD

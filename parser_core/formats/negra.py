@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, count
 
 from parser_core.formats import graphs, node_ids
-from parser_core.formats.entry import Entry, Node, descendants
+from parser_core.formats.definitions import negra_tables
+from parser_core.formats.entry import BLANK, Entry, Node, SecondaryEdge, descendants
 from parser_core.formats.graphs import NOTHING, BrokenGraphError
 from parser_core.formats.report import Report
 from parser_core.trees import SPACE, FormatError
@@ -20,7 +21,8 @@ _COMMENT = re.compile(f"(?:^|[{SPACE}])%%")
 _PHRASE = re.compile(r"#\d{3,9}")
 
 _FIRST_PHRASE, _LAST_PHRASE = 500, 999
-_LENGTH = ".length"
+_LENGTH = "length"
+_NO_ORIGIN = ("0", "0", "0")  # the editor, the date and the origin, which follow the id
 
 _Lines = list[tuple[int, str]]
 
@@ -71,13 +73,13 @@ def read_negra(lines: Iterable[str], name: str, report: Report) -> Iterator[Entr
 
 
 def _is_row(line: str) -> bool:
-    """Whether `#BOS` is a word here. The fourth field of a sentence's opening is a date."""
+    """Say whether this line is that of a word `#BOS`. An opening line's fourth field is a date."""
     fields = _fields(_uncomment(line)[0])
     return len(fields) >= 5 and not fields[3].isdecimal()
 
 
 def _fields(row: str) -> list[str]:
-    """Where tabs set the columns apart, a word or a lemma may have a space in it."""
+    """Cut a row into fields. Where tabs part them, a word or a lemma may hold a space."""
     columns = [text for column in row.split("\t") if (text := column.strip(SPACE))]
     tabbed = len(columns) >= 5 and not any(" " in column for column in columns[2:])
     return columns if tabbed else _FIELD.findall(row)
@@ -124,11 +126,15 @@ def _sentence(lines: _Lines, name: str) -> Entry:
     except BrokenGraphError as error:
         raise FormatError(str(error), name, number, 1) from None
     identifier, *details = _FIELD.findall(head)[1:] or [""]
-    if len(details) >= width - 1 and not details[1].isdecimal() and details[-1].isdecimal():
+    if (
+        len(details) >= width - 1
+        and not "".join(details[1:]).isdecimal()
+        and details[-1].isdecimal()
+    ):
         cause = "this #BOS runs on into the line of a word. Break the line after the sentence's id."
         raise FormatError(cause, name, opening, 1)
-    entry.extras = {"id": identifier} | ({"origin": " ".join(details)} if details else {})
-    entry.extras[_LENGTH] = str(len(words))
+    entry.id, entry.attributes = identifier, {"origin": " ".join(details)} if details else {}
+    entry.keep_spelling(_LENGTH, str(len(words)))
     node_ids.remember(entry)
     entry.comment, entry.line = comment, opening
     entry.style = frozenset([VERSION_3] if width == 5 else [])
@@ -141,13 +147,14 @@ def _node(fields: list[str], width: int, is_phrase: bool) -> Node:
         raise BrokenGraphError(f"this line needs {columns}, then secondary edges in pairs.")
     tag, morph, edge = fields[width - 4 : width - 1]
     if is_phrase:
-        node = Node(graphs.as_label(tag), extras={"id": fields[0][1:]})
+        node = Node(graphs.as_label(tag), id=fields[0][1:])
     else:
         node = graphs.leaf(
             tag, fields[0], None if width == 5 or fields[1] == NOTHING else fields[1]
         )
-    more = {"morph": "" if morph == NOTHING else morph, "links": "\t".join(fields[width:])}
-    node.extras = (node.extras or {}) | {key: value for key, value in more.items() if value}
+    if morph != NOTHING:
+        node.attributes = {"morph": morph}
+    node.edges = tuple(map(SecondaryEdge, fields[width::2], fields[width + 1 :: 2]))
     graphs.set_edge(node, edge)
     return node
 
@@ -158,14 +165,19 @@ def _uncomment(line: str) -> tuple[str, str]:
     return (line[: found.start()], line[found.end() :].strip()) if found else (line, "")
 
 
-def write_negra(entries: Iterable[Entry], alone: bool, report: Report) -> Iterator[str]:
-    """`alone` says that the entries are those of one file, whose header and numbers can stay."""
+def write_negra(
+    entries: Iterable[Entry],
+    alone: bool,
+    report: Report,
+    definitions: Mapping[str, Mapping[str, str]] = BLANK,
+) -> Iterator[str]:
+    """Write NEGRA export. Entries that are `alone`, all of one file, keep its header and ids."""
     taken: set[str] = set()
     for number, entry in enumerate(entries, 1):
         own = alone and entry.format == "export"
         if number == 1 and not own:
-            yield "#FORMAT 4\n"
-        old = entry.extras.get("id", "") if entry.format == "export" else ""
+            yield f"#FORMAT 4\n{negra_tables(definitions)}"
+        old = entry.id if entry.format == "export" else ""
         name = old if own and old else node_ids.sentence_id(old, "", number, taken)
         report.count(node_ids.SENTENCE_RENAMED, old not in ("", name))
         text = entry.text if own and entry.text else _written(entry, name, own, report)
@@ -178,7 +190,7 @@ def _numbers(entry: Entry, phrases: list[Node], report: Report) -> dict[Node, st
     old = [int(name) for name in node_ids.as_read(entry) if native and name.isdecimal()]
     after = range(max(old, default=_FIRST_PHRASE - 1) + 1, _LAST_PHRASE + 1)
     fresh = map(str, chain(after, count(_FIRST_PHRASE)))
-    if native and entry.extras.get(_LENGTH) not in (None, str(len(entry.leaves()))):
+    if native and entry.spelling.get(_LENGTH) not in (None, str(len(entry.leaves()))):
         report.count("Sentences cut anew, so that references to their words are out of date")
     return node_ids.assign(
         entry, phrases, lambda name: native and name.isdecimal(), lambda _: fresh, report
@@ -186,7 +198,11 @@ def _numbers(entry: Entry, phrases: list[Node], report: Report) -> dict[Node, st
 
 
 def _written(entry: Entry, identifier: str, own: bool, report: Report) -> str:
-    phrases = [node for node in graphs.phrases_of(entry) if node.label]
+    # A wrapper is the virtual root, number 0, unless the file itself had it as a phrase.
+    virtual = (
+        entry.root if entry.root.is_wrapper and not (entry.root.label and entry.root.id) else None
+    )
+    phrases = [node for node in graphs.phrases_of(entry) if node is not virtual]
     names = _numbers(entry, phrases, report)
     parents = {c: names.get(n, "0") for n in descendants(entry.root) for c in n.children}
     links: dict[Node, list[str]] = defaultdict(list)
@@ -196,7 +212,9 @@ def _written(entry: Entry, identifier: str, own: bool, report: Report) -> str:
         else:
             report.count("Secondary edges to words left out")
 
-    origin = entry.extras.get("origin", "")
+    origin = entry.attributes.get("origin", "")
+    if not own:
+        origin = " ".join([*origin.split(), *_NO_ORIGIN[len(origin.split()) :]])
     lines = [_commented(f"#BOS {identifier} {origin}".strip(), entry.comment)]
     for node in (*entry.leaves(), *sorted(phrases, key=lambda phrase: int(names[phrase]))):
         word = graphs.word_of(node) if own else graphs.as_word(node.word or "") or node.word
@@ -204,13 +222,14 @@ def _written(entry: Entry, identifier: str, own: bool, report: Report) -> str:
             f"#{names[node]}" if node.word is None else word or NOTHING,
             node.lemma or NOTHING,
             graphs.label_of(node),
-            graphs.as_word(node.extra("morph")) or NOTHING,
+            graphs.as_word(node.attributes.get("morph", "")) or NOTHING,
             graphs.edge_of(node) or NOTHING,
             parents.get(node, "0"),
             *links[node],
         ]
-        if own and VERSION_3 in entry.style:
-            report.count("Lemmas left out", node.lemma is not None)
+        has_column = not (own and VERSION_3 in entry.style)
+        report.count("Lemmas left out", node.lemma == NOTHING if has_column else bool(node.lemma))
+        if not has_column:
             del fields[1]
         lines.append(_commented("\t".join(fields), node.comment))
     return "\n".join([*lines, f"#EOS {identifier}"])

@@ -9,27 +9,25 @@ from parser_core.formats.entry import Entry, Node, descendants
 from parser_core.formats.report import Report
 
 SENTENCE_RENAMED = "Sentences with a new id, because another has theirs"
-_AS_READ = ".ids"
+_AS_READ = "ids"
 
 
 def remember(entry: Entry) -> None:
     """Note the ids that the file gave, so that a removed node's is never given to another."""
-    entry.extras[_AS_READ] = "\t".join(
-        filter(None, (n.extra("id") for n in descendants(entry.root)))
-    )
+    entry.keep_spelling(_AS_READ, "\t".join(filter(None, (n.id for n in descendants(entry.root)))))
 
 
 def as_read(entry: Entry) -> set[str]:
-    return set(filter(None, entry.extras.get(_AS_READ, "").split("\t")))
+    return set(filter(None, entry.spelling.get(_AS_READ, "").split("\t")))
 
 
-def merged_extras(first: Entry, second: Entry) -> dict[str, str]:
-    """For two sentences made one: the ids that both had, and the frames that refer to them."""
+def merged_spelling(first: Entry, second: Entry) -> dict[str, str]:
+    """Return the spelling of two merged sentences, with the ids and the frames of both."""
     both = {
         _AS_READ: "\t".join(sorted(as_read(first) | as_read(second))),
-        ".xml": "".join(dict.fromkeys(entry.extras.get(".xml", "") for entry in (first, second))),
+        "xml": "".join(dict.fromkeys(entry.spelling.get("xml", "") for entry in (first, second))),
     }
-    return first.extras | {key: value for key, value in both.items() if value}
+    return dict(first.spelling) | {key: value for key, value in both.items() if value}
 
 
 def assign(
@@ -39,19 +37,19 @@ def assign(
     fresh: Callable[[Node], Iterator[str]],
     report: Report,
 ) -> dict[Node, str]:
-    """Each node keeps its id if it can, or else takes the first `fresh` one that was never used."""
+    """Give each node its own id if it can keep it, or else the first unused `fresh` one."""
     owners: dict[str, Node] = {}
     for node in nodes:
-        if (old := node.extra("id")) and can_keep(old):
+        if (old := node.id) and can_keep(old):
             owners.setdefault(old, node)
     names = {node: old for old, node in owners.items()}
-    present = {node.extra("id") for node in descendants(entry.root)} - {""}
+    present = {node.id for node in descendants(entry.root)} - {""}
     used = set(filter(can_keep, present | as_read(entry)))
     for node in nodes:
         if node not in names:
             names[node] = next(name for name in fresh(node) if name not in used)
             used.add(names[node])
-    renamed = {node.extra("id") for node in nodes} - {"", *owners}
+    renamed = {node.id for node in nodes} & as_read(entry) - owners.keys()
     report.count("Nodes with a new id, so that references to them are out of date", len(renamed))
     gone = as_read(entry) - present
     report.count("Nodes removed, so that references to their ids are out of date", len(gone))
@@ -59,7 +57,7 @@ def assign(
 
 
 def sentence_id(wanted: str, prefix: str, number: int, taken: set[str]) -> str:
-    """The wanted id, or else a numbered one that no earlier sentence of the file has taken."""
+    """Take the wanted id, or else a numbered one that no earlier sentence has taken."""
     candidates = chain([wanted], (f"{prefix}{at}" for at in count(number)))
     taken.add(found := next(name for name in candidates if name and name not in taken))
     return found

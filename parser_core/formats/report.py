@@ -20,7 +20,10 @@ class _Place(NamedTuple):
 
 @dataclass
 class Report:
-    """With `skip_bad`, a broken tree is listed in `skipped`; otherwise it stops the reading."""
+    """The counts and the skipped trees of one reading or writing.
+
+    With `skip_bad`, a broken tree is listed in `skipped`; otherwise it stops the reading.
+    """
 
     skip_bad: bool = False
     skipped: list[str] = field(default_factory=list)
@@ -34,7 +37,7 @@ class Report:
         self.skipped.append(str(error))
 
     def skip(self, error: FormatError, first: int, last: int) -> None:
-        """Refuse, and say which lines are lost with the broken tree."""
+        """Refuse a broken tree, and say which lines are lost with it."""
         self.refuse(error)
         lines = f"Line {first} was" if first >= last else f"Lines {first} to {last} were"
         self.skipped[-1] += f" {lines} skipped."

@@ -34,7 +34,7 @@ def read_square(lines: Iterable[str], name: str, report: Report) -> Iterator[Ent
 
 
 def _balanced(lines: Iterable[str]) -> Iterator[_Lines]:
-    """Runs of lines that end where the brackets balance, or at a blank line before a '['."""
+    """Yield runs of lines that end where the brackets balance, or at a blank line before '['."""
     rows: _Lines = []
     depth = 0
     for number, line in enumerate(lines, 1):

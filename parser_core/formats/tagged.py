@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, groupby, islice, starmap
 
 from parser_core.formats import graphs
-from parser_core.formats.conllu import LINES, Conllu, Word
+from parser_core.formats.conllu import Conllu, Word
 from parser_core.formats.entry import Entry, Node
 from parser_core.formats.graphs import BrokenGraphError
 from parser_core.formats.report import Report
+from parser_core.formats.text import SENTENCE_MARK
 from parser_core.trees import SPACE, FormatError, unescape
 
 _TOKEN = re.compile(f"[^{SPACE}]+")
@@ -30,8 +31,9 @@ def read_conllu(lines: Iterable[str], name: str, report: Report) -> Iterator[Ent
             waiting += own
             continue
         for entry in _entries([rows], leaves, name, "conllu", report):
-            entry.extras[LINES] = text = "\n".join(waiting + own)
-            if Conllu(text).fault:
+            given = Conllu("\n".join(waiting + own))
+            entry.conllu, entry.comment = given.text, given.comment
+            if given.fault:
                 report.count_at("Sentences whose heads form no tree", name, entry.line)
             yield entry
         waiting = []
@@ -39,7 +41,7 @@ def read_conllu(lines: Iterable[str], name: str, report: Report) -> Iterator[Ent
 
 
 def read_tagged(lines: Iterable[str], name: str, report: Report) -> Iterator[Entry]:
-    """`word/TAG` or `word_TAG`, a sentence a line; or word, tag and lemma in columns.
+    """Read `word/TAG` or `word_TAG`, a sentence a line; or word, tag and lemma in columns.
 
     In columns, and where `[ chunks/NNS ]` are marked, a blank line or `</s>` ends a sentence.
     """
@@ -66,7 +68,7 @@ def read_tagged(lines: Iterable[str], name: str, report: Report) -> Iterator[Ent
 
     def without_markup(number: int, line: str) -> str:
         if not _BOUNDARY.fullmatch(line):
-            return line
+            return _unmarked(line)
         if line.strip().strip("=") not in ("", "<s>", "</s>"):
             report.count_at("Lines of markup left out", name, number)
         return ""
@@ -77,9 +79,18 @@ def read_tagged(lines: Iterable[str], name: str, report: Report) -> Iterator[Ent
     return _entries(sentences, in_columns if mark == "\t" else inline, name, "tagged", report)
 
 
+def write_tagged(entries: Iterable[Entry], report: Report) -> Iterator[str]:
+    """Write `word/TAG`, one sentence a line."""
+    for entry in entries:
+        if words := [leaf for leaf in entry.leaves() if not leaf.empty]:
+            # The last slash of a token is the one that parts the word from its tag.
+            report.count("Tags whose '/' is written as '|'", sum("/" in w.label for w in words))
+            yield " ".join(f"{w.word}/{w.label.replace('/', '|')}" for w in words) + "\n"
+
+
 def separator(lines: list[str]) -> str | None:
-    """What joins each word to its tag, if these lines look like tagged text."""
-    filled = [line for line in lines if line.strip() and not _BOUNDARY.fullmatch(line)]
+    """Return what joins each word to its tag, or None if these lines are not tagged text."""
+    filled = [_unmarked(line) for line in lines if line.strip() and not _BOUNDARY.fullmatch(line)]
     tokens = _tagged_tokens("\n".join(filled))
     for mark in "/_":
         if sum(mark in token[1:-1] for token in tokens) > max(0.8 * len(tokens), 1):
@@ -90,6 +101,12 @@ def separator(lines: list[str]) -> str | None:
     regular = all("\t" in line for line in filled) and len({len(row) for row in rows}) == 1
     in_columns = capitals or (regular and len(filled) < len(lines))
     return "\t" if len(tags) > max(0.9 * len(rows), 1) and in_columns else None
+
+
+def _unmarked(line: str) -> str:
+    """Remove `<s>` and `</s>` from a line that they enclose."""
+    is_enclosed = SENTENCE_MARK.match(line.lstrip()) and line.rstrip().lower().endswith("</s>")
+    return SENTENCE_MARK.sub("", line) if is_enclosed else line
 
 
 def _columns(line: str) -> list[str]:

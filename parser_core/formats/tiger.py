@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from xml.etree.ElementTree import Element, TreeBuilder, tostring
@@ -9,7 +10,7 @@ from xml.parsers import expat
 from xml.sax.saxutils import escape, quoteattr
 
 from parser_core.formats import graphs, node_ids
-from parser_core.formats.entry import MAX_NODES, Entry, Node
+from parser_core.formats.entry import IMPLIED, MAX_NODES, Entry, Node, SecondaryEdge
 from parser_core.formats.graphs import NOTHING, BrokenGraphError
 from parser_core.formats.report import Report
 from parser_core.trees import PLACEHOLDER, FormatError
@@ -18,6 +19,9 @@ _MAX_ELEMENT_DEPTH = 100
 _ENTITY = re.compile(r"&(?!(?:amp|lt|gt|quot|apos);)[^\s#;&]+;")
 _NO_ENTITIES = "XML entities are not expanded. Write the characters themselves."
 _UNKNOWN = "Elements in a <graph> that are not TIGER-XML's, left out"
+DETAILS_IN_COMMENTS = ("origin", "comment")
+"""TIGER-XML allows no such attributes on `<s>`, so each is written as an XML comment inside it."""
+_DETAIL = re.compile(rf" ({'|'.join(DETAILS_IN_COMMENTS)}): (.*) ", re.DOTALL)
 _NAMED = ("id", "word", "lemma", "pos", "cat", "comment")
 
 
@@ -34,7 +38,7 @@ def read_tiger(lines: Iterable[str], name: str, report: Report) -> Iterator[Entr
 
 
 class _Reader:
-    """Builds one `<s>` at a time, and keeps what lies between them as text."""
+    """A parser that builds one `<s>` at a time, and keeps what lies between them as text."""
 
     def __init__(self, name: str, report: Report) -> None:
         self.name, self.report = name, report
@@ -43,6 +47,7 @@ class _Reader:
         self._open: list[tuple[str, int, int]] = []
         self._builder: TreeBuilder | None = None
         self._sentence_depth = self._size = 0
+        self._sentence = Element("s")
         self._has_doctype = False
         self._parser = parser = expat.ParserCreate("utf-8")  # the lines are decoded already
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
@@ -51,8 +56,8 @@ class _Reader:
         parser.EntityDeclHandler = parser.SkippedEntityHandler = self._entity
 
     def feed(self, number: int, line: str) -> None:
-        """Line 0 is the end of the file."""
-        # Under a DOCTYPE, expat drops an unknown entity in an attribute without a word.
+        """Parse one more line. The number 0 says that the file has ended."""
+        # Under a DOCTYPE, expat drops an unknown entity in an attribute silently.
         if (self._has_doctype or "<!DOCTYPE" in line) and (entity := _ENTITY.search(line)):
             raise FormatError(_NO_ENTITIES, self.name, number, entity.start() + 1)
         try:
@@ -85,7 +90,8 @@ class _Reader:
             cause = f"this passes the limit of {_MAX_ELEMENT_DEPTH} levels of nesting, or "
             raise FormatError(f"{cause}{MAX_NODES:,} elements a sentence.", self.name, *self._place)
         if self._builder:
-            self._builder.start(tag, attributes)
+            element = self._builder.start(tag, attributes)
+            self._sentence = element if self._size == 1 else self._sentence
         else:
             if tag == "t":
                 self.report.count_at("Words outside any <s>, not read", self.name, self._place[0])
@@ -116,6 +122,9 @@ class _Reader:
         self._builder.data(text) if self._builder else self.between.append(escape(text))
 
     def _comment(self, text: str) -> None:
+        if self._builder and (detail := _DETAIL.fullmatch(text)):
+            self._sentence.set(detail[1], html.unescape(detail[2]))
+            return
         if "<t " in text:
             for number, line in enumerate(text.split("\n"), self._place[0]):
                 self.report.count_at(
@@ -143,17 +152,18 @@ def _sentence(sentence: Element) -> Entry:
 
     everything, tops = list(nodes.values()), list(loose.values())
     virtual = next((top for top in tops if top.label == "VROOT" and top.word is None), None)
-    root = virtual or Node(extras={".implied": "yes"})
+    root = virtual or Node(spelling={IMPLIED: "yes"})
     root.label = ""
     root.children += [top for top in tops if top is not virtual]
     entry = graphs.assemble(
         root, everything[: len(terminals)], everything[len(terminals) :], "tiger"
     )
-    entry.extras = dict(sentence.attrib)
-    entry.comment = entry.extras.pop("comment", "")
-    entry.extras |= {f".graph {key}": value for key, value in graph.attrib.items()}
+    attributes = dict(sentence.attrib)
+    entry.id, entry.comment = attributes.pop("id", ""), attributes.pop("comment", "")
+    entry.attributes = attributes
+    entry.spelling = {f"graph {key}": value for key, value in graph.attrib.items()}
     if others := "".join(tostring(e, "unicode").strip() for e in sentence if e is not graph):
-        entry.extras[".xml"] = others
+        entry.keep_spelling("xml", others)
     node_ids.remember(entry)
     return entry
 
@@ -172,14 +182,14 @@ def _node(element: Element) -> Node:
         node = graphs.leaf(get("pos") or PLACEHOLDER, get("word", ""), lemma)
     else:
         node = Node(graphs.as_label(get("cat") or PLACEHOLDER))
-    extras = (node.extras or {}) | {"id": get("id", "")}
-    extras |= {key: value for key, value in element.attrib.items() if key not in _NAMED}
+    node.id, node.comment = get("id", ""), get("comment", "")
+    node.attributes = {key: value for key, value in element.attrib.items() if key not in _NAMED}
     if get("lemma") not in (None, node.lemma):
-        extras[".lemma"] = get("lemma", "")
-    links = [(e.get("label", NOTHING), e.get("idref", "")) for e in element.findall("secedge")]
-    if links:
-        extras["links"] = "\t".join(field for link in links for field in link)
-    node.extras, node.comment = extras, get("comment", "")
+        node.keep_spelling("lemma", get("lemma", ""))
+    node.edges = tuple(
+        SecondaryEdge(edge.get("label", NOTHING), edge.get("idref", ""))
+        for edge in element.findall("secedge")
+    )
     return node
 
 

@@ -2,57 +2,54 @@
 
 from __future__ import annotations
 
+import html
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import count
 
 from parser_core.formats import graphs, node_ids
-from parser_core.formats.entry import Entry, Node, descendants
+from parser_core.formats.definitions import tiger_annotation
+from parser_core.formats.entry import BLANK, IMPLIED, Entry, Node, descendants
 from parser_core.formats.graphs import NOTHING
 from parser_core.formats.report import Report
-from parser_core.formats.tiger import xml_attributes
+from parser_core.formats.tiger import DETAILS_IN_COMMENTS, xml_attributes
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-_HEAD = """<corpus id="corpus">
-<head>
-  <annotation>
-    <feature name="word" domain="T"/>
-    <feature name="lemma" domain="T"/>
-    <feature name="pos" domain="T"/>
-    <feature name="morph" domain="T"/>
-    <feature name="cat" domain="NT"/>
-  </annotation>
-</head>
-<body>"""
+_HEAD = '<corpus id="corpus">\n<head>\n  <annotation>\n{}  </annotation>\n</head>\n<body>'
 
 
-def write_tiger(entries: Iterable[Entry], alone: bool, report: Report) -> Iterator[str]:
-    """`alone` says that the entries are those of one file, whose header and ids can stay."""
+def write_tiger(
+    entries: Iterable[Entry],
+    alone: bool,
+    report: Report,
+    definitions: Mapping[str, Mapping[str, str]] = BLANK,
+) -> Iterator[str]:
+    """Write TIGER-XML. Entries that are `alone`, all of one file, keep its header and ids."""
     yield '<?xml version="1.0" encoding="UTF-8"?>\n'
-    number, own = 0, False
+    number, own, head = 0, False, _HEAD.format(tiger_annotation(definitions))
     taken: set[str] = set()
     for number, entry in enumerate(entries, 1):
         own = alone and entry.format == "tiger"
-        old = entry.extras.get("id", "") if entry.format == "tiger" else ""
+        old = entry.id if entry.format == "tiger" else ""
         name = old if own and old else node_ids.sentence_id(old, "s", number, taken)
         report.count(node_ids.SENTENCE_RENAMED, old not in ("", name))
         names = _ids(entry, name, set() if own else taken, report)
         text, lost = _NOT_XML.subn("\ufffd", _written(entry, name, names, own, report))
         report.count("Control characters replaced", lost)
-        before = entry.before if own else "\n" if number > 1 else f"{_HEAD}\n"
+        before = entry.before if own else "\n" if number > 1 else f"{head}\n"
         yield before + text + (entry.after if own else "")
-    yield "\n" if own else f"{'' if number else _HEAD}\n</body>\n</corpus>\n"
+    yield "\n" if own else f"{'' if number else head}\n</body>\n</corpus>\n"
 
 
 def _phrases(entry: Entry) -> list[Node]:
-    """Without the root, if the file had none above its topmost nodes."""
+    """Return the phrases to write. The root is not one if the file had none."""
     phrases = graphs.phrases_of(entry)
-    return phrases[:-1] if entry.root.extra(".implied") else phrases
+    return phrases[:-1] if IMPLIED in entry.root.spelling else phrases
 
 
 def _ids(entry: Entry, name: str, taken: set[str], report: Report) -> dict[Node, str]:
-    """`taken` holds the ids of earlier sentences, where these may come from other files."""
+    """Give each node an id that is not `taken` by an earlier sentence from another file."""
     native, words = entry.format == "tiger", entry.leaves()
     for_words = (f"{name}_{at}" for at in count(1))
     for_phrases = (f"{name}_{at}" for at in count(max(500, len(words) + 1)))
@@ -70,16 +67,19 @@ def _ids(entry: Entry, name: str, taken: set[str], report: Report) -> dict[Node,
 
 
 def _top(entry: Entry, names: dict[Node, str]) -> str:
-    """Where words hang loose beside the tree, the top is the node that the file named, if that is
-    still under no other, or else the largest."""
+    """Return the id for the graph's `root` attribute.
+
+    If several nodes have no parent, it is the one that the file named, or else the largest.
+    """
     tops = [entry.root] if entry.root in names else entry.root.children
-    named = entry.extras.get(".graph root")
+    named = entry.spelling.get("graph root")
     return names[max(tops, key=lambda top: (names[top] == named, len([*descendants(top)])))]
 
 
 def _written(entry: Entry, name: str, names: dict[Node, str], own: bool, report: Report) -> str:
     words, phrases = entry.leaves(), _phrases(entry)
     edges: dict[Node, list[tuple[str, str, str]]] = defaultdict(list)
+    report.count("Lemmas left out", sum(word.lemma == NOTHING for word in words))
     for node in phrases:
         edges[node] += [("edge", graphs.edge_of(child), names[child]) for child in node.children]
     for child, label, parent in graphs.links_of(entry, report):
@@ -94,20 +94,25 @@ def _written(entry: Entry, name: str, names: dict[Node, str], own: bool, report:
         )
         return f"{opening}>\n{inside}      </{tag}>\n" if inside else f"{opening}/>\n"
 
-    kept = entry.extras.items() if entry.format in ("tiger", "export") else ()
-    sentence = {"id": name} | {key: value for key, value in kept if key[0] != "." and key != "id"}
-    graph = {key.removeprefix(".graph "): value for key, value in kept if key.startswith(".graph ")}
+    sentence, kept = {"id": name, **entry.attributes}, entry.spelling.items()
+    graph = {key.removeprefix("graph "): value for key, value in kept if key.startswith("graph ")}
     graph["root"] = _top(entry, names)
     # Frames and the like name the nodes, so they are of use only beside the same ids.
-    same_ids = own or all(node.extra("id") in ("", new) for node, new in names.items())
-    others = entry.extras.get(".xml", "")
+    same_ids = own or all(node.id in ("", new) for node, new in names.items())
+    others = entry.spelling.get("xml", "")
     report.count("Sentences whose other XML is left out", bool(others) and not same_ids)
     if entry.discontinuous or "discontinuous" in graph:
         graph["discontinuous"] = (
             graph.get("discontinuous", "true") if entry.discontinuous else "false"
         )
+    sentence["comment"] = entry.comment
+    details = "".join(
+        f"  <!-- {key}: {html.escape(text, False).replace('--', '&#45;&#45;')} -->\n"
+        for key in DETAILS_IN_COMMENTS
+        if (text := sentence.pop(key, ""))
+    )
     return (
-        f"<s{xml_attributes(sentence | ({'comment': entry.comment} if entry.comment else {}))}>\n"
+        f"<s{xml_attributes(sentence)}>\n{details}"
         f"  <graph{xml_attributes(graph)}>\n"
         f"    <terminals>\n{''.join(map(element, words))}    </terminals>\n"
         f"    <nonterminals>\n{''.join(map(element, phrases))}    </nonterminals>\n"
@@ -119,7 +124,7 @@ def _features(node: Node, own: bool) -> dict[str, str]:
     if node.word is None:
         found = {"cat": graphs.label_of(node) or "VROOT"}
     else:
-        spelt = node.extra(".lemma")
+        spelt = node.spelling.get("lemma", "")
         lemma = spelt if graphs.as_word(spelt) == node.lemma else node.lemma or spelt
         found = {
             "word": graphs.word_of(node),
@@ -130,6 +135,5 @@ def _features(node: Node, own: bool) -> dict[str, str]:
             found["morph"] = NOTHING
         elif not lemma:
             del found["lemma"]
-    extras = (node.extras or {}).items()
-    found |= {key: value for key, value in extras if key[0] != "." and key not in ("id", "links")}
+    found.update(node.attributes)
     return found | ({"comment": node.comment} if node.comment else {})

@@ -1,187 +1,152 @@
-"""Every format that can be written, and an account of what each cannot hold."""
+"""Writing trees in any format, with an account of what the file will not give back."""
 
 from __future__ import annotations
 
-import json
-from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+import re
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from itertools import chain, islice
+from unicodedata import normalize
 
-from parser_core.formats import graphs, spelling
-from parser_core.formats.bracket_writer import (
-    BRACKETED,
-    one_line,
-    prepared,
-    write_laid_out,
-    write_ptb,
-)
-from parser_core.formats.conllu import Conllu
-from parser_core.formats.conllu_writer import write_conllu
-from parser_core.formats.dialects import HYPHEN, THIRD_ITEM
-from parser_core.formats.drawings import write_forest, write_svg
-from parser_core.formats.entry import Entry, Node, descendants
-from parser_core.formats.negra import write_negra
+from parser_core.formats.catalogue import WRITABLE
+from parser_core.formats.dialects import BARE, HYPHEN, STYLE_SAMPLE, THIRD_ITEM
+from parser_core.formats.entry import BLANK, OWN_FILE, Entry, Node, descendants
+from parser_core.formats.files import safe_name
+from parser_core.formats.losses import count_losses, has_syntax_of
+from parser_core.formats.proofreading import Fault, differences, misreadings, read_back
+from parser_core.formats.reading import DECOMPOSED
+from parser_core.formats.record import Format, Output
 from parser_core.formats.report import Report
-from parser_core.formats.tiger_writer import write_tiger
-from parser_core.trees import PLACEHOLDER, HeadRules, category, escape
+from parser_core.formats.sentence_files import free_name
+from parser_core.trees import HeadRules
 
-
-class Format(NamedTuple):
-    title: str
-    extension: str
-    media_type: str = "text/plain"
-
-
-FORMATS = {
-    "ptb": Format("Penn brackets, one tree a line", ".mrg"),
-    "mrg": Format("Penn brackets, laid out", ".mrg"),
-    "psd": Format("CorpusSearch", ".psd"),
-    "export": Format("NEGRA export", ".export"),
-    "tiger": Format("TIGER-XML", ".xml", "application/xml"),
-    "conllu": Format("CoNLL-U dependencies", ".conllu"),
-    "jsonl": Format("JSON Lines", ".jsonl", "application/jsonl"),
-    "tokens": Format("Tokens, one sentence a line", ".txt"),
-    "svg": Format("SVG picture", ".svg", "image/svg+xml"),
-    "forest": Format("LaTeX forest", ".tex"),
-}
-ALIASES = {"negra": "export", "tigerxml": "tiger", "tiger-xml": "tiger", "latex": "forest"}
-
-_WORDS_ONLY = ("tokens", "svg", "forest")
+# These depend on a node's own label and word alone, so one look at each kind of node is enough.
+_LOCAL = (Fault.CATEGORY, Fault.EDGE_IN_TAG, Fault.LEMMA_LOST)
+_MOST_KINDS = 100_000
+_LETTERS = re.compile(r"[^\W_]+")
+_MEANINGFUL = re.compile(r"[*#={]|B-|^0$")
 
 
 def write(
     entries: Iterable[Entry],
     target: str,
-    report: Report,
+    report: Report | None = None,
     alone: bool = True,
     heads: HeadRules | None = None,
+    definitions: Mapping[str, Mapping[str, str]] = BLANK,
 ) -> Iterator[str]:
-    """The file, piece by piece. `alone` says that the entries all come from one file.
+    """Yield a file of the `target` format, piece by piece.
 
-    Without `heads`, dependencies follow the rules that suit the first entries.
+    A `report` is told what the file leaves out or will not give back, which takes time. `alone`
+    says that the entries are all those of one file. Without `heads`, dependencies follow the
+    rules that suit the first entries. A header that is written anew has the label `definitions`.
     """
-    entries = _counting_losses(entries, target, alone, report)
-    match target:
-        case "ptb":
-            return write_ptb(entries, report)
-        case "mrg" | "psd":
-            return write_laid_out(entries, target, report)
-        case "export":
-            return write_negra(entries, alone, report)
-        case "tiger":
-            return write_tiger(entries, alone, report)
-        case "conllu":
-            return write_conllu(entries, heads, report)
-        case "svg":
-            return write_svg(entries, report)
-        case "forest":
-            return write_forest(entries, report)
-        case "jsonl":
-            return (json.dumps(_record(e), ensure_ascii=False) + "\n" for e in entries)
-        case _:
-            return (" ".join(map(escape, tokens)) + "\n" for e in entries if (tokens := e.tokens()))
+    format = WRITABLE[target]
+    assert format.writer
+    entries = format.writer.adapt(entries, report or Report())
+    if report:
+        entries = _accounted_for(entries, format, alone, report)
+    return format.writer.write(Output(entries, report or Report(), alone, heads, definitions))
 
 
-def _counting_losses(
-    entries: Iterable[Entry], target: str, alone: bool, report: Report
+def write_sentence_files(
+    entries: Iterable[Entry],
+    target: str,
+    report: Report | None = None,
+    decompose: bool = False,
+    folder: str = "",
+) -> Iterator[tuple[str, str]]:
+    """Yield the name and the text of a file for each sentence, in a format that has such files.
+
+    A sentence that came from no file of its own gets a numbered one in `folder`. With
+    `decompose`, a sentence whose accents were decomposed has them so again.
+    """
+    format = WRITABLE[target]
+    assert format.writer
+    assert format.writer.sentence_file
+    entries = format.writer.adapt(entries, report or Report())
+    if report:
+        entries = _accounted_for(entries, format, True, report)
+    taken: set[str] = set()
+    for number, entry in enumerate(entries, 1):
+        name = safe_name(entry.spelling.get(OWN_FILE, ""))
+        name = name or safe_name(f"{folder}/{number}{format.extension}")
+        if text := format.writer.sentence_file(entry, report or Report()):
+            is_decomposed = decompose and DECOMPOSED in entry.style
+            yield free_name(name, taken), normalize("NFD", text) if is_decomposed else text
+
+
+def _accounted_for(
+    entries: Iterable[Entry], format: Format, alone: bool, report: Report
 ) -> Iterator[Entry]:
-    first: Entry | None = None
+    if format.reader and format.has_trees:
+        entries = _proofread(iter(entries), format, report)
     for entry in entries:
-        own, first = alone and entry.format == target != "ptb", first or entry
-        if target in BRACKETED and {HYPHEN, THIRD_ITEM} & (entry.style ^ first.style):
-            report.count("Trees that differ from the first on word-lemma, so may be misread")
-        bracketed = entry.format in BRACKETED
-        if not (own or (bracketed and target in ("mrg", "psd"))):
-            asides = (entry.before, entry.after)
-            report.count(
-                "Headers and comments between trees left out",
-                sum(bool(aside.strip()) for aside in asides),
-            )
-        if target != "conllu" and (given := Conllu.of(entry)):
-            for loss, count in given.losses().items():
-                report.count(loss, count)
-        if not (own or target == "jsonl"):
-            for key in entry.extras:
-                held = key == "origin" and target == "export"
-                held |= key == "id" and target == "conllu"
-                held |= entry.format == target if key == "id" else target == "tiger"
-                report.count(f"Sentences whose '{key}' is left out", key[0] != "." and not held)
-            lost = ".xml" in entry.extras and target != "tiger"
-            report.count("Sentences whose other XML is left out", lost)
-            if not (bracketed and entry.text and target in ("ptb", "mrg", "psd")):
-                report.count("Comments left out", bool(entry.comment) and target in _WORDS_ONLY)
-                for node in descendants(entry.root):
-                    for loss in _losses(node, target):
-                        report.count(loss)
-                    if target in BRACKETED and not bracketed and (change := _misreading(node)):
-                        report.count(change)
+        count_losses(entry, format, alone, report)
         yield entry
 
 
-def _misreading(node: Node) -> str:
-    """Brackets join a label and its edge with a hyphen, which does not show where they met."""
-    if node.word is None and category(node.label) != node.label:
-        return "Categories that will be read back only up to a '-', '=', ';' or ':'"
-    if node.word is not None and not node.empty and node.suffix:
-        return "Edge labels of words that will be read back as part of the tag"
-    return ""
+def _proofread(entries: Iterator[Entry], format: Format, report: Report) -> Iterator[Entry]:
+    """Count what will be read back wrongly.
 
-
-def _losses(node: Node, target: str) -> Iterator[str]:
-    is_graph = target in ("export", "tiger")
-    held = ["id", "morph"] if target in ("export", "conllu") else ["id"]
-    if target in BRACKETED:
-        held += spelling.features_inside(node)
-        held += ["morph"] if node.extra(spelling.FEATURES_ON_LABEL) else []
-    if node.empty and is_graph:
-        yield "Empty elements, IDs and codes written as words"
-    if target == "tokens" and node.label not in (PLACEHOLDER, "ROOT"):
-        yield (
-            "Empty elements, IDs and codes left out" if node.empty else "Phrases and tags left out"
-        )
-    if target == "conllu" and node.empty and node.label != "ID":
-        yield "Empty elements and codes left out"
-    if target == "conllu" and node.word is None and not node.is_wrapper:
-        yield "Phrases whose labels are left out"
-    if target in _WORDS_ONLY and node.lemma is not None:
-        yield "Lemmas left out"
-    if target in (*_WORDS_ONLY, "conllu") and node.comment:
-        yield "Comments left out"
-    for key, value in (node.extras or {}).items():
-        if key == "links":
-            yield from ["Secondary edges left out"] * (
-                0 if is_graph else value.count("\t") // 2 + 1
+    The first trees are read back together, because a reader infers the file's habits from them.
+    A later tree is read back only if it has a kind of node that has not been seen.
+    """
+    first = list(islice(entries, STYLE_SAMPLE))
+    # A CorpusSearch file may be recognised by its name alone, which another format changes.
+    unchanged = all(
+        e.text and has_syntax_of(e, format) and (BARE not in e.style or e.format == format.name)
+        for e in first
+    )
+    copies = first if unchanged else read_back(first, format)
+    style = copies[0].style if copies else frozenset()
+    known: dict[Hashable, Fault | None] = {}
+    for at, entry in enumerate(chain(first, entries)):
+        is_verbatim = entry.text and has_syntax_of(entry, format)
+        if is_verbatim and not (entry.style ^ style) & {BARE, HYPHEN, THIRD_ITEM}:
+            yield entry
+            continue
+        kinds = _kinds(entry)
+        if at >= len(first) and all(map(known.__contains__, kinds.values())):
+            faults = [known[kind] for kind in kinds.values()]
+        else:
+            is_paired = at < len(copies) == len(first)
+            found = (
+                differences(entry, copies[at], format)
+                if is_paired
+                else misreadings(entry, format, style)
             )
-        elif key == ".word" and " " in value and target not in ("tiger", "conllu"):
-            if not (target in BRACKETED and spelling.keeps_spaces(node)):
-                yield "Words whose spaces became no-break spaces"
-        elif key[0] != "." and key not in held and target != "tiger" and value != graphs.NOTHING:
-            yield f"Values of '{key}' left out"
+            by_node = {one.node: one.fault for one in found}
+            faults = [*by_node.values()]
+            if len(known) < _MOST_KINDS and all(fault in _LOCAL for fault in faults):
+                known.update((kind, by_node.get(node)) for node, kind in kinds.items())
+        for fault in faults:
+            if fault and fault != Fault.LEMMA_LOST:  # writers count the lemmas that they leave out
+                report.count(fault.value)
+        yield entry
 
 
-def _record(entry: Entry) -> dict[str, Any]:
-    """`nodes` holds everything; the other keys are for convenience."""
-    root, style = prepared(entry, "ptb", Report())
-    nodes = list(descendants(entry.root))
-    number = {node: at for at, node in enumerate(nodes)}
-    parents = {child: number[node] for node in nodes for child in node.children}
-    tokens = {leaf: at for at, leaf in enumerate(n for n in entry.leaves() if not n.empty)}
-    rows = []
-    for node in nodes:
-        row = {
-            "label": node.label,
-            "parent": parents.get(node),
-            "suffix": node.suffix,
-            "word": node.word,
-            "token": tokens.get(node),
-            "lemma": node.lemma,
-            "comment": node.comment,
-            "features": _public(node.extras or {}),
-        }
-        rows.append({key: value for key, value in row.items() if value not in (None, "", {})})
-    record = {"tokens": entry.tokens(), "tree": one_line(root, HYPHEN in style), "nodes": rows}
-    more = {"comment": entry.comment, "features": _public(entry.extras)}
-    return record | {key: value for key, value in more.items() if value}
+def _kinds(entry: Entry) -> dict[Node, Hashable]:
+    """Describe each node by all that may decide how it is read."""
+    kinds: dict[Node, Hashable] = {}
+    overt: set[Node] = set()
+    for node in reversed([*descendants(entry.root)]):
+        word, lemma = node.word, node.lemma
+        if word is None:
+            if not overt.isdisjoint(node.children):
+                overt.add(node)
+            kinds[node] = node.label, node.suffix, node in overt, node.comment
+            continue
+        if not node.empty:
+            overt.add(node)
+        shapes = _shape(word), lemma and _shape(lemma)
+        kinds[node] = node.label, node.suffix, node.empty, shapes, node.comment
+    tops = tuple(child.label for child in entry.root.children if entry.root.is_wrapper)
+    kinds[entry.root] = kinds[entry.root], tops, entry.discontinuous, entry.format, entry.style
+    return kinds
 
 
-def _public(extras: dict[str, str]) -> dict[str, str]:
-    return {key: value for key, value in extras.items() if key[0] != "."}
+def _shape(word: str) -> str:
+    """Make all letters and digits alike, unless the word resembles a trace or other notation."""
+    if word.isalpha():
+        return "a"
+    return word if _MEANINGFUL.search(word) else _LETTERS.sub("a", word)

@@ -18,12 +18,12 @@ from parser_core.trees.errors import (
 )
 from parser_core.trees.guide import Cues, Guide
 from parser_core.trees.heads import HeadRules, HeadSearch, induce_heads
+from parser_core.trees.progress import Progress
 from parser_core.trees.tree import (
     MAX_LABEL_LENGTH,
     PLACEHOLDER,
     SPACE,
     Constituent,
-    PlainDecoration,
     Span,
     Tree,
     category,
@@ -37,6 +37,7 @@ from parser_core.trees.tree import (
     difference,
     escape,
     excerpt,
+    few_words,
     flat_tree,
     in_same_places,
     next_start,
@@ -61,7 +62,7 @@ __all__ = [
     "InputError",
     "Lock",
     "Pin",
-    "PlainDecoration",
+    "Progress",
     "SentenceTooLongError",
     "Span",
     "Tree",
@@ -77,6 +78,7 @@ __all__ = [
     "difference",
     "escape",
     "excerpt",
+    "few_words",
     "fits",
     "flat_tree",
     "in_same_places",

@@ -27,6 +27,11 @@ class Pin:
     """A phrase (or, with `is_tag`, a tag) that the tree must or must not have.
 
     Without a label it stands for a phrase of any label on that span.
+
+    >>> print(Pin(2, 5, "PP", required=False))
+    forbidden PP(2, 5)
+    >>> Pin(0, 2).matches(Constituent("NP", 0, 2))
+    True
     """
 
     start: int
@@ -53,7 +58,14 @@ class Pin:
 
 @dataclass(frozen=True)
 class Lock:
-    """A whole subtree, in reading order, that the tree must have exactly as it is."""
+    """A whole subtree, in reading order, that the tree must have exactly as it is.
+
+    >>> from parser_core import load_model
+    >>> name = Lock((Constituent("NP", 0, 1), Constituent("NNP", 0, 1, is_tag=True)))
+    >>> tree = load_model("english").analyse(["Rain", "fell", "."]).best(pins=[name])
+    >>> "(NP (NNP Rain))" in str(tree)
+    True
+    """
 
     constituents: tuple[Constituent, ...]
 
@@ -130,7 +142,7 @@ def check_against_prefix(pin: Constraint, prefix: Sequence[Constituent]) -> None
 
 
 def is_settled(pin: Constraint, prefix: Sequence[Constituent]) -> bool:
-    """Whether a pin that agrees with the prefix has no bearing on the rest of the tree."""
+    """Say whether a pin that agrees with the prefix has no bearing on the rest of the tree."""
     if pin.span[0] < next_start(prefix):
         return isinstance(pin, Pin) or pin.span[1] <= next_start(prefix)
     return isinstance(pin, Pin) and any(map(pin.matches, prefix))
@@ -152,7 +164,7 @@ def _check_alone(pin: Constraint, length: int) -> None:
 
 
 def _clash(first: Constraint, second: Constraint) -> str | None:
-    """Why `first` rules out `second`, if it does. Call it both ways round."""
+    """Say why `first` rules out `second`, or return None. Call it both ways round."""
     if isinstance(first, Lock):
         return _lock_clash(first, second)
     if isinstance(second, Lock) or not second.required:
@@ -186,7 +198,7 @@ def _lock_clash(lock: Lock, other: Constraint) -> str | None:
 
 
 def _blocker(pin: Pin, prefix: Sequence[Constituent]) -> Constituent | None:
-    """The validated constituent that keeps `pin` from holding."""
+    """Return the validated constituent that keeps `pin` from holding, if there is one."""
     match = next(filter(pin.matches, prefix), None)
     if not pin.required:
         return match
@@ -204,7 +216,7 @@ def _blocker(pin: Pin, prefix: Sequence[Constituent]) -> Constituent | None:
 
 
 def _check_lock_against_prefix(lock: Lock, prefix: Sequence[Constituent]) -> None:
-    """Once the prefix goes below the lock's top span, it must follow the lock node by node."""
+    """Check that the prefix follows the lock node by node, once it goes below the lock's top."""
     inside = [node for node in prefix if contains(lock.span, node.span)]
     on_top = len(chains_by_span(inside).get(lock.span, ()))
     if len(inside) == on_top:

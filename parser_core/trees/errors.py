@@ -24,11 +24,20 @@ class SentenceTooLongError(InputError):
 
 
 class ConstraintError(InputError):
-    """No tree over this sentence could satisfy a constraint."""
+    """The error for a constraint that no tree over the sentence could satisfy."""
 
 
 class ContradictionError(ConstraintError):
-    """Two constraints, `first` and `second`, cannot both hold."""
+    """Two constraints, `first` and `second`, cannot both hold.
+
+    >>> from parser_core import Pin, load_model
+    >>> analysis = load_model("english").analyse(["The", "ferry", "left"])
+    >>> try:
+    ...     analysis.best(pins=[Pin(0, 2), Pin(1, 3)])
+    ... except ContradictionError as error:
+    ...     print(error)
+    required span(0, 2) contradicts required span(1, 3): their spans cross.
+    """
 
     def __init__(self, first: object, second: object, reason: str) -> None:
         super().__init__(f"{first} contradicts {second}: {reason}.")

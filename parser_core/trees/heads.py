@@ -1,4 +1,4 @@
-"""Which child of a phrase is its head: by a table of rules, which can be induced from trees."""
+"""Finding the head child of a phrase, by a table of rules that can be induced from trees."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ _PHRASE_HANDICAP = 0.25
 
 
 class HeadSearch(NamedTuple):
-    """It looks through the children for each label in turn or, `by_place`, once for any of them.
+    """One search for a head. It tries each label in turn or, `by_place`, takes the first of any.
 
     With no labels, it takes the first child that it meets.
     """
@@ -24,13 +24,13 @@ class HeadSearch(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class HeadRules:
-    """`origin` says where they are from, in words for a user."""
+    """The searches for each phrase label's head. `origin` tells a user where they came from."""
 
     searches: Mapping[str, Sequence[HeadSearch]]
     origin: str = ""
 
     def head(self, label: str, children: Sequence[str]) -> int:
-        """The head's place. If no search finds one, it is at the end where the first began."""
+        """Return the head's place. If no search finds one, take the child where the first began."""
         searches, places = self.searches.get(label, ()), range(len(children))
         for from_right, labels, by_place in searches:
             order = places[::-1] if from_right else places
@@ -42,7 +42,7 @@ class HeadRules:
 
 
 def induce_heads(phrases: Iterable[tuple[str, Sequence[str]]], origin: str) -> HeadRules:
-    """From each phrase's label and those of its children, in any language.
+    """Induce head rules for any language, from each phrase's label and its children's labels.
 
     A head is a child that its phrase seldom lacks, that is seldom found elsewhere, and that is more
     often a word than a phrase. The label that fits this best comes first, then the best in the

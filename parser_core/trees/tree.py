@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from parser_core.trees.errors import ConstraintError, ContradictionError, InputError
 from parser_core.trees.guide import Guide
@@ -17,7 +17,7 @@ PLACEHOLDER = "?"
 MAX_LABEL_LENGTH = 100
 
 SPACE = " \t\n\r\f\v"
-"""What separates tokens. A no-break space is not here: it may be part of a token."""
+"""These characters separate tokens. A no-break space is not one, as it may be part of a token."""
 
 _NOT_IN_LABEL = re.compile(r"[\s()\x00-\x1f\ud800-\udfff]")
 _NOT_IN_TOKEN = re.compile(f"[{SPACE}]")
@@ -26,7 +26,12 @@ Span = tuple[int, int]
 
 
 class Constituent(NamedTuple):
-    """A labelled node over tokens `start` (counted from 0) up to but not including `end`."""
+    """A labelled node over tokens `start` (counted from 0) up to but not including `end`.
+
+    >>> phrase = Constituent("NP", 0, 2)
+    >>> phrase.span, phrase.is_tag
+    ((0, 2), False)
+    """
 
     label: str
     start: int
@@ -41,33 +46,33 @@ class Constituent(NamedTuple):
         return f"{'tag ' if self.is_tag else ''}{self.label}({self.start}, {self.end})"
 
 
-class PlainDecoration(NamedTuple):
-    """A tree's decoration as plain values, which are small and can be stored as JSON.
+class Decorated(Protocol):
+    """What the grammars and scorers read of a `parser_core.decoration.Decoration`."""
 
-    `suffixes` and `lemmas` go with the constituents; `lemmas` is empty if there are none. Each
-    empty element is its subtree, the token that it precedes and its parent's position. `style`
-    holds the habits of the tree's file.
-    """
+    @property
+    def suffixes(self) -> tuple[str, ...]: ...
 
-    suffixes: tuple[str, ...]
-    lemmas: tuple[str | None, ...]
-    empties: tuple[tuple[str, int, int], ...]
-    style: tuple[str, ...]
+    @property
+    def lemmas(self) -> tuple[str | None, ...]: ...
 
 
 @dataclass(frozen=True)
 class Tree:
     """A sentence and its constituents in pre-order. The `ROOT` wrapper is implied.
 
-    `functions`, where a tree has them, are each constituent's function tags, such as `-SBJ`.
-    `decoration` is the rest of what a treebank says of it, which training learns too, as it
-    learns what the sentence's `guides` are worth.
+    `functions`, if present, has each constituent's function tags, such as `-SBJ`. `decoration` is
+    everything else that a treebank says of the tree, and `guides` is outside evidence about the
+    sentence. Training learns from all three, but trees are compared without them.
+
+    >>> tags = Constituent("DT", 0, 1, True), Constituent("NN", 1, 2, True)
+    >>> print(Tree(("the", "pier"), (Constituent("NP", 0, 2), *tags)))
+    (ROOT (NP (DT the) (NN pier)))
     """
 
     tokens: tuple[str, ...]
     constituents: tuple[Constituent, ...]
     functions: tuple[str, ...] = field(default=(), compare=False)
-    decoration: PlainDecoration | None = field(default=None, compare=False, repr=False)
+    decoration: Decorated | None = field(default=None, compare=False, repr=False)
     guides: tuple[Guide, ...] = field(default=(), compare=False, repr=False)
 
     def __str__(self) -> str:
@@ -93,27 +98,33 @@ def flat_tree(tokens: Sequence[str]) -> Tree:
 def tree_of(
     tokens: Sequence[str], phrases: Iterable[tuple[str, int, int]], tags: Sequence[str | None]
 ) -> Tree:
-    """No phrase may cross another. Of those on one span, the upper comes first."""
+    """Build a tree from phrases that do not cross. On a shared span, list the upper phrase
+    first."""
     nodes = [Constituent(*phrase) for phrase in phrases]
     nodes += [Constituent(tag or PLACEHOLDER, at, at + 1, True) for at, tag in enumerate(tags)]
     return Tree(tuple(tokens), tuple(sorted(nodes, key=lambda node: (node.start, -node.end))))
 
 
 def in_same_places(before: Sequence[str], after: Sequence[str]) -> bool:
-    """Whether no token has come, gone or moved. Some may have been spelt anew."""
+    """Say whether no token has been added, removed or moved. Tokens may have been respelt."""
     if len(before) != len(after):
         return False
     changed = [pair for pair in zip(before, after, strict=True) if pair[0] != pair[1]]
     return not {old for old, _ in changed} & {new for _, new in changed}
 
 
+def few_words(words: Sequence[str]) -> str:
+    """Join a phrase's words, with an ellipsis for the middle of a long one."""
+    return " ".join(words if len(words) <= 4 else (*words[:2], "…", words[-1]))
+
+
 def excerpt(tokens: Sequence[str]) -> str:
-    """For a message."""
+    """Quote the start of a sentence, for a message."""
     return f"“{' '.join(tokens[:8])[:80]}{' …' * (len(tokens) > 8)}”"
 
 
 def difference(ours: Sequence[str], theirs: Sequence[str]) -> str:
-    """Where two sentences first differ, for a message."""
+    """Say where two sentences first differ, for a message."""
     pairs = zip_longest(map(unescape, ours), map(unescape, theirs))
     at, (wanted, found) = next(
         ((at, p) for at, p in enumerate(pairs, 1) if p[0] != p[1]), (0, ("", ""))
@@ -131,7 +142,7 @@ def unescape(token: str) -> str:
 
 
 def category(label: str) -> str:
-    """A phrase label without function tags and indices: `NP-SBJ-1` is an `NP`."""
+    """Strip function tags and indices from a phrase label, so that `NP-SBJ-1` gives `NP`."""
     return re.split("[-=;:]", label, maxsplit=1)[0] or label
 
 
@@ -144,7 +155,7 @@ def contains(outer: Span, inner: Span) -> bool:
 
 
 def subtree_at(constituents: Sequence[Constituent], position: int) -> tuple[Constituent, ...]:
-    """The node at `position` and everything under it."""
+    """Return the node at `position` and everything under it."""
     end, stop = constituents[position].end, position
     while stop < len(constituents) and constituents[stop].start < end:
         stop += 1
@@ -152,7 +163,7 @@ def subtree_at(constituents: Sequence[Constituent], position: int) -> tuple[Cons
 
 
 def chains_by_span(constituents: Iterable[Constituent]) -> dict[Span, tuple[str, ...]]:
-    """The phrase labels on each span, from the top down."""
+    """Return the phrase labels on each span, from the top down."""
     chains: dict[Span, tuple[str, ...]] = {}
     for node in constituents:
         if not node.is_tag:
@@ -186,7 +197,10 @@ def check_span(what: object, span: Span, is_tag: bool, length: int) -> None:
 
 
 def check_prefix(prefix: Iterable[Constituent], length: int, start: int = 0) -> list[int]:
-    """Check that some tree's reading order begins so; give each node's parent, -1 for the root."""
+    """Check that some tree's reading order begins with `prefix`, and return each node's parent.
+
+    The parent of a top node is -1.
+    """
     nodes: list[Constituent] = []
     parents: list[int] = []
     unfinished: list[int] = []
@@ -218,7 +232,7 @@ def check_prefix(prefix: Iterable[Constituent], length: int, start: int = 0) -> 
 
 
 def next_start(prefix: Sequence[Constituent]) -> int:
-    """The token at which the constituent after `prefix` starts."""
+    """Return the token at which the constituent after `prefix` starts."""
     if not prefix:
         return 0
     return prefix[-1].end if prefix[-1].is_tag else prefix[-1].start

@@ -1,4 +1,4 @@
-"""Whether a full stop belongs to the word before it, and whether it ends the sentence."""
+"""Deciding whether a full stop belongs to the word before it, and whether it ends a sentence."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ _PREVIOUS = regex.compile(r"(?r)(\w{1,40})\.? ")
 _BEFORE_ORDINALS = frozenset(BEFORE_GERMAN_ORDINALS.split())
 _AFTER_ORDINALS = frozenset(AFTER_GERMAN_ORDINALS.split())
 _SELDOM_BEFORE_NAMES = ("etc", "J.-C")
-# Where an ordinal is written with a full stop, and nouns have no capital.
+# These languages write an ordinal with a full stop, and give nouns no capital.
 _WITH_ORDINALS = {
     "cs",
     "da",
@@ -42,15 +42,15 @@ _WITH_ORDINALS = {
 
 class Stop(Enum):
     APART = auto()
-    """A token of its own."""
+    """The full stop is a token of its own."""
     ABBREVIATION = auto()
-    """Part of the word, within a sentence."""
+    """The full stop is part of the word, and the sentence goes on."""
     BOTH = auto()
-    """Part of the word, which ends the sentence."""
+    """The full stop is part of the word, and also ends the sentence."""
 
 
 def stop_after(text: str, start: int, end: int, language: Language, first: bool) -> Stop:
-    """What the full stop at `text[end]` is. `first` says that the word opens its sentence."""
+    """Classify the full stop at `text[end]`. `first` says that the word opens its sentence."""
     word = text[start:end]
     found = _NEXT.match(text, end + 1)
     assert found

@@ -1,4 +1,4 @@
-"""Where a word with hyphens is cut. Treebanks differ, so a model's vocabulary has the last word."""
+"""Cutting words at hyphens. Treebanks differ in this, so a model's vocabulary decides."""
 
 from __future__ import annotations
 
@@ -22,7 +22,10 @@ _FEWEST_EXAMPLES = 3
 
 @dataclass(frozen=True)
 class Hyphens:
-    """With `cut`, a hyphen is a token, but not in `words` or beside `prefixes` and `suffixes`."""
+    """A convention for hyphens.
+
+    With `cut`, a hyphen is a token, except in `words` and beside `prefixes` and `suffixes`.
+    """
 
     cut: bool = False
     prefixes: frozenset[str] = frozenset()
@@ -47,7 +50,7 @@ class Hyphens:
 
 
 def usual_hyphens(language: str) -> Hyphens:
-    """As in the language's Universal Dependencies treebanks. Most keep such words whole."""
+    """Return the convention of a language's UD treebanks. Most keep hyphenated words whole."""
     if language == "en":
         prefixes, suffixes = _ENGLISH_PREFIXES.split(), _ENGLISH_SUFFIXES.split()
         return Hyphens(True, frozenset(prefixes), frozenset(suffixes), frozenset({"wi-fi"}))
@@ -55,7 +58,7 @@ def usual_hyphens(language: str) -> Hyphens:
 
 
 def learnt_hyphens(vocabulary: Mapping[str, float]) -> Hyphens | None:
-    """As in the trees whose words were counted, or None if they have no hyphen to tell by."""
+    """Infer the convention from a treebank's word counts, or return None if they do not show it."""
     counts: dict[str, float] = defaultdict(float)
     for word, count in vocabulary.items():
         counts[word.lower()] += count

@@ -44,7 +44,7 @@ LANGUAGES = {
     "sv": "Swedish",
     "th": "Thai",
 }
-"""To suggest. Any other code is accepted, and gets the rules that hold everywhere."""
+"""These languages are suggested. Any other code is accepted, and gets the general rules."""
 
 _CODE = re.compile(r"(?:[a-z]{2,3}|x(?=-))(?:-[a-z0-9]{1,8})*", re.ASCII | re.IGNORECASE)
 # BCP 47 wants the two-letter code where there is one, but linguists are used to ISO 639-3.
@@ -62,7 +62,10 @@ _ELIDED = {
 
 @dataclass(frozen=True)
 class Language:
-    """`code` is the primary subtag, or empty for text in any language. See `WordLists`."""
+    """The rules for one language, with its word lists as `WordLists` describes them.
+
+    `code` is the primary subtag, or is empty for text in any language.
+    """
 
     code: str
     titles: frozenset[str]
@@ -71,7 +74,7 @@ class Language:
     starters: frozenset[str]
     unfinished: frozenset[str]
     elided: re.Pattern[str] | None
-    """A word that has lost its vowel to the next, as in *l'homme*."""
+    """This matches a word that has lost its vowel to the next, as in *l'homme*."""
 
     def may_be(self, code: str) -> bool:
         return self.code in (code, "")
@@ -81,7 +84,7 @@ class Language:
 
 
 def check_language(code: str) -> str:
-    """The code as it is stored. An empty one stands for any language."""
+    """Check a language code and return it as it is stored. An empty one means any language."""
     code = code.strip().replace("_", "-")
     if code and (len(code) > MAX_CODE_LENGTH or not _CODE.fullmatch(code)):
         named = [short for short, name in LANGUAGES.items() if name.lower() == code.lower()]
@@ -121,7 +124,7 @@ def _with_capitals(words: frozenset[str]) -> frozenset[str]:
 
 
 def _from_moses(code: str) -> WordLists:
-    """The abbreviations that the Moses toolkit knows, for about forty languages."""
+    """Return the abbreviations that the Moses toolkit knows. It has about forty languages."""
     # Importing it takes a third of a second, which commands that read no text need not pay.
     from sacremoses.corpus import NonbreakingPrefixes
 

@@ -35,7 +35,7 @@ _START = regex.compile(r"""["'\p{Pi}\p{Ps}]{0,3}(\w{0,40})""")
 _BULLET = regex.compile(r"[•◦▪‣●■*#]|[\-–—] \p{Lu}|\(?\d{1,2}[.)] \p{Lu}|\(?[a-z]\) ")
 _CONJUNCTIONS = frozenset({"and", "or", "und", "oder", "bzw", "sowie", "og", "och", "eller", "ou"})
 _BEFORE_A_HYPHEN = frozenset({"well", "self", "half", "twenty", "thirty", "forty", "fifty"})
-# In columns, of which a Chinese character takes two.
+# These widths of a line are in columns, of which a Chinese character takes two.
 _NARROW, _WIDE, _WIDEST = 30, 50, 200
 _MOST_LINES_WITHOUT_PUNCTUATION = 8
 
@@ -43,7 +43,10 @@ _MOST_LINES_WITHOUT_PUNCTUATION = 8
 def paragraphs(
     lines: Iterable[str], language: Language, known: Container[str], report: Report
 ) -> Iterator[str]:
-    """`known` holds words in lower case, which help to tell a broken word from a compound."""
+    """Yield each paragraph as one line.
+
+    `known` holds words in lower case, which help to tell a broken word from a compound.
+    """
     seen: set[str] = set()
     for group in _groups(_tidied(lines, report), language):
         seen.update(_WORD.findall(" ".join(group).lower()))
@@ -61,7 +64,7 @@ def paragraphs(
 
 
 def _tidied(lines: Iterable[str], report: Report) -> Iterator[str]:
-    """A soft hyphen at the end of a line is kept, to show that the word goes on."""
+    """Spell out ligatures and drop invisible characters, except a soft hyphen that ends a line."""
     for line in lines:
         for part in line.replace("\u2029", "\u2028\u2028").split("\u2028"):
             soft = part.rstrip().endswith(_SOFT_HYPHEN)
@@ -76,7 +79,7 @@ def _tidied(lines: Iterable[str], report: Report) -> Iterator[str]:
 def _mended(
     line: str, first: str, second: str, sources: tuple[Container[str], ...], report: Report
 ) -> str:
-    """The line that ends in `first` and a hyphen, ready to have the next put after it."""
+    """Return a line that ends in `first` and a hyphen, ready to be joined to the next."""
 
     def is_word(word: str) -> bool:
         return any(word.lower() in source for source in sources)
@@ -102,14 +105,14 @@ def _mended(
 
 
 def _groups(lines: Iterable[str], language: Language) -> Iterator[list[str]]:
-    """The lines of each paragraph."""
+    """Yield the lines of each paragraph."""
     held: list[str] = []
     listed = False  # the line before these was a sentence by itself
     bare = 0  # how many lines in a row have had no punctuation
     for line in lines:
         bare = bare + 1 if line and not _PUNCTUATED.search(line) else 0
         if bare > _MOST_LINES_WITHOUT_PUNCTUATION:
-            # Not prose, then, but a list, a transcript or sentences without their marks.
+            # This is a list, a transcript or sentences without their marks, rather than prose.
             prose = held[:-_MOST_LINES_WITHOUT_PUNCTUATION]
             yield from filter(None, [prose, *([one] for one in held[len(prose) :])])
             held = []
@@ -124,7 +127,7 @@ def _groups(lines: Iterable[str], language: Language) -> Iterator[list[str]]:
 
 
 def _is_wrapped(held: list[str], line: str, language: Language, listed: bool) -> bool:
-    """Whether `line` goes on from those that are held. If so, a sentence may still end between."""
+    """Say whether `line` continues the paragraph of the lines that are held."""
     last, first_word, alone = held[-1], _start(line), len(held) == 1
     if last.endswith(_SOFT_HYPHEN) or _BROKEN.match(last) or line[0] in "»”)」』，。":
         return not (line[0] == "»" and line[1:2].isalpha() and _FINISHED.match(last))

@@ -89,7 +89,7 @@ def _after_closers(text: str, at: int, quoted: bool) -> int:
 
 
 def _boundary(text: str, opened: int, word: str, mark: str, end: int, quoted: bool) -> int | None:
-    """Where the next sentence begins, if the mark that stops at `end` ends this one."""
+    """Find where the next sentence begins, if the mark that stops at `end` ends this one."""
     at = _after_closers(text, end, quoted)
     closers, following = text[end:at].strip(), _first_word(text, at)
     if _GOES_ON.match(text, at) or "》" in closers:
@@ -114,5 +114,5 @@ def _first_word(text: str, at: int) -> str:
 
 
 def _unspaced(token: str) -> str:
-    """A token has no plain space: *25 000* gets a no-break one, and *. . .* closes up."""
+    """Remove a token's plain spaces: *25 000* gets a no-break one, and *. . .* closes up."""
     return ("" if token[0] == "." else "\u00a0").join(token.split(" "))

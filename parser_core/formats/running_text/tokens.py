@@ -17,7 +17,7 @@ from parser_core.formats.running_text.hyphens import HYPHENS, Hyphens
 from parser_core.formats.running_text.languages import Language
 
 NO_BREAK_SPACES = "\u00a0\u202f\u2009"
-_ANY_LETTER = r"[\p{L}\p{M}\p{Nd}\p{Nl}\p{No}\p{Co}\u200c\u200d\u180e]"
+_ANY_LETTER = r"[\p{L}\p{M}\p{Nd}\p{Nl}\p{No}\p{Co}⁺⁻₊₋\u200c\u200d\u180e]"
 _LETTERS = rf"[{_ANY_LETTER}--{unspaced.LETTER}]"
 _ALPHA = rf"[{_LETTERS}--\p{{N}}]"
 _JOINT = rf"""(?:
@@ -86,9 +86,11 @@ class Tokeniser:
     language: Language
     hyphens: Hyphens
     report: Report
+    cuts_clitics: bool = True
+    whole_clitics: frozenset[str] = frozenset()
 
     def spans(self, text: str) -> Iterator[tuple[int, int, bool]]:
-        """Each token's start and end, and whether it is a word that a full stop may belong to."""
+        """Yield each token's start and end, and whether it is a word that may own a full stop."""
         code = self.language.code
         chinese = code != "ja" and not _KANA.search(text)
         pattern, taken = _FRENCH_TOKENS if code == "fr" else _TOKENS, 0
@@ -113,7 +115,7 @@ class Tokeniser:
                 start += len(piece)
 
     def _keeps_next(self, text: str, start: int, end: int) -> bool:
-        """The apostrophe of *po'*, the hyphen of *Vor- und Nachteile*, a Chinese per cent sign."""
+        """Say whether a word keeps the mark after it, as do *po'*, *Vor- und* and Chinese *5%*."""
         mark, code = text[end : end + 1], self.language.code
         if mark in ("'", "’"):
             quoted = _OPEN_QUOTE.search(text, max(0, start - 300), end)
@@ -124,13 +126,17 @@ class Tokeniser:
 
     def _pieces(self, word: str) -> list[str]:
         language = self.language
-        if language.may_be("en") and (fused := _ENGLISH_FUSED.fullmatch(word)):
+        if (
+            self.cuts_clitics
+            and language.may_be("en")
+            and (fused := _ENGLISH_FUSED.fullmatch(word))
+        ):
             return [piece for piece in fused.groups() if piece]
         if word.isalnum():
             return [word]
         before: list[str] = []
         after: list[str] = []
-        for _ in range(_MOST_CLITICS):
+        for _ in range(_MOST_CLITICS if self.cuts_clitics else 0):
             if language.code == "fr" and _FRENCH_WHOLE.fullmatch(word):
                 break
             if language.elided and (elided := language.elided.match(word)):
@@ -143,7 +149,8 @@ class Tokeniser:
         return [*before, *host, *after]
 
     def _clitic(self, word: str) -> str:
-        """The one at the end of the word, if any."""
+        """Return the clitic at the end of a word, if it has one."""
         pattern = _FRENCH_CLITIC if self.language.code == "fr" else _ENGLISH_CLITIC
         found = self.language.code in ("", "en", "fr") and pattern.match(word)
-        return found[0] if found else ""
+        is_cut = found and found[0].lower().replace("’", "'") not in self.whole_clitics
+        return found[0] if found and is_cut else ""

@@ -1,4 +1,4 @@
-"""Words in scripts that put no space between them, by ICU's dictionaries if it is installed."""
+"""Finding words in scripts without spaces, by ICU's dictionaries if it is installed."""
 
 from __future__ import annotations
 
@@ -47,7 +47,7 @@ _LONGEST_WORD = 8
 
 
 def segment(run: str, chinese: bool, report: Report) -> list[str]:
-    """`chinese` says that a run of Han characters is not Japanese."""
+    """Cut a run of letters into words. `chinese` says that Han characters are not Japanese."""
     try:
         from icu4py.breakers import WordBreaker
     except ImportError:

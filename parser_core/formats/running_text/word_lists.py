@@ -8,22 +8,22 @@ from typing import NamedTuple
 
 class WordLists(NamedTuple):
     titles: str = ""
-    """Abbreviations that never end a sentence."""
+    """These abbreviations never end a sentence."""
     abbreviations: str = ""
-    """Those that may."""
+    """These abbreviations may end a sentence."""
     before_numbers: str = ""
-    """Ordinary words, which are abbreviations before a number, or as in *Mass. and*."""
+    """These are ordinary words, but abbreviations before a number or as in *Mass. and*."""
     starters: str = ""
-    """Function words. Capitalised, they begin a sentence even after an abbreviation."""
+    """These function words, if capitalised, begin a sentence even after an abbreviation."""
     unfinished: str = ""
-    """More function words. No heading or sentence ends with one, so a line that does goes on."""
+    """No heading or sentence ends with one of these words, so a line that does was wrapped."""
 
 
 SCHOLARLY = WordLists(
     titles="Dr Prof Mr Mrs Ms Mme Mlle e.g i.e cf c.f viz vs",
     abbreviations="etc al ibid ca pp ff St Jr Inc Ltd Co Corp",
 )
-"""Met in the text of any language."""
+"""These abbreviations occur in the text of any language."""
 
 ENGLISH = WordLists(
     titles="""

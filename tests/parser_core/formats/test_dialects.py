@@ -3,7 +3,7 @@
 import pytest
 
 from parser_core import FormatError
-from parser_core.decoration.layers import skeleton
+from parser_core.decoration import skeleton
 from parser_core.formats import Entry, Report
 from tests.parser_core.formats.test_writing import rebuilt
 from tests.parser_core.samples import converted, entries_of, entry_of, written
@@ -26,6 +26,13 @@ DIALECTS = {
     ),
     "(S (n redes red) (v caen caer) (f .))": "(S (n redes) (v caen) (f .))",
     "(S##m=a-b## (NP-SB##c=n## (N##c=n## Flut)))": "(S (NP (N Flut)))",
+    "( (IP (N Flóð) (, ,-,) (V kom) (. !-!)) (ID 1))": "(IP (N Flóð) (, ,) (V kom) (. !))",
+    "(S (N Flóð) (, ,-,) (V kom) (. .-.) (. ?-.))": "(S (N Flóð) (, ,) (V kom) (. .) (. ?))",
+    "(S (N tide) (NFP ^-^) (, ,) (: ---) (. .))": "(S (N tide) (NFP ^-^) (, ,) (: ---) (. .))",
+    "( (IP (LB verða) (LB |) (N^G^PL skipa)) (ID 1))": "(IP (LB verða) (N^G^PL skipa))",
+    "(S (NP {pos=N-A}{form=iki gemi}) (. {form=-LRB-}))": "(S (NP iki\u00a0gemi) (. -LRB-))",
+    "(S (N-1 tide) (NP (-NONE- *-1)) (V-3 turns))": "(S (N tide) (V-3 turns))",
+    "( (IP*MAT (NP*SBJ (N Flóð))))": "(IP*MAT (NP*SBJ (N Flóð)))",
     "(NODE (NP-SBJ (N tide)) (ID LOG,2))": "(NP (N tide))",
 }
 
@@ -57,6 +64,15 @@ def test_a_wide_space_can_be_a_word():
             "a\nb\n\nc\n(S (N a))",
             "Lines before the first tree, taken as a header: 3 (file, lines 1 to 2, 4).",
         ),
+        ("(S (N a))\nb c\n(S (N b))", "Lines between trees, which are not read: 1 (file, line 2)."),
+        (
+            "(S (N {form=a}{case=b}))",
+            "Leaves read as lists of attributes, with 'form' as the word: 1 (file, line 1).",
+        ),
+        (
+            "(S (N {x=a}{y=b}))",
+            "Words that look like lists of attributes, read as one token: 1 (file, line 1).",
+        ),
         ("(S (N a))\n// (S (N b))", "Comment lines whose trees are not read: 1 (file, line 2)."),
     ],
 )
@@ -73,7 +89,7 @@ def test_a_lemma_among_words_with_none_is_read_back_as_a_lemma():
 
 
 def test_what_release_0_1_stored_as_a_lemma_goes_back_where_it_stood():
-    features = {"extras": {"morph": "n=s", ".features": "yes"}}
+    features = {"attributes": {"morph": "n=s"}, "spelling": {"features": "yes"}}
     rows = [["S", 2], ["NNP", "Port", {"lemma": "Ellen"}], ["V", "sleeps", features]]
     stored = Entry.from_json({"format": "mrg", "root": rows, "style": []})
     assert written([stored]) == "(S (NNP Port Ellen) (V##n=s## sleeps))\n"
@@ -131,10 +147,11 @@ def test_conll_2012_is_read_with_a_note_of_its_other_columns():
         ("#begin document (d);\nd 0 0 [WORD] NN (TOP*)\n", "skeleton file"),
         ("#BOS 1a\tN\t--\t--\t0\nb\tN\t--\t--\t0\n#EOS 1\n", "runs on into"),
         ("(1 " * 60, "never closed"),
-        ('<?xml version="1.0"?>\n<alpino_ds version="1.3"><node/></alpino_ds>', "Alpino XML"),
         ('<TEI xmlns="x"><s><w>a</w></s></TEI>', "TEI XML"),
         ('<?xml version="1.0"?>\n<corpus><s><w>a</w></s></corpus>', "XML, but not TIGER-XML"),
         ("ID=1\n(<T S 0 2> (<L N NN NN a N>) (<L N NN NN b N>) )", "CCGbank"),
+        ("; 밤이 왔다\n(S (NP 밤/NNG + 이/JKS)\n\t(VP 오/VV + 다/EF))", "Sejong"),
+        ("(S (NP (NN (Ombak))) (VP (VB (naik))))", "each word in brackets of its own"),
         ("(c / cry-01\n  :ARG0 (g / gull))", "AMR"),
         ("(S (NP 0) (VP 1))\tgulls cry", "discbracket"),
         ("[S [N the_AT gull_NN1 N] [V cried_VVD V] S]", "Lancaster"),
@@ -147,6 +164,44 @@ def test_conll_2012_is_read_with_a_note_of_its_other_columns():
 def test_a_refusal_names_the_true_cause_or_the_format(text, cause):
     with pytest.raises(FormatError, match=cause):
         entries_of(text)
+
+
+def test_a_named_format_overrides_the_guess_which_is_then_only_a_hint():
+    text = '<TEI xmlns="x">\n(S (N Ebbe))\n</TEI>\n'
+    with pytest.raises(FormatError, match="this is TEI XML"):
+        entries_of(text)
+    assert converted(text, format="psd") == "(S (N Ebbe))\n"
+    with pytest.raises(FormatError, match=r"no trees in it.* looks like AMR"):
+        entries_of("(c / cry-01\n  :ARG0 (g / gull))", format="brackets")
+
+
+@pytest.mark.parametrize("fallback", ["brackets", "tokens", "text"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "<s> Nets dry . </s>\n<s> Gulls cry </s>\n",
+        '<s n="1">Nets dry .</s><s n="2">Gulls cry</s>',
+        "<S>\nNets dry\n.\n</S>\n\n<S>\nGulls cry\n</S>\n",
+        "<s> Nets/N dry/V ./. </s>\n<s> Gulls/N cry/V </s>\n",
+    ],
+)
+def test_the_marks_around_a_sentence_are_not_among_its_words(text, fallback):
+    assert converted(text, "tokens", fallback=fallback) == "Nets dry .\nGulls cry\n"
+
+
+def test_a_corpussearch_file_in_which_many_words_lack_a_lemma_still_has_its_lemmas_read():
+    leaves = entry_of("( (IP (C og-og) (V kom-koma) (N Jón) (N Páll) (A heim)) (ID 1))").leaves()
+    assert [(leaf.word, leaf.lemma) for leaf in leaves[1:3]] == [("kom", "koma"), ("Jón", None)]
+
+
+def test_an_import_lists_all_that_it_takes_for_notes():
+    text = "( (IP (LB verða) (N a)) (ID 1))\n( (IP (LB |) (CODE b) (N c)) (ID 2))"
+    entries_of(text, report := Report(), lists_notes=True)
+    assert report.notes == [
+        "Nodes labelled ID, kept as notes rather than words: 2.",
+        "Nodes labelled LB, kept as notes rather than words: 1 (file, line 2).",
+        "Nodes labelled CODE, kept as notes rather than words: 1 (file, line 2).",
+    ]
 
 
 def test_a_skipped_tree_is_blamed_for_its_own_fault():

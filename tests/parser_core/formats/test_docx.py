@@ -43,6 +43,56 @@ def test_what_is_not_in_the_main_text_is_reported():
     ]
 
 
+def raised(text, where="superscript"):
+    return run(text, f'<w:vertAlign w:val="{where}"/>')
+
+
+def ending(properties):
+    stops = '<w:tabs><w:tab w:val="left"/></w:tabs>'
+    return f"<w:pPr>{stops}<w:rPr>{properties}</w:rPr></w:pPr>"
+
+
+EMOJI = (
+    '<w:r><mc:AlternateContent><mc:Choice><w16se:symEx w16se:char="1F41F"/></mc:Choice>'
+    "<mc:Fallback><w:t>🐟</w:t></mc:Fallback></mc:AlternateContent></w:r>"
+)
+STYLES = (
+    '<w:style w:styleId="Secret"><w:rPr><w:vanish/></w:rPr></w:style>'
+    '<w:style w:styleId="Aside"><w:basedOn w:val="Secret"/></w:style>'
+)
+ASIDE = '<w:rStyle w:val="Aside"/>'
+
+
+@pytest.mark.parametrize(
+    ("content", "shown"),
+    [
+        (run("Cod ") + EMOJI, "Cod 🐟"),
+        (run("10") + raised("-3") + run(" H") + raised("2", "subscript") + run("O"), "10⁻³ H₂O"),
+        (run("the 1") + raised("st"), "the 1st"),
+        (run("a ") + run("b ", "<w:vanish/>") + run("c", '<w:vanish w:val="0"/>'), "a c"),
+        (run("a ") + run("b ", ASIDE) + run("c", ASIDE + '<w:vanish w:val="false"/>'), "a c"),
+        (run("a", "<w:rPrChange><w:rPr><w:vanish/></w:rPr></w:rPrChange>"), "a"),
+        (run("sea") + "<w:del><w:r><w:tab/><w:br/></w:r></w:del>" + run("weed"), "seaweed"),
+        (f"{ending('<w:del/>')}{run('sea')}</w:p><w:p>{ending('')}{run('weed')}", "seaweed"),
+        (f"{ending('<w:vanish/>')}{run('sea')}</w:p><w:p>{run('weed')}", "seaweed"),
+        (ending("<w:del/>") + run("last"), "last"),
+        (run("left") + "<w:r><w:ptab/></w:r>" + run("right"), "left right"),
+    ],
+)
+@pytest.mark.parametrize("format", ["tokens", "text"])
+def test_the_text_is_what_word_shows_with_its_changes_accepted(content, shown, format):
+    assert sentences(docx(f"<w:p>{content}</w:p>", styles=STYLES), format=format) == [shown]
+
+
+def test_an_equation_and_hidden_text_are_reported():
+    equation = "<m:oMath><m:r><m:t>x</m:t></m:r></m:oMath>"
+    sentences(docx(f"<w:p>{equation}{run('b', '<w:vanish/>')}</w:p>"), report := Report())
+    assert report.notes == [
+        "Equations, whose symbols are run together as plain text: 1.",
+        "Pieces of hidden text, left out: 1.",
+    ]
+
+
 def test_documents_in_a_zip_are_read_and_share_its_limit(monkeypatch):
     one = docx(paragraph("Ship") + " " * 40_000)
     archive = zipped({"a.docx": one, "b.DOCX": one, "~$a.docx": b"\0", "c.txt": "Boat"})

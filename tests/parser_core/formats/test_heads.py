@@ -6,6 +6,7 @@ import pytest
 
 from parser_core import FormatError
 from parser_core.formats import (
+    Conllu,
     Report,
     head_rules_for,
     head_rules_text,
@@ -115,10 +116,10 @@ def test_a_rule_for_any_wrapper_serves_them_all():
     assert heads_of(entry, rules("VROOT right VP"))[entry.root].label == "VP"
 
 
-def test_a_sentence_with_no_phrases_is_given_no_heads():
+def test_a_sentence_with_no_phrases_is_given_heads_that_are_read_as_none():
     text = converted("Gulls/NNS cry/VBP ./.", "conllu", report := Report())
-    assert {row[6] for row in rows(text)} == {"_"}
-    assert report.counts["Sentences with no phrases, and so with no heads"] == 1
+    assert {word.head for word in Conllu.of(entry_of(text)).words} == {"_"}
+    assert report.counts["Sentences with no phrases, and so with only placeholders as heads"] == 1
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -144,7 +145,7 @@ def test_rules_are_induced_where_the_labels_are_not_penns():
     ("pattern", "hits"),
     [
         ("@NP <# NNS", ["NP-SBJ-1"]),
-        ("__ <<# were", ["S", "VP", "VBD"]),
+        ("__ <<# were", ["", "S", "VP", "VBD"]),
         ("__ ># @PP", ["IN"]),
         ("__ >># S", ["VP", "VBD", "were"]),
         ("VP !<# VBD", ["VP"]),

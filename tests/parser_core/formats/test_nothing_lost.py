@@ -113,7 +113,10 @@ def unreported(text):
     if report.skipped and not entries:
         return []
     nodes = [node for entry in entries for node in descendants(entry.root)]
-    seen = [(n.label, n.suffix, n.word, n.lemma, n.comment, n.extra("morph")) for n in nodes]
+    seen = [
+        (n.label, n.suffix, n.word, n.lemma, n.comment, n.attributes.get("morph", ""))
+        for n in nodes
+    ]
     found = set(WORD.findall(str([*seen, *(entry.comment for entry in entries)])))
     warned = lines_warned_of(report)
     return [

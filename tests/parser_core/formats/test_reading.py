@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from parser_core import FormatError, InputError
-from parser_core.decoration.layers import skeleton
+from parser_core.decoration import skeleton
 from parser_core.formats import files
+from parser_core.formats.catalogue import WRITABLE
 from parser_core.formats.report import Report
-from parser_core.formats.writing import FORMATS
 from tests.parser_core.samples import converted, entries_of, entry_of, squeezed, written
 
 SAMPLES = ["harbour.mrg", "saga.psd", "hafen.export", "hafen.xml"]
@@ -198,7 +198,7 @@ def gives_trees_or_the_error(content, skip_bad):
     except InputError as error:
         assert isinstance(error, FormatError) or "not an encoding" in str(error)  # noqa: PT017
         return
-    for target in FORMATS:
+    for target in WRITABLE:
         written(entries, target)
     if all(entry.format in ("mrg", "psd") for entry in entries):
         assert squeezed(converted(written(entries))) == squeezed(written(entries))

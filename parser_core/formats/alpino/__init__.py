@@ -1,0 +1,1 @@
+"""Alpino XML, the format of the Alpino and LASSY treebanks of Dutch."""

@@ -1,0 +1,1 @@
+"""CGELBank's `.cgel` files, in which every node has a category and a function."""
