@@ -1,20 +1,61 @@
 """What hangs on a skeleton: function tags, indices, empty elements, lemmas, comments and IDs."""
 
-from parser_core.decoration.carry import carry, has_content, heirs, in_written_order
+from parser_core.decoration.carry import carry, heirs
 from parser_core.decoration.crossings import (
-    NAME,
-    PARENT,
     ROOT,
     flatten,
+    flatten_in_place,
     rearranged,
     restore,
     true_parents,
-    without,
 )
 from parser_core.decoration.empties import moved, parse_empty, pattern_of, with_indices_shifted
-from parser_core.decoration.gaps import Gap, nodes_and_gaps, parents_of
-from parser_core.decoration.kinds import kind_named, kind_of, spelt
+from parser_core.decoration.gaps import Gap, in_written_order, nodes_and_gaps, parents_of
+from parser_core.decoration.indices import (
+    AS_GAP,
+    ON_LABEL,
+    ON_WORD,
+    End,
+    all_indices,
+    antecedent_among,
+    ends_by_index,
+    index_at,
+    is_proposed,
+    linked,
+    links_of,
+    released,
+    trace_end,
+    with_index_at,
+    with_own_antecedents,
+    with_own_ends,
+)
+from parser_core.decoration.kinds import kind_named, kind_of, refusing, spelt
 from parser_core.decoration.layers import (
+    ATTRIBUTES,
+    CROSSINGS,
+    FUNCTION_TAGS,
+    LAYERS,
+    LEMMAS,
+    SECONDARY_EDGES,
+    edge_layers,
+    layer_parts,
+    node_layers,
+    proposed_layers,
+)
+from parser_core.decoration.layers.attributes import attribute
+from parser_core.decoration.layers.comments import joined_comments
+from parser_core.decoration.layers.edge_layer import EdgeLayer, edge_from
+from parser_core.decoration.layers.links import short_name
+from parser_core.decoration.layers.protocol import (
+    Choice,
+    Doubt,
+    Layer,
+    NodeLayer,
+    Places,
+    ProposedLayer,
+)
+from parser_core.decoration.marks import (
+    EVERY_LAYER,
     Decoration,
     Empty,
     Mark,
@@ -22,40 +63,39 @@ from parser_core.decoration.layers import (
     Refusal,
     decoration_of,
     is_note,
-    join,
-    separate,
-    skeleton,
 )
-from parser_core.decoration.links import (
-    AS_GAP,
-    ON_LABEL,
-    ON_WORD,
-    End,
-    antecedent_among,
-    ends_by_index,
-    index_at,
-    is_proposed,
-    links_of,
-    trace_end,
-    with_index_at,
-)
+from parser_core.decoration.naming import ids_in, kept_apart, placed, renamed, without_edges_to
 from parser_core.decoration.prediction.alternatives import Alternatives
 from parser_core.decoration.prediction.antecedents import antecedents_in
 from parser_core.decoration.prediction.decorator import Decorator
+from parser_core.decoration.prediction.morphology import parts_of_value
 from parser_core.decoration.prediction.older_tagger import SLOTS, STEP, FunctionTagger
-from parser_core.decoration.prediction.proposal import proposed
+from parser_core.decoration.prediction.proposal import conforming, proposed
 from parser_core.decoration.prediction.storage import (
     DECORATOR_MEMBER,
     decorator_members,
     read_decorator,
 )
 from parser_core.decoration.prediction.whole_tree import whole_tree
-from parser_core.decoration.settling import settled, with_own_antecedents, with_own_ends
+from parser_core.decoration.separation import (
+    join,
+    learnt_from_json,
+    learnt_to_json,
+    separate,
+    skeleton,
+)
+from parser_core.decoration.settling import (
+    attributes_on,
+    has_content,
+    opened_mark,
+    settled,
+    settled_mark,
+    without_proposals,
+)
 from parser_core.decoration.skeletons import (
-    DISCONTINUOUS,
-    continuous_entries,
     read_trees,
     skeletons,
+    tree_entries,
 )
 from parser_core.decoration.suffixes import (
     are_functions,
@@ -64,7 +104,7 @@ from parser_core.decoration.suffixes import (
     index_with_sign,
     indices_in,
     indices_of,
-    renumbered,
+    renumber,
     shifted,
     trace_index,
     with_functions,
@@ -75,38 +115,56 @@ from parser_core.decoration.suffixes import (
 
 __all__ = [
     "AS_GAP",
+    "ATTRIBUTES",
+    "CROSSINGS",
     "DECORATOR_MEMBER",
-    "DISCONTINUOUS",
-    "NAME",
+    "EVERY_LAYER",
+    "FUNCTION_TAGS",
+    "LAYERS",
+    "LEMMAS",
     "ON_LABEL",
     "ON_WORD",
-    "PARENT",
     "ROOT",
+    "SECONDARY_EDGES",
     "SLOTS",
     "STEP",
     "Alternatives",
+    "Choice",
     "Decoration",
     "Decorator",
+    "Doubt",
+    "EdgeLayer",
     "Empty",
     "End",
     "FunctionTagger",
     "Gap",
+    "Layer",
     "Mark",
+    "NodeLayer",
     "Orphan",
+    "Places",
+    "ProposedLayer",
     "Refusal",
+    "all_indices",
     "antecedent_among",
     "antecedents_in",
     "are_functions",
+    "attribute",
+    "attributes_on",
     "carry",
-    "continuous_entries",
+    "conforming",
     "decoration_of",
     "decorator_members",
+    "edge_from",
+    "edge_layers",
     "ends_by_index",
     "flatten",
+    "flatten_in_place",
     "function_tags",
     "functions_of",
     "has_content",
     "heirs",
+    "ids_in",
     "in_written_order",
     "index_at",
     "index_with_sign",
@@ -115,28 +173,45 @@ __all__ = [
     "is_note",
     "is_proposed",
     "join",
+    "joined_comments",
+    "kept_apart",
     "kind_named",
     "kind_of",
+    "layer_parts",
+    "learnt_from_json",
+    "learnt_to_json",
+    "linked",
     "links_of",
     "moved",
+    "node_layers",
     "nodes_and_gaps",
+    "opened_mark",
     "parents_of",
     "parse_empty",
+    "parts_of_value",
     "pattern_of",
+    "placed",
     "proposed",
+    "proposed_layers",
     "read_decorator",
     "read_trees",
     "rearranged",
-    "renumbered",
+    "refusing",
+    "released",
+    "renamed",
+    "renumber",
     "restore",
     "separate",
     "settled",
+    "settled_mark",
     "shifted",
+    "short_name",
     "skeleton",
     "skeletons",
     "spelt",
     "trace_end",
     "trace_index",
+    "tree_entries",
     "true_parents",
     "whole_tree",
     "with_functions",
@@ -147,5 +222,6 @@ __all__ = [
     "with_own_ends",
     "with_plain_functions",
     "with_trace_index",
-    "without",
+    "without_edges_to",
+    "without_proposals",
 ]

@@ -1,7 +1,7 @@
 """Crossing branches as decoration on a continuous tree, which is all that the chart can hold.
 
-A node that had to leave its parent names that parent under `PARENT`, and the parent bears the name
-under `NAME`. Both are among a node's extras, so they follow it through every edit.
+A node that had to leave its parent has that parent's `name` as its `true_parent`. Both values
+follow their nodes through every edit.
 """
 
 from __future__ import annotations
@@ -10,58 +10,57 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 
-from parser_core.formats import Entry, Node, copy_of, descendants, make_continuous, walk
+from parser_core.decoration.marks import Mark
+from parser_core.formats import Entry, Node, copy_of, descendants, raise_crossing_nodes, walk
 
-PARENT, NAME, ROOT = ".parent", ".name", "root"
-_WAS = ".was"
-
-Extras = dict[str, str] | None
+ROOT = "root"
+"""The name by which a node says that it hangs from the root."""
 
 
 def flatten(entry: Entry) -> Entry:
-    """The continuous form, from which `restore` gives the same tree again."""
+    """Return the continuous form, from which `restore` gives the same tree again."""
+    return (
+        flatten_in_place(replace(entry, root=copy_of(entry.root))) if entry.discontinuous else entry
+    )
+
+
+def flatten_in_place(entry: Entry) -> Entry:
+    """Do as `flatten` does, by moving the entry's own nodes."""
     if not entry.discontinuous:
         return entry
-    nodes = list(descendants(root := copy_of(entry.root)))
-    for at, node in enumerate(nodes):
-        node.extras = (node.extras or {}) | {_WAS: str(at)}
-    true_parent = {child.extra(_WAS): node.extra(_WAS) for node in nodes for child in node.children}
-    flat = make_continuous(replace(entry, root=root))
-    now = {node.extra(_WAS): node for node in descendants(flat.root)}
-    taken = {node.extra(NAME) for node in nodes}
+    parents = {child: node for node in descendants(entry.root) for child in node.children}
+    flat = raise_crossing_nodes(entry)
+    taken = {node.name for node in descendants(flat.root)}
     names = (name for name in map(str, count()) if name not in taken)
-    for node in now.values():
+    for node in descendants(flat.root):
         for child in node.children:
-            if (parent := now[true_parent[child.extra(_WAS)]]) is node:
+            if (parent := parents[child]) is node:
                 continue
             if parent is flat.root and parent.is_wrapper:
-                _set(child, PARENT, ROOT)
+                child.true_parent = ROOT
             else:
-                _set(parent, NAME, parent.extra(NAME) or next(names))
-                _set(child, PARENT, parent.extra(NAME))
-    for node in now.values():
-        node.extras = without(node.extras, _WAS)
+                child.true_parent = parent.name = parent.name or next(names)
     return flat
 
 
 def restore(entry: Entry) -> Entry:
-    """With every node under the parent that it names, where that can still be."""
-    if not any(node.extra(PARENT) or node.extra(NAME) for node in descendants(entry.root)):
+    """Return the tree with every node under the parent that it names, where that is possible."""
+    if not any(node.true_parent or node.name for node in descendants(entry.root)):
         return entry
     root = copy_of(entry.root) if entry.root.is_wrapper else Node(children=[copy_of(entry.root)])
     nodes = list(descendants(root))[1:]
     place = {node: at for at, node in enumerate(nodes)} | {root: -1}
     above = {child: place[node] for node in place for child in node.children}
-    parents = true_parents([above[node] for node in nodes], [node.extras for node in nodes])
+    parents = true_parents([above[node] for node in nodes], nodes)
     for node in nodes:
-        node.extras = without(node.extras, PARENT, NAME)
+        node.true_parent = node.name = ""
     whole = rearranged(replace(entry, root=root), nodes, parents)
     is_bare = not (entry.root.is_wrapper or root.children[1:])
     return replace(whole, root=root.children[0]) if is_bare else whole
 
 
 def rearranged(entry: Entry, nodes: Sequence[Node], parents: Sequence[int]) -> Entry:
-    """The entry's root over these nodes, which it changes. Leaves keep the order of the list.
+    """Hang these nodes from new parents, in place. Leaves keep the order of the list.
 
     A phrase that is left with no children is dropped.
     """
@@ -83,13 +82,21 @@ def rearranged(entry: Entry, nodes: Sequence[Node], parents: Sequence[int]) -> E
     return replace(entry, discontinuous=True)
 
 
-def true_parents(parents: Sequence[int], extras: Sequence[Extras]) -> list[int]:
-    """From each node's parent in the continuous form, in pre-order, with -1 for the root."""
-    named = {own[NAME]: at for at, own in enumerate(extras) if own and NAME in own} | {ROOT: -1}
-    found = [
-        named.get(own.get(PARENT, ""), parent) if own else parent
-        for parent, own in zip(parents, extras, strict=True)
-    ]
+def crossings_in(nodes: Sequence[Node | Mark]) -> dict[int, int]:
+    """Map the position of each node that names its true parent to the position of that parent."""
+    named = {node.name: at for at, node in enumerate(nodes) if node.name} | {ROOT: -1}
+    return {
+        at: named[node.true_parent] for at, node in enumerate(nodes) if node.true_parent in named
+    }
+
+
+def true_parents(parents: Sequence[int], nodes: Sequence[Node | Mark]) -> list[int]:
+    """Return where each node really hangs, given its parent in the continuous form.
+
+    The nodes are in pre-order, and the root is -1.
+    """
+    moved = crossings_in(nodes)
+    found = [moved.get(at, parent) for at, parent in enumerate(parents)]
     if found == parents:
         return found
     while circling := [
@@ -104,14 +111,6 @@ def true_parents(parents: Sequence[int], extras: Sequence[Extras]) -> list[int]:
             for child in children:
                 found[child] = at if found[child] == found[at] else found[child]
     return found
-
-
-def without(extras: Extras, *keys: str) -> Extras:
-    return {key: value for key, value in (extras or {}).items() if key not in keys} or None
-
-
-def _set(node: Node, key: str, value: str) -> None:
-    node.extras = (node.extras or {}) | {key: value}
 
 
 def _circles(parents: Sequence[int], start: int) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from parser_core.decoration.layers import Empty
+from parser_core.decoration.marks import Empty
 from parser_core.decoration.suffixes import (
     shifted,
     trace_index,
@@ -27,9 +27,9 @@ _EXAMPLE = "Write it like (NP (-NONE- *T*)) or (NP-SBJ *pro*)."
 
 
 def parse_empty(text: str, style: frozenset[str]) -> Node:
-    """From brackets, or from the short form `NP-SBJ *pro*`, spelt as the file's others are.
+    """Read an empty element from brackets, or from the short form `NP-SBJ *pro*`.
 
-    It must be something that reading the exported file would take as empty again.
+    It must be spelt as the file's others are, so that the export reads back as empty too.
     """
     bare, words = BARE in style, text.split()
     if "(" not in text and len(words) == 2:
@@ -50,7 +50,7 @@ def parse_empty(text: str, style: frozenset[str]) -> Node:
 
 
 def pattern_of(subtree: Node) -> str:
-    """As text without its indices, to offer again."""
+    """Return an empty element as text without its indices, so that it can be offered again."""
     copy = copy_of(subtree)
     for node in descendants(copy):
         node.suffix = with_index(with_index(node.suffix, None), None, "=")
@@ -70,7 +70,10 @@ def with_indices_shifted(subtree: Node, by: int) -> Node:
 def moved(
     empties: Sequence[Empty], nodes: Sequence[Constituent], which: int, by: int
 ) -> tuple[tuple[Empty, ...], int]:
-    """Step one of them over the next bracket, word or empty element. Also gives its new number."""
+    """Move an empty element past the next bracket, word or empty element.
+
+    Return all the empty elements, and the new number of the one that moved.
+    """
     # As a file has them: a phrase's position opens it and None closes it.
     items: list[Empty | Constituent | int | None] = []
     waiting, open_phrases = list(empties), [-1]

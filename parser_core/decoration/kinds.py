@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 from parser_core.decoration.empties import parse_empty, pattern_of
-from parser_core.decoration.layers import is_note
+from parser_core.decoration.marks import Decoration, Empty, Refusal, is_note
 from parser_core.decoration.suffixes import functions_of, with_trace_index
 from parser_core.formats import BARE, EMPTY_TAG, Node, copy_of, descendants
 from parser_core.trees import InputError
@@ -15,7 +16,10 @@ _Outline = tuple[tuple[str, str, str | None, int], ...]
 
 
 class Kind(NamedTuple):
-    """`pattern` is spelt with `-NONE-`. `word` is that of its trace, or else its first."""
+    """A kind of empty element, such as `(NP-SBJ (-NONE- *PRO*))`.
+
+    `pattern` is its text, spelt with `-NONE-`. `word` is that of its trace, or else its first.
+    """
 
     pattern: str
     label: str
@@ -28,7 +32,7 @@ class Kind(NamedTuple):
 
 
 def kind_of(subtree: Node) -> Kind | None:
-    """A note has none."""
+    """Return the kind of an empty element, or None for a note such as an ID."""
     return _kind_of(
         tuple(
             (n.label, functions_of(n.suffix), n.word, len(n.children)) for n in descendants(subtree)
@@ -46,8 +50,16 @@ def kind_named(pattern: str) -> Kind:
     return Kind(pattern, subtree.label, subtree.suffix, traces[-1] if traces else words[0])
 
 
+def refusing(decoration: Decoration, empty: Empty) -> Decoration:
+    """Record that this kind of empty element must not be proposed again where it stands."""
+    if not (decoration.open_to_proposals and (kind := kind_of(empty.node))):
+        return decoration
+    refusals = dict.fromkeys([*decoration.refusals, Refusal(empty.token, kind.pattern)])
+    return replace(decoration, refusals=tuple(refusals))
+
+
 def spelt(pattern: str, style: frozenset[str]) -> Node:
-    """A new subtree, written as a file of that style has its empty elements."""
+    """Return a new subtree of this kind, spelt as a file of that style has it."""
     subtree = copy_of(_parsed(pattern))
     if BARE in style:
         for node in descendants(subtree):
@@ -58,7 +70,7 @@ def spelt(pattern: str, style: frozenset[str]) -> Node:
 
 @lru_cache(maxsize=10_000)
 def can_be_spelt(pattern: str, style: frozenset[str]) -> bool:
-    """Without `-NONE-`, an empty word needs a label of its own."""
+    """Say whether a file of that style can hold the kind. Without `-NONE-` it needs a label."""
     try:
         parse_empty(pattern_of(spelt(pattern, style)), style)
     except InputError:

@@ -16,12 +16,12 @@ _TRACE_INDEX = re.compile(r"(?<=[*0])-([0-9]{1,9})$")
 
 @lru_cache(maxsize=10_000)
 def functions_of(suffix: str) -> str:
-    """The suffix without its indices."""
+    """Return the suffix without its indices."""
     return _INDEX.sub("", suffix)
 
 
 def are_functions(text: str) -> bool:
-    """Whether it can follow a label and be read back as function tags, with no index."""
+    """Say whether a text can follow a label and be read back as function tags, with no index."""
     fits = len(text) <= MAX_LABEL_LENGTH and _FUNCTIONS.fullmatch(text)
     return not text or bool(fits and functions_of(text) == text)
 
@@ -35,7 +35,7 @@ def indices_of(suffix: str) -> list[int]:
 
 
 def with_functions(suffix: str, tags: list[str]) -> str:
-    """The same indices, after other function tags."""
+    """Replace the function tags in a suffix, and keep its indices."""
     tags = [part for tag in tags for part in tag.split("-") if part]
     for tag in tags:
         check_label(tag)
@@ -47,12 +47,12 @@ def with_functions(suffix: str, tags: list[str]) -> str:
 
 @lru_cache(maxsize=10_000)
 def with_plain_functions(suffix: str, functions: str) -> str:
-    """The same indices, after function tags that are written out already."""
+    """Do as `with_functions` does, with tags that are already written out and checked."""
     return functions + "".join(match[0] for match in _INDEX.finditer(suffix))
 
 
 def with_index(suffix: str, index: int | None, sign: str = "-") -> str:
-    """With its index of that sign replaced, or removed."""
+    """Replace the index that has this sign, or remove it."""
     rest = _INDEX.sub(lambda match: "" if match[0][0] == sign else match[0], suffix)
     return rest if index is None else f"{rest}{sign}{index}"
 
@@ -72,7 +72,7 @@ def with_trace_index(word: str, index: int | None) -> str:
 
 
 def indices_in(subtree: Node) -> list[int]:
-    """On the labels and the traces of an empty subtree."""
+    """Return the indices on the labels and the traces of a subtree."""
     found: list[int] = []
     for node in descendants(subtree):
         found += indices_of(node.suffix)
@@ -81,8 +81,12 @@ def indices_in(subtree: Node) -> list[int]:
     return found
 
 
-def renumbered(suffix: str, numbers: Mapping[int, int]) -> str:
-    return _INDEX.sub(lambda m: f"{m[0][0]}{numbers.get(int(m[1]), m[1])}", suffix)
+def renumber(root: Node, numbers: Mapping[int, int]) -> None:
+    """Give the indices in a subtree these new numbers, in place."""
+    for node in descendants(root):
+        node.suffix = _INDEX.sub(lambda m: f"{m[0][0]}{numbers.get(int(m[1]), m[1])}", node.suffix)
+        if node.empty and (index := trace_index(node.word or "")) is not None and index in numbers:
+            node.word = with_trace_index(node.word or "", numbers[index])
 
 
 def shifted(suffix: str, by: int) -> str:

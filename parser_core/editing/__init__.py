@@ -1,11 +1,14 @@
 """An annotator's gestures, as pure functions from one state of a tree to the next."""
 
 from parser_core.editing.bracket_text import bracket_text, from_bracket_text
+from parser_core.editing.checking import SKELETON, Answer, Check, Question, Reply, answer
 from parser_core.editing.decorating import (
     KEEP,
     Keep,
     comment_on_sentence,
     decorate,
+    set_attributes,
+    set_edge,
     set_functions,
     settle_orphan,
 )
@@ -28,20 +31,26 @@ from parser_core.editing.moving import (
     without_crossings,
     wrap,
 )
-from parser_core.editing.options import Option, decoration_alternatives, take, trace_for
+from parser_core.editing.options import Option, decoration_alternatives, take
 from parser_core.editing.proposing import (
     after_edit,
+    conform,
     open_to_proposals,
     propose,
     settle_all,
     settle_before,
 )
+from parser_core.editing.reading_back import check_reads_back
 from parser_core.editing.retokenisation import merge, retokenise, split
 from parser_core.editing.state import Edit, Nodes, State, Target, nodes_from_json
+from parser_core.editing.traces import trace_for
 from parser_core.editing.warnings import dangling_indices, labels_in, warnings
 
 __all__ = [
     "KEEP",
+    "SKELETON",
+    "Answer",
+    "Check",
     "Dispute",
     "Edit",
     "Editor",
@@ -49,15 +58,20 @@ __all__ = [
     "Nodes",
     "Option",
     "Place",
+    "Question",
+    "Reply",
     "State",
     "Target",
     "after_edit",
+    "answer",
     "bracket_text",
     "change_empty",
+    "check_reads_back",
     "coindex",
     "comment_on_sentence",
     "comparable",
     "confidences_and_disputes",
+    "conform",
     "dangling_indices",
     "decorate",
     "decoration_alternatives",
@@ -74,6 +88,8 @@ __all__ = [
     "open_to_proposals",
     "propose",
     "retokenise",
+    "set_attributes",
+    "set_edge",
     "set_functions",
     "settle_all",
     "settle_before",

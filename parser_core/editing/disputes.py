@@ -22,21 +22,24 @@ class Dispute(NamedTuple):
 
 
 def trust(trees: float) -> float:
-    """The most that a parser may claim after so many trees: Laplace's rule of succession."""
+    """Return the most that a parser may claim after so many trees, by Laplace's rule."""
     return 1.0 if trees >= FEWEST_TREES else (trees + 1) / (trees + 2)
 
 
 def confidences_and_disputes(
     analysis: Analysis, state: State, known: Container[str], trees: float
 ) -> tuple[list[float], list[Dispute]]:
-    """Both from one outside pass. A label that the model never saw is no ground for dispute."""
+    """Return each node's confidence, and the imported nodes that the model disputes.
+
+    Both come from one outside pass. A label that the model never saw is not disputed.
+    """
     nodes, asked = state.nodes, (state.prefix, state.pins)
     draft = state.draft if trees >= FEWEST_TREES else ()
     rivals = [n for n in analysis.best(*asked).constituents if n not in nodes] if draft else []
     confidences = analysis.confidences((*nodes, *rivals), *asked)
     sure = [node for node, p in zip(rivals, confidences[len(nodes) :], strict=True) if p >= SURE]
     disputes = [
-        Dispute(at, next((rival for rival in sure if _competes(rival, node)), None))
+        Dispute(at, next((rival for rival in sure if competes(rival, node)), None))
         for at, node in enumerate(nodes)
         if confidences[at] < UNLIKELY and node in draft and node.label in known
     ]
@@ -45,6 +48,7 @@ def confidences_and_disputes(
     return [p if node in own else p * trust(trees) for node, p in tempered], disputes
 
 
-def _competes(a: Constituent, b: Constituent) -> bool:
+def competes(a: Constituent, b: Constituent) -> bool:
+    """Say whether one constituent looks like a replacement for the other."""
     resized = a.label == b.label and (a.start == b.start or a.end == b.end)
     return a.is_tag == b.is_tag and (a.span == b.span or resized or crosses(a.span, b.span))

@@ -10,7 +10,6 @@ from parser_core.decoration import (
     Empty,
     End,
     Gap,
-    Refusal,
     in_written_order,
     index_at,
     indices_in,
@@ -20,11 +19,12 @@ from parser_core.decoration import (
     nodes_and_gaps,
     parents_of,
     parse_empty,
+    refusing,
+    released,
     settled,
     with_functions,
     with_own_antecedents,
 )
-from parser_core.editing.linking import released
 from parser_core.editing.proposing import settle_before, settle_through
 from parser_core.editing.state import Edit, State, Target, empty_at, node_at
 from parser_core.formats import Node, copy_of
@@ -36,7 +36,7 @@ Side = Literal["before", "after", "last"]
 
 
 class Place(NamedTuple):
-    """Just before or after a node or an empty element, or as the last child of a phrase."""
+    """A place for an empty element: beside a node or another one, or last in a phrase."""
 
     target: Target
     side: Side = "before"
@@ -45,13 +45,13 @@ class Place(NamedTuple):
 def insert_empty(
     state: State, position: int, text: str, after: bool = False, last: bool = False
 ) -> Edit:
-    """As the sister before the node at `position`, or `after` it, or as its `last` child."""
+    """Insert an empty element before the node at `position`, `after` it, or as its `last` child."""
     place = Place(Target(position), "last" if last else "after" if after else "before")
     return insert_at(state, place, parse_empty(text, state.decoration.frame.style))
 
 
 def insert_at(state: State, place: Place, subtree: Node) -> Edit:
-    """If it is given no index, its antecedent will be proposed."""
+    """Insert `subtree` as an empty element. If it has no index, an antecedent is proposed."""
     (token, host, at), decoration = located(state, place), state.decoration
     indices = indices_in(subtree)
     new = Empty(subtree, token, host, link_open=decoration.open_to_proposals and not indices)
@@ -62,7 +62,7 @@ def insert_at(state: State, place: Place, subtree: Node) -> Edit:
 
 
 def located(state: State, place: Place) -> tuple[int, int, int]:
-    """The token, the host and the number that an empty element would have there."""
+    """Return the token, the host and the number that an empty element would have at `place`."""
     (at, is_empty), side = place
     if side == "last" and (is_empty or node_at(state, at).is_tag):
         raise InputError("Only a phrase has a last child. Select one.")
@@ -82,7 +82,7 @@ def change_empty(
     by: int = 0,
     functions: list[str] | None = None,
 ) -> Edit:
-    """Rewrite it or move it a step. With nothing given, accept it as it is and where it is."""
+    """Rewrite an empty element or move it a step. With no change given, accept it as it stands."""
     old = empty_at(state, empty)
     if (by or functions) and old.node.label in _ABOUT_THE_SENTENCE:
         raise InputError(
@@ -101,7 +101,7 @@ def change_empty(
 
 
 def change_kind(state: State, empty: int, subtree: Node) -> Edit:
-    """`subtree` has no indices. What was linked to the old one stays linked to this."""
+    """Replace an empty element by `subtree`, which has no indices, and keep the links to it."""
     decoration, top = state.decoration, End(empty, True)
     empty_at(state, empty)
     if top in links_of(decoration).values():
@@ -111,7 +111,10 @@ def change_kind(state: State, empty: int, subtree: Node) -> Edit:
 
 
 def rewritten(state: State, empty: int, subtree: Node) -> State:
-    """A new kind has its antecedent proposed again, unless the annotator has given one."""
+    """Put `subtree` in the place of an empty element.
+
+    If it is of another kind, its antecedent is proposed again, unless the annotator has given one.
+    """
     decoration = settle_before(state, Target(empty, True)).decoration
     old = decoration.empties[empty]
     was, now = indices_in(old.node), indices_in(subtree)
@@ -130,7 +133,10 @@ def rewritten(state: State, empty: int, subtree: Node) -> State:
 
 
 def delete_empty(state: State, empty: int) -> Edit:
-    """Its gap is then as the annotator wants it, and its antecedent loses an unused index."""
+    """Delete an empty element, and any index that only it used.
+
+    Nothing more is proposed in its gap.
+    """
     old, decoration = empty_at(state, empty), state.decoration
     decoration = refusing(decoration, old)
     decoration = _with_empties(state, decoration, empty, empty + 1).decoration
@@ -150,14 +156,6 @@ def delete_empty(state: State, empty: int) -> Edit:
 
 def _on_top(subtree: Node) -> list[int]:
     return indices_in(Node(subtree.label, suffix=subtree.suffix))
-
-
-def refusing(decoration: Decoration, empty: Empty) -> Decoration:
-    """Its kind will not be proposed again where it stands."""
-    if not (decoration.open_to_proposals and (kind := kind_of(empty.node))):
-        return decoration
-    refusals = dict.fromkeys([*decoration.refusals, Refusal(empty.token, kind.pattern)])
-    return replace(decoration, refusals=tuple(refusals))
 
 
 def _with_empties(state: State, decoration: Decoration, start: int, end: int, *new: Empty) -> State:

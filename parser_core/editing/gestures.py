@@ -187,7 +187,7 @@ class Editor:
         )
 
     def alternatives(self, state: State, position: int, limit: int) -> list[Alternative]:
-        """What could stand at `position`. Later work is no obstacle, since it would give way."""
+        """Rank what could stand at `position`, ignoring later work, which would give way."""
         node_at(state, position)
         return self.analysis.alternatives(state.nodes[:position], state.locks, limit)
 
@@ -255,7 +255,10 @@ class Editor:
         )
 
     def _graft(self, state: State, change: _Change) -> Graft:
-        """With prediction on, the parser may put phrases where the change has broken some."""
+        """Make a change without a re-parse.
+
+        With prediction on, the parser may replace the phrases that the change broke.
+        """
         rest = {
             at: node
             for at, node in enumerate(state.nodes[change.cut :], change.cut)
@@ -300,7 +303,7 @@ class Editor:
 
 
 def _persists(replaced: Nodes, nodes: Nodes) -> bool:
-    """Whether the parser has put the node back, as under a parent that was missing."""
+    """Say whether the parser has put the node back, as it may under a new parent."""
     return any(node in nodes for node in replaced)
 
 

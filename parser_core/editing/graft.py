@@ -10,7 +10,10 @@ from parser_core.trees import Constituent, crosses, next_start
 
 
 class Graft(NamedTuple):
-    """`heirs` has the new position of each old node that stayed, by its old position."""
+    """A tree that was edited without the parser, and the phrases that it dropped.
+
+    `heirs` has the new position of each old node that stayed, by its old position.
+    """
 
     nodes: Nodes
     heirs: dict[int, int]
@@ -18,7 +21,7 @@ class Graft(NamedTuple):
 
 
 def graft(prefix: Nodes, added: Nodes, rest: Mapping[int, Constituent]) -> Graft:
-    """The tree of `prefix`, `added` and all of `rest` that fits; and the phrases that do not.
+    """Build the tree of `prefix`, `added` and all of `rest` that fits them.
 
     `rest` is by old position, and must hold a tag for each token that the prefix leaves untagged.
     """

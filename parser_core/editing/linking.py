@@ -2,27 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 from parser_core.decoration import (
     AS_GAP,
     ON_LABEL,
     ON_WORD,
-    Decoration,
     End,
     antecedent_among,
     ends_by_index,
     index_at,
-    indices_in,
     indices_of,
     is_note,
-    is_proposed,
     kind_of,
+    linked,
     trace_end,
-    with_index_at,
-    with_own_antecedents,
-    with_own_ends,
 )
 from parser_core.editing.proposing import settle_before
 from parser_core.editing.state import Edit, State, Target, empty_at, node_at
@@ -31,7 +25,7 @@ from parser_core.trees import InputError
 
 
 def coindex(state: State, first: Target, second: Target) -> Edit:
-    """Link a trace to the other, which is its antecedent. Two nodes just come to share an index."""
+    """Give two nodes or empty elements one index. A trace takes the other as its antecedent."""
     if first == second:
         raise InputError("A link needs two ends. Choose another node.")
     head, end = (_checked(state, End(*target)) for target in (first, second))
@@ -59,62 +53,22 @@ def unlink(state: State, empty: int) -> Edit:
 
 
 def set_link(state: State, end: End, antecedent: End | None) -> Edit:
-    """The old antecedent loses its index, unless something else uses it."""
+    """Link `end` to an antecedent, or to none.
+
+    The former antecedent loses its index, unless something else uses it.
+    """
     _checked(state, end)
     if antecedent and _checked(state, antecedent) == end:
         raise InputError("A link needs two ends. Choose another node.")
     decoration = settle_before(state, Target(end.at, end.is_empty)).decoration
-    old = index_at(decoration, end)
-    decoration = with_index_at(decoration, end, None)
-    if antecedent is None or index_at(decoration, antecedent) != old:
-        decoration = released(decoration, [] if old is None else [old])
-    if antecedent:
-        if (index := index_at(decoration, antecedent)) is None:
-            used = all_indices(replace(state, decoration=decoration))
-            index = max(used, default=0) + 1 if old is None or old in used else old
-        decoration = with_index_at(with_index_at(decoration, antecedent, index), end, index)
-        head = antecedent_among(ends_by_index(decoration)[index])
-        decoration = with_own_ends(with_own_antecedents(decoration, [index]), [antecedent], head)
-    decoration = with_own_ends(decoration, [end], antecedent or End(-1))
-    state = replace(state, decoration=decoration)
+    state = replace(state, decoration=linked(decoration, end, antecedent))
     if not end.is_empty:
         return Edit(state, end.at)
-    return Edit(state, max(decoration.empties[end.at].host, 0), empty=end.at)
-
-
-def released(decoration: Decoration, indices: Iterable[int]) -> Decoration:
-    """Each of these indices has lost an end. Unless two others hold it, it is not kept."""
-    by_index = ends_by_index(decoration)
-    orphaned = {index for _, mark in decoration.orphans for index in indices_of(mark.suffix)}
-    for index in set(indices).intersection(by_index) - orphaned:
-        ends = by_index[index]
-        held = [end for end in ends if not is_proposed(decoration, end)] if ends[1:] else ends
-        if len(held) != 1:
-            continue
-        (end,) = held
-        if ends[1:] and end == antecedent_among(ends) == End(*end[:2]):
-            decoration = with_index_at(decoration, end, index, proposed=True)
-            continue
-        decoration = with_index_at(decoration, end, None)
-        if end.sign == ON_WORD and decoration.open_to_proposals:
-            empties = list(decoration.empties)
-            empties[end.at] = empties[end.at]._replace(link_open=True)
-            decoration = replace(decoration, empties=tuple(empties))
-    return decoration
+    return Edit(state, max(state.decoration.empties[end.at].host, 0), empty=end.at)
 
 
 def node_indices(state: State) -> list[int]:
     return [index for mark in state.decoration.marks for index in indices_of(mark.suffix)]
-
-
-def all_indices(state: State) -> list[int]:
-    """Once for each use, orphans included."""
-    decoration = state.decoration
-    return [
-        *node_indices(state),
-        *(index for empty in decoration.empties for index in indices_in(empty.node)),
-        *(index for orphan in decoration.orphans for index in indices_of(orphan.mark.suffix)),
-    ]
 
 
 def _is_trace(state: State, end: End) -> bool:

@@ -6,24 +6,20 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from parser_core.decoration import (
-    NAME,
-    PARENT,
+    CROSSINGS,
     ROOT,
-    flatten,
+    flatten_in_place,
     in_written_order,
     join,
     parents_of,
     rearranged,
+    refusing,
     separate,
-    without,
 )
-from parser_core.editing.empty_elements import refusing
 from parser_core.editing.gestures import Editor
 from parser_core.editing.state import Edit, State, node_at
-from parser_core.formats import Entry, Node, copy_of, descendants
+from parser_core.formats import Entry, Node, copy_of, descendants, is_punctuation
 from parser_core.trees import ConstraintError, check_label, fits, pin_of
-
-_POSITION = ".position"
 
 
 def move(editor: Editor, state: State, positions: Sequence[int], parent: int) -> Edit:
@@ -65,12 +61,10 @@ def dissolve(editor: Editor, state: State, position: int) -> Edit:
 
 
 def with_all_its_words(done: Edit) -> Edit:
-    """The phrase in focus keeps the nodes that it was put over, though they hung elsewhere."""
+    """Let the phrase in focus keep the nodes that it was put over, though they hung elsewhere."""
     state, parents = done.state, done.state.parents
     marks = (
-        mark._replace(extras=without(mark.extras, PARENT))
-        if within == done.focus != parent
-        else mark
+        mark._replace(true_parent="") if within == done.focus != parent else mark
         for mark, within, parent in zip(
             state.decoration.marks, parents_of(state.nodes), parents, strict=True
         )
@@ -81,7 +75,7 @@ def with_all_its_words(done: Edit) -> Edit:
 
 
 def move_empty(state: State, empty: int, parent: int) -> Edit:
-    """Under another phrase, in the gap that is nearest to where it stood."""
+    """Move an empty element under another phrase, to the gap nearest to where it stood."""
     _check_is_phrase(state, parent)
     empties = list(state.decoration.empties)
     if not 0 <= empty < len(empties):
@@ -98,17 +92,23 @@ def move_empty(state: State, empty: int, parent: int) -> Edit:
 
 
 def without_crossings(state: State) -> State:
-    """The continuous form, for good."""
-    marks = (m._replace(extras=without(m.extras, PARENT, NAME)) for m in state.decoration.marks)
+    """Make the tree continuous for good."""
+    marks = (
+        m._replace(true_parent="", name="", settled=m.settled | {CROSSINGS.name})
+        for m in state.decoration.marks
+    )
     empties = [empty._replace(node=copy_of(empty.node)) for empty in state.decoration.empties]
     for node in (node for empty in empties for node in descendants(empty.node)):
-        node.extras = without(node.extras, PARENT, NAME)
+        node.true_parent = node.name = ""
     decoration = replace(state.decoration, marks=tuple(marks), empties=tuple(empties))
     return replace(state, decoration=decoration)
 
 
 def comparable(first: State, second: State) -> tuple[Entry, Entry]:
-    """Both in continuous form, with each phrase named by its words so that either can name it."""
+    """Return two trees in a form that can be compared node by node.
+
+    If either crosses, both are made continuous, and each phrase is named by its words.
+    """
     entries = first.entry, second.entry
     if not any(entry.discontinuous for entry in entries):
         return entries
@@ -119,10 +119,8 @@ def _named_by_words(state: State) -> Entry:
     names = [f"{node.label} {node.start} {node.end}" for node in state.nodes] + [ROOT]
     marks = []
     for at, (mark, parent) in enumerate(zip(state.decoration.marks, state.parents, strict=True)):
-        extras = dict(mark.extras or {}) | ({} if state.nodes[at].is_tag else {NAME: names[at]})
-        marks.append(
-            mark._replace(extras=extras | ({PARENT: names[parent]} if PARENT in extras else {}))
-        )
+        name = mark.name if state.nodes[at].is_tag else names[at]
+        marks.append(mark._replace(name=name, true_parent=mark.true_parent and names[parent]))
     return join(state.tree, replace(state.decoration, marks=tuple(marks)))
 
 
@@ -134,32 +132,41 @@ def _check_is_phrase(state: State, position: int) -> None:
 def _with_parents(
     editor: Editor, state: State, parents: list[int], concerned: list[int], added: str = ""
 ) -> Edit:
-    """`added` is the label of one more phrase, which is last in `parents`."""
+    """Give every node the parent that is listed for it.
+
+    `added` is the label of one more phrase, which is last in `parents`.
+    """
     nodes = [
         Node(
             node.label,
             state.tokens[node.start] if node.is_tag else None,
             suffix=mark.suffix,
-            extras={NAME: name} if (name := (mark.extras or {}).get(NAME)) else None,
+            name=mark.name,
         )
         for node, mark in zip(state.nodes, state.decoration.marks, strict=True)
     ] + [Node(added)] * bool(added)
-    for at, node in enumerate(nodes):
-        node.extras = (node.extras or {}) | {_POSITION: str(at)}
-    tree, flat = separate(flatten(rearranged(Entry(Node()), nodes, parents)))
-    placed = [mark.extras or {} for mark in flat.marks]
-    now = {int(extras[_POSITION]): at for at, extras in enumerate(placed)}
+    flat = flatten_in_place(rearranged(Entry(Node()), nodes, parents))
+    placed, position = list(descendants(flat.root))[1:], {n: at for at, n in enumerate(nodes)}
+    now = {position[node]: at for at, node in enumerate(placed)}
     heir = {old: new for old, new in now.items() if old < len(state.nodes)}
+    tree, _ = separate(flat)
 
     done = editor.choose(state, tree.constituents, heir)
-    marks = [
-        mark._replace(
-            extras=(without(mark.extras, PARENT) or {}) | (without(own, _POSITION) or {}) or None
-        )
-        for mark, own in zip(done.state.decoration.marks, placed, strict=True)
-    ]
-    for old, new in heir.items():  # no node has changed what it is
-        marks[new] = state.decoration.marks[old]._replace(extras=marks[new].extras)
+    marks = list(done.state.decoration.marks)
+    returned = [one.node for one in state.decoration.orphans]
+    for old, new in heir.items():  # no node has changed what it is, unless an orphan is back on it
+        if tree.constituents[new] not in returned:
+            marks[new] = state.decoration.marks[old]
+    for at, node in enumerate(placed):
+        mark = marks[at]
+        # Punctuation among the words of a new phrase is left to the scheme.
+        is_incidental = added and node.word and is_punctuation(node.word)
+        is_placed = node.true_parent != mark.true_parent or position[node] in concerned
+        if is_placed and not is_incidental:
+            mark = mark._replace(settled=mark.settled | {CROSSINGS.name}).with_confidence(
+                CROSSINGS.name, None
+            )
+        marks[at] = mark._replace(true_parent=node.true_parent, name=node.name)
     asked = [pin_of(tree.constituents[now[at]]) for at in concerned if at in now]
     kept = [pin for pin in done.state.corrections if pin not in asked and fits(pin, (), asked)]
     state_after = replace(

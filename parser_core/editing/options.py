@@ -4,22 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
-from typing import Any, Literal
+from typing import Any
 
 from parser_core.decoration import (
     Alternatives,
     Decorator,
+    Doubt,
+    EdgeLayer,
     End,
+    ProposedLayer,
     antecedents_in,
-    functions_of,
-    kind_named,
+    edge_from,
+    edge_layers,
     kind_of,
+    layer_parts,
     links_of,
-    pattern_of,
+    proposed_layers,
+    short_name,
     spelt,
     trace_end,
 )
-from parser_core.editing.decorating import decorate, set_functions
+from parser_core.editing.decorating import set_edge, set_value
 from parser_core.editing.empty_elements import (
     Place,
     Side,
@@ -31,7 +36,7 @@ from parser_core.editing.empty_elements import (
 from parser_core.editing.linking import set_link
 from parser_core.editing.proposing import settle_before
 from parser_core.editing.state import Edit, State, Target, empty_at, node_at
-from parser_core.formats import EMPTY_TAG, Node, one_line
+from parser_core.formats import one_line
 from parser_core.trees import InputError
 
 LEAST_OFFERED = 0.001
@@ -42,12 +47,13 @@ _WHERE: dict[Side, str] = {"before": "before", "after": "after", "last": "as las
 class Option:
     """One edit of the decoration at `target`.
 
-    `value` is the function tags (`-SBJ`), the lemma, or the empty element without indices and
-    spelt with `-NONE-`. An insertion has a `side`. A link has the `end` that takes the index, and
+    `kind` is "insert", "change", "delete", "link", or the kind of a `ProposedLayer`. `value` is
+    that layer's value, or the empty element without indices and spelt with `-NONE-`.
+    An insertion has a `side`. A link has the `end` that takes the index, and
     its `antecedent` or None.
     """
 
-    kind: Literal["functions", "lemma", "insert", "change", "delete", "link"]
+    kind: str
     target: Target
     value: str = ""
     side: Side = "before"
@@ -66,7 +72,11 @@ class Option:
             fields: dict[str, Any] = data | ends | {"target": Target(*data["target"])}
             option = cls(**fields)
             numbers = [option.target.at, *(n for end in ends.values() for n in (end.at, end.inner))]
-            if isinstance(option.value, str) and all(isinstance(n, int) for n in numbers):
+            if (
+                isinstance(option.value, str)
+                and isinstance(option.kind, str)
+                and all(isinstance(n, int) for n in numbers)
+            ):
                 return option
         except (KeyError, TypeError):
             pass
@@ -74,11 +84,15 @@ class Option:
 
 
 def take(state: State, option: Option) -> Edit:
+    """Make the edit that an option describes."""
     kind, (at, is_empty), style = option.kind, option.target, state.decoration.frame.style
-    if kind == "functions" and not is_empty:
-        return set_functions(settle_before(state, option.target), at, option.value)
-    if kind == "lemma" and not is_empty:
-        return decorate(settle_before(state, option.target), at, lemma=option.value)
+    for layer in () if is_empty else layer_parts([kind.partition(" ")[2]]):
+        if isinstance(layer, ProposedLayer) and kind == layer.kind:
+            return set_value(settle_before(state, option.target), at, layer, option.value)
+        if isinstance(layer, EdgeLayer) and kind == layer.name:
+            return set_edge(
+                settle_before(state, option.target), at, layer, *edge_from(option.value)
+            )
     if kind == "insert" and option.side in _WHERE:
         return insert_at(state, Place(option.target, option.side), spelt(option.value, style))
     if kind == "change" and is_empty:
@@ -91,7 +105,10 @@ def take(state: State, option: Option) -> Edit:
 
 
 def decoration_alternatives(state: State, decorator: Decorator, target: Target) -> list[Option]:
-    """The likeliest first. Each probability is given all that is written before that place."""
+    """List other ways to decorate the target, likeliest first.
+
+    Each probability is conditional on everything that is written before that place.
+    """
     (empty_at if target.is_empty else node_at)(state, target.at)
     alternatives = Alternatives(decorator, state.tree, state.decoration)
     options = (_for_empty if target.is_empty else _for_node)(state, decorator, alternatives, target)
@@ -99,42 +116,19 @@ def decoration_alternatives(state: State, decorator: Decorator, target: Target) 
     return sorted(likely, key=lambda option: -option.probability)
 
 
-def trace_for(state: State, decorator: Decorator, position: int | Target, place: Place) -> Edit:
-    """Insert the likeliest kind of trace for a phrase, or for an empty element, and link them."""
-    at, is_empty = position if isinstance(position, Target) else Target(position)
-    label = empty_at(state, at).node.label if is_empty else node_at(state, at).label
-    token, host, number = located(state, place)
-    alternatives = Alternatives(decorator, state.tree, state.decoration)
-    if ranked := alternatives.traces_of(End(at, is_empty), token, host, number):
-        pattern = ranked[0][0]
-    elif word := decorator.links.usual_trace(label):
-        pattern = one_line(Node(label, children=[Node(EMPTY_TAG, word)]))
-    else:
-        raise InputError(
-            "The parser has seen no trace yet. Insert an empty element and co-index it; "
-            "it learns from the trees that you confirm."
-        )
-    style = state.decoration.frame.style
-    subtree = spelt(pattern, style)
-    on_label = decorator.links.is_indexed_on_label(kind_named(pattern), style)
-    antecedent = End(at + (is_empty and at >= number), is_empty)
-    state = insert_at(state, place, subtree).state
-    return set_link(state, trace_end(number, subtree, on_label), antecedent)
-
-
 def _for_node(
     state: State, decorator: Decorator, alternatives: Alternatives, target: Target
 ) -> Iterator[Option]:
     node, mark = state.nodes[target.at], state.decoration.marks[target.at]
-    for functions, share in alternatives.functions(target.at):
-        if functions != functions_of(mark.suffix):
-            text = node.label + functions
-            yield Option("functions", target, functions, text=text, probability=share)
-    if node.is_tag:
-        for lemma, share in decorator.lemmas.ranked(state.tokens[node.start], node.label):
-            if lemma != (mark.lemma or ""):
-                text = f"Lemma {lemma}" if lemma else "No lemma"
-                yield Option("lemma", target, lemma, text=text, probability=share)
+    for layer in proposed_layers(decorator.attributes):
+        for value, share in alternatives.values(layer, target.at):
+            if value != layer.of(mark):
+                text = layer.caption(node, value)
+                yield Option(layer.kind, target, value, text=text, probability=share)
+    for edges in edge_layers():
+        if decorator.models[edges.name].kinds:
+            for value, text, share in edges.choices(alternatives, Doubt(target.at, False, 1))[1:]:
+                yield Option(edges.name, target, value, text=text, probability=share)
     for side in _WHERE:
         if not (side == "last" and node.is_tag):
             token, host, number = located(state, Place(target, side))
@@ -177,7 +171,11 @@ def _for_empty(
     current = antecedents_in(state.nodes, decoration).get(at, (None,))[0]
     for antecedent, share in alternatives.antecedents(at):
         if antecedent != current:
-            text = f"Link to {_named(state, antecedent)}" if antecedent else "No link"
+            text = (
+                f"Link to {short_name(state.tree, decoration, antecedent)}"
+                if antecedent
+                else "No link"
+            )
             option = Option("link", target, end=end, antecedent=antecedent)
             yield replace(option, text=text, probability=share)
 
@@ -189,12 +187,3 @@ def _insertion(state: State, place: Place, pattern: str, share: float) -> Option
 
 def _shown(state: State, pattern: str) -> str:
     return one_line(spelt(pattern, state.decoration.frame.style))
-
-
-def _named(state: State, end: End) -> str:
-    if end.is_empty:
-        return pattern_of(state.decoration.empties[end.at].node)
-    node = state.nodes[end.at]
-    words = state.tokens[node.start : node.end]
-    shown = words if len(words) <= 4 else (*words[:2], "…", words[-1])
-    return f"{node.label}{functions_of(state.decoration.marks[end.at].suffix)} “{' '.join(shown)}”"

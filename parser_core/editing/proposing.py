@@ -10,28 +10,30 @@ from dataclasses import replace
 from parser_core.decoration import (
     Decorator,
     Gap,
-    has_content,
+    conforming,
     is_note,
     nodes_and_gaps,
+    opened_mark,
     proposed,
     settled,
+    without_proposals,
 )
 from parser_core.editing.state import Edit, State, Target, empty_at, node_at
+from parser_core.schemes import Scheme
 
 
 def open_to_proposals(state: State) -> State:
-    """For a sentence's first state. A tree that came with any decoration stays closed.
+    """Let the model decorate a sentence's first state, unless its tree came decorated.
 
-    What a word came with, such as its lemma, is no obstacle: that word just keeps it.
+    What a word came with, such as its lemma, is no obstacle: the word just keeps it.
     """
     decoration = state.decoration
-    if any(mark.without_proposals().suffix for mark in decoration.marks) or not all(
+    own = map(without_proposals, decoration.marks)
+    if any(mark.suffix or mark.true_parent or mark.edges for mark in own) or not all(
         is_note(empty.node) for empty in decoration.empties
     ):
         return state
-    marks = tuple(
-        mark if has_content(mark) else mark._replace(settled=False) for mark in decoration.marks
-    )
+    marks = tuple(map(opened_mark, decoration.marks))
     return replace(state, decoration=replace(decoration, marks=marks, open_to_proposals=True))
 
 
@@ -40,8 +42,13 @@ def propose(state: State, decorator: Decorator) -> State:
     return replace(state, decoration=proposed(decorator, state.tree, state.decoration))
 
 
+def conform(state: State, scheme: Scheme) -> State:
+    """Follow the scheme in a tree that no model decorates."""
+    return replace(state, decoration=conforming(scheme, state.tree, state.decoration))
+
+
 def after_edit(before: State, edit: Edit, decorator: Decorator) -> Edit:
-    """What follows every gesture: all before it becomes the annotator's, and the rest is proposed.
+    """Settle all that is written before a gesture, and propose the rest again.
 
     The gestures on empty elements and links have settled their own share already.
     """
@@ -62,12 +69,12 @@ def after_edit(before: State, edit: Edit, decorator: Decorator) -> Edit:
 
 
 def settle_before(state: State, target: Target) -> State:
-    """All that is written before it becomes the annotator's, and so does all that is absent."""
+    """Settle all that is written before the target, including what is absent there."""
     return _settle(state, target, 0)
 
 
 def settle_through(state: State, target: Target) -> State:
-    """The target too, but nothing under it."""
+    """Settle the target and all that is written before it, but nothing under it."""
     return _settle(state, target, 1)
 
 
@@ -78,7 +85,7 @@ def settle_all(state: State) -> State:
 
 def _was_decorated(before: State, after: State, position: int) -> bool:
     old, new = (state.decoration.marks[position : position + 1] for state in (before, after))
-    return old != new and new[0].settled
+    return old != new and bool(new[0].settled)
 
 
 def _settle(state: State, target: Target, itself: int) -> State:

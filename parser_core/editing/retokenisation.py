@@ -7,25 +7,27 @@ from dataclasses import replace
 
 from parser_core.chart import check_length
 from parser_core.decoration import (
-    NAME,
-    PARENT,
     ROOT,
     Decoration,
     Empty,
     Mark,
     Orphan,
+    all_indices,
     carry,
+    ids_in,
     in_written_order,
+    kept_apart,
+    renamed,
     shifted,
     with_indices_shifted,
+    without_edges_to,
 )
-from parser_core.editing.linking import all_indices
 from parser_core.editing.state import Edit, Nodes, State
-from parser_core.formats import Node, merged_extras
+from parser_core.formats import BLANK, Node, merged_spelling
 from parser_core.trees import Constituent, InputError, Lock, Pin, check_span, check_tokens, fits
 
 _Gaps = Callable[[int], int]
-"""Where each gap between the old tokens is among the new ones."""
+"""A map from each gap between the old tokens to a gap between the new ones."""
 
 
 def retokenise(state: State, start: int, end: int, words: Sequence[str]) -> Edit:
@@ -47,7 +49,7 @@ def retokenise(state: State, start: int, end: int, words: Sequence[str]) -> Edit
 
 
 def split(state: State, token: int) -> tuple[State, State]:
-    """The sentence before `token`, and the one from it on. A phrase across the cut is in both."""
+    """Split the sentence before `token`. A phrase that spans the cut is kept in both parts."""
     if not 0 < token < len(state.tokens):
         raise InputError("A sentence can be split only between two of its words.")
     whole = state.decoration
@@ -57,12 +59,7 @@ def split(state: State, token: int) -> tuple[State, State]:
         return _is_id(empty) or empty.token < token or (empty.token == token and not opens_second)
 
     def part(first: bool, tokens: tuple[str, ...], gaps: _Gaps, **changes: object) -> State:
-        marks = (
-            mark
-            if (node.start < token) == first
-            else mark._replace(lemma=None, comment="", extras=None)
-            for node, mark in zip(state.nodes, whole.marks, strict=True)
-        )
+        marks = _marks_of_part(state, token, first)
         empties = [empty for empty in whole.empties if belongs_first(empty) == first]
         if not first:
             empties += [
@@ -75,7 +72,7 @@ def split(state: State, token: int) -> tuple[State, State]:
         )
         own = replace(
             whole,
-            marks=tuple(marks),
+            marks=marks,
             frame=frame,
             empties=tuple(empties),
             orphans=(),
@@ -88,14 +85,10 @@ def split(state: State, token: int) -> tuple[State, State]:
         )
         return replace(mapped, decoration=replace(mapped.decoration, orphans=orphans))
 
-    extras = {
-        key: value for key, value in whole.frame.extras.items() if key not in (".header", ".xml")
-    }
-    if identifier := extras.get("id"):
-        # Made from where the cut is, so that no other cut gives the same. NEGRA needs a number.
-        extras["id"] = (
-            f"{token}{identifier:0>6}" if identifier.isdecimal() else f"{identifier}b{token}"
-        )
+    if identifier := whole.frame.id:
+        # The second id is made from the place of the cut, so that no other cut gives the same.
+        is_number = identifier.isdecimal()  # as NEGRA needs it to be
+        identifier = f"{token}{identifier:0>6}" if is_number else f"{identifier}b{token}"
     blank = "\n" * whole.frame.before.endswith("\n")
     return (
         part(True, state.tokens[:token], lambda gap: min(gap, token), after=""),
@@ -105,16 +98,40 @@ def split(state: State, token: int) -> tuple[State, State]:
             lambda gap: max(gap - token, 0),
             before=blank,
             comment="",
-            extras=extras,
+            id=identifier,
+            spelling=whole.frame.spelling_without("header", "xml"),
         ),
     )
 
 
+def _marks_of_part(state: State, token: int, first: bool) -> tuple[Mark, ...]:
+    """Return the marks for one part of a split sentence. Secondary edges across the cut go.
+
+    The second half of a phrase that is cut keeps its function tags and the edges that lead to it.
+    """
+    pairs = list(zip(state.nodes, state.decoration.marks, strict=True))
+    gone = {
+        mark.id for node, mark in pairs if (node.start >= token if first else node.end <= token)
+    }
+    if first:
+        return tuple(without_edges_to(mark, gone) for _, mark in pairs)
+    wanted = {edge.parent for node, mark in pairs if node.start >= token for edge in mark.edges}
+    cut = {mark.id for node, mark in pairs if node.start < token < node.end}
+    ids = kept_apart(cut & wanted, ids_in(state.decoration.marks))
+
+    def second_half(mark: Mark) -> Mark:
+        id = mark.id if mark.id in ids else ""
+        return mark._replace(comment="", attributes=BLANK, edges=(), id=id, spelling=BLANK)
+
+    marks = (mark if node.start >= token else second_half(mark) for node, mark in pairs)
+    return tuple(renamed(without_edges_to(mark, gone), ids) for mark in marks)
+
+
 def merge(first: State, second: State) -> State:
-    """One sentence with both trees side by side. The second's indices are renumbered."""
+    """Join two sentences, with their trees side by side. The second's indices are renumbered."""
     tokens, shift = first.tokens + second.tokens, len(first.tokens)
     check_length(len(tokens))
-    by = max(all_indices(first), default=0)
+    by = max(all_indices(first.decoration), default=0)
     ours, theirs = first.decoration, second.decoration
 
     def later(nodes: Nodes) -> Nodes:
@@ -123,21 +140,14 @@ def merge(first: State, second: State) -> State:
         )
 
     # NEGRA numbers its phrases within a sentence, so the two sets of ids may clash.
-    taken = {mark.extras.get("id") for mark in ours.marks if mark.extras}
+    both = [(*one.marks, *(orphan.mark for orphan in one.orphans)) for one in (theirs, ours)]
+    ids = kept_apart(*map(ids_in, both))
+    names = kept_apart(
+        *({name for m in marks for name in (m.name, m.true_parent)} - {"", ROOT} for marks in both)
+    )
 
     def renumber(mark: Mark) -> Mark:
-        extras = dict(mark.extras or {})
-        if "id" in extras:
-            extras["id"] += "b" * (extras["id"] in taken)
-        for key in (NAME, PARENT):
-            if extras.get(key, ROOT) != ROOT:
-                extras[key] += f"b{shift}"
-        if "links" in extras:
-            fields = extras["links"].split("\t")
-            extras["links"] = "\t".join(
-                field + "b" * (at % 2 and field in taken) for at, field in enumerate(fields)
-            )
-        return mark._replace(suffix=shifted(mark.suffix, by), extras=extras or None)
+        return renamed(mark, ids, names)._replace(suffix=shifted(mark.suffix, by))
 
     empties = [
         empty._replace(token=len(tokens)) if _is_id(empty) else empty for empty in ours.empties
@@ -161,7 +171,7 @@ def merge(first: State, second: State) -> State:
         ours.frame,
         after=between + theirs.frame.after,
         comment=" ".join(filter(None, remarks)),
-        extras=merged_extras(ours.frame, theirs.frame),
+        spelling=merged_spelling(ours.frame, theirs.frame),
     )
     orphans = (Orphan(later((node,))[0], renumber(mark)) for node, mark in theirs.orphans)
     marks = (*ours.marks, *map(renumber, theirs.marks))
@@ -182,6 +192,7 @@ def merge(first: State, second: State) -> State:
             (*ours.refusals, *(one._replace(token=one.token + shift) for one in theirs.refusals)),
         ),
         corrections=(*first.corrections, *pins),
+        answered=first.answered + later(second.answered),
         held=first.held + later(second.prefix + second.held),
         locks=(*first.locks, *(Lock(later(lock.constituents)) for lock in second.locks)),
         draft=first.draft + later(second.draft),
@@ -189,7 +200,7 @@ def merge(first: State, second: State) -> State:
 
 
 def _mapped(state: State, tokens: tuple[str, ...], gaps: _Gaps) -> State:
-    """Nodes stretch or shrink with their words, and those left with none go."""
+    """Move the tree onto new tokens. Nodes stretch or shrink, and those left with no word go."""
 
     def images(node: Constituent) -> list[Constituent]:
         start, end = gaps(node.start), gaps(node.end)
@@ -220,13 +231,14 @@ def _mapped(state: State, tokens: tuple[str, ...], gaps: _Gaps) -> State:
         validated=len(all_images(state.prefix)),
         corrections=tuple(pin for pin in pins if _is_sound(pin) and fits(pin, nodes, ())),
         held=all_images(state.held),
+        answered=all_images(state.answered),
         locks=tuple(Lock(kept) for lock in state.locks if (kept := all_images(lock.constituents))),
         draft=all_images(state.draft),
     )
 
 
 def _moved_orphans(orphans: Sequence[Orphan], gaps: _Gaps) -> tuple[Orphan, ...]:
-    """One whose words have gone is left with an empty span, which no node can claim."""
+    """Move orphans onto new tokens. One whose words have gone gets a span that no node has."""
     return tuple(
         Orphan(node._replace(start=gaps(node.start), end=gaps(node.end)), mark)
         for node, mark in orphans

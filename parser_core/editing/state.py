@@ -32,7 +32,9 @@ Nodes = tuple[Constituent, ...]
 
 @dataclass(frozen=True)
 class State:
-    """`nodes` is the whole reading order, of which the first `validated` are the prefix.
+    """An immutable tree that is being annotated, with all that the annotator has said of it.
+
+    `nodes` is the whole reading order, of which the first `validated` are the prefix.
 
     Going back to an earlier node shortens the prefix, so work done beyond it is kept as pins:
     `corrections` are what the annotator asked for, and `held` what they had merely validated.
@@ -49,6 +51,8 @@ class State:
     locks: tuple[Lock, ...] = ()
     predict: bool = True
     draft: Nodes = ()
+    answered: Nodes = ()
+    """The nodes about which the annotator has answered a question. They constrain nothing."""
 
     @classmethod
     def of(cls, entry: Entry) -> State:
@@ -70,8 +74,7 @@ class State:
     @property
     def parents(self) -> list[int]:
         """The root is -1."""
-        extras = [mark.extras for mark in self.decoration.marks]
-        return true_parents(parents_of(self.nodes), extras)
+        return true_parents(parents_of(self.nodes), self.decoration.marks)
 
     @property
     def is_discontinuous(self) -> bool:
@@ -96,7 +99,7 @@ class State:
             "held": self.held,
             "locks": [lock.constituents for lock in self.locks],
             "predict": self.predict,
-        }
+        } | ({"answered": self.answered} if self.answered else {})
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> State:
@@ -110,6 +113,7 @@ class State:
             held=nodes_from_json(data["held"]),
             locks=tuple(Lock(nodes_from_json(rows)) for rows in data["locks"]),
             predict=data["predict"],
+            answered=nodes_from_json(data.get("answered", [])),
         )
 
 

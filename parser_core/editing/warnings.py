@@ -29,7 +29,7 @@ def labels_in(entry: Entry) -> Iterator[Label]:
 
 
 def warnings(state: State, known: Container[Label], entry: Entry | None = None) -> list[str]:
-    """`entry` is the state's, from a caller that has built it already."""
+    """List what is amiss in a tree. A caller that has already built its `entry` may pass it."""
     decoration, found = state.decoration, []
     if count := sum(node.label == PLACEHOLDER for node in state.nodes):
         found.append(f"{_several(count, 'node has', 'nodes have')} only the placeholder “?”.")

@@ -1,11 +1,13 @@
 """How good trees are, and how much work they leave."""
 
+from parser_core.evaluation.checking import Checked, Errors, check_rates, errors, quick_check
 from parser_core.evaluation.comparison import clearly_worse
 from parser_core.evaluation.confidence import Guidance, guidance, guidance_rates, judge
 from parser_core.evaluation.effort import (
     Effort,
     bootstrap,
     corrections,
+    corrections_needed,
     edit_distance,
     first_difference,
     rates,
@@ -29,16 +31,21 @@ from parser_core.evaluation.whole_tree import (
 )
 
 __all__ = [
+    "Checked",
     "Correction",
     "Effort",
+    "Errors",
     "Guidance",
     "WholeTreeEffort",
     "annotate",
     "bootstrap",
+    "check_rates",
     "clearly_worse",
     "corrections",
+    "corrections_needed",
     "default_parameters",
     "edit_distance",
+    "errors",
     "first_difference",
     "first_state",
     "function_accuracy",
@@ -46,6 +53,7 @@ __all__ = [
     "guidance_rates",
     "judge",
     "next_edit",
+    "quick_check",
     "rates",
     "read_parameters",
     "score_files",

@@ -9,7 +9,10 @@ TOLERANCE = 0.05
 
 
 def clearly_worse(corrections: Sequence[tuple[int, int]]) -> bool:
-    """Given ours and theirs for each tree: by over 5%, and by over two standard errors."""
+    """Say whether we need over 5% more corrections than they do, and over two standard errors more.
+
+    `corrections` has ours and theirs for each tree.
+    """
     more = [ours - theirs for ours, theirs in corrections]
     slack = TOLERANCE * sum(theirs for _, theirs in corrections)
     return sum(more) > max(slack, 2 * math.hypot(*more))

@@ -16,7 +16,7 @@ OFFERED = 5
 
 
 class Guidance(NamedTuple):
-    """The first proposal's nodes; and for each correction, whether it was among those offered."""
+    """One sentence's judged nodes, and for each correction whether it was among those offered."""
 
     judged: list[Judged]
     offered: list[bool]
@@ -54,7 +54,7 @@ def guidance_rates(results: Sequence[Guidance]) -> dict[str, float]:
 
 
 def calibration_error(judged: Sequence[Judged]) -> float:
-    """The mean gap between confidence and accuracy, over bins of equal width."""
+    """Return the mean gap between confidence and accuracy, over bins of equal width."""
     gaps = np.zeros(BINS)
     for probability, _, right in judged:
         gaps[min(int(probability * BINS), BINS - 1)] += probability - right
@@ -62,7 +62,10 @@ def calibration_error(judged: Sequence[Judged]) -> float:
 
 
 def auc(judged: Sequence[Judged]) -> float:
-    """The chance that a right constituent has more confidence than a wrong one; a tie is half."""
+    """Return the chance that a right constituent has more confidence than a wrong one.
+
+    A tie counts as half.
+    """
     wrong = np.sort([one.probability for one in judged if not one.right])
     right = [one.probability for one in judged if one.right]
     below = np.searchsorted(wrong, right, "left") + np.searchsorted(wrong, right, "right")

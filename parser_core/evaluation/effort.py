@@ -28,7 +28,7 @@ class Effort(NamedTuple):
 
 
 def edit_distance(first: Nodes, second: Nodes) -> int:
-    """Levenshtein distance between two reading orders."""
+    """Return the Levenshtein distance between two reading orders."""
     ids = {node: at for at, node in enumerate(second)}
     theirs, columns = np.array([ids[node] for node in second]), np.arange(len(second) + 1)
     row = columns.copy()
@@ -40,14 +40,14 @@ def edit_distance(first: Nodes, second: Nodes) -> int:
 
 
 def first_difference(proposal: Nodes, gold: Nodes) -> int | None:
-    """Two whole trees over the same tokens that differ do so before either ends."""
+    """Return the first position at which two whole trees over the same tokens differ, if any."""
     return next((at for at, (a, b) in enumerate(zip(proposal, gold, strict=False)) if a != b), None)
 
 
 def corrections(
     proposal: Tree, gold: Tree, reparse: Callable[[Nodes], Tree]
 ) -> Iterator[tuple[Constituent, Constituent]]:
-    """Each (wrong, right) pair of a user who always replaces the first wrong constituent."""
+    """Yield each (wrong, right) pair of a user who always replaces the first wrong constituent."""
     validated = 0
     while (at := first_difference(proposal.constituents, gold.constituents)) is not None:
         if at < validated:
@@ -55,6 +55,10 @@ def corrections(
         yield proposal.constituents[at], gold.constituents[at]
         validated = at + 1
         proposal = reparse(gold.constituents[:validated])
+
+
+def corrections_needed(analysis: Analysis, gold: Tree) -> int:
+    return sum(1 for _ in corrections(analysis.best(), gold, analysis.best))
 
 
 def simulate(analysis: Analysis, gold: Tree) -> Effort:
@@ -74,14 +78,14 @@ def simulate(analysis: Analysis, gold: Tree) -> Effort:
 
 
 def rates(efforts: Sequence[Effort]) -> dict[str, float]:
-    """The corpus figures: counts are summed, then divided."""
+    """Return the figures for a corpus. Counts are summed over its sentences, then divided."""
     return _rates(Effort(*np.sum(efforts, axis=0).tolist()))
 
 
 def bootstrap(
     efforts: Sequence[Effort], samples: int = 1000, seed: int = 0
 ) -> dict[str, tuple[float, float]]:
-    """95% percentile intervals of `rates`, from resampling the sentences."""
+    """Return 95% percentile intervals of `rates`, from resampling the sentences."""
     table, random = np.array(efforts), np.random.default_rng(seed)
     draws = [
         _rates(Effort(*table[random.integers(len(table), size=len(table))].sum(axis=0).tolist()))

@@ -9,7 +9,7 @@ from parser_core.trees import Tree
 
 
 def function_accuracy(model: Model, trees: Iterable[Tree]) -> dict[str, float]:
-    """A phrase is right if its whole set of tags is. Nothing, if the gold trees have none."""
+    """Return the shares of phrases whose whole set of tags is right, if the gold trees have any."""
     results = [
         (bool(gold), gold == proposed)
         for tree in trees

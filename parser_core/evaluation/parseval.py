@@ -9,7 +9,6 @@ from enum import IntEnum
 from pathlib import Path
 from typing import NamedTuple
 
-from parser_core.decoration import DISCONTINUOUS, continuous_entries
 from parser_core.formats import (
     BARE,
     EMPTY_TAG,
@@ -23,18 +22,20 @@ from parser_core.formats import (
     interpreted,
     make_continuous,
     read,
+    read_braces,
     read_brackets,
     read_features,
     read_word,
+    read_word_numbers,
     sources,
     walk,
 )
-from parser_core.trees import Constituent, FormatError, InputError, crosses, escape
+from parser_core.trees import FormatError, InputError, escape
 
 
 @dataclass
 class Parameters:
-    """What a `.prm` file says."""
+    """The settings of an evalb parameter file (`.prm`)."""
 
     labelled: bool = True
     cutoff: int = 40
@@ -59,16 +60,32 @@ class SentenceScore(NamedTuple):
     crossing: int = 0
     words: int = 0
     correct_tags: int = 0
+    discontinuous: tuple[int, int, int] = (0, 0, 0)
+    """The matched, gold and test phrases whose words have a gap."""
+
+
+class _Phrase(NamedTuple):
+    """A label over a set of words, which may have gaps. `words` has a bit for each."""
+
+    label: str
+    words: int
+
+    @property
+    def has_gap(self) -> bool:
+        return "0" in f"{self.words:b}".rstrip("0")
+
+    def crosses(self, other: _Phrase) -> bool:
+        return self.words & other.words not in (0, self.words, other.words)
 
 
 class _Brackets(NamedTuple):
     length: int
     words: list[tuple[str, str]]
-    phrases: list[Constituent]
+    phrases: list[_Phrase]
 
 
 def default_parameters() -> Parameters:
-    """Labelled, with punctuation kept, and without the root wrapper and empty elements."""
+    """Return settings that score labels and punctuation, but no wrapper or empty element."""
     return Parameters(deleted={"", "ROOT", "TOP", "-NONE-"}, deleted_for_length={"-NONE-"})
 
 
@@ -107,7 +124,7 @@ def score_files(
     gold_other, test_other = _unless_brackets(gold, options), _unless_brackets(test, options)
     gold_trees = gold_other or _bracketed(gold, options, test_other)
     test_trees = test_other or _bracketed(test, options, gold_other)
-    gold_side, test_side = ([[tree.root] for tree in side] for side in (gold_trees, test_trees))
+    gold_side, test_side = ([[tree] for tree in side] for side in (gold_trees, test_trees))
     if len(gold_trees) != len(test_trees):
         test_side = _by_line(test, test_trees, len(gold_trees))
     if not gold_trees or len(gold_side) != len(test_side):
@@ -119,7 +136,7 @@ def score_files(
 
 
 def score_sentence(
-    gold_trees: Sequence[Node], test_trees: Sequence[Node], parameters: Parameters
+    gold_trees: Sequence[Entry], test_trees: Sequence[Entry], parameters: Parameters
 ) -> SentenceScore:
     gold, test = _brackets(gold_trees, parameters), _brackets(test_trees, parameters)
 
@@ -137,25 +154,33 @@ def score_sentence(
     unmatched = list(test.phrases)
     for wanted in gold.phrases:
         for found in unmatched:
-            if found.span == wanted.span and (
+            if found.words == wanted.words and (
                 not parameters.labelled or same(found.label, wanted.label, parameters.same_labels)
             ):
                 unmatched.remove(found)
                 break
+    wanted_gaps, gaps, wrong_gaps = (
+        sum(phrase.has_gap for phrase in phrases)
+        for phrases in (gold.phrases, test.phrases, unmatched)
+    )
     return SentenceScore(
+        discontinuous=(gaps - wrong_gaps, wanted_gaps, gaps),
         length=gold.length,
         status=Status.SCORED,
         matched=len(test.phrases) - len(unmatched),
         gold=len(gold.phrases),
         test=len(test.phrases),
-        crossing=sum(any(crosses(t.span, g.span) for g in gold.phrases) for t in unmatched),
+        crossing=sum(any(t.crosses(g) for g in gold.phrases) for t in unmatched),
         words=len(pairs),
         correct_tags=sum(same(a, b, parameters.same_labels) for (_, a), (_, b) in pairs),
     )
 
 
 def summarise(scores: Sequence[SentenceScore]) -> dict[str, float]:
-    """evalb's summary: percentages, but for the counts and `crossing`, a mean per sentence."""
+    """Return evalb's summary: four counts, `crossing` as a mean per sentence, and percentages.
+
+    Where some phrases have gaps, those are also scored apart.
+    """
     valid = [score for score in scores if score.status == Status.SCORED]
 
     def percent(part: Iterable[int], whole: int) -> float:
@@ -163,7 +188,14 @@ def summarise(scores: Sequence[SentenceScore]) -> dict[str, float]:
 
     matched = [score.matched for score in valid]
     gold, test = sum(s.gold for s in valid), sum(s.test for s in valid)
-    return {
+    right, wanted, proposed = (sum(s.discontinuous[at] for s in valid) for at in range(3))
+    discontinuous = {
+        "discontinuous_phrases": wanted,
+        "discontinuous_recall": percent([right], wanted),
+        "discontinuous_precision": percent([right], proposed),
+        "discontinuous_f1": percent([2 * right], wanted + proposed),
+    }
+    return (discontinuous if wanted or proposed else {}) | {
         "sentences": len(scores),
         "errors": sum(score.status == Status.ERROR for score in scores),
         "skipped": sum(score.status == Status.SKIPPED for score in scores),
@@ -180,30 +212,40 @@ def summarise(scores: Sequence[SentenceScore]) -> dict[str, float]:
 
 
 def _unless_brackets(path: Path, options: Options) -> list[Entry]:
-    if all(read(source, options, Report())[0] == "brackets" for source in sources([path])):
+    """Return the trees of files in other formats, or nothing if all are in round brackets."""
+    if all(read(one, options, Report())[0].syntax == "brackets" for one in sources([path])):
         return []
-    return list(continuous_entries([path], options, Report()))
+    trees: list[Entry] = []
+    for source in sources([path]):
+        format, entries = read(source, options, Report())
+        if not format.has_trees:
+            raise FormatError(format.why_no_trees, source.name)
+        trees += entries
+    return trees
 
 
 def _bracketed(path: Path, options: Options, other_side: list[Entry]) -> list[Entry]:
-    """Penn brackets as they stand, as evalb reads them. In other dialects, and against other
-    formats, IDs, codes and bare empty elements count as `-NONE-`. Lemmas never count."""
+    """Read Penn brackets as they stand, as evalb does.
+
+    In other dialects, and against other formats, IDs, codes and bare empty elements count as
+    `-NONE-`. Lemmas never count.
+    """
     trees: list[Entry] = []
     for source in sources([path]):
         own = list(read_brackets(source.lines(options.encoding), source.name, allow_hollow=True))
         style = infer_style(own, source.name)
+        for tree in own:
+            read_word_numbers(tree)
         if other_side or BARE in style or any(map(_opens_with_metadata, own)):
             own = list(interpreted(own, source.name, Report()))
         else:
             for node in (node for tree in own for node in descendants(tree.root)):
                 read_features(node)
-                if node.word:
+                if node.word and not read_braces(node):
                     read_word(node, THIRD_ITEM in style)
         trees += own
     _part_labels_alike(trees, other_side)
-    if not options.continuous and (crossed := [tree for tree in trees if tree.discontinuous]):
-        raise FormatError(DISCONTINUOUS, str(path), crossed[0].line, 1)
-    return [make_continuous(tree) for tree in trees]
+    return [*map(make_continuous, trees)] if options.continuous else trees
 
 
 def _opens_with_metadata(tree: Entry) -> bool:
@@ -212,7 +254,7 @@ def _opens_with_metadata(tree: Entry) -> bool:
 
 
 def _part_labels_alike(trees: list[Entry], models: list[Entry]) -> None:
-    """In brackets `PRELS-HD` is one tag, unless the other file has it as a tag and an edge."""
+    """Cut a label such as `PRELS-HD` into a tag and an edge wherever the other file does."""
     parts = {
         (node.word is None, node.label + node.suffix): (node.label, node.suffix)
         for model in models
@@ -227,12 +269,12 @@ def _lines(path: Path) -> Iterator[str]:
     return (line for source in sources([path]) for line in source.lines())
 
 
-def _by_line(path: Path, trees: list[Entry], expected: int) -> list[list[Node]]:
+def _by_line(path: Path, trees: list[Entry], expected: int) -> list[list[Entry]]:
     if not path.is_file() or any("\n" in tree.text or not tree.text for tree in trees):
         return []
-    lines: list[list[Node]] = [[] for _ in range(max([expected, *(tree.line for tree in trees)]))]
+    lines: list[list[Entry]] = [[] for _ in range(max([expected, *(tree.line for tree in trees)]))]
     for tree in trees:
-        lines[tree.line - 1].append(tree.root)
+        lines[tree.line - 1].append(tree)
     if trees and trees[-1].line + trees[-1].after.count("\n") < expected:
         return []
     while len(lines) > expected and not lines[-1]:
@@ -240,27 +282,24 @@ def _by_line(path: Path, trees: list[Entry], expected: int) -> list[list[Node]]:
     return lines
 
 
-def _brackets(trees: Sequence[Node], parameters: Parameters) -> _Brackets:
+def _brackets(trees: Sequence[Entry], parameters: Parameters) -> _Brackets:
     length = 0
     words: list[tuple[str, str]] = []
-    phrases: list[Constituent] = []
-    starts: list[int] = []
-    for node, entering in _walk_all(trees):
-        if node.word is not None:
-            tag = EMPTY_TAG if node.empty else node.label
-            length += entering and tag not in parameters.deleted_for_length
-            if entering and tag not in parameters.deleted:
-                words.append((escape(node.word), tag))
-        elif entering:
-            starts.append(len(words))
-        else:
-            label, start = re.split("[-=]", node.label)[0], starts.pop()
-            equals = {label}.union(*(pair for pair in parameters.same_labels if label in pair))
-            if start < len(words) and parameters.deleted.isdisjoint(equals):
-                phrases.append(Constituent(label, start, len(words)))
-    return _Brackets(length, words, phrases)
-
-
-def _walk_all(trees: Sequence[Node]) -> Iterator[tuple[Node, bool]]:
+    phrases: list[_Phrase] = []
     for tree in trees:
-        yield from walk(tree)
+        covered: dict[Node, int] = {}
+        for leaf in tree.leaves():
+            tag = EMPTY_TAG if leaf.empty else leaf.label
+            length += tag not in parameters.deleted_for_length
+            if tag not in parameters.deleted:
+                covered[leaf] = 1 << len(words)
+                words.append((escape(leaf.word or ""), tag))
+        for node, entering in walk(tree.root):
+            if entering or node.word is not None:
+                continue
+            covered[node] = sum(covered.get(child, 0) for child in node.children)
+            label = re.split("[-=]", node.label)[0]
+            equals = {label}.union(*(pair for pair in parameters.same_labels if label in pair))
+            if covered[node] and parameters.deleted.isdisjoint(equals):
+                phrases.append(_Phrase(label, covered[node]))
+    return _Brackets(length, words, phrases)

@@ -9,9 +9,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from parser_core.decoration.gaps import parents_of
+from parser_core.decoration.indices import ON_LABEL, End, antecedent_among, ends_by_index
 from parser_core.decoration.kinds import Kind, kind_of
-from parser_core.decoration.layers import Decoration
-from parser_core.decoration.links import ON_LABEL, End, antecedent_among, ends_by_index
+from parser_core.decoration.marks import Decoration
 from parser_core.decoration.prediction.loglinear import Classes, LogLinear, Site
 from parser_core.decoration.prediction.table import COLUMNS, FULL, Table, code, mixed
 from parser_core.formats import INDEXED_LABELS
@@ -20,7 +20,7 @@ from parser_core.trees import Constituent
 ONE_CLASS = Classes.of([[0]])
 MOST_CANDIDATES = 24
 _DOUBT = 30
-"""As a `Classifier` has it, by the links that a kind of trace has had."""
+"""How far a kind of trace that has had few links is distrusted. See `Classifier`."""
 _DEEPEST = 3
 """How far below one of the trace's ancestors an antecedent may be."""
 _PLACES = "on the label", "on the word"
@@ -48,7 +48,7 @@ class Surroundings:
         self._used[antecedent] = code(kind.word) if kind else 0
 
     def sites(self, trace: int, kind: Kind, labels: set[str]) -> dict[End | None, Site]:
-        """No antecedent first, then the candidates that have one of `labels`, nearest first."""
+        """Describe no antecedent, and then each candidate with one of `labels`, nearest first."""
         token, host = self._empties[trace][1:3]
         sisters = [item.end.at for item in self._children[host] if not item.end.is_empty]
         left = max((at for at in sisters if self._nodes[at].end <= token), default=-1)
@@ -80,7 +80,7 @@ class Surroundings:
     def _around(
         self, meets: int, below: End, place: tuple[int, int]
     ) -> list[tuple[_Item, int, bool]]:
-        """What is under an ancestor but off the trace's path, and the ancestor itself."""
+        """Return what is under an ancestor but off the trace's path, and the ancestor itself."""
         sisters = [item for item in self._children[meets] if item.end != below]
         level = [(item, 1, False) for item in reversed(sisters) if item.place < place]
         level += [(item, 1, True) for item in sisters if item.place > place]
@@ -122,7 +122,7 @@ class Surroundings:
 def antecedents_in(
     nodes: Sequence[Constituent], decoration: Decoration
 ) -> dict[int, tuple[End, bool]]:
-    """By each trace's number: its antecedent, and whether its index is on its label.
+    """Map each trace's number to its antecedent, and to whether its index is on its label.
 
     Where a whole chain shares an index, the antecedent is the nearest link above the trace.
     """
@@ -146,14 +146,14 @@ def antecedents_in(
 
 @dataclass(frozen=True, eq=False)
 class Linker:
-    """`counts` are of what `tallies` gives."""
+    """The model that ranks a trace's antecedents. Its `counts` are of what `tallies` gives."""
 
     model: LogLinear
     counts: Mapping[tuple[str, str, str], int]
 
     @cached_property
     def labels(self) -> dict[str, set[str]]:
-        """Those that each trace's antecedents have had, by its word."""
+        """For each trace's word, the labels that its antecedents have had."""
         labels = defaultdict(set)
         for what, word, label in self.counts:
             if what == "link":
@@ -193,7 +193,7 @@ class Linker:
         return sorted(zip(sites, found, strict=True), key=lambda pair: -pair[1])
 
     def usual_trace(self, label: str) -> str | None:
-        """The word of the traces most often linked to this label, or else to any."""
+        """Return the word of the traces most often linked to this label, or else to any."""
         return max(
             self.labels,
             key=lambda word: (
@@ -211,7 +211,7 @@ class Linker:
 
 
 def tallies(nodes: Sequence[Constituent], decoration: Decoration) -> list[tuple[str, str, str]]:
-    """Each phrase's label; each link's trace and antecedent; and where its index is written.
+    """List what a `Linker` counts: labels, each link's ends, and where its index is written.
 
     A file that has every index on a label says nothing about which traces are exceptions.
     """

@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from parser_core.decoration.kinds import kind_named
-from parser_core.decoration.prediction.loglinear import Classes, LogLinear, Site
+from parser_core.decoration.prediction.loglinear import Classes, LogLinear, Site, checked_count
 from parser_core.decoration.prediction.table import Table
 from parser_core.decoration.suffixes import function_tags
 
@@ -45,8 +45,9 @@ def parts_of_pattern(label: str, pattern: str) -> list[str]:
 
 @dataclass(frozen=True, eq=False)
 class Classifier:
-    """`counts` has each label's classes, and `parts` the parts of all, in the order first seen.
+    """A log-linear choice among the classes that have been seen with each label.
 
+    `counts` has each label's classes, and `parts` the parts of all, in the order first seen.
     The probability p of a class seen n times becomes p ** (1 + doubt / n²), and the rest goes to
     `NOTHING`. So what was seen once is proposed only in a place very like the one where it was.
     """
@@ -59,7 +60,7 @@ class Classifier:
 
     @cached_property
     def menus(self) -> dict[str, Menu]:
-        """Of the labels that have a choice."""
+        """The menu of each label that has a choice."""
         offsets = {part: offset for offset, part in enumerate(self.parts)}
         menus = {}
         for label, counts in self.counts.items():
@@ -70,7 +71,7 @@ class Classifier:
         return menus
 
     def probabilities(self, label: str, table: Table, site: Site) -> list[float]:
-        """In the order of the label's menu."""
+        """Return the probability of each class, in the order of the label's menu."""
         menu = self.menus[label]
         raw = self.model.probabilities(table, [site], menu.classes)
         found = [one**power for one, power in zip(raw, menu.doubts, strict=True)]
@@ -84,7 +85,7 @@ class Classifier:
         return sorted(found, key=lambda pair: -pair[1])
 
     def counting(self, seen: Iterable[tuple[str, str]]) -> Classifier:
-        """With these pairs of a label and a class, other than `NOTHING`, among its choices."""
+        """Return a copy that has counted these pairs of a label and a class."""
         counts = {label: dict(own) for label, own in self.counts.items()}
         parts = dict.fromkeys(self.parts)
         for (label, name), count in Counter(seen).most_common():
@@ -94,8 +95,25 @@ class Classifier:
                 parts |= dict.fromkeys(self.split(label, NOTHING) + self.split(label, name))
         return replace(self, counts=counts, parts=tuple(parts))
 
+    def to_json(self, base: Classifier) -> dict[str, Any]:
+        return {"counts": self.counts, "parts": self.parts, **self.model.to_json(base.model)}
+
+    def with_json(self, stored: Any) -> Classifier:
+        return self.with_classes(stored, self.model.with_json(stored))
+
+    def with_classes(self, stored: Any, model: LogLinear) -> Classifier:
+        """Take the `counts` and the `parts` from a model file, after checking them."""
+        counts = {
+            label: {name: checked_count(count) for name, count in dict(own).items()}
+            for label, own in dict(stored["counts"]).items()
+        }
+        new = replace(self, model=model, counts=counts, parts=tuple(stored["parts"]))
+        if any(not 1 < len(menu.names) <= MOST_CLASSES + 1 for menu in new.menus.values()):
+            raise ValueError
+        return new
+
 
 def likeliest(probabilities: Sequence[float], least: float) -> int:
-    """The first choice stands for nothing, and wins unless another is likely enough."""
+    """Return the likeliest choice if it reaches `least`, or else 0, which stands for nothing."""
     best = max(probabilities)
     return probabilities.index(best) if best >= least else 0

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 from parser_core.decoration.gaps import Gap, nodes_and_gaps
 from parser_core.decoration.kinds import Kind
+from parser_core.decoration.marks import Mark
+from parser_core.decoration.prediction.compounds import particles
 from parser_core.decoration.prediction.loglinear import Site
 from parser_core.decoration.prediction.table import COLUMNS, FULL, code, mixed, table_of
 from parser_core.trees import Tree
@@ -29,7 +32,7 @@ class _Filler:
 
 @dataclass(slots=True)
 class _Phrase:
-    """One that is open, with what its children so far come to."""
+    """A phrase that the walk is inside, with a summary of its children so far."""
 
     label: int
     above: int
@@ -42,19 +45,36 @@ class _Phrase:
 
 
 class Context:
-    """The caller takes `steps` and tells it each decision, which later sites then reflect.
+    """The state of a walk through a tree, from which the classifiers get their features.
 
+    The caller takes the `steps` and reports each decision, which later sites then reflect.
     `fillers` are the labels that nearly always have a trace, and `binders` those traces' words.
+    `marks` are those decided so far.
+    `older` has an older function tagger's choice for each node, if the model has such a tagger.
     """
 
-    def __init__(self, tree: Tree, fillers: Container[str], binders: Container[str]) -> None:
+    def __init__(
+        self,
+        tree: Tree,
+        fillers: Container[str],
+        binders: Container[str],
+        older: Sequence[str] = (),
+    ) -> None:
+        self.tree, self._older = tree, older
+        self.marks: Sequence[Mark] = ()
+        self._node_sites: dict[int, Site] = {}
         self.table = table_of(tree.tokens, tree.constituents)
         self._nodes, self._filler_labels, self._binders = tree.constituents, fillers, binders
         self._tokens, self._open = tree.tokens, [_Phrase(0, 0)]
         self._fillers: list[_Filler] = []
 
+    @cached_property
+    def sisters(self) -> dict[int, list[tuple[str, str]]]:
+        """The `particles` of each word. It may be asked for only after the walk."""
+        return particles(self.tree, self.marks)
+
     def steps(self) -> Iterator[int | Gap]:
-        """Without the gaps under the root, where nothing is ever proposed."""
+        """Yield nodes and gaps in written order. Nothing is proposed in the root's own gaps."""
         for step in nodes_and_gaps(self._nodes):
             if isinstance(step, int):
                 yield step
@@ -63,11 +83,15 @@ class Context:
                 if step.right < 0:
                     self._close(step.host)
 
-    def node_site(self, at: int, older: str | None = None) -> Site:
-        parent, filler = self._open[-1], self._nearest_filler()
-        awaited = (filler.label, filler.state) if filler else (0, 0)
-        said = 0 if older is None else code(self._nodes[at].label + older)
-        return said, at, parent.earlier, parent.emptied, parent.previous, parent.above, *awaited
+    def node_site(self, at: int) -> Site:
+        """Describe a node. The first call must come just before the node is entered."""
+        if at not in self._node_sites:
+            parent, filler = self._open[-1], self._nearest_filler()
+            awaited = (filler.label, filler.state) if filler else (0, 0)
+            said = code(self._nodes[at].label + self._older[at]) if self._older else 0
+            so_far = parent.earlier, parent.emptied, parent.previous, parent.above
+            self._node_sites[at] = said, at, *so_far, *awaited
+        return self._node_sites[at]
 
     def gap_site(self, gap: Gap) -> Site:
         host, awaited = self._open[-1], (0, 0, 0, 0, 0, 0)
@@ -83,7 +107,7 @@ class Context:
         return gap.host, gap.left, gap.right, *so_far, *awaited
 
     def word_before(self, gap: Gap) -> str:
-        """The gap's left sister, if that is a word."""
+        """Return the gap's left sister, if that is a word."""
         is_word = gap.left >= 0 and self._nodes[gap.left].is_tag
         return self._tokens[gap.token - 1].casefold() if is_word else ""
 

@@ -14,7 +14,10 @@ from functools import cached_property
 
 @dataclass(frozen=True, eq=False)
 class Licensers:
-    """`counts` are by a kind's pattern and the word that is its left sister."""
+    """The words that each kind of empty element has followed.
+
+    `counts` are by a kind's pattern and the word that is its left sister.
+    """
 
     counts: Mapping[tuple[str, str], int] = field(default_factory=dict)
 
@@ -28,7 +31,7 @@ class Licensers:
         return {pattern: (singletons[pattern] + 1) / (n + 1) for pattern, n in uses.items()}
 
     def corrected(self, word: str, patterns: Sequence[str], shares: Sequence[float]) -> list[float]:
-        """The probabilities of the patterns after this word."""
+        """Return the probabilities of the patterns, adjusted for the word before them."""
         weighted = [
             share if (pattern, word) in self.counts else share * self._openness.get(pattern, 1.0)
             for pattern, share in zip(patterns, shares, strict=True)

@@ -10,19 +10,21 @@ is of `-LOC` and `-PRD`, so that rare classes share what is learnt:
 from __future__ import annotations
 
 from array import array
+from base64 import b64decode, b64encode
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from parser_core.chart import brief_kernel, kernel
+from parser_core.chart import adagrad_step, brief_kernel, kernel
 from parser_core.decoration.prediction.table import Table
 from parser_core.decoration.prediction.templates import MOST_FEATURES, Numbers, hash_features
 
 UNIT = 1 / 256
-"""Weights are whole numbers of this, so that files hold them exactly."""
+"""Weights are whole multiples of this, so that files hold them exactly."""
 MOST_PARTS = 7
 EPOCHS = 5
 RATE = 0.05
@@ -36,7 +38,10 @@ Site = Sequence[int]
 
 
 class Classes(NamedTuple):
-    """`parts` are offsets among the weights; `members[class]` are places in `parts`, or -1."""
+    """The classes to choose among, each made of parts.
+
+    `parts` are offsets among the weights. `members[class]` are places in `parts`, padded with -1.
+    """
 
     parts: Numbers
     members: Numbers
@@ -60,7 +65,8 @@ class Examples:
         self._numbers: dict[int, int] = {}
 
     def add(self, tree: int, sites: Sequence[Site], classes: Classes, right: int) -> None:
-        """`right` counts through the classes of each site in turn."""
+        """Add a decision. `right` is the index of the answer among all the pairs of a site and a
+        class."""
         number = self._numbers.setdefault(id(classes), len(self.classes))
         if number == len(self.classes):
             self.classes.append(classes)
@@ -71,7 +77,8 @@ class Examples:
 
 
 class _Packed(NamedTuple):
-    """Everything of a tree, or of a set of classes, lies between two of its `…_starts`."""
+    """The training data in flat arrays. Each `…_starts` says where a tree or set of classes
+    begins."""
 
     templates: Numbers
     tables: Table
@@ -85,15 +92,53 @@ class _Packed(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class LogLinear:
-    """The number of `weights` is a power of two. `seen` counts the decisions that it has learnt."""
+    """An immutable log-linear classifier.
+
+    The number of `weights` is a power of two. `seen` counts the decisions that it has learnt.
+    """
 
     templates: Numbers = field(repr=False)
     weights: Weights = field(repr=False)
     temperature: float = 1.0
     seen: int = 0
 
+    @classmethod
+    def blank(cls, templates: Numbers, bits: int) -> LogLinear:
+        return cls(templates, _zeros(bits))
+
+    def difference(self, base: LogLinear) -> tuple[bytes, bytes]:
+        """Return a bit for each weight that differs from the base's, and the values of those."""
+        if self.weights is base.weights:
+            return b"", b""
+        differs = self.weights != base.weights
+        bits = np.packbits(differs).tobytes() if differs.any() else b""
+        return bits, self.weights[differs].astype("<i2").tobytes()
+
+    def with_difference(self, bits: bytes, values: bytes, described: Any) -> LogLinear:
+        """Add what `difference` gave, with the `temperature` and `seen` that are `described`."""
+        weights, temperature, seen = (
+            self.weights,
+            float(described["temperature"]),
+            described["seen"],
+        )
+        if len(bits) not in (0, len(weights) // 8) or not 0.1 <= temperature <= 10:
+            raise ValueError
+        if bits:
+            weights = weights.copy()
+            differs = np.unpackbits(np.frombuffer(bits, np.uint8)).view(bool)
+            weights[differs] = np.frombuffer(values, "<i2")
+        return LogLinear(self.templates, weights, temperature, checked_count(seen, 0))
+
+    def to_json(self, base: LogLinear) -> dict[str, Any]:
+        weights = [b64encode(part).decode() for part in self.difference(base)]
+        return {"temperature": self.temperature, "seen": self.seen, "weights": weights}
+
+    def with_json(self, stored: Any) -> LogLinear:
+        bits, values = map(b64decode, stored["weights"])
+        return self.with_difference(bits, values, stored)
+
     def probabilities(self, table: Table, sites: Sequence[Site], classes: Classes) -> list[float]:
-        """For each site, each class."""
+        """Return the probability of each class at the first site, then at the second, and so on."""
         found = np.empty(len(sites) * len(classes.members), np.float32)
         _predict(
             self.templates,
@@ -110,7 +155,10 @@ class LogLinear:
         return shares
 
     def learning(self, tables: Sequence[Table], examples: Examples) -> LogLinear:
-        """The more it has seen beside what is new, the smaller its steps, so it does not forget."""
+        """Return a copy that has learnt the examples.
+
+        The more it has already seen, the smaller its steps are, so that it does not forget.
+        """
         if not examples.count:
             return self
         rows = np.array(examples.rows, np.int32).reshape(-1, 5)
@@ -134,7 +182,7 @@ class LogLinear:
         def descend(some: Numbers, epochs: int) -> None:
             for _ in range(epochs):
                 seed = int(random.integers(2**31))
-                _adagrad(packed, random.permutation(some), weights, squares, seed, *space)
+                _epoch(packed, random.permutation(some), weights, squares, seed, *space)
 
         held_out = rows[:, 0] % 10 == 9
         large = len(rows) >= _FEWEST_TO_CALIBRATE and len(rows) > self.seen / 20 and held_out.any()
@@ -150,6 +198,18 @@ class LogLinear:
         step = 8 if large else 1
         whole = (np.round(weights / np.float32(UNIT * step)) * step).clip(-32000, 32000)
         return LogLinear(self.templates, whole.astype(np.int16), temperature, self.seen + len(rows))
+
+
+@cache
+def _zeros(bits: int) -> Weights:
+    return np.zeros(2**bits, np.int16)
+
+
+def checked_count(value: object, least: int = 1) -> int:
+    """Return a count from a model file, or raise a ValueError if it cannot be one."""
+    if not (isinstance(value, int) and least <= value < 10**12):
+        raise ValueError
+    return value
 
 
 def _joined(arrays: Sequence[Numbers]) -> tuple[Numbers, NDArray[np.int64]]:
@@ -206,7 +266,7 @@ def _predict(
 
 @kernel
 def _unpack(packed: _Packed, row: Numbers, features: Numbers) -> tuple[Numbers, Numbers]:
-    """Fills in an example's features, and gives its classes."""
+    """Fill in an example's features, and return its classes."""
     tree, first, count, number = row[0], row[1], row[2], row[3]
     table = packed.tables[packed.table_starts[tree] : packed.table_starts[tree + 1]]
     for at in range(count):
@@ -234,7 +294,7 @@ def _loss(
 
 
 @kernel
-def _adagrad(
+def _epoch(
     packed: _Packed,
     rows: Numbers,
     weights: Floats,
@@ -267,5 +327,4 @@ def _adagrad(
                 if abs(gradient) > 0.02:  # the rest would only fill the table with noise
                     for at in range(1, own[0]):
                         slot = (own[at] + parts[place]) & mask
-                        squares[slot] += gradient * gradient
-                        weights[slot] += RATE * gradient / np.sqrt(squares[slot])
+                        adagrad_step(weights, squares, slot, gradient, RATE)

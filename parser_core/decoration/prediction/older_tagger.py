@@ -23,13 +23,16 @@ _Weights = NDArray[np.float32]
 
 
 class FunctionTagger:
-    """`classes` lists each category's sets of function tags, such as `-SBJ`, as first seen."""
+    """The function tagger of a model file from before there were decorators.
+
+    `classes` lists each category's sets of function tags, such as `-SBJ`, as first seen.
+    """
 
     def __init__(self, classes: dict[str, list[str]], weights: _Weights) -> None:
         self.classes, self.weights = classes, weights
 
     def propose(self, tree: Tree) -> list[str]:
-        """For each constituent."""
+        """Return the function tags of each constituent."""
         chosen = [
             "" if node.is_tag else self.classes.get(node.label, [""])[0]
             for node in tree.constituents
@@ -41,7 +44,10 @@ class FunctionTagger:
         return chosen
 
     def _contexts(self, tree: Tree, chosen: Sequence[str]) -> Iterator[tuple[int, list[int]]]:
-        """The features of each phrase that has a choice. `chosen` is read as it is filled in."""
+        """Yield the features of each phrase that has a choice.
+
+        `chosen` is read as it is filled in.
+        """
         nodes = tree.constituents
         if all(len(self.classes.get(n.label, ())) < 2 for n in nodes if not n.is_tag):
             return

@@ -14,7 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parser_core.decoration.gaps import parents_of
-from parser_core.trees import Constituent
+from parser_core.decoration.marks import Mark
+from parser_core.decoration.suffixes import functions_of
+from parser_core.trees import Constituent, Tree
 
 Table = NDArray[np.int32]
 
@@ -101,6 +103,14 @@ def table_of(tokens: Sequence[str], nodes: Sequence[Constituent]) -> Table:
         rows[at] = (parents[at], left[at], right[at], *below, *beside, labels[at], *facts)
         rows[at] += _label_facts(label)
     return np.array(rows, np.int32)
+
+
+def decorated_table(tree: Tree, marks: Sequence[Mark]) -> Table:
+    """Return the table of a tree whose function tags are all decided."""
+    table = table_of(tree.tokens, tree.constituents)
+    marked = zip(tree.constituents, marks, strict=True)
+    table[:-1, FULL] = [code(node.label + functions_of(mark.suffix)) for node, mark in marked]
+    return table
 
 
 _HEAD, _CORE, _DEEP, _LONE = (COLUMNS[name] for name in ("head", "core", "deep", "lone"))

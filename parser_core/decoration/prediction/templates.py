@@ -15,7 +15,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from parser_core.chart import inlined, kernel
+from parser_core.chart import inlined, kernel, mix
 from parser_core.decoration.prediction.table import COLUMNS, Table, code
 
 Numbers = NDArray[np.int32]
@@ -26,7 +26,7 @@ _IT, _STOP = -2, -1
 
 
 def compiled(names: Sequence[str], text: str) -> Numbers:
-    """Shape (template, 2 + paths, step), from templates that lines or `|` separate.
+    """Compile templates, which lines or `|` separate, to an array (template, 2 + paths, step).
 
     Row 0 holds the seed and the column to repeat by, and row 1 the path at which repeating starts.
     """
@@ -59,7 +59,7 @@ def _follow(table: Table, site: Numbers, it: int, path: Numbers) -> int:
 
 @kernel
 def hash_features(templates: Numbers, table: Table, site: Numbers, features: Numbers) -> None:
-    """`features[0]` becomes the place after the last of them."""
+    """Write a site's hashed features to `features[1:]`, and where they end to `features[0]`."""
     count = 1
     for template in templates:
         by = template[0, 1]
@@ -67,14 +67,12 @@ def hash_features(templates: Numbers, table: Table, site: Numbers, features: Num
         for _ in range(1 if by == _STOP else _REPEATS):
             if it < 0:
                 break
-            mix = np.uint64(template[0, 0])
+            key = np.uint64(template[0, 0])
             for row in range(2, 2 + _PATHS):
                 if template[row, 0] == _STOP:
                     break
-                value = np.uint64(_follow(table, site, it, template[row]) + 2)
-                mix = (mix ^ value) * np.uint64(0x9E3779B97F4A7C15)
-                mix ^= mix >> np.uint64(29)
-            features[count] = mix >> np.uint64(33)
+                key = mix(key, _follow(table, site, it, template[row]) + 2, 29)
+            features[count] = key >> np.uint64(33)
             count += 1
             if by != _STOP:
                 it = table[it, by]

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from parser_core.decoration.layers import Decoration, Mark, decoration_of, join, skeleton
+from parser_core.decoration.marks import Decoration, Mark, decoration_of
 from parser_core.decoration.prediction.decorator import Decorator
 from parser_core.decoration.prediction.proposal import proposed
+from parser_core.decoration.separation import join, skeleton
 from parser_core.formats import HYPHEN, Entry, Node, one_line
 from parser_core.trees import InputError, Tree, check_prefix, next_start
 
@@ -30,6 +31,7 @@ def whole_tree(decorator: Decorator, tree: Tree) -> WholeTree:
     if not tree.tokens or next_start(tree.constituents) != len(tree.tokens):
         raise InputError("That tree does not cover its sentence. Give a whole one.")
     blank = Decoration((Mark(),) * len(tree.constituents), Entry(Node("ROOT")))
-    decoration = proposed(decorator, tree, replace(blank, open_to_proposals=True))
+    held = decorator.held_to(decorator.given) if decorator.given else decorator
+    decoration = proposed(held, tree, replace(blank, open_to_proposals=True))
     found = skeleton(join(tree, decoration))
     return WholeTree(tree.tokens, tree.constituents, found.functions, found.decoration)

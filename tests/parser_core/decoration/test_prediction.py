@@ -10,14 +10,15 @@ import numpy as np
 import pytest
 
 from parser_core import FormatError, Tree, load_model, train
-from parser_core.decoration import skeleton
+from parser_core.decoration import learnt_to_json, skeleton
 from parser_core.decoration.prediction.decorator import Decorator
-from parser_core.decoration.prediction.lemmas import Lemmatiser
+from parser_core.decoration.prediction.lemmatiser import Lemmatiser
 from parser_core.decoration.prediction.loglinear import UNIT, Classes, Examples, LogLinear
 from parser_core.decoration.prediction.table import table_of
 from parser_core.decoration.prediction.templates import MOST_FEATURES, compiled, hash_features
 from parser_core.evaluation.decoration import decoration_f1, matches
 from parser_core.model import decorator_of, file_content, model_from
+from parser_core.pcfg import Counts
 from parser_core.training import (
     Learner,
     TrainingExample,
@@ -148,7 +149,7 @@ def test_training_anew_keeps_what_the_starting_model_knew():
 
 def test_a_snapshot_and_an_example_from_before_decorators_still_open():
     def as_it_was(members):
-        changed_json(members, "state.json", version=1)
+        changed_json(members, "state.json", version=1, added=Counts().to_json())
         for name in [name for name in members if name.startswith("decorator")]:
             del members[name]
 
@@ -159,8 +160,8 @@ def test_a_snapshot_and_an_example_from_before_decorators_still_open():
     assert learner.decorator is decorator_of(base)
     assert (old.tree, old.tree.decoration) == (tree, None)
     caught_up = learner.learning_decoration({0: tree}).examples[0]
-    assert (caught_up.tree.decoration, caught_up.tree.functions) == (
-        tree.decoration,
+    assert (learnt_to_json(caught_up.tree), caught_up.tree.functions) == (
+        learnt_to_json(tree),
         tree.functions,
     )
 
@@ -248,10 +249,23 @@ def test_a_class_that_was_seen_twice_is_doubted():
 
 def test_lemmas_come_from_the_lexicon_and_else_from_words_that_end_alike():
     regular = [(f"{stem}ies", "N", f"{stem}y") for stem in ("pon", "cit", "bab", "lad")]
-    lemmas = Lemmatiser().learning([*regular, ("series", "N", "serie"), ("series", "N", "series")])
+    lemmas = Lemmatiser().counting([*regular, ("series", "N", "serie"), ("series", "N", "series")])
     assert [lemmas.ranked(word, "N")[0][0] for word in ("Berries", "series")] == ["berry", "series"]
     assert sum(share for _, share in lemmas.ranked("series", "N")) <= 1
-    assert lemmas.ranked("berries", "V") == []
+    assert (
+        dict(lemmas.ranked("berries", "V"))["berry"] < dict(lemmas.ranked("berries", "N"))["berry"]
+    )
+
+
+def test_a_new_form_gets_the_lemma_of_a_known_one_with_a_related_tag():
+    lemmas = Lemmatiser().counting([("stafir", "NS-N", "stafur"), ("og", "CONJ", "og")])
+    assert lemmas.ranked("stafi", "N-A")[0][0] == "stafur"
+    assert lemmas.ranked("Eigi", "NEG")[0][0] == "eigi"
+
+
+def test_where_next_to_no_word_has_a_lemma_none_is_proposed():
+    lemmas = Lemmatiser().counting([("geese", "N", "goose"), *((w, "V", "") for w in "abcde")])
+    assert lemmas.ranked("slowly", "ADV")[0][0] == ""
 
 
 def test_the_bundled_model_proposes_traces_and_links():
@@ -260,3 +274,28 @@ def test_the_bundled_model_proposes_traces_and_links():
     whole = str(english.decorated(english.analyse(tokens).best()))
     assert re.search(r"NP-SBJ-(\d) \(PRP She.*\(NP-SBJ \(-NONE- \*PRO\*-\1\)", whole)
     assert re.search(r"\(WHNP-(\d) \(-NONE- 0\)\).*bought\) \(NP \(-NONE- \*T\*-\1\)", whole)
+
+
+def test_compounds_and_particles_are_joined_as_the_treebank_joins_them():
+    firsts, lasts = ["hav", "sol", "vind", "skog"], ["port", "lampa", "karta"]
+    words = [(a + b, "N", f"{a}_{b}") for a in firsts for b in lasts if (a, b) != ("sol", "karta")]
+    assert Lemmatiser().counting(words).ranked("solkarta", "N")[0][0] == "sol_karta"
+
+    def clause(verb, particle, lemma):
+        entry = entry_of(f"(S (V {verb}) (P {particle}))")
+        for leaf, *values in zip(entry.leaves(), ("-HD", "-PRT"), (lemma, particle), strict=True):
+            leaf.suffix, leaf.lemma = values
+        return skeleton(entry)
+
+    trees = [clause("gick", "ut", "ut+gå"), clause("tog", "in", "in+ta")] * 3
+    model = train(trees, scorer="none")
+    stored = decorator_of(model).models["lemmas"].to_json(Lemmatiser())
+    assert Lemmatiser().with_json(json.loads(json.dumps(stored))).pairs == {("V-HD P-PRT", "+"): 6}
+    assert model.decorated(clause("gick", "in", None)).decoration.lemmas == (None, "in+gå", "in")
+
+
+def test_a_lemmatiser_that_learns_shares_the_index_of_what_it_knew():
+    trained = Lemmatiser().counting([("geese", "N", "goose")])
+    later = trained.counting([("oxen", "N", "ox")]).counting([("mice", "N", "mouse")])
+    assert later._indexes[0] is trained._indexes[0]
+    assert [later.ranked(word, "N")[0][0] for word in ("geese", "oxen")] == ["goose", "ox"]

@@ -28,7 +28,7 @@ def imported(entry, predict=True):
 def marked(state):
     """Each node with all that is written on it."""
     pairs = zip(state.nodes, state.decoration.marks, strict=True)
-    return Counter((node, mark.suffix, mark.lemma, str(mark.extras)) for node, mark in pairs)
+    return Counter((node, mark.suffix, mark.lemma, str(mark.values[3:])) for node, mark in pairs)
 
 
 def empties(state):

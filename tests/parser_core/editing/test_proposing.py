@@ -8,7 +8,7 @@ from random import Random
 import pytest
 
 from parser_core import InputError, editing
-from parser_core.decoration import Decorator, decoration_of, kind_of, skeleton
+from parser_core.decoration import Decorator, decoration_of, kind_of, skeleton, without_proposals
 from parser_core.editing import (
     Editor,
     Option,
@@ -62,7 +62,7 @@ def own_items(state):
     marks = zip(state.nodes, state.decoration.marks, strict=True)
     empties = state.decoration.empties
     return [
-        [(node, m.without_proposals()[:2]) for node, m in marks if m.settled],
+        [(node, without_proposals(m)[:2]) for node, m in marks if m.settled],
         [(kind_of(one.node), one.token, one.host) for one in empties if not one.proposed],
     ]
 
@@ -79,8 +79,8 @@ def test_a_bare_tree_gets_everything_with_confidences():
         "(S (NP-SBJ-1 (N mor)) (VP (V vil) (S (NP-SBJ (-NONE- *PRO*-1)) (VP (VI sova)))))"
     )
     subject, (empty,) = state.decoration.marks[1], state.decoration.empties
-    assert (subject.settled, subject.index_proposed, empty.link_open) == (False, True, True)
-    assert min(subject.confidence, empty.confidence, empty.link_confidence) > 0.5
+    assert (subject.settled, subject.index_proposed, empty.link_open) == (set(), True, True)
+    assert min(subject.confidences["function_tags"], empty.confidence, empty.link_confidence) > 0.5
 
 
 def test_a_tree_that_came_with_decoration_gets_nothing_new():
@@ -93,7 +93,10 @@ def test_a_state_stored_by_an_earlier_release_is_all_the_annotators():
     data = json.loads(json.dumps(settle_all(opened(RELATIVE)).to_json()))
     old = data["decoration"]
     del old["open_to_proposals"], old["refusals"]
-    old["marks"], old["empties"] = [m[:5] for m in old["marks"]], [old["empties"][0][:4]]
+    old["marks"], old["empties"] = (
+        [[m.get("suffix", ""), m.get("lemma"), "", None, True] for m in old["marks"]],
+        [old["empties"][0][:4]],
+    )
     state = State.from_json(data)
     assert shown(propose(state, decorator())) == shown(state)
 
@@ -252,7 +255,7 @@ def test_no_run_of_edits_lets_a_proposal_touch_what_is_the_annotators(spelling):
             assert propose(state, knows).to_json() == state.to_json()
             assert State.of(state.entry).nodes == state.nodes
             assert not any(empty.proposed and empty.displaced for empty in state.decoration.empties)
-            assert all(o.mark == o.mark.without_proposals() for o in state.decoration.orphans)
+            assert all(o.mark == without_proposals(o.mark) for o in state.decoration.orphans)
             proposed = {
                 (e.token, kind_of(e.node).pattern) for e in state.decoration.empties if e.proposed
             }

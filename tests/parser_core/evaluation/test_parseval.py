@@ -23,14 +23,16 @@ def score(tmp_path, gold, test, settings=None):
 
 
 def test_brackets_crossings_and_tags_are_counted(tmp_path):
-    assert score(tmp_path, GOLD, TEST) == [(5, Status.SCORED, 1, 4, 3, 1, 5, 4)]
+    assert score(tmp_path, GOLD, TEST) == [(5, Status.SCORED, 1, 4, 3, 1, 5, 4, (0, 0, 0))]
 
 
 def test_parameters_delete_punctuation_and_equate_labels(tmp_path):
     settings = (
         "# a comment\nDELETE_LABEL ROOT\nDELETE_LABEL -NONE-\nDELETE_LABEL .\nEQ_LABEL ADVP PRT"
     )
-    assert score(tmp_path, GOLD, TEST, settings) == [(6, Status.SCORED, 2, 4, 3, 1, 4, 3)]
+    assert score(tmp_path, GOLD, TEST, settings) == [
+        (6, Status.SCORED, 2, 4, 3, 1, 4, 3, (0, 0, 0))
+    ]
 
 
 def test_other_words_are_an_error_and_an_empty_line_a_skip(tmp_path):
@@ -53,7 +55,9 @@ def test_evalb_is_reproduced_sentence_by_sentence(corpora, name, settings):
     rows = [
         row for row in map(str.split, table.splitlines()) if len(row) == 12 and row[0].isdigit()
     ]
-    assert scores == [tuple(int(row[at]) for at in (1, 2, 5, 6, 7, 8, 9, 10)) for row in rows]
+    assert [s[:-1] for s in scores] == [
+        tuple(int(row[at]) for at in (1, 2, 5, 6, 7, 8, 9, 10)) for row in rows
+    ]
 
     short = [one for one in scores if one.length <= parameters.cutoff]
     ours = [*summarise(scores).values(), *summarise(short).values()]
@@ -79,3 +83,26 @@ def test_the_second_half_of_a_word_with_a_space_is_compared(tmp_path):
 def test_metadata_and_lemmas_are_not_scored_as_words(tmp_path):
     gold = "( (META (ID-LOCAL a,1) (COMMENT )) (S (no Báta (lemma bátur)) (so rak (lemma reka))))"
     assert summarise(score(tmp_path, gold, "( (S (no Báta) (so rak)))"))["tagging"] == 100
+
+
+CROSSED = "(S (VP (N 0=Netze) (V 2=geflickt)) (A 1=hat))"
+NEGRA = "#BOS 1\nNetze N -- -- 500\nhat A -- -- 501\ngeflickt V -- -- 500\n"
+NEGRA += "#500 VP -- -- 501\n#501 S -- -- 0\n#EOS 1\n"
+
+
+@pytest.mark.parametrize("gold", [CROSSED, NEGRA])
+@pytest.mark.parametrize(
+    ("test", "matched", "crossing"),
+    [
+        (CROSSED, 2, 0),
+        (NEGRA, 2, 0),
+        ("(S (VP (N Netze) (A hat) (V geflickt)))", 1, 0),
+        ("(S (N Netze) (VP (A hat) (V geflickt)))", 1, 1),
+    ],
+)
+def test_a_phrase_of_a_crossing_tree_is_scored_as_a_set_of_words(
+    tmp_path, gold, test, matched, crossing
+):
+    scores, found = score(tmp_path, gold, test), matched - 1
+    assert scores == [(3, Status.SCORED, matched, 2, 2, crossing, 3, 3, (found, 1, found))]
+    assert summarise(scores)["discontinuous_f1"] == 100 * found

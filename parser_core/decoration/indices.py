@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from parser_core.decoration.layers import Decoration, Empty, is_note
+from parser_core.decoration.marks import Decoration, Empty, is_note
 from parser_core.decoration.suffixes import (
     index_with_sign,
+    indices_in,
+    indices_of,
     trace_index,
     with_index,
     with_trace_index,
@@ -28,7 +31,7 @@ class End(NamedTuple):
 
 
 def ends_by_index(decoration: Decoration) -> dict[int, list[End]]:
-    """Those on nodes come first, and then those on empty elements, each in written order."""
+    """Return the bearers of each index: first the nodes, then the empty elements."""
     found: dict[int, list[End]] = defaultdict(list)
     for at, mark in enumerate(decoration.marks):
         for sign in (ON_LABEL, AS_GAP) if mark.suffix else ():
@@ -47,13 +50,13 @@ def antecedent_among(ends: list[End]) -> End:
 
 
 def links_of(decoration: Decoration) -> dict[End, End]:
-    """The antecedent of each other end. Where a whole chain shares an index, that is its head."""
+    """Map each end to its antecedent. Where a whole chain shares an index, that is its head."""
     groups = ((ends, antecedent_among(ends)) for ends in ends_by_index(decoration).values())
     return {end: head for ends, head in groups for end in ends if end != head}
 
 
 def trace_end(at: int, subtree: Node, on_label: bool) -> End:
-    """Where an empty element takes its antecedent's index: on its last trace, if it has one."""
+    """Return where an empty element takes its antecedent's index: its last trace, if any."""
     nodes = list(descendants(subtree))
     traces = [inner for inner, node in enumerate(nodes) if (node.word or "").startswith("*")]
     if not traces:
@@ -118,3 +121,85 @@ def _read(node: Node, sign: str) -> int | None:
     if sign == ON_WORD:
         return trace_index(node.word) if node.word else None
     return index_with_sign(node.suffix, sign) if node.suffix else None
+
+
+def with_own_ends(decoration: Decoration, ends: Iterable[End], antecedent: End) -> Decoration:
+    """Make these ends keep their index, or their lack of one, whatever is predicted later."""
+    for end in ends:
+        if is_proposed(decoration, end):
+            decoration = with_index_at(decoration, end, index_at(decoration, end))
+        if end.is_empty:
+            empties = list(with_own_empty(decoration, end.at).empties)
+            if end != antecedent or end != End(end.at, True):
+                empties[end.at] = with_own_link(empties[end.at])
+            decoration = replace(decoration, empties=tuple(empties))
+    return decoration
+
+
+def with_own_antecedents(decoration: Decoration, indices: Iterable[int]) -> Decoration:
+    """Make the antecedents keep these indices, because the annotator has used the numbers."""
+    ends = ends_by_index(decoration)
+    for head in (antecedent_among(ends[index]) for index in indices if index in ends):
+        decoration = with_own_ends(decoration, [head], head)
+    return decoration
+
+
+def with_own_empty(decoration: Decoration, at: int) -> Decoration:
+    """Settle an empty element and those before it in its gap, since proposals come last there."""
+    gap = decoration.empties[at][1:3]
+    empties = (
+        empty._replace(confidence=None) if number <= at and empty[1:3] == gap else empty
+        for number, empty in enumerate(decoration.empties)
+    )
+    return replace(decoration, empties=tuple(empties))
+
+
+def with_own_link(empty: Empty) -> Empty:
+    return empty._replace(confidence=None, link_open=False, link_confidence=None)
+
+
+def linked(decoration: Decoration, end: End, antecedent: End | None) -> Decoration:
+    """Link `end` to an antecedent, or to none, as the annotator's own choice.
+
+    The former antecedent loses its index, unless something else uses it.
+    """
+    old = index_at(decoration, end)
+    decoration = with_index_at(decoration, end, None)
+    if antecedent is None or index_at(decoration, antecedent) != old:
+        decoration = released(decoration, [] if old is None else [old])
+    if antecedent:
+        if (index := index_at(decoration, antecedent)) is None:
+            used = all_indices(decoration)
+            index = max(used, default=0) + 1 if old is None or old in used else old
+        decoration = with_index_at(with_index_at(decoration, antecedent, index), end, index)
+        head = antecedent_among(ends_by_index(decoration)[index])
+        decoration = with_own_ends(with_own_antecedents(decoration, [index]), [antecedent], head)
+    return with_own_ends(decoration, [end], antecedent or End(-1))
+
+
+def released(decoration: Decoration, indices: Iterable[int]) -> Decoration:
+    """Tidy up indices that have each lost an end, removing any that no longer joins two."""
+    by_index = ends_by_index(decoration)
+    orphaned = {index for _, mark in decoration.orphans for index in indices_of(mark.suffix)}
+    for index in set(indices).intersection(by_index) - orphaned:
+        ends = by_index[index]
+        held = [end for end in ends if not is_proposed(decoration, end)] if ends[1:] else ends
+        if len(held) != 1:
+            continue
+        (end,) = held
+        if ends[1:] and end == antecedent_among(ends) == End(*end[:2]):
+            decoration = with_index_at(decoration, end, index, proposed=True)
+            continue
+        decoration = with_index_at(decoration, end, None)
+        if end.sign == ON_WORD and decoration.open_to_proposals:
+            empties = list(decoration.empties)
+            empties[end.at] = empties[end.at]._replace(link_open=True)
+            decoration = replace(decoration, empties=tuple(empties))
+    return decoration
+
+
+def all_indices(decoration: Decoration) -> list[int]:
+    """List the indices in the tree and its orphans, once for each use."""
+    marks = (*decoration.marks, *(orphan.mark for orphan in decoration.orphans))
+    on_empties = (index for empty in decoration.empties for index in indices_in(empty.node))
+    return [*(index for mark in marks for index in indices_of(mark.suffix)), *on_empties]
