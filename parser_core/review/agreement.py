@@ -16,7 +16,10 @@ from parser_core.review.counts import DECORATION, SKELETON, Confusion, Counts, T
 
 
 class Agreement(NamedTuple):
-    """`exact` is the share of the sentences that agree wholly; for a label, of those with it."""
+    """The figures for one layer or one label.
+
+    `exact` is the share of the sentences that agree wholly; for a label, of those with it.
+    """
 
     sentences: int
     constituents: int
@@ -28,7 +31,10 @@ class Agreement(NamedTuple):
 
 @dataclass
 class Layer:
-    """A label's row is its tally, then the sentences that have it and those that agree on it."""
+    """The sums for one layer.
+
+    A label's row is its tally, then the sentences that have it and those that agree on it.
+    """
 
     sentences: int = 0
     exact: int = 0
@@ -71,7 +77,10 @@ class Layer:
 
 @dataclass
 class Totals:
-    """`identical` counts the sentences whose whole trees are the same, lemmas and all."""
+    """The sums over a pair of annotators' sentences, from which agreement is computed.
+
+    `identical` counts the sentences whose whole trees are the same, lemmas and all.
+    """
 
     sentences: int = 0
     identical: int = 0

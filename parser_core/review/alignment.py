@@ -11,7 +11,7 @@ from parser_core.trees import Span
 
 
 def token_spans(root: Node) -> dict[Node, Span]:
-    """In pre-order. An empty element's span ends where it starts."""
+    """Return the span of each node, in pre-order. An empty element's ends where it starts."""
     spans: dict[Node, Span] = {}
     cursor = 0
     for node, entering in walk(root):
@@ -24,7 +24,7 @@ def token_spans(root: Node) -> dict[Node, Span]:
 
 
 def shared_gaps(first: Sequence[str], second: Sequence[str]) -> dict[int, int]:
-    """For each gap between the first's tokens that the second has too, its place in the second."""
+    """Map each gap between the first's tokens to its place in the second, if that has it too."""
     gaps = {0: 0}
     for a, b, size in SequenceMatcher(None, first, second, autojunk=False).get_matching_blocks():
         for step in range(size + 1):
@@ -38,7 +38,10 @@ def shared_gaps(first: Sequence[str], second: Sequence[str]) -> dict[int, int]:
 def pair_nodes(
     first: dict[Node, Span], second: dict[Node, Span], gaps: dict[int, int]
 ) -> dict[Node, Node]:
-    """Roots, tags and phrases pair with their like. Along a unary chain, equal labels go first."""
+    """Pair the nodes of two trees that cover the same words.
+
+    In a unary chain, equal labels go first.
+    """
     ours, theirs = _chains(first), _chains(second)
     pairs = {next(iter(first)): next(iter(second))}
     for (start, end, is_tag), chain in ours.items():

@@ -6,21 +6,12 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-from parser_core.decoration import (
-    Decoration,
-    End,
-    function_tags,
-    is_note,
-    links_of,
-    separate,
-    with_trace_index,
-)
-from parser_core.formats import EMPTY_TAG, Entry, Node, descendants, make_continuous
+from parser_core.decoration import LAYERS, Layer, Places, flatten, separate
+from parser_core.formats import Entry, Node
 from parser_core.review.alignment import pair_nodes, shared_gaps, token_spans
-from parser_core.trees import Tree
 
 SKELETON = "phrases", "tags"
-DECORATION = "function_tags", "empty_elements", "links"
+DECORATION = tuple(layer.name for layer in LAYERS if layer.in_agreement)
 
 Tally = dict[str, list[int]]
 """For each label in one sentence: how often the first has it, the second, and both."""
@@ -37,89 +28,73 @@ class Counts(NamedTuple):
 
 
 def count_shared(first: Entry, second: Entry) -> Counts:
-    """An item with an edge that only its own tokens have cannot agree.
+    """Count what two trees share. An item with an edge that only its own tokens have cannot agree.
 
-    Function tags count only on nodes over the same words, as in Blaheta and Charniak (2000), and
-    an empty element is its labels and its place among the words, as in Johnson (2002). So a
-    difference of brackets is not counted again in these layers.
+    Each layer counts so that a difference of brackets is not counted again in it.
     """
-    first, second = make_continuous(first), make_continuous(second)
-    (tree, decoration), (other, other_decoration) = separate(first), separate(second)
-    gaps = shared_gaps(tree.tokens, other.tokens)
-    ours = _items(tree, decoration, gaps)
-    theirs = _items(other, other_decoration, {at: at for at in range(len(other.tokens) + 1)})
-    ours["function_tags"], theirs["function_tags"], confusions = [], [], []
-    for at, (a, b) in enumerate(_paired(first, second, gaps)):
-        ours["function_tags"] += [(tag, at) for tag in function_tags(a.suffix)]
-        theirs["function_tags"] += [(tag, at) for tag in function_tags(b.suffix)]
-        confusions += _confused("phrases" if a.word is None else "tags", [a.label], [b.label])
-    for layer, joint in (("function_tags", "-"), ("empty_elements", ", ")):
-        places: dict[Hashable, tuple[list[str], list[str]]] = defaultdict(lambda: ([], []))
-        for side, items in enumerate((ours, theirs)):
-            for label, place in items[layer]:
-                places[place][side].append(label)
-        for labels in places.values():
-            confusions += _confused(layer, *labels, joint)
-    layers = {layer: _tally(ours[layer], theirs[layer]) for layer in SKELETON + DECORATION}
-    return Counts(max(len(tree.tokens), len(other.tokens)), layers, confusions)
+    first, second = flatten(first), flatten(second)
+    gaps = shared_gaps(first.tokens(), second.tokens())
+    pairs = _paired(first, second, gaps)
+    ours = _items(first, Places(lambda at: gaps.get(at, -1 - at), pairs.get))
+    theirs = _items(second, Places(lambda at: at, {at: at for at in pairs.values()}.get))
+    (nodes, length), (others, other_length) = (
+        (tree.constituents, len(tree.tokens)) for tree, _ in map(separate, (first, second))
+    )
+    confusions = [
+        (SKELETON[nodes[a].is_tag], *_in_order(nodes[a].label, others[b].label))
+        for a, b in pairs.items()
+        if nodes[a].label != others[b].label
+    ]
+    for layer in LAYERS:
+        if layer.in_agreement:
+            confusions += _confusions(layer, ours[layer.name], theirs[layer.name])
+    layers = {name: _tally(own, theirs[name]) for name, own in ours.items()}
+    return Counts(max(length, other_length), layers, confusions)
 
 
 def unshared(tally: Tally) -> int:
     return sum(a + b - 2 * both for a, b, both in tally.values())
 
 
-def _items(tree: Tree, decoration: Decoration, gaps: dict[int, int]) -> dict[str, list[_Item]]:
-    def gap(at: int) -> int:
-        return gaps.get(at, -1 - at)
-
-    def bearer(end: End) -> Hashable:
-        """Without labels, on which the other layers report."""
-        if end.is_empty:
-            return gap(decoration.empties[end.at].token)
-        node = tree.constituents[end.at]
-        return gap(node.start), gap(node.end)
-
-    def kind(end: End) -> str:
-        if not end.is_empty:
-            return "gapping" if end.sign == "=" else "co-indexing"
-        holder = [*descendants(decoration.empties[end.at].node)][end.inner]
-        words = [node.word for node in descendants(holder) if node.word]
-        return with_trace_index(words[-1], None) if words else holder.label
-
-    nodes = [(n.is_tag, (n.label, (gap(n.start), gap(n.end)))) for n in tree.constituents]
-    empties = [empty for empty in decoration.empties if not is_note(empty.node)]
-    links = links_of(decoration).items()
-    return {
-        "phrases": [item for is_tag, item in nodes if not is_tag],
-        "tags": [item for is_tag, item in nodes if is_tag],
-        "empty_elements": [(_name(empty.node), gap(empty.token)) for empty in empties],
-        "links": [(kind(end), (bearer(end), bearer(antecedent))) for end, antecedent in links],
-    }
+def _items(entry: Entry, places: Places) -> dict[str, list[_Item]]:
+    tree, decoration = separate(entry)
+    found: dict[str, list[_Item]] = {name: [] for name in SKELETON}
+    for node in tree.constituents:
+        found[SKELETON[node.is_tag]].append((node.label, tuple(map(places.gap, node.span))))
+    for layer in LAYERS:
+        if layer.in_agreement:
+            found[layer.name] = list(layer.agreement_items(tree, decoration, places))
+    return found
 
 
-def _name(empty: Node) -> str:
-    """Like `NP-SBJ *PRO*`, however its file spells it and whatever its indices."""
-    parts = []
-    for node in descendants(empty):
-        if node.label != EMPTY_TAG:
-            parts.append("-".join([node.label, *sorted(function_tags(node.suffix))]))
-        if node.word:
-            parts.append(with_trace_index(node.word, None))
-    return " ".join(parts)
-
-
-def _paired(first: Entry, second: Entry, gaps: dict[int, int]) -> Iterator[tuple[Node, Node]]:
+def _paired(first: Entry, second: Entry, gaps: dict[int, int]) -> dict[int, int]:
+    """Map the positions of the first's constituents to those of their counterparts."""
     roots = [e.root if e.root.is_wrapper else Node(children=[e.root]) for e in (first, second)]
-    pairs = pair_nodes(token_spans(roots[0]), token_spans(roots[1]), gaps)
-    return ((a, b) for a, b in pairs.items() if a is not roots[0])
+    ours, theirs = map(token_spans, roots)
+    position = {
+        node: at
+        for spans in (ours, theirs)
+        for at, node in enumerate((n for n, (start, end) in spans.items() if start < end), -1)
+    }
+    pairs = pair_nodes(ours, theirs, gaps).items()
+    return {position[a]: position[b] for a, b in pairs if a is not roots[0]}
 
 
-def _confused(layer: str, ours: list[str], theirs: list[str], joint: str = "") -> list[Confusion]:
-    if ours == theirs:
-        return []
-    a, b = Counter(ours), Counter(theirs)
-    low, high = sorted(joint.join(sorted(own.elements())) for own in (a - b, b - a))
-    return [(layer, low, high)] if high else []
+def _confusions(layer: Layer, ours: list[_Item], theirs: list[_Item]) -> Iterator[Confusion]:
+    places: dict[Hashable, tuple[Counter[str], Counter[str]]] = defaultdict(
+        lambda: (Counter(), Counter())
+    )
+    for side, items in enumerate((ours, theirs)):
+        for label, place in items:
+            places[place][side][label] += 1
+    for a, b in places.values():
+        own, other = (layer.confused(sorted(only.elements())) for only in (a - b, b - a))
+        if a != b and own is not None and other is not None:
+            yield layer.name, *_in_order(own, other)
+
+
+def _in_order(a: str, b: str) -> tuple[str, str]:
+    return (a, b) if a <= b else (b, a)
 
 
 def _tally(first: Iterable[_Item], second: Iterable[_Item]) -> Tally:

@@ -15,22 +15,25 @@ from itertools import count
 from typing import NamedTuple
 
 from parser_core.decoration import (
-    PARENT,
     indices_in,
-    indices_of,
-    renumbered,
-    trace_index,
+    joined_comments,
+    node_layers,
+    renumber,
     with_trace_index,
 )
-from parser_core.formats import Entry, Node, copy_of, descendants
+from parser_core.formats import Entry, Node, descendants
 from parser_core.review.alignment import pair_nodes, shared_gaps, token_spans
-from parser_core.trees import Constituent, Span
+from parser_core.review.facts import own_indices, wrapped
+from parser_core.trees import Constituent, Span, few_words
 
 Sides = tuple[Sequence[Node], Sequence[Node]]
 
 
 class Difference(NamedTuple):
-    """`kind` is "label", "tag", "words", "brackets" or "empty". `parents` hold the `sides`."""
+    """One place at which two trees differ.
+
+    `kind` is "label", "tag", "words", "brackets" or "empty". `parents` hold the `sides`.
+    """
 
     kind: str
     sides: Sides
@@ -38,10 +41,13 @@ class Difference(NamedTuple):
 
 
 class Comparison:
-    """Side 0 is the first tree, and side 1 the second. Comments are kept, and never differ."""
+    """The differences between two trees of one sentence.
+
+    Side 0 is the first tree, and side 1 the second. Comments are kept, and never differ.
+    """
 
     def __init__(self, first: Entry, second: Entry) -> None:
-        self.entries = _wrapped(first), _wrapped(second)
+        self.entries = wrapped(first), wrapped(second)
         self._bare = not first.root.is_wrapper
         self._tokens = first.tokens(), second.tokens()
         self._spans = token_spans(self.entries[0].root), token_spans(self.entries[1].root)
@@ -51,11 +57,14 @@ class Comparison:
         self._pairs = {a: b} if self._is_indivisible else pair_nodes(*self._spans, self._gaps)
         self._firsts = {b: a for a, b in self._pairs.items()} | {a: a for a in self._pairs}
         self._share_indices()
+        self._share_ids()
         self._runs = {a: list(self._cut(a, b)) for a, b in self._pairs.items()}
         self.differences = sorted(self._find(), key=self._place)
 
     def merge(self, choices: Sequence[int]) -> tuple[Entry, list[Constituent]]:
-        """The tree with the chosen side of each difference, and the constituents that both had."""
+        """Return the tree with the chosen side of each difference, and the constituents that both
+        had.
+        """
         taken = zip(self.differences, choices, strict=True)
         second = {id(one.sides) for one, side in taken if side}
         second |= {id(one.sides[0][0]) for one in self._own() if id(one.sides) in second}
@@ -67,7 +76,7 @@ class Comparison:
             made = replace(node, children=[])
             if a := self._firsts.get(node):
                 b = self._pairs[a]
-                comment = _joined(a.comment, b.comment)
+                comment = joined_comments(a.comment, b.comment)
                 made = replace(b if id(a) in second else a, children=[], comment=comment)
                 below = [child for run in self._runs[a] for child in run[id(run) in second]]
                 agreed += [made] if a.label == b.label and parent is not holder else []
@@ -77,12 +86,12 @@ class Comparison:
         spans = token_spans(root)
         pinned = [Constituent(node.label, *spans[node], node.word is not None) for node in agreed]
         root = root.children[0] if self._bare and len(root.children) == 1 else root
-        comment = _joined(*(entry.comment for entry in self.entries))
+        comment = joined_comments(*(entry.comment for entry in self.entries))
         frame = self.entries[self._is_indivisible and any(choices)]
         return replace(frame, root=root, text="", comment=comment), pinned
 
     def marked(self, difference: Difference, side: int) -> list[Node]:
-        """The nodes that make up one side of a difference."""
+        """Return the nodes that make up one side of a difference."""
         if self._is_own(difference):
             return list(difference.sides[side])
         pending, found = list(difference.sides[side]), []
@@ -93,7 +102,7 @@ class Comparison:
         return found
 
     def excerpt(self, difference: Difference, side: int) -> list[Node]:
-        """That side, with what is not at issue cut down to its words."""
+        """Return one side of a difference, with whatever is not at issue cut down to its words."""
         top = Node()
         pending = [(node, top) for node in reversed(difference.sides[side])]
         while pending:
@@ -107,7 +116,7 @@ class Comparison:
         return top.children
 
     def span(self, difference: Difference, side: int) -> Span:
-        """In that side's tokens. Where it has nothing, the gap in which the other has something."""
+        """Return the tokens that one side covers, or its gap if that side has nothing."""
         if own := difference.sides[side]:
             return self._spans[side][own[0]][0], self._spans[side][own[-1]][1]
         gaps = self._gaps if side else {b: a for a, b in self._gaps.items()}
@@ -142,7 +151,7 @@ class Comparison:
                     yield Difference("empty", run, (a, b))
 
     def _cut(self, a: Node, b: Node) -> Iterator[Sides]:
-        """The children, cut at every gap where both sides have an edge."""
+        """Cut two nodes' children into runs, at every gap where both have an edge."""
         if self._is_indivisible:
             return iter([(a.children, b.children)])
         edges = {edge for child in b.children for edge in self._spans[1][child]}
@@ -170,7 +179,7 @@ class Comparison:
         for key, nodes in empties[0].items():
             pairs += zip(nodes, empties[1].get(key, ()), strict=False)
         ours, theirs = indices_in(first), indices_in(second)
-        for own, others in (map(_own_indices, pair) for pair in pairs):
+        for own, others in (map(own_indices, pair) for pair in pairs):
             for a, b in zip(own, others, strict=False):
                 if a not in numbers.values():
                     numbers.setdefault(b, a)
@@ -178,13 +187,30 @@ class Comparison:
         for b in theirs:
             if b not in numbers:
                 numbers[b] = next(unused) if b in ours else b
-        for node in descendants(second):
-            node.suffix = renumbered(node.suffix, numbers)
-            if node.empty and (index := trace_index(node.word or "")) in numbers:
-                node.word = with_trace_index(node.word or "", numbers[index])
+        renumber(second, numbers)
+
+    def _share_ids(self) -> None:
+        """Rename the phrases that secondary edges lead to, so that a pair of them has one id."""
+        ours, theirs = self._spans
+        if not any(node.edges for node in (*ours, *theirs)):
+            return
+        own = {node.id for node in ours}
+        taken = own | {node.id for node in theirs}
+        unused = (name for number in count(1) if (name := f"p{number}") not in taken)
+        renamed = {}
+        for b in theirs:
+            a = self._firsts.get(b)
+            name = (a and a.id) or (next(unused) if b.id and b.id in own else b.id)
+            renamed[b.id], b.id = name, name
+            if a:
+                a.id = name
+        for b in theirs:
+            b.edges = tuple(e._replace(parent=renamed.get(e.parent, e.parent)) for e in b.edges)
 
     def _empties(self, side: int) -> dict[object, list[Node]]:
-        """By where they stand in the second's tokens, and what they are but for their indices."""
+        """Group one side's empty nodes by their place in the second's tokens, their label and their
+        word.
+        """
         found: dict[object, list[Node]] = {}
         for node, (start, end) in self._spans[side].items():
             if start == end:
@@ -201,28 +227,12 @@ def _cross_differently(*entries: Entry) -> bool:
 
 
 def _words(phrase: Node) -> str:
-    words = [node.word for node in descendants(phrase) if node.word and not node.empty]
-    return " ".join(words if len(words) <= 4 else [*words[:2], "…", words[-1]])
-
-
-def _own_indices(node: Node) -> list[int]:
-    return indices_in(node) if node.empty else indices_of(node.suffix)
-
-
-def _wrapped(entry: Entry) -> Entry:
-    root = copy_of(entry.root)
-    return replace(entry, root=root if root.is_wrapper else Node(children=[root]))
+    return few_words([node.word for node in descendants(phrase) if node.word and not node.empty])
 
 
 def _content(node: Node) -> object:
-    features = {k: v for k, v in (node.extras or {}).items() if k[0] != "." and k != "id"}
-    suffix = sorted(node.suffix.split("-"))
-    return node.label, suffix, node.word, node.lemma, features, node.extra(PARENT)
+    return node.label, node.word, [layer.compared(layer.of(node)) for layer in node_layers()]
 
 
 def _shapes(nodes: Sequence[Node]) -> list[object]:
     return [(_content(node), len(node.children)) for node in nodes]
-
-
-def _joined(*comments: str) -> str:
-    return " / ".join(dict.fromkeys(filter(None, comments)))

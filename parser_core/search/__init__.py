@@ -2,19 +2,22 @@
 
 from parser_core.search.consistency import Variation, variations
 from parser_core.search.descriptions import Deadline, TooSlowError
+from parser_core.search.draft import Hit, Revised
 from parser_core.search.excerpts import Excerpt
-from parser_core.search.fixes import Fix
+from parser_core.search.fixes import ADD, Fix, constituents_in
 from parser_core.search.index import FORMAT, Index, index_bytes, searchable
 from parser_core.search.layout import Layout
 from parser_core.search.patterns import Pattern
-from parser_core.search.revising import SECONDS_A_TREE, Hit, Revised, Rule
+from parser_core.search.revising import SECONDS_A_TREE, Rule
 from parser_core.search.sieve import Sieve
 from parser_core.search.splicing import exact_codec, spliced
 from parser_core.search.suspects import Suspect, plain_entry, suspects
 from parser_core.search.tgrep import is_only_tgrep, tgrep
 from parser_core.search.tregex import label_pattern, parse_pattern
+from parser_core.search.vocabulary import UnseenTerms
 
 __all__ = [
+    "ADD",
     "FORMAT",
     "SECONDS_A_TREE",
     "Deadline",
@@ -29,7 +32,9 @@ __all__ = [
     "Sieve",
     "Suspect",
     "TooSlowError",
+    "UnseenTerms",
     "Variation",
+    "constituents_in",
     "exact_codec",
     "index_bytes",
     "is_only_tgrep",

@@ -20,8 +20,8 @@ EXAMPLES = 5
 
 
 class Variant(NamedTuple):
-    """`labels` are from the top down, and blank for no phrase. An example is a sentence's key and
-    the token at which the words start."""
+    """One analysis of some words. `labels` are from the top down, and blank for no phrase. Each
+    example is a sentence's key and the token at which the words start."""
 
     labels: str
     times: int
@@ -29,7 +29,8 @@ class Variant(NamedTuple):
 
 
 class Variation(NamedTuple):
-    """A blank neighbour is the edge of the sentence. The commonest variant is first."""
+    """Some words between two neighbours, with their analyses, the commonest first. A blank
+    neighbour is the edge of the sentence."""
 
     before: str
     words: list[str]
@@ -38,8 +39,11 @@ class Variation(NamedTuple):
 
 
 def variations(trees: Iterable[tuple[int, Tree]]) -> Iterator[Variation]:
-    """The treebank is one array of word numbers. Windows grow a word at a time, and only those that
-    occur more than once go on."""
+    """Find every variation in trees that are given with their keys.
+
+    The treebank is held as one array of word numbers. Windows grow a word at a time, and only those
+    that occur more than once go on growing.
+    """
     words, analyses = {"": 0}, {"": 0}
     text, keys, firsts = array("q", [0]), array("q"), array("q")
     found: dict[int, array[int]] = defaultdict(lambda: array("q"))  # starts and analyses, in turn
@@ -82,7 +86,7 @@ def variations(trees: Iterable[tuple[int, Tree]]) -> Iterator[Variation]:
 def _varying(
     starts: NDArray[np.intp], windows: NDArray[np.intp], analyses: NDArray[np.intp]
 ) -> list[NDArray[np.intp]]:
-    """The places of each window that has more than one analysis."""
+    """Return the places of each window that has more than one analysis."""
     some = np.zeros(windows.max(initial=0) + 1, np.intp)
     some[windows] = analyses
     chosen = np.flatnonzero(np.isin(windows, windows[some[windows] != analyses]))

@@ -1,4 +1,4 @@
-"""What a pattern asks of a single node."""
+"""What a pattern asks of a single node, and the deadline that stops a slow pattern."""
 
 from __future__ import annotations
 
@@ -16,28 +16,33 @@ from parser_core.search.layout import Symbol
 from parser_core.trees import InputError
 
 MOST_REPEATS = 100_000
-"""Counted repeats are written out when an expression is compiled, which no timeout covers."""
+"""The limit on counted repeats. They are written out at compile time, which no timeout covers."""
 _MOST_REMEMBERED = 100_000
 
-# What can neither match a line break nor see past one: escaped punctuation, \w, \d and \b, plain
-# groups, classes of plain characters, and anything else that is not special.
+# The parts of an expression that can neither match a line break nor see past one: escaped
+# punctuation, \w, \d and \b, plain groups, classes of plain characters, and ordinary characters.
+# An expression that has no other parts can be run over many values at once, a value a line.
 _LINE_PARTS = re.compile(
-    r"\\[^\w\s]|\\[wdb]|\(\?[:=!]|\((?![?*])|\[\^?(?:\\[^\w\s]|\\[wd]|[^\\\[\]\x00-\x1f])+\]"
+    r"\\[^\w\s]|\\[wdb]|\(\?(?:[=!]|i?:)|\((?![?*])|\[\^?(?:\\[^\w\s]|\\[wd]|[^\\\[\]\x00-\x1f])+\]"
     r"|[^\\\[({\x00-\x1f]|\{\d+,?\d*\}|^\(\?i\)"
 )
 
 
 class TooSlowError(InputError):
+    """A pattern has run past its deadline."""
+
     def __init__(self) -> None:
         super().__init__("The pattern ran too long, and was stopped. Make it simpler.")
 
 
 class Deadline:
+    """A time limit, which the matcher checks as it works."""
+
     def __init__(self, seconds: float) -> None:
         self._at = time.monotonic() + seconds
 
     def check(self) -> float:
-        """Gives the seconds that are left."""
+        """Return the seconds that are left, or raise `TooSlowError` if there are none."""
         if (left := self._at - time.monotonic()) <= 0:
             raise TooSlowError
         return left
@@ -50,20 +55,22 @@ class Deadline:
             raise TooSlowError from None
 
 
-def compile_regex(source: str) -> regex.Pattern[str]:
+def compile_regex(source: str, written: str) -> regex.Pattern[str]:
+    """Compile `source`. An error quotes the expression as the user has `written` it."""
     counts = ("".join(found.split()) for found in re.findall(r"\{\s*(\d[\d\s]*)", source))
     if math.prod(max(int(count[:9]), 1) for count in counts) > MOST_REPEATS:
-        raise InputError(f"/{source}/ repeats more than {MOST_REPEATS:,} times. Use * or +.")
+        raise InputError(f"/{written}/ repeats more than {MOST_REPEATS:,} times. Use * or +.")
     try:
         return regex.compile(source, cache_pattern=False)
     except (regex.error, RecursionError, OverflowError, ValueError, KeyError) as error:
         cause = getattr(error, "msg", "it is too intricate")
-        raise InputError(f"/{source}/ is not a regular expression: {cause}.") from None
+        raise InputError(f"/{written}/ is not a regular expression: {cause}.") from None
 
 
 @dataclass(frozen=True)
 class Test:
-    """A value of the `key` must be this `name`, or else have a match for the `expression`."""
+    """A test of a node's value for one `key`. The value must contain a match of the `expression`
+    or, if there is none, be equal to `name`."""
 
     key: str
     name: str = ""
@@ -76,7 +83,7 @@ class Test:
             return bool(self.expression.search(value, timeout=seconds))
 
     def offsets_in(self, lines: str, deadline: Deadline) -> list[int]:
-        """A place in each line that passes. There is a line break before each, and at the end."""
+        """Return an offset in each line that passes. `lines` starts and ends with a line break."""
         if not self.expression:
             return [found.start() + 1 for found in self._as_line.finditer(lines)]
         if self._by_lines:  # one scan, which is a hundred times as fast as a call for each line
@@ -101,7 +108,7 @@ class Test:
 
 @dataclass(frozen=True)
 class Description:
-    """Any one of its tests will do, and with none, any node."""
+    """The nodes that pass at least one of the tests. With no tests, it describes every node."""
 
     tests: tuple[Test, ...] = ()
     negated: bool = False

@@ -1,29 +1,36 @@
-"""The part of a tree that a change touches, before it and after, small enough to take in."""
+"""Snapshots of a tree, and excerpts of them that show one change before and after."""
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from parser_core.formats import Entry, Node, descendants
+from parser_core.formats import Entry, Node, SecondaryEdge, descendants
 
 _MOST_WORDS = 3
 
 
 class Fields(NamedTuple):
+    """The fields of a node that a script can change."""
+
     label: str
     suffix: str
     word: str | None
+    lemma: str | None
+    empty: bool
     order: int
     children: tuple[Node, ...]
+    attributes: Mapping[str, str]
+    edges: tuple[SecondaryEdge, ...]
 
 
 Snapshot = dict[Node, Fields]
-"""All that surgery can change, in pre-order."""
+"""The state of every node of a tree, in pre-order."""
 
 
 class Excerpt(NamedTuple):
-    """A phrase with nothing of interest in it is shown as a leaf over its words."""
+    """A part of a tree, with the nodes to mark in it. A phrase that the change does not touch is
+    folded into a leaf that holds its words."""
 
     entry: Entry
     marked: list[Node]
@@ -31,39 +38,74 @@ class Excerpt(NamedTuple):
 
 def snapshot(root: Node) -> Snapshot:
     return {
-        node: Fields(node.label, node.suffix, node.word, node.order, tuple(node.children))
-        for node in descendants(root)
+        n: Fields(
+            n.label,
+            n.suffix,
+            n.word,
+            n.lemma,
+            n.empty,
+            n.order,
+            tuple(n.children),
+            n.attributes,
+            n.edges,
+        )
+        for n in descendants(root)
     }
 
 
 def restore(earlier: Snapshot) -> None:
     for node, fields in earlier.items():
-        node.label, node.suffix, node.word, node.order = fields[:4]
+        node.label, node.suffix, node.word, node.lemma, node.empty, node.order = fields[:6]
+        node.attributes, node.edges = fields.attributes, fields.edges
         node.children = list(fields.children)
 
 
 def excerpts(before: Snapshot, after: Snapshot, named: Collection[Node]) -> tuple[Excerpt, Excerpt]:
-    """`named` are shown too, and are marked if nothing changes."""
-    old, new = _parents(before), _parents(after)
+    """Cut out the part that differs, from both snapshots. The `named` nodes are shown too, and
+    are marked if nothing differs."""
+    before, after = _showing_lemmas(before, after), _showing_lemmas(after, before)
+    before, after = _showing_values(before, after), _showing_values(after, before)
+    old, new = parents_in(before), parents_in(after)
     changed = {n for n in before if n not in after or before[n][:3] != after[n][:3]}
     changed |= after.keys() - before.keys()
     moved = {n for n in old if n in new and old[n] is not new[n]}
-    # The children of a node that came or went have not moved, though they should be seen.
+    # The children of an added or removed node are shown, but do not count as changed.
     changed |= {n for n in moved if old[n] in after and new[n] in before}
-    # Of a whole subtree that came or went, the top is enough.
+    # Where a whole subtree was added or removed, only its top is marked.
     changed -= {n for n in changed if n not in after and n in old and old[n] not in after}
     changed -= {n for n in changed if n not in before and n in new and new[n] not in before}
     changed |= set() if changed else {n for n in named if n in before}
     shown = {*changed, *moved, *named}
     still = _above_all(shown, new)
     tops = [node for node in _above_all(shown, old) if node in (still or after)]
-    # One level more than the change shows where it stands, but a wrapper tells nothing.
+    # The excerpt starts one level above the change, to show where it is, unless that is a wrapper.
     top = tops[tops[0] in changed and bool(tops[1:]) and not tops[1].is_wrapper] if tops else None
     first, second = (_cut(t, top or next(iter(t)), shown, changed) for t in (before, after))
     return first, second
 
 
-def _parents(tree: Snapshot) -> dict[Node, Node]:
+def _showing_lemmas(tree: Snapshot, other: Snapshot) -> Snapshot:
+    """Write a word as `word-lemma` where the other snapshot has a different lemma."""
+    return tree | {
+        node: fields._replace(word=f"{fields.word}-{fields.lemma}")
+        for node, fields in tree.items()
+        if fields.lemma and other.get(node, fields).lemma != fields.lemma
+    }
+
+
+def _showing_values(tree: Snapshot, other: Snapshot) -> Snapshot:
+    """Write after a label those attributes and secondary edges that the other snapshot lacks."""
+    shown = dict(tree)
+    for node, own in tree.items():
+        theirs = other.get(node, own)
+        values = [one for name, one in own.attributes.items() if theirs.attributes.get(name) != one]
+        values += [f"also {edge.label}" for edge in own.edges if edge not in theirs.edges]
+        if values:
+            shown[node] = own._replace(suffix=f"{own.suffix}[{'; '.join(values)}]")
+    return shown
+
+
+def parents_in(tree: Snapshot) -> dict[Node, Node]:
     return {child: node for node, fields in tree.items() for child in fields.children}
 
 
@@ -75,7 +117,7 @@ def _line(node: Node, parents: dict[Node, Node]) -> list[Node]:
 
 
 def _above_all(nodes: Collection[Node], parents: dict[Node, Node]) -> list[Node]:
-    """From the lowest up."""
+    """Return the nodes that dominate all of these, from the lowest up."""
     present = {*parents, *parents.values()}
     first, *others = [_line(node, parents) for node in nodes if node in present] or [[]]
     common = set(first).intersection(*others)
@@ -83,12 +125,12 @@ def _above_all(nodes: Collection[Node], parents: dict[Node, Node]) -> list[Node]
 
 
 def _cut(tree: Snapshot, top: Node, shown: Collection[Node], marked: Collection[Node]) -> Excerpt:
-    parents = _parents(tree)
+    parents = parents_in(tree)
     opened = {above for node in shown if node in tree for above in _line(node, parents)} | {top}
     copies: dict[Node, Node] = {}
     pending = [top]
     for node in pending:
-        label, suffix, word, order, children = tree[node]
+        label, suffix, word, _, _, order, children, *_ = tree[node]
         copies[node] = Node(label, word, suffix=suffix, order=order)
         if node is not top:
             copies[parents[node]].children.append(copies[node])

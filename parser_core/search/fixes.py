@@ -1,15 +1,20 @@
-"""Single edits that might mend a tree. They name nodes by their words, so they outlast others."""
+"""Single edits that might mend a tree.
+
+A fix names its node by label and span, so it still applies after edits elsewhere in the tree.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from parser_core.formats import Entry, Node, descendants
 from parser_core.search.descriptions import Deadline
-from parser_core.search.revising import SECONDS_A_TREE, Draft, Revised
-from parser_core.search.scripts import Operation, Place, Script
-from parser_core.search.surgery import Surgery, Target
+from parser_core.search.draft import Draft, Revised
+from parser_core.search.relabelling import Target
+from parser_core.search.revising import SECONDS_A_TREE
+from parser_core.search.scripts import Operation, Piece, Place, Script, Template
+from parser_core.search.surgery import Match
 from parser_core.trees import Constituent
 
 RELABEL, RAISE, INTO_LEFT, INTO_RIGHT = "relabel", "raise", "into left", "into right"
@@ -17,8 +22,12 @@ REMOVE, ADD = "remove", "add"
 
 
 class Fix(NamedTuple):
-    """A first or last child is raised out of its phrase, or a node goes into the sister at its left
-    or its right. The `node` to `ADD` is not in the tree yet."""
+    """One edit to one node, as the `verb` says.
+
+    `RELABEL` gives it the `label`. `RAISE` lifts a first or last child out of its phrase, and
+    `INTO_LEFT` and `INTO_RIGHT` put it into a sister. `REMOVE` takes it out and keeps its children.
+    `ADD` makes the node, which is not in the tree yet.
+    """
 
     verb: str
     node: Constituent
@@ -37,24 +46,24 @@ class Fix(NamedTuple):
         }[self.verb]
 
     def apply(self, entry: Entry, explain: bool = False) -> Revised:
-        """With no hit if the tree has changed so that this no longer fits it."""
-        draft = Draft(entry, explain=explain)
+        """Make the edit in a copy of the tree. There is no hit if it no longer fits the tree."""
+        draft = Draft(entry, Deadline(SECONDS_A_TREE), explain=explain)
         if not (plan := self._plan(_Places(draft.entry))):
             return Revised(None, [])
         operation, nodes = plan
         named = {name: Target(node) for name, node in zip("ab", nodes, strict=False)}
-        surgery = Surgery(draft.entry, named, {}, Deadline(SECONDS_A_TREE))
-        hit = draft.attempt("", Script((operation,), ()), surgery, nodes[0])
+        hit = draft.attempt("", Script((operation,)), Match(nodes[0], named, {}))
         return Revised(draft.finished(), [hit] if hit else [])
 
     def _plan(self, places: _Places) -> tuple[Operation, Sequence[Node]] | None:
         if self.verb == ADD:
             ends = places.sisters_over(self.node.start, self.node.end)
-            return ends and (Operation("createSubtree", ("a", "b"), self.node.label), ends)
+            phrase = Template(self.node.label, is_foot=True)
+            return ends and (Operation("createSubtree", ("a", "b"), trees=(phrase,)), ends)
         if not (node := places.nodes.get(self.node)) or not (parent := places.parents.get(node)):
             return None
         if self.verb == RELABEL:
-            return Operation("relabel", ("a",), self.label + node.suffix), [node]
+            return Operation("relabel", ("a",), (Piece(self.label + node.suffix),)), [node]
         if self.verb == REMOVE:
             return Operation("excise", ("a", "a")), [node]
         sisters = [child for child in parent.children if child in places.spans]
@@ -62,15 +71,13 @@ class Fix(NamedTuple):
         if self.verb == RAISE and sisters[1:] and at in (0, len(sisters) - 1):
             return Operation("move", ("a",), place=Place("b", "$-" if at else "$+")), [node, parent]
         if self.verb != RAISE and 0 <= at + step < len(sisters):
-            return Operation("move", ("a",), place=Place("b", ">", step)), [
-                node,
-                sisters[at + step],
-            ]
+            move = Operation("move", ("a",), place=Place("b", ">", step))
+            return move, [node, sisters[at + step]]
         return None
 
 
 class _Places:
-    """The nodes of a file's tree that have words, by the constituents that they are."""
+    """Looks up a tree's nodes by label and span. Nodes with no overt word are left out."""
 
     def __init__(self, entry: Entry) -> None:
         tokens = (leaf for leaf in entry.leaves() if not leaf.empty)
@@ -87,7 +94,7 @@ class _Places:
         self.parents.setdefault(entry.root, Node(children=[entry.root]))
 
     def sisters_over(self, start: int, end: int) -> tuple[Node, Node] | None:
-        """The first and the last of the highest sisters that have just these words."""
+        """Return the first and the last of the highest sisters that cover just these words."""
         for first in reversed([node for node, span in self.spans.items() if span[0] == start]):
             for last in self.parents[first].children:
                 if self.spans.get(last, (0, 0))[1] == end:
@@ -95,8 +102,13 @@ class _Places:
         return None
 
 
+def constituents_in(entry: Entry) -> Collection[Constituent]:
+    """Return the nodes of a tree as a fix names them."""
+    return _Places(entry).nodes
+
+
 def fixes_towards(own: Sequence[Constituent], wanted: Sequence[Constituent]) -> Iterator[Fix]:
-    """From one chain of nodes over some words to another, if one edit does it."""
+    """Yield the fix that turns one unary chain into another, if a single edit does so."""
     extra = [node for node in own if node not in wanted]
     lacking = [node for node in wanted if node not in own]
     if len(extra) == len(lacking) == 1 and extra[0].is_tag == lacking[0].is_tag:

@@ -17,8 +17,8 @@ from parser_core.formats import Entry
 from parser_core.search.descriptions import Deadline, Description
 from parser_core.search.layout import Layout, Symbol
 
-FORMAT = 1
-"""To be raised whenever a stored index would be read differently, or a `Symbol` changes."""
+FORMAT = 3
+"""The version of a stored index. Raise it when the arrays change, or what a `Symbol` holds."""
 COUNTED = ("phrase", "tag", "function", "empty")
 
 Numbers = NDArray[Any]
@@ -26,7 +26,7 @@ Mask = NDArray[np.bool_]
 
 
 class Column(NamedTuple):
-    """The values of one key, a line each, with where each starts and the symbol that has it."""
+    """All the values of one key, a line each, with each line's offset and its symbol's number."""
 
     lines: str
     starts: Numbers
@@ -34,13 +34,16 @@ class Column(NamedTuple):
 
 
 class Index:
-    """Nodes are numbered through all the trees. `up`, `size`, `first` and `last` are a `Layout`'s
-    parent, end and outermost words, as distances from the node, which take less room."""
+    """The arrays for a block of sentences, whose nodes are numbered through all the trees.
+
+    `up`, `size`, `first` and `last` are a `Layout`'s parent, end and outermost words. They are
+    stored as distances from the node, which take less room.
+    """
 
     def __init__(self, arrays: Mapping[str, Numbers]) -> None:
         self.symbol, self.up, self.size = arrays["symbol"], arrays["up"], arrays["size"]
         self.first, self.last = arrays["first"], arrays["last"]
-        self.starts = arrays["starts"].astype(np.intp)  # of each tree, and of one more
+        self.starts = arrays["starts"].astype(np.intp)  # each tree's first node, then the end
         self._words, self._word_starts = _text(arrays["words"]), arrays["word_starts"]
         self._symbols = int(self.symbol.max(initial=0)) + 1
         self._columns: dict[str, Column] = {}
@@ -58,7 +61,7 @@ class Index:
             return cls(arrays)
 
     def fitting(self, description: Description, deadline: Deadline) -> Mask:
-        """Over the nodes."""
+        """Return a mask of the nodes that fit the description."""
         fits = np.full(self._symbols, not description.tests)
         for test in description.tests:
             if column := self._columns.get(test.key):
@@ -70,14 +73,14 @@ class Index:
         return fits.take(self.symbol)
 
     def having_words(self, words: re.Pattern[str]) -> Mask:
-        """Over the sentences. The expression is matched in `searchable` text."""
+        """Return a mask of the sentences in whose `searchable` text the expression matches."""
         found = np.zeros(len(self.starts) - 1, bool)
         offsets = [match.start() for match in words.finditer(self._words)]
         found[np.searchsorted(self._word_starts, offsets, "right") - 1] = True
         return found
 
     def label_counts(self, trees: Mask) -> Counter[tuple[str, str]]:
-        """How many nodes of these trees have each label, by its kind and its name."""
+        """Count the nodes of these trees that have each label, by its kind and its name."""
         if trees.all():
             return self._all_label_counts
         return self._counted(self.symbol[np.repeat(trees, np.diff(self.starts))])
@@ -97,12 +100,12 @@ class Index:
 
 
 def searchable(tokens: Sequence[str]) -> str:
-    """A sentence for the search by words: each token in lower case, between line breaks."""
+    """Write a sentence for the search by words: each token in lower case, on its own line."""
     return "\n" + "\n".join(tokens).lower() + "\n\0"
 
 
 def index_bytes(sentences: Iterable[tuple[Sequence[str], Entry | None]]) -> bytes:
-    """Of each sentence's tokens and its tree, if it has one."""
+    """Build a stored index from each sentence's tokens and its tree, if it has one."""
     numbers: dict[Symbol, int] = {}
     symbol, parent, end, first, last = (array("q") for _ in range(5))
     starts, texts = [0], []

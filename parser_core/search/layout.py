@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from functools import lru_cache
 
 from parser_core.decoration import function_tags, pattern_of
@@ -9,16 +10,22 @@ from parser_core.formats import EMPTY_TAG, Entry, Node, heads_of
 from parser_core.trees import HeadRules, category, escape
 
 Symbol = tuple[tuple[str, str], ...]
-"""All that a pattern can ask of one node, as keys and values. The first is its `TEXT`."""
+"""Everything that a pattern can ask about one node, as keys and values. `TEXT` comes first."""
 
 # These keys cannot be typed, so no feature of a file can be taken for one.
 TEXT, CATEGORY, WITH_LEMMA = " text", " category", " word-lemma"
+SECONDARY = "secondary"
+"""The name by which patterns and scripts refer to the labels of a node's secondary edges."""
 _COMMENT_CODE = "{COM:"
+_BASIC_CATEGORY = re.compile(r"(?:([-=|#^~_[])[^-=|#^~_[]+\1|.)?[^-=|#^~_[]*")
 
 
 class Layout:
-    """`end` is the number after a node's last descendant, and `first` and `last` are the places of
-    its outermost words, empty elements among them. A word has its tag's entry in `nodes`."""
+    """One tree as parallel lists, indexed by the nodes' numbers.
+
+    `end` is the number after a node's last descendant. `first` and `last` are the positions of its
+    outermost words, counting empty elements. A word and its tag share one `Node` in `nodes`.
+    """
 
     def __init__(self, entry: Entry) -> None:
         self.nodes: list[Node] = []
@@ -51,7 +58,7 @@ class Layout:
         return self.symbols[at][0][1]
 
     def head(self, at: int, rules: HeadRules) -> int | None:
-        """The child that is the head. That of a tag is its word."""
+        """Return the child that is the head of a node. The head of a tag is its word."""
         if rules not in self._heads:
             self._heads[rules] = heads_of(self._entry, rules)
         wanted = self._heads[rules].get(self.nodes[at], self.nodes[at])
@@ -78,12 +85,23 @@ class Layout:
                 symbols.append(_of_word(node.word, node.lemma))
                 parents.append(at)
                 children += [at + 1], []
-        about = {"comment": entry.comment, "id": entry.extras.get("id", "")}
+        about = {"comment": entry.comment, "id": entry.id}
         symbols[0] += tuple((key, _one_line(value)) for key, value in about.items() if value)
 
 
+def basic_category(text: str) -> str:
+    """Return what Tregex's `@` compares: the text before its first `-`, `=`, `|`, `#`, `^`, `~`,
+    `_` or `[`. The first character always stays, and so does its partner in a label like `-LRB-`.
+
+    >>> [basic_category(label) for label in ("NP-SBJ", "ADVP|PRT", "N^N^SG", "-NONE-", "#")]
+    ['NP', 'ADVP', 'N', '-NONE-', '#']
+    """
+    found = _BASIC_CATEGORY.match(text)
+    return found[0] if found else text
+
+
 def first_words(root: Node) -> dict[Node, int]:
-    """For each node of a discontinuous tree, the `order` of its first word."""
+    """Map each node of a discontinuous tree to the `order` of its first word."""
     nodes, found = [root], dict[Node, int]()
     for node in nodes:
         nodes += node.children
@@ -102,9 +120,10 @@ def _of_node(node: Node, parent: Node | None) -> Symbol:
         symbol += _of_empty(node, parent)
     if node.comment:
         symbol += (("comment", _one_line(node.comment)),)
-    if node.extras:
-        features = ((key, _one_line(value)) for key, value in node.extras.items())
-        symbol += tuple(f for f in features if f[0][:1] != "." and f[0] not in ("id", "links"))
+    if node.edges:
+        symbol += tuple((SECONDARY, edge.label) for edge in node.edges)
+    if node.attributes:
+        symbol += tuple((key, _one_line(value)) for key, value in node.attributes.items())
     return symbol
 
 
@@ -122,7 +141,7 @@ def _of_empty(node: Node, parent: Node | None) -> Symbol:
 def _of_label(label: str, suffix: str, kinds: tuple[str, ...]) -> Symbol:
     return (
         (TEXT, label + suffix),
-        (CATEGORY, category(label)),
+        (CATEGORY, basic_category(category(label))),
         *((kind, label) for kind in kinds),
         *(("function", tag) for tag in function_tags(suffix)),
     )
@@ -131,10 +150,11 @@ def _of_label(label: str, suffix: str, kinds: tuple[str, ...]) -> Symbol:
 @lru_cache(maxsize=20_000)
 def _of_word(word: str, lemma: str | None) -> Symbol:
     text = _one_line(escape(word))
+    symbol = (TEXT, text), (CATEGORY, basic_category(text))
     if lemma is None:
-        return ((TEXT, text),)
+        return symbol
     lemma = _one_line(escape(lemma))
-    return (TEXT, text), ("lemma", lemma), (WITH_LEMMA, f"{text}-{lemma}")
+    return *symbol, ("lemma", lemma), (WITH_LEMMA, f"{text}-{lemma}")
 
 
 def _one_line(text: str) -> str:

@@ -1,4 +1,4 @@
-"""How often each node has each row of children: a quick judge of every small edit to a tree."""
+"""A model of local trees, each a node with its children, that quickly scores small edits."""
 
 from __future__ import annotations
 
@@ -14,16 +14,16 @@ from parser_core.trees import Constituent, Tree, check_prefix
 
 Row = tuple[str, ...]
 Local = tuple[str, Row]
-"""A label and its children's. A tag has its word and `_WORD`, and the root's label is blank."""
+"""A node's label and its children's. A tag's row is its word and `_WORD`. The root has no label."""
 
 _WORD, _EDGE = " ", ""
 _RIVALS = 3
-# The weight of the next simpler estimate, in observations.
+# Each estimate is smoothed with a simpler one, which counts for this many observations.
 _ROW_PRIOR, _PAIR_PRIOR, _WORD_PRIOR = 50.0, 5.0, 5.0
 
 
 class Edit(NamedTuple):
-    """`gain` is in log-probability, and `touched` are the nodes whose rows change."""
+    """A fix with its gain in log-probability, and the nodes whose local trees it changes."""
 
     gain: float
     fix: Fix
@@ -31,7 +31,7 @@ class Edit(NamedTuple):
 
 
 def families(tree: Tree) -> list[list[int]]:
-    """Each constituent's children, and last the root's."""
+    """List the positions of each constituent's children. The last list is the root's."""
     children: list[list[int]] = [[] for _ in range(len(tree.constituents) + 1)]
     for at, parent in enumerate(check_prefix(tree.constituents, len(tree.tokens))):
         children[parent].append(at)
@@ -49,6 +49,8 @@ def local_trees(tree: Tree, children: list[list[int]]) -> list[Local]:
 
 
 class LocalTrees:
+    """Smoothed probabilities of local trees, from their counts."""
+
     def __init__(self, counts: Counter[Local]) -> None:
         self._counts = counts
         self._labels, self._children = Counter[str](), Counter[str]()
@@ -67,7 +69,7 @@ class LocalTrees:
         self._rivals = lru_cache(maxsize=200_000)(self._likely_labels)
 
     def edits(self, tree: Tree) -> Iterator[Edit]:
-        """Those that make the tree likelier."""
+        """Yield the single edits that make the tree likelier."""
         nodes, children, score = tree.constituents, families(tree), self._score
         local = local_trees(tree, children)
         scores = [score(*one) for one in local]
@@ -128,5 +130,5 @@ class LocalTrees:
 
 
 def _signs(row: Row) -> list[Row]:
-    """What tells of a node's label: all its children, or else the outer two, or the first."""
+    """Return the evidence for a node's label: all its children, the outer two, and the first."""
     return [row] if row[-1] == _WORD else [row, (row[0], _EDGE, row[-1]), (row[0], _EDGE)]

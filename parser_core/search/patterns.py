@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from parser_core.search.descriptions import Deadline, Description
-from parser_core.search.layout import Layout
+from parser_core.search.layout import Layout, basic_category
 from parser_core.search.relations import Relation
-from parser_core.trees import category
 
 Bindings = dict[str, int | str]
-"""Nodes by their names, and captured strings by their names after a '%'."""
+"""What a match has bound: nodes by their names, and captured strings by a '%' and their names."""
 
 
 @dataclass(frozen=True)
 class NodePattern:
-    """It may have to be the node named `same_as`, or to have the label of the one named `like`.
-    `captures` are groups of its regular expression, each with a variable."""
+    """One node of a pattern, with the condition on its relations to others.
+
+    The node may have to be the one named `same_as`, or to have the label of the one named `like`.
+    `captures` pairs groups of its regular expression with the variables that they bind.
+    """
 
     description: Description
     condition: Condition | None = None
@@ -59,37 +61,50 @@ Condition = Link | AllOf | AnyOf | Not | Maybe
 
 @dataclass(frozen=True)
 class Pattern:
-    """The unlabelled brackets around a tree are a hit only of a pattern that `asks_for_root`."""
+    """A parsed pattern.
+
+    `named` has the description of each named node, and `terms` those of all the labels, words and
+    regular expressions, by how they were written. `cautions` are sentences to show to the user.
+    """
 
     top: NodePattern
     names: frozenset[str]
-    asks_for_root: bool
+    named: Mapping[str, Description]
+    terms: Mapping[str, Description]
+    cautions: tuple[str, ...]
 
     def matches(self, tree: Layout, deadline: Deadline) -> Iterator[tuple[int, Bindings]]:
-        """Each node that matches, once for every way in which it does."""
+        """Yield each node that matches, once for every way in which it does."""
         matcher = _Matcher(tree, deadline)
         for at in self._candidates(tree, deadline):
             yield from ((at, bound) for bound in matcher.node(self.top, at, {}))
 
     def hits(self, tree: Layout, deadline: Deadline) -> Iterator[int]:
-        """Each node that matches, once."""
+        """Yield each node that matches, once."""
         matcher = _Matcher(tree, deadline)
         for at in self._candidates(tree, deadline):
             if next(matcher.node(self.top, at, {}), None) is not None:
                 yield at
 
+    def matched_nodes(self, tree: Layout, at: int, deadline: Deadline) -> dict[int, str]:
+        """Return every node that takes part in the first match at `at`, with its name or ""."""
+        bound = next(_Matcher(tree, deadline, records_nodes=True).node(self.top, at, {}), {})
+        found = sorted((node, name) for name, node in bound.items() if isinstance(node, int))
+        return {node: "" if name[0] == "#" else name for node, name in found}
+
     def _candidates(self, tree: Layout, deadline: Deadline) -> Iterator[int]:
         fits = self.top.description.fits
-        start = 0 if self.asks_for_root or tree.text(0) else 1
-        return (at for at in range(start, len(tree.nodes)) if fits(tree.symbols[at], deadline))
+        return (at for at, symbol in enumerate(tree.symbols) if fits(symbol, deadline))
 
 
 @dataclass
 class _Matcher:
-    """Backtracks, but not into a part that binds nothing: one way to match that is enough."""
+    """A backtracking matcher for one tree. It tries only one way to match a part that binds
+    nothing. With `records_nodes`, the bindings also hold every matched node, under a '#'."""
 
     tree: Layout
     deadline: Deadline
+    records_nodes: bool = False
 
     def node(self, pattern: NodePattern, at: int, bound: Bindings) -> Iterator[Bindings]:
         self.deadline.check()
@@ -102,6 +117,8 @@ class _Matcher:
             if bound.get(variable, value) != value:
                 return
             bound = bound | {variable: value}
+        if self.records_nodes:
+            bound = bound | {f"#{at}": at}
         if pattern.name:
             bound = bound | {pattern.name: at}
         yield from self._meets(pattern.condition, at, bound) if pattern.condition else [bound]
@@ -144,7 +161,9 @@ class _Matcher:
         if not isinstance(other, int):
             return False
         first, second = self.tree.text(at), self.tree.text(other)
-        return category(first) == category(second) if pattern.by_category else first == second
+        if pattern.by_category:
+            return basic_category(first) == basic_category(second)
+        return first == second
 
     def _captured(self, description: Description, at: int, group: int) -> str:
         with self.deadline.for_regex() as seconds:

@@ -13,12 +13,13 @@ from parser_core.trees import HeadRules
 
 
 class Axis(Enum):
-    """What the second node is to the first. A new one needs a row in `_AXES` and in `SIGNS`; the
-    index lets every tree through for an axis that it does not know."""
+    """What the second node of a relation is to the first. A new axis needs a row in `_AXES` and
+    in `SIGNS`. The sieve lets every tree through for an axis that it does not know."""
 
     CHILD = auto()
     ONLY_CHILD = auto()
     DESCENDANT = auto()
+    LEAF = auto()
     LEFTMOST = auto()
     RIGHTMOST = auto()
     UNARY = auto()
@@ -35,8 +36,11 @@ class Axis(Enum):
 
 @dataclass(frozen=True)
 class Relation:
-    """`place` counts children from 1, or from -1 at the right. With `via`, the step may be
-    repeated through nodes of that description. The two axes of heads go by `heads`."""
+    """A step from one node to others along an axis, or against it if `reverse`.
+
+    `place` picks one child or leaf, counting from 1, or from -1 at the right. With `via`, the step
+    may be repeated through nodes of that description. `heads` are the rules for the head axes.
+    """
 
     axis: Axis
     reverse: bool = False
@@ -61,6 +65,10 @@ class Relation:
         if self.heads:
             line = (_headed_by if self.reverse else _heads)(tree, at, self.heads)
             yield from islice(line, 1 if self.axis == Axis.HEAD else None)
+            return
+        if self.axis == Axis.LEAF:
+            words = sorted(filter(tree.is_word, _below(tree, at)), key=tree.first.__getitem__)
+            yield from [_nth(words, self.place)] * (abs(self.place) <= len(words))
             return
         onward, back, holds = _AXES[self.axis]
         for other in (back if self.reverse else onward)(tree, at):
@@ -150,7 +158,8 @@ def _same_words(tree: Layout, a: int, b: int) -> bool:
 
 _Where = Callable[[Layout, int], Iterable[int]]
 _AXES: dict[Axis, tuple[_Where, _Where, Callable[[Layout, int, int], bool]]] = {
-    # Where to look from the first node, where from the second, and what must hold besides.
+    # Each row has the candidates as seen from the first node, those as seen from the second, and
+    # a test that the pair must pass.
     Axis.CHILD: (_children, _parent, _always),
     Axis.ONLY_CHILD: (_children, _parent, _same_words),
     Axis.DESCENDANT: (_below, _above, _always),

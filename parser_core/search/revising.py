@@ -1,53 +1,48 @@
-"""A pattern and a script, applied to one tree.
+"""Applying a pattern and its script to one tree.
 
 As in Tsurgeon, the pattern is matched afresh after each change. But a hit is taken only once, and
 never one that names a node which the script has made, so every revision comes to an end.
+
+Leaving one hit out could uncover matches that no preview has shown. So the hits are always those of
+a run that leaves nothing out, and the chosen ones are then repeated on a fresh copy of the tree.
 """
 
 from __future__ import annotations
 
-from collections.abc import Container
-from dataclasses import dataclass, replace
-from difflib import SequenceMatcher
-from typing import NamedTuple
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
 
-from parser_core.formats import Entry, Node, copy_of, descendants, penn_head_rules
-from parser_core.search.descriptions import Deadline, TooSlowError
-from parser_core.search.excerpts import Excerpt, excerpts, restore, snapshot
-from parser_core.search.layout import Layout, first_words
-from parser_core.search.patterns import Pattern
+from parser_core.formats import Entry, penn_head_rules
+from parser_core.schemes import Scheme
+from parser_core.search.descriptions import Deadline
+from parser_core.search.draft import Draft, Hit, Revised
+from parser_core.search.layout import WITH_LEMMA, Layout
+from parser_core.search.patterns import Bindings, Pattern
+from parser_core.search.relabelling import Target
 from parser_core.search.scripts import Script, parse_script
-from parser_core.search.surgery import GRAPHS, RefusedError, Surgery, Target
+from parser_core.search.surgery import Match
 from parser_core.search.tregex import Heads, parse_pattern
-from parser_core.trees import InputError
 
 SECONDS_A_TREE = 10
-_MOST_GROWTH = 10_000
-_SHOWN = 8
-
-
-class Hit(NamedTuple):
-    """`key` tells it from the tree's other hits. `refusal` says why it was left alone, and
-    `wording` what it does, or would do, to the words."""
-
-    key: str
-    refusal: str = ""
-    wording: str = ""
-    excerpts: tuple[Excerpt, Excerpt] | None = None
-
-
-class Revised(NamedTuple):
-    """`entry` is None if the tree stays as it was."""
-
-    entry: Entry | None
-    hits: list[Hit]
 
 
 @dataclass(frozen=True)
 class Rule:
+    """A Tregex pattern with the Tsurgeon script that is run at each of its hits.
+
+    >>> from parser_core.formats import Node, one_line
+    >>> tree = Entry(Node("NP", children=[Node("N", "sea"), Node("N", "gull")]))
+    >>> rule = Rule.parse("N=n", "relabel n NN")
+    >>> first, second = rule.apply(tree).hits
+    >>> one_line(rule.apply(tree, skipped={first.key}).entry.root)
+    '(NP (N sea) (NN gull))'
+    """
+
     pattern: Pattern
     script: Script
     may_change_words: bool = False
+    scheme: Scheme | None = None
+    """The scheme of the trees. Without one, each follows the usual scheme of its file."""
 
     @classmethod
     def parse(
@@ -60,125 +55,58 @@ class Rule:
         parsed = parse_pattern(pattern, heads=heads)
         return cls(parsed, parse_script(script, parsed.names), may_change_words)
 
-    def apply(self, entry: Entry, skipped: Container[str] = (), explain: bool = False) -> Revised:
-        """`entry` is not changed. A match at which the script changes nothing is no hit."""
-        deadline, hits, taken = Deadline(SECONDS_A_TREE), [], set[str]()
-        draft, tree = Draft(entry, self.may_change_words, explain), None
-        numbers = {node: at for at, node in enumerate(descendants(draft.entry.root))}
+    def apply(self, entry: Entry, skipped: Collection[str] = (), explain: bool = False) -> Revised:
+        """Revise a copy of `entry`, at every hit but those whose keys are `skipped`.
+
+        A match at which the script changes nothing is no hit. With `explain`, each hit comes with
+        excerpts of the tree before and after it.
+        """
+        deadline = Deadline(SECONDS_A_TREE)
+        draft = Draft(entry, deadline, self.may_change_words, explain, bool(skipped), self.scheme)
+        taken = list(self._run(draft, deadline))
+        if not any(hit.key in skipped and not hit.refusal for hit, _ in taken):
+            return Revised(draft.finished(), [hit for hit, _ in taken if hit.key not in skipped])
+        again, hits = Draft(entry, deadline, self.may_change_words, explain, True, self.scheme), []
+        for hit, match in taken:
+            if hit.key not in skipped:
+                hits.append(hit if hit.refusal else again.repeat(hit, self.script, match, draft))
+        return Revised(again.finished(), hits)
+
+    def _run(self, draft: Draft, deadline: Deadline) -> Iterator[tuple[Hit, Match]]:
+        tried, keys, tree = set[tuple[str, tuple[bool, ...]]](), set[str](), None
         while tree is None:
             tree = Layout(draft.entry)
             for top, bound in self.pattern.matches(tree, deadline):
-                used = {name: bound[name] for name in self.script.uses if name in bound}
-                captured = {name: text for name, text in used.items() if isinstance(text, str)}
-                named = {
-                    name: Target(tree.nodes[at], tree.is_word(at))
-                    for name, at in used.items()
-                    if isinstance(at, int)
-                }
-                if any(target.node not in numbers for target in named.values()):
+                match = self._match(tree, top, bound, deadline)
+                if any(target.node not in draft.numbers for target in match.named.values()):
                     continue
-                key = "_".join(f"{name}.{numbers[one.node]}" for name, one in named.items())
-                if key in taken or key in skipped:
+                parts = [f"{name}.{draft.numbers[one.node]}" for name, one in match.named.items()]
+                key = "_".join([*parts, *(name for name in self.script.tests if name in bound)])
+                if (identity := (key, tuple(t.is_word for t in match.named.values()))) in tried:
                     continue
-                taken.add(key)
-                surgery = Surgery(draft.entry, named, captured, deadline)
-                if hit := draft.attempt(key, self.script, surgery, tree.nodes[top]):
-                    hits.append(hit)
+                tried.add(identity)
+                while key in keys:  # a word has the same number as its tag
+                    key += "w"
+                if hit := draft.attempt(key, self.script, match):
+                    keys.add(key)
+                    yield hit, match
                     if not hit.refusal:
                         tree = None
                         break
-        return Revised(draft.finished(), hits)
 
+    def _match(self, tree: Layout, top: int, bound: Bindings, deadline: Deadline) -> Match:
+        named, captured = {}, {}
+        for name in self.script.uses:
+            if isinstance(value := bound.get(name), str):
+                captured[name] = value
+            elif value is not None:
+                is_word = tree.is_word(value)
+                with_lemma = is_word and self._needed_lemma(name, tree, value, deadline)
+                named[name] = Target(tree.nodes[value], is_word, with_lemma)
+        return Match(tree.nodes[top], named, captured, frozenset(bound))
 
-class Draft:
-    """A copy of a tree, in which each hit is carried out whole or not at all."""
-
-    def __init__(self, entry: Entry, may_change_words: bool = False, explain: bool = False):
-        self._may_change_words, self._explain = may_change_words, explain
-        self._original = entry
-        self.entry = replace(entry, root=copy_of(entry.root), text="", extras=dict(entry.extras))
-        self._limit = sum(1 for _ in descendants(entry.root)) + _MOST_GROWTH
-        self._is_changed = False
-        # Where branches may cross, words keep their places whatever is moved above them.
-        self._may_cross = entry.discontinuous or entry.format in GRAPHS
-
-    def attempt(self, key: str, script: Script, surgery: Surgery, top: Node) -> Hit | None:
-        entry, root, crossed = self.entry, self.entry.root, self.entry.discontinuous
-        before, leaves, words = snapshot(root), entry.leaves(), entry.tokens()
-        wording = refusal = ""
-        marked = {top, *(target.node for target in surgery.named.values())}
-        try:
-            for operation in script.operations:
-                surgery.perform(operation)
-                if sum(1 for _ in descendants(entry.root)) > self._limit:
-                    raise RefusedError(f"That would add more than {_MOST_GROWTH:,} nodes.")
-            self._check_shape()
-            if self._may_cross:
-                self._order_words(leaves)
-            if (after := snapshot(entry.root)) == before:
-                return None
-            wording = _wording(words, entry.tokens())
-        except TooSlowError:
-            raise
-        except InputError as error:
-            refusal, after = str(error), before
-        if wording and not self._may_change_words:
-            refusal = wording
-        shown = excerpts(before, after, marked) if self._explain else None
-        if refusal:
-            restore(before)
-            entry.root, entry.discontinuous = root, crossed
-        self._is_changed |= not refusal
-        return Hit(key, refusal, wording, shown)
-
-    def finished(self) -> Entry | None:
-        if not self._is_changed or self.entry.to_json()["root"] == self._original.to_json()["root"]:
-            return None
-        return self.entry
-
-    def _check_shape(self) -> None:
-        for node in descendants(self.entry.root):
-            if node.word is None and not node.children:
-                raise RefusedError(
-                    f"That would leave nothing in the {node.label or 'tree'}. Use prune."
-                )
-        if not self.entry.tokens() and self._original.tokens():
-            raise RefusedError("That would leave the sentence with no words.")
-
-    def _order_words(self, old: list[Node]) -> None:
-        """A new leaf comes just after the old one that it is written after."""
-        entry, places = self.entry, {leaf: (at, 0) for at, leaf in enumerate(old)}
-        written = [node for node in descendants(entry.root) if node.word is not None]
-        place = (-1, 0)
-        for leaf in written:
-            place = places.setdefault(leaf, (place[0], place[1] + 1))
-        ordered = sorted(written, key=places.__getitem__)
-        for at, leaf in enumerate(ordered):
-            leaf.order = at
-        starts = first_words(entry.root)
-        for node in starts:
-            node.children.sort(key=starts.__getitem__)
-        entry.discontinuous = False
-        entry.discontinuous = entry.leaves() != ordered
-        for leaf in () if entry.discontinuous else ordered:
-            leaf.order = -1
-
-
-def _wording(old: list[str], new: list[str]) -> str:
-    if old == new:
-        return ""
-    if sorted(old) == sorted(new):
-        moved = [at for at, (a, b) in enumerate(zip(old, new, strict=True)) if a != b]
-        was, now = (_quoted(words[moved[0] : moved[-1] + 1]) for words in (old, new))
-        return f"It reorders the words {was} to {now}."
-    deeds = []
-    for kind, a, b, c, d in SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
-        was, now = _quoted(old[a:b]), _quoted(new[c:d])
-        said = {"delete": f"removes {was}", "insert": f"adds {now}", "equal": ""}
-        deeds.append(said.get(kind, f"changes {was} to {now}"))
-    return f"It {' and '.join(filter(None, deeds))}."
-
-
-def _quoted(words: list[str]) -> str:
-    half = _SHOWN // 2
-    return f"“{' '.join(words if len(words) <= _SHOWN else [*words[:half], '…', *words[-half:]])}”"
+    def _needed_lemma(self, name: str, tree: Layout, at: int, deadline: Deadline) -> bool:
+        """Tell whether a named word fits its description only when written as `word-lemma`."""
+        description, symbol = self.pattern.named[name], tree.symbols[at]
+        alone = tuple(pair for pair in symbol if pair[0] != WITH_LEMMA)
+        return description.fits(symbol, deadline) and not description.fits(alone, deadline)

@@ -7,16 +7,19 @@ import re
 import regex
 
 from parser_core.search.descriptions import compile_regex
+from parser_core.search.java_regex import from_java
 from parser_core.trees import InputError
 
 BETWEEN_SLASHES = r"((?:\\.|[^\\/\n])*)"
 
 
 class Scanner:
-    """`what` is "pattern" or "script", and `blank` matches what may stand between pieces."""
+    """A position in a text that is being read. `what` is "pattern" or "script", for messages, and
+    `blank` matches what may stand between pieces."""
 
     def __init__(self, text: str, what: str, blank: str) -> None:
         self.text, self.at, self._what, self._blank = text, 0, what, re.compile(blank)
+        self.cautions: list[str] = []
 
     def peek(self, piece: str, adjacent: bool = False) -> re.Match[str] | None:
         return re.compile(piece).match(self.text, self.at if adjacent else self._next())
@@ -31,13 +34,16 @@ class Scanner:
             raise self.lacks(wanted)
         return found
 
-    def regex(self, source: str) -> regex.Pattern[str]:
+    def regex(self, written: str, is_java: bool = True) -> regex.Pattern[str]:
         try:
-            return compile_regex(source)
+            source, caution = from_java(written) if is_java else (written, "")
+            self.cautions += [caution] * bool(caution)
+            return compile_regex(source, written)
         except InputError as error:
             raise self.error(str(error)) from None
 
     def lacks(self, wanted: str) -> InputError:
+        """Make an error that says what should have come next."""
         rest = self.text[self._next() :].partition("\n")[0]
         read = self.text[: self.at].strip().rpartition("\n")[2]
         after = f"after “{'…' * (len(read) > 30)}{read[-30:]}”" if read else "first"

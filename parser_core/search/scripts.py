@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import regex
@@ -17,8 +17,11 @@ MAX_LENGTH = 2000
 MAX_NESTING = 30
 
 _NAME = r"[^\W\d]\w*|\d+"
+_LABEL = r"[^\s;\[\]()/][^\s;\[\]()]*"
 _SHAPES = {
-    # What follows each verb: a named Node, a Tree, Either of those, a Place, or a Label.
+    # The arguments of each verb. N is a named node, + any more of them and ? perhaps one more.
+    # T is a tree with a foot, E either a node or a tree, P a place, L a label, and A the
+    # name of an attribute.
     "relabel": "NL",
     "delete": "N+",
     "prune": "N+",
@@ -28,17 +31,27 @@ _SHAPES = {
     "moveprune": "NP",
     "replace": "NE",
     "coindex": "N+",
-    "createSubtree": "LN?",
+    "createSubtree": "TN?",
     "adjoin": "TN",
     "adjoinH": "TN",
     "adjoinF": "TN",
+    "set": "NAL",
+    "unset": "NA",
 }
-PIECES = re.compile(r"\\(.)|\$(\d)|=\{(\w+)\}|(%\{\w+\})")
-"""In a new label: an escaped character, a group, a named node's label, or a captured string."""
+_PIECE = re.compile(r"\$(\d+)|\$\{([^}]*)\}?|=\{(\w+)\}|%\{(\w+)\}|\\?(.)")
+
+
+class Piece(NamedTuple):
+    """A part of a new label. It may begin with a `group` of the regular expression, or with the
+    node or captured string that has the `name`, and it ends with plain `text`."""
+
+    text: str = ""
+    group: int | None = None
+    name: str = ""
 
 
 class Template(NamedTuple):
-    """A tree in a script. The `foot` takes the children of the node that it is adjoined to."""
+    """A tree that is written in a script. Its foot is where existing nodes are put."""
 
     label: str
     name: str = ""
@@ -51,7 +64,7 @@ class Template(NamedTuple):
 
 
 class Place(NamedTuple):
-    """Beside the named node, or its child of that `number`."""
+    """Where a node is put: beside the named node, or as its child with that `number`."""
 
     name: str
     sign: str
@@ -60,25 +73,35 @@ class Place(NamedTuple):
 
 @dataclass(frozen=True)
 class Operation:
-    """With an `expression`, the `label` replaces its matches."""
+    """One step of a script.
+
+    The `label` replaces each match of the `expression`, or the whole label if there is none. The
+    step is taken only if the match has the nodes in `present`, and none of those in `absent`.
+    """
 
     verb: str
     names: tuple[str, ...] = ()
-    label: str = ""
+    label: tuple[Piece, ...] = ()
     expression: regex.Pattern[str] | None = None
-    tree: Template | None = None
+    trees: tuple[Template, ...] = ()
     place: Place | None = None
+    present: frozenset[str] = frozenset()
+    absent: frozenset[str] = frozenset()
+    attribute: str = ""
 
 
 class Script(NamedTuple):
-    """`uses` are the pattern's names that it mentions. Matches that agree in those are one hit."""
+    """A parsed script. `uses` are the pattern's names that it operates on, and `tests` those that
+    it only asks about with `if exists`. Matches that agree in these are one hit."""
 
     operations: tuple[Operation, ...]
-    uses: tuple[str, ...]
+    uses: tuple[str, ...] = ()
+    tests: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
 
 
 def parse_script(text: str, names: Iterable[str]) -> Script:
-    """`names` are those that the pattern gives."""
+    """Read a script that may refer to the `names` which its pattern gives."""
     if len(text) > MAX_LENGTH:
         raise InputError(f"The limit for a script is {MAX_LENGTH:,} characters.")
     return _Parser(unicodedata.normalize("NFC", text), set(names)).script()
@@ -90,69 +113,124 @@ class _Parser(Scanner):
         self._given, self._made, self._used = names, set[str](), set[str]()
 
     def script(self) -> Script:
+        operations = self._sequence(r"\Z", 0)
+        tested = {name for step in operations for name in step.present | step.absent} - self._used
+        uses, tests = tuple(sorted(self._used)), tuple(sorted(tested))
+        return Script(tuple(operations), uses, tests, tuple(self.cautions))
+
+    def _sequence(self, end: str, depth: int) -> list[Operation]:
         operations: list[Operation] = []
         while True:
-            while self.take(r"[\n;\[\]]"):
+            while self.take(r"[\n;]"):
                 pass
-            if operations and self.take(r"\Z"):
-                return Script(tuple(operations), tuple(sorted(self._used)))
-            operations.append(self._operation())
-            if not self.peek(r"[\n;\[\]]|\Z"):
+            if operations and self.take(end):
+                return operations
+            if operations and self.peek(r"\Z"):
+                raise self.lacks("a “]”")
+            is_bracketed = self.peek(r"\[")
+            operations += self._statement(depth)
+            if not is_bracketed and not self.peek(r"[\n;\[\]]|\Z"):
                 raise self.lacks("the end of the line")
+
+    def _statement(self, depth: int) -> list[Operation]:
+        """Read an operation, a row of them in square brackets, or either after a condition."""
+        if depth > MAX_NESTING:
+            raise self.error(f"the limit is {MAX_NESTING} levels of brackets and conditions.")
+        if found := self.take(r"if\b(\s+not\b)?"):
+            self.need(r"exists\b", "“exists”")
+            name = self._known(self.need(_NAME, "the name of a node")[0], self._given)
+            steps = self._statement(depth + 1)
+            if found[1]:
+                return [replace(step, absent=step.absent | {name}) for step in steps]
+            return [replace(step, present=step.present | {name}) for step in steps]
+        operations: list[Operation] = []
+        while self.take(r"\["):
+            operations += self._sequence(r"\]", depth + 1)
+        return operations or [self._operation()]
 
     def _operation(self) -> Operation:
         verbs = "|".join(_SHAPES)
         verb = self.need(rf"(?:{verbs})\b", f"an operation ({', '.join(_SHAPES)})")[0]
-        names, label, expression, tree, place = list[str](), "", None, None, None
+        names, trees, step = list[str](), list[Template](), Operation(verb)
         for part in _SHAPES[verb]:
             if part == "T" or (part == "E" and self.peek(r"\(")):
-                tree = self._tree(verb)
+                trees.append(self._tree(verb))
+                while verb == "replace" and self.peek(r"\("):
+                    trees.append(self._tree(verb))
             elif part in "NE" or (part == "?" and self.peek(_NAME)):
                 names.append(self._name())
             elif part == "+":
                 while self.peek(_NAME):
                     names.append(self._name())
             elif part == "P":
-                place = self._place()
+                step = replace(step, place=self._place())
+            elif part == "A":
+                name = self.need(r"\w[\w.-]*", "an attribute, such as lemma or morph")[0]
+                step = replace(step, attribute=name)
             elif part == "L":
-                label, expression = self._label()
-        self._made |= {one.name for one in tree.parts()} if tree else set()
-        return Operation(verb, tuple(names), label, expression, tree, place)
+                step = self._with_label(step)
+        self._made |= {one.name for tree in trees for one in tree.parts()}
+        return replace(step, names=tuple(names), trees=tuple(trees))
 
     def _name(self) -> str:
         return self._use(self.need(_NAME, "the name of a node")[0])
 
     def _use(self, name: str) -> str:
-        if name not in self._given | self._made:
+        self._used |= {self._known(name, self._given | self._made)} - self._made
+        return name
+
+    def _known(self, name: str, names: set[str]) -> str:
+        if name not in names:
             cure = f"/(\\d+)/#1{name}" if name[0] == "%" else f"NP={name}"
             raise self.error(f"the pattern names nothing {name}. Give the name there, like {cure}.")
-        self._used |= {name} - self._made
         return name
 
     def _place(self) -> Place:
-        found = self.need(r"\$[-+]|>(-?\d{1,6})", "a place ($+, $-, >1 or >-1, and a name)")
+        found = self.need(r"\$[-+]|>(?!-0)(-?\d{1,6})", "a place ($+, $-, >1 or >-1, and a name)")
         # Tsurgeon counts from 1, but takes >0 for the first child as well.
         return Place(self._name(), found[0] if not found[1] else ">", int(found[1] or 0) or 1)
 
-    def _label(self) -> tuple[str, regex.Pattern[str] | None]:
+    def _with_label(self, step: Operation) -> Operation:
         if found := self.take(f"/{BETWEEN_SLASHES}/{BETWEEN_SLASHES}/"):
             expression = self.regex(found[1])
-            for _, group, node, variable in PIECES.findall(found[2]):
-                if group and int(group) > expression.groups:
-                    raise self.error(f"/{found[1]}/ has no group ${group}.")
-                if node or variable:
-                    self._use(node or f"%{variable[2:-1]}")
-            return found[2], expression
-        if found := self.take(rf"/{BETWEEN_SLASHES}/|\|([^|\s]+)\|"):
-            return re.sub(r"\\(.)", r"\1", found[1] or found[2] or ""), None
-        return self.need(r"[^\s;\[\]()/][^\s;\[\]()]*", "a label, or /old/new/")[0], None
+            pieces = (self._piece(one, expression, found[1]) for one in _PIECE.finditer(found[2]))
+            return replace(step, label=tuple(pieces), expression=expression)
+        label = self._quoted() or self.need(_LABEL, "a label, or /old/new/")[0]
+        return replace(step, label=(Piece(label),))
+
+    def _quoted(self) -> str:
+        found = self.take(r"/((?:\\.|[^\\/\n])+)/|\|([^|\s]+)\|")
+        return re.sub(r"\\(.)", r"\1", found[1] or found[2]) if found else ""
+
+    def _piece(self, found: re.Match[str], expression: regex.Pattern[str], written: str) -> Piece:
+        digits, group_name, node, variable, character = found.groups()
+        if node or variable:
+            return Piece(name=self._use(node or f"%{variable}"))
+        if group_name in expression.groupindex:
+            return Piece(group=expression.groupindex[group_name])
+        # As in Java, $12 is group 12 if there is one, and otherwise group 1 followed by a 2.
+        for length in range(len(digits or ""), 0, -1):
+            if int(digits[:length]) <= expression.groups:
+                return Piece(digits[length:], int(digits[:length]))
+        if character is None:
+            raise self.error(f"/{written}/ has no group {found[0]}.")
+        return Piece(character)
 
     def _tree(self, verb: str) -> Template:
-        self.need(r"\(", "a tree, like (NP (-NONE- *))")
-        tree = self._brackets(1)
-        feet = sum(part.is_foot for part in tree.parts())
-        if feet != verb.startswith("adjoin"):
-            raise self.error("only a tree to adjoin has a foot, and just one, like (VP VP@).")
+        if verb == "createSubtree" and not self.peek(r"\("):
+            label = self._quoted()
+            tree = (Template(label) if label else self._item(_LABEL))._replace(is_foot=True)
+        else:
+            self.need(r"\(", "a tree, like (NP (-NONE- *))")
+            tree = self._brackets(1)
+        feet = [part for part in tree.parts() if part.is_foot]
+        if len(feet) != _SHAPES[verb].count("T"):
+            raise self.error(
+                "a tree for adjoin or createSubtree has just one foot, like (VP VP@), "
+                "and other trees have none."
+            )
+        if feet and not feet[0].label and verb != "adjoinF":
+            raise self.error(f"{verb} makes a node of the foot, so give it a label, like NP@.")
         return tree
 
     def _brackets(self, depth: int) -> Template:
@@ -169,12 +247,17 @@ class _Parser(Scanner):
             raise self.error(f"({node.label} …) must hold one word, or else other brackets.")
         return node._replace(children=tuple(children))
 
-    def _item(self) -> Template:
-        if not (found := self.take(r"\s*((?:\\.|[^\s()\\])+)", adjacent=True)):
-            raise self.lacks("a label, a word or a “)”")
-        parts = re.fullmatch(r"((?:\\.|.)+?)(@?)(?:=([^\W\d]\w*))?(@?)", found[1])
+    def _item(self, piece: str = r"\s*(?:\\.|[^\s()\\])+") -> Template:
+        """Read a label or a word, which may be followed by `=name` and by the foot's `@`."""
+        written = self.need(piece, "a label, a word or a “)”")[0].strip()
+        if written == "@":
+            return Template("", is_foot=True)
+        parts = re.fullmatch(r"((?:\\.|.)+?)(@?)(?:=([^=@\\]+))?(@?)", written)
         assert parts
+        if parts[3] and not re.fullmatch(r"[^\W\d]\w*", parts[3]):
+            raise self.error(
+                f"Tsurgeon reads the = in {written} as giving a name. "
+                f"To keep it in the label, write {parts[1]}\\={parts[3]}."
+            )
         label = re.sub(r"\\(.)", r"\1", parts[1])
-        return Template(
-            label, parts[3] or "", is_foot=bool(parts[2] or parts[4]) or parts[1] == "@"
-        )
+        return Template(label, parts[3] or "", is_foot=bool(parts[2] or parts[4]))

@@ -13,9 +13,8 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from parser_core.search.descriptions import Deadline, Description, Test
+from parser_core.search.descriptions import Deadline, Description
 from parser_core.search.index import Index, Mask, Numbers
-from parser_core.search.layout import TEXT
 from parser_core.search.patterns import (
     AllOf,
     AnyOf,
@@ -30,10 +29,11 @@ from parser_core.search.relations import Axis, Relation
 
 _Key = Callable[[Numbers], Numbers]
 _NONE = -1
-_UNLABELLED = Description((Test(TEXT, ""),))
 
 
 class Sieve:
+    """A pattern, ready to be tried on an index. If it `is_exact`, only matching trees pass."""
+
     def __init__(self, pattern: Pattern) -> None:
         self._pattern = pattern
         uses = Counter(name for node in _nodes(pattern.top) for _, name in node.captures)
@@ -41,11 +41,9 @@ class Sieve:
         self.is_exact = self._knows(Link(Relation(Axis.SAME), pattern.top))
 
     def passing(self, index: Index, deadline: Deadline) -> Mask:
-        """Over the index's sentences."""
+        """Return a mask of the index's sentences whose trees may match."""
         nodes = _Pass(index, deadline, self._knows).matching(self._pattern.top)
         roots = index.starts[:-1][np.diff(index.starts) > 0]
-        if not self._pattern.asks_for_root and nodes[roots].any():
-            nodes &= ~index.fitting(_UNLABELLED, deadline) | (index.up != 0)
         found = np.zeros(len(index.starts) - 1, bool)
         if len(roots):
             found[np.diff(index.starts) > 0] = np.logical_or.reduceat(nodes, roots)
@@ -77,7 +75,8 @@ def _nodes(top: NodePattern) -> list[NodePattern]:
 
 
 class _Pass:
-    """Sets of nodes are masks between patterns, and sorted numbers within a relation."""
+    """One run of a pattern over one index. A set of nodes is a mask over the index, except inside
+    a relation, where it is a sorted array of their numbers."""
 
     def __init__(self, index: Index, deadline: Deadline, knows: Callable[[Condition], bool]):
         self._index, self._deadline, self._knows = index, deadline, knows
@@ -101,6 +100,9 @@ class _Pass:
                     own = np.flatnonzero(nodes)
                     found[own] = self._related(relation, own, others)
                 return found
+            case Link(relation, target) if relation.axis in _WIDER:
+                wider = Relation(_WIDER[relation.axis], relation.reverse)
+                return self._meeting(Link(wider, target), nodes)
             case AllOf(parts):
                 for part in parts:
                     nodes = self._meeting(part, nodes)
@@ -111,7 +113,7 @@ class _Pass:
         return nodes
 
     def _related(self, relation: Relation, own: Numbers, others: Numbers) -> Mask:
-        """Whether each of `own` has the relation to any of the `others`."""
+        """Tell, for each node in `own`, whether it has the relation to any of the `others`."""
         back = relation.reverse
         if relation.via:
             return self._through(relation, relation.via, own, others)
@@ -160,7 +162,7 @@ class _Pass:
         return self._related(step, own, np.concatenate(reached))
 
     def _joined(self, own: Numbers, others: Numbers, back: bool, a: _Key, b: _Key) -> Mask:
-        """For a relation that holds where `a` of the first node is `b` of the second."""
+        """Test a relation that holds where key `a` of one node equals key `b` of the other."""
         present = np.zeros(self._count + 1, bool)
         present[(a if back else b)(others)] = True
         present[_NONE] = False
@@ -175,7 +177,8 @@ class _Pass:
         a: _Key | None = None,
         b: _Key | None = None,
     ) -> Mask:
-        """For one that holds within a group, where `a` of the first is below `b` of the other."""
+        """Test a relation that holds between nodes of the same group, where key `a` of the first
+        is less than key `b` of the second."""
         a, b, sign = a or _same, b or _same, -1 if back else 1
         best = np.full(self._count + 1, lowest := -self._count - 1)
         np.maximum.at(best, group(others), sign * (a if back else b)(others))
@@ -232,6 +235,8 @@ def _same(nodes: Numbers) -> Numbers:
     return nodes
 
 
+_WIDER = {Axis.HEAD: Axis.CHILD, Axis.HEAD_BELOW: Axis.DESCENDANT, Axis.LEAF: Axis.DESCENDANT}
+"""For each axis that the sieve cannot follow, one that holds wherever it does."""
 _KNOWN = {
     *(Axis.CHILD, Axis.ONLY_CHILD, Axis.DESCENDANT, Axis.LEFTMOST, Axis.RIGHTMOST, Axis.UNARY),
     *(Axis.SISTER, Axis.NEXT_SISTER, Axis.LATER_SISTER, Axis.NEXT, Axis.LATER, Axis.SAME, Axis.ANY),

@@ -8,23 +8,26 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import replace
 
-from parser_core.formats import DECOMPOSED, Entry, Report, write
+from parser_core.formats import DECOMPOSED, Entry, Report, home_format, write
 
 _LINE_END = re.compile(r"\r\n?|\n")
-_XML_SENTENCE = re.compile(r"<s[\s>].*?</s\s*>", re.DOTALL)
+_XML_SENTENCE = re.compile(r"<(s|alpino_ds)[\s>].*?</\1\s*>", re.DOTALL)
 _BIG_ENDIAN = {"utf-16": codecs.BOM_UTF16_BE, "utf-32": codecs.BOM_UTF32_BE}
 
 
 def exact_codec(content: bytes, encoding: str) -> str:
-    """One that reads a byte-order mark as a character, and so writes it back."""
+    """Return a codec that reads a byte-order mark as a character, and so writes it back."""
     if mark := _BIG_ENDIAN.get(encoding):
         return f"{encoding}-{'be' if content.startswith(mark) else 'le'}"
     return "utf-8" if encoding == "utf-8-sig" else encoding
 
 
 def spliced(text: str, trees: Iterable[tuple[Entry, Entry | None]], report: Report) -> str | None:
-    """`trees` are all of the file's, each with what takes its place, if anything does. None if a
-    changed tree cannot be found in the text, as in a format that is only read."""
+    """Return a file's text with its changed trees replaced.
+
+    `trees` pairs every tree of the file with its replacement, or with None. The result is None if a
+    changed tree cannot be found in the text, as in a format that is only read.
+    """
     lines = [0, *(found.end() for found in _LINE_END.finditer(text)), len(text)]
     newline = found[0] if (found := _LINE_END.search(text)) else "\n"
     pieces, copied, passed = [], 0, 0
@@ -56,11 +59,10 @@ def _span(text: str, entry: Entry, start: int, end_of_line: int) -> tuple[int, i
 
 
 def _written(old: Entry, new: Entry, report: Report) -> str:
-    is_on_one_line = old.format in ("mrg", "psd") and "\n" not in old.text.strip()
-    extras = {key: value for key, value in new.extras.items() if key != ".header"}
-    alone = replace(new, before="", after="", extras=extras)
+    is_on_one_line = home_format(old.format).syntax == "brackets" and "\n" not in old.text.strip()
+    alone = replace(new, before="", after="", spelling=new.spelling_without("header"))
     text = "".join(write([alone], "ptb" if is_on_one_line else new.format, report)).strip()
-    found = _XML_SENTENCE.search(text) if new.format == "tiger" else None
+    found = _XML_SENTENCE.search(text) if new.format in ("tiger", "alpino") else None
     return _as_in_file(found[0] if found else text, old)
 
 

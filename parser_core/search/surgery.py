@@ -1,54 +1,57 @@
-"""Tsurgeon's operations, on a copy of a tree that is theirs to change."""
+"""Carrying out Tsurgeon's operations on a tree."""
 
 from __future__ import annotations
 
-import re
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import regex
 
 from parser_core.decoration import (
-    function_tags,
+    LEMMAS,
+    Mark,
+    attribute,
     index_with_sign,
     indices_in,
     trace_index,
     with_index,
     with_trace_index,
 )
-from parser_core.formats import BARE, EMPTY_TAG, Entry, Node, copy_of, descendants, interpret
+from parser_core.formats import EMPTY_TAG, Entry, Node, copy_of, descendants, interpret
+from parser_core.schemes import Scheme
 from parser_core.search.descriptions import Deadline
-from parser_core.search.scripts import PIECES, Operation, Place, Template
-from parser_core.trees import InputError, category, check_label, check_tokens, escape, unescape
-
-GRAPHS = ("export", "tiger")
-_INDICES = re.compile(r"(?<=\w)(?:[-=]\d+)+$")
-_ITS_OWN = ("id", "links")
+from parser_core.search.layout import SECONDARY
+from parser_core.search.relabelling import Target, relabel
+from parser_core.search.scripts import Operation, Piece, Place, Template
+from parser_core.search.tregex import has_hyphen
+from parser_core.trees import InputError, check_label
 
 
 class RefusedError(InputError):
     """The script cannot be carried out at one hit."""
 
 
-class Target(NamedTuple):
-    node: Node
-    is_word: bool = False
+class Match(NamedTuple):
+    """One match of a pattern: its `top` node, the nodes and strings that the script uses, and all
+    the names that it has `bound`."""
 
-    @property
-    def text(self) -> str:
-        return escape(self.node.word or "") if self.is_word else self.node.label + self.node.suffix
-
-
-@dataclass
-class Surgery:
-    """`named` lacks an optional node that is not there, and operations on that do nothing."""
-
-    entry: Entry
+    top: Node
     named: dict[str, Target]
     captured: dict[str, str]
-    deadline: Deadline
+    bound: frozenset[str] = frozenset()
+
+
+class Surgery:
+    """The operations at one match. They change `entry` in place. An operation on an optional node
+    that the match lacks does nothing."""
+
+    def __init__(self, entry: Entry, match: Match, deadline: Deadline, scheme: Scheme) -> None:
+        self._scheme = scheme
+        self.entry, self._match, self._deadline = entry, match, deadline
+        self.named = dict(match.named)  # it gains the names in the trees that the script builds
 
     def perform(self, step: Operation) -> None:
+        if step.present - self._match.bound or step.absent & self._match.bound:
+            return
         if step.place and step.place.name not in self.named:
             return
         targets = [self.named[name] for name in step.names if name in self.named]
@@ -56,13 +59,15 @@ class Surgery:
             return
         match step.verb:
             case "relabel":
-                self._relabel(targets[0], self._new_label(step, targets[0].text))
+                self._relabel(step, targets[0])
+            case "set" | "unset":
+                self._set(step, targets[0].node)
             case "coindex":
                 self._coindex(targets)
             case "delete" | "prune":  # a word takes its tag with it
-                for node, _ in targets:
-                    if node in descendants(self.entry.root):
-                        self._remove(node, prune=step.verb == "prune")
+                for target in targets:
+                    if target.node in descendants(self.entry.root):
+                        self._remove(target.node, prune=step.verb == "prune")
             case _:
                 if any(target.is_word for target in targets):
                     raise RefusedError(f"A word cannot take “{step.verb}”. Name its tag instead.")
@@ -72,57 +77,72 @@ class Surgery:
         if step.verb == "excise":
             self._excise(*nodes)
         elif step.verb == "createSubtree":
-            self._wrap(self._new_label(step, nodes[0].label), nodes[0], nodes[-1])
+            self._wrap(step.trees[0], nodes[0], nodes[-1])
         elif step.verb == "replace":
-            new = self._built(step.tree, {}) if step.tree else _copied(nodes[1])
-            self._put_in_place_of(nodes[0], new)
-            _pass_on_id(nodes[0], new)
+            new = [self._built(tree)[0] for tree in step.trees] or [_copied(nodes[1])]
+            self._put_in_place_of(nodes[0], *new)
+            _pass_on_id(nodes[0], new[0])
         elif step.verb == "insert" and step.place:
-            self._put(self._built(step.tree, {}) if step.tree else _copied(nodes[0]), step.place)
+            inserted = self._built(step.trees[0])[0] if step.trees else _copied(nodes[0])
+            self._put(inserted, step.place)
         elif step.place:
             self._move(nodes[0], step.place, prune=step.verb == "moveprune")
-        elif step.tree:
-            self._adjoin(step.verb, step.tree, nodes[0])
-
-    def _new_label(self, step: Operation, old: str) -> str:
-        def replacement(match: regex.Match[str]) -> str:
-            def piece(found: re.Match[str]) -> str:
-                escaped, group, name, variable = found.groups()
-                if name:
-                    return self.named[name].text if name in self.named else ""
-                if variable:
-                    return self.captured.get(f"%{variable[2:-1]}", "")
-                return str(escaped or match[int(group)] or "")
-
-            return PIECES.sub(piece, step.label)
-
-        if not step.expression:
-            return step.label
-        with self.deadline.for_regex() as seconds:
-            return step.expression.sub(replacement, old, timeout=seconds)
-
-    def _relabel(self, target: Target, text: str) -> None:
-        node = target.node
-        if target.is_word:
-            check_tokens([text])
-            node.word = unescape(text)
-            return
-        check_label(text)
-        # Where a label may have a hyphen of its own, the old one shows where the suffix starts.
-        has_edges = self.entry.format in GRAPHS or (node.word and function_tags(node.suffix))
-        if has_edges and node.label and f"{text}-".startswith(f"{node.label}-"):
-            label = node.label
-        elif has_edges and node.suffix and text[1:].endswith(node.suffix):
-            label = text.removesuffix(node.suffix)
-        elif has_edges or node.word is None or node.empty:
-            label = category(text)
         else:
-            label = _INDICES.sub("", text) if BARE in self.entry.style else text
-        node.label, node.suffix = label, text[len(label) :]
+            self._adjoin(step.verb, step.trees[0], nodes[0])
+
+    def _relabel(self, step: Operation, target: Target) -> None:
+        if not (expression := step.expression):
+            relabel(self.entry, target, step.label[0].text, self._scheme)
+            return
+        with self._deadline.for_regex() as seconds:
+            # As in a pattern, an expression with a hyphen can also match `word-lemma`.
+            tries_lemma = target.is_word and has_hyphen(expression.pattern)
+            if tries_lemma and not expression.search(target.text, timeout=seconds):
+                target = target._replace(with_lemma=True)
+        relabel(self.entry, target, self._rewritten(step, target.text), self._scheme)
+
+    def _set(self, step: Operation, node: Node) -> None:
+        """Change a node's lemma, one of its attributes, or the labels of its secondary edges."""
+        if step.attribute == SECONDARY:
+            edges = (edge._replace(label=self._rewritten(step, edge.label)) for edge in node.edges)
+            node.edges = tuple(edge for edge in edges if edge.label)
+            for edge in node.edges:
+                check_label(edge.label)
+            return
+        layer = LEMMAS if step.attribute == LEMMAS.kind else attribute(step.attribute)
+        if (value := self._rewritten(step, layer.of(node))) != layer.of(node):
+            if layer is LEMMAS and (node.word is None or node.empty):
+                raise RefusedError("Only a word has a lemma. Name the word or its tag.")
+            layer.check(None, value)
+            mark = layer.put(Mark.of(node), value)
+            node.lemma, node.attributes = mark.lemma, mark.attributes
+
+    def _rewritten(self, step: Operation, text: str) -> str:
+        if not step.expression:
+            return "".join(piece.text for piece in step.label)
+        starts = set[int]()
+
+        def replacement(found: regex.Match[str]) -> str:
+            if found.start() in starts:  # Java would move on after a match of nothing
+                raise RefusedError(
+                    "The expression matches both nothing and something at one place."
+                )
+            starts.add(found.start())
+            return "".join(self._value(piece, found) + piece.text for piece in step.label)
+
+        with self._deadline.for_regex() as seconds:
+            return step.expression.sub(replacement, text, timeout=seconds)
+
+    def _value(self, piece: Piece, found: regex.Match[str]) -> str:
+        if piece.group is not None:
+            return found[piece.group] or ""
+        if piece.name and piece.name in self.named:
+            return self.named[piece.name].text
+        return self._match.captured.get(piece.name, "")
 
     def _coindex(self, targets: list[Target]) -> None:
-        """An index that one of them has is passed on, so that its link stays."""
-        ends = [Target(n, is_word or n.label == EMPTY_TAG) for n, is_word in targets]
+        """Give the nodes one index. If one of them has an index already, the others get that."""
+        ends = [(one.node, one.is_word or one.node.label == EMPTY_TAG) for one in targets]
         if any(is_word and not node.empty for node, is_word in ends):
             raise RefusedError("Only a trace can have an index on its word. Name its phrase.")
         had = {
@@ -163,7 +183,7 @@ class Surgery:
             raise RefusedError("That would leave several trees with no root over them.")
 
     def _put(self, node: Node, place: Place) -> None:
-        anchor, is_word = self.named[place.name]
+        anchor, is_word, _ = self.named[place.name]
         parent = self._parent(anchor)
         if is_word or (place.sign == ">" and anchor.word is not None):
             raise RefusedError("A tag can have nothing under it but its word.")
@@ -193,19 +213,18 @@ class Surgery:
             raise RefusedError("That would leave a word with no tag.")
         self._put_in_place_of(top, *bottom.children)
 
-    def _wrap(self, label: str, first: Node, last: Node) -> None:
+    def _wrap(self, template: Template, first: Node, last: Node) -> None:
         if not (parent := self._parent(first)) or last not in parent.children:
             raise RefusedError("Only sisters can be put under a new node.")
         start, end = sorted(map(parent.children.index, (first, last)))
-        new = Node(children=parent.children[start : end + 1])
-        self._relabel(Target(new), label)
-        parent.children[start : end + 1] = [new]
+        top, foot = self._built(template)
+        foot.children = parent.children[start : end + 1]
+        parent.children[start : end + 1] = [top]
 
     def _adjoin(self, verb: str, template: Template, node: Node) -> None:
         if node.word is not None and verb != "adjoinF":
             raise RefusedError("A tag has no children to hand on. Use adjoinF.")
-        feet: dict[str, Node] = {}
-        top, foot = self._built(template, feet), feet["@"]
+        top, foot = self._built(template)
         if verb == "adjoinF":
             self._put_in_place_of(node, top)
             self._put_in_place_of(foot, node)
@@ -217,11 +236,14 @@ class Surgery:
             self._put_in_place_of(node, top)
             _pass_on_id(node, top)
 
-    def _built(self, template: Template, feet: dict[str, Node]) -> Node:
-        """Its leaves are read as the tree's own file would have them read."""
+    def _built(self, template: Template) -> tuple[Node, Node]:
+        """Build a script's tree, reading its leaves as those of the entry's file are read. Return
+        its top and its foot, or the top twice if it has no foot."""
+        feet: list[Node] = []
 
         def build(part: Template) -> Node:
-            check_label(part.label)
+            if part.label or not part.is_foot:
+                check_label(part.label)
             node = Node(part.label)
             for child in part.children:
                 if child.is_word:
@@ -230,22 +252,21 @@ class Surgery:
                 else:
                     node.children.append(build(child))
             self.named[part.name] = Target(node)
-            feet.update({"@": node} if part.is_foot else {})
+            feet.extend([node] * part.is_foot)
             return node
 
-        # Under a wrapper, so that an ID is known for one.
+        # An ID is recognised only under a wrapper.
         interpret(wrapper := Node(children=[build(template)]), self.entry.style)
-        return wrapper.children[0]
+        return wrapper.children[0], (feet or wrapper.children)[0]
 
 
 def _copied(subtree: Node) -> Node:
     copy = copy_of(subtree)
     for node in descendants(copy):
-        node.order = -1
-        node.extras = {k: v for k, v in (node.extras or {}).items() if k not in _ITS_OWN} or None
+        node.order, node.id, node.edges = -1, "", ()
     return copy
 
 
 def _pass_on_id(old: Node, new: Node) -> None:
-    if (old.word is None) == (new.word is None) and old.extra("id"):
-        new.extras = (new.extras or {}) | {k: old.extra(k) for k in _ITS_OWN if old.extra(k)}
+    if (old.word is None) == (new.word is None) and old.id:
+        new.id, new.edges = old.id, old.edges or new.edges

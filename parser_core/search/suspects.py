@@ -29,12 +29,15 @@ _SHORTLIST = 3 * KEPT
 _MOST_TRAINING_TREES = 10_000
 
 Read = Callable[[Sequence[int], str], Iterable[tuple[int, Tree]]]
-"""Gives the trees with these keys. It is told what for, to show progress by."""
+"""A function that yields the trees with some keys. The text names the step, to show progress."""
 
 
 class Suspect(NamedTuple):
-    """`gain` is how much the fix adds to the tree's log-probability. `usual` is how the same words
-    between the same neighbours are mostly analysed, if the fix is to do the same."""
+    """A likely error in the tree with this `key`, and its fix.
+
+    `gain` is how much the fix adds to the tree's log-probability. If the fix copies the way that
+    the same words between the same neighbours are mostly analysed, `usual` is that analysis.
+    """
 
     gain: float
     key: int
@@ -54,13 +57,13 @@ def suspects(
     varying: Iterable[Variation] = (),
     dismissed: Container[tuple[int, Constituent]] = (),
 ) -> list[Suspect]:
-    """The likeliest first, and of the fixes that touch one node, only the best."""
+    """Find likely errors, the likeliest first. Of fixes that touch one node, keep the best."""
     counts = [Counter[Local]() for _ in range(FOLDS)]
     samples: list[list[Tree]] = [[] for _ in range(FOLDS)]
     folds: list[list[int]] = [[] for _ in range(FOLDS)]
     every = math.ceil(len(keys) / _MOST_TRAINING_TREES)
     for number, (key, tree) in enumerate(read(keys, "Counting")):
-        # By the words, so that no parser has seen a copy of a tree that it judges.
+        # The words choose the fold, so that no parser has seen a copy of a tree that it judges.
         fold = crc32(" ".join(tree.tokens).encode("utf-8", "replace")) % FOLDS
         counts[fold].update(local_trees(tree, families(tree)))
         folds[fold] += [key] * (len(tree.tokens) <= MAX_TOKENS)
@@ -90,7 +93,7 @@ def _best(candidates: list[_Candidate]) -> list[_Candidate]:
 
 
 def _unusual(varying: Iterable[Variation]) -> dict[int, list[tuple[int, int, Variant]]]:
-    """By tree: the spans that are analysed otherwise more often, with that analysis."""
+    """Map each tree to its spans whose words more often have another analysis, with that one."""
     found = defaultdict(list)
     for _, words, _, (usual, *others) in varying:
         for key, start in (e for one in others if one.times < usual.times for e in one.examples):

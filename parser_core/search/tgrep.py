@@ -23,20 +23,21 @@ _COUNTING_SECONDS = 2
 
 _QUOTED = re.compile(r"""/(?:\\.|[^\\/])*/|"(?:\\.|[^\\"])*\"""")
 _OWN_SYNTAX = re.compile(
-    # A wildcard, several patterns, quotes, comments, labels with signs that Tregex keeps for
-    # itself, case folding, positions, relations of its own, and spaces among alternative labels.
+    # NLTK alone has: a wildcard, several patterns, single quotes, comments, labels with signs that
+    # Tregex reserves, case folding, positions, some relations, and spaces among alternative labels.
     r"(?<![^\s(<>$.,:|])\*(?![^\s)\]=<>$.,|])|[;'#~{}]|%|\w\?|\?\w|\w[/\"]\w|i@|N\(|<<1|_ROOT_"
     r"|(?:\s\||\|\s)(?![\s!\[]*[<>$.,])|=\w+\||[<>]`"
 )
 
 
 def is_only_tgrep(pattern: str) -> bool:
-    """Whether it has anything that NLTK and Tregex do not read alike."""
+    """Tell whether a pattern has anything that NLTK and Tregex read differently."""
     return bool(_OWN_SYNTAX.search(_QUOTED.sub('""', pattern)))
 
 
 class Outcome(NamedTuple):
-    """`matches` has, by each tree's key, the places of its matching nodes in pre-order."""
+    """The result of a search. `matches` maps a tree's key to its matching nodes' places in
+    pre-order, and `last` is the key of the last tree searched."""
 
     matches: dict[int, list[int]]
     searched: int
@@ -45,7 +46,8 @@ class Outcome(NamedTuple):
 
 
 def tgrep(pattern: str, trees: Iterable[tuple[int, str]], enough: int, seconds: float) -> Outcome:
-    """`trees` are keys and entries as JSON. Labels match as they are written, like `NP-SBJ-1`."""
+    """Search `trees`, which are keys with entries as JSON, until `enough` of them match or the
+    time is up. Labels are matched as they are written, like `NP-SBJ-1`."""
     command = [sys.executable, "-P", "-c", f"from {__name__} import _serve; _serve()"]
     with tempfile.TemporaryFile() as answers:
         child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=answers, encoding="utf-8")
@@ -104,4 +106,4 @@ def _parented(root: Node) -> list[tuple[int, Any]]:
             [made[child] for child in node.children] if node.word is None else [escape(node.word)]
         )
         made[node] = ParentedTree(node.label + node.suffix, below)
-    return [(at, made[node]) for at, node in enumerate(nodes) if node.label]
+    return [(at, made[node]) for at, node in enumerate(nodes)]

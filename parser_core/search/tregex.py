@@ -10,7 +10,7 @@ from functools import cache
 
 from parser_core.formats import penn_head_rules
 from parser_core.search.descriptions import Description, Test
-from parser_core.search.layout import CATEGORY, TEXT, WITH_LEMMA
+from parser_core.search.layout import CATEGORY, TEXT, WITH_LEMMA, basic_category
 from parser_core.search.patterns import (
     AllOf,
     AnyOf,
@@ -44,35 +44,43 @@ _A_RELATION = "a relation, like < or $"
 Heads = Callable[[], HeadRules]
 
 
-def parse_pattern(text: str, with_lemmas: bool = True, heads: Heads = penn_head_rules) -> Pattern:
-    """`with_lemmas`, a description that has a hyphen also matches a word as `word-lemma`.
+def parse_pattern(text: str, as_tgrep: bool = False, heads: Heads = penn_head_rules) -> Pattern:
+    """Read a pattern, or raise an `InputError` that says where it goes wrong.
 
+    Regular expressions are Java's, and a description with a hyphen also matches a word as
+    `word-lemma`. With `as_tgrep`, they are Python's and lemmas are not seen, as in NLTK.
     `heads` is called only if the pattern asks for a head.
     """
     if len(text) > MAX_LENGTH:
         raise InputError(f"The limit for a pattern is {MAX_LENGTH:,} characters.")
-    return _Parser(unicodedata.normalize("NFC", text), with_lemmas, heads).pattern()
+    return _Parser(unicodedata.normalize("NFC", text), as_tgrep, heads).pattern()
 
 
 def label_pattern(kind: str, name: str) -> str:
-    """For the uses of one entry of a tag set."""
+    """Write the pattern that finds the uses of one entry of a tag set."""
     quoted = re.sub(r'["\\]', r"\\\g<0>", name)
     return f'{{{kind}:"{quoted}"}}'
 
 
+def has_hyphen(expression: str) -> bool:
+    """Tell whether a regular expression spells out a hyphen, outside any class of characters."""
+    return "-" in re.sub(r"\[.*?\]", "", expression)
+
+
 class _Parser(Scanner):
-    def __init__(self, text: str, with_lemmas: bool, heads: Heads) -> None:
+    def __init__(self, text: str, as_tgrep: bool, heads: Heads) -> None:
         super().__init__(text, "pattern", r"\s*")
-        self._with_lemmas, self._names = with_lemmas, set[str]()
+        self._as_tgrep, self._names, self._heads = as_tgrep, set[str](), cache(heads)
         self._depth = self._negations = self._relations = 0
-        self._asks_for_root, self._heads = False, cache(heads)
+        self._named: dict[str, Description] = {}
+        self._terms: dict[str, Description] = {}
 
     def pattern(self) -> Pattern:
         top = self._alternatives()
         if self.peek(r"[)\]]"):
             raise self.error(f"the “{self.text[self.at :].strip()[0]}” closes nothing. Remove it.")
         self.need(r"\Z", _A_RELATION)
-        return Pattern(top, frozenset(self._names), self._asks_for_root)
+        return Pattern(top, frozenset(self._names), self._named, self._terms, (*self.cautions,))
 
     def _alternatives(self) -> NodePattern:
         before = set(self._names)
@@ -104,23 +112,30 @@ class _Parser(Scanner):
             if found[1]:
                 node = replace(_ANYTHING, condition=Not(Link(SIGNS["=="], node)))
         elif self.take(rf"_ROOT_(?!{_PLAIN})"):
-            self._asks_for_root |= not self._relations
             node = replace(_ANYTHING, condition=Not(Link(SIGNS[">"], _ANYTHING)))
         else:
             description = self._description()
             node = NodePattern(description, captures=self._captures(description))
         if found := self.take(rf"=({_NAME})"):
             node = replace(node, name=self._new(found[1]))
+            earlier = self._named.get(node.name, Description()).tests
+            self._named[node.name] = Description(earlier + node.description.tests)
         return node
 
     def _description(self) -> Description:
         negated, key = bool(self.take("!")), CATEGORY if self.take("@") else TEXT
         if self.take(rf"__(?!{_PLAIN})"):
             return Description((), negated)
-        tests = self._tests(key)
+        tests = self._term(key)
         while self.take(rf"\|(?![\s|]|{_CONDITION})", adjacent=True):
-            tests += self._tests(CATEGORY if self.take("@") else key)
+            tests += self._term(CATEGORY if self.take("@") else key)
         return Description(tuple(tests), negated)
+
+    def _term(self, key: str) -> list[Test]:
+        start, tests = self.at, self._tests(key)
+        written = "@" * (key == CATEGORY) + self.text[start : self.at].strip()
+        self._terms[written] = Description(tuple(tests))
+        return tests
 
     def _tests(self, key: str) -> list[Test]:
         if found := self.take(r"\{\s*(\w[\w.-]*)\s*:"):
@@ -128,18 +143,21 @@ class _Parser(Scanner):
             while self.take(r"\|"):
                 tests.append(self._value(found[1], r"[^\s|}]+"))
             self.need(r"\}", "a “}”")
-            self._asks_for_root |= not self._relations and found[1] in ("id", "comment")
             return tests
         test = self._value(key, _LABEL)
         if key == CATEGORY and category(test.name) != test.name:
             raise self.error(f"@ leaves out what follows the category. Try /^{test.name}/.")
-        written = re.sub(r"\[.*?\]", "", test.expression.pattern) if test.expression else test.name
-        has_lemma = self._with_lemmas and key == TEXT and "-" in written
+        if key == CATEGORY and basic_category(test.name) != test.name:
+            # In Tregex, @NP_SBJ could match nothing, so it is free to mean NP_SBJ with any suffix.
+            source = f"^{re.escape(test.name)}(?:[-=;:]|$)"
+            return [Test(TEXT, expression=self.regex(source, is_java=False))]
+        hyphenated = has_hyphen(test.expression.pattern) if test.expression else "-" in test.name
+        has_lemma = hyphenated and key == TEXT and not self._as_tgrep
         return [test, replace(test, key=WITH_LEMMA)] if has_lemma else [test]
 
     def _value(self, key: str, plain: str) -> Test:
         if found := self.take(f"/{BETWEEN_SLASHES}/"):
-            return Test(key, expression=self.regex(found[1]))
+            return Test(key, expression=self.regex(found[1], is_java=not self._as_tgrep))
         if self.peek("/"):
             raise self.error("a regular expression has no closing “/”. Add one.")
         if found := self.take(_QUOTED):
@@ -196,7 +214,9 @@ class _Parser(Scanner):
             return Link(replace(SIGNS[found[0].strip()], heads=self._heads()), self._node())
         if self.take(r"<\.\.\."):
             return self._exact_children()
-        if self.take(r"<<<(?![-\d])"):
+        if found := self.take(r"<<<(-?\d{1,6})"):
+            return Link(Relation(Axis.LEAF, place=self._place(found[1])), self._node())
+        if self.take("<<<"):
             return Link(SIGNS["<<"], _having(self._node(), Not(Link(SIGNS["<"], _ANYTHING))))
         if self.take("<="):
             node = self._node()
@@ -205,13 +225,16 @@ class _Parser(Scanner):
             relation = replace(SIGNS[found[1]], via=self._description())
             self.need(r"[)\]]", "a closing bracket")
         elif found := self.take(r"([<>])(-?\d{1,6})"):
-            if not int(found[2]):
-                raise self.error("children are counted from 1, or from -1 at the right.")
-            relation = replace(SIGNS[found[1]], place=int(found[2]))
+            relation = replace(SIGNS[found[1]], place=self._place(found[2]))
         else:
             relation = SIGNS[self.need(_SIGN, _A_RELATION)[0]]
         starts_anew = relation.axis == Axis.ANY and self.peek("=")
         return Link(relation, self._node_with_conditions() if starts_anew else self._node())
+
+    def _place(self, number: str) -> int:
+        if not int(number):
+            raise self.error("children and words are counted from 1, or from -1 at the right.")
+        return int(number)
 
     def _exact_children(self) -> Condition:
         self.need(r"\{", "a “{”")

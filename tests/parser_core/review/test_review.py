@@ -9,7 +9,7 @@ from random import Random
 import pytest
 
 from parser_core import InputError
-from parser_core.decoration.layers import separate, skeleton
+from parser_core.decoration import separate, skeleton
 from parser_core.formats.bracket_writer import one_line
 from parser_core.formats.entry import Entry, Node, descendants
 from parser_core.review.differences import Comparison

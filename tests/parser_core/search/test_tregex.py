@@ -73,6 +73,7 @@ class Definitions:
         labels, x, y = self.labels, self.words[a], self.words[b]
         above, child = len(a) < len(b) and b[: len(a)] == a, bool(b) and b[:-1] == a
         sisters = bool(a and b) and a != b and a[:-1] == b[:-1]
+        is_word_below = above and (*b, 0) not in labels
         between = [b[:n] for n in range(len(a) + 1, len(b))]
         return {
             "<": lambda: child,
@@ -86,7 +87,10 @@ class Definitions:
             "<<,": lambda: above and not any(b[len(a) :]),
             "<<-": lambda: above and x[-1] in y,
             "<<:": lambda: above and all((*n, 1) not in labels for n in [a, *between]),
-            "<<<": lambda: above and (*b, 0) not in labels,
+            "<<<": lambda: is_word_below,
+            "<<<1": lambda: is_word_below and y == x[:1],
+            "<<<2": lambda: is_word_below and y == x[1:2],
+            "<<<-2": lambda: is_word_below and y == x[-2:-1],
             "<=": lambda: child or a == b,
             "<+(A)": lambda: above and all(labels[n] == "A" for n in between),
             "$": lambda: sisters,
@@ -123,16 +127,14 @@ def indexed(entries):
     return Index.from_bytes(index_bytes((e.tokens() if e else ["bare"], e) for e in entries))
 
 
-@pytest.mark.parametrize("sign", SIGNS)
+@pytest.mark.parametrize("sign", [*SIGNS, "<<<1", "<<<2", "<<<-2"])
 def test_each_relation_holds_of_just_the_pairs_that_its_definition_gives(sign):
     pattern, pairs = parse_pattern(f"__ {sign} __=b"), 0
     for entry in ENTRIES[:12]:
         truth = Definitions(entry)
         paths = list(truth.labels)
         matches = pattern.matches(Layout(entry), Deadline(10))
-        wanted = [
-            (a, b) for a in paths for b in paths if truth.labels[a] and truth.holds(sign, a, b)
-        ]
+        wanted = [(a, b) for a in paths for b in paths if truth.holds(sign, a, b)]
         assert sorted((paths[a], paths[bound["b"]]) for a, bound in matches) == wanted
         pairs += len(wanted)
     assert pairs
@@ -175,7 +177,11 @@ def test_the_sieve_passes_just_the_trees_that_match():
 
 
 @pytest.mark.parametrize(
-    "text", ["__=a < ~a", "A=a !<< ~a", "A < (T=t $ (T !== =t))", "/(.)/#1%v !< /(.)/#1%v"]
+    "text",
+    [
+        *("__=a < ~a", "A=a !<< ~a", "A < (T=t $ (T !== =t))", "/(.)/#1%v !< /(.)/#1%v"),
+        *("A <<<2 x", "A !<<<1 x", "A <# T", "x >># B"),
+    ],
 )
 def test_a_sieve_that_cannot_be_exact_says_so_and_loses_no_tree(text):
     sieve = Sieve(parse_pattern(text))
@@ -204,6 +210,13 @@ def test_a_sieve_that_cannot_be_exact_says_so_and_loses_no_tree(text):
         ("{function:SBJ} !> IP-MAT", SAGA, ["NP-SBJ"]),
         ('"." > __', SAGA, [".", "."]),
         ("_ROOT_ < ID", SAGA, [""]),
+        ("__ !> __", SAGA, [""]),
+        ("!IP-MAT < @IP !> __", SAGA, [""]),
+        ("@ADVP", "(S (ADVP|PRT (R up)) (ADVP^S (R on)) (ADVPX (R in)))", ["ADVP|PRT", "ADVP^S"]),
+        ("@N", "(NP (N^N^SG skip) (N_X a) (N#x b) (NS c))", ["N^N^SG", "N_X", "N#x"]),
+        ("@NP_SBJ", "(S (NP_SBJ-1 (N a)) (NP_OBJ (N b)))", ["NP_SBJ-1"]),
+        ("@-NONE- < @*T*", "(S (NP (-NONE- *T*-1)) (V go))", ["-NONE-"]),
+        ("@N=a $ @~a", "(NP (N^SG a) (N^PL b) (V c))", ["N^SG", "N^PL"]),
         ("@IP [< CODE | < C] & < VBDI", SAGA, ["IP-MAT"]),
         ("@CP <... {@WNP ; C ; @IP}", SAGA, ["CP-REL"]),
         ("@CP <... {@WNP ; C}", SAGA, []),
@@ -222,6 +235,15 @@ def test_descriptions_reach_all_that_a_file_says(pattern, text, wanted):
     sieve = Sieve(parse_pattern(pattern))
     if sieve.is_exact:
         assert sieve.passing(indexed(entries_of(text)), Deadline(10)).tolist() == [bool(wanted)]
+
+
+def test_a_match_names_every_node_that_takes_part_and_none_that_is_denied():
+    tree = Layout(entry_of(SAGA))
+    pattern = parse_pattern("@IP < (@NP=subject < /^\\*T/) !< CODE ?< Z")
+    (at,) = pattern.hits(tree, Deadline(10))
+    nodes = pattern.matched_nodes(tree, at, Deadline(10))
+    wanted = {"IP-SUB": "", "NP-SBJ": "subject", "*T*-2": ""}
+    assert {tree.text(node): name for node, name in nodes.items()} == wanted
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
@@ -271,6 +293,7 @@ def test_patterns_that_tregex_reads_otherwise_are_left_to_nltk():
         ("@NP-SBJ", "Try /\\^NP-SBJ/"),
         ("NP#1%x", "must follow a regular expression"),
         ("NP <0 D", "counted from 1"),
+        ("NP <<<0 D", "counted from 1"),
         ("(" * 99 + "A" + ")" * 99, "levels of brackets"),
         ("A" + " < B" * 101, "100 relations"),
     ],

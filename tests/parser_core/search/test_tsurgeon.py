@@ -1,3 +1,4 @@
+from contextlib import suppress
 from random import Random
 
 import pytest
@@ -9,6 +10,7 @@ from tests.parser_core.samples import entry_of, written
 from tests.parser_core.search.test_tregex import ENTRIES, NEGRA, SAGA
 
 TREE = "(S (NP-SBJ (D the) (N gull)) (VP (V saw) (NP (-NONE- *)) (PP (P at) (NP (N sea)))))"
+TWO_EMPTY = "(-NONE- 0) (-NONE- 1)"
 
 
 def revised(pattern, script, text=TREE, **options):
@@ -38,6 +40,17 @@ def revised(pattern, script, text=TREE, **options):
         ("NP=n < (N < sea)", "adjoin (DP NX@) n", "(NP (N sea))", "(DP (NX (N sea)))"),
         ("NP=n < (N < sea)", "adjoinH (DP NX@) n", "(NP (N sea))", "(NP (NX (N sea)))"),
         ("D=d ?$ Z=z", "[relabel d DT] [delete z]", "(D ", "(DT "),
+        ("D=d ?$ Z=z", "[if exists z relabel d A] [relabel d /$/T/]", "(D ", "(DT "),
+        ("D=d ?$ Z=z", "if exists z [relabel d A] [relabel d B]\nrelabel d /$/T/", "(D ", "(DT "),
+        ("D=d ?$ Z=z ?$ N=n", "if not exists z if exists n relabel d DT", "(D ", "(DT "),
+        ("VP=v ?< __=c", "if exists c relabel v /$/X/", "(VP ", "(VPX "),
+        ("V=v", "createSubtree X=x v; relabel x /X/VX/", "(V saw)", "(VX (V saw))"),
+        ("V=v", "createSubtree (X (-NONE- 0) Y@) v", "(V saw)", "(X (-NONE- 0) (Y (V saw)))"),
+        ("V=v", r"createSubtree X\=2 v", "(V saw)", "(X=2 (V saw))"),
+        ("VP=v", "relabel v /(?<a>V)P/${a}Z/", "(VP ", "(VZ "),
+        ("VP=v", r"relabel v /(V)P/$12\$/", "(VP ", "(V2$ "),
+        ("VP=v", "relabel v /()()()()()()()()()(V)P/$10/", "(VP ", "(V "),
+        ("NP=n <: -NONE-", "replace n (-NONE- 0) (-NONE- 1)", "(NP (-NONE- *))", TWO_EMPTY),
     ],
 )
 def test_each_operation_does_what_tsurgeon_does(pattern, script, old, new):
@@ -87,6 +100,7 @@ def test_words_change_only_if_allowed_and_never_silently(pattern, script, said):
         ("VP=a < PP=b", "relabel a X; move a >1 b", "into itself"),
         ("V=v $ PP=p", "move p >1 v", "nothing under it"),
         ("V=v", "relabel v /V//", "cannot be a label"),
+        ("V=v", "relabel v /|V/X/", "both nothing and something"),
         ("VP=v $ __=n", "delete v n", "nothing in the S"),
     ],
 )
@@ -100,6 +114,48 @@ def test_a_hit_can_be_skipped_by_its_key():
     first, _ = rule.apply(entry).hits
     assert one_line(rule.apply(entry, {first.key}).entry.root) == TREE.replace("N sea", "NN sea")
     assert one_line(entry.root) == TREE
+
+
+def test_the_unlabelled_root_can_be_given_a_label():
+    assert revised("__=r !> __", "relabel r ROOT", "( (S (N a)))")[0] == "(ROOT (S (N a)))"
+
+
+def test_a_tag_and_its_word_are_two_hits():
+    tree, hits = revised('"."=p', "relabel p !", "(S (N a) (. .))", may_change_words=True)
+    assert (tree, len({hit.key for hit in hits})) == ("(S (N a) (! !))", 2)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "script", "word", "lemma"),
+    [
+        ("hafði-hafa=w", "relabel w átti-eiga", "átti", "eiga"),
+        ("hafði=w", "relabel w átti-eiga", "átti", "eiga"),
+        ("hafði=w", "relabel w hefði", "hefði", "hafa"),
+        ("/^hafði$/=w", "relabel w /i$/um/", "hafðum", "hafa"),
+        ("/-hafa$/=w", "relabel w /a$/ast/", "hafði", "hafast"),
+        ("{lemma:hafa}=w", "relabel w /-hafa/-eiga/", "hafði", "eiga"),
+        ("hafði-hafa=w", "relabel w /-.*//", "hafði", None),
+    ],
+)
+def test_a_script_sees_a_word_as_its_pattern_does(pattern, script, word, lemma):
+    entry, (hit,) = Rule.parse(pattern, script, True).apply(entry_of(SAGA), explain=True)
+    (verb, _) = (leaf for leaf in entry.leaves() if leaf.label == "VBDI")
+    assert (verb.word, verb.lemma) == (word, lemma)
+    assert len({one_line(excerpt.entry.root) for excerpt in hit.excerpts}) == 2
+
+
+def test_a_hit_whose_words_would_not_read_back_counts_as_changing_them():
+    tree, (hit,) = revised("NP-OB1=n", "relabel n CODE", SAGA)
+    assert (tree, "would be read back as a note" in hit.refusal) == (None, True)
+    tree, (hit,) = revised("NP-OB1=n", "relabel n CODE", SAGA, may_change_words=True)
+    assert ("(CODE (N-A" in tree, "would be read back as a note" in hit.wording) == (True, True)
+    tree, (hit,) = revised("ID=n $ IP-MAT=s", "move n >-1 s", SAGA)
+    assert (tree, "would be read back as a word" in hit.refusal) == (None, True)
+
+
+def test_a_trace_that_is_spelt_out_is_a_new_word():
+    tree, (hit,) = revised("/^\\*T/=t", "relabel t það-það", SAGA)
+    assert (tree, hit.refusal) == (None, "It adds “það”.")
 
 
 def test_new_leaves_and_labels_are_read_as_the_file_would_read_them():
@@ -145,6 +201,17 @@ def test_any_script_leaves_a_whole_tree_with_its_words():
     assert changed > 20
 
 
+def test_no_script_fails_in_any_other_way_than_with_a_message():
+    random, entry, carried_out = Random(4), entry_of(TREE), 0
+    starts = ["relabel n ", "relabel n /", "relabel n /(N)/", "createSubtree ", "adjoin (", "if "]
+    pieces = [*"()[]{}/\\@=$%|&^-;1 ", "X", " n", "exists n ", "(?i)", "\\Q", "\\p", "/X/", "=a"]
+    for _ in range(3000):
+        script = random.choice(starts) + "".join(random.choices(pieces, k=random.randint(1, 6)))
+        with suppress(InputError):
+            carried_out += bool(Rule.parse("NP-SBJ=n", script).apply(entry).entry)
+    assert carried_out > 50
+
+
 @pytest.mark.parametrize(
     ("script", "message"),
     [
@@ -158,6 +225,13 @@ def test_any_script_leaves_a_whole_tree_with_its_words():
         ("insert (A b c) >1 n", "one word"),
         ("insert (A (B c) >1 n", "“\\)”"),
         ("adjoin (A (B c)) n", "foot"),
+        ("adjoin (PP @) n", "give it a label"),
+        ("createSubtree (A (B c)) n", "foot"),
+        ("insert (NP=2 (B c)) >1 n", r"write NP\\=2"),
+        ("relabel n /(a)/${b}/", "has no group"),
+        ("if exists m relabel n X", "names nothing m"),
+        ("[relabel n X", "a “]”"),
+        ("[" * 99, "levels of brackets"),
     ],
 )
 def test_a_mistake_in_a_script_gets_a_plain_message(script, message):
