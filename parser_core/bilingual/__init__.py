@@ -2,7 +2,7 @@
 
 from parser_core.bilingual.chart import BEAM, parse
 from parser_core.bilingual.estimation import LONGEST, Estimator, Pair
-from parser_core.bilingual.pairing import check_paired, check_same_tokens
+from parser_core.bilingual.pairing import check_paired, check_same_tokens, read_beside
 from parser_core.bilingual.projection import BLOCK, PASSES, Aligned, align
 
 __all__ = [
@@ -17,4 +17,5 @@ __all__ = [
     "check_paired",
     "check_same_tokens",
     "parse",
+    "read_beside",
 ]

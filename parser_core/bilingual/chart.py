@@ -20,7 +20,7 @@ from parser_core.pcfg import Floats
 from parser_core.trees import Span
 
 BEAM = 40
-"""Pruning leaves each source span so many target spans."""
+"""Pruning leaves each source span this many target spans."""
 
 _Numbers = NDArray[np.intp]
 _WORDS = -1
@@ -61,7 +61,8 @@ def parse(
     viterbi: bool = False,
     beam: int | None = BEAM,
 ) -> Parse:
-    """The sum over all derivations with the expected counts, or the best with its own.
+    """Sum over all derivations and find the rules' expected counts, or take only the best
+    derivation.
 
     No part of a derivation crosses a bracket.
     """
@@ -88,7 +89,8 @@ def parse(
 
 
 def word_by_word(words: Floats) -> Floats:
-    """Rough posteriors of `words`, as if each word chose its partner alone, in both directions."""
+    """Estimate the posteriors of `words` as if each word, on either side, chose its partner
+    alone."""
     odds = words[:-1, :-1] / np.maximum(words[:-1, -1:] * words[-1:, :-1], 1e-200)
     found = np.zeros(words.shape)
     by_row, by_column = (odds / (1 + odds.sum(axis=axis, keepdims=True)) for axis in (1, 0))
@@ -98,7 +100,10 @@ def word_by_word(words: Floats) -> Floats:
 
 
 def _scaled(words: Floats) -> tuple[Floats, float]:
-    """Every derivation has each word once, so a factor for each keeps the sums in range."""
+    """Scale each word's probabilities to keep the sums in range, and return the log of the factor.
+
+    Every derivation has each word once, so the scaling changes no posterior.
+    """
     roots = np.sqrt(words[:-1, :-1])
     rows = np.append(np.maximum(roots.max(axis=1, initial=1e-100), words[:-1, -1]), 1)
     columns = np.append(np.maximum(roots.max(axis=0, initial=1e-100), words[-1, :-1]), 1)
@@ -106,7 +111,7 @@ def _scaled(words: Floats) -> tuple[Floats, float]:
 
 
 def _places(source: _Side, target: _Side) -> tuple[tuple[_Numbers, ...], tuple[_Numbers, ...]]:
-    """The cells of a word with a word or with nothing, and their rules."""
+    """Return the cells that pair a word with a word or with nothing, and the rule for each."""
     ours, theirs = (np.flatnonzero(np.diff(side.spans)[:, 0] <= 1) for side in (source, target))
     rows, columns = (one.ravel() for one in np.meshgrid(ours, theirs))
     words = [
@@ -118,7 +123,7 @@ def _places(source: _Side, target: _Side) -> tuple[tuple[_Numbers, ...], tuple[_
 
 
 def _allowed(words: Floats, source: _Side, target: _Side, beam: int | None) -> NDArray[np.bool_]:
-    """The cells out of which the fewest likely links lead, and all that have an empty side."""
+    """Mark the cells that cut the fewest likely links, and all those that have an empty side."""
     if not beam or beam >= len(target.spans):
         return np.ones((len(source.spans), len(target.spans)), bool)
     sums = np.pad(word_by_word(words)[:-1, :-1].cumsum(axis=0).cumsum(axis=1), [(1, 0), (1, 0)])
@@ -155,8 +160,10 @@ def _inside(
     inside: Floats,
     choices: NDArray[np.int32],
 ) -> None:
-    """With `choices` to fill, a sum is a maximum. A cell of two empty spans stays 0, and so
-    no cell is built from itself."""
+    """Fill `inside` with sums, or with maxima if there are `choices` to record.
+
+    A cell of two empty spans stays 0, so no cell is built from itself.
+    """
     for row in range(len(source.spans)):
         first, stop = source.spans[row, 0], source.spans[row, 1]
         for column in range(len(target.spans)):

@@ -1,4 +1,4 @@
-"""Estimating the grammar from the parallel text itself."""
+"""Estimating the inversion transduction grammar from the parallel text itself."""
 
 from __future__ import annotations
 
@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from parser_core.bilingual.chart import Rules, parse, word_by_word
-from parser_core.bilingual.likeness import Kinds, by_spelling, folded
+from parser_core.bilingual.likeness import EndingsByTag, by_spelling, folded
 from parser_core.pcfg import Floats, sums_by
 from parser_core.trees import Span
 
 LONGEST = 100
 """If either side of a pair has more tokens, its words are only matched one by one."""
 STEM = 5
-"""Words that begin with the same letters, so many, count as one."""
+"""Words whose first letters agree, up to this many, count as one word."""
 ROUGH_PASSES = 4
 UNSEEN, UNPAIRED = 8.0, 0.3
 DIAGONAL = 2.0
@@ -30,8 +30,11 @@ class Pair(NamedTuple):
 
 
 class Estimator:
-    """It holds each pair's counts. A pair is parsed by what the others say, or a rare word would
-    only confirm its first guess; without `smoothed`, by plain relative frequencies."""
+    """Runs EM over sentence pairs, and holds each pair's expected counts.
+
+    A pair is parsed with the counts of the other pairs, or a rare word would only confirm its first
+    guess. Without `smoothed`, plain relative frequencies over all the pairs are used.
+    """
 
     def __init__(
         self,
@@ -40,14 +43,16 @@ class Estimator:
         smoothed: bool = True,
         tags: Sequence[Sequence[str]] = (),
     ) -> None:
-        """`evidence` has, for each pair, factors on its links, such as an encoder's. With the
-        source's `tags`, it also learns which spellings go with each, which helps with rare words.
+        """Start from the words' spellings and positions.
+
+        `evidence` has factors on each pair's links, such as an encoder's. Given the source's
+        `tags`, it also learns which endings go with each tag, which helps with rare words.
         """
-        self._kinds = Kinds(tags, [one.target for one in pairs]) if tags else None
+        self._endings = EndingsByTag(tags, [one.target for one in pairs]) if tags else None
         self._pairs, self._smoothed, stems = pairs, smoothed, dict[tuple[int, str], int]()
 
         def numbered(side: int, tokens: Sequence[str]) -> np.ndarray:
-            """With 0 last, for ε."""
+            """Number the tokens by their stems, and add a 0 at the end for ε."""
             keys = ((side, folded(token)[:STEM]) for token in tokens)
             return np.array([*(stems.setdefault(key, len(stems) + 1) for key in keys), 0])
 
@@ -74,7 +79,7 @@ class Estimator:
             )
 
     def rules(self, at: int) -> Rules:
-        """The probabilities for that pair."""
+        """Return the rules' probabilities for the pair at `at`."""
         counts = self._totals[numbers := self._rules[at]]
         if self._smoothed:
             places = np.unique(numbers, return_inverse=True)[1].reshape(numbers.shape)
@@ -82,7 +87,7 @@ class Estimator:
                 counts - np.bincount(places.ravel(), self.counts[at].ravel())[places], 0
             )
             common = np.sqrt(np.outer(*(self._frequency[one[:-1]] for one in self._words[at])))
-            common *= self._kinds.factors(at) if self._kinds else 1
+            common *= self._endings.factors(at) if self._endings else 1
             counts[:-1, :-1] += UNSEEN * common * self._spelling[at] / self._tokens
             counts[:-1, :-1] *= self._factors[at]
             counts[-1, :-1] += UNPAIRED
@@ -90,7 +95,8 @@ class Estimator:
         return Rules((self._order + self._smoothed) / self._whole, counts / self._whole)
 
     def step(self, viterbi: bool = False, advance: Callable[[], object] = lambda: None) -> float:
-        """A pass of inside-outside, or of Viterbi training. Gives the log-likelihood before it."""
+        """Make a pass of inside-outside or Viterbi training. Return the log-likelihood before
+        it."""
         counts, order, total = [], np.zeros(2), 0.0
         for at, (source, target, *brackets) in enumerate(self._pairs):
             rules = self.rules(at)
@@ -107,8 +113,8 @@ class Estimator:
     def _take(self, counts: list[Floats], order: Floats) -> None:
         self.counts, self._order = counts, order
         self._totals = sums_by(self._numbers, np.concatenate(counts, axis=None), self._size)
-        if self._kinds:
-            self._kinds.learn(counts)
+        if self._endings:
+            self._endings.learn(counts)
         self._whole = self._totals.sum() + order.sum()
 
 

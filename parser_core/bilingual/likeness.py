@@ -1,4 +1,4 @@
-"""How alike the words of a pair are, apart from their counts, as factors on their odds."""
+"""Evidence that two words translate each other, apart from their counts, as factors on the odds."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from parser_core.pcfg import Floats, one_spelling
 from parser_core.scorers import load_encoder
 
 SPELLING = 9.0
-"""The log of the factor for the same spelling. It falls to 0 at a likeness of `UNALIKE`."""
+"""Equal spellings get this log factor, which falls to 0 at a likeness of `UNALIKE`."""
 UNALIKE = 0.25
 MARK_WITH_WORD = 0.01
 ENDING, KIND_PRIOR = 2, 1.0
@@ -24,7 +24,7 @@ _Tokens = Sequence[str]
 
 
 def by_spelling(source: _Tokens, target: _Tokens) -> Floats:
-    """[source word, target word], by the share of their pairs of letters that are the same."""
+    """Return a factor for each [source word, target word], by the letter pairs that they share."""
     ours, theirs = ([*map(_letter_pairs, side)] for side in (source, target))
     alike = np.array([[2 * len(a & b) / (len(a) + len(b)) for b in theirs] for a in ours])
     marks = [np.array([*map(is_punctuation, side)]) for side in (source, target)]
@@ -35,7 +35,7 @@ def by_spelling(source: _Tokens, target: _Tokens) -> Floats:
 def by_encoder(
     name: str, sources: Sequence[_Tokens], targets: Sequence[_Tokens]
 ) -> Iterator[Floats]:
-    """For each pair, by how far two words' vectors are each other's nearest."""
+    """Yield each pair's factors, by how far two words' vectors are each other's nearest."""
     encoder = load_encoder(name)
     sides = (encoder.encode(side, encoder.reading()) for side in (sources, targets))
     for both in zip(*sides, strict=True):
@@ -46,8 +46,8 @@ def by_encoder(
         yield np.asarray(shares**2 + 1e-3)
 
 
-class Kinds:
-    """Which endings and capitals of the target go with which tags of the source."""
+class EndingsByTag:
+    """Learns which endings and capitals of the target go with which tags of the source."""
 
     def __init__(self, tags: Sequence[_Tokens], targets: Sequence[_Tokens]) -> None:
         ours, theirs = dict[str, int](), dict[tuple[bool, str], int]()
@@ -59,7 +59,7 @@ class Kinds:
         self._factors = np.ones((len(ours), len(theirs)))
 
     def learn(self, counts: Sequence[Floats]) -> None:
-        """From each pair's counts, with their last row and column for ε."""
+        """Learn from each pair's counts, whose last row and column are for ε."""
         table = np.zeros(self._factors.shape)
         for rows, columns, own in zip(self._rows, self._columns, counts, strict=True):
             np.add.at(table, (rows, columns), own[:-1, :-1])

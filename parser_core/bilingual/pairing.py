@@ -1,8 +1,10 @@
-"""Whether a translation, or a dependency file, has one sentence for each of the text's."""
+"""Checking that a translation, or a dependency file, has one sentence for each of the text's."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from typing import TypeVar
 
 import numpy as np
 
@@ -10,11 +12,27 @@ from parser_core.formats import Conllu
 from parser_core.trees import InputError, difference, excerpt
 
 _CLEARLY = 0.5
+_MOST_EXTRA = 1000
 _Sentences = Sequence[Sequence[str]]
+_Sentence = TypeVar("_Sentence")
+
+
+def read_beside(text: _Sentences, sentences: Iterable[_Sentence], name: str) -> list[_Sentence]:
+    """Read a file that should match the text, refusing it as soon as it is clearly too long.
+
+    One that is only a little too long is returned, so that a check can say where the two part.
+    """
+    most = len(text) + _MOST_EXTRA
+    if len(found := list(islice(sentences, most + 1))) > most:
+        raise InputError(
+            f"{name} has over {most:,} sentences, but the text has {len(text):,}. "
+            "Give one for each, in order."
+        )
+    return found
 
 
 def check_paired(text: _Sentences, translation: _Sentences, name: str) -> None:
-    """`name` is the translation's."""
+    """Refuse a translation, in the file `name`, that has too many or too few sentences."""
     if len(text) == len(translation):
         return
     hint = ""
@@ -48,7 +66,7 @@ def _unequal(text: _Sentences, other: _Sentences, name: str, hint: str = "") -> 
 
 
 def _parting(text: _Sentences, translation: _Sentences) -> int:
-    """Where the longer has its extra sentences, if they are all in one place."""
+    """Guess by their lengths where the longer text has its extra sentences, if in one place."""
     fewer, more = (
         np.log([len(" ".join(one)) + 10 for one in side])
         for side in sorted((text, translation), key=len)

@@ -15,13 +15,13 @@ from parser_core.scorers import Projection
 from parser_core.trees import Tree, crosses
 
 BLOCK = 5000
-"""A longer text is aligned in equal parts of at most so many pairs, so that memory stays flat."""
+"""A longer text is aligned in equal parts of at most this many pairs, to bound the memory."""
 PASSES = 2
-"""Of inside-outside, before the last one, which takes the best parse."""
+"""Inside-outside makes this many passes. One more pass then takes the best parse."""
 
 
 Links = tuple[tuple[int, int], ...]
-"""Each is a position in the translation, then one in the sentence."""
+"""Each link is a position in the translation, and then a position in the sentence."""
 
 
 class Aligned(NamedTuple):
@@ -35,7 +35,10 @@ def align(
     encoder: str = "",
     advance: Callable[[], object] = lambda: None,
 ) -> Iterator[Aligned]:
-    """`advance` is called `PASSES` + 1 times for each sentence."""
+    """Align each sentence with its translation, and project the translation's tree onto it.
+
+    `advance` is called `PASSES` + 1 times for each sentence.
+    """
     blocks = -(-len(sentences) // BLOCK)
     for block in range(blocks):
         part = slice(len(sentences) * block // blocks, len(sentences) * (block + 1) // blocks)
@@ -53,7 +56,10 @@ def align(
 
 
 def projected(tree: Tree, tokens: Sequence[str], links: Links, closers: set[str]) -> Projection:
-    """A phrase covers the partners of its words, and the words beside them that have none."""
+    """Project a tree through the links.
+
+    A phrase covers the partners of its words, and the words beside them that have no partner.
+    """
     partners, own = dict(links), _tags(tree)
     tags: list[str | None] = [None] * len(tokens)
     for ours, theirs in links:
@@ -88,8 +94,10 @@ def _tags(tree: Tree) -> list[str]:
 
 
 def _closers(sentences: Sequence[Sequence[str]]) -> set[str]:
-    """Words that go with the phrase before them. In any language, those come before punctuation
-    more often than after it: a postposition does, and an article does not."""
+    """Find the words that belong to the phrase before them, such as postpositions.
+
+    In any language, such a word comes before punctuation more often than after it.
+    """
     lean = Counter[str]()
     for tokens in sentences:
         marks = [True, *map(is_punctuation, tokens), True]

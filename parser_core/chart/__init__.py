@@ -1,5 +1,6 @@
 """The chart: one set of compiled kernels behind every question asked of a sentence."""
 
+from parser_core.chart.adagrad import adagrad_step
 from parser_core.chart.analysis import (
     MAX_TOKENS,
     TAG_BEAM,
@@ -9,6 +10,7 @@ from parser_core.chart.analysis import (
     all_posteriors,
     check_length,
     expected_counts,
+    likely_constituents,
     surprisal_of_best,
 )
 from parser_core.chart.calibration import Calibration, Judged
@@ -17,6 +19,7 @@ from parser_core.chart.dense import inside_outside
 from parser_core.chart.expectations import Expectations
 from parser_core.chart.filled import Chart
 from parser_core.chart.forest import Children, Forest
+from parser_core.chart.hashing import SECOND_MULTIPLIER, mix, text_hash
 from parser_core.chart.kbest import k_best, viterbi
 from parser_core.chart.learnt import LearntScores
 from parser_core.chart.masks import Mask
@@ -27,6 +30,7 @@ from parser_core.chart.written_analysis import WrittenAnalysis
 
 __all__ = [
     "MAX_TOKENS",
+    "SECOND_MULTIPLIER",
     "TAG_BEAM",
     "Alternative",
     "Analysis",
@@ -43,6 +47,7 @@ __all__ = [
     "Reranker",
     "ScoredTree",
     "WrittenAnalysis",
+    "adagrad_step",
     "all_posteriors",
     "brief_kernel",
     "cell_index",
@@ -56,7 +61,10 @@ __all__ = [
     "inside_outside",
     "k_best",
     "kernel",
+    "likely_constituents",
+    "mix",
     "summing_kernel",
     "surprisal_of_best",
+    "text_hash",
     "viterbi",
 ]

@@ -1,4 +1,4 @@
-"""Everything that can be asked about one sentence."""
+"""The analysis of one sentence: its best trees, posteriors and entropy, under any constraints."""
 
 from __future__ import annotations
 
@@ -43,7 +43,7 @@ TAG_BEAM = math.log(1e4)
 """Pruning drops a word's tags that are this much less likely than its likeliest."""
 
 SPAN_FLOOR = -8.0
-"""Pruning proposes no phrase to which the scorer gives this or less."""
+"""Pruning drops a phrase to which the scorers give this score or less."""
 
 CONFIDENCE_FLOOR = 1e-10
 """Confidences leave out the trees that need a phrase less likely than this."""
@@ -53,23 +53,45 @@ Pins = Iterable[Constraint]
 
 
 class ScoredTree(NamedTuple):
-    """`probability` is the tree's share among all the trees that meet the constraints."""
+    """A tree, with its share of the probability of all the trees that meet the constraints.
+
+    >>> from parser_core import load_model
+    >>> first, second = load_model("english").analyse(["Gulls", "wait", "."]).k_best(2)
+    >>> first.tree.tokens, first.probability > second.probability
+    (('Gulls', 'wait', '.'), True)
+    """
 
     tree: Tree
     probability: float
 
 
 class Alternative(NamedTuple):
+    """A constituent that could come next after a prefix, with its probability.
+
+    >>> from parser_core import load_model
+    >>> analysis = load_model("english").analyse(["The", "ferry", "left", "."])
+    >>> (likeliest,) = analysis.alternatives([Constituent("S", 0, 4)], limit=1)
+    >>> print(likeliest.constituent, likeliest.probability > 0.5)
+    NP(0, 2) True
+    """
+
     constituent: Constituent
     probability: float
 
 
 class Analysis:
-    """A sentence under a model; `Model.analyse` makes one.
+    """The possible trees of one sentence under a model. `Model.analyse` makes one.
 
-    Every question takes a `prefix`, with which the tree's reading order must begin, and `pins`.
-    Charts are filled on first use and serve any prefix, unless it has a phrase that was pruned.
-    That needs another pass, as do other pins.
+    Each method takes a `prefix`, with which the tree's reading order must begin, and `pins`. The
+    charts are filled on first use, and then serve any prefix. Only new pins, or a prefix with a
+    phrase that was pruned, need another pass.
+
+    >>> from parser_core import load_model
+    >>> analysis = load_model("english").analyse(["The", "ferry", "left", "."])
+    >>> print(*analysis.best().constituents[:3])
+    S(0, 4) NP(0, 2) tag DT(0, 1)
+    >>> print(analysis.best(prefix=[Constituent("FRAG", 0, 4)]).constituents[0])
+    FRAG(0, 4)
     """
 
     def __init__(
@@ -97,12 +119,12 @@ class Analysis:
         self._charts: dict[bool, tuple[tuple[Constraint, ...], Chart]] = {}
 
     def best(self, prefix: Prefix = (), pins: Pins = ()) -> Tree:
-        """The tree with the highest score."""
+        """Return the tree with the highest score."""
         prefix = tuple(prefix)
         return Tree(self.tokens, prefix + viterbi(*self._question(prefix, pins, best=True)))
 
     def k_best(self, k: int, prefix: Prefix = (), pins: Pins = ()) -> list[ScoredTree]:
-        """The `k` best trees, or as many as there are, best first."""
+        """Return the `k` best trees, or as many as there are, best first."""
         prefix, pins = tuple(prefix), tuple(pins)
         sums, goals = self._question(prefix, pins, best=False)
         total = sum(log_total(sums, goal) for goal in goals)
@@ -114,7 +136,8 @@ class Analysis:
     def best_subtree(
         self, start: int, end: int, label: str | None = None, prefix: Prefix = (), pins: Pins = ()
     ) -> tuple[Constituent, ...]:
-        """The phrase on a span and all under it, from the best tree that has such a phrase."""
+        """Return the phrase on a span and all under it, from the best tree that has such a
+        phrase."""
         pin = Pin(start, end, label)
         nodes = self.best(prefix, (*pins, pin)).constituents
         return subtree_at(nodes, next(at for at, node in enumerate(nodes) if pin.matches(node)))
@@ -122,7 +145,7 @@ class Analysis:
     def alternatives(
         self, prefix: Prefix = (), pins: Pins = (), limit: int | None = None
     ) -> list[Alternative]:
-        """What could come next in reading order, likeliest first; nothing if the tree is whole."""
+        """List what could come next in reading order, likeliest first. A whole tree has nothing."""
         forest, goals = self._question(tuple(prefix), pins, best=False)
         if not goals:
             return []
@@ -132,7 +155,7 @@ class Analysis:
     def posteriors(
         self, constituents: Iterable[Constituent], prefix: Prefix = (), pins: Pins = ()
     ) -> list[float]:
-        """For each constituent, the probability that the tree has it."""
+        """Return, for each constituent, the probability that the tree has it."""
         return self._posteriors(tuple(constituents), tuple(prefix), pins, 0.0)
 
     def _posteriors(
@@ -151,21 +174,27 @@ class Analysis:
     def confidences(
         self, constituents: Iterable[Constituent], prefix: Prefix = (), pins: Pins = ()
     ) -> list[float]:
-        """The posteriors, calibrated on held-out trees: the chance that each is right."""
+        """Return each constituent's chance of being right: its posterior, calibrated on held-out
+        trees."""
         nodes, prefix, pins = tuple(constituents), tuple(prefix), tuple(pins)
         posteriors = self._posteriors(nodes, prefix, pins, CONFIDENCE_FLOOR)
+        return self._calibrated(nodes, posteriors, prefix, pins)
+
+    def _calibrated(
+        self, nodes: Sequence[Constituent], posteriors: Sequence[float], prefix: Prefix, pins: Pins
+    ) -> list[float]:
         mapped = self._calibration.apply(posteriors, [node.is_tag for node in nodes])
         parts = (part for pin in pins for part in (pin.pins if isinstance(pin, Lock) else (pin,)))
         certain = {*map(pin_of, prefix), *parts}
         return [1.0 if pin_of(n) in certain else p for n, p in zip(nodes, mapped, strict=True)]
 
     def entropy(self, prefix: Prefix = (), pins: Pins = ()) -> float:
-        """Of the distribution over trees, in bits."""
+        """Return the entropy of the distribution over trees, in bits."""
         question = self._question(tuple(prefix), pins, best=False)
         return Expectations(*question).entropy() / math.log(2)
 
     def score(self, tree: Tree) -> float:
-        """The log-probability of the tree with its words, plus its span scores."""
+        """Return the log-probability of the tree with its words, plus its span scores."""
         nodes = tree.constituents
         check_prefix(nodes, len(self.tokens))
         if tree.tokens != self.tokens or next_start(nodes) != len(self.tokens):
@@ -179,6 +208,8 @@ class Analysis:
     def _question(
         self, prefix: tuple[Constituent, ...], pins: Pins, best: bool
     ) -> tuple[Forest, list[Goal]]:
+        """Return the forest for these pins, filling a chart if need be, and the goals left by
+        `prefix`."""
         pins = tuple(dict.fromkeys(pins))
         check_constraints(prefix, pins, len(self.tokens))
         live = tuple(pin for pin in pins if not is_settled(pin, prefix))
@@ -209,15 +240,30 @@ def expected_counts(
     return Flow(forest, analysis.tokens, vertical, floor).counts(prefix, goals)
 
 
+def likely_constituents(
+    analysis: Analysis, nodes: Iterable[Constituent], prefix: Prefix, pins: Pins, least: float
+) -> dict[Constituent, float]:
+    """Return the confidence in these nodes, and in all others with a posterior of `least`."""
+    prefix, pins = tuple(prefix), tuple(pins)
+    expectations = Expectations(*analysis._question(prefix, pins, best=False), CONFIDENCE_FLOOR)
+    found = {node: expectations.posterior(node) for node in nodes} | expectations.likely(least)
+    return dict(
+        zip(found, analysis._calibrated([*found], [*found.values()], prefix, pins), strict=True)
+    )
+
+
 def all_posteriors(analysis: Analysis, floor: float) -> tuple[Floats, Floats]:
-    """[cell, chain] and [token, tag], leaving out what needs a phrase less likely than `floor`."""
+    """Return the posteriors of every [cell, chain] and every [token, tag].
+
+    Trees that need a phrase less likely than `floor` are left out.
+    """
     grammar, found = analysis._grammar, Expectations(*analysis._question((), (), best=False), floor)
     of_class = grammar.lexicon.class_tag[:, None] == np.arange(len(grammar.tags))
     return found.gradients.chain_posterior, found.tag_posteriors @ of_class
 
 
 def surprisal_of_best(analysis: Analysis) -> float:
-    """−log₂ of the best tree's probability, found without building the tree."""
+    """Return −log₂ of the best tree's probability, without building the tree."""
     sums, (goal,) = analysis._question((), (), best=False)
     best = analysis._question((), (), best=True)[0].decide(goal).scores.max()
     return max(log_total(sums, goal) - float(best), 0.0) / math.log(2)

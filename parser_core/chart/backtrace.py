@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from parser_core.chart.cells import REQUIRED, Cells, cell_index
 from parser_core.chart.inside import column, split_scale
 from parser_core.chart.semirings import inlined, kernel
-from parser_core.pcfg import PHRASE_LAST, PHRASE_MORE, START, TAG_LAST, TAG_MORE, Floats, Network
+from parser_core.pcfg import PHRASE_LAST, PHRASE_MORE, START, TAG_LAST, TAG_MORE, Automata, Floats
 
 # numba turns a variable that is sometimes signed and sometimes unsigned into a float.
 _signed: Any = np.int64
@@ -22,7 +22,7 @@ _signed: Any = np.int64
 
 @kernel
 def backtrace(
-    net: Network,
+    fsa: Automata,
     cells: Cells,
     pending: NDArray[np.int64],
     found: NDArray[np.int64],
@@ -35,18 +35,18 @@ def backtrace(
     many, or -1 if there is no way. Both arrays need three rows per token.
     """
     length, symbols = len(cells.words), cells.body.shape[1]
-    tags, depth, count = cells.words.shape[1] - net.other_tags.shape[1], 1, 0
+    tags, depth, count = cells.words.shape[1] - fsa.other_tags.shape[1], 1, 0
     while depth:
         goal = pending[depth - 1]
         symbol, row, start, end, is_body = goal[0], goal[1], goal[2], goal[3], goal[4]
         if not goal[5]:
-            column(net, cells, start, end, symbol, symbol + 1, False, rest, entry)
-        state = _best_state(net, cells, symbol, row, start, end, is_body, entry[start])
+            column(fsa, cells, start, end, symbol, symbol + 1, False, rest, entry)
+        state = _best_state(fsa, cells, symbol, row, start, end, is_body, entry[start])
         if state < 0:
             return -1
-        child, split = _signed(net.child[state]), end
-        is_tag = net.bounds[TAG_MORE, 0] <= state < net.bounds[PHRASE_LAST, 0]
-        if state < net.bounds[START, 0]:
+        child, split = _signed(fsa.child[state]), end
+        is_tag = fsa.bounds[TAG_MORE, 0] <= state < fsa.bounds[PHRASE_LAST, 0]
+        if state < fsa.bounds[START, 0]:
             split = start + 1 if is_tag else _best_split(cells, child, state, start, end, rest)
             # A child's replay writes only to the tokens it covers, so this column stays good.
             goal[1], goal[2], goal[4], goal[5] = state, split, 0, 1
@@ -54,14 +54,14 @@ def backtrace(
             depth -= 1
 
         if is_tag:
-            choice = _member(net.other_tags, cells.words[start], child, tags)
+            choice = _member(fsa.other_tags, cells.words[start], child, tags)
         else:
             cell = cell_index(length, start, split)
-            top = _member(net.other_phrases, cells.phrase[cells.place[cell]], child, symbols)
+            top = _member(fsa.other_phrases, cells.phrase[cells.place[cell]], child, symbols)
             unary = _best_unary(cells, cell, top)
             choice, bottom = _signed(cells.unary_chain[unary]), cells.unary_bottom[unary]
             goal = pending[depth]
-            goal[0], goal[1], goal[2] = bottom, net.bounds[START, bottom], start
+            goal[0], goal[1], goal[2] = bottom, fsa.bounds[START, bottom], start
             goal[3], goal[4], goal[5] = split, 1, 0
             depth += 1
         node = found[count]
@@ -72,7 +72,7 @@ def backtrace(
 
 @inlined
 def _best_state(
-    net: Network,
+    fsa: Automata,
     cells: Cells,
     symbol: int,
     row: int,
@@ -91,13 +91,13 @@ def _best_state(
             allowed = not shared_out and (kind == TAG_LAST) == (end - start == 1)
         if not allowed or cells.scale[cell] == -np.inf:
             continue
-        for state in range(net.bounds[kind, symbol], net.bounds[kind, symbol + 1]):
+        for state in range(fsa.bounds[kind, symbol], fsa.bounds[kind, symbol + 1]):
             if states[state] <= best:
                 continue
-            for arc in range(net.arc_start[state], net.arc_start[state + 1]):
-                score = net.arc_weight[arc] + states[state]
-                if net.arc_source[arc] != row:
-                    score += net.leak[row] if net.arc_source[arc] == net.hub[row] else -np.inf
+            for arc in range(fsa.arc_start[state], fsa.arc_start[state + 1]):
+                score = fsa.arc_weight[arc] + states[state]
+                if fsa.arc_source[arc] != row:
+                    score += fsa.leak[row] if fsa.arc_source[arc] == fsa.hub[row] else -np.inf
                 if score > best:
                     best, choice = score, _signed(state)
     return choice
@@ -116,7 +116,7 @@ def _best_split(cells: Cells, child: int, state: int, start: int, end: int, rest
 
 @inlined
 def _member(members: Floats, classes: Floats, child: int, first_catch_all: int) -> int:
-    """The symbol or tag class that a child class stands for here."""
+    """Return the symbol or tag class that a child class stands for here."""
     if child < first_catch_all:
         return child
     best, choice = -np.inf, -1

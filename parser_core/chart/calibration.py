@@ -23,7 +23,7 @@ class Judged(NamedTuple):
 
 
 class Calibration(NamedTuple):
-    """A slope and an intercept each."""
+    """The slope and the intercept of the logistic map, for phrases and for tags."""
 
     phrases: tuple[float, float] = (1.0, 0.0)
     tags: tuple[float, float] = (1.0, 0.0)
@@ -39,7 +39,7 @@ class Calibration(NamedTuple):
 
 
 def _fit(judged: Sequence[Judged]) -> tuple[float, float]:
-    """Newton's method, with a weak pull towards a mild map, for when there is little to go on."""
+    """Fit by Newton's method, with a weak prior that keeps the map mild when data are few."""
     inputs = np.stack([_logit([one.probability for one in judged]), np.ones(len(judged))], axis=1)
     right, prior = np.array([one.right for one in judged]), np.array([0.5, 0.0])
     weights = np.zeros(2)

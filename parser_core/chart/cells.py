@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from parser_core.chart.semirings import inlined
+from parser_core.chart.semirings import compilable
 from parser_core.pcfg import Floats, Indices
 
 CLOSED = 1  # no phrase may have this span
@@ -16,7 +16,7 @@ CROSSED = 4  # not even a run of sisters may have it: it crosses a required span
 
 
 class Cells(NamedTuple):
-    """Weights are in the semiring of the network that the chart is filled with."""
+    """A sentence's chart, in the semiring of the automata that it is filled with."""
 
     status: NDArray[np.uint8]  # [cell]
     place: Indices  # [cell]: its row of `phrase` and `lead`. The closed ones share the first
@@ -36,20 +36,20 @@ class Cells(NamedTuple):
     scale: Floats  # [cell]: -inf where the cell is empty
 
 
-@inlined
+@compilable
 def cell_index(length: int, start: int, end: int) -> int:
     return start * length - start * (start - 1) // 2 + end - start - 1
 
 
 def cell_of(length: int, start: int, end: int) -> int:
-    """`cell_index` for Python callers, to whom a compiled call costs more than the sum."""
-    return int(cell_index.py_func(length, start, end))  # type: ignore[attr-defined]
+    """Return `cell_index` as a Python integer."""
+    return int(cell_index(length, start, end))
 
 
 def cells_of(length: int, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
-    return np.asarray(cell_index.py_func(length, starts, ends))  # type: ignore[attr-defined]
+    return np.asarray(cell_index(length, starts, ends))  # type: ignore[arg-type]
 
 
 def cell_spans(length: int) -> tuple[NDArray[np.intp], ...]:
-    """The start and the end of every cell."""
+    """Return the start and the end of every cell."""
     return np.triu_indices(length + 1, 1)

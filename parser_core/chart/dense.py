@@ -19,10 +19,10 @@ from parser_core.pcfg import Floats, Numbers
 def inside_outside(
     rules: Floats, words: Floats, allowed: NDArray[np.bool_], lengths: Numbers, weights: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """`rules` is [A, B × C] and `words` [token, A]. Symbol 0 is the start.
+    """Return each sentence's log-probability, and the expected counts of `rules` and `words`.
 
-    Gives each sentence's log-probability, then the expected counts of `rules` and of `words`,
-    with each sentence counted `weights` times. Only `allowed` cells hold a constituent.
+    `rules` is [A, B × C] and `words` is [token, A]; symbol 0 is the start. Each sentence is counted
+    `weights` times. Only `allowed` cells hold a constituent.
     """
     inside, scale = np.zeros((*allowed.shape, len(rules))), np.full(allowed.shape, -np.inf)
     starts = [np.flatnonzero(row) for row in allowed]

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from parser_core.chart.cells import cell_of
+from parser_core.chart.cells import cell_of, cell_spans
 from parser_core.chart.forest import Children, Forest, Goal
 from parser_core.chart.kbest import no_tree
 from parser_core.chart.outside import Gradients, InUse, outside
@@ -16,7 +16,7 @@ from parser_core.trees import Constituent
 
 
 def log_total(forest: Forest, goal: Goal) -> float:
-    """The log of the summed scores of all the ways to meet a goal."""
+    """Return the log of the summed scores of all the ways to meet a goal."""
     scores = forest.decide(goal).scores
     peak = scores.max(initial=-np.inf)
     if peak == -np.inf:
@@ -27,7 +27,7 @@ def log_total(forest: Forest, goal: Goal) -> float:
 def next_constituents(
     forest: Forest, goal: Goal, limit: int | None
 ) -> list[tuple[Constituent, float]]:
-    """The likeliest constituents to come first in meeting `goal`, with their probabilities."""
+    """List the likeliest constituents to come first in meeting `goal`, with probabilities."""
     shares, outcome = distribution(forest, goal), forest.decide(goal).outcome
     choices = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
     found: dict[Constituent, float] = defaultdict(float)
@@ -46,11 +46,11 @@ class Expectations:
 
     def __init__(self, forest: Forest, goals: Sequence[Goal], floor: float = 0.0) -> None:
         self._forest, chart = forest, forest.chart
-        net, cells = chart.network, chart.cells
+        fsa, cells = chart.automata, chart.cells
         self.gradients = d = Gradients(
-            arc_weight=np.zeros(net.arc_weight.shape),
-            leak=np.zeros(net.leak.shape),
-            other_phrases=np.zeros(net.other_phrases.shape),
+            arc_weight=np.zeros(fsa.arc_weight.shape),
+            leak=np.zeros(fsa.leak.shape),
+            other_phrases=np.zeros(fsa.other_phrases.shape),
             unary_weight=np.zeros(cells.unary_weight.shape),
             words=np.zeros(cells.words.shape),
             body=np.zeros(cells.body.shape),
@@ -64,14 +64,14 @@ class Expectations:
         work_space, in_use = chart.work_space(), InUse.room_for(cells.body.shape[1])
         for goal in goals:
             self._seed(goal)
-            outside(net, cells, goal.start, goal.end, floor, *work_space, d, in_use)
+            outside(fsa, cells, goal.start, goal.end, floor, *work_space, d, in_use)
         tags, classes = forest.grammar.tag_count, forest.grammar.layout.tag_classes
         self._words, self._d_others = cells.words[:, :tags], d.words[:, classes:]
         self.tag_posteriors = cells.words[:, :classes] * d.words[:, :classes]
-        self.tag_posteriors[:, :tags] += self._words * (self._d_others @ net.other_tags.T)
+        self.tag_posteriors[:, :tags] += self._words * (self._d_others @ fsa.other_tags.T)
 
     def posterior(self, node: Constituent) -> float:
-        """The probability that the completion has this constituent."""
+        """Return the probability that the completion has this constituent."""
         mask = self._forest.mask
         if node.is_tag:
             tag = mask.grammar.tag_id(node.label)
@@ -82,17 +82,33 @@ class Expectations:
         total = sum(p for p, chain in zip(chains, mask.chains, strict=True) if node.label in chain)
         return min(float(total) + self._seed_posteriors.get(node, 0.0), 1.0)
 
+    def likely(self, least: float) -> dict[Constituent, float]:
+        """Return every constituent whose posterior is at least `least`, with that posterior."""
+        mask, chains = self._forest.mask, self.gradients.chain_posterior
+        starts, ends = cell_spans(mask.length)
+        found = set(self._seed_posteriors)
+        for cell, chain in np.argwhere(chains >= least / 10).tolist():
+            span = starts.item(cell), ends.item(cell)
+            found |= {Constituent(label, *span) for label in mask.chains[chain]}
+        for token, kind in np.argwhere(self.tag_posteriors >= least / 10).tolist():
+            tag = mask.tag_name(token, mask.grammar.lexicon.class_tag.item(kind))
+            found.add(Constituent(tag, token, token + 1, True))
+        return {node: p for node in sorted(found) if (p := self.posterior(node)) >= least}
+
     def entropy(self) -> float:
-        """In nats: log Z less the expected score, which is each weight's count times its log."""
+        """Return the entropy in nats, which is log Z less the expected score.
+
+        The expected score sums each weight's expected count times its logarithm.
+        """
         d, mask = self.gradients, self._forest.mask
-        net, cells = self._forest.chart.network, self._forest.chart.cells
+        fsa, cells = self._forest.chart.automata, self._forest.chart.cells
         expected = (
             self._seed_score
             + d.arc_weight @ mask.grammar.layout.arc_x_log_x
-            + d.leak @ x_log_x(net.leak)
+            + d.leak @ x_log_x(fsa.leak)
             + d.unary_weight @ x_log_x(cells.unary_weight)
-            + np.vdot(d.other_phrases, x_log_x(net.other_phrases))
-            + np.vdot(self._words.T @ self._d_others, x_log_x(net.other_tags))
+            + np.vdot(d.other_phrases, x_log_x(fsa.other_phrases))
+            + np.vdot(self._words.T @ self._d_others, x_log_x(fsa.other_tags))
             + np.vdot(self.tag_posteriors, _finite(mask.tag_scores))
         )
         expected += np.vdot(d.chain_posterior, _finite(mask.span_weight)[mask.span_row])

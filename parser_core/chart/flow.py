@@ -1,8 +1,8 @@
 """The expected counts of whole rules, over all the trees that complete a prefix.
 
 The inside scores say how likely each decision is, so the outside pass is a flow of probability from
-the root down. The back-off gives every rule some, and a grammar that counted them all would fill
-with noise. So a decision's options that would get less than `floor` leave their share to the rest.
+the root down. The back-off gives every rule some probability, and counting them all would fill a
+grammar with noise. So an option that would get less than `floor` leaves its share to the others.
 At a floor of 0 the counts are exact.
 """
 
@@ -43,7 +43,7 @@ class Flow:
         return self._counts
 
     def _count_prefix(self, prefix: Sequence[Constituent]) -> list[tuple[Lineage, _Sisters]]:
-        """Gives the nodes that lack children, from the top down, as `follow_prefix` finds them."""
+        """Count the prefix's own rules, and return its unfinished nodes from the top down."""
         unfinished: list[tuple[Lineage, _Sisters, int]] = [((ROOT,), (), len(self._tokens))]
         for node in prefix:
             lineage, sisters, end = unfinished.pop()

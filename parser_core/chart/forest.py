@@ -19,7 +19,7 @@ from parser_core.trees import Constituent, next_start
 
 
 class Children(NamedTuple):
-    """Cover `start`…`end` with the children that follow `row` of an automaton."""
+    """The goal of covering `start`…`end` with the children that follow `row` of an automaton."""
 
     row: int
     start: int
@@ -27,7 +27,7 @@ class Children(NamedTuple):
 
 
 class Unaries(NamedTuple):
-    """Choose the chain on a span, from `symbol` down.
+    """The goal of choosing the unary chain on a span, from `symbol` down.
 
     `above` is the validated part of the chain, ending at `symbol`; if it is empty, `label` is
     the id of the label at the top.
@@ -54,7 +54,7 @@ class Decision(NamedTuple):
 def follow_prefix(
     grammar: ChartGrammar, prefix: Sequence[Constituent], emissions: Floats
 ) -> tuple[list[Goal], float]:
-    """The goals that a well-formed prefix leaves, in order, and its log-probability."""
+    """Return the goals that a well-formed prefix leaves, in order, and its log-probability."""
     symbol, score = grammar.root, 0.0
     unfinished = [(grammar.start(symbol), len(emissions))]  # the row reached, and the node's end
     for node in prefix:
@@ -83,7 +83,8 @@ def follow_prefix(
 
 
 class Forest:
-    """One question's view of a chart. It has work space of its own, so charts can be shared."""
+    """One query's view of a chart. It has its own work space, so that threads can share the
+    chart."""
 
     def __init__(self, chart: Chart) -> None:
         self.chart, self.mask, self.grammar = chart, chart.mask, chart.mask.grammar
@@ -102,12 +103,14 @@ class Forest:
         return all((self.decide(goal).scores > -np.inf).any() for goal in goals)
 
     def owner(self, goal: Children) -> tuple[int, bool]:
-        """The symbol whose children these are, and whether they are the whole body of a phrase."""
+        """Return the symbol whose children these are, and whether they are a phrase's whole
+        body."""
         kind, symbol, _ = self.grammar.layout.nodes[goal.row]
         return symbol, kind == START and symbol != self.grammar.root
 
     def chains(self, goal: Unaries) -> list[tuple[Chain, int, float]]:
-        """Each chain allowed, its bottom symbol, and the score of what it adds to the prefix."""
+        """List each allowed chain, its bottom symbol, and the score of what it adds to the
+        prefix."""
         if goal not in self._chains:
             self._chains[goal] = self._listed(goal)
         return self._chains[goal]
@@ -147,7 +150,7 @@ class Forest:
             self._replayed[symbol] = start + 1, end
         moves, labels = grammar.moves(row), grammar.label_count
         scores = np.empty((end - start, labels + grammar.tag_count))
-        first_children(chart.network, chart.cells, start, end, is_body, *moves, self.rest, scores)
+        first_children(chart.automata, chart.cells, start, end, is_body, *moves, self.rest, scores)
 
         def outcome(choice: int) -> Outcome:
             width, category = divmod(choice, scores.shape[1])

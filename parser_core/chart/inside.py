@@ -1,4 +1,4 @@
-"""The inside pass: Viterbi under `MaxPlus`, sums under a plain `Network`.
+"""The inside pass. It finds Viterbi scores under `MaxPlus`, and sums under plain `Automata`.
 
 With `rest[i, j, r]` for "children that follow row r and cover tokens i to j exactly":
 
@@ -36,25 +36,25 @@ from parser_core.pcfg import (
     START,
     TAG_LAST,
     TAG_MORE,
+    Automata,
     Floats,
     Indices,
-    Network,
 )
 
 
 @kernel
-def inside(net: Network, cells: Cells, rest: Floats, entry: Floats) -> None:
+def inside(fsa: Automata, cells: Cells, rest: Floats, entry: Floats) -> None:
     """Fill `cells`. The work space is `rest` [token, row] and `entry` [token, node]."""
     length, symbols = len(cells.words), cells.body.shape[1]
     for token in range(length):
-        _catch_all(net, net.other_tags, cells.words[token])
+        _catch_all(fsa, fsa.other_tags, cells.words[token])
     for end in range(1, length + 1):
-        column(net, cells, 0, end, 0, symbols, True, rest, entry)
+        column(fsa, cells, 0, end, 0, symbols, True, rest, entry)
 
 
 @brief_kernel
 def column(
-    net: Network,
+    fsa: Automata,
     cells: Cells,
     first: int,
     end: int,
@@ -65,53 +65,53 @@ def column(
     entry: Floats,
 ) -> None:
     """Work out `rest` and `entry` from each token in `first`…`end`, for symbols `low`…`high`."""
-    best, length, bounds = is_best(net), len(cells.words), net.bounds
+    best, length, bounds = is_best(fsa), len(cells.words), fsa.bounds
     for start in range(end - 1, first - 1, -1):
         cell = cell_index(length, start, end)
         here, states = rest[start], entry[start]
-        clear_rows(net, here, low, high)
+        clear_rows(fsa, here, low, high)
         if filling:
             cells.scale[cell] = _provisional_scale(cells, start, end)
         if cells.scale[cell] == -np.inf:
             continue
 
         if end - start == 1:
-            _enter_last_tag(net, cells, start, low, high, states)
-            _follow_arcs(net, cells, start, TAG_LAST, low, high, states, here)
+            _enter_last_tag(fsa, cells, start, low, high, states)
+            _follow_arcs(fsa, cells, start, TAG_LAST, low, high, states, here)
         else:
-            _enter_phrases(net, cells, start, end, low, high, rest, states)
-            _follow_arcs(net, cells, start, PHRASE_MORE, low, high, states, here)
-            _follow_tags(net, cells, start, end, low, high, filling, rest, states)
+            _enter_phrases(fsa, cells, start, end, low, high, rest, states)
+            _follow_arcs(fsa, cells, start, PHRASE_MORE, low, high, states, here)
+            _follow_tags(fsa, cells, start, end, low, high, filling, rest, states)
         if filling:
-            _close(net, cells, cell, here)
+            _close(fsa, cells, cell, here)
 
         if cells.status[cell] & REQUIRED:  # sisters may not share out a span that must be a phrase
-            clear_rows(net, here, low, high)
+            clear_rows(fsa, here, low, high)
         phrase = cells.phrase[cells.place[cell]]
         for state in range(bounds[PHRASE_LAST, low], bounds[PHRASE_LAST, high]):
-            states[state] = phrase[net.child[state]]
+            states[state] = phrase[fsa.child[state]]
         is_open = not cells.status[cell] & CLOSED
         if is_open:
-            _follow_arcs(net, cells, start, PHRASE_LAST, low, high, states, here)
+            _follow_arcs(fsa, cells, start, PHRASE_LAST, low, high, states, here)
         for row in range(bounds[PHRASE_MORE, low], bounds[PHRASE_MORE, high]):
-            _leak(net, here, row)
+            _leak(fsa, here, row)
         if not filling:
             for row in range(bounds[TAG_MORE, low], bounds[TAG_MORE, high]):
-                _leak(net, here, row)
+                _leak(fsa, here, row)
         elif start:
             for at in range(cells.first_tag_state[start - 1], cells.first_tag_state[start]):
-                _leak(net, here, cells.tag_states[at])
+                _leak(fsa, here, cells.tag_states[at])
         if filling and not best:
             _rescale(cells, cell, here)
         if filling and is_open and len(cells.lead):
             lead = cells.lead[cells.place[cell]]
             for state in range(len(lead)):
-                lead[state] = phrase[net.child[state]]
+                lead[state] = phrase[fsa.child[state]]
 
 
 @brief_kernel
 def first_children(
-    net: Network,
+    fsa: Automata,
     cells: Cells,
     start: int,
     end: int,
@@ -122,10 +122,12 @@ def first_children(
     rest: Floats,
     scores: Floats,
 ) -> None:
-    """`scores[width - 1, category]`: the log score of the children from `start` to `end`, by
-    the first of them. `target`, `log_weight` and `child` are the `Moves` of the row they follow.
+    """Score the children from `start` to `end`, for each possible first child.
+
+    The log scores go to `scores[width - 1, category]`. `target`, `log_weight` and `child` are the
+    `Moves` of the row that the children follow.
     """
-    best, length, labels = is_best(net), len(cells.words), len(net.other_phrases)
+    best, length, labels = is_best(fsa), len(cells.words), len(fsa.other_phrases)
     whole_required = cells.status[cell_index(length, start, end)] & REQUIRED and not is_body
     for split in range(start + 1, end + 1):
         out, last = scores[split - start - 1], int(split == end)
@@ -155,7 +157,7 @@ def first_children(
 
 @inlined
 def split_scale(cells: Cells, start: int, split: int, end: int) -> float:
-    """The scale of a phrase up to `split` times that of its sisters up to `end`."""
+    """Return the log scale of a phrase up to `split`, plus that of its sisters up to `end`."""
     length = len(cells.words)
     left = cell_index(length, start, split)
     if cells.status[left] & CLOSED:
@@ -165,7 +167,7 @@ def split_scale(cells: Cells, start: int, split: int, end: int) -> float:
 
 @inlined
 def tag_scale(cells: Cells, start: int, end: int) -> float:
-    """The scale of a bare tag at `start` times that of its sisters up to `end`."""
+    """Return the log scale of a bare tag at `start`, plus that of its sisters up to `end`."""
     length = len(cells.words)
     if end - start == 1:
         return 0.0
@@ -185,31 +187,31 @@ def _provisional_scale(cells: Cells, start: int, end: int) -> float:
 
 
 @inlined
-def clear_rows(net: Network, here: Floats, low: int, high: int) -> None:
+def clear_rows(fsa: Automata, here: Floats, low: int, high: int) -> None:
     for kind in range(TAG_LAST):
-        for row in range(net.bounds[kind, low], net.bounds[kind, high]):
-            here[row] = zero(is_best(net))
+        for row in range(fsa.bounds[kind, low], fsa.bounds[kind, high]):
+            here[row] = zero(is_best(fsa))
 
 
 @inlined
-def _leak(net: Network, here: Floats, row: int) -> None:
-    best = is_best(net)
-    here[row] = plus(best, here[row], times(best, net.leak[row], here[net.hub[row]]))
+def _leak(fsa: Automata, here: Floats, row: int) -> None:
+    best = is_best(fsa)
+    here[row] = plus(best, here[row], times(best, fsa.leak[row], here[fsa.hub[row]]))
 
 
 @inlined
 def _enter_last_tag(
-    net: Network, cells: Cells, start: int, low: int, high: int, states: Floats
+    fsa: Automata, cells: Cells, start: int, low: int, high: int, states: Floats
 ) -> None:
-    best, word = is_best(net), cells.words[start]
+    best, word = is_best(fsa), cells.words[start]
     factor = from_log(best, -cells.scale[cell_index(len(cells.words), start, start + 1)])
-    for state in range(net.bounds[TAG_LAST, low], net.bounds[TAG_LAST, high]):
-        states[state] = times(best, factor, word[net.child[state]])
+    for state in range(fsa.bounds[TAG_LAST, low], fsa.bounds[TAG_LAST, high]):
+        states[state] = times(best, factor, word[fsa.child[state]])
 
 
 @inlined
 def _follow_tags(
-    net: Network,
+    fsa: Automata,
     cells: Cells,
     start: int,
     end: int,
@@ -219,24 +221,27 @@ def _follow_tags(
     rest: Floats,
     states: Floats,
 ) -> None:
-    """Filling visits only the tags that the token can have. A replay may be asked about any."""
-    best, word, after, here = is_best(net), cells.words[start], rest[start + 1], rest[start]
+    """Follow the arcs of the tags at `start` that have sisters after them.
+
+    Filling visits only the tags that the token can have, but a replay may be asked about any.
+    """
+    best, word, after, here = is_best(fsa), cells.words[start], rest[start + 1], rest[start]
     scale = cells.scale[cell_index(len(cells.words), start, end)]
     factor = from_log(best, tag_scale(cells, start, end) - scale)
     if filling:
         for at in range(cells.first_tag_state[start], cells.first_tag_state[start + 1]):
             state = cells.tag_states[at]
-            value = times(best, factor, times(best, word[net.child[state]], after[state]))
-            _follow_arcs_into(net, state, value, here)
+            value = times(best, factor, times(best, word[fsa.child[state]], after[state]))
+            _follow_arcs_into(fsa, state, value, here)
         return
-    for state in range(net.bounds[TAG_MORE, low], net.bounds[TAG_MORE, high]):
-        states[state] = times(best, factor, times(best, word[net.child[state]], after[state]))
-        _follow_arcs_into(net, state, states[state], here)
+    for state in range(fsa.bounds[TAG_MORE, low], fsa.bounds[TAG_MORE, high]):
+        states[state] = times(best, factor, times(best, word[fsa.child[state]], after[state]))
+        _follow_arcs_into(fsa, state, states[state], here)
 
 
 @inlined
 def _enter_phrases(
-    net: Network,
+    fsa: Automata,
     cells: Cells,
     start: int,
     end: int,
@@ -245,8 +250,8 @@ def _enter_phrases(
     rest: Floats,
     states: Floats,
 ) -> None:
-    """`entry` for the phrases that have sisters after them."""
-    best, length, bounds, child = is_best(net), len(cells.words), net.bounds, net.child
+    """Work out `entry` for the phrases that have sisters after them."""
+    best, length, bounds, child = (is_best(fsa), len(cells.words), fsa.bounds, fsa.child)
     scale = cells.scale[cell_index(length, start, end)]
     first, stop = bounds[PHRASE_MORE, low], bounds[PHRASE_MORE, high]
     for state in range(first, stop):
@@ -271,7 +276,7 @@ def _enter_phrases(
 
 @inlined
 def _follow_arcs(
-    net: Network,
+    fsa: Automata,
     cells: Cells,
     start: int,
     kind: int,
@@ -280,43 +285,43 @@ def _follow_arcs(
     states: Floats,
     here: Floats,
 ) -> None:
-    best, first, stop = is_best(net), net.bounds[kind, low], net.bounds[kind, high]
+    best, first, stop = is_best(fsa), fsa.bounds[kind, low], fsa.bounds[kind, high]
     is_for_all = high - low == cells.body.shape[1]
-    if kind in (PHRASE_MORE, PHRASE_LAST) and is_for_all and _is_dense(net, states[first:stop]):
-        starts = net.sweep_start[int(kind == PHRASE_LAST)]
+    if kind in (PHRASE_MORE, PHRASE_LAST) and is_for_all and _is_dense(fsa, states[first:stop]):
+        starts = fsa.sweep_start[int(kind == PHRASE_LAST)]
         for group in range(len(starts) - 1 if start else 1):
             if group == 0 or cells.words[start - 1, group - 1] != zero(best):
                 for arc in range(starts[group], starts[group + 1]):
-                    row, value = net.sweep_source[arc], states[net.sweep_target[arc]]
-                    here[row] = plus(best, here[row], times(best, net.sweep_weight[arc], value))
+                    row, value = fsa.sweep_source[arc], states[fsa.sweep_target[arc]]
+                    here[row] = plus(best, here[row], times(best, fsa.sweep_weight[arc], value))
         return
     for state in range(first, stop):
-        _follow_arcs_into(net, state, states[state], here)
+        _follow_arcs_into(fsa, state, states[state], here)
 
 
 @inlined
-def _follow_arcs_into(net: Network, state: int, value: float, here: Floats) -> None:
-    best = is_best(net)
+def _follow_arcs_into(fsa: Automata, state: int, value: float, here: Floats) -> None:
+    best = is_best(fsa)
     if value != zero(best):
-        for arc in range(net.arc_start[state], net.arc_start[state + np.uint32(1)]):
-            row = net.arc_source[arc]
-            here[row] = plus(best, here[row], times(best, net.arc_weight[arc], value))
+        for arc in range(fsa.arc_start[state], fsa.arc_start[state + np.uint32(1)]):
+            row = fsa.arc_source[arc]
+            here[row] = plus(best, here[row], times(best, fsa.arc_weight[arc], value))
 
 
 @inlined
-def _is_dense(net: Network, states: Floats) -> bool:
-    """If pruning has left few states, it is quicker to follow only their arcs."""
+def _is_dense(fsa: Automata, states: Floats) -> bool:
+    """Say whether most states are alive. If few are, it is quicker to follow only their arcs."""
     alive = 0
     for at in range(len(states)):
-        alive += states[at] != zero(is_best(net))
+        alive += states[at] != zero(is_best(fsa))
     return 2 * alive > len(states)
 
 
 @inlined
-def _close(net: Network, cells: Cells, cell: int, here: Floats) -> None:
+def _close(fsa: Automata, cells: Cells, cell: int, here: Floats) -> None:
     """Finish the cell's phrases: bodies, the unary chains above them, then the catch-alls."""
-    best, body, phrase = is_best(net), cells.body[cell], cells.phrase[cells.place[cell]]
-    starts = here[net.bounds[START, 0] :]
+    best, body, phrase = is_best(fsa), cells.body[cell], cells.phrase[cells.place[cell]]
+    starts = here[fsa.bounds[START, 0] :]
     for symbol in range(len(body)):
         body[symbol] = starts[symbol]
     phrase[:] = zero(best)
@@ -327,13 +332,13 @@ def _close(net: Network, cells: Cells, cell: int, here: Floats) -> None:
         weight = times(best, cells.unary_weight[unary], span[cells.unary_chain[unary]])
         top, below = cells.unary_top[unary], body[cells.unary_bottom[unary]]
         phrase[top] = plus(best, phrase[top], times(best, weight, below))
-    _catch_all(net, net.other_phrases, phrase)
+    _catch_all(fsa, fsa.other_phrases, phrase)
 
 
 @inlined
-def _catch_all(net: Network, members: Floats, classes: Floats) -> None:
+def _catch_all(fsa: Automata, members: Floats, classes: Floats) -> None:
     """Work out the catch-all classes at the end of `classes` from the categories at its start."""
-    best = is_best(net)
+    best = is_best(fsa)
     others = classes[len(classes) - members.shape[1] :]
     others[:] = zero(best)
     for category in range(len(members)):

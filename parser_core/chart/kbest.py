@@ -1,4 +1,4 @@
-"""The best trees in order, exactly, by Lawler's (1972) partition over decisions.
+"""The best tree, and the exact k best by Lawler's (1972) partition over decisions.
 
 Viterbi scores say what each option is worth at best. So a tree's score is the best score less
 the regret of each decision in it, and the next tree departs from an earlier one at one decision
@@ -8,8 +8,9 @@ and takes the best option ever after. The grammar is unambiguous, so no tree com
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,7 +26,7 @@ def no_tree() -> ConstraintError:
 
 
 def viterbi(forest: Forest, goals: Sequence[Goal]) -> Nodes:
-    """The constituents of the best completion."""
+    """Return the constituents of the best completion."""
     chart, mask = forest.chart, forest.mask
     pending = np.empty((3 * mask.length, 6), np.int64)
     found = np.empty((3 * mask.length, 4), np.int64)
@@ -39,7 +40,7 @@ def viterbi(forest: Forest, goals: Sequence[Goal]) -> Nodes:
         assert isinstance(goal, Children)
         symbol, is_body = forest.owner(goal)
         pending[0] = symbol, *goal, is_body, False
-        total = backtrace(chart.network, chart.cells, pending, found, *work_space)
+        total = backtrace(chart.automata, chart.cells, pending, found, *work_space)
         if total < 0:
             raise no_tree()
         for choice, start, end, is_tag in found[:total].tolist():
@@ -51,25 +52,50 @@ def viterbi(forest: Forest, goals: Sequence[Goal]) -> Nodes:
     return tuple(nodes)
 
 
+class Partial(NamedTuple):
+    """A tree in the making, with the goals that it has still to meet."""
+
+    nodes: Nodes
+    goals: tuple[Goal, ...]
+    chart_regret: float = 0.0  # for a caller that ranks by other scores than the chart's
+
+
+Extend = Callable[[Partial, int], tuple[Partial, float | None]]
+"""Meets the first goal with its option of a given rank. Returns the result, and how much worse
+the option of the next rank is, or None if there is no other."""
+
+
+def lawler(start: Partial, extend: Extend) -> Iterator[tuple[Partial, float]]:
+    """Yield every completion of `start` with its regret, the least regret first."""
+    ticket = count(1)
+    heap = [(0.0, 0, start, 0)]
+    while heap:
+        regret, _, partial, rank = heapq.heappop(heap)
+        while partial.goals:
+            extended, worse_by = extend(partial, rank)
+            if worse_by is not None:
+                heapq.heappush(heap, (regret + worse_by, next(ticket), partial, rank + 1))
+            partial, rank = extended, 0
+        yield partial, regret
+
+
 def k_best(forest: Forest, goals: Sequence[Goal]) -> Iterator[tuple[Nodes, float]]:
-    """Each completion and its log score, best first."""
+    """Yield each completion with its log score, best first."""
     best = sum(float(forest.decide(goal).scores.max()) for goal in goals)
     if best == -np.inf:
         raise no_tree()
     orders: dict[Goal, np.ndarray] = {}
-    ticket = count()
-    heap: list[tuple[float, int, Nodes, tuple[Goal, ...], int]] = [(0.0, -1, (), tuple(goals), 0)]
-    while heap:
-        regret, _, nodes, pending, rank = heapq.heappop(heap)
-        while pending:
-            scores, outcome = forest.decide(pending[0])
-            if pending[0] not in orders:
-                possible = np.flatnonzero(scores > -np.inf)
-                orders[pending[0]] = possible[np.argsort(-scores[possible], kind="stable")]
-            order = orders[pending[0]]
-            if rank + 1 < len(order):
-                worse = regret + float(scores[order[rank]] - scores[order[rank + 1]])
-                heapq.heappush(heap, (worse, next(ticket), nodes, pending, rank + 1))
-            found, more = outcome(int(order[rank]))
-            nodes, pending, rank = nodes + found, more + pending[1:], 0
-        yield nodes, best - regret
+
+    def extend(partial: Partial, rank: int) -> tuple[Partial, float | None]:
+        goal = partial.goals[0]
+        scores, outcome = forest.decide(goal)
+        if goal not in orders:
+            possible = np.flatnonzero(scores > -np.inf)
+            orders[goal] = possible[np.argsort(-scores[possible], kind="stable")]
+        taken, *following = orders[goal][rank : rank + 2].tolist()
+        nodes, more = outcome(taken)
+        worse_by = float(scores[taken] - scores[following[0]]) if following else None
+        return Partial(partial.nodes + nodes, more + partial.goals[1:]), worse_by
+
+    for whole, regret in lawler(Partial((), tuple(goals)), extend):
+        yield whole.nodes, best - regret

@@ -15,7 +15,7 @@ from parser_core.pcfg import Chain, ChartGrammar, Floats
 from parser_core.trees import PLACEHOLDER, Constituent, Constraint, Lock, Pin, Span
 
 SPANS_A_TOKEN = 6
-"""Pruning keeps about so many at most, which matters only in a long sentence."""
+"""Pruning keeps about this many spans a token at most, which matters only in long sentences."""
 
 
 @dataclass
@@ -45,7 +45,7 @@ class _Demand:
         )
 
     def shortest(self, above: Chain) -> Chain:
-        """The shortest chain that begins with `above` and holds all that is asked for."""
+        """Return the shortest chain that begins with `above` and holds all that is asked for."""
         missing = tuple(label for label in self.wanted if label not in above + self.ending)
         for overlap in range(len(self.ending), 0, -1):
             chain = above + self.ending[overlap:]
@@ -61,7 +61,10 @@ class _Demand:
 
 
 class Mask:
-    """A span may hold any unary chain seen in training, or the shortest one its pins call for."""
+    """The chains and tags that each span of a sentence may hold, with their scores.
+
+    A span may hold any unary chain seen in training, or the shortest one that its pins call for.
+    """
 
     def __init__(
         self,
@@ -99,7 +102,7 @@ class Mask:
         self._weigh_tags(emissions, span_scores, tag_beam)
 
     def covers(self, start: int, end: int) -> bool:
-        """Whether pruning has left the chart able to parse this span."""
+        """Say whether pruning has left the chart able to parse this span."""
         return bool(start >= self._filled_from[end])
 
     def tag_name(self, token: int, tag: int) -> str:
@@ -107,7 +110,10 @@ class Mask:
         return known[tag] if tag < len(known) else self._new_tags[token]
 
     def scores(self, span: Span, chains: Sequence[Chain], above: Chain = ()) -> list[float]:
-        """A label counts once on a span, or a good score would make the parser repeat it."""
+        """Score each chain on a span.
+
+        A label counts only once, or a good score would make the parser repeat it.
+        """
         learnt = self._learnt
         totals = learnt.of_chains(self.grammar, span, chains) if learnt else [0.0] * len(chains)
         for label, score in self._scores.get(span, {}).items():
@@ -117,7 +123,7 @@ class Mask:
         return totals
 
     def chains_from(self, span: Span, label: int) -> list[Chain]:
-        """The chains allowed on an open span whose top has this label id."""
+        """List the chains allowed on an open span whose top has this label id."""
         known = self.grammar.chains_from[label]
         if (demand := self._demands.get(span)) is None:
             return self._likely(span, known)
@@ -127,7 +133,7 @@ class Mask:
         return allowed
 
     def chains_below(self, span: Span, above: Chain) -> list[Chain]:
-        """The chains allowed on a span whose topmost labels, `above`, are validated."""
+        """List the chains allowed on a span whose topmost labels, `above`, are validated."""
         chains = self.grammar.chains_after(above)
         if (demand := self._demands.get(span)) is None:
             return chains if above in chains else [*chains, above]
@@ -172,7 +178,11 @@ class Mask:
             self.status[from_left | from_right] |= CROSSED | CLOSED
 
     def _prune(self, learnt: LearntScores, floor: float, needed: Iterable[Span]) -> None:
-        """A run of sisters ends where its parent does, so most need not be parsed at all."""
+        """Close the unlikely spans, and skip the cells that no open span needs.
+
+        A run of sisters ends where its parent does, so each column is filled only back to its
+        longest open span.
+        """
         starts, ends = cell_spans(self.length)
         best, most = learnt.chains.max(axis=1, initial=floor), SPANS_A_TOKEN * self.length
         likely = best > floor

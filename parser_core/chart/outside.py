@@ -15,19 +15,11 @@ from numpy.typing import NDArray
 from parser_core.chart.cells import CLOSED, REQUIRED, Cells, cell_index
 from parser_core.chart.inside import clear_rows, column, split_scale, tag_scale
 from parser_core.chart.semirings import inlined, summing_kernel
-from parser_core.pcfg import (
-    PHRASE_LAST,
-    PHRASE_MORE,
-    START,
-    TAG_LAST,
-    TAG_MORE,
-    Floats,
-    Network,
-)
+from parser_core.pcfg import PHRASE_LAST, PHRASE_MORE, START, TAG_LAST, TAG_MORE, Automata, Floats
 
 
 class Gradients(NamedTuple):
-    """Of log Z, each shaped as the array of `Network` or `Cells` that it is named for."""
+    """The gradients of log Z, each shaped like the array of that name in `Automata` or `Cells`."""
 
     arc_weight: Floats
     leak: Floats
@@ -36,16 +28,16 @@ class Gradients(NamedTuple):
     words: Floats
     body: Floats
     phrase: Floats
-    rest: Floats  # [token, row], for the column in hand
+    rest: Floats  # [token, row], for the current column
     chain_posterior: Floats  # [cell, chain]: not a gradient, but found on the way
 
 
 class InUse(NamedTuple):
-    """Work space: the symbols that the column in hand has been replayed for."""
+    """Work space that records the symbols for which the current column has been replayed."""
 
     symbols: NDArray[np.bool_]  # [symbol]
     runs: NDArray[np.int64]  # [run, 2]: neighbouring symbols, as a start and a stop
-    is_likely: NDArray[np.bool_]  # [run]: in the cell in hand
+    is_likely: NDArray[np.bool_]  # [run]: in the current cell
 
     @classmethod
     def room_for(cls, symbols: int) -> InUse:
@@ -54,7 +46,7 @@ class InUse(NamedTuple):
 
 @summing_kernel
 def outside(
-    net: Network,
+    fsa: Automata,
     cells: Cells,
     first: int,
     stop: int,
@@ -73,7 +65,7 @@ def outside(
     for end in range(stop, first, -1):
         count, in_use.symbols[:] = 0, False
         if end == stop:
-            count = _take_up(net, cells, first, end, floor, True, rest, entry, d, in_use, count)
+            count = _take_up(fsa, cells, first, end, floor, True, rest, entry, d, in_use, count)
         for start in range(first, end):
             cell = cell_index(length, start, end)
             here, states, d_here = rest[start], entry[start], d.rest[start]
@@ -81,32 +73,32 @@ def outside(
                 place, is_open = cells.place[cell], not cells.status[cell] & CLOSED
                 for run in range(count):
                     low, high = runs[run, 0], runs[run, 1]
-                    is_likely[run] = _share_of_rows(net, low, high, here, d_here) > floor
+                    is_likely[run] = _share_of_rows(fsa, low, high, here, d_here) > floor
                     if is_likely[run]:
-                        _back_to_last_child(net, place, low, high, here, states, d_here, d)
+                        _back_to_last_child(fsa, place, low, high, here, states, d_here, d)
                     if cells.status[cell] & REQUIRED:
-                        clear_rows(net, d_here, low, high)
+                        clear_rows(fsa, d_here, low, high)
                 if is_open and _dot(cells.phrase[place], d.phrase[place]) > floor:
-                    _back_through_unaries(net, cells, cell, d)
+                    _back_through_unaries(fsa, cells, cell, d)
                     count = _take_up(
-                        net, cells, start, end, floor, False, rest, entry, d, in_use, count
+                        fsa, cells, start, end, floor, False, rest, entry, d, in_use, count
                     )
                 for run in range(count):
                     low, high = runs[run, 0], runs[run, 1]
                     body, d_body = cells.body[cell, low:high], d.body[cell, low:high]
                     if is_likely[run] or _dot(body, d_body) > floor:
                         for symbol in range(low, high):
-                            d_here[net.bounds[START, symbol]] += d_body[symbol - low]
+                            d_here[fsa.bounds[START, symbol]] += d_body[symbol - low]
                         for kind in _opening_kinds(end - start):
-                            _back_along_arcs(net, kind, low, high, states, d_here, d.arc_weight)
-                        _back_to_children(net, cells, start, end, low, high, rest, states, d)
+                            _back_along_arcs(fsa, kind, low, high, states, d_here, d.arc_weight)
+                        _back_to_children(fsa, cells, start, end, low, high, rest, states, d)
             for run in range(count):
-                clear_rows(net, d_here, runs[run, 0], runs[run, 1])
+                clear_rows(fsa, d_here, runs[run, 0], runs[run, 1])
 
 
 @summing_kernel
 def _take_up(
-    net: Network,
+    fsa: Automata,
     cells: Cells,
     start: int,
     end: int,
@@ -118,8 +110,11 @@ def _take_up(
     in_use: InUse,
     count: int,
 ) -> int:
-    """Replay the column for each new symbol whose body is likelier than `floor` here, or which has
-    a row that the caller seeded. Returns how many runs there are now."""
+    """Replay the column for the symbols that are newly needed, and return the number of runs.
+
+    A symbol is needed if its body is likelier than `floor` here, or if the caller seeded one of its
+    rows.
+    """
     cell, symbols, low = cell_index(len(cells.words), start, end), len(in_use.symbols), 0
     body, d_body, d_here, wanted = cells.body[cell], d.body[cell], d.rest[start], 0
     for symbol in range(symbols):
@@ -128,10 +123,10 @@ def _take_up(
     for symbol in range(symbols + 1):
         is_new = symbol < symbols and not in_use.symbols[symbol]
         if is_new and not (takes_all or body[symbol] * d_body[symbol] > floor):
-            is_new = is_seeded and _share_of_rows(net, symbol, symbol + 1, d_here, d_here) > 0
+            is_new = is_seeded and _share_of_rows(fsa, symbol, symbol + 1, d_here, d_here) > 0
         if not is_new:
             if low < symbol:
-                column(net, cells, start, end, low, symbol, False, rest, entry)
+                column(fsa, cells, start, end, low, symbol, False, rest, entry)
                 in_use.symbols[low:symbol], in_use.is_likely[count] = True, False
                 in_use.runs[count, 0], in_use.runs[count, 1] = low, symbol
                 count += 1
@@ -141,7 +136,7 @@ def _take_up(
 
 @inlined
 def _opening_kinds(width: int) -> range:
-    """The kinds of state that can begin the body of a phrase."""
+    """Return the kinds of state that can begin the body of a phrase."""
     return range(TAG_LAST, TAG_LAST + 1) if width == 1 else range(PHRASE_MORE, TAG_MORE + 1)
 
 
@@ -154,17 +149,17 @@ def _dot(first: Floats, second: Floats) -> float:
 
 
 @inlined
-def _share_of_rows(net: Network, low: int, high: int, here: Floats, d_here: Floats) -> float:
+def _share_of_rows(fsa: Automata, low: int, high: int, here: Floats, d_here: Floats) -> float:
     total = 0.0
     for kind in range(START + 1):
-        for row in range(net.bounds[kind, low], net.bounds[kind, high]):
+        for row in range(fsa.bounds[kind, low], fsa.bounds[kind, high]):
             total += here[row] * d_here[row]
     return total
 
 
 @inlined
 def _back_to_last_child(
-    net: Network,
+    fsa: Automata,
     place: int,
     low: int,
     high: int,
@@ -173,39 +168,42 @@ def _back_to_last_child(
     d_here: Floats,
     d: Gradients,
 ) -> None:
-    """From here on `states` is overwritten, kind by kind, with its own gradient."""
+    """Pass the gradient back through the leaks, and on to a phrase that is the last child.
+
+    From here on, `states` is overwritten kind by kind with its own gradient.
+    """
     for kind in (PHRASE_MORE, TAG_MORE):
-        for row in range(net.bounds[kind, low], net.bounds[kind, high]):
-            d_here[net.hub[row]] += net.leak[row] * d_here[row]
-            d.leak[row] += d_here[row] * here[net.hub[row]]
-    _back_along_arcs(net, PHRASE_LAST, low, high, states, d_here, d.arc_weight)
+        for row in range(fsa.bounds[kind, low], fsa.bounds[kind, high]):
+            d_here[fsa.hub[row]] += fsa.leak[row] * d_here[row]
+            d.leak[row] += d_here[row] * here[fsa.hub[row]]
+    _back_along_arcs(fsa, PHRASE_LAST, low, high, states, d_here, d.arc_weight)
     d_phrase = d.phrase[place]
-    for state in range(net.bounds[PHRASE_LAST, low], net.bounds[PHRASE_LAST, high]):
-        d_phrase[net.child[state]] += states[state]
+    for state in range(fsa.bounds[PHRASE_LAST, low], fsa.bounds[PHRASE_LAST, high]):
+        d_phrase[fsa.child[state]] += states[state]
 
 
 @inlined
 def _back_along_arcs(
-    net: Network, kind: int, low: int, high: int, states: Floats, d_here: Floats, d_arc: Floats
+    fsa: Automata, kind: int, low: int, high: int, states: Floats, d_here: Floats, d_arc: Floats
 ) -> None:
-    for state in range(net.bounds[kind, low], net.bounds[kind, high]):
+    for state in range(fsa.bounds[kind, low], fsa.bounds[kind, high]):
         value, total = states[state], 0.0
         if value != 0.0:
-            for arc in range(net.arc_start[state], net.arc_start[state + np.uint32(1)]):
-                above = d_here[net.arc_source[arc]]
-                total += net.arc_weight[arc] * above
+            for arc in range(fsa.arc_start[state], fsa.arc_start[state + np.uint32(1)]):
+                above = d_here[fsa.arc_source[arc]]
+                total += fsa.arc_weight[arc] * above
                 d_arc[arc] += above * value
         states[state] = total
 
 
 @inlined
-def _back_through_unaries(net: Network, cells: Cells, cell: int, d: Gradients) -> None:
+def _back_through_unaries(fsa: Automata, cells: Cells, cell: int, d: Gradients) -> None:
     body, d_body, d_phrase = cells.body[cell], d.body[cell], d.phrase[cells.place[cell]]
     d_others = d_phrase[len(body) :]
-    for label in range(len(net.other_phrases)):
+    for label in range(len(fsa.other_phrases)):
         value = cells.phrase[cells.place[cell], label]
         if value != 0.0:
-            d_phrase[label] += _dot(net.other_phrases[label], d_others)
+            d_phrase[label] += _dot(fsa.other_phrases[label], d_others)
             d_weights = d.other_phrases[label]
             for other in range(len(d_others)):
                 d_weights[other] += value * d_others[other]
@@ -221,7 +219,7 @@ def _back_through_unaries(net: Network, cells: Cells, cell: int, d: Gradients) -
 
 @inlined
 def _back_to_children(
-    net: Network,
+    fsa: Automata,
     cells: Cells,
     start: int,
     end: int,
@@ -231,7 +229,7 @@ def _back_to_children(
     d_states: Floats,
     d: Gradients,
 ) -> None:
-    length, bounds, child = len(cells.words), net.bounds, net.child
+    length, bounds, child = len(cells.words), fsa.bounds, fsa.child
     scale = cells.scale[cell_index(length, start, end)]
     word, d_word = cells.words[start], d.words[start]
     factor = np.exp(tag_scale(cells, start, end) - scale)

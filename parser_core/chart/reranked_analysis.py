@@ -1,4 +1,4 @@
-"""A sentence under a model that has a re-ranker.
+"""The analysis of a sentence under a model that has a re-ranker.
 
 A tree is a series of decisions, each of which picks the next constituent. An option is worth the
 best score that the chart can reach with it, plus the re-ranker's score, and its *regret* is how far
@@ -9,10 +9,10 @@ are the chart's own scores. Posteriors and entropy are the chart's alone.
 
 from __future__ import annotations
 
-import heapq
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import count, islice
+from functools import partial
+from itertools import islice
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -23,7 +23,7 @@ from parser_core.chart.calibration import Calibration
 from parser_core.chart.expectations import log_total
 from parser_core.chart.filled import Chart
 from parser_core.chart.forest import Forest, Goal
-from parser_core.chart.kbest import Nodes, no_tree
+from parser_core.chart.kbest import Nodes, Partial, lawler, no_tree
 from parser_core.chart.learnt import LearntScores
 from parser_core.chart.reranker import Choice, Reranker, Words, features
 from parser_core.chart.steps import Step, steps
@@ -32,14 +32,14 @@ from parser_core.trees import Constituent, Tree
 
 RIVALS = 5
 BEAM = 8.0
-"""The re-ranker chooses among at most so many options, within so many nats of the best."""
+"""The re-ranker chooses among at most `RIVALS` options, all within `BEAM` nats of the best."""
 
 _SHARED_OUT = 10
-"""So many of the best trees, at least, share their probability out again by their new scores."""
+"""The probability of at least this many best trees is redistributed by their new scores."""
 
 
 class _Seen(NamedTuple):
-    """What is known of one chart. A correction meets most of the same goals again."""
+    """What is cached for one chart, since a correction meets most of the same goals again."""
 
     words: Words
     rivals: dict[Goal, list[Step]]
@@ -79,19 +79,20 @@ class RerankedAnalysis(Analysis):
         total = sum(log_total(sums, goal) for goal in goals)
         forest, goals = self._question(prefix, pins, best=True)
         top = sum(float(forest.decide(goal).scores.max()) for goal in goals)
-        found = list(islice(self._in_order(forest, prefix, goals), max(k, _SHARED_OUT)))
-        shares = [math.exp(top - total - regret) for _, regret, _ in found]
-        others = max(1 - sum(math.exp(top - total - loss) for _, _, loss in found), 0.0)
+        in_order = lawler(Partial(prefix, tuple(goals)), partial(self._extend, forest))
+        found = list(islice(in_order, max(k, _SHARED_OUT)))
+        shares = [math.exp(top - total - regret) for _, regret in found]
+        others = max(1 - sum(math.exp(top - total - tree.chart_regret) for tree, _ in found), 0.0)
         whole = sum(shares) + others
         return [
-            ScoredTree(Tree(self.tokens, nodes), share / whole)
-            for (nodes, _, _), share in zip(found[: max(k, 0)], shares, strict=False)
+            ScoredTree(Tree(self.tokens, tree.nodes), share / whole)
+            for (tree, _), share in zip(found[: max(k, 0)], shares, strict=False)
         ]
 
     def alternatives(
         self, prefix: Prefix = (), pins: Pins = (), limit: int | None = None
     ) -> list[Alternative]:
-        """The chart's probabilities, times what the re-ranker gives each."""
+        """Return the chart's alternatives, with each probability reweighted by the re-ranker."""
         prefix, pins = tuple(prefix), tuple(pins)
         found = super().alternatives(prefix, pins, limit and max(limit, RIVALS))
         if not found:
@@ -117,7 +118,9 @@ class RerankedAnalysis(Analysis):
         for forest, prefix, rivals, node in self._decisions_of(tree):
             nodes = [step.node for step in rivals]
             if nodes[1:] and node in nodes:
-                slots = features(self._known(forest).words, prefix, nodes)
+                slots = features(
+                    self._known(forest).words, prefix, nodes, self._reranker.has_both_tables
+                )
                 yield Choice(slots, [step.score for step in rivals], nodes.index(node))
 
     def _decisions_of(self, tree: Tree) -> Iterator[tuple[Forest, Nodes, list[Step], Constituent]]:
@@ -130,32 +133,26 @@ class RerankedAnalysis(Analysis):
             else:
                 forest, goals = self._question(nodes[: at + 1], (), best=True)
 
-    def _in_order(
-        self, forest: Forest, prefix: Nodes, goals: Sequence[Goal]
-    ) -> Iterator[tuple[Nodes, float, float]]:
-        """Each tree, with its regret, and its regret by the chart alone (Lawler 1972)."""
-        ticket = count(1)
-        heap = [(0.0, 0, 0.0, prefix, tuple(goals), 0)]
-        while heap:
-            regret, _, loss, nodes, pending, rank = heapq.heappop(heap)
-            while pending:
-                rivals = options = self._rivals(forest, pending[0])
-                if len(rivals) < rank + 2:
-                    options = steps(forest, pending[0], most=rank + 2)
-                worth = self._worth(forest, nodes, options, len(rivals))
-                order = sorted(range(len(options)), key=lambda at: -worth[at])
-                if rank + 1 < len(order):
-                    worse = regret + worth[order[rank]] - worth[order[rank + 1]]
-                    heapq.heappush(heap, (worse, next(ticket), loss, nodes, pending, rank + 1))
-                step = options[order[rank]]
-                loss += options[0].score - step.score
-                nodes, pending, rank = (*nodes, step.node), step.goals + pending[1:], 0
-            yield nodes, regret, loss
+    def _extend(self, forest: Forest, tree: Partial, rank: int) -> tuple[Partial, float | None]:
+        """Take the option of this rank by the re-ranked scores, as `lawler` asks."""
+        rivals = options = self._rivals(forest, tree.goals[0])
+        if len(rivals) < rank + 2:
+            options = steps(forest, tree.goals[0], most=rank + 2)
+        worth = self._worth(forest, tree.nodes, options, len(rivals))
+        taken, *following = sorted(range(len(options)), key=lambda at: -worth[at])[rank:]
+        step = options[taken]
+        regret = tree.chart_regret + (options[0].score - step.score)
+        extended = Partial((*tree.nodes, step.node), step.goals + tree.goals[1:], regret)
+        return extended, worth[taken] - worth[following[0]] if following else None
 
     def _worth(
         self, forest: Forest, prefix: Sequence[Constituent], options: list[Step], rivals: int
     ) -> list[float]:
-        """An option beyond the rivals gets the least that one of them does, and so stays behind."""
+        """Score each option by the chart and the re-ranker together.
+
+        Only the first `rivals` options are re-ranked. The others get the lowest of those additions,
+        so they stay behind.
+        """
         added = self._added(forest, prefix, [step.node for step in options[:rivals]])
         added += [min(added)] * (len(options) - rivals)
         return [step.score + more for step, more in zip(options, added, strict=True)]
@@ -165,7 +162,9 @@ class RerankedAnalysis(Analysis):
     ) -> list[float]:
         if len(rivals) == 1:
             return [0.0]
-        return self._reranker.scores(features(self._known(forest).words, prefix, rivals))
+        return self._reranker.scores(
+            features(self._known(forest).words, prefix, rivals, self._reranker.has_both_tables)
+        )
 
     def _rivals(self, forest: Forest, goal: Goal) -> list[Step]:
         known = self._known(forest).rivals
@@ -185,5 +184,6 @@ class RerankedAnalysis(Analysis):
 
 
 def choices(analysis: RerankedAnalysis, tree: Tree) -> list[Choice]:
-    """The decisions on the way to `tree` at which the re-ranker could go right or wrong."""
+    """List the decisions on the way to `tree` at which the re-ranker had a right and a wrong
+    option."""
     return list(analysis._choices(tree))

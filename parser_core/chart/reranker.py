@@ -8,21 +8,25 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import NamedTuple
-from zlib import crc32
 
 import numpy as np
 from numpy.typing import NDArray
 
+from parser_core.chart import tag_features
+from parser_core.chart.adagrad import adagrad_step
+from parser_core.chart.hashing import mix, text_hash
 from parser_core.chart.semirings import brief_kernel, kernel
 from parser_core.pcfg import Floats
 from parser_core.trees import Constituent, next_start
 
-SLOTS = 2**20
+SLOTS, MORE_SLOTS = 2**20, 2**19
+"""The sizes of the two tables of weights. Older model files have only the first."""
 STEP = 1 / 32
-"""In nats. Weights are whole numbers of steps."""
+"""Weights are stored as whole multiples of this many nats."""
 _HEAVIEST = 1000
+_SQUARE = 1 / 8
+"""Summed squares are kept as whole multiples of this."""
 _TRUST = 0.4
 """The chart is too sure of itself: its scores are log-odds only when multiplied by this."""
 
@@ -54,33 +58,41 @@ label first_guess last_guess length
 label parent parent_word first_word
 label previous_word first_word
 """
-_COLUMNS = np.array(
-    [
-        [_FACTS.split().index(name) for name in [*line.split(), *["nothing"] * 6][:6]]
-        for line in _TEMPLATES.strip().splitlines()
-    ]
+
+
+def _columns(facts: str, templates: str) -> NDArray[np.int64]:
+    """Return, for each template, the positions of its facts, filled out with "nothing"."""
+    rows = ([*line.split(), *["nothing"] * 6][:6] for line in templates.strip().splitlines())
+    return np.array([[*map(facts.split().index, row)] for row in rows])
+
+
+_COLUMNS = _columns(_FACTS, _TEMPLATES)
+_MORE_COLUMNS = _columns(
+    tag_features.FACTS, tag_features.FOR_PHRASES + tag_features.FOR_TAGS.lstrip()
 )
 
 Slots = NDArray[np.uint32]
 
 
 class Words(NamedTuple):
-    """Hashes for each token, with a blank at the end that also serves as the one before the first.
+    """The hash of each token's form, and of its likeliest tag in `guesses`.
 
-    `guesses` are of the likeliest tags.
+    Each list ends with a blank, which stands for the places after the last token and before the
+    first.
     """
 
     forms: list[int]
     guesses: list[int]
+    spellings: tag_features.Spellings
 
     @classmethod
     def of(cls, tokens: Sequence[str], tags: Sequence[str]) -> Words:
-        forms = [_hash(token.casefold()) for token in tokens]
-        return cls([*forms, 0], [*map(_hash, tags), 0])
+        forms = [text_hash(token.casefold()) for token in tokens]
+        return cls([*forms, 0], [*map(text_hash, tags), 0], tag_features.Spellings.of(tokens, tags))
 
 
 class Choice(NamedTuple):
-    """A decision to learn from: each rival's features, and its score in the chart."""
+    """One decision to learn from: each option's features and chart score, and which is right."""
 
     slots: Slots
     scores: list[float]
@@ -89,16 +101,33 @@ class Choice(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Reranker:
-    weights: NDArray[np.int16] = field(default_factory=lambda: np.zeros(SLOTS, np.int16))
+    weights: NDArray[np.int16] = field(
+        default_factory=lambda: np.zeros(SLOTS + MORE_SLOTS, np.int16)
+    )
+
+    @property
+    def has_both_tables(self) -> bool:
+        return len(self.weights) > SLOTS
+
+    def with_both_tables(self) -> Reranker:
+        """Return a re-ranker that scores as this one does, and can learn the second table too."""
+        return self if self.has_both_tables else Reranker(np.pad(self.weights, (0, MORE_SLOTS)))
 
     def scores(self, slots: Slots) -> list[float]:
-        """In nats, to add to the chart's."""
+        """Return what to add to the chart's score of each option, in nats."""
         return [steps * STEP for steps in self.weights[slots].sum(axis=1).tolist()]
 
-    def learning(self, choices: Sequence[Choice], rate: float, passes: int) -> Reranker:
-        """A copy that has gone through them by AdaGrad, for the likelihood of the right options.
+    def learning(
+        self,
+        choices: Sequence[Choice],
+        rate: float,
+        passes: int,
+        summed: NDArray[np.uint16] | None = None,
+    ) -> Reranker:
+        """Return a copy trained on `choices` by AdaGrad, for the likelihood of the right options.
 
-        The chart must not have learnt their trees, or it would seem to need no help.
+        The chart must not have learnt their trees, or it would seem to need no help. To go on from
+        earlier steps, pass `summed`. It has each weight's squared slopes, and is updated in place.
         """
         if not choices:
             return self
@@ -108,28 +137,41 @@ class Reranker:
         scores = _TRUST * np.concatenate([choice.scores for choice in choices])
         right = bounds[:-1] + [choice.right for choice in choices]
         moving, squares = self.weights[used] * (_TRUST * STEP), np.ones(len(used))
+        if summed is not None:
+            squares += summed[used] * _SQUARE
         random, odds = np.random.default_rng(0), np.empty(len(scores))
         for _ in range(passes):
             order = random.permutation(len(choices))
-            _adagrad(moving, squares, slots, scores, bounds, right, order, rate, odds)
+            _epoch(moving, squares, slots, scores, bounds, right, order, rate, odds)
+        if summed is not None:
+            summed[used] = np.round((squares - 1) / _SQUARE).clip(max=2**16 - 1)
         weights = self.weights.copy()
         weights[used] = np.round(moving / (_TRUST * STEP)).clip(-_HEAVIEST, _HEAVIEST)
         return Reranker(weights)
 
 
-def features(words: Words, prefix: Sequence[Constituent], rivals: Sequence[Constituent]) -> Slots:
-    """[rival, template]: the weights that apply to each constituent that may follow `prefix`."""
-    (forms, guesses), start = words, next_start(prefix)
+def features(
+    words: Words,
+    prefix: Sequence[Constituent],
+    rivals: Sequence[Constituent],
+    both_tables: bool = False,
+) -> Slots:
+    """Return the slots of the weights for each constituent that may follow `prefix`.
+
+    The shape is [rival, template].
+    """
+    (forms, guesses, spellings), start = words, next_start(prefix)
     parent, sisters = _family(prefix, start, len(forms) - 1)
     labels = [0, 0, *map(_name, sisters)]
     left_length = sisters[-1].end - sisters[-1].start if sisters else 0
+    previous = next((node for node in reversed(prefix) if node.is_tag), None)
     context = (
         0,
         _name(parent),
         labels[-1],
         labels[-2],
-        _hash(" ".join(sister.label for sister in sisters)),
-        next((_name(node) for node in reversed(prefix) if node.is_tag), 0),
+        text_hash(" ".join(sister.label for sister in sisters)),
+        _name(previous) if previous else 0,
         forms[start - 1],
         forms[start],
         guesses[start],
@@ -152,13 +194,20 @@ def features(words: Words, prefix: Sequence[Constituent], rivals: Sequence[Const
     ]
     slots = np.empty((len(rivals), len(_COLUMNS)), np.uint32)
     _hash_templates(np.array(facts, np.uint64), _COLUMNS, slots)
-    return slots
+    if not both_tables:
+        return slots
+    before = sisters[-1].label if sisters else "", previous.label if previous else ""
+    rows = tag_features.facts_about(forms, spellings, parent, *before, rivals)
+    more = np.empty((len(rivals), len(_MORE_COLUMNS)), np.uint32)
+    _hash_templates(np.array(rows, np.uint64), _MORE_COLUMNS, more)
+    own = more.reshape(len(rivals), 2, -1)[range(len(rivals)), [int(n.is_tag) for n in rivals]]
+    return np.concatenate([slots, SLOTS + own % MORE_SLOTS], axis=1)
 
 
 def _family(
     prefix: Sequence[Constituent], start: int, length: int
 ) -> tuple[Constituent, list[Constituent]]:
-    """The parent of the next constituent, and its left sisters."""
+    """Return the parent of the next constituent, and its left sisters."""
     at = next((at for at in reversed(range(len(prefix))) if prefix[at].end > start), -1)
     parent = prefix[at] if at >= 0 else Constituent("", 0, length)
     sisters, reached = [], parent.start
@@ -170,12 +219,7 @@ def _family(
 
 
 def _name(node: Constituent) -> int:
-    return _hash(node.label) + node.is_tag
-
-
-@lru_cache(maxsize=100_000)
-def _hash(text: str) -> int:
-    return crc32(text.encode("utf-8", "replace"))
+    return text_hash(node.label) + node.is_tag
 
 
 @brief_kernel
@@ -184,13 +228,12 @@ def _hash_templates(facts: NDArray[np.uint64], templates: NDArray[np.int64], slo
         for template in range(len(templates)):
             mixed = np.uint64(template + 1)
             for fact in templates[template]:
-                mixed = (mixed ^ facts[rival, fact]) * np.uint64(0x9E3779B97F4A7C15)
-                mixed ^= mixed >> np.uint64(32)
+                mixed = mix(mixed, facts[rival, fact], 32)
             slots[rival, template] = mixed % np.uint64(SLOTS)
 
 
 @kernel
-def _adagrad(
+def _epoch(
     weights: Floats,
     squares: Floats,
     slots: NDArray[np.intp],
@@ -201,7 +244,10 @@ def _adagrad(
     rate: float,
     odds: Floats,
 ) -> None:
-    """The options of choice `c` are rows `bounds[c]` to `bounds[c + 1]`. `odds` is work space."""
+    """Take an AdaGrad step on each choice, in the given order.
+
+    The options of choice `c` are rows `bounds[c]` to `bounds[c + 1]`. `odds` is work space.
+    """
     for choice in order:
         options, peak, total = range(bounds[choice], bounds[choice + 1]), -np.inf, 0.0
         for option in options:
@@ -213,7 +259,6 @@ def _adagrad(
             odds[option] = np.exp(odds[option] - peak)
             total += odds[option]
         for option in options:
-            slope = odds[option] / total - (option == right[choice])
+            gradient = (option == right[choice]) - odds[option] / total
             for slot in slots[option]:
-                squares[slot] += slope * slope
-                weights[slot] -= rate * slope / np.sqrt(squares[slot])
+                adagrad_step(weights, squares, slot, gradient, rate)

@@ -1,4 +1,4 @@
-"""The two semirings that the kernels are written over, chosen at compile time.
+"""The decorators that compile kernels, and the two semirings that the kernels are written over.
 
 With `best` true, values are log scores and a sum is a maximum (Viterbi). Otherwise they are
 probabilities, rescaled in every cell so that long sentences do not underflow.
@@ -12,10 +12,10 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import overload
+from numba.extending import overload, register_jitable
 
 from parser_core.chart.kernel_cache import cache_on_disk
-from parser_core.pcfg import MaxPlus, Network
+from parser_core.pcfg import Automata, MaxPlus
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _RECIPE = Path(__file__).read_bytes()
@@ -23,7 +23,7 @@ _RECIPE = Path(__file__).read_bytes()
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile, cached on disk and free of the GIL.
+    """Compile a function as a kernel that releases the GIL and is cached on disk.
 
     Kernels allocate nothing, so they go without numba's reference counting, which would
     otherwise cost more than the arithmetic in the small calls made for every cell.
@@ -32,13 +32,16 @@ def kernel(function: _Function) -> _Function:
 
 
 def summing_kernel(function: _Function) -> _Function:
-    """A kernel that may add in any order, so that its dot products are vectorised."""
+    """Compile a kernel that may add in any order, so that its dot products are vectorised."""
     return _compiled(function, fastmath={"reassoc", "contract"})
 
 
 def brief_kernel(function: _Function) -> _Function:
-    """A kernel that keeps the GIL. In a busy server, getting it back can take milliseconds, which
-    is far longer than such a kernel runs."""
+    """Compile a kernel that keeps the GIL.
+
+    In a busy server, getting the GIL back can take milliseconds, far longer than such a kernel
+    runs.
+    """
     return _compiled(function, nogil=False)
 
 
@@ -50,19 +53,28 @@ def _compiled(function: _Function, nogil: bool = True, **options: Any) -> _Funct
 
 
 def inlined(function: _Function) -> _Function:
+    """Compile a function that is inlined into the kernels that call it."""
     return cast(
         "_Function", numba.njit(forceinline=True, error_model="numpy", _nrt=False)(function)
     )
 
 
-def is_best(network: Network) -> bool:
-    return isinstance(network, MaxPlus)
+def compilable(function: _Function) -> _Function:
+    """Leave a function as plain Python, and let kernels inline it too."""
+    register = register_jitable(forceinline=True, error_model="numpy", _nrt=False)
+    return cast("_Function", register(function))
 
 
-def _compile_is_best(network: Any) -> Callable[[Any], bool]:
-    answer = network.instance_class is MaxPlus
+def is_best(automata: Automata) -> bool:
+    """Say whether the semiring is Viterbi's. In a kernel this is a constant, known at compile
+    time."""
+    return isinstance(automata, MaxPlus)
 
-    def constant(network: Any) -> bool:
+
+def _compile_is_best(automata: Any) -> Callable[[Any], bool]:
+    answer = automata.instance_class is MaxPlus
+
+    def constant(automata: Any) -> bool:
         return answer
 
     return constant

@@ -15,7 +15,7 @@ from parser_core.trees import Constituent
 
 
 class Step(NamedTuple):
-    """`score` is the max-marginal. `goals` take the place of the one that this is a step in."""
+    """A possible next constituent, with its max-marginal score and the goals that it opens."""
 
     score: float
     node: Constituent
@@ -25,7 +25,8 @@ class Step(NamedTuple):
 def steps(
     forest: Forest, goal: Goal, beam: float = math.inf, most: int | None = None
 ) -> list[Step]:
-    """Best first, on a Viterbi chart: at most `most`, and within `beam` nats of the best."""
+    """List the steps for a goal on a Viterbi chart: at most `most`, within `beam` nats, best
+    first."""
     if isinstance(goal, Children):
         return _first_children(forest, goal, beam, most)
     scores, chains = forest.decide(goal).scores, forest.chains(goal)
@@ -59,7 +60,11 @@ def _first_children(forest: Forest, goal: Children, beam: float, most: int | Non
 
 
 def _top_label(forest: Forest, goal: Unaries) -> str:
-    """A label that the grammar lacks shares an id, so only the chain that a pin asks for has it."""
+    """Return the label at the top of a goal's best chain.
+
+    All labels that the grammar lacks share one id, so such a label is read from the chain that a
+    pin asked for.
+    """
     if len(forest.mask.chains) == len(forest.grammar.chains):
         return forest.grammar.labels[goal.label]
     return forest.chains(goal)[int(forest.decide(goal).scores.argmax())][0][0]

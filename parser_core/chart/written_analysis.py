@@ -1,4 +1,4 @@
-"""A sentence under a written grammar."""
+"""The analysis of a sentence under a written grammar."""
 
 from __future__ import annotations
 
@@ -12,8 +12,10 @@ from parser_core.trees import Constituent, chains_by_span
 
 
 class WrittenAnalysis(Analysis):
-    """Exact wherever the grammar has a tree that meets the constraints. Since the annotator
-    outranks the grammar, the other questions go to a smoothed copy of it."""
+    """An analysis that is exact wherever the grammar has a tree that meets the constraints.
+
+    The annotator outranks the grammar, so any other query goes to a smoothed copy of it.
+    """
 
     _grammar: ExactGrammar
 
@@ -28,7 +30,7 @@ class WrittenAnalysis(Analysis):
         self._smoothed = smoothed
 
     def obstacle(self) -> str:
-        """Why the grammar has no tree for the sentence, or nothing if it has one."""
+        """Say why the grammar has no tree for the sentence, or return "" if it has one."""
         if unknown := [word for word in self.tokens if word not in self._grammar.trie.entries]:
             return f"The grammar lacks the word {unknown[0][:50]!r}. Add a rule for it."
         forest, goals = super()._question((), (), best=True)
@@ -39,7 +41,11 @@ class WrittenAnalysis(Analysis):
         return f"The grammar has no tree for it. {cure}"
 
     def k_best(self, k: int, prefix: Prefix = (), pins: Pins = ()) -> list[ScoredTree]:
-        """A tree with an unlisted chain comes after the same tree with the last listed one."""
+        """Return the best trees, listing more unary chains if the listed ones may not be enough.
+
+        A tree with an unlisted chain ranks below the same tree with the last listed one. So more
+        are needed only if one of the best trees uses such a last chain.
+        """
         prefix, pins, grammar = tuple(prefix), tuple(pins), self._grammar
         found = super().k_best(k, prefix, pins)
         chains = {one for tree, _ in found for one in chains_by_span(tree.constituents).values()}

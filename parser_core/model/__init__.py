@@ -13,13 +13,15 @@ from parser_core.model.access import (
     vocabulary_of,
     with_counts,
     with_decorator,
-    with_guides,
-    with_recall,
+    with_parts,
     with_reranker,
+    with_scheme,
     with_scorer,
+    with_words,
 )
-from parser_core.model.file import VERSION, ZIP_MARK, Parts, write_whole
+from parser_core.model.file import VERSION, ZIP_MARK, holds_a_scheme, write_whole
 from parser_core.model.loading import BUNDLED, load_grammar, load_model, model_from
+from parser_core.model.parts import Parts
 from parser_core.model.reading import fragments_of, subcategories_of
 from parser_core.model.trained import Model, count_trees, estimate
 from parser_core.model.written import WrittenModel
@@ -41,6 +43,7 @@ __all__ = [
     "get_its_encoder",
     "grammar_of",
     "has_its_encoder",
+    "holds_a_scheme",
     "load_grammar",
     "load_model",
     "model_from",
@@ -50,9 +53,10 @@ __all__ = [
     "vocabulary_of",
     "with_counts",
     "with_decorator",
-    "with_guides",
-    "with_recall",
+    "with_parts",
     "with_reranker",
+    "with_scheme",
     "with_scorer",
+    "with_words",
     "write_whole",
 ]

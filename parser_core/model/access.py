@@ -1,31 +1,38 @@
-"""What the other packages may know of a model. As its methods, these would be public for ever."""
+"""Access to the inside of a model, for the other packages.
+
+These are functions because `Model` is public, so its methods would have to be kept for ever.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from parser_core.chart import Calibration, Reranker
 from parser_core.decoration import Decorator
-from parser_core.model.file import Parts
+from parser_core.model.parts import Parts
 from parser_core.model.trained import Model
 from parser_core.pcfg import PCFG, Counts, Grammar
+from parser_core.schemes import Scheme
 from parser_core.scorers import (
-    GuideWeights,
-    Recall,
     Scorer,
     fetch_encoder,
     load_encoder,
     local_encoder,
 )
+from parser_core.trees import Guide
 
 
 def parts_of(model: Model) -> Parts:
     return model._parts
 
 
-def grammar_of(model: Model) -> Grammar:
-    """It is built on first use."""
-    return model._grammar
+def grammar_of(model: Model, tokens: Sequence[str] = (), guides: Sequence[Guide] = ()) -> Grammar:
+    """Return the model's grammar, which is built from its counts on first use.
+
+    For a sentence with guides, it also has those of their tags that the model trusts.
+    """
+    return model._grammar_for(tokens, guides)
 
 
 def decorator_of(model: Model) -> Decorator:
@@ -37,31 +44,31 @@ def rules_of(model: Model) -> PCFG:
 
 
 def encoder_of(model: Model) -> str:
-    """Its name, or nothing if the model has none."""
+    """Return the name of the model's encoder, or "" if it has none."""
     return model._encoder
 
 
 def has_its_encoder(model: Model) -> bool:
-    """Whether it can parse without a download."""
-    if not (model._encoder and (scorer := model._parts.scorer)):
+    """Say whether the model can parse without a download."""
+    if not (model._encoder and (scorer := model._parts.network)):
         return True
     return bool(local_encoder(scorer.encoder, scorer.reading.revision))
 
 
 def get_its_encoder(model: Model, tell: Callable[[str], object] = lambda text: None) -> None:
-    """Download and open it now, if the model has one, rather than at the first sentence."""
-    if model._encoder and (scorer := model._parts.scorer):
+    """Download and open the model's encoder now, rather than at the first sentence."""
+    if model._encoder and (scorer := model._parts.network):
         fetch_encoder(scorer.encoder, scorer.reading.revision, tell)
         load_encoder(scorer.encoder, scorer.reading.revision)
 
 
 def experience_of(model: Model) -> float:
-    """How many trees its probabilities rest on."""
+    """Return the number of trees that the model's probabilities rest on."""
     return model._experience
 
 
 def vocabulary_of(model: Model) -> dict[str, float]:
-    """How often each word occurs in the trees that it learnt from."""
+    """Return how often each word occurs in the trees that the model learnt from."""
     counts: dict[str, float] = {}
     for (word, _, _), count in model._parts.counts.words.items():
         counts[word] = counts.get(word, 0) + count
@@ -72,25 +79,33 @@ def file_content(model: Model) -> bytes:
     return model._bytes()
 
 
-def with_scorer(model: Model, scorer: Scorer | None, calibration: Calibration) -> Model:
-    return Model(model._parts._replace(scorer=scorer, calibration=calibration))
+def with_parts(model: Model, parts: Parts) -> Model:
+    """Return a model of these parts, which shares the grammar of `model` if the counts are its."""
+    if parts.counts is model._parts.counts:
+        return model._with_same_grammar(parts)
+    return Model(parts, model._grammar)
+
+
+def with_scorer(model: Model, scorer: Scorer, calibration: Calibration) -> Model:
+    return Model(model._parts.having(scorer)._replace(calibration=calibration))
 
 
 def with_reranker(model: Model, reranker: Reranker | None) -> Model:
-    return model._with_same_grammar(model._parts._replace(reranker=reranker))
-
-
-def with_guides(model: Model, guides: GuideWeights | None) -> Model:
-    return model._with_same_grammar(model._parts._replace(guides=guides))
-
-
-def with_recall(model: Model, recall: Recall) -> Model:
-    return model._with_same_grammar(model._parts._replace(recall=recall))
+    return with_parts(model, model._parts._replace(reranker=reranker))
 
 
 def with_decorator(model: Model, decorator: Decorator) -> Model:
-    return model._with_same_grammar(model._parts._replace(decorator=decorator))
+    return with_parts(model, model._parts._replace(decorator=decorator))
+
+
+def with_scheme(model: Model, scheme: Scheme) -> Model:
+    return with_decorator(model, replace(model._parts.decorator, given=scheme))
+
+
+def with_words(model: Model, added: Counts) -> Model | None:
+    """Return the model with the words of `added`, sharing its rules, if those allow it."""
+    return model._with_words(added)
 
 
 def with_counts(model: Model, counts: Counts) -> Model:
-    return Model(model._parts._replace(counts=counts), model._grammar.index)
+    return with_parts(model, model._parts._replace(counts=counts))

@@ -9,7 +9,7 @@ import zipfile
 import zlib
 from dataclasses import asdict
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO, Any
 
 import numpy as np
 
@@ -25,26 +25,30 @@ from parser_core.decoration import (
 )
 from parser_core.formats import BoundedZip, flush_to_disk
 from parser_core.model.classic_file import classic_members, read_classic
+from parser_core.model.parts import Parts
 from parser_core.pcfg import ROOT, Counts, Settings
 from parser_core.scorers import (
     VECTOR_STEP,
     Array,
-    Classic,
+    CorrectionMemory,
     GuideWeights,
+    NetworkScorer,
     Reading,
-    Recall,
-    Scorer,
     Shape,
     WordVectors,
+    merged,
     step_of,
+    tally_from_json,
 )
 from parser_core.trees import FormatError, InputError, check_label, check_tokens
 
 FORMAT = "ippann-model"
-VERSION = 4
-"""Version 2 adds what online learning leaves: recall, and weights as 16-bit floats. Version 3 has
-a decorator, and a function tagger only if it came from an older file. Version 4 may have a
-re-ranker, classic grammars, weights for guides, and a scorer that reads given tags and lemmas."""
+VERSION = 5
+"""Version 2 added remembered corrections, and weights as 16-bit floats. Version 3 has a decorator,
+and a function tagger only if it came from an older file. Version 4 may have a re-ranker, classic
+grammars, weights for guides, and a network that reads given tags and lemmas. In version 5, a
+remembered correction may have a context, weights may be 32-bit floats, guides have a
+tally, the re-ranker may have a second table, and the decorator has a scheme."""
 ZIP_MARK = b"PK\x03\x04"
 _RERANKER, _GUIDES = "reranker.i16", "guides.i16"
 
@@ -61,26 +65,13 @@ _DAMAGE = (
 )
 
 
-class Parts(NamedTuple):
-    counts: Counts
-    settings: Settings
-    decorator: Decorator
-    credit: str = ""
-    scorer: Scorer | None = None
-    calibration: Calibration = Calibration()
-    recall: Recall = Recall()
-    reranker: Reranker | None = None
-    classic: Classic | None = None
-    guides: GuideWeights | None = None
-
-
 def model_bytes(parts: Parts) -> bytes:
-    """The same model gives the same bytes."""
-    scorer, older = parts.scorer, parts.decorator.older
+    """Return the content of a model's file, which is always the same for the same model."""
+    scorer, older = parts.network, parts.decorator.older
     arrays = ({"functions": (older.weights, np.float32(STEP))} if older else {}) | {
         f"scorer/{number}/{name}": (array, step_of(name))
         for number, weights in enumerate(scorer.networks if scorer else ())
-        for name, array in weights.items()
+        for name, array in merged(weights).items()
     }
     for name, array in scorer.reading.adapters.items() if scorer else ():
         arrays[f"adapters/{name}"] = array, step_of(name)
@@ -91,12 +82,14 @@ def model_bytes(parts: Parts) -> bytes:
         steps = np.round(array / step).astype("<i2")
         if (steps * step == array).all():
             numbers[f"{name}.i16"] = steps.tobytes()
-        else:
+        elif (array.astype("<f2") == array).all():
             numbers[f"{name}.f16"] = array.astype("<f2").tobytes()
+        else:
+            numbers[f"{name}.f32"] = array.astype("<f4").tobytes()
     if parts.reranker:
         numbers[_RERANKER] = parts.reranker.weights.astype("<i2").tobytes()
     if parts.guides:
-        numbers[_GUIDES] = parts.guides.weights.astype("<i2").tobytes()
+        numbers[_GUIDES] = parts.guides.steps.astype("<i2").tobytes()
     numbers |= decorator_members(parts.decorator, Decorator()) | classic_members(parts.classic)
     documents = {
         "manifest": {
@@ -106,11 +99,12 @@ def model_bytes(parts: Parts) -> bytes:
             "settings": asdict(parts.settings),
             "calibration": parts.calibration,
             "scorer": scorer and _describe(scorer),
+            "tag_tally": parts.guides.tag_tally if parts.guides else {},
         },
         **parts.counts.to_json(),
         **({"functions": older.classes} if older else {}),
         **({"word_vectors": scorer.words.words} if scorer and scorer.words else {}),
-        "recall": parts.recall.to_json(),
+        "recall": parts.memory.to_json(),
     }
     members = {
         f"{name}.json": json.dumps(value, separators=(",", ":")).encode()
@@ -123,7 +117,7 @@ def model_bytes(parts: Parts) -> bytes:
 
 
 def write_whole(path: Path, content: bytes) -> None:
-    """A failure leaves what was at `path` untouched."""
+    """Write a file so that a failure leaves what was at `path` untouched."""
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         with partial.open("wb") as stream:
@@ -155,7 +149,7 @@ def _read(archive: BoundedZip, name: str) -> Parts:
     if manifest["version"] > VERSION:
         raise FormatError("a newer ippann made this model. Upgrade ippann to open it.", name)
     counts = Counts.from_json({key: member(f"{key}.json") for key in ("rules", "words", "chains")})
-    recall = Recall.from_json(member("recall.json") if manifest["version"] > 1 else [])
+    memory = CorrectionMemory.from_json(member("recall.json") if manifest["version"] > 1 else [])
     given = manifest["settings"]
     settings = Settings(
         int(given["horizontal"]),
@@ -167,10 +161,11 @@ def _read(archive: BoundedZip, name: str) -> Parts:
     _check(counts)
 
     def array(stem: str, shape: tuple[int, ...], step: float | np.float32) -> Array:
-        if f"{stem}.f16" not in archive.namelist():
+        if f"{stem}.i16" in archive.namelist():
             steps = np.frombuffer(content(f"{stem}.i16"), "<i2")
             return np.asarray(steps.reshape(shape) * np.float32(step))
-        values = np.frombuffer(content(f"{stem}.f16"), "<f2").reshape(shape).astype(np.float32)
+        ending, kind = ("f16", "<f2") if f"{stem}.f16" in archive.namelist() else ("f32", "<f4")
+        values = np.frombuffer(content(f"{stem}.{ending}"), kind).reshape(shape).astype(np.float32)
         if not (abs(values) < 100).all():
             raise ValueError
         return values
@@ -208,7 +203,7 @@ def _read(archive: BoundedZip, name: str) -> Parts:
             size = len(words), shapes["words"][0]
             vectors = WordVectors(words, array("word_vectors", size, VECTOR_STEP))
         habits = (bool(given.get(key)) for key in ("one_spelling", "reads_tags", "reads_lemmas"))
-        scorer = Scorer(chains, tags, networks, weight, encoder, reading, vectors, *habits)
+        scorer = NetworkScorer(chains, tags, networks, weight, encoder, reading, vectors, *habits)
         if not (
             networks and 0 < scorer.weight <= 5 and bool(scorer.encoder) == ("projection" in shapes)
         ):
@@ -218,18 +213,22 @@ def _read(archive: BoundedZip, name: str) -> Parts:
     reranker = None
     if _RERANKER in archive.namelist():
         weights = np.frombuffer(content(_RERANKER), "<i2")
-        reranker = Reranker(weights.reshape(Reranker().weights.shape))
+        reranker = Reranker(weights)
+        if reranker.with_both_tables().weights.shape != Reranker().weights.shape:
+            raise ValueError
     guides = None
     if _GUIDES in archive.namelist():
         weights = np.frombuffer(content(_GUIDES), "<i2")
-        guides = GuideWeights(weights.reshape(GuideWeights().weights.shape))
+        guides = GuideWeights(
+            weights.reshape(GuideWeights().steps.shape),
+            tally_from_json(manifest.get("tag_tally", {})),
+        )
     credit, classic = str(manifest["credit"]), read_classic(archive)
-    return Parts(
-        counts, settings, decorator, credit, scorer, calibration, recall, reranker, classic, guides
-    )
+    parts = Parts(counts, settings, decorator, credit, (), calibration, reranker)
+    return parts.having(scorer, classic, guides, memory)
 
 
-def _describe(scorer: Scorer) -> dict[str, Any]:
+def _describe(scorer: NetworkScorer) -> dict[str, Any]:
     weights = scorer.networks[0]
     return {
         "chains": scorer.chains,
@@ -252,7 +251,7 @@ def _describe(scorer: Scorer) -> dict[str, Any]:
 
 
 def _check(counts: Counts) -> None:
-    """The kernels index arrays unchecked, so everything named must be defined."""
+    """Refuse counts that use an undefined label, because the kernels index arrays unchecked."""
     labels = {rule.lineage[0] for rule in counts.rules} - {ROOT}
     tags = {tag for _, tag, _ in counts.words}
     for label in labels | tags:
@@ -272,3 +271,9 @@ def _check(counts: Counts) -> None:
         )
     ):
         raise ValueError
+
+
+def holds_a_scheme(content: bytes) -> bool:
+    """Say whether a model file is of a format version that has room for a scheme."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return bool(json.loads(archive.read("manifest.json"))["version"] >= 5)

@@ -25,7 +25,7 @@ def load_model(path: str | Path) -> Model:
 
 
 def load_grammar(path: str | Path) -> PCFG:
-    """A written grammar, or the rules of a trained model by their relative frequencies."""
+    """Open a written grammar, or the rules of a trained model by their relative frequencies."""
     with _open(path) as stream:
         if _is_written(source := source_of(str(path), stream)):
             return read_pcfg(source)

@@ -9,13 +9,13 @@ from parser_core.scorers import Fragment, Fragments, LatentGrammars, Subcategory
 
 
 def subcategories_of(model: Model) -> list[Subcategory]:
-    """Those of the first latent grammar, if it has any."""
+    """Return the subcategories of the model's first latent grammar, if it has one."""
     latent = (one for one in _grammars(model) if isinstance(one, LatentGrammars))
     return next((one.subcategories for one in latent), [])
 
 
 def fragments_of(model: Model, label: str | None, most: int) -> list[tuple[int, Fragment]]:
-    """The commonest, with their counts: those whose root has this label, or any."""
+    """Return the commonest fragments with their counts. A `label` keeps those rooted in it."""
     having = (one for one in _grammars(model) if isinstance(one, Fragments))
     return next(([*islice(commonest(one, label), most)] for one in having), [])
 

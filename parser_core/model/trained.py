@@ -8,9 +8,10 @@ from pathlib import Path
 
 from parser_core.chart import Analysis, LearntScores, RerankedAnalysis, cell_of, check_length
 from parser_core.decoration import Decorator, whole_tree
-from parser_core.model.file import Parts, model_bytes, write_whole
-from parser_core.pcfg import PCFG, Counts, Grammar, Index, Settings, pcfg_of
-from parser_core.scorers import FEATURES, Given, GuideWeights, Recipe
+from parser_core.model.file import model_bytes, write_whole
+from parser_core.model.parts import Parts
+from parser_core.pcfg import PCFG, Counts, Grammar, Settings, pcfg_of
+from parser_core.scorers import FEATURES, Given, GuideWeights, Recipe, tables_of, weights_of
 from parser_core.trees import (
     PLACEHOLDER,
     Constituent,
@@ -28,14 +29,27 @@ _FOLLOWED = 15.0
 
 
 class Model:
-    """Made by `train` or `load_model`. It never changes, so threads can share it."""
+    """A parser: a grammar and a weighted list of scorers. `train` and `load_model` make one.
 
-    def __init__(self, parts: Parts, index: Index | None = None) -> None:
-        self._parts, self._index = parts, index
+    It never changes, so threads can share it.
+
+    >>> from parser_core import load_model
+    >>> model = load_model("english")
+    >>> tree = model.analyse(["The", "gulls", "wait", "."]).best()
+    >>> print(tree)
+    (ROOT (S (NP (DT The) (NNS gulls)) (VP (VBP wait)) (. .)))
+    >>> print(model.decorated(tree))
+    (ROOT (S (NP-SBJ (DT The) (NNS gulls)) (VP (VBP wait)) (. .)))
+    """
+
+    def __init__(self, parts: Parts, like: Grammar | None = None) -> None:
+        """`like` is a grammar of much the same counts, from which this one's is built sooner."""
+        self._parts, self._like = parts, like
 
     @cached_property
     def _grammar(self) -> Grammar:
-        return Grammar(self._parts.counts, self._parts.settings, self._index)
+        like, self._like = self._like, None
+        return Grammar(self._parts.counts, self._parts.settings, like.index if like else None)
 
     @cached_property
     def _pcfg(self) -> PCFG:
@@ -43,12 +57,12 @@ class Model:
 
     @property
     def _encoder(self) -> str:
-        return self._parts.scorer.encoder if self._parts.scorer else ""
+        return self._parts.network.encoder if self._parts.network else ""
 
     @property
     def scorer(self) -> str:
-        """As `train` takes it: "none", or those that it has, joined by "+"."""
-        network, classic = self._parts.scorer, self._parts.classic
+        """The names of its scorers, joined by "+" as `train` takes them, or "none"."""
+        network, classic = self._parts.network, self._parts.classic
         names = tuple(member.name for member in classic.members) if classic else ()
         return str(Recipe(self._encoder or (FEATURES if network else ""), names))
 
@@ -80,36 +94,30 @@ class Model:
         lemmas: Sequence[str | None] = (),
         guides: Sequence[Guide] = (),
     ) -> Analysis:
-        """The scorer runs here, once. `span_scores` add to the trees that have those nodes.
+        """Score a sentence once, and return the object that answers every question about it.
+
+        `span_scores` are added to the trees that have those nodes.
 
         `tags` and `lemmas`, one or None for each token, are evidence for the scorer, if it has
         learnt to read them. To require a tag, pin it. `guides` add soft scores, and a model of no
         trees proposes what the first of them does.
         """
-        given = checked(tokens, tags, lemmas)
-        grammar, parts, scores, weights = self._grammar, self._parts, [], []
-        if cues := [guide.cues(tokens) for guide in guides]:
-            if not grammar.tags:
-                return _following(cues[0], tokens, span_scores or {}, parts.settings)
-            scores += (parts.guides or _UNTRAINED).scores(cues, grammar)
-            weights += [1.0] * len(cues)
-        if scorer := parts.scorer:
-            scores.append(scorer.scores(scorer.sentence(tokens, given), grammar))
-            weights.append(scorer.weight)
-        if parts.classic:
-            scores += parts.classic.scores(tokens, grammar)
-            weights += parts.classic.weights
-        learnt = LearntScores.joined(scores, weights)
-        learnt = parts.recall.added_to(learnt, parts.settings.spelt(tokens), grammar)
+        given = checked(tokens, tags, lemmas)._replace(guides=tuple(guides))
+        grammar, parts = self._grammar_for(tokens, guides), self._parts
+        if guides and not grammar.tags:
+            return _following(guides[0].cues(tokens), tokens, span_scores or {}, parts.settings)
+        scorers = parts.having(parts.guides or _UNTRAINED).scorers
+        tables = tables_of(scorers, tokens, grammar, given)
+        learnt = LearntScores.joined(tables, weights_of(scorers))
         chart = grammar, tokens, span_scores or {}, prune, learnt, parts.calibration
         return RerankedAnalysis(*chart, parts.reranker) if parts.reranker else Analysis(*chart)
 
     def function_tags(self, tree: Tree) -> list[str]:
-        """What to write after each constituent's label, such as `-SBJ`; mostly nothing."""
+        """Propose what to write after each constituent's label, such as `-SBJ`, or "" for none."""
         return list(self.decorated(tree).functions)
 
     def decorated(self, tree: Tree) -> Tree:
-        """The tree with proposed function tags, empty elements, links and lemmas.
+        """Return the tree with proposed function tags, empty elements, links and lemmas.
 
         `str` of it writes them all, as the model's treebank does.
         """
@@ -121,16 +129,31 @@ class Model:
     def _bytes(self) -> bytes:
         return model_bytes(self._parts)
 
+    def _grammar_for(self, tokens: Sequence[str], guides: Sequence[Guide]) -> Grammar:
+        grammar, parts = self._grammar, self._parts
+        if parts.guides and (lacking := parts.guides.unknown_tags(tokens, grammar, guides)).words:
+            return Grammar(parts.counts.plus(lacking), parts.settings, grammar.index)
+        return grammar
+
     def _with_same_grammar(self, parts: Parts) -> Model:
         model = Model(parts)
         model._grammar = self._grammar
+        return model
+
+    def _with_words(self, added: Counts) -> Model | None:
+        if not (grammar := self._grammar.with_words(added.words)):
+            return None
+        counts = self._parts.counts
+        more = Counts(words=counts.words).plus(added).words
+        model = Model(self._parts._replace(counts=Counts(counts.rules, more, counts.chains)))
+        model._grammar = grammar
         return model
 
 
 def _following(
     cues: Cues, tokens: Sequence[str], span_scores: Mapping[Constituent, float], settings: Settings
 ) -> Analysis:
-    """Under the grammar of that one tree."""
+    """Return an analysis whose best tree is the guide's, under a grammar made of that tree."""
     tree = tree_of(tokens, cues.phrases, cues.tags)
     grammar = Grammar(count_trees([tree], settings), settings)
     scores = LearntScores.nothing(len(tokens), grammar)
@@ -164,5 +187,5 @@ def count_trees(trees: Iterable[Tree], settings: Settings) -> Counts:
 
 
 def estimate(trees: Sequence[Tree], settings: Settings, credit: str = "") -> Model:
-    """The grammar and the decorator, with no scorer."""
+    """Return a model that has the trees' grammar and decorator, and no scorer."""
     return Model(Parts(count_trees(trees, settings), settings, Decorator().learning(trees), credit))

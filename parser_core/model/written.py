@@ -8,7 +8,7 @@ from functools import cache, cached_property
 
 from parser_core.chart import WrittenAnalysis
 from parser_core.decoration import Decorator
-from parser_core.model.file import Parts
+from parser_core.model.parts import Parts
 from parser_core.model.trained import Model, checked
 from parser_core.pcfg import (
     PCFG,
@@ -23,10 +23,13 @@ from parser_core.trees import Constituent, Guide
 
 
 class WrittenModel(Model):
-    """It learns from trees as any model does, starting from the grammar's expected counts."""
+    """A model that parses with exactly the probabilities of a written grammar.
+
+    It learns from trees as any model does, starting from the grammar's expected counts.
+    """
 
     def __init__(self, grammar: PCFG) -> None:
-        self._pcfg, self._index = grammar, None
+        self._pcfg, self._like = grammar, None
         self._experience = math.inf  # its probabilities are given, not estimated
         self._exact = ExactGrammar(Trie(grammar), probabilities_of(grammar))
 
@@ -56,7 +59,7 @@ class WrittenModel(Model):
         lemmas: Sequence[str | None] = (),
         guides: Sequence[Guide] = (),
     ) -> WrittenAnalysis:
-        """Its probabilities are as written, so no guide changes them."""
+        """Analyse a sentence with the probabilities as written, which no guide changes."""
         checked(tokens, tags, lemmas)
         tokens, scores = tuple(tokens), dict(span_scores or {})
         smoothed = cache(lambda: Model.analyse(self, tokens, span_scores=scores, prune=prune))
@@ -66,5 +69,5 @@ class WrittenModel(Model):
         return pcfg_text(self._pcfg).encode()
 
     def _with_same_grammar(self, parts: Parts) -> Model:
-        is_changed = parts.recall.scores or parts.decorator is not self._parts.decorator
+        is_changed = parts.memory.places or parts.decorator is not self._parts.decorator
         return super()._with_same_grammar(parts) if is_changed else self

@@ -19,8 +19,10 @@ Numbers = NDArray[np.int64]
 PHRASE_MORE, TAG_MORE, START, HUB, TAG_LAST, PHRASE_LAST = range(6)
 
 
-class Network(NamedTuple):
-    """Weights are probabilities here, and their logarithms in `MaxPlus`.
+class Automata(NamedTuple):
+    """The finite-state automata over each symbol's children, in the arrays that kernels call `fsa`.
+
+    Weights are probabilities here, and their logarithms in `MaxPlus`.
 
     A child *class* is a symbol or a tag class or, after those, catch-all `2 * symbol + last`.
     """
@@ -42,12 +44,12 @@ class Network(NamedTuple):
     other_tags: Floats  # [tag, catch-all]
 
 
-class MaxPlus(Network):
-    """The network for Viterbi. Being a type of its own, it gets kernels of its own."""
+class MaxPlus(Automata):
+    """The automata with log weights, for Viterbi. As a separate type, it gets separate kernels."""
 
 
 class Layout:
-    """Numbers the nodes of all the automata, and builds the networks over those numbers."""
+    """Numbers the nodes of every symbol's automaton, and builds the arrays over those numbers."""
 
     def __init__(
         self,
@@ -75,7 +77,7 @@ class Layout:
         self._build(bounds)
 
     def target(self, symbol: int, hub: History, event: Event) -> int:
-        """The state that `event` leads to from any state that leaks to `hub`."""
+        """Return the state that `event` leads to from any state that leaks to `hub`."""
         automaton, (category, last) = self.automata[symbol], event
         if event not in automaton.events:
             key: History = ()
@@ -147,7 +149,7 @@ class Layout:
         sources, targets = table[:, 1].astype(int), table[:, 0].astype(int)
         tags = self.prior.shape[1] - self.labels
         sweep_start, sweep = sweep_order(bounds, np.array(after), tags, sources, targets)
-        self.sum_product = Network(
+        self.sum_product = Automata(
             bounds=bounds,
             child=np.array(self.child, np.uint32),
             arc_start=np.searchsorted(table[:, 0], range(len(self.nodes) + 1)).astype(np.uint32),
@@ -180,7 +182,7 @@ class Layout:
 def sweep_order(
     bounds: Indices, group_of: Numbers, tags: int, sources: Numbers, targets: Numbers
 ) -> tuple[Indices, Numbers]:
-    """Where each group of the arcs into phrase states starts, and their order.
+    """Group the arcs into phrase states. Return where each group starts, and the arcs' order.
 
     Group `1 + tag` leaves the states that follow that tag, and is skipped where the token
     before cannot have it; group 0 is the rest. Within a group, neighbours leave different rows,

@@ -14,13 +14,13 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from parser_core.pcfg.automata import START, Floats, Indices, MaxPlus, Network
+from parser_core.pcfg.automata import START, Automata, Floats, Indices, MaxPlus
 
 Chain = tuple[str, ...]
 
 
 class Moves(NamedTuple):
-    """What can follow a row, each shaped [last, category]."""
+    """The children that can follow a row of an automaton. Each array is shaped [last, category]."""
 
     target: Indices
     log_weight: Floats
@@ -33,17 +33,17 @@ class Emitter(Protocol):
     def log_emissions(self, tokens: Sequence[str]) -> Floats: ...
 
 
-class Networks(Protocol):
+class AutomataLayout(Protocol):
     nodes: list[tuple[int, int, tuple[int, ...]]]  # kind, symbol, and what tells it from the rest
     tag_classes: int
-    sum_product: Network
+    sum_product: Automata
     max_plus: MaxPlus
     arc_x_log_x: Floats
 
 
 class ChartGrammar(ABC):
     lexicon: Emitter
-    layout: Networks
+    layout: AutomataLayout
     log_tag_prior: Floats
     unaries: Floats
 
@@ -73,11 +73,14 @@ class ChartGrammar(ABC):
 
     @abstractmethod
     def chains_after(self, above: Chain) -> list[Chain]:
-        """The chains that may go on below the labels `above`, with those."""
+        """List the unary chains that begin with the labels `above`."""
 
     def unary_table(self, chains: list[Chain], first_id: int) -> Floats:
-        """A row for each context: top symbol, bottom symbol, chain id, and the log weight in a
-        maximum and in a sum."""
+        """Tabulate each chain in each of its contexts.
+
+        The columns are the top symbol, the bottom symbol, the chain's id, and its log weight in a
+        maximum and in a sum.
+        """
         table = [
             (top, bottom, chain_id, weight, weight)
             for chain_id, chain in enumerate(chains, first_id)
@@ -94,7 +97,7 @@ class ChartGrammar(ABC):
             self.chains_from[self.label_id(chain[0])].append(chain)
 
     def _descend(self, symbol: int, labels: Chain) -> tuple[int, float]:
-        """The symbol reached by unary rules through `labels`, and their log-probability."""
+        """Return the symbol reached by unary rules through `labels`, and their log-probability."""
         weight = 0.0
         for label in map(self.label_id, labels):
             moves = self.moves(self.start(symbol))

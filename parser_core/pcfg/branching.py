@@ -1,4 +1,7 @@
-"""A PCFG as a branching process (Booth and Thompson 1973): does it end, and how soon?"""
+"""A PCFG as a branching process, which tells whether its derivations end, and how soon.
+
+The method is that of Booth and Thompson (1973).
+"""
 
 from __future__ import annotations
 
@@ -15,8 +18,10 @@ CRITICAL = 1 - 1e-9
 
 
 class Branching:
-    """Vectors follow `grammar.symbols`. The expectation matrix M says how many of each symbol one
-    rewriting of each other gives."""
+    """The expected offspring of a grammar's symbols. Vectors are in the order of `grammar.symbols`.
+
+    The expectation matrix M holds how many of each symbol one rewriting of each other gives.
+    """
 
     def __init__(self, grammar: PCFG) -> None:
         rules, ids = grammar.rules, {symbol: at for at, symbol in enumerate(grammar.symbols)}
@@ -43,7 +48,10 @@ class Branching:
         return max(growth - 1, 0.0)
 
     def usage(self, damping: float = 1.0) -> Floats:
-        """How often a tree has each symbol. `damping` × the radius must be below 1."""
+        """Return how often a tree is expected to have each symbol.
+
+        `damping` times the spectral radius must be below 1.
+        """
         total: Floats = np.eye(1, self.size)[0]
         generation = total
         if self.size <= MAX_DENSE:

@@ -20,8 +20,11 @@ Path = tuple[int, ...]
 
 
 class Closure:
-    """U + U² + …, as `paths` [symbol, target]. Only `targets`, the symbols that a step leads to,
-    have columns: a binarised grammar has very many symbols, but few of those."""
+    """The sum U + U² + … of a weighted relation U, in `paths` [symbol, target].
+
+    Only `targets`, the symbols that a step leads to, have columns. A binarised grammar has very
+    many symbols, but few targets.
+    """
 
     def __init__(
         self, symbols: Sequence[str], source: ArrayLike, target: ArrayLike, weight: ArrayLike
@@ -40,14 +43,16 @@ class Closure:
         )
 
     def after(self, weights: Floats) -> Floats:
-        """What reaches each symbol, in any number of steps or none, from these weights."""
+        """Return the weight that reaches each symbol from `weights`, in any number of steps or
+        none."""
         reached = weights.copy()
         reached[self.targets] += weights @ self.paths
         return reached
 
 
 def _star(power: Floats, symbols: Sequence[str]) -> Floats:
-    """(I − U)⁻¹ by squaring. Nothing is subtracted, so where there is no path it is exactly 0."""
+    """Compute (I − U)⁻¹ by squaring. With no subtraction, it is exactly 0 where there is no
+    path."""
     total = np.eye(len(power))
     for _ in range(40):
         more = total @ power
@@ -66,7 +71,8 @@ def _star(power: Floats, symbols: Sequence[str]) -> Floats:
 def best_paths(
     top: int, steps: Mapping[int, Iterable[tuple[int, float]]], k: int
 ) -> dict[int, list[tuple[Path, float]]]:
-    """The `k` likeliest paths from `top` to each symbol, with their log weights, by Dijkstra."""
+    """Find the `k` likeliest paths from `top` to each symbol, with log weights, by Dijkstra's
+    method."""
     found: dict[int, list[tuple[Path, float]]] = defaultdict(list)
     heap: list[tuple[float, int, Path]] = [(0.0, 1, (top,))]
     while heap:

@@ -1,4 +1,4 @@
-"""Between a written grammar and the counts that a model learns on."""
+"""Conversion between a written grammar and the counts that a model is estimated from."""
 
 from __future__ import annotations
 
@@ -12,14 +12,14 @@ from parser_core.pcfg.exact import ExactGrammar
 from parser_core.pcfg.written import PCFG, Production, Word, productive, relative_frequencies
 
 WORTH = 200
-"""How many trees a written grammar counts for, when confirmed ones are added to it."""
+"""A written grammar counts for this many trees when confirmed ones are added to it."""
 SETTINGS = Settings(horizontal=2, vertical=1, one_spelling=False)
 NEGLIGIBLE = 1e-3
 MOST_VARIANTS = 16
 
 
 def pcfg_of(counts: Counts) -> PCFG:
-    """The rules by label, whatever their context."""
+    """Estimate a written grammar from counts, ignoring each rule's context."""
     phrases = (
         ((lineage[0], tuple(label for label, _ in children)), count)
         for (lineage, children), count in counts.rules.items()
@@ -29,7 +29,7 @@ def pcfg_of(counts: Counts) -> PCFG:
 
 
 def counts_of(exact: ExactGrammar) -> Counts:
-    """What `WORTH` of the grammar's trees would be expected to hold."""
+    """Return the counts that `WORTH` of the grammar's trees would be expected to give."""
     whole = PCFG(ROOT, tuple(exact.trie.rules))
     alive = productive(whole)
     grammar = PCFG(ROOT, tuple(r for r in whole.rules if r.probability and alive >= {*r.children}))
@@ -57,7 +57,10 @@ def counts_of(exact: ExactGrammar) -> Counts:
 def _variants(
     rule: Production, ways: dict[str, dict[bool, float]]
 ) -> list[tuple[float, tuple[Child, ...]]]:
-    """Counts tell a tag from a phrase of the same label. The likeliest choices, by share."""
+    """List the likeliest ways to read a rule's children as tags or phrases, with their shares.
+
+    A written grammar may use one label for both, but counts keep them apart.
+    """
     variants: list[tuple[float, tuple[Child, ...]]] = [(1.0, ())]
     for label in rule.children:
         total = sum(ways[label].values())

@@ -85,6 +85,19 @@ class Counts:
         for chain in chains_by_span(nodes).values():
             self.chains[chain] += 1
 
+    def beyond(self, other: Counts, least: float = 0.01) -> Counts:
+        """Return by how much each count exceeds the other's, where that is at least `least`."""
+
+        def excess(own: Mapping[Any, float], theirs: Mapping[Any, float]) -> dict[Any, float]:
+            gains = ((key, count - theirs.get(key, 0)) for key, count in own.items())
+            return {key: gain for key, gain in gains if gain >= least}
+
+        return Counts(
+            excess(self.rules, other.rules),
+            excess(self.words, other.words),
+            excess(self.chains, other.chains),
+        )
+
     @property
     def trees(self) -> float:
         return sum(count for rule, count in self.rules.items() if rule.lineage[0] == ROOT)
@@ -108,7 +121,7 @@ class Counts:
         )
 
     def plus(self, other: Counts, weight: float = 1, scale: float = 1) -> Counts:
-        """`scale` × (these + `weight` × `other`). What a negative weight cancels is gone."""
+        """Return `scale` × (these + `weight` × `other`), without the keys that come to nothing."""
         return Counts(
             _sum(self.rules, other.rules, weight, scale),
             _sum(self.words, other.words, weight, scale),

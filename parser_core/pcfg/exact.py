@@ -66,15 +66,18 @@ class ExactGrammar(ChartGrammar):
         self.unaries = np.array(table, np.float64).reshape(-1, 5)
 
     def _moves(self, row: int) -> Moves:
-        net, shape = self.layout.sum_product, (2, self.label_count + self.tag_count)
-        arcs = np.flatnonzero(net.arc_source == row)
-        states = net.arc_target[arcs]
-        is_tag = (net.bounds[TAG_MORE, 0] <= states) & (states < net.bounds[PHRASE_LAST, 0])
-        at = (states >= net.bounds[TAG_LAST, 0]) * 1, net.child[states] + is_tag * self.label_count
+        fsa, shape = self.layout.sum_product, (2, self.label_count + self.tag_count)
+        arcs = np.flatnonzero(fsa.arc_source == row)
+        states = fsa.arc_target[arcs]
+        is_tag = (fsa.bounds[TAG_MORE, 0] <= states) & (states < fsa.bounds[PHRASE_LAST, 0])
+        at = (
+            (states >= fsa.bounds[TAG_LAST, 0]) * 1,
+            fsa.child[states] + is_tag * self.label_count,
+        )
         target, weight, child = (
             np.zeros(shape, np.uint32),
             np.zeros(shape),
             np.zeros(shape, np.uint32),
         )
-        target[at], weight[at], child[at] = states, net.arc_weight[arcs], net.child[states]
+        target[at], weight[at], child[at] = (states, fsa.arc_weight[arcs], fsa.child[states])
         return Moves(target, log(weight), child)

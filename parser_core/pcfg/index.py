@@ -32,13 +32,13 @@ class Step(NamedTuple):
 
 
 class _Index(Generic[_Key]):
-    """It never changes, and may know keys that the counts no longer have."""
+    """An immutable numbering of keys. It may know some that the counts no longer have."""
 
     def __init__(self) -> None:
         self.keys: dict[_Key, int] = {}
 
     def covering(self, counts: Mapping[_Key, float]) -> Self:
-        if not (new := sorted(counts.keys() - self.keys.keys())):  # type: ignore[type-var]
+        if not (new := sorted(key for key in counts if key not in self.keys)):  # type: ignore[type-var]
             return self
         grown = copy(self)
         grown.keys = self.keys | {key: at for at, key in enumerate(new, len(self.keys))}
@@ -53,7 +53,7 @@ class _Index(Generic[_Key]):
 
 
 class WordIndex(_Index[Word]):
-    """`entries` numbers the keys of each word, of each word in any case, and of each clue."""
+    """An index whose `entries` list the keys of each word, in any case too, and of each clue."""
 
     def __init__(self, settings: Settings) -> None:
         super().__init__()
@@ -86,7 +86,7 @@ class RuleIndex(_Index[Rule]):
         self._rule = self._step = np.zeros(0, np.intp)
 
     def steps(self, rules: Mapping[Rule, float]) -> Iterator[tuple[Step, float]]:
-        """How often each was taken, under each shortening of its lineage."""
+        """Yield how often each step was taken, under each shortening of its lineage."""
         totals = np.bincount(self._step, self.values(rules)[self._rule]).tolist()
         return ((step, total) for step, total in zip(self._steps, totals, strict=True) if total)
 

@@ -1,4 +1,4 @@
-"""What a grammar's author wants to know of it."""
+"""Checking a written grammar for faults, and sampling sentences from it."""
 
 from __future__ import annotations
 
@@ -16,7 +16,16 @@ MOST_FAILURES = 200
 
 
 class Inspection(NamedTuple):
-    """The figures from `spectral_radius` on leave out what the start symbol cannot lead to."""
+    """A grammar's size, faults and branching statistics, as `inspect` finds them.
+
+    The figures from `spectral_radius` on ignore the symbols that the start cannot lead to.
+
+    >>> from parser_core.grammars import Production
+    >>> rules = Production("S", ("S", "S"), 0.25), Production("S", (Word("ha"),), 0.75)
+    >>> found = inspect(PCFG("S", rules))
+    >>> found.consistent, found.expected_length
+    (True, 1.5)
+    """
 
     start: str
     rules: int
@@ -61,10 +70,10 @@ def inspect(grammar: PCFG) -> Inspection:
 
 
 def sample(grammar: PCFG, count: int, seed: int = 0) -> list[list[str]]:
-    """Sentences drawn at random, with each label's rules scaled to sum to one.
+    """Draw sentences at random, with each label's rules scaled to sum to one.
 
-    A derivation that gets stuck or passes 500 words is drawn again. After 200 such in a row there
-    are fewer sentences than were asked for.
+    A derivation that gets stuck or passes 500 words is drawn again. After 200 such failures in a
+    row, fewer sentences are returned than were asked for.
     """
     random, rules = Random(seed), grammar.by_label
     weights = {label: [*accumulate(rule.probability for rule in rules[label])] for label in rules}

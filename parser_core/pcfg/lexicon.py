@@ -30,15 +30,20 @@ PARENT_PRIOR = 2.0
 WRONG_WAY = 0.01
 """The odds that a closing quotation mark has Penn's tag for an opening one, or the reverse."""
 
+_CANCELLED = 1e-9
+
 _Floats = NDArray[np.float64]
 
 
 class Lexicon:
-    def __init__(self, words: Mapping[Word, float], index: WordIndex, settings: Settings) -> None:
+    def __init__(self, counts: _Floats, index: WordIndex, settings: Settings) -> None:
+        """`counts` has a value for each of the index's keys, which is 0 for an unseen one."""
+        self._index, self._settings = index, settings
         self._spelt, by_parent = index.spelt, settings.vertical > 1
-        self._entries, self._counts = index.entries, index.values(words)
+        self._entries, self._counts = index.entries, counts
         by_pair = np.bincount(index.pair_of, self._counts, len(index.pairs))
         seen = sorted(pair for pair, at in index.pairs.items() if by_pair[at])
+        self.pairs = seen  # each tag with each parent that it has had
         self.tags = sorted({tag for tag, _ in seen})
         ids, plain = {tag: at for at, tag in enumerate(self.tags)}, len(self.tags) + 1
         pairs = [(ids[tag], parent) for tag, parent in seen] if by_parent else []
@@ -49,7 +54,7 @@ class Lexicon:
             for opens, tag in ((True, OPENING_TAG), (False, CLOSING_TAG)):
                 self._quote_classes[opens] = self.class_tag == ids[tag]
 
-        # One value for each of the index's keys. Those that are not in `words` count for nothing.
+        # One value for each of the index's keys. Those with no count have no effect.
         classes = [self.tag_class(ids.get(tag, 0), parent) for tag, parent in index.pairs]
         self._class = np.array(classes, np.intp)[index.pair_of]
         self._tag = self.class_tag[self._class]
@@ -64,15 +69,25 @@ class Lexicon:
         self._clue = lru_cache(maxsize=10_000)(lambda clue: self._row(clue, self._rare_shares))
         self._emission = lru_cache(maxsize=10_000)(self._estimate)
 
+    def plus(self, added: Mapping[Word, float]) -> Lexicon:
+        """Return a lexicon that has these counts too."""
+        index = self._index.covering(added)
+        counts = np.pad(self._counts, (0, len(index.keys) - len(self._counts)))
+        counts[[index.keys[word] for word in added]] += [*added.values()]
+        counts[counts < _CANCELLED] = 0
+        return Lexicon(counts, index, self._settings)
+
     def tag_class(self, tag: int, parent: str) -> int:
         return self._classes.get((tag, parent), tag)
 
-    def count(self, token: str) -> float:
-        """How often the word was seen."""
-        return float(self._counts[self._entries.get(("word", self._spelt(token)), [])].sum())
+    def count(self, token: str, any_case: bool = False) -> float:
+        """Return how often the word was seen."""
+        word = self._spelt(token)
+        heading = ("folded", word.casefold()) if any_case else ("word", word)
+        return float(self._counts[self._entries.get(heading, [])].sum())
 
     def log_emissions(self, tokens: Sequence[str]) -> _Floats:
-        """log P(word | tag class), shaped [token, class]. The unknown tag scores 0."""
+        """Return log P(word | tag class), shaped [token, class]. The unknown tag scores 0."""
         emissions = np.array([self._emission(token) for token in tokens])
         for at, opens in enumerate(opening_quotes(tokens) if self._quote_classes else ()):
             if opens is not None:
@@ -80,7 +95,7 @@ class Lexicon:
         return emissions
 
     def _row(self, heading: tuple[str, str], values: _Floats) -> _Floats | None:
-        """By tag, the sum over the keys under a heading."""
+        """Sum the values of the keys under a heading, by tag."""
         if ids := self._entries.get(heading):
             return sums_by(self._tag[ids], values[ids], len(self.tags))
         return None
@@ -101,7 +116,7 @@ class Lexicon:
         return np.asarray(np.log(emissions))
 
     def _parent_lift(self, word: str, own: _Floats) -> _Floats:
-        """P(parent | word, tag) / P(parent | tag), for each class that has a parent."""
+        """Return P(parent | word, tag) / P(parent | tag), for each class that has a parent."""
         ids, plain = self._entries["word", word], len(self.tags) + 1
         by_class = sums_by(self._class[ids], self._counts[ids], len(self.class_tag))[plain:]
         lift = PARENT_PRIOR + by_class / self._parent_share

@@ -17,7 +17,7 @@ from dataclasses import dataclass
 from parser_core.pcfg.counts import Settings
 
 BEGIN = -1
-"""What precedes the first child."""
+"""This stands in a history for the place before the first child."""
 
 Event = tuple[int, bool]
 History = tuple[int, ...]
@@ -34,10 +34,11 @@ class Source:
 
 @dataclass(frozen=True)
 class Automaton:
-    """`sources[BEGIN,]` is the start; `sources[()]` follows a child the symbol never had.
+    """One symbol's automaton over its children.
 
-    `events` are the hub's weights. What is left, `novelty`, is shared among all events in
-    proportion to their frequency in the whole treebank.
+    `sources[BEGIN,]` is the start, and `sources[()]` follows a child that the symbol never had.
+    `events` are the hub's weights. The remaining probability, `novelty`, is shared among all events
+    in proportion to their frequency in the whole treebank.
     """
 
     sources: dict[History, Source]
@@ -45,7 +46,8 @@ class Automaton:
     novelty: float
 
     def follow(self, hub: History, category: int) -> History:
-        """The state after a child that is not the last: the longest history that was seen."""
+        """Return the state after a child that is not the last, which is the longest seen
+        history."""
         history = (*hub, category)
         while history not in self.sources:
             history = history[1:]
@@ -55,7 +57,7 @@ class Automaton:
 def markovise(
     steps: Iterable[tuple[History, Event, float]], prior: Mapping[Event, float], settings: Settings
 ) -> Automaton:
-    """Estimate from how often the symbol had each event after each longest history."""
+    """Estimate an automaton from the count of each event after each longest history."""
     order = settings.horizontal
     unigrams: dict[Event, float] = defaultdict(float)
     after: dict[History, dict[Event, float]] = defaultdict(lambda: defaultdict(float))

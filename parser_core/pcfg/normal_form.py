@@ -12,7 +12,10 @@ def is_normal(grammar: PCFG) -> bool:
 
 
 def chomsky_normal_form(grammar: PCFG) -> PCFG:
-    """Useless rules go. New symbols are named `X^1`, `X^2`…, and each has one rule."""
+    """Convert a grammar to Chomsky normal form, dropping its useless rules.
+
+    New symbols are named `X^1`, `X^2` and so on, and each has one rule.
+    """
     grammar = useful(grammar)
     taken = set(grammar.symbols)
     made: dict[tuple[str | Word, ...], str] = {}
@@ -41,7 +44,7 @@ def chomsky_normal_form(grammar: PCFG) -> PCFG:
 
 
 def _without_unaries(grammar: PCFG) -> PCFG:
-    """A symbol takes over the other rules of each symbol that unary rules lead it to."""
+    """Remove unary rules, by giving each symbol the other rules of those that it leads to."""
     symbols, unaries = grammar.symbols, [rule for rule in grammar.rules if rule.is_unary]
     ids = {symbol: at for at, symbol in enumerate(symbols)}
     closure = Closure(

@@ -57,7 +57,7 @@ def read_pcfg(source: Source) -> PCFG:
 
 
 def parse_pcfg(lines: Iterable[str], name: str) -> PCFG:
-    """A label whose rules have no probabilities shares 1 among them."""
+    """Read a grammar's lines. If a label's rules have no probabilities, they share 1 equally."""
     reader = _Reader(name, [line.strip() for line in lines])
     alternatives = list(reader.alternatives())
     if not alternatives:
@@ -173,7 +173,7 @@ def _is_rule_for_hash(line: str) -> bool:
 
 
 def pcfg_text(grammar: PCFG) -> str:
-    """One rule a line. NLTK reads it too, unless it cannot spell one of the labels."""
+    """Write a grammar with one rule a line. NLTK can read it, if NLTK allows all its labels."""
     first = grammar.rules[0].lhs if grammar.rules else None
     lines = [f"%start {spelt(grammar.start)}"] if first != grammar.start else []
     for lhs, rhs, probability in grammar.rules:

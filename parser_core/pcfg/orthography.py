@@ -1,4 +1,4 @@
-"""What a token's spelling says, in any script."""
+"""Normalising a token's spelling, and the clues that it gives to an unknown word, in any script."""
 
 from __future__ import annotations
 
@@ -19,18 +19,18 @@ _LETTERS = str.maketrans({"—": "--", "–": "--", "―": "--", "‐": "-", "�
 
 @lru_cache(maxsize=10_000)
 def one_spelling(token: str) -> str:
-    """The same for Penn's and the typographic spellings of quotes, dashes and brackets."""
+    """Map the Penn and the typographic spellings of quotes, dashes and brackets to one form."""
     return normalise(_MARKS.get(token, token)).translate(_LETTERS)
 
 
 def normalise(token: str) -> str:
-    """What the first models did instead, and so must go on doing: it leaves dashes apart."""
+    """Normalise brackets and quotes, but not dashes. Older stored models depend on exactly this."""
     token = unescape(_SAME.get(token, token)).translate(_QUOTES)
     return unicodedata.normalize("NFC", token)
 
 
 def clues(word: str) -> list[tuple[str, str]]:
-    """`(shape, ending)` pairs, from the most general to the most telling."""
+    """List a word's `(shape, ending)` pairs, from the most general to the most telling."""
     classes = [name for name, _ in groupby(map(unicodedata.category, word))]
     shape = classes[0] + "".join(sorted(set(classes[1:])))
     lengths = range(1, min(len(word), LONGEST_ENDING) + 1)

@@ -1,4 +1,4 @@
-"""Which quotation marks open, and which close."""
+"""Telling opening quotation marks from closing ones."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ _OPENS = {"``": True, "“": True, "`": True, "‘": True, "''": False, "”": F
 
 
 def opening_quotes(tokens: Sequence[str]) -> list[bool | None]:
-    """Whether each token opens a quotation or closes one; None for what is no quotation mark.
+    """Say for each token whether it opens a quotation or closes one, or None if it is no quote.
 
     A straight mark does not say, so it is judged by the marks and the words around it.
     """
@@ -35,7 +35,7 @@ def opening_quotes(tokens: Sequence[str]) -> list[bool | None]:
 
 
 def respelt(tokens: Sequence[str]) -> list[str]:
-    """In `one_spelling`, except that a mark that opens a quotation differs from one that closes."""
+    """Apply `one_spelling` to each token, but keep opening quotes apart from closing ones."""
     opening = {'"': "«", "'": "‹"}
     words = zip(map(one_spelling, tokens), opening_quotes(tokens), strict=True)
     return [opening[word] if opens else word for word, opens in words]

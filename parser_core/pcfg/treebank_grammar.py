@@ -6,12 +6,14 @@ A *symbol* is a phrase label with some of its ancestors' labels, or the label in
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Mapping
+from copy import copy
 
 import numpy as np
 
 from parser_core.pcfg.automata import Layout, log
 from parser_core.pcfg.base import Chain, ChartGrammar, Moves
-from parser_core.pcfg.counts import ROOT, Child, Counts, Lineage, Settings
+from parser_core.pcfg.counts import ROOT, Child, Counts, Lineage, Settings, Word
 from parser_core.pcfg.index import Index
 from parser_core.pcfg.lexicon import Lexicon
 from parser_core.pcfg.markovise import BEGIN, Automaton, Event, History, markovise
@@ -21,11 +23,14 @@ from parser_core.trees import category
 class Grammar(ChartGrammar):
     lexicon: Lexicon
     layout: Layout
+    source: object = None
+    """Whatever it was estimated from, if that should stay in memory for as long as it does."""
 
     def __init__(self, counts: Counts, settings: Settings, index: Index | None = None) -> None:
-        """The `index` of a grammar with the same settings and much the same counts saves time."""
+        """Estimate the grammar. The `index` of one with much the same counts saves time."""
+        self.settings = settings
         self.index = (index or Index.empty(settings)).covering(counts)
-        self.lexicon = Lexicon(counts.words, self.index.words, settings)
+        self.lexicon = Lexicon(self.index.words.values(counts.words), self.index.words, settings)
         labels = sorted({rule.lineage[0] for rule in counts.rules} - {ROOT})
         super().__init__(labels, self.lexicon.tags)
         self.log_tag_prior = np.append(np.log(self.lexicon.totals), 0.0)
@@ -45,8 +50,23 @@ class Grammar(ChartGrammar):
                 self._chains_after[chain[: depth + 1]].append(chain)
         self.unaries = self.unary_table(self.chains, 0)
 
+    def with_words(self, added: Mapping[Word, float]) -> Grammar | None:
+        """Return a grammar with these counts of words added, which shares this one's rules.
+
+        That cannot be done, and the answer is None, if it changes which parents a tag has had.
+        """
+        grammar = copy(self)
+        grammar.lexicon = self.lexicon.plus(added)
+        if grammar.lexicon.pairs != self.lexicon.pairs:
+            return None
+        grammar.log_tag_prior = np.append(np.log(grammar.lexicon.totals), 0.0)
+        return grammar
+
     def label_id(self, label: str) -> int:
-        """An unseen `NP-SBJ` behaves as an `NP`; any other unseen label as the unknown one."""
+        """Return a label's number.
+
+        An unseen `NP-SBJ` behaves as an `NP`; any other unseen label as the unknown one.
+        """
         known = self._label_ids.get(label)
         return super().label_id(category(label)) if known is None else known
 

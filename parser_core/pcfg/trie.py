@@ -1,4 +1,4 @@
-"""A written grammar's rules as the chart's network: for each label, a trie of right-hand sides.
+"""A written grammar's rules as the chart's automata: for each label, a trie of right-hand sides.
 
 A rule's probability is on its last arc. A label with both words and other rules is both a tag and
 a phrase, so it has two states wherever it is a child. The shape is worked out once, and weighed
@@ -18,9 +18,9 @@ from parser_core.pcfg.automata import (
     START,
     TAG_LAST,
     TAG_MORE,
+    Automata,
     Floats,
     MaxPlus,
-    Network,
     Numbers,
     log,
     sweep_order,
@@ -30,11 +30,14 @@ from parser_core.pcfg.counts import ROOT
 from parser_core.pcfg.written import PCFG, as_in_trees, productive
 
 _Node = tuple[int, int, tuple[int, ...]]
-"""Kind, symbol, and a state's child class followed by the number of its place in the trie."""
+"""A node is its kind, its symbol, and for a state its child's class and its place in the trie."""
 
 
 class Trie:
-    """Rules are numbered as `as_in_trees` gives them. Arcs that end no rule have the number -1."""
+    """The shape of a written grammar's automata, without weights.
+
+    Rules are numbered in the order of `as_in_trees`. An arc that ends no rule has the number -1.
+    """
 
     def __init__(self, grammar: PCFG) -> None:
         self.rules = rules = as_in_trees(grammar)
@@ -96,7 +99,7 @@ class Trie:
         bounds = np.searchsorted(kind * symbols + symbol, wanted).astype(np.uint32)
         groups, rows = (child + 1) * (kind == TAG_MORE), bounds[TAG_LAST, 0]
         sweep_start, self.sweep = sweep_order(bounds, groups, tags, sources, targets)
-        self.shape = Network(
+        self.shape = Automata(
             bounds=bounds,
             child=child.astype(np.uint32),
             arc_start=np.searchsorted(targets, range(len(self.nodes) + 1)).astype(np.uint32),
@@ -115,7 +118,7 @@ class Trie:
 
 
 class WeightedTrie:
-    """The networks and the lexicon, given the probabilities of the grammar's own rules."""
+    """The automata and the lexicon, given the probabilities of the grammar's own rules."""
 
     def __init__(self, trie: Trie, probabilities: Floats) -> None:
         self.nodes, self.tag_classes, self._entries = trie.nodes, len(trie.tags) + 1, trie.entries

@@ -19,7 +19,11 @@ WRAPPERS = ("ROOT", "TOP")
 
 
 class Word(NamedTuple):
-    """A terminal. Categories are plain strings."""
+    """A terminal in a rule. Nonterminals are plain strings.
+
+    >>> Production("N", (Word("pier"),), 1.0).word
+    'pier'
+    """
 
     text: str
 
@@ -28,6 +32,12 @@ Sides = tuple[str, tuple[str | Word, ...]]
 
 
 class Production(NamedTuple):
+    """A rule of a written grammar, with its probability.
+
+    >>> Production("PP", (Word("at"), "NP"), 0.5).children
+    ['NP']
+    """
+
     lhs: str
     rhs: tuple[str | Word, ...]
     probability: float
@@ -49,7 +59,16 @@ class Production(NamedTuple):
 
 @dataclass(frozen=True)
 class PCFG:
-    """A rule given twice has the sum of its probabilities. A label's need not sum to one."""
+    """A written grammar, as a start symbol and its rules.
+
+    A rule that is given twice gets the sum of its probabilities. A label's rules need not sum to
+    one.
+
+    >>> rules = Production("S", ("N", Word("wait")), 1), Production("N", (Word("gulls"),), 1)
+    >>> grammar = PCFG("S", rules)
+    >>> grammar.symbols, grammar.words
+    (['S', 'N'], ['gulls', 'wait'])
+    """
 
     start: str
     rules: tuple[Production, ...]
@@ -86,7 +105,7 @@ def probabilities_of(grammar: PCFG) -> Floats:
 
 
 def productive(grammar: PCFG) -> set[str]:
-    """The symbols that give some sentence."""
+    """Return the symbols that derive some sentence."""
     rules = [rule for rule in grammar.rules if rule.probability]
     missing = [len(rule.children) for rule in rules]
     waiting: dict[str, list[int]] = defaultdict(list)
@@ -105,7 +124,7 @@ def productive(grammar: PCFG) -> set[str]:
 
 
 def reachable(grammar: PCFG) -> PCFG:
-    """Only the rules that the start symbol can lead to."""
+    """Keep only the rules that the start symbol can lead to."""
     found, pending = {grammar.start}, [grammar.start]
     while pending:
         rules = grammar.by_label[pending.pop()]
@@ -116,14 +135,14 @@ def reachable(grammar: PCFG) -> PCFG:
 
 
 def useful(grammar: PCFG) -> PCFG:
-    """Only the rules that are in some tree."""
+    """Keep only the rules that are in some tree."""
     alive = productive(grammar)
     rules = tuple(rule for rule in grammar.rules if alive.issuperset(rule.children))
     return reachable(PCFG(grammar.start, rules))
 
 
 def fresh(name: str, taken: set[str]) -> str:
-    """A valid label like `name` that is not taken. It is taken from then on."""
+    """Make a valid label like `name` that is not in `taken`, and add it there."""
     stem = name = re.sub(r"[\s\x00-\x1f]", "_", escape(name))[: MAX_LABEL_LENGTH - 10]
     while name in taken:
         name = f"{stem}^{len(taken)}" if name == stem else name + "_"
@@ -132,7 +151,7 @@ def fresh(name: str, taken: set[str]) -> str:
 
 
 def as_in_trees(grammar: PCFG) -> list[Production]:
-    """The rules in their order, then some more of probability 1, so that trees look as ours do.
+    """Return the rules in order, and then extra rules of probability 1 that give trees our shape.
 
     `ROOT` is on top, in place of a start symbol that is itself a wrapper. A word among categories
     gets a tag: itself, in quotes.
@@ -156,7 +175,7 @@ def as_in_trees(grammar: PCFG) -> list[Production]:
 
 
 def rules_in(tree: Tree) -> Iterator[Sides]:
-    """Each use of a rule, with `ROOT` on top."""
+    """Yield each use of a rule in a tree, with `ROOT` on top."""
     nodes = tree.constituents
     children: dict[int, list[str]] = defaultdict(list)
     for node, parent in zip(nodes, check_prefix(nodes, len(tree.tokens)), strict=True):
@@ -168,7 +187,7 @@ def rules_in(tree: Tree) -> Iterator[Sides]:
 
 
 def relative_frequencies(counted: Iterable[tuple[Sides, float]]) -> PCFG:
-    """From counts of rules that have `ROOT` on top. Each label's likeliest rules come first."""
+    """Estimate a grammar from rule counts with `ROOT` on top, listing likelier rules first."""
     counts: dict[Sides, float] = defaultdict(float)
     totals: dict[str, float] = defaultdict(float)
     for sides, count in counted:

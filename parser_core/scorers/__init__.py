@@ -17,17 +17,28 @@ from parser_core.scorers.fragments.substitution import Fragments
 from parser_core.scorers.given import Given
 from parser_core.scorers.guides.dependencies import Dependencies
 from parser_core.scorers.guides.link_grammar import check_dictionary, dictionary_in, linkages
+from parser_core.scorers.guides.tags import tally_from_json
 from parser_core.scorers.guides.translation import Projection
 from parser_core.scorers.guides.weights import Design, GuideWeights, errors
 from parser_core.scorers.latent.examples import Subcategory
 from parser_core.scorers.latent.product import LatentGrammars
 from parser_core.scorers.latent.written import latent_pcfg
+from parser_core.scorers.memory import EVERYWHERE, CorrectionMemory, Place
 from parser_core.scorers.names import FEATURES, Recipe
+from parser_core.scorers.network.adaptation import BATCH, Adaptation, Pace, between, youth_after
 from parser_core.scorers.network.descent import RATE, Example, descend
 from parser_core.scorers.network.fine_tuning import FineTuning
-from parser_core.scorers.network.layers import Sentence, Shape, Weights, initial, rounded, step_of
+from parser_core.scorers.network.layers import (
+    Sentence,
+    Shape,
+    Weights,
+    initial,
+    merged,
+    rounded,
+    step_of,
+)
 from parser_core.scorers.network.lstm import Array
-from parser_core.scorers.network.scorer import Scorer, inventories
+from parser_core.scorers.network.scorer import NetworkScorer, inventories
 from parser_core.scorers.network.token_features import features
 from parser_core.scorers.network.word_vectors import (
     MOST_TEXT,
@@ -35,19 +46,23 @@ from parser_core.scorers.network.word_vectors import (
     WordVectors,
     learn_vectors,
 )
-from parser_core.scorers.recall import Recall
+from parser_core.scorers.protocol import Scorer, reweighted, tables_of, weights_of
 
 __all__ = [
+    "BATCH",
     "CLASSIC",
     "ENGLISH_ENCODER",
+    "EVERYWHERE",
     "FEATURES",
     "MOST_TEXT",
     "MULTILINGUAL_ENCODER",
     "RATE",
     "VECTOR_STEP",
+    "Adaptation",
     "Array",
     "Backbone",
     "Classic",
+    "CorrectionMemory",
     "Dependencies",
     "Design",
     "Example",
@@ -58,10 +73,12 @@ __all__ = [
     "GuideWeights",
     "LatentGrammars",
     "Member",
+    "NetworkScorer",
     "Offer",
+    "Pace",
+    "Place",
     "Projection",
     "Reading",
-    "Recall",
     "Recipe",
     "Scorer",
     "Sentence",
@@ -69,6 +86,7 @@ __all__ = [
     "Subcategory",
     "Weights",
     "WordVectors",
+    "between",
     "check_dictionary",
     "commonest",
     "descend",
@@ -83,7 +101,13 @@ __all__ = [
     "linkages",
     "load_encoder",
     "local_encoder",
+    "merged",
+    "reweighted",
     "rounded",
     "spine_matches",
     "step_of",
+    "tables_of",
+    "tally_from_json",
+    "weights_of",
+    "youth_after",
 ]

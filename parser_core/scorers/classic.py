@@ -12,7 +12,7 @@ from parser_core.chart import LearntScores
 from parser_core.pcfg import Floats, Grammar, Settings
 from parser_core.scorers.forest.backbone import Backbone, Treebank, binarised
 from parser_core.scorers.forest.packed import PackedForest
-from parser_core.scorers.forest.pruning import Plain, Pruner
+from parser_core.scorers.forest.pruning import PlainPosteriors, Pruner
 from parser_core.scorers.fragments.conditional import conditional
 from parser_core.scorers.fragments.recurring import recurring
 from parser_core.scorers.fragments.spines import spines
@@ -22,7 +22,7 @@ from parser_core.scorers.lexicalised.grammar import LexicalisedGrammar
 from parser_core.trees import HeadRules, Tree
 
 PLAIN_SHARE = 1e-3
-"""So much of each posterior is the plain grammar's, which ranks what the forest left out."""
+"""This share of each posterior is the plain grammar's, which ranks what the forest left out."""
 LEAST = 1e-6
 
 _Tell = Callable[[str], object]
@@ -34,7 +34,7 @@ class Refinement(Protocol):
     arrays: Mapping[str, np.ndarray]
 
     def posteriors(self, forest: PackedForest) -> Floats:
-        """[edge], and all zeros if it has no tree."""
+        """Return each edge's posterior, or all zeros if this grammar has no tree."""
 
 
 class Kind(NamedTuple):
@@ -75,7 +75,7 @@ class Member(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Classic:
-    """One or more of them. They learnt the same trees, so they share a sentence's forest."""
+    """One or more classic grammars. They learnt the same trees, so they share each forest."""
 
     backbone: Backbone
     members: tuple[Member, ...]
@@ -89,7 +89,7 @@ class Classic:
         heads: HeadRules | None,
         tell: _Tell,
     ) -> Classic:
-        """`weights` are by name."""
+        """Learn each grammar that is named in `weights`."""
         treebank = binarised(trees, heads)
         learnt = (
             Member(name, CLASSIC[name].learn(treebank, settings, tell), weight)
@@ -102,17 +102,20 @@ class Classic:
         return tuple(member.weight for member in self.members)
 
     def weighted(self, weights: Sequence[float]) -> Classic | None:
-        """Without the members that get no weight."""
+        """Return a copy with these weights, without the members whose weight is 0."""
         pairs = zip(self.members, weights, strict=True)
         members = tuple(member._replace(weight=weight) for member, weight in pairs if weight)
         return replace(self, members=members) if members else None
 
-    def scores(self, tokens: Sequence[str], grammar: Grammar) -> list[LearntScores]:
-        """By member, a chain's log-odds against no phrase and a tag's log-probability.
+    def scores(
+        self, tokens: Sequence[str], grammar: Grammar, given: object = None
+    ) -> list[LearntScores]:
+        """Return each member's scores: chains' log-odds against no phrase, and tags'
+        log-probabilities.
 
         Where a member has no tree, or never saw a label, the posteriors are the plain grammar's.
         """
-        plain, pruner = Plain.of(grammar, tokens), Pruner(self.backbone, grammar)
+        plain, pruner = PlainPosteriors.of(grammar, tokens), Pruner(self.backbone, grammar)
         forest, found = pruner.forest(plain), []
         for member in self.members:
             chains, tags = plain.chains, plain.tags

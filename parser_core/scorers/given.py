@@ -10,7 +10,7 @@ from parser_core.trees import Guide, Tree
 
 
 class Given(NamedTuple):
-    """The first two are empty, or have a value or None for every token."""
+    """Evidence about one sentence. `tags` and `lemmas` are empty, or have an item a token."""
 
     tags: tuple[str | None, ...] = ()
     lemmas: tuple[str | None, ...] = ()

@@ -17,7 +17,7 @@ class Recipe(NamedTuple):
 
     @classmethod
     def named(cls, name: str) -> Recipe:
-        """An encoder's folder may have any name."""
+        """Read a scorer's name. An encoder's folder is taken whole, even if it has a "+"."""
         if name not in (NONE, FEATURES) and _is_encoder_folder(name):
             return cls(name)
         parts = name.split("+")

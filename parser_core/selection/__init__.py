@@ -12,7 +12,9 @@ from parser_core.selection.curves import (
 from parser_core.selection.pool import Pool
 from parser_core.selection.replay import Replay
 from parser_core.selection.strategies import (
+    ALIASES,
     DEFAULT,
+    RECOMMENDED,
     STRATEGIES,
     Item,
     Ranked,
@@ -21,7 +23,9 @@ from parser_core.selection.strategies import (
 )
 
 __all__ = [
+    "ALIASES",
     "DEFAULT",
+    "RECOMMENDED",
     "STALEST",
     "STRATEGIES",
     "TOP",

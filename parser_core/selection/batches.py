@@ -1,4 +1,4 @@
-"""From a ranking to the sentences that are annotated together, in the app and in the replay."""
+"""Choosing a varied batch of sentences from a ranking, in the app and in the replay alike."""
 
 from __future__ import annotations
 
@@ -8,14 +8,17 @@ from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
 from parser_core.selection.pool import Tokens, bigrams_in
-from parser_core.selection.strategies import Ranked, Strategy, worth_of
+from parser_core.selection.strategies import Ranked, Strategy, first_worth, worth_of
 
 NEAR_DUPLICATE = 0.5
-"""The share of their neighbouring word pairs that two sentences have in common (Jaccard)."""
+"""Two sentences are near-duplicates if they share this much of their bigrams (Jaccard)."""
 
 TOP, STALEST = 300, 2000
-"""After a model has learnt, so many are measured again: from the top of the ranking, where the next
-batches will come from, and of those whose measures are oldest."""
+"""After the model has learnt, this many sentences are measured again.
+
+The first number is from the top of the ranking, where the next batches will come from. The second
+is from the sentences whose measures are oldest.
+"""
 
 _Item = TypeVar("_Item")
 
@@ -23,15 +26,18 @@ _Item = TypeVar("_Item")
 def in_batch_order(
     strategy: Strategy, ranked: Sequence[tuple[_Item, Tokens, Ranked]]
 ) -> Iterator[_Item]:
-    """Best first, but a word or a bigram is worth less once an earlier pick has it, and
-    near-duplicates of earlier picks come last. Any first few make a batch."""
+    """Yield the items greedily, so that any first few of them make a good batch.
+
+    The best comes first, but a word or a bigram is worth less once an earlier pick has it.
+    Near-duplicates of earlier picks come last.
+    """
     # A pick can only lower the others' scores, so only the one on top is worked out again.
     heap = sorted((-own.score, at) for at, (_, _, own) in enumerate(ranked))
     picked, pairs, passed_over = Counter[str](), list[set[tuple[str, str]]](), []
     while heap:
         _, at = heapq.heappop(heap)
-        item, tokens, (score, _, lessons) = ranked[at]
-        score += worth_of(lessons, picked) - worth_of(lessons, Counter())
+        item, tokens, (score, _, terms) = ranked[at]
+        score += worth_of(terms, picked) - sum(map(first_worth, terms))
         if heap and (-score, at) > heap[0]:
             heapq.heappush(heap, (-score, at))
         elif strategy.is_varied and _is_like_any(own := _neighbours(tokens), pairs):

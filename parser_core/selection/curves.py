@@ -13,7 +13,7 @@ UNITS = ("sentences", "constituents", "corrections")
 # Student's t for a 95% interval, by degrees of freedom.
 _T = (12.71, 4.3, 3.18, 2.78, 2.57, 2.45, 2.36, 2.31, 2.26, 2.23)
 _HEAD_START = 100
-"""Trees. It lets a parser that has learnt none of the project's own lie on the curve."""
+"""This many trees are added to every count, so that a parser with none lies on the curve."""
 
 
 class Point(NamedTuple):
@@ -30,21 +30,21 @@ class Point(NamedTuple):
 
 
 class Saving(NamedTuple):
-    """The mean over seeds, and half the width of its 95% interval if there are several."""
+    """The mean share saved over the seeds, and half the width of its 95% interval, if any."""
 
     share: float
     margin: float | None
 
 
 def mean_curve(curves: Sequence[Sequence[Point]]) -> list[Point]:
-    """As far as the shortest goes."""
+    """Average the curves point by point, as far as the shortest goes."""
     rounds = min(map(len, curves))
     means = np.mean([curve[:rounds] for curve in curves], axis=0).tolist()
     return [Point(round(a), round(b), round(c), f1, tcac) for a, b, c, f1, tcac in means]
 
 
 def savings(curve: Sequence[Point], baseline: Sequence[Point]) -> dict[str, float] | None:
-    """The share of each unit that a curve saves over the baseline, to reach the same TCAC.
+    """Return the share of each unit that a curve saves over the baseline, to reach the same TCAC.
 
     One level would be at the mercy of one noisy point. So the costs since the start are summed over
     levels across the better half of the range that both reach.
@@ -68,7 +68,7 @@ def savings(curve: Sequence[Point], baseline: Sequence[Point]) -> dict[str, floa
 def savings_over_seeds(
     curves: Sequence[Sequence[Point]], baselines: Sequence[Sequence[Point]]
 ) -> dict[str, Saving] | None:
-    """Each curve is set against the baseline of its own seed. None if any did not improve."""
+    """Compare each curve with its own seed's baseline. Return None if any did not improve."""
     found = [own for own in map(savings, curves, baselines) if own]
     if len(found) < len(curves):
         return None
@@ -76,7 +76,7 @@ def savings_over_seeds(
 
 
 def expected_fall(curve: Sequence[tuple[int, float]], now: int, more: int) -> float | None:
-    """The share by which an error rate should fall from `now` trees to `more` further on.
+    """Estimate the share by which an error rate falls from `now` trees to `more` further on.
 
     Error falls roughly as a power of the number of trees, so that is fitted to the `curve` of trees
     and rates. None with under three points.
@@ -97,7 +97,7 @@ def _interval(shares: list[float]) -> Saving:
 
 
 def _cost_of(level: float, heights: np.ndarray, table: np.ndarray) -> np.ndarray:
-    """The row at which the curve first reaches a level above its start, between two rounds."""
+    """Interpolate the row of `table` at which the curve first reaches `level`."""
     at = int(np.searchsorted(heights, level))
     share = (level - heights[at - 1]) / (heights[at] - heights[at - 1])
     return np.asarray(table[at - 1] + share * (table[at] - table[at - 1]))

@@ -19,12 +19,12 @@ from parser_core.training import train
 from parser_core.trees import Tree
 
 Spread = Callable[[Model, Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
-"""Applies a function that uses a model to each item, in order, perhaps on several cores."""
+"""A function that maps a model's work over some items in order, perhaps on several cores."""
 
 
 @dataclass
 class Replay:
-    """Strategies that share one start from the same trees, drawn by `seed`.
+    """Plays strategies against each other, from the same starting trees, which `seed` draws.
 
     A round is `batch` sentences or, `in_constituents`, as many as it takes to reach that many.
     """
@@ -40,7 +40,7 @@ class Replay:
     _first_measures: dict[object, dict[int, float]] = field(default_factory=dict)
 
     def run(self, strategy: Strategy, rounds: int) -> Iterator[Point]:
-        """A point for the start, and one for each round until the pool is used up."""
+        """Yield a point for the start, and one for each round until the pool is used up."""
         known, waiting, model, point = self._beginning
         words = Pool([tree.tokens for tree in self.pool])
         bits: dict[int, float] = {}  # the oldest measure first

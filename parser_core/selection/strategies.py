@@ -9,36 +9,39 @@ from functools import cache, cached_property
 from hashlib import blake2b
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from parser_core.model import Model, grammar_of
-from parser_core.selection.pool import Pool, Tokens, bigrams_in, count_pairs, pairs_in
+from parser_core.selection.pool import Pool, Tokens, bigrams_in
 from parser_core.selection.uncertainty import COMMITTEE, N_BEST, Uncertainty
 from parser_core.trees import InputError
 
 _OVERHEAD = 4
 """Opening, reading and confirming a sentence cost as much as this many tokens."""
 _BIGRAM = 0.3
-"""What a bigram is worth beside a word."""
-_LEAST_LESSON = 0.002
+"""A bigram is worth this share of a word."""
+_NEGLIGIBLE = 0.002
+"""A term that is a smaller share than this of its sentence's score is not stored."""
 _WORDS_NAMED = 3
-_NO_PICKS = Counter[str]()
 
-Lessons = Sequence[tuple[str, float, float]]
-"""Words and bigrams, each with its worth if it were unknown, and how often it has been learnt."""
+Term = tuple[str, float, float]
+"""A word or a bigram, its worth if it were unknown, and how often it has been learnt."""
 
 
 class Ranked(NamedTuple):
-    """A higher score comes sooner. `lessons` are the part of it that other picks can take away."""
+    """A sentence's score, higher being sooner, and the reason to show to its annotator.
+
+    `terms` are the parts of the score that fall when another pick has the same word or bigram.
+    """
 
     score: float
     reason: str
-    lessons: Lessons = ()
+    terms: Sequence[Term] = ()
 
 
 class Ranker:
-    """One model's view of a pool. `annotated` is asked for only by a strategy that needs it."""
+    """What the strategies know of one model and one pool.
+
+    `annotated` gives the sentences that have been learnt, and is called only if they are needed.
+    """
 
     def __init__(
         self, model: Model, pool: Pool, annotated: Callable[[], Sequence[Tokens]], seed: int = 0
@@ -46,21 +49,18 @@ class Ranker:
         self.uncertainty, self.pool, self.seed = Uncertainty(model, seed), pool, seed
         self._annotated = annotated
         self.lexicon = grammar_of(model).lexicon
+        self.has_parser = bool(grammar_of(model).tags)
         self.count = cache(self.lexicon.count)
 
     @cached_property
-    def known_pairs(self) -> NDArray[np.intp]:
-        return count_pairs(self._annotated())
-
-    @cached_property
     def known_bigrams(self) -> Counter[str]:
-        """Of those that recur in the pool."""
+        """The counts, in the annotated sentences, of the bigrams that recur in the pool."""
         found = (one for tokens in self._annotated() for one in bigrams_in(tokens))
         return Counter(filter(self.pool.bigrams.__contains__, found))
 
 
 class Item(NamedTuple):
-    """`number` grows in document order. `bits` is what the strategy's measure gave."""
+    """A sentence to rank. `number` grows in document order; `bits` is the strategy's measure."""
 
     number: int
     tokens: Tokens
@@ -68,7 +68,11 @@ class Item(NamedTuple):
 
 
 class Strategy(NamedTuple):
-    """The measure is slow, and may be kept while the model changes a little. Ranking is quick."""
+    """A way to rank a pool.
+
+    `measure` parses a sentence, so it is slow, and its result may be reused while the model changes
+    a little. `rank` is quick. With `is_varied`, a batch avoids near-duplicates.
+    """
 
     title: str
     description: str
@@ -78,50 +82,74 @@ class Strategy(NamedTuple):
 
 
 def strategy_named(name: str) -> Strategy:
-    if name not in STRATEGIES:
+    if (name := ALIASES.get(name, name)) not in STRATEGIES:
         raise InputError(f"There is no strategy {name!r}. Choose from {', '.join(STRATEGIES)}.")
     return STRATEGIES[name]
 
 
-def worth_of(lessons: Lessons, picked: Counter[str]) -> float:
-    return sum(worth / (1 + seen + picked[word]) ** 2 for word, worth, seen in lessons)
+def worth_of(terms: Sequence[Term], picked: Counter[str]) -> float:
+    """Sum the terms' worth, which falls with each time that one was learnt or has been `picked`."""
+    return sum(worth / (1 + seen + picked[text]) ** 2 for text, worth, seen in terms)
 
 
-def _doubt_and_new_words(ranker: Ranker, item: Item) -> Ranked:
-    """Doubt also foretells the corrections that a sentence will cost, so only its root counts."""
-    doubt = math.sqrt(item.bits / (len(item.tokens) + _OVERHEAD))
-    score, news, lessons = _lessons_of(ranker, item, doubt)
-    reason = "The parser is unsure of it" if item.bits >= 1 else "The parser is fairly sure of it"
-    return Ranked(score, f"{reason}. It has not learnt {news}" if news else f"{reason}.", lessons)
+def first_worth(term: Term) -> float:
+    """Return a term's worth before anything is picked."""
+    return term[1] / (1 + term[2]) ** 2
 
 
 def _new_words(ranker: Ranker, item: Item) -> Ranked:
-    score, news, lessons = _lessons_of(ranker, item, 1.0)
-    known = "Its words are known, but have been seen seldom or beside others."
-    return Ranked(score, f"The parser has not learnt {news}" if news else known, lessons)
+    ranked, new = _by_terms(*_terms(ranker, item.tokens))
+    if not ranker.has_parser:
+        found = f"It has {new}" if new else "None of its words recurs in the pool."
+        return ranked._replace(reason=f"There is no parser yet. {found}")
+    if new:
+        return ranked._replace(reason=f"The parser has not learnt {new}")
+    unseen = (term for term in ranked.terms if not term[2] and len(term[0].split()) == 2)
+    if pair := max(unseen, key=first_worth, default=None):
+        reason = f"The project has not learnt “{pair[0][:80]}”, which other sentences have too."
+        return ranked._replace(reason=reason)
+    return ranked._replace(reason="It has no common word that is new to the parser.")
 
 
-def _lessons_of(ranker: Ranker, item: Item, factor: float) -> tuple[float, str, Lessons]:
-    """What its words and bigrams are worth for its length, and the end of a sentence that names
-    the new words. Each is worth more the commoner it is in the pool, and less once it is learnt."""
-    unit, pool = factor / (len(item.tokens) + _OVERHEAD), ranker.pool
+def _doubt_and_new_words(ranker: Ranker, item: Item) -> Ranked:
+    """Weigh new words by the root of the entropy, since entropy also foretells the cost."""
+    doubt = math.sqrt(item.bits / (len(item.tokens) + _OVERHEAD))
+    ranked, new = _by_terms(*_terms(ranker, item.tokens, doubt))
+    reason = "The parser is unsure of it" if item.bits >= 1 else "The parser is fairly sure of it"
+    return ranked._replace(reason=f"{reason}. It has not learnt {new}" if new else f"{reason}.")
+
+
+def _novelty(ranker: Ranker, item: Item) -> Ranked:
+    _, bigrams = _terms(ranker, item.tokens)
+    ranked, _ = _by_terms([], [term for term in bigrams if not term[2]])
+    some = "It has a" if ranked.score else "It has no"
+    return ranked._replace(reason=f"{some} common pair of words that is new to the treebank.")
+
+
+def _terms(ranker: Ranker, tokens: Tokens, factor: float = 1.0) -> tuple[list[Term], list[Term]]:
+    """List a sentence's words and its bigrams, each worth more the commoner it is in the pool."""
+    unit, pool = factor / (len(tokens) + _OVERHEAD), ranker.pool
     words = [
         (word, unit * math.log(max(pool.words[word], 1)), ranker.count(word))
-        for word in dict.fromkeys(item.tokens)
+        for word in dict.fromkeys(tokens)
     ]
-    words.sort(key=lambda one: -worth_of([one], _NO_PICKS))
     bigrams = [
         (one, unit * _BIGRAM * math.log(pool.bigrams[one]), float(ranker.known_bigrams[one]))
-        for one in dict.fromkeys(bigrams_in(item.tokens))
+        for one in dict.fromkeys(bigrams_in(tokens))
         if one in pool.bigrams
     ]
-    score = worth_of([*words, *bigrams], _NO_PICKS)
+    return sorted(words, key=first_worth, reverse=True), bigrams
+
+
+def _by_terms(words: list[Term], bigrams: list[Term]) -> tuple[Ranked, str]:
+    """Score a sentence by its terms, and write the end of a reason that names its new words."""
+    score = sum(map(first_worth, [*words, *bigrams]))
     words, bigrams = (
-        [one for one in own if worth_of([one], _NO_PICKS) > _LEAST_LESSON * score]
+        [term for term in own if first_worth(term) > _NEGLIGIBLE * score]
         for own in (words, bigrams)
     )
     new = ", ".join([f"“{word[:40]}”" for word, _, seen in words if seen < 1][:_WORDS_NAMED])
-    return score, new and f"{new}, which other sentences have too.", [*words, *bigrams]
+    return Ranked(score, "", [*words, *bigrams]), new and f"{new}, which other sentences have too."
 
 
 def _order(ranker: Ranker, item: Item) -> Ranked:
@@ -166,16 +194,8 @@ def _density(ranker: Ranker, item: Item) -> Ranked:
     return Ranked(bits * density, reason)
 
 
-def _novelty(ranker: Ranker, item: Item) -> Ranked:
-    pairs = pairs_in(item.tokens)
-    new = pairs[ranker.known_pairs[pairs] == 0]
-    score = float(np.log1p(ranker.pool.pairs[new]).sum()) / len(item.tokens)
-    shown = "in ways that no confirmed tree shows" if len(new) else "as in the confirmed trees"
-    return Ranked(score, f"Its words come together {shown}.")
-
-
 def _gain(ranker: Ranker, item: Item) -> Ranked:
-    """Corrections saved in the rest of the pool, over corrections spent here.
+    """Divide the corrections that a sentence should save in the pool by those that it should cost.
 
     A word seen n times is taken to cost 1 / (1 + n) corrections wherever it occurs, so one more
     sighting saves the difference. Every token also sharpens the rules, by less as they mature.
@@ -201,16 +221,26 @@ def _gain(ranker: Ranker, item: Item) -> Ranked:
 
 
 def _trees(bits: float) -> str:
-    """The number of equally likely trees that would have this entropy."""
+    """Put into words the number of equally likely trees that would have this entropy."""
     return "thousands of trees" if bits > 11 else f"about {max(round(2**bits), 2):,} trees"
 
 
-DEFAULT = "default"
+DEFAULT = "new-words"
+RECOMMENDED = (DEFAULT, "most-to-learn")
+"""These saved effort over random choice on every treebank that they were measured on."""
+ALIASES = {"default": DEFAULT}
 
 STRATEGIES = {
-    DEFAULT: Strategy(
+    "new-words": Strategy(
+        "New words",
+        "Sentences with common words that the parser has not learnt. This saves the most "
+        "corrections, and ranks a pool of any size quickly.",
+        _new_words,
+    ),
+    "most-to-learn": Strategy(
         "Most to learn",
-        "Sentences that the parser is unsure of, with common words that it has not learnt.",
+        "Sentences with new words that the parser is also unsure of. There is less to read, but "
+        "the sentences are harder, and each must be parsed to be ranked.",
         _doubt_and_new_words,
         Uncertainty.entropy,
     ),
@@ -218,12 +248,6 @@ STRATEGIES = {
         "Document order", "One after another, for a treebank of whole texts.", _order, None, False
     ),
     "random": Strategy("Random", "A fair sample of the pool.", _random),
-    "new-words": Strategy(
-        "New words",
-        "Sentences with common words that the parser has not learnt, whether it is unsure of them "
-        "or not. They take fewer corrections, and ranking them needs no parsing.",
-        _new_words,
-    ),
     "gain": Strategy(
         "Expected gain per correction",
         "Sentences that should take few corrections and save many.",
@@ -269,8 +293,7 @@ STRATEGIES = {
     ),
     "novelty": Strategy(
         "Word-pair novelty",
-        "Sentences with common pairs of words that no confirmed tree has. It needs no parsing, so "
-        "it suits a very large pool.",
+        "Sentences with common pairs of neighbouring words that no confirmed tree has.",
         _novelty,
     ),
 }

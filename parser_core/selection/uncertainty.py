@@ -1,4 +1,4 @@
-"""How unsure a model is of a sentence. These need a parse, so they are the slow part of ranking."""
+"""Measures of how unsure a model is of a sentence. They parse it, and so are slow."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ _Key = TypeVar("_Key")
 
 
 class Uncertainty:
-    """Every measure is in bits."""
+    """The measures of a model's uncertainty about a sentence, all in bits."""
 
     def __init__(self, model: Model, seed: int = 0) -> None:
         self.model, self._seed = model, seed
@@ -36,7 +36,7 @@ class Uncertainty:
         return _entropy(share for _, share in self.model.analyse(tokens).k_best(N_BEST))
 
     def vote_entropy(self, tokens: Sequence[str]) -> float:
-        """Summed over every constituent that some member of the committee proposes."""
+        """Sum the entropy of the committee's vote over every constituent that a member proposes."""
         trees = (member.analyse(tokens).best() for member in self._committee)
         votes = Counter(node for tree in trees for node in set(tree.constituents))
         return sum(_entropy([count, COMMITTEE - count]) for count in votes.values())

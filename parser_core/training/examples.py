@@ -7,11 +7,11 @@ import zlib
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from parser_core.decoration import functions_of
+from parser_core.decoration import functions_of, learnt_from_json, learnt_to_json
 from parser_core.formats import inflate
 from parser_core.model import count_trees
 from parser_core.pcfg import Counts, Settings
-from parser_core.trees import Constituent, PlainDecoration, Tree
+from parser_core.trees import Constituent, Tree
 
 
 class TrainingExample(NamedTuple):
@@ -26,14 +26,14 @@ class TrainingExample(NamedTuple):
     text: str
     weight: float = 0.0
     has_decoration: bool = False
-    """False of a tree that was stored before decoration was learnt."""
+    """This is False for a tree that a release stored without its decoration."""
 
     @classmethod
     def of(cls, stamp: str, content: Tree | Counts, weight: float = 0.0) -> TrainingExample:
         if isinstance(content, Counts):
             return cls(stamp, True, _dumps(content.to_json()), weight)
         # The function tags are among the decoration, where there is any.
-        plain = content.decoration
+        plain = content.decoration and learnt_to_json(content)
         fields = content.tokens, content.constituents, () if plain else content.functions, plain
         return cls(stamp, False, _dumps(fields), weight, True)
 
@@ -42,9 +42,8 @@ class TrainingExample(NamedTuple):
         tokens, nodes, *rest = json.loads(self.text)
         functions, plain = rest or ((), None)
         if plain:
-            suffixes, lemmas, empties, style = map(tuple, plain)
-            plain = PlainDecoration(suffixes, lemmas, tuple(map(tuple, empties)), style)
-            functions = map(functions_of, suffixes)
+            plain = learnt_from_json(plain)
+            functions = map(functions_of, plain.suffixes)
         constituents = tuple(Constituent(*node) for node in nodes)
         return Tree(tuple(tokens), constituents, tuple(functions), plain)
 
@@ -58,7 +57,7 @@ TrainingExamples = Mapping[int, TrainingExample]
 
 
 def pack_examples(examples: TrainingExamples, base: TrainingExamples) -> bytes:
-    """Only the difference from `base`."""
+    """Store the examples as their difference from those of `base`."""
     changed = [(key, *example) for key, example in examples.items() if base.get(key) != example]
     return zlib.compress(_dumps([changed, sorted(base.keys() - examples.keys())]).encode(), 1)
 

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from parser_core.chart import Analysis, LearntScores
+from parser_core.chart import Analysis, LearntScores, adagrad_step
 from parser_core.model import Model, count_trees, grammar_of, parts_of
 from parser_core.pcfg import Counts, Grammar, Settings
 from parser_core.scorers import Design, GuideWeights, errors
 from parser_core.training.networks import Tell
-from parser_core.trees import Tree
+from parser_core.trees import Progress, Tree
 
 FOLDS = 5
 """Each tree is parsed by a grammar that has learnt only the other folds."""
@@ -26,7 +27,10 @@ ONLINE_RATE = 0.1
 def learn_guides(
     trees: Sequence[Tree], settings: Settings, tell: Tell, others: Counts | None = None
 ) -> GuideWeights | None:
-    """By averaged AdaGrad, or None with no guide. The grammar has the counts of `others` too."""
+    """Learn the weights by averaged AdaGrad, or return None if no tree has a guide.
+
+    The grammar that they learn beside has the counts of `others` too.
+    """
     usable = [at for at, tree in enumerate(trees) if tree.guides and len(tree.tokens) <= LONGEST]
     if not usable:
         return None
@@ -41,7 +45,7 @@ def learn_guides(
     mean, taken = weights.copy(), 0
     passes = min(max(STEPS // len(chosen), FEWEST_PASSES), MOST_PASSES)
     for done in range(passes):
-        tell(f"Learning from the guides: {done} of {passes} passes done")
+        tell(Progress(f"Learning from the guides: {done} of {passes} passes done", done / passes))
         for step, at in enumerate(random.permutation(len(chosen))):
             if not (grammar := grammars[at % FOLDS]).tags:
                 continue
@@ -54,23 +58,25 @@ def learn_guides(
                 Analysis(grammar, chosen[at].tokens, {}, True, scores), grammar, chosen[at]
             )
             for used, slopes in (design.slopes(*wrong) for design in designs):
-                squares[used] += slopes**2
-                weights[used] += RATE * slopes / np.sqrt(squares[used])
+                adagrad_step(weights, squares, used, slopes, RATE)
             if done >= passes // 3 and step % 10 == 0:
                 mean += (weights - mean) / (taken := taken + 1)
     return GuideWeights.of(mean)
 
 
 def guides_after(model: Model, trees: Sequence[Tree]) -> GuideWeights | None:
-    """The model's weights after one step on each of these trees, which it has not learnt."""
-    grammar, before = grammar_of(model), parts_of(model).guides
-    if not (trees := [t for t in trees if t.guides and len(t.tokens) <= LONGEST and grammar.tags]):
+    """Return the model's weights after a step on each of these trees, which it has not learnt."""
+    before = parts_of(model).guides
+    if not (guided := [tree for tree in trees if tree.guides]):
         return before
-    weights = (before or GuideWeights()).nats
+    before = before or GuideWeights()
+    weights = before.nats
+    trees = [tree for tree in guided if len(tree.tokens) <= LONGEST and model.tags]
     for tree in trees:
+        grammar = grammar_of(model, tree.tokens, tree.guides)
         wrong = errors(model.analyse(tree.tokens, guides=tree.guides), grammar, tree)
         for guide in tree.guides:
             design = Design.of(guide.cues(tree.tokens), grammar.chains, grammar.tags)
             used, slopes = design.slopes(*wrong)
             weights[used] += ONLINE_RATE / np.sqrt(len(trees)) * slopes.clip(-2, 2)
-    return GuideWeights.of(weights)
+    return replace(before.tallying(guided), steps=GuideWeights.of(weights).steps)

@@ -16,24 +16,24 @@ import numpy as np
 from parser_core.chart import Choice, LearntScores, RerankedAnalysis, Reranker, choices
 from parser_core.model import count_trees
 from parser_core.pcfg import Grammar
-from parser_core.scorers import Example, Scorer
-from parser_core.training.companions import Companions, Lesson
+from parser_core.scorers import Example, Given, NetworkScorer, Scorer, tables_of, weights_of
 from parser_core.training.networks import Tell, fit_network
+from parser_core.training.plan import Plan
 from parser_core.training.processes import side_by_side
-from parser_core.trees import Tree
+from parser_core.trees import Progress, Tree
 
 MOST_TREES = 10_000
 LONGEST = 60
 RATE, PASSES = 0.15, 2
 
 Decisions = dict[int, list[Choice]]
-"""By the position of their tree."""
+"""The decisions on the way to each tree, by that tree's position."""
 
 
 class Untrained(NamedTuple):
-    """A scorer with the weight to parse with and no networks, and its example for each tree."""
+    """A network scorer that has no networks yet, and its training example for each tree."""
 
-    blank: Scorer
+    blank: NetworkScorer
     examples: Sequence[Example]
 
     def of(self, positions: Sequence[int]) -> Untrained:
@@ -42,8 +42,8 @@ class Untrained(NamedTuple):
 
 class Jackknifed(NamedTuple):
     decisions: Decisions
-    companions: list[Companions]
-    """For each tree, some that have not learnt it."""
+    scorers: list[tuple[Scorer, ...]]
+    """For each tree, scorers other than the network that have not learnt it."""
 
 
 class _Half(NamedTuple):
@@ -55,7 +55,7 @@ class _Half(NamedTuple):
 def jackknife(
     trees: Sequence[Tree],
     network: Untrained | None,
-    lesson: Lesson,
+    plan: Plan,
     tell: Tell,
 ) -> Jackknifed:
     drawn = np.random.default_rng(0).permutation(len(trees))[:MOST_TREES].tolist()
@@ -63,7 +63,7 @@ def jackknife(
         _Half(own, [trees[at] for at in own], network and network.of(own))
         for own in (drawn[::2], drawn[1::2])
     ]
-    tasks = [partial(_decisions, lesson, halves[n], halves[1 - n]) for n in (0, 1)]
+    tasks = [partial(_decisions, plan, halves[n], halves[1 - n]) for n in (0, 1)]
     (first, by_first), (second, by_second) = side_by_side(tasks, tell)
     learnt = set(halves[0].positions)
     unseen = [by_second if at in learnt else by_first for at in range(len(trees))]
@@ -76,24 +76,29 @@ def reranker_from(decisions: Decisions, left_out: Collection[int] = ()) -> Reran
 
 
 def _decisions(
-    lesson: Lesson, known: _Half, unseen: _Half, tell: Tell
-) -> tuple[Decisions, Companions]:
-    scorer, settings = None, lesson.settings
+    plan: Plan, known: _Half, unseen: _Half, tell: Tell
+) -> tuple[Decisions, tuple[Scorer, ...]]:
+    scorer, settings = None, plan.settings
     if known.network:
         weights = fit_network(*known.network, 0, tell, "the re-ranker")
         scorer = replace(known.network.blank, networks=(weights,))
-    others = lesson.learn(known.trees, lambda text: tell(f"For the re-ranker. {text}"))
+    others = plan.learn(
+        known.trees,
+        lambda line: tell(Progress(f"For the re-ranker. {line}", Progress(line).fraction)),
+    )
     grammar, untrained = Grammar(count_trees(known.trees, settings), settings), Reranker()
     found: Decisions = {}
     for done, (at, tree) in enumerate(zip(unseen.positions, unseen.trees, strict=True)):
         if done % 200 == 0:
-            tell(f"Finding the parser's errors: sentence {done + 1:,} of {len(unseen.trees):,}")
+            line = f"Finding the parser's errors: sentence {done + 1:,} of {len(unseen.trees):,}"
+            tell(Progress(line, done / len(unseen.trees)))
         if len(tree.tokens) > LONGEST:
             continue
-        scores, shares = others.scores(tree, grammar), others.weights
+        scores = tables_of(others, tree.tokens, grammar, Given(guides=tree.guides))
+        shares = weights_of(others)
         if scorer and unseen.network:
             sentence = unseen.network.examples[done].sentence._replace(given=None)
-            scores, shares = [scorer.scores(sentence, grammar), *scores], [scorer.weight, *shares]
+            scores, shares = [scorer.table(sentence, grammar), *scores], [scorer.weight, *shares]
         learnt = LearntScores.joined(scores, shares)
         analysis = RerankedAnalysis(grammar, tree.tokens, {}, True, learnt, None, untrained)
         found[at] = choices(analysis, tree)

@@ -1,91 +1,99 @@
-"""Learning as people annotate: stepwise EM for the grammar (Liang and Klein 2009), a few steps of
-descent for the scorer, the guides, the re-ranker and the decorator, and recall for what is still
-wrong.
+"""Learning from each tree as it is confirmed.
 
-Each step is μ ← (1 − η)μ + ηs, with η = (k + 2)^−α, where s is a mini-batch's mean counts and μ the
-model's counts per tree. A starting model counts as the steps that its own trees would have taken,
-so the first η is small and a few trees cannot wipe it out.
-
-The counts are kept as `scale` × (the base model's + `added`). So a step touches only its own keys,
-and a sentence that is learnt again can first be taken out exactly.
+The grammar takes a step of EM; the network, the re-ranker, the guides' weights and the decorator
+take a few steps of descent; and corrections are remembered. Before that, the tree is parsed with
+none, half and all of what the network and the re-ranker have learnt. The share that has lately
+needed the fewest corrections is the one that the model uses.
 """
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
-from parser_core.chart import RerankedAnalysis, Reranker, choices, expected_counts
-from parser_core.decoration import Decorator
-from parser_core.grammars.estimation import step_size
-from parser_core.model import (
-    Model,
-    grammar_of,
-    parts_of,
-    with_decorator,
-    with_guides,
-    with_recall,
-    with_reranker,
+from parser_core.chart import (
+    Choice,
+    RerankedAnalysis,
+    Reranker,
+    choices,
+    expected_counts,
 )
-from parser_core.pcfg import Counts
-from parser_core.scorers import GuideWeights, Recall, Scorer
+from parser_core.decoration import Decorator
+from parser_core.evaluation import corrections_needed
+from parser_core.model import Model, experience_of, parts_of, with_parts
+from parser_core.pcfg import Counts, Settings
+from parser_core.scorers import (
+    BATCH,
+    Adaptation,
+    CorrectionMemory,
+    GuideWeights,
+    Pace,
+    youth_after,
+)
+from parser_core.training import memorising
 from parser_core.training.examples import TrainingExample, TrainingExamples
 from parser_core.training.guided import guides_after
+from parser_core.training.record import SHARES, Record
+from parser_core.training.stepwise import Estimate, OnlineCounts
 from parser_core.trees import Constituent, Constraint, Guide, Tree
 
 ALPHA = 0.8
 FLOOR = 0.05
 """The least expected count that a guess spreads to an option."""
 REPLAYED = 3
-"""Earlier trees that are gone over beside each new one, so that the weights do not lurch."""
+"""The decorator goes over so many earlier trees beside new ones, so that it does not lurch."""
+REPLAYED_FROM = 200
+"""Trees are replayed from among the latest so many, whose encoder's vectors are still at hand."""
 LONGEST = 100
 """A longer sentence goes into the counts alone; parsing it would hold up the update."""
-RERANKER_RATE = 0.05
-MARGIN = 1.0
-"""In nats, for each constituent that recall has to change."""
+RERANKER_RATE = 0.055
+"""A model of few trees learns up to twice as fast."""
 
 
 @dataclass(frozen=True)
 class Learner:
-    """`examples` are by sentence, and may include those that `base` was trained on."""
+    """A model that learns online, with all that it needs to go on. It never changes.
 
-    base: Model
-    scorer: Scorer | None
-    recall: Recall
+    `base` is the model that it adds to: the starting one, or the latest one trained on the
+    project's trees. In the second case `start` opens the starting one. `examples` are by sentence,
+    and may include those that `base` was trained on. `share` is one of `SHARES`.
+    """
+
+    counts: OnlineCounts
+    adaptation: Adaptation | None
+    memory: CorrectionMemory
     decorator: Decorator
-    added: Counts = field(default_factory=Counts)
-    scale: float = 1.0
-    examples: TrainingExamples = field(default_factory=dict)
     reranker: Reranker | None = None
     guides: GuideWeights | None = None
+    examples: TrainingExamples = field(default_factory=dict)
+    record: Record = Record()  # noqa: RUF009 (it is immutable)
+    share: float = 1.0
+    start: Callable[[], Model] | None = None
+    reranker_squares: NDArray[np.uint16] | None = None
 
     @classmethod
     def of(cls, base: Model, examples: TrainingExamples | None = None) -> Learner:
         parts = parts_of(base)
-        learner = cls(base, parts.scorer, parts.recall, parts.decorator)
-        return replace(
-            learner, examples=examples or {}, reranker=parts.reranker, guides=parts.guides
-        )
+        adaptation = Adaptation(parts.network) if parts.network else None
+        reranker = parts.reranker and parts.reranker.with_both_tables()
+        own = parts.memory, parts.decorator, reranker, parts.guides, examples or {}
+        return cls(OnlineCounts(Estimate(base)), adaptation, *own)
+
+    @property
+    def base(self) -> Model:
+        return self.counts.estimate.base
+
+    @property
+    def starting_model(self) -> Model:
+        return self.start() if self.start else self.base
 
     @cached_property
     def model(self) -> Model:
-        parts = parts_of(self.base)
-        if not self.added.rules and self.scale == 1 and self.scorer is parts.scorer:
-            model = with_reranker(with_recall(self.base, self.recall), self.reranker)
-            return with_guides(with_decorator(model, self.decorator), self.guides)
-        parts = parts._replace(
-            counts=parts.counts.plus(self.added, scale=self.scale),
-            scorer=self.scorer,
-            recall=self.recall,
-            decorator=self.decorator,
-            reranker=self.reranker,
-            guides=self.guides,
-        )
-        return Model(parts, grammar_of(self.base).index)
+        return self._using(self.share)
 
     def guess(
         self,
@@ -93,17 +101,9 @@ class Learner:
         prefix: Sequence[Constituent] = (),
         pins: Sequence[Constraint] = (),
     ) -> Counts:
-        vertical = parts_of(self.base).settings.vertical
-        return expected_counts(self.model.analyse(tokens), prefix, pins, vertical, FLOOR)
-
-    def _without(self, sentences: Iterable[int]) -> Learner:
-        """Out of the counts and the recall. The rest forgets only when it is trained anew."""
-        added, examples, recall = self.added, dict(self.examples), self.recall
-        for example in (examples.pop(sentence) for sentence in sentences if sentence in examples):
-            added = added.plus(self._counts(example), -example.weight)
-            if not example.is_guess:
-                recall = recall.without(parts_of(self.base).settings.spelt(example.tree.tokens))
-        return replace(self, added=added, examples=examples, recall=recall)
+        """Return the expected counts of a sentence's trees, under what has been validated."""
+        analysis = self.model.analyse(tokens)
+        return expected_counts(analysis, prefix, pins, self._settings.vertical, FLOOR)
 
     def learning(
         self,
@@ -113,32 +113,25 @@ class Learner:
         withdrawn: Iterable[int] = (),
         guides: Mapping[int, tuple[Guide, ...]] | None = None,
     ) -> Learner:
-        """Examples replace any earlier ones of the same sentences; `withdrawn` ones just go.
+        """Return a learner that has learnt these examples, and no longer the `withdrawn` ones.
 
-        `guides` are those of the new sentences.
+        An example replaces any earlier one of the same sentence. `guides` are by sentence too.
         """
-        known = self._without([*new, *withdrawn])
-        learner, items = known, list(new.items())
-        for at in range(0, len(items), batch):
-            learner = learner._stepwise_em(dict(items[at : at + batch]), alpha)
         confirmed = {
             key: replace(example.tree, guides=(guides or {}).get(key, ()))
             for key, example in new.items()
             if not example.is_guess
         }
         trees = [*confirmed.values()]
-        earlier = [example for example in known.examples.values() if not example.is_guess]
-        drawn = np.random.default_rng(len(earlier)).permutation(len(earlier))[:REPLAYED]
-        replayed = [earlier[at].tree for at in drawn]
-        if self.scorer and short(trees):
-            learner = replace(learner, scorer=self.scorer.updated(short([*trees, *replayed])))
-        learner = replace(learner, decorator=self.decorator.learning(trees, replayed))
-        unseen = [confirmed[key] for key, one in new.items() if self._is_unseen(key, one)]
-        learner = replace(learner, guides=guides_after(self.model, unseen))
-        return replace(learner, reranker=self._reranking(short(unseen))).recalling(short(trees))
+        unseen = [tree for key, tree in confirmed.items() if not self._has_tree(key)]
+        known = self._without([*new, *withdrawn])
+        learner = self._tested(known, unseen)._counting(new, alpha, batch)
+        if any(map(self._has_tree, [*new, *withdrawn])):  # a label may have gone with it
+            learner = replace(learner, counts=learner.counts.estimated())
+        return learner._descended(trees, known.examples).insisting(short(trees))
 
     def learning_decoration(self, trees: Mapping[int, Tree]) -> Learner:
-        """Of sentences whose skeletons it has learnt already."""
+        """Learn the decoration of sentences whose skeletons it has learnt already."""
         whole = {
             key: TrainingExample.of(self.examples[key].stamp, tree, self.examples[key].weight)
             for key, tree in trees.items()
@@ -146,69 +139,113 @@ class Learner:
         decorator = self.decorator.learning([*trees.values()])
         return replace(self, decorator=decorator, examples={**self.examples, **whole})
 
-    def recalling(self, trees: Sequence[Tree]) -> Learner:
-        model = self.model
-        for tree in trees:
-            words = parts_of(model).settings.spelt(tree.tokens)
-            for _ in range(5):  # mending one error can bring out the next
-                analysis = model.analyse(tree.tokens, guides=tree.guides)
-                if (best := analysis.best()) == tree:
-                    break
-                wanted, got = Counter(tree.constituents), Counter(best.constituents)
-                signs = dict.fromkeys(wanted - got, 1.0) | dict.fromkeys(got - wanted, -1.0)
-                if not signs:  # the same chain in another order
-                    break
-                # The tree may score higher already, and have lost only by pruning.
-                step = MARGIN + max(analysis.score(best) - analysis.score(tree), 0) / len(signs)
-                changes = ((node, sign * step) for node, sign in signs.items())
-                model = with_recall(model, parts_of(model).recall.changed(words, changes))
-        learner = replace(self, recall=parts_of(model).recall)
-        learner.__dict__["model"] = model  # its grammar is built already
+    def insisting(self, trees: Sequence[Tree]) -> Learner:
+        """Remember whatever the model needs in order to give these trees."""
+        model = memorising.insisting(self.model, trees)
+        learner = replace(self, memory=parts_of(model).memory)
+        learner.__dict__["model"] = model
         return learner
 
-    def _is_unseen(self, sentence: int, example: TrainingExample) -> bool:
-        earlier = self.examples.get(sentence)
-        return not example.is_guess and (earlier is None or earlier.is_guess)
+    @property
+    def _settings(self) -> Settings:
+        return parts_of(self.base).settings
 
-    def _reranking(self, unseen: Sequence[Tree]) -> Reranker | None:
-        """It learns from the errors that this model makes before it has learnt those trees."""
-        if not self.reranker:
-            return None
-        found = []
-        for tree in unseen:
-            analysis = self.model.analyse(tree.tokens, guides=tree.guides)
-            assert isinstance(analysis, RerankedAnalysis)
-            found += choices(analysis, tree)
-        return self.reranker.learning(found, RERANKER_RATE, passes=1)
+    def _has_tree(self, sentence: int) -> bool:
+        return sentence in self.examples and not self.examples[sentence].is_guess
 
-    def _stepwise_em(self, examples: TrainingExamples, alpha: float) -> Learner:
-        before = self.scale * (parts_of(self.base).counts.trees + self.added.trees)
-        after = before + len(examples)
-        if before < 1e-6:  # with nothing to decay, the first step is the whole estimate
-            scale, weight = self.scale, 1 / self.scale
-        else:
-            eta = step_size(before / len(examples), alpha)
-            scale = self.scale * (1 - eta) * after / before
-            weight = eta * after / len(examples) / scale
-        added = self.added
-        for example in examples.values():
-            added = added.plus(self._counts(example), weight)
-        weighed = {key: example._replace(weight=weight) for key, example in examples.items()}
-        return replace(self, added=added, scale=scale, examples={**self.examples, **weighed})
+    def _using(self, share: float) -> Model:
+        """Return the model that uses this share of what the network and re-ranker have learnt."""
+        grammar = self.counts.model
+        parts = parts_of(self.base if share else self.starting_model)
+        if share and self.adaptation and parts.network:
+            parts = parts.having(self.adaptation.mixed(parts.network, share))
+        if share and self.reranker:
+            parts = parts._replace(reranker=_between(parts.reranker, self.reranker, share))
+        parts = parts._replace(counts=parts_of(grammar).counts, settings=self._settings)
+        parts = parts.having(self.memory, self.guides)._replace(decorator=self.decorator)
+        return with_parts(grammar, parts)
 
-    def _counts(self, example: TrainingExample) -> Counts:
-        return example.counts(parts_of(self.base).settings)
+    def _without(self, sentences: Iterable[int]) -> Learner:
+        """Take these out of the counts and the memory. The rest forgets only when trained anew."""
+        counts, examples, memory = self.counts, dict(self.examples), self.memory
+        for example in (examples.pop(sentence) for sentence in sentences if sentence in examples):
+            counts = counts.plus(example.counts(self._settings), -example.weight)
+            if not example.is_guess:
+                memory = memory.without(self._settings.spelt(example.tree.tokens))
+        return replace(self, counts=counts, examples=examples, memory=memory)
 
-
-def models_before_each(start: Model, trees: Iterable[Tree]) -> Iterator[Model]:
-    """The model that proposes each tree, when all those before it have been learnt."""
-    learner = Learner.of(start)
-    for number, tree in enumerate(trees):
-        yield learner.model
-        learner = learner.learning(
-            {number: TrainingExample.of("", tree)}, guides={number: tree.guides}
+    def _tested(self, learner: Learner, unseen: Sequence[Tree]) -> Learner:
+        """Parse trees that are new to this learner, and teach `learner` from the errors."""
+        if not unseen:
+            return learner
+        record, start, found, pairs = self.record, self.starting_model, [], []
+        memory = memorising.agreeing(learner.memory, unseen, self._settings)
+        shares = SHARES if self.adaptation or self.reranker else (self.share,)
+        models = {one: self.model if one == self.share else self._using(one) for one in shares}
+        for tree in short(unseen) if experience_of(self.model) else ():
+            analyses = {
+                s: one.analyse(tree.tokens, guides=tree.guides) for s, one in models.items()
+            }
+            needed = {share: corrections_needed(one, tree) for share, one in analyses.items()}
+            if shares == SHARES:
+                record = record.weighing([*needed.values()])
+            pairs.append((tree, analyses[self.share].best()))
+            memory = memorising.noting(memory, *pairs[-1], self._settings)
+            if experience_of(start):
+                frozen = corrections_needed(start.analyse(tree.tokens, guides=tree.guides), tree)
+                record = record.counting(frozen, needed[self.share])
+            if isinstance(adapted := analyses[shares[-1]], RerankedAnalysis):
+                found += choices(adapted, tree)
+        if experience_of(start):  # only then has it other trees' conventions to unlearn
+            memory = memorising.noting_labels(memory, pairs)
+        return replace(
+            learner._reranking(found),
+            memory=memory,
+            record=record,
+            share=record.share if shares == SHARES else 1.0,
+            guides=guides_after(self.model, unseen),
         )
+
+    def _reranking(self, found: Sequence[Choice]) -> Learner:
+        if not (self.reranker and found):
+            return self
+        squares = np.zeros(len(self.reranker.weights), np.uint16)
+        if self.reranker_squares is not None:
+            squares += self.reranker_squares
+        rate = RERANKER_RATE * (1 + youth_after(experience_of(self.base)))
+        reranker = self.reranker.learning(found, rate, 1, squares)
+        return replace(self, reranker=reranker, reranker_squares=squares)
+
+    def _counting(self, new: TrainingExamples, alpha: float, batch: int) -> Learner:
+        counts, examples, keys = self.counts, dict(self.examples), list(new)
+        for some in (keys[at : at + batch] for at in range(0, len(keys), batch)):
+            counts, weight = counts.stepping([new[k].counts(self._settings) for k in some], alpha)
+            examples |= {key: new[key]._replace(weight=weight) for key in some}
+        return replace(self, counts=counts.estimated_if_due(), examples=examples)
+
+    def _descended(self, trees: Sequence[Tree], known: TrainingExamples) -> Learner:
+        """Train the network and the decorator on these trees, beside some `known` ones."""
+        if not trees:
+            return self
+        base, adaptation = parts_of(self.base).network, self.adaptation
+        pace = Pace.after(experience_of(self.base))
+        earlier = [one for one in known.values() if not one.is_guess]
+        drawn = np.random.default_rng(len(earlier)).permutation(min(len(earlier), REPLAYED_FROM))
+        replayed = [earlier[-1 - at].tree for at in drawn[: BATCH * pace.steps]]
+        if adaptation and short(trees):
+            adaptation = adaptation.learning(short(trees), short(replayed), base, pace)
+        decorator = self.decorator.learning(trees, replayed[:REPLAYED])
+        return replace(self, adaptation=adaptation, decorator=decorator)
 
 
 def short(trees: Iterable[Tree]) -> list[Tree]:
     return [tree for tree in trees if len(tree.tokens) <= LONGEST]
+
+
+def _between(base: Reranker | None, adapted: Reranker, share: float) -> Reranker:
+    if share == 1:
+        return adapted
+    weights = (base or Reranker()).with_both_tables().weights.copy()
+    slots = np.flatnonzero(weights != adapted.weights)
+    weights[slots] += np.round(share * (adapted.weights[slots] - weights[slots])).astype(np.int16)
+    return Reranker(weights)

@@ -16,7 +16,7 @@ _Result = TypeVar("_Result")
 
 
 def side_by_side(tasks: Sequence[Callable[[Tell], _Result]], tell: Tell) -> list[_Result]:
-    """The first runs here, so that progress is told in the caller's process."""
+    """Run the tasks in parallel. The first runs in this process, so that it can tell progress."""
     threads = max(joblib.cpu_count() // len(tasks), 1)
     with joblib.parallel_config("loky", inner_max_num_threads=threads):
         jobs = (joblib.delayed(task)(say_nothing) for task in tasks[1:])
@@ -28,7 +28,10 @@ def side_by_side(tasks: Sequence[Callable[[Tell], _Result]], tell: Tell) -> list
 
 @contextmanager
 def safe_path() -> Iterator[None]:
-    """joblib runs `python -m`, so a `tokenize.py` in the current folder would hide Python's."""
+    """Keep the current folder off the path of child processes.
+
+    joblib runs `python -m`, so a user's `tokenize.py` there would hide Python's own.
+    """
     if os.environ.get(_VARIABLE):
         yield
         return

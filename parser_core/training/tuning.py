@@ -18,11 +18,11 @@ from parser_core.chart import (
     RerankedAnalysis,
     Reranker,
 )
-from parser_core.evaluation import corrections, judge
+from parser_core.evaluation import corrections_needed, judge
 from parser_core.pcfg import Grammar
 from parser_core.trees import Tree
 
-Trial = tuple[Tree, list[LearntScores]]
+Trial = tuple[Tree, list[LearntScores | None]]
 """A tree, with what each scorer makes of its sentence."""
 
 
@@ -34,10 +34,11 @@ class Setting(NamedTuple):
 def tune(
     grammar: Grammar, trials: Sequence[Trial], usual: Setting, choices: Sequence[Sequence[float]]
 ) -> tuple[Setting, Calibration]:
-    """The usual setting, unless another saves clearly more; none unless it clearly helps.
+    """Choose the scorers' weights by the corrections that they need, and fit the confidences.
 
-    The others have one scorer's weight from its `choices`, or no re-ranker. Neither the grammar,
-    the scorers nor the re-ranker may have learnt the trees of the `trials`.
+    The `usual` setting stands unless another saves clearly more. The others take one scorer's
+    weight from its `choices`, or drop the re-ranker. If none clearly beats the grammar alone, all
+    weights are 0. No part of the model may have learnt the trees of the `trials`.
     """
     others = [
         usual._replace(weights=(*usual.weights[:at], weight, *usual.weights[at + 1 :]))
@@ -64,7 +65,7 @@ def _analysis(grammar: Grammar, setting: Setting, trial: Trial) -> Analysis:
 
 def _efforts(grammar: Grammar, settings: list[Setting], trial: Trial) -> list[int]:
     analyses = (_analysis(grammar, setting, trial) for setting in settings)
-    return [len(list(corrections(one.best(), trial[0], one.best))) for one in analyses]
+    return [corrections_needed(one, trial[0]) for one in analyses]
 
 
 def _judged(grammar: Grammar, setting: Setting, trial: Trial) -> list[Judged]:
@@ -74,6 +75,6 @@ def _judged(grammar: Grammar, setting: Setting, trial: Trial) -> list[Judged]:
 
 
 def _clearly_fewer(ours: np.ndarray, theirs: np.ndarray) -> bool:
-    """By more than the standard error of the difference, sentence by sentence."""
+    """Say whether the saving over all sentences is larger than its standard error."""
     saved = theirs - ours
     return bool(saved.sum() > math.sqrt(saved @ saved))

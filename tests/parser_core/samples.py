@@ -3,7 +3,7 @@
 import io
 from random import Random
 
-from parser_core.decoration.layers import skeleton
+from parser_core.decoration import skeleton
 from parser_core.formats.files import source_of
 from parser_core.formats.reading import Options, read
 from parser_core.formats.report import Report

@@ -26,7 +26,7 @@ from parser_core.pcfg import PCFG, ExactGrammar, Floats, Trie, is_normal, log, r
 from parser_core.trees import Pin, Tree
 
 Weighted = Sequence[tuple[Example, float]]
-"""Examples, each with how many times it counts."""
+"""A list of examples, each with the number of times that it counts."""
 
 
 class Tally(NamedTuple):
@@ -43,12 +43,15 @@ def is_dense(grammar: PCFG) -> bool:
 
 
 class DenseCounter:
+    """Counts rules by matrix products, for a grammar in normal form that has most possible
+    rules."""
+
     def __init__(self, grammar: PCFG) -> None:
         ids = {symbol: at for at, symbol in enumerate(grammar.symbols)}
         self._words, self._size = {word: at for at, word in enumerate(grammar.words)}, len(ids)
 
         def place(lhs: str, children: list[str], word: str | None) -> int:
-            """In the table [A, B, C], which is followed by the table [word, A]."""
+            """Return a rule's place in the table [A, B, C], or in the table [word, A] after it."""
             if word is not None:
                 return self._size**3 + self._words[word] * self._size + ids[lhs]
             return (ids[lhs] * self._size + ids[children[0]]) * self._size + ids[children[1]]
@@ -85,7 +88,7 @@ def _allowed(example: Example) -> NDArray[np.bool_]:
 
 
 class ChartCounter:
-    """For any grammar, over the `k` best trees of each example or, with None, over all."""
+    """Counts the rules of any grammar, in each example's `k` best trees or, with None, in all."""
 
     def __init__(self, grammar: PCFG, k: int | None) -> None:
         self._trie, self._k = Trie(grammar), k
@@ -138,8 +141,11 @@ def _question(
 
 
 def _d_unaries(grammar: ExactGrammar, d_chains: Floats) -> Floats:
-    """With one chain for each two labels, the chart's weights are R = (I − U)⁻¹. So the gradient
-    for the unary rules U is Rᵀ dR Rᵀ."""
+    """Turn the gradient for the chart's chains into the gradient for the unary rules U.
+
+    With one chain for each two labels, the chart's weights are R = (I − U)⁻¹, so the result is Rᵀ
+    dR Rᵀ.
+    """
     targets, paths, trie = grammar.closure.targets, grammar.closure.paths, grammar.trie
     tops, bottoms = grammar.unaries[:, :2].astype(int).T
     reached = np.isin(bottoms, targets)

@@ -24,15 +24,19 @@ FLOOR = 1e-60
 """No rule falls below this while estimating, so a sentence that had a tree keeps one."""
 NEGLIGIBLE = 1e-12
 _CHUNK = 12_000
-"""The tokens of a chunk of examples, times the length of its longest, come to about this."""
+"""A chunk of examples is filled until its tokens times its longest length come to about this."""
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """With a `batch` size it is stepwise EM, whose step k has the size (k + 2)^−`alpha`.
+    """The settings of EM: which trees it counts, how often it updates, and when it stops.
 
-    It stops after `iterations` passes, or once three in a row have bettered the log-likelihood by
-    less than the share `tolerance`. At a tolerance of 0 it makes every pass.
+    With a `batch` size it is stepwise EM, whose step k has the size (k + 2)^−`alpha`. It stops
+    after `iterations` passes, or once three in a row have bettered the log-likelihood by less than
+    the share `tolerance`. At a tolerance of 0 it makes every pass.
+
+    >>> Schedule("viterbi", iterations=20).method
+    'viterbi'
     """
 
     method: str = "inside-outside"
@@ -54,10 +58,18 @@ class Schedule:
 
 
 class Estimate(NamedTuple):
-    """`log_likelihoods` has one for each pass, as it went along, and last the result's own.
+    """The result of `reestimate`.
 
-    They are natural logarithms, over the trees that the method counts, and leave out the
-    `skipped` examples, which have no tree.
+    `log_likelihoods` has a value for each pass, and last that of the resulting grammar. They are
+    natural logarithms over the trees that the method counts. They leave out the `skipped` examples,
+    which have no tree.
+
+    >>> from parser_core.grammars import Production, Word
+    >>> rules = tuple(Production("S", (Word(word),), 0.5) for word in ("yes", "no"))
+    >>> examples = [Example(("yes",))] * 3 + [Example(("no",)), Example(("maybe",))]
+    >>> found = reestimate(PCFG("S", rules), examples)
+    >>> [round(rule.probability, 2) for rule in found.grammar.rules], found.skipped
+    ([0.75, 0.25], 1)
     """
 
     grammar: PCFG
@@ -101,7 +113,7 @@ class Steps:
         return Pass(counts, total, skipped)
 
     def maximise(self, counts: Floats, before: Floats) -> Floats:
-        """A label that was never used keeps the probabilities that it had."""
+        """Turn counts into probabilities. A label that was never used keeps those that it had."""
         totals = np.bincount(self._lhs, counts)[self._lhs]
         return np.maximum(np.divide(counts, totals, before.copy(), where=totals > 0), FLOOR)
 
@@ -114,7 +126,10 @@ def reestimate(
     seed: int = 0,
     progress: Callable[[list[float], int], object] | None = None,
 ) -> Estimate:
-    """`progress` is given the log-likelihoods so far, and how many more examples are done."""
+    """Estimate the probabilities of a grammar's rules from `examples`, by EM.
+
+    `progress` is called with the log-likelihoods so far, and the number of examples just done.
+    """
     schedule, data = schedule or Schedule(), [*map(checked, examples)]
     grammar = PCFG(grammar.start, tuple(rule for rule in grammar.rules if rule.probability))
     if not data or not grammar.rules:
@@ -155,7 +170,7 @@ def reestimate(
 
 
 def one_pass(grammar: PCFG, examples: Iterable[Example]) -> Pass:
-    """The E step of inside-outside alone."""
+    """Run the E step of inside-outside once."""
     with ThreadPoolExecutor(cpu_count()) as pool:
         steps = Steps(grammar, None, False, pool, lambda done: None)
         return steps.expect(probabilities_of(grammar), examples)

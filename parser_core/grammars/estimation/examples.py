@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from parser_core.chart import check_length
 from parser_core.decoration import skeleton
-from parser_core.formats import TREEBANKS, Options, Report, Source, read, sources
+from parser_core.formats import Options, Report, Source, read, sources
 from parser_core.trees import (
     PLACEHOLDER,
     SPACE,
@@ -30,7 +30,14 @@ _PIECE = re.compile(rf"[\[\]]|[^\[\]{SPACE}]+")
 
 
 class Example(NamedTuple):
-    """No constituent may cross one of the `brackets`. With `constituents`, the tree is known."""
+    """A sentence to estimate a grammar from, with as much of its structure as is known.
+
+    No constituent may cross one of the `brackets`. With `constituents`, the whole tree is known.
+
+    >>> example = Example(("the", "ferry", "left"), brackets=frozenset({(0, 2)}))
+    >>> bool(crossing(example)[1, 3])
+    True
+    """
 
     tokens: tuple[str, ...]
     brackets: frozenset[Span] = frozenset()
@@ -46,7 +53,7 @@ def checked(example: Example) -> Example:
 
 
 def crossing(example: Example) -> NDArray[np.bool_]:
-    """[start, end]: whether that span crosses a bracket."""
+    """Mark each span [start, end] that crosses one of the example's brackets."""
     crossed = np.zeros((len(example.tokens) + 1,) * 2, bool)
     for start, end in example.brackets:
         crossed[:start, start + 1 : end] = crossed[start + 1 : end, end + 1 :] = True
@@ -54,7 +61,10 @@ def crossing(example: Example) -> NDArray[np.bool_]:
 
 
 def example_of(tree: Tree, supervision: str, tags: bool = False) -> Example:
-    """`supervision` is "none", "brackets" or "labels". With `tags`, those replace the words."""
+    """Make an example from a tree, keeping its "brackets", its "labels" or "none" of it.
+
+    With `tags`, the tree's tags replace its words.
+    """
     nodes = tree.constituents
     given = tuple(unescape(node.label) for node in nodes if node.is_tag)
     tokens = given if tags and PLACEHOLDER not in given else tree.tokens
@@ -67,12 +77,14 @@ def example_of(tree: Tree, supervision: str, tags: bool = False) -> Example:
 def read_sentences(
     paths: Iterable[Path], options: Options, report: Report, brackets: bool = False
 ) -> Iterator[Tree]:
-    """Whatever the files know of each sentence. What they do not say has a placeholder."""
+    """Read each sentence as a tree, with a placeholder for every label that its file lacks."""
     for source in sources(paths):
         format, entries = read(source, options, report)
-        if format == "square" and options.fallback == "tokens":  # here they are partial brackets
+        if (
+            format.name == "square" and options.fallback == "tokens"
+        ):  # here they are partial brackets
             format, entries = read(source, replace(options, format="tokens"), Report())
-        if format == "tokens" and brackets:
+        if format.name == "tokens" and brackets:
             yield from _bracketed(source, options.encoding)
             continue
         for entry in entries:
@@ -80,11 +92,11 @@ def read_sentences(
                 cause = "this tree is discontinuous. Make such trees continuous with --continuous."
                 raise FormatError(cause, source.name, entry.line, 1)
             if (tree := skeleton(entry)).tokens:
-                yield tree if format in TREEBANKS else _unstructured(tree)
+                yield tree if format.has_trees else _unstructured(tree)
 
 
 def _unstructured(tree: Tree) -> Tree:
-    """Tags with nothing over them are no claim that the tree is flat."""
+    """Put a placeholder over a tagged sentence, so that it is not taken for a flat tree."""
     top = Constituent(PLACEHOLDER, 0, len(tree.tokens))
     return Tree(tree.tokens, (top, *tree.constituents))
 

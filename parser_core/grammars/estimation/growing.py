@@ -19,10 +19,10 @@ from parser_core.pcfg import PCFG, Production, fresh, is_normal
 from parser_core.trees import InputError
 
 TRIED = 5
-"""So many of the busiest symbols are each split on trial."""
+"""This many of the most used symbols are each split on trial."""
 JUDGED = 1000
 TRIAL_SENTENCES, MOST_PASSES = 10_000, 6
-"""A trial goes over about so many sentences, however many passes that takes."""
+"""A trial reads about this many sentences in all, in at most `MOST_PASSES` passes."""
 UNLIKELY = 1e-4
 REVIVAL = 0.02
 """After a split, this share of the probability goes to all the rules at random, pruned or not."""
@@ -31,7 +31,7 @@ REVIVAL = 0.02
 def grow(
     grammar: PCFG, examples: Sequence[Example], size: int, seed: int = 0
 ) -> Iterator[Estimate]:
-    """A rough estimate at its own size, and at each from there up to `size` non-terminals."""
+    """Yield a rough estimate at the grammar's own size, and at each size up to `size` symbols."""
     if not is_normal(grammar) or any(one.constituents for one in examples):
         raise InputError(
             "Only a grammar in Chomsky normal form can be grown, and only from text or brackets. "
@@ -55,7 +55,7 @@ def grow(
 
 
 def split(grammar: PCFG, symbol: str, random: np.random.Generator | None) -> PCFG:
-    """Without its unlikely rules, and with a twin of the symbol. Noise tells the two apart."""
+    """Split a symbol in two, with noise to break the symmetry, and prune the unlikely rules."""
     twin, rules = fresh(f"X{len(grammar.symbols)}", set(grammar.symbols)), []
     for lhs, rhs, probability in grammar.rules:
         sides = [*product(*((x, twin) if x == symbol else (x,) for x in rhs))]
@@ -74,7 +74,7 @@ def _busiest(grammar: PCFG, examples: list[Example]) -> list[str]:
 
 
 def _merit(found: Estimate, examples: list[Example]) -> float:
-    """The likelihood of the brackets given the words, or with no brackets that of the words."""
+    """Return the log-likelihood of the brackets given the words or, with none, of the words."""
     if not any(one.brackets for one in examples):
         return found.log_likelihoods[-1]
     words = [Example(one.tokens) for one in examples]

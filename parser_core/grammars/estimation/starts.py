@@ -15,7 +15,10 @@ MAX_RULES = 1_000_000
 
 
 def random_grammar(nonterminals: int, words: Iterable[str], seed: int = 0) -> PCFG:
-    """Every rule of Chomsky normal form over `S`, `X1`, `X2`…, half of each label's on words."""
+    """Make a grammar with every rule of Chomsky normal form over `S`, `X1`, `X2` and so on.
+
+    The probabilities are random, and half of each label's probability goes to words.
+    """
     terminals = [(Word(word),) for word in sorted(set(words))]
     size = nonterminals**3 + nonterminals * len(terminals)
     if nonterminals < 1 or not terminals or size > MAX_RULES:
@@ -33,14 +36,14 @@ def random_grammar(nonterminals: int, words: Iterable[str], seed: int = 0) -> PC
 
 
 def perturbed(grammar: PCFG, seed: int) -> PCFG:
-    """For a restart. Each probability is scaled at random, mostly by a factor within e²."""
+    """Scale each probability at random for a restart, mostly by a factor within e²."""
     factors = np.random.default_rng(seed).lognormal(size=len(grammar.rules)).tolist()
     pairs = zip(grammar.rules, factors, strict=True)
     return PCFG(grammar.start, tuple(r._replace(probability=r.probability * f) for r, f in pairs))
 
 
 def with_lexicon(grammar: PCFG, tagged: Iterable[tuple[str, str]]) -> PCFG:
-    """Each terminal becomes a tag, over its words in the pairs `tagged` of a tag and a word."""
+    """Turn each terminal into a tag, over the words that it has in the (tag, word) pairs."""
     words: dict[str, Counter[str]] = defaultdict(Counter)
     for tag, word in tagged:
         words[tag][word] += 1

@@ -25,8 +25,10 @@ from parser_core.trees import InputError, Tree
 VOCABULARY = 10_000
 UNKNOWN, NUMBER = "<unknown>", "<number>"
 LONGEST = 60
-"""The trigram alone predicts the words after these, and any after one that the grammar rules out.
-That depends only on the words before, so the mixture still sums to one."""
+"""The trigram alone predicts a sentence's words after this many, or after an impossible one.
+
+That choice depends only on the words before, so the mixture still sums to one.
+"""
 
 
 class Perplexities(NamedTuple):
@@ -45,7 +47,10 @@ def perplexities(
     test: Sequence[Tree],
     advance: Callable[[], object] = lambda: None,
 ) -> Perplexities:
-    """Only `training` needs true trees. `advance` is called after each of the other sentences."""
+    """Train both models, weigh them on `held_out`, and measure their perplexity on `test`.
+
+    Only `training` needs true trees. `advance` is called after each of the other sentences.
+    """
     counts = Counter(word for tree in training for word in map(_plain, tree.tokens) if word)
     known = {word for word, count in counts.most_common(VOCABULARY) if count > 1}
     training, held_out, test = (
@@ -58,7 +63,7 @@ def perplexities(
     grammar = LanguageModel(latent_pcfg(training))
 
     def both(tree: Tree) -> Floats:
-        """[model, prediction]"""
+        """Return each model's probability of each word, shaped [model, prediction]."""
         found = np.array([trigram.probabilities(tree.tokens)] * 2)
         surprisals = grammar.surprisals(tree.tokens[:LONGEST])[:LONGEST]
         reach = surprisals.index(np.inf) + 1 if np.inf in surprisals else len(surprisals)

@@ -35,15 +35,24 @@ from parser_core.trees import InputError, check_tokens
 
 
 class LanguageModel:
-    """Where the sentences' probabilities do not sum to one, they are scaled so that they do."""
+    """A written grammar that predicts the next word.
+
+    If the probabilities of its sentences do not sum to one, they are scaled so that they do.
+
+    >>> from parser_core.grammars import Production, Word
+    >>> rules = Production("S", (Word("ha"), "S"), 0.75), Production("S", (Word("ha"),), 0.25)
+    >>> following = LanguageModel(PCFG("S", rules)).next_words(["ha"])
+    >>> round(following["ha"], 2), round(following[None], 2)
+    (0.75, 0.25)
+    """
 
     def __init__(self, grammar: PCFG) -> None:
         if not (grammar := useful(grammar)).rules:
             raise InputError("The grammar gives no sentence. See 'ippann grammar inspect'.")
         self._exact = exact = ExactGrammar(Trie(grammar), probabilities_of(grammar), 1)
-        net = exact.layout.sum_product
-        self._source, self._target = net.arc_source.astype(int), net.arc_target.astype(int)
-        self._weight, self._child = net.arc_weight, net.child.astype(int)
+        fsa = exact.layout.sum_product
+        self._source, self._target = (fsa.arc_source.astype(int), fsa.arc_target.astype(int))
+        self._weight, self._child = fsa.arc_weight, fsa.child.astype(int)
         kind, self._symbol = np.array([node[:2] for node in exact.layout.nodes]).T
         self._is_last = kind >= TAG_LAST
         self._phrases = np.flatnonzero((kind == PHRASE_MORE) | (kind == PHRASE_LAST))
@@ -62,9 +71,10 @@ class LanguageModel:
         )
 
     def surprisals(self, tokens: Sequence[str]) -> list[float]:
-        """In bits, for each token and then for the end. Infinite from the first impossible one on.
+        """Return the surprisal in bits of each token, and then of the end of the sentence.
 
-        The probability that a sentence begins with k of the tokens is 2 to the minus sum of k.
+        It is infinite from the first impossible token on. The probability that a sentence begins
+        with the first k tokens is 2 to the power of minus their summed surprisals.
         """
         steps = list(self._forward(tokens))
         chances = [chance for chance, _, _ in steps[1:]]
@@ -73,7 +83,7 @@ class LanguageModel:
         return [max(0.0, -math.log2(chance)) if chance else math.inf for chance in chances]
 
     def next_words(self, prefix: Sequence[str]) -> dict[str | None, float]:
-        """What may follow, likeliest first, with None for the end of the sentence."""
+        """Return the probability of each word after `prefix`, likeliest first. None is the end."""
         steps = list(self._forward(prefix))
         if len(steps) <= len(prefix):
             raise InputError(
@@ -89,7 +99,7 @@ class LanguageModel:
         return {word: p for word, p in sorted(found, key=lambda pair: -pair[1]) if p}
 
     def _tails(self) -> Floats:
-        """For each node, the total probability of whatever may follow it in its rule."""
+        """Return, for each node, the total probability of whatever may follow it in its rule."""
         exact = self._exact
         rooted = PCFG(ROOT, tuple(exact.trie.rules))
         mass = dict(zip(rooted.symbols, Branching(rooted).mass.tolist(), strict=True))
@@ -111,8 +121,11 @@ class LanguageModel:
         return np.asarray(tail)
 
     def _forward(self, tokens: Sequence[str]) -> Iterator[tuple[float, Floats, float]]:
-        """Before the first token and after each possible one: its probability given those before
-        it, then the weight of each tag to come next, and the probability of the end."""
+        """Yield one step before the first token, and one after each token that is possible.
+
+        A step has the token's probability given those before it, the weight of each tag that may
+        come next, and the probability that the sentence ends there.
+        """
         exact, size, going_on = self._exact, len(self._child), self._going_on
         demand = np.zeros(exact.root + 1)
         demand[exact.root] = 1 / self._tail[exact.start(exact.root)]

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 EDGE = ""
-"""Stands before a sentence, and for its end."""
+"""This word stands before the start of a sentence, and for its end."""
 
 _Gram = tuple[str, ...]
 
@@ -44,7 +44,7 @@ class Trigram:
             self._orders.insert(0, _Order(counts))
 
     def probabilities(self, sentence: Sequence[str]) -> list[float]:
-        """Of each word given those before it, and then of the end."""
+        """Return the probability of each word given those before it, and then of the end."""
         found = []
         for gram in _trigrams(sentence):
             probability = self._uniform

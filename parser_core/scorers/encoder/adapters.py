@@ -18,7 +18,8 @@ RANK = 32
 ADAPTED_LAYERS = 4
 _FEWEST_LAYERS = 8
 _LIMIT = 5
-"""A few dimensions are huge and nearly constant, and would drown the rest."""
+"""Outputs are clipped to this, or a few huge and nearly constant dimensions would drown the
+rest."""
 
 
 def adapter_shapes(model: Transformer, layers: range, rank: int) -> dict[str, tuple[int, int]]:
@@ -32,7 +33,7 @@ def adapter_shapes(model: Transformer, layers: range, rank: int) -> dict[str, tu
 
 
 def initial_adapters(model: Transformer, random: np.random.Generator) -> dict[str, Array]:
-    """They change nothing yet."""
+    """Make adapters for the layers to be tuned. At first they leave the output unchanged."""
     depth = min(model.depth, max(2 * model.depth // 3, _FEWEST_LAYERS))
     shapes = adapter_shapes(
         model, range(max(depth - ADAPTED_LAYERS, 0), depth), min(RANK, model.width)
@@ -61,7 +62,7 @@ def check_fit(model: Transformer, adapters: Adapters) -> None:
 
 
 def lower_states(model: Transformer, adapters: Adapters, texts: Sequence[Sequence[int]]) -> Array:
-    """What the first adapted layer reads. Training does not change it."""
+    """Return the input of the first adapted layer, which training does not change."""
     return model.hidden_states(texts, adapted_layers(adapters).start)[-1]
 
 

@@ -24,7 +24,7 @@ _LONGEST_HEADER = 2**24
 
 
 def map_weights(file: Path) -> dict[str, Array]:
-    """The embeddings and the layers, as 32-bit floats, without the family's prefix.
+    """Map the embeddings and the layers as 32-bit floats, named without the family's prefix.
 
     BLAS needs such floats at aligned addresses, and many published files have neither. Those are
     rewritten once, into the hub's cache.
@@ -46,11 +46,16 @@ def _mapped(file: Path) -> dict[str, Array]:
     size = int.from_bytes(content[:8].tobytes(), "little")
     if size > _LONGEST_HEADER:
         raise ValueError(f"{file.name} is not a safetensors file")
+    cut_short = f"{file.resolve()} is cut short. Delete it, and download it again."
+    if 8 + size > len(content):
+        raise ValueError(cut_short)
     data, tensors = content[8 + size :], {}
     for key, tensor in json.loads(content[8 : 8 + size].tobytes()).items():
         stem, _, last = key.removeprefix("bert.").removeprefix("roberta.").rpartition(".")
         if stem.startswith(("embeddings.", "encoder.layer.")):
             start, end = tensor["data_offsets"]
+            if end > len(data):
+                raise ValueError(cut_short)
             array = data[start:end].view(_TYPES[tensor["dtype"]]).reshape(tensor["shape"])
             tensors[f"{stem}.{_OLD_NAMES.get(last, last)}"] = array
     return tensors

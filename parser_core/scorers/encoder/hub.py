@@ -14,8 +14,9 @@ from typing import Any, NamedTuple
 
 from tqdm import tqdm
 
+from parser_core.scorers.encoder.failures import download_failure, unloadable
 from parser_core.scorers.encoder.transformer import is_supported
-from parser_core.trees import InputError
+from parser_core.trees import Progress
 
 CONFIG, TOKENIZER_CONFIG = "config.json", "tokenizer_config.json"
 TOKENIZER, WEIGHTS = "tokenizer.json", "model.safetensors"
@@ -41,7 +42,7 @@ _REVISIONS = {offer.name: offer.revision for offer in (ENGLISH_ENCODER, MULTILIN
 
 
 def local_encoder(name: str, revision: str = "") -> Path | None:
-    """Its folder, if nothing has to be downloaded. The network is not asked."""
+    """Return an encoder's folder if nothing has to be downloaded, without using the network."""
     if Path(name).is_dir():
         return Path(name)
     from huggingface_hub import try_to_load_from_cache
@@ -60,7 +61,10 @@ def local_encoder(name: str, revision: str = "") -> Path | None:
 def fetch_encoder(
     name: str, revision: str = "", tell: Callable[[str], object] = lambda text: None
 ) -> Path:
-    """Its folder, after any download. `tell` hears how far that is, and may raise to stop it."""
+    """Return an encoder's folder, downloading it first if need be.
+
+    `tell` is called with the progress, and may raise to stop the download.
+    """
     if folder := local_encoder(name, revision):
         return folder
     if Path(name).is_absolute():
@@ -74,28 +78,28 @@ def fetch_encoder(
             done, total = download.megabytes
             if total and (step := _REPORTS * done // total) > told:
                 told = step
-                tell(f"Downloading the encoder {name}: {done:,} of {total:,} MB")
+                tell(
+                    Progress(
+                        f"Downloading the encoder {name}: {done:,} of {total:,} MB", done / total
+                    )
+                )
     finally:
         download.unwanted = True
     if isinstance(download.outcome, Exception):
-        raise _explained(name, download.outcome) from None
+        raise download_failure(name, download.outcome) from None
     return download.outcome
 
 
 def read_json(file: Path) -> dict[str, Any]:
-    """Nothing, if there is no such file."""
+    """Read a JSON object. A missing file gives an empty one."""
     return dict(json.loads(file.read_bytes())) if file.is_file() else {}
 
 
-def unloadable(name: str, cause: object) -> InputError:
-    return InputError(
-        f"The encoder {name!r} cannot be loaded. Give 'none', 'features', or the name or "
-        f"folder of a Hugging Face model. ({_first_line(cause)})"
-    )
-
-
 class _Download(threading.Thread):
-    """The hub's client reports from threads of its own, so the caller watches this one instead."""
+    """A download in a thread, which the caller watches for progress.
+
+    The hub's client reports from threads of its own, where the caller's `tell` must not run.
+    """
 
     outcome: Path | Exception
 
@@ -134,30 +138,3 @@ class _Download(threading.Thread):
                     download.megabytes = round(self.n / 1e6), round((self.total or 0) / 1e6)
 
         return Path(hf_hub_download(self._repository, file, revision=revision, tqdm_class=Counter))
-
-
-def _explained(name: str, error: Exception) -> InputError:
-    from huggingface_hub import errors
-
-    unknown = (
-        errors.HFValidationError,
-        errors.RepositoryNotFoundError,
-        errors.RevisionNotFoundError,
-        errors.RemoteEntryNotFoundError,
-        json.JSONDecodeError,
-    )
-    if isinstance(error, unknown):
-        return unloadable(name, "The hub has no such model, or not for everyone.")
-    if type(error) in (OSError, PermissionError):
-        return InputError(
-            f"The encoder {name} cannot be saved. Make room, or set HF_HOME to another folder. "
-            f"({_first_line(error)})"
-        )
-    return InputError(
-        f"The encoder {name} could not be downloaded: huggingface.co is out of reach. Try again "
-        "when this computer is online. It is needed only once."
-    )
-
-
-def _first_line(cause: object) -> str:
-    return str(cause).strip().partition("\n")[0]

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from parser_core.scorers.encoder import hub
 from parser_core.scorers.encoder.checkpoint import map_weights
+from parser_core.scorers.encoder.failures import unloadable
 from parser_core.scorers.encoder.pieces import LONGEST_WINDOW, Splitter
 from parser_core.scorers.encoder.pytorch import PyTorchRuntime
 from parser_core.scorers.encoder.transformer import Transformer, is_supported
@@ -20,14 +21,14 @@ if TYPE_CHECKING:
     from tokenizers import Tokenizer
 
 _PLAIN_TOKENIZERS = ("Bert", "Roberta", "XLMRoberta", "Camembert", "PreTrained", "")
-"""Those that their tokenizer.json describes in full."""
+"""These kinds of tokenizer are described in full by their tokenizer.json."""
 
 _lock = threading.Lock()
 
 
 @cache
 def load_encoder(name: str, revision: str = "") -> Encoder:
-    """It is downloaded if need be. No code from the encoder's repository is ever run."""
+    """Open an encoder, downloading it if need be. No code from its repository is ever run."""
     folder = hub.fetch_encoder(name, revision)
     with _lock:
         try:
@@ -35,7 +36,7 @@ def load_encoder(name: str, revision: str = "") -> Encoder:
         except InputError:
             raise
         except (OSError, ValueError, LookupError, TypeError) as error:
-            raise hub.unloadable(name, error) from None
+            raise unloadable(name, error) from None
 
 
 @cache
@@ -64,7 +65,7 @@ def _opened(name: str, folder: Path) -> Encoder:
 
 
 def _tokenizer(file: Path, options: Mapping[str, Any]) -> Tokenizer:
-    """Set up as Transformers would."""
+    """Load a tokenizer, and set it up as Transformers would."""
     from tokenizers import Tokenizer, normalizers, pre_tokenizers
 
     try:

@@ -1,4 +1,4 @@
-"""From a treebank's tokens back to text of the kind that an encoder was pretrained on.
+"""Turning a treebank's tokens back into the kind of text that an encoder was pretrained on.
 
 Penn's spellings of quotes, dashes and brackets and the typographic ones all come out the same.
 """
@@ -20,7 +20,7 @@ _LONGEST_WORD = 48
 
 
 def natural_text(tokens: Sequence[str]) -> tuple[str, list[Span]]:
-    """The text, and the characters of each token in it."""
+    """Join tokens into running text, and return it with each token's span of characters."""
     text, places, joined = "", [], False
     for word, opens in zip(map(_respelt, tokens), opening_quotes(tokens), strict=True):
         if not (joined or opens is False or JOINS_LEFT.fullmatch(word)):

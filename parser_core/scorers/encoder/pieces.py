@@ -1,4 +1,4 @@
-"""From a sentence's words to the pieces that an encoder reads, and from their states back."""
+"""Splitting words into the pieces that an encoder reads, and pooling their states into words."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _Item = TypeVar("_Item")
 
 
 class Pieces(NamedTuple):
-    """A long sentence is read in overlapping windows, each trusted most at its centre."""
+    """A sentence's pieces. A long one has overlapping windows, each trusted most at its centre."""
 
     windows: list[list[int]]  # with the special pieces around each
     pooling: Array  # [word, piece of the windows in turn]; a word is the mean of its pieces
@@ -51,7 +51,7 @@ class Splitter:
         self._after = ids[len(ids) - special[::-1].index(0) :]
 
     def split(self, tokens: Sequence[str], natural: bool) -> Pieces:
-        """As running text if `natural`, and otherwise word by word, as they are spelt."""
+        """Split tokens into pieces: as running text if `natural`, and otherwise word by word."""
         ids, owned = self._of_text(tokens) if natural else self._of_words(tokens)
         half = self._window // 2
         windows, places, trusts = [], [], []
@@ -79,7 +79,10 @@ class Splitter:
         return ids, owned
 
     def _of_text(self, tokens: Sequence[str]) -> tuple[list[int], list[Sequence[int]]]:
-        """Two words may share a piece, as `do` and `n't` share `don`."""
+        """Return the pieces of the running text, and which of them each word has.
+
+        Two words may share a piece, as `do` and `n't` share `don`.
+        """
         text, places = natural_text(tokens)
         encoding = self._tokenize(text, False)
         starts, ends = np.array(encoding.offsets or [(0, 0)]).T
@@ -118,6 +121,6 @@ def by_sentence(batch: Sequence[Pieces], states: Array) -> list[Array]:
 
 
 def pooled(batch: Sequence[Pieces], states: Array) -> list[Array]:
-    """[piece, dimension] to each sentence's [word, dimension]."""
+    """Pool the states [piece, dimension] into each sentence's [word, dimension]."""
     parts = by_sentence(batch, states)
     return [pieces.pooling @ part for pieces, part in zip(batch, parts, strict=True)]

@@ -1,4 +1,4 @@
-"""How a model reads its encoder: the part of it that the model file holds."""
+"""The settings with which a model reads its encoder. They are stored in the model file."""
 
 from __future__ import annotations
 
@@ -18,7 +18,9 @@ _ADAPTER = re.compile(rf"[0-9]{{1,3}}\.({'|'.join(MATRICES)})\.(down|up)")
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """`revision` is the commit on the hub, or nothing for a folder or an older model.
+    """An encoder's revision, its kind of input, and any adapters from fine-tuning.
+
+    `revision` is the commit on the hub, and is empty for a folder or an older model.
 
     With `natural`, the encoder is given running text, and otherwise each token as it is spelt.
     """
@@ -28,7 +30,8 @@ class Reading:
     adapters: Adapters = field(default_factory=dict)
 
     def to_json(self) -> dict[str, Any]:
-        """Of the adapters, only the shapes."""
+        """Describe it for a model file. The adapters' values are stored apart, so only shapes go
+        in."""
         shapes = {name: array.shape for name, array in self.adapters.items()}
         return {"revision": self.revision, "natural": self.natural, "adapters": shapes}
 
@@ -36,7 +39,7 @@ class Reading:
     def from_json(
         cls, given: Mapping[str, Any], array: Callable[[str, tuple[int, int]], Array]
     ) -> Reading:
-        """`array` gives an adapter by its name and shape. Damage is a ValueError."""
+        """Read it back, with `array` giving each adapter. A damaged file raises ValueError."""
         revision, shapes = given["revision"], dict(given["adapters"])
         if not (_REVISION.fullmatch(revision) and all(map(_ADAPTER.fullmatch, shapes))):
             raise ValueError

@@ -49,7 +49,7 @@ class Transformer:
         self.matrix(self.depth - 1, "narrow")  # a file that lacks layers fails now, not later
 
     def matrix(self, layer: int, name: str) -> Array:
-        """[outputs, inputs]"""
+        """Return a layer's pretrained weights, shaped [outputs, inputs]."""
         return self.weights[f"encoder.layer.{layer}.{MATRICES[name]}.weight"]
 
     def embed(self, texts: Sequence[Sequence[int]]) -> Array:
@@ -67,7 +67,7 @@ class Transformer:
     def hidden_states(
         self, texts: Sequence[Sequence[int]], depth: int | None = None
     ) -> list[Array]:
-        """The embeddings, and then the output of each of the first `depth` layers, unadapted."""
+        """Return the embeddings and the output of each of the first `depth` layers, unadapted."""
         found, lengths = [self.embed(texts)], [len(text) for text in texts]
         for number in range(self.depth if depth is None else depth):
             found.append(Layer(self, number, {}, found[-1], lengths).output)
@@ -100,11 +100,11 @@ class Layer:
         self.output = model.rescale(self.normalised, f"{self._stem}.output")
 
     def before_rescaling(self, d_output: Array) -> Array:
-        """From the gradient of `output` to that of `normalised`."""
+        """Turn the gradient of `output` into that of `normalised`."""
         return d_output * self._model.weights[f"{self._stem}.output.LayerNorm.weight"]
 
     def gradient(self, d_normalised: Array, slopes: dict[str, Array]) -> Array:
-        """The gradient of the input. Those of the adapters are put in `slopes`."""
+        """Return the gradient of the input, and put those of the adapters in `slopes`."""
         d_middle = self.normalised.gradient(d_normalised)
         d_wide = self._linear_back("narrow", d_middle, slopes)
         d_wide *= gelu_slope(self._wide)
@@ -134,7 +134,7 @@ class Layer:
         return d_inputs
 
     def _by_head(self, values: Array) -> Array:
-        """A view of [piece, width] as [head, piece, width of a head]."""
+        """View [piece, width] as [head, piece, width of a head]."""
         return values.reshape(len(values), self._model.heads, -1).swapaxes(0, 1)
 
     def _attend(self, states: Array) -> Array:

@@ -21,18 +21,18 @@ Vectors = NDArray[np.float16]
 
 class Runtime(Protocol):
     def hidden_states(self, texts: Sequence[Sequence[int]]) -> list[Array]:
-        """The embeddings and each layer's output, as [piece of the texts in turn, width]."""
+        """Return the embeddings and each layer's output, as [piece of the texts in turn, width]."""
 
 
 class Encoder:
-    """It never changes, so all models and threads share it. `vectors` keeps its recent answers."""
+    """An immutable encoder, shared by all models and threads. `vectors` caches recent sentences."""
 
     def __init__(self, revision: str, splitter: Splitter, runtime: Runtime) -> None:
         self._revision, self._runtime, self.split = revision, runtime, splitter.split
         self.vectors = lru_cache(maxsize=256)(self._one)
 
     def reading(self, adapters: Adapters | None = None) -> Reading:
-        """How a model that is trained now reads this encoder."""
+        """Return the settings with which a newly trained model reads this encoder."""
         return Reading(self._revision, isinstance(self._runtime, Transformer), adapters or {})
 
     def adaptable(self) -> Transformer:
@@ -47,7 +47,7 @@ class Encoder:
         return next(self.encode([tokens], reading))
 
     def encode(self, sentences: Iterable[Sequence[str]], reading: Reading) -> Iterator[Vectors]:
-        """For each sentence in turn, [token, dimension]. Many at once are faster."""
+        """Yield each sentence's vectors, shaped [token, dimension]. Many at once are faster."""
         split = (self.split(tokens, reading.natural) for tokens in sentences)
         for batch in batches(split, Pieces.size):
             # One sentence may be many windows, too many to hold in memory at once.

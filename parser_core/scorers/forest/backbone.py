@@ -21,10 +21,10 @@ from parser_core.scorers.forest.packed import LEFT, NONE, PARENT, RIGHT, RULE, I
 from parser_core.trees import HeadRules, InputError, Tree, category, check_prefix
 
 TAG, PHRASE, RIGHTWARD, LEFTWARD = range(4)
-"""The kinds of symbol. The last two are runs, by the side on which they last grew."""
+"""These are the kinds of symbol. The last two are runs, by the side on which they last grew."""
 
 CHAIN, HEAD = 3, 4
-"""The columns of a rule after PARENT, LEFT and RIGHT. The head is its child 0 or 1."""
+"""These columns of a rule follow PARENT, LEFT and RIGHT. The head is its child 0 or 1."""
 
 UNKNOWN = -1
 MOST_SYMBOLS = 4000
@@ -51,7 +51,7 @@ class Backbone:
 
     @cached_property
     def first_rule(self) -> Ints:
-        """The rules over two children start at [left × (symbols + 1) + right + 1]."""
+        """The first rule over each two children, at [left × (symbols + 1) + right + 1]."""
         width = len(self.symbols) + 1
         pairs = self.rules[:, LEFT] * width + self.rules[:, RIGHT] + 1
         return pairs.searchsorted(np.arange(width * width)).astype(np.int32)
@@ -69,7 +69,7 @@ class Backbone:
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Backbone:
-        """The kernels index unchecked, so whatever a rule names must be there."""
+        """Read a stored backbone, and check every index in it, since the kernels do not."""
         symbols = tuple((int(kind), str(label)) for kind, label in data["symbols"])
         chains = tuple(tuple(map(str, chain)) for chain in data["chains"])
         rules, counts = (np.array(data[key], np.int32) for key in ("rules", "counts"))
@@ -91,14 +91,14 @@ class Backbone:
 
 
 class Treebank(NamedTuple):
-    """What a classic grammar learns from. The forest's leaves are in the order of its tokens."""
+    """Training trees with their backbone, and as one forest whose leaves are in token order."""
 
     trees: Sequence[Tree]
     backbone: Backbone
     forest: PackedForest
 
     def heads(self) -> Ints:
-        """[node]: the leaf that is its head."""
+        """Return, for each node, the leaf that is its head."""
         heads, edges = list(range(len(self.forest.nodes))), self.forest.edges
         sides = self.backbone.rules[edges[:, RULE], HEAD].tolist()
         for edge, side in zip(edges.tolist(), sides, strict=True):
@@ -106,7 +106,7 @@ class Treebank(NamedTuple):
         return np.array(heads, np.int32)
 
     def tree(self, at: int) -> PackedForest:
-        """The forest of that tree alone."""
+        """Return the forest of the tree at `at` alone."""
         tokens, nodes, edges, roots, emissions = self.forest
         (_, start, end), stop = nodes[roots[at]].tolist(), int(roots[at]) + 1
         first = int(roots[at - 1]) + 1 if at else len(tokens)
@@ -120,7 +120,11 @@ class Treebank(NamedTuple):
 
 
 def binarised(trees: Sequence[Tree], heads: HeadRules | None = None) -> Treebank:
-    """A child marked `HD` is the head. Without `heads`, rules for the rest suit the trees."""
+    """Binarise trees from their heads outwards.
+
+    A child marked `HD` is the head. Other heads are found by `heads`, or else by rules that are
+    chosen to suit the trees.
+    """
     builder = _Builder(sum(len(tree.tokens) for tree in trees))
     heads = heads or _head_rules(trees[:HEAD_SAMPLE])
     roots = np.array([builder.add(tree, heads) for tree in trees], np.int32)
@@ -143,7 +147,7 @@ def binarised(trees: Sequence[Tree], heads: HeadRules | None = None) -> Treebank
 
 
 class _Family(NamedTuple):
-    """A tree's phrases by their positions, with −1 for the root."""
+    """A tree with the children of each of its phrases, by position. The root is −1."""
 
     tree: Tree
     children: dict[int, list[int]]
@@ -159,7 +163,7 @@ class _Family(NamedTuple):
         return category(self.tree.constituents[at].label) if at >= 0 else "ROOT"
 
     def candidates(self, at: int) -> list[int]:
-        """Punctuation is a head only where there is no word."""
+        """List the children that may be the head. Punctuation may only if there is no word."""
         tokens, nodes, all_ = self.tree.tokens, self.tree.constituents, self.children[at]
         spelt = [(one, tokens[nodes[one].start : nodes[one].end]) for one in all_]
         return [one for one, words in spelt if not all(map(is_punctuation, words))] or all_

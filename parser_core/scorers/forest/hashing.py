@@ -1,6 +1,6 @@
 """Hash tables for kernels: an array of 64-bit keys, beside any arrays of values.
 
-A key stands for the numbers that were mixed into it. Two keys meet by chance about once in 10¹⁹.
+A key stands for the numbers that were mixed into it. Two keys collide about once in 10¹⁹.
 Model files hold keys, so `mixed` may never change.
 """
 
@@ -9,18 +9,18 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from parser_core.chart import inlined, kernel
+from parser_core.chart import SECOND_MULTIPLIER, inlined, kernel, mix
 
 Keys = NDArray[np.uint64]
 
 
 def empty_keys(entries: int) -> Keys:
-    """With room to spare. 0 marks a free slot."""
+    """Make an empty table with ample room for `entries` keys. 0 marks a free slot."""
     return np.zeros(2 << int(entries).bit_length(), np.uint64)
 
 
 def table_of(keys: Keys) -> tuple[Keys, NDArray[np.int64]]:
-    """A table of these keys, and the slot of each."""
+    """Return a table of these keys, and the slot of each."""
     table, slots = empty_keys(len(keys)), np.empty(len(keys), np.int64)
     _insert(table, np.array(keys, np.uint64), slots)
     return table, slots
@@ -28,9 +28,7 @@ def table_of(keys: Keys) -> tuple[Keys, NDArray[np.int64]]:
 
 @inlined
 def mixed(key: np.uint64, number: int) -> np.uint64:
-    key = (np.uint64(key) ^ np.uint64(number)) * np.uint64(0x9E3779B97F4A7C15)
-    key = (key ^ (key >> np.uint64(32))) * np.uint64(0xD6E8FEB86659FD93)
-    return (key ^ (key >> np.uint64(29))) | np.uint64(1 << 63)
+    return np.uint64(mix(mix(key, number, 32), 0, 29, SECOND_MULTIPLIER) | np.uint64(1 << 63))
 
 
 @inlined
@@ -40,7 +38,7 @@ def key_of(first: int, second: int, third: int) -> np.uint64:
 
 @inlined
 def slot_of(table: Keys, key: np.uint64) -> int:
-    """Where the key is, or else the free slot where it belongs."""
+    """Return the key's slot, or else the free slot where it belongs."""
     mask = np.uint64(len(table) - 1)
     slot = key & mask
     while table[slot] != key and table[slot] != 0:

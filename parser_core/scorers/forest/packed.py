@@ -13,14 +13,15 @@ from parser_core.pcfg import Floats
 Ints = NDArray[np.int32]
 
 NONE = -1
-"""The right child of a unary edge. Arrays over nodes have a last entry to stand for it."""
+"""This is the right child of a unary edge. Arrays over nodes have a last entry to stand for it."""
 
 PARENT, LEFT, RIGHT, RULE = range(4)
 SYMBOL, START, END = range(3)
 
 
 class PackedForest(NamedTuple):
-    """The leaves, which are tags, are the first nodes, and a child comes before its parent.
+    """A hypergraph of trees. The leaves, which are tags, come first, and a child precedes its
+    parent.
 
     A treebank is one forest too: its sentences lie end to end, each with a root.
     """
@@ -36,11 +37,12 @@ class PackedForest(NamedTuple):
         return self.nodes[: len(self.emissions)]
 
     def sums(self, weights: Floats) -> Sums:
-        """Under a log weight for each edge, with the leaves' left out."""
+        """Run inside-outside with a log weight for each edge, and none for the leaves."""
         return inside_outside(self.edges, weights, np.zeros(len(self.emissions)), self.roots)
 
     def keeping(self, kept: NDArray[np.bool_]) -> PackedForest:
-        """With only these edges, and the nodes that they or the roots name."""
+        """Return the forest with only the `kept` edges, and the nodes that they or the roots
+        name."""
         edges = self.edges[kept]
         edges = edges[np.argsort(edges[:, PARENT], kind="stable")]
         used = np.zeros(len(self.nodes) + 1, bool)
@@ -60,7 +62,10 @@ class Sums(NamedTuple):
 
 
 def inside_outside(edges: Ints, weights: Floats, leaves: Floats, roots: Ints) -> Sums:
-    """`weights` and `leaves` are logs. All the edges into a node come before any out of it."""
+    """Return the log total and each edge's posterior, from log `weights` and log `leaves`.
+
+    All the edges into a node must come before any edge out of it.
+    """
     size = max(int(edges[:, PARENT].max(initial=0)), int(roots.max()), len(leaves)) + 2
     inside, flow = np.full(size, -np.inf), np.zeros(size)
     inside[: len(leaves)], inside[NONE], flow[roots] = leaves, 0.0, 1.0
@@ -72,7 +77,10 @@ def inside_outside(edges: Ints, weights: Floats, leaves: Floats, roots: Ints) ->
 
 @kernel
 def _inside(edges: Ints, weights: Floats, inside: Floats, factors: Floats) -> None:
-    """Until a node is used, its score is `factors` × exp(`inside`)."""
+    """Fill `inside` with log scores.
+
+    To save logarithms, a node's score is kept as `factors` × exp(`inside`) until it is first used.
+    """
     for at in range(len(edges)):
         parent = edges[at, PARENT]
         score = weights[at] + _settled(inside, factors, edges[at, LEFT])

@@ -25,19 +25,19 @@ from parser_core.scorers.forest.packed import (
 )
 
 FLOOR = 5e-4
-"""Phrases and tags that are less likely under the plain grammar stay out."""
+"""Phrases and tags that are less likely than this under the plain grammar are pruned."""
 EDGE_FLOOR = 1e-6
-"""So do edges that are less likely under the backbone, once `GUIDANCE` has weighted it."""
+"""Edges that are less likely than this under the backbone, weighted by `GUIDANCE`, are pruned."""
 GUIDANCE = 0.2
-"""The power of the plain grammar's posterior by which each phrase is multiplied."""
+"""Each phrase is multiplied by the plain grammar's posterior, raised to this power."""
 TEMPER = 0.7
 MOST_EDGES = 4_000_000
 
 _Flags = NDArray[np.bool_]
 
 
-class Plain(NamedTuple):
-    """What the plain grammar makes of a sentence."""
+class PlainPosteriors(NamedTuple):
+    """The plain grammar's posteriors and emission scores for one sentence."""
 
     tokens: tuple[str, ...]
     chains: Floats  # [cell, chain]: posteriors
@@ -45,14 +45,15 @@ class Plain(NamedTuple):
     emissions: Floats  # [token, tag]: log P(word | tag)
 
     @classmethod
-    def of(cls, grammar: Grammar, tokens: Sequence[str]) -> Plain:
+    def of(cls, grammar: Grammar, tokens: Sequence[str]) -> PlainPosteriors:
         chains, tags = all_posteriors(Analysis(grammar, tokens, {}, True), FLOOR / 20)
         emissions = grammar.lexicon.log_emissions(tokens)[:, : len(grammar.tags)]
         return cls(tuple(respelt(tokens)), chains, tags, emissions)
 
 
 class Pruner:
-    """A backbone beside a grammar, which may have learnt other labels since."""
+    """Builds the backbone's forests from a plain grammar, which may have learnt more labels
+    since."""
 
     def __init__(self, backbone: Backbone, grammar: Grammar) -> None:
         self.backbone, ids = backbone, {one: at for at, one in enumerate(backbone.symbols)}
@@ -61,15 +62,16 @@ class Pruner:
         self.knows_chain = np.array([chain in own for chain in grammar.chains], bool)
         columns = [grammar.chain_ids.get(chain, NONE) for chain in backbone.chains]
         self.columns = np.array([*columns, NONE], np.int32)[backbone.rules[:, CHAIN]]
-        """[rule]: the grammar's chain that it ends."""
+        """For each rule, the grammar's unary chain that the rule ends."""
         bottoms = [*(chain[-1] for chain in grammar.chains), ROOT]
         runs = [[ids.get((side, one), NONE) for side in (RIGHTWARD, LEFTWARD)] for one in bottoms]
         self._runs = np.array(runs, np.int32)
 
     def forest(
-        self, plain: Plain, floor: float = FLOOR, edge_floor: float = EDGE_FLOOR
+        self, plain: PlainPosteriors, floor: float = FLOOR, edge_floor: float = EDGE_FLOOR
     ) -> PackedForest | None:
-        """None if no tree is left, or if a very long sentence has too many."""
+        """Build the pruned forest. Return None if no tree is left, or if there are too many
+        edges."""
         if not (whole := self._whole(plain, floor)):
             return None
         weights = TEMPER * self.backbone.log_probabilities[whole.edges[:, RULE]]
@@ -79,7 +81,7 @@ class Pruner:
         return whole.keeping(sums.posteriors > edge_floor)
 
     def in_the_chart(self, forest: PackedForest, posteriors: Floats) -> tuple[Floats, Floats]:
-        """From the edges' posteriors, those of the grammar's [cell, chain] and [token, tag]."""
+        """Turn the edges' posteriors into the chart's, shaped [cell, chain] and [token, tag]."""
         length, (named, places) = len(forest.tokens), self._phrases(forest)
         chains = np.zeros((length * (length + 1) // 2, len(self.knows_chain)))
         np.add.at(chains, places, posteriors[named])
@@ -90,13 +92,13 @@ class Pruner:
         return chains, by_symbol[:, self.tag_symbols]
 
     def _phrases(self, forest: PackedForest) -> tuple[np.ndarray, tuple[np.ndarray, np.ndarray]]:
-        """The edges that end a phrase, with their cells and chains."""
+        """Return the edges that end a phrase, with their cells and chains."""
         columns = self.columns[forest.edges[:, RULE]]
         named = np.flatnonzero(columns != NONE)
         _, starts, ends = forest.nodes[forest.edges[named, PARENT]].T
         return named, (cells_of(len(forest.tokens), starts, ends), columns[named])
 
-    def _whole(self, plain: Plain, floor: float) -> PackedForest | None:
+    def _whole(self, plain: PlainPosteriors, floor: float) -> PackedForest | None:
         length, backbone = len(plain.tokens), self.backbone
         places, tags = np.nonzero((plain.tags > floor) & self.knows_tag)
         allowed = plain.chains > floor
@@ -138,7 +140,11 @@ class _Chart(NamedTuple):
 
 @kernel
 def _allow_runs(allowed: _Flags, runs_of: Ints, runs: _Flags) -> None:
-    """A run lies inside a phrase with its label. One that has grown leftward ends with it."""
+    """Mark the spans on which each binarised run of sisters may stand.
+
+    A run lies inside an allowed phrase with its label. A run that has grown leftward also ends
+    where that phrase ends.
+    """
     length = len(runs) - 1
     runs[0, length, runs_of[-1, 0]] = runs[0, length, runs_of[-1, 1]] = True
     for start in range(length):
@@ -157,7 +163,10 @@ def _allow_runs(allowed: _Flags, runs_of: Ints, runs: _Flags) -> None:
 def _fill(
     chart: _Chart, rules: Ints, first_rule: Ints, columns: Ints, allowed: _Flags, runs: _Flags
 ) -> bool:
-    """False if there was no room. The root's rules come last, for it may be over any phrase."""
+    """Build the forest bottom up, and return False if there is no room.
+
+    The root's rules come last, because the root may stand over any phrase.
+    """
     nodes, latest, earlier, made = chart.nodes, chart.latest, chart.earlier, chart.made
     length, row = len(latest) - 1, len(made) + 1
     for leaf in range(chart.used[0]):

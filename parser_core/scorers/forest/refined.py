@@ -24,11 +24,11 @@ from parser_core.scorers.forest.packed import (
 ORIGIN = 3
 ITEMS, EDGES = range(2)
 MOST_EDGES = 8_000_000
-"""For one sentence."""
+"""One sentence's refined forest may have at most this many edges."""
 
 
 class Refined(NamedTuple):
-    """A node's items are numbered together. The leaves' come first."""
+    """A forest of items. Each node's items are numbered together, and the leaves' come first."""
 
     first: Ints  # [node]: its first item
     stop: Ints  # [node]: the item after its last
@@ -38,7 +38,10 @@ class Refined(NamedTuple):
     used: NDArray[np.int64]  # [(ITEMS, EDGES)]
 
     def sums(self, forest: PackedForest, leaves: Floats) -> Sums:
-        """The posteriors are of the forest's edges. A root's item is its last."""
+        """Run inside-outside, and sum the posteriors onto the edges of the unrefined `forest`.
+
+        The last item of a root node is the goal.
+        """
         if (self.stop[forest.roots] == self.first[forest.roots]).any():
             return Sums(-np.inf, np.zeros(len(forest.edges)))
         total, own = inside_outside(self.edges, self.weights, leaves, self.stop[forest.roots] - 1)
@@ -47,7 +50,7 @@ class Refined(NamedTuple):
 
 
 def refined(forest: PackedForest, fill: Callable[[Refined], bool]) -> Refined | None:
-    """`fill` says whether it had room. None if no reasonable room is enough."""
+    """Call `fill` with ever larger arrays until it has room. Return None past `MOST_EDGES`."""
     room = 4 * (len(forest.edges) + len(forest.nodes)) + 50_000
     while True:
         first, stop = np.zeros((2, len(forest.nodes) + 1), np.int32)

@@ -1,4 +1,7 @@
-"""The head-driven grammar on its own, from gold tags: trained weights against frequencies."""
+"""An experiment that parses gold tags with the head-driven grammar alone.
+
+It compares the grammar's trained weights with relative frequencies.
+"""
 
 from __future__ import annotations
 
@@ -11,11 +14,11 @@ from parser_core.pcfg import Grammar
 from parser_core.scorers.classic import LEAST, log_odds
 from parser_core.scorers.forest.backbone import binarised
 from parser_core.scorers.forest.packed import PackedForest
-from parser_core.scorers.forest.pruning import Plain, Pruner
+from parser_core.scorers.forest.pruning import PlainPosteriors, Pruner
 from parser_core.scorers.fragments.conditional import contest, descended
 from parser_core.scorers.fragments.spines import spines
 from parser_core.scorers.fragments.substitution import Fragments
-from parser_core.trees import Tree
+from parser_core.trees import Progress, Tree
 
 _DECISIVE = 10.0
 """At this weight, the chart's own grammar has no say."""
@@ -24,7 +27,7 @@ _DECISIVE = 10.0
 def spine_matches(
     training: list[Tree], tests: list[Tree], grammar: Grammar, tell: Callable[[str], object]
 ) -> list[tuple[bool, bool]]:
-    """For each test, whether the parse is exact by frequencies, and by trained weights.
+    """Say for each test whether its parse is exact by frequencies, and by trained weights.
 
     The trees' words are their tags. Only the backbone prunes, for the plain `grammar` would mend
     the errors of both.
@@ -35,7 +38,7 @@ def spine_matches(
     def forest(tree: Tree) -> PackedForest | None:
         tags = np.array([[tag == token for tag in grammar.tags] for token in tree.tokens], float)
         cells = len(tags) * (len(tags) + 1) // 2
-        plain = Plain(tree.tokens, np.ones((cells, len(grammar.chains))), tags, 0 * tags)
+        plain = PlainPosteriors(tree.tokens, np.ones((cells, len(grammar.chains))), tags, 0 * tags)
         return pruner.forest(plain, edge_floor=1e-4)
 
     def is_exact(fragments: Fragments, tree: Tree) -> bool:
@@ -48,7 +51,12 @@ def spine_matches(
     contests = []
     for at, tree in enumerate(training):
         if at % 500 == 0:
-            tell(f"Finding the rivals of tree {at + 1:,} of {len(training):,}")
+            tell(
+                Progress(
+                    f"Finding the rivals of tree {at + 1:,} of {len(training):,}",
+                    at / len(training),
+                )
+            )
         if (own := forest(tree)) and (found := contest(counted, treebank.tree(at), own)):
             contests.append(found)
     trained = descended(counted, contests, tell)

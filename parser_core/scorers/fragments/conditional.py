@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from parser_core.chart import adagrad_step
 from parser_core.pcfg import Counts, Floats, Grammar, Settings, sums_by
 from parser_core.scorers.forest.backbone import Treebank
 from parser_core.scorers.forest.packed import (
@@ -18,15 +19,16 @@ from parser_core.scorers.forest.packed import (
     PackedForest,
     inside_outside,
 )
-from parser_core.scorers.forest.pruning import Plain, Pruner
+from parser_core.scorers.forest.pruning import PlainPosteriors, Pruner
 from parser_core.scorers.fragments.substitution import Derivations, Fragments
+from parser_core.trees import Progress
 
 FOLDS = 5
 """A tree's rivals are found by a plain grammar that has learnt only the other folds."""
 MOST_TREES, LONGEST = 10_000, 60
 PASSES, RATE = 8, 0.3
 START_SCALE = 0.7
-"""The weights start as the frequencies' logarithms, times this."""
+"""The weights start as the logarithms of the relative frequencies, times this."""
 
 
 class Contest(NamedTuple):
@@ -46,22 +48,22 @@ def conditional(
 def descended(
     fragments: Fragments, found: list[Contest], tell: Callable[[str], object]
 ) -> Fragments:
-    """By AdaGrad, a sentence at a time."""
+    """Train the fragments' weights by AdaGrad, a sentence at a time."""
     weights = START_SCALE * fragments.pieces.weights
     squares, random = np.full(len(weights), 0.1), np.random.default_rng(0)
     for done in range(PASSES):
-        tell(f"Weighing the spines: {done} of {PASSES} passes done")
+        tell(Progress(f"Weighing the spines: {done} of {PASSES} passes done", done / PASSES))
         for at in random.permutation(len(found)):
             _, used, slopes = gradient(found[at], weights)
-            squares[used] += slopes**2
-            weights[used] += RATE * slopes / np.sqrt(squares[used])
+            adagrad_step(weights, squares, used, slopes, RATE)
     return Fragments(
         fragments.backbone, {**fragments.arrays, "weights": weights.astype(np.float32)}
     )
 
 
 def gradient(contest: Contest, weights: Floats) -> tuple[float, np.ndarray, Floats]:
-    """The tree's conditional log-likelihood, the fragments that bear on it, and its slopes."""
+    """Return the tree's conditional log-likelihood, the fragments in it or its rivals, and their
+    gradients."""
     (gold, own), (total, expected) = (_counts(one, weights) for one in contest[:2])
     share = 1.0
     if not contest.has_gold:
@@ -108,8 +110,13 @@ def contests(
         tags = np.array([grammar.tag_id(label) for _, label in backbone.symbols])
         for at in (at for at in chosen if at % FOLDS == fold):
             if (done := done + 1) % 200 == 1:
-                tell(f"Finding the rivals of tree {done:,} of {len(chosen):,}")
-            plain, gold = Plain.of(grammar, trees[at].tokens), treebank.tree(at)
+                tell(
+                    Progress(
+                        f"Finding the rivals of tree {done:,} of {len(chosen):,}",
+                        done / len(chosen),
+                    )
+                )
+            plain, gold = PlainPosteriors.of(grammar, trees[at].tokens), treebank.tree(at)
             own = tags[gold.leaves[:, SYMBOL]]
             if own.max() < len(grammar.tags) and (rivals := pruner.forest(plain)):
                 gold = gold._replace(emissions=plain.emissions[np.arange(len(own)), own])

@@ -11,7 +11,7 @@ from parser_core.scorers.fragments.substitution import Fragments
 
 
 def by_frequency(treebank: Treebank, table: Ints, is_fragment: NDArray[np.bool_]) -> Fragments:
-    """Each has its share of the occurrences of all the fragments with its root."""
+    """Weigh each fragment by its share of the occurrences of all fragments with its root."""
     _, backbone, forest = treebank
     arrays = {"pieces": table, "counts": is_fragment, "weights": np.where(is_fragment, 0, -np.inf)}
     found = Fragments(backbone, arrays).derivations(forest)

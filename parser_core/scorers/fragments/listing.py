@@ -17,7 +17,7 @@ _DEEPEST = 30
 
 
 class Fragment(NamedTuple):
-    """A node with neither children nor a word is open for substitution."""
+    """A piece of a tree. A node with neither children nor a word is open for substitution."""
 
     label: str
     children: tuple[Fragment, ...] = ()
@@ -44,7 +44,10 @@ class _PartOfAPhraseError(Exception):
 
 
 def commonest(fragments: Fragments, label: str | None) -> Iterator[tuple[int, Fragment]]:
-    """With their counts. Mere rules, and those with only part of a phrase, are left out."""
+    """Yield the fragments with their counts, commonest first.
+
+    Single rules are left out, and so are fragments that have only part of a phrase.
+    """
     backbone, table, counts = fragments.backbone, fragments.table, fragments.counts
     wanted = [
         kind == PHRASE and name != "" and label in (None, name) for kind, name in backbone.symbols

@@ -1,5 +1,7 @@
-"""Double-DOP (Sangati and Zuidema 2011): every rule, and the largest fragments that two trees
-share."""
+"""The fragments of Double-DOP (Sangati and Zuidema 2011).
+
+They are every rule, and the largest fragments that two trees share.
+"""
 
 from __future__ import annotations
 
@@ -15,15 +17,16 @@ from parser_core.scorers.forest.hashing import Keys, empty_keys, key_of, slot_of
 from parser_core.scorers.forest.packed import LEFT, NONE, PARENT, RIGHT, RULE, Ints
 from parser_core.scorers.fragments.frequencies import by_frequency
 from parser_core.scorers.fragments.substitution import OPEN, Fragments
+from parser_core.trees import Progress
 
 COMPARISONS = 3000
-"""A node is compared with at most so many later ones, so that the time grows with the treebank."""
+"""A node is compared with at most this many later ones, which keeps the time linear."""
 _PIECES_A_NODE = 8
 _STEPS = 10
 
 
 class _Nodes(NamedTuple):
-    """Two nodes match if they have the same `content`: a rule, or for a leaf its word."""
+    """The treebank's nodes. Two match if they have the same `content`: a rule, or a leaf's word."""
 
     content: Ints
     children: Ints  # [node, 2]
@@ -66,7 +69,7 @@ def recurring(treebank: Treebank, tell: Callable[[str], object]) -> Fragments:
     order = edges[np.argsort(edges[:, RULE], kind="stable"), PARENT]
     pairs = np.empty((size, 4), np.int32)
     for step in range(_STEPS):
-        tell(f"Comparing trees: {step} of {_STEPS} parts done")
+        tell(Progress(f"Comparing trees: {step} of {_STEPS} parts done", step / _STEPS))
         _compare(nodes, order, step, found, pairs)
     return by_frequency(treebank, found.table[: found.used[0]], found.is_fragment[: found.used[0]])
 
@@ -79,7 +82,10 @@ def _add_rules(rules: int, found: _Found) -> None:
 
 @kernel
 def _compare(nodes: _Nodes, order: Ints, step: int, found: _Found, pairs: Ints) -> None:
-    """Where the parents match too, the fragment is only part of a larger one."""
+    """Record the fragment that each two matching nodes share.
+
+    A pair whose parents match too is skipped, as its fragment is only part of a larger one.
+    """
     for at in range(step, len(order), _STEPS):
         one = order[at]
         for other in order[at + 1 : at + 1 + COMPARISONS]:
@@ -92,9 +98,10 @@ def _compare(nodes: _Nodes, order: Ints, step: int, found: _Found, pairs: Ints) 
 
 @inlined
 def _common(nodes: _Nodes, one: int, other: int, found: _Found, pairs: Ints) -> int:
-    """A row of `pairs` has two matching nodes, then for each child `OPEN`, a word or a later row.
+    """Return the largest piece that two matching nodes share, or `OPEN` if the table is full.
 
-    The result is `OPEN` if the table is full.
+    A row of the work space `pairs` has two matching nodes, and then for each child `OPEN`, a word
+    or a later row.
     """
     pairs[0, 0], pairs[0, 1] = one, other
     row, rows = 0, 1

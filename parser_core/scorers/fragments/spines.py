@@ -1,5 +1,7 @@
-"""The head-driven grammar of Rozenknop, Chappelier and Rajman: every rule, and each head's whole
-spine, from the word up to the highest phrase that it heads."""
+"""The fragments of the head-driven grammar of Rozenknop, Chappelier and Rajman.
+
+They are every rule, and each head's spine, from the word up to the highest phrase that it heads.
+"""
 
 from __future__ import annotations
 
@@ -13,11 +15,11 @@ from parser_core.scorers.fragments.frequencies import by_frequency
 from parser_core.scorers.fragments.substitution import OPEN, Fragments
 
 FEWEST = 2
-"""A spine that was seen once would fit its own tree so well that the rest learnt nothing."""
+"""A rarer spine is dropped. It would fit its own tree so well that the rest learnt nothing."""
 
 
 def spines(treebank: Treebank) -> Fragments:
-    """Weighted by frequency. Each is there with its word, and also open at its tag."""
+    """Extract the spines, weighted by frequency. Each comes with its word, and open at its tag."""
     _, backbone, forest = treebank
     pieces = {(rule, OPEN, OPEN): rule + 1 for rule in range(len(backbone.rules))}
     counts = Counter(dict.fromkeys(pieces.values(), FEWEST))

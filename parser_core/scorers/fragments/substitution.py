@@ -29,13 +29,13 @@ from parser_core.scorers.forest.packed import (
 from parser_core.scorers.forest.refined import ORIGIN, Refined, add_edge, add_item, is_full, refined
 
 OPEN = 0
-"""Pieces are numbered from 1, and word w is −1 − w."""
+"""This marks a substitution site. Pieces are numbered from 1, and word w is −1 − w."""
 
 _ANY = 1 << 40
 
 
 class Pieces(NamedTuple):
-    """By `key_of(rule, left, right)`, and with `_ANY` for either child."""
+    """A hash table of pieces by `key_of(rule, left, right)`, also with `_ANY` for either child."""
 
     keys: Keys
     numbers: Ints  # [slot]
@@ -97,7 +97,7 @@ class Derivations(NamedTuple):
     fragments: Ints  # ...and which
 
     def compact(self) -> Derivations:
-        """To be kept, without the room that was left over."""
+        """Return a copy for keeping, without the unused room in the arrays."""
         own = self.refined
         smaller = own._replace(
             items=own.items[:0].copy(), edges=own.edges.copy(), weights=np.zeros(0)
@@ -118,8 +118,9 @@ def _index(table: Ints, pieces: Pieces) -> None:
 def _fill(
     edges: Ints, words: Ints, pieces: Pieces, found: Refined, places: Ints, fitting: Ints
 ) -> bool:
-    """An item's first fact is its piece, and a node's last item is `OPEN`.
+    """Split the forest's nodes by piece into `found`, and return False if it has no room.
 
+    An item's first fact is its piece, and a node's last item is `OPEN`.
     `places` has each piece's latest item, and `fitting` is work space.
     """
     items, first, stop = found.items, found.first, found.stop

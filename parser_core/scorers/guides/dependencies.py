@@ -21,14 +21,17 @@ _PHRASES = {"NP": "NOUN PROPN PRON NUM DET", "VP": "VERB AUX", "AP": "ADJ", "PP"
 _PHRASE_OF = {tag: label for label, tags in _PHRASES.items() for tag in tags.split()}
 _LINKED = {"NP": "nspumfblo", "VP": "vqwg", "AP": "a", "ADVP": "e"}
 _LINKED_PHRASE_OF = {mark: label for label, marks in _LINKED.items() for mark in marks}
-"""By the subscript of a word in a link dictionary."""
+"""This gives a phrase label for the subscript of its head in a link dictionary."""
 
 _Sides = tuple[tuple[list[int], list[int]], ...]
-"""For the left and the right of a head: the dependents taken, and those left out, nearest first."""
+"""For each side of a head, these are the dependents taken and those left out, nearest first."""
 
 
 class Dependencies(NamedTuple):
-    """Each has a value for every token. `classes` are coarse tags, such as UD's."""
+    """A sentence's dependencies, with a value for every token in each field.
+
+    `classes` are coarse tags, such as those of Universal Dependencies.
+    """
 
     heads: tuple[int, ...]  # a token's position, or TOP
     relations: tuple[str, ...]
@@ -39,7 +42,7 @@ class Dependencies(NamedTuple):
 
     @classmethod
     def of(cls, sentence: Conllu) -> Dependencies | None:
-        """None if no word has a head."""
+        """Take the dependencies of a CoNLL-U sentence, or return None if no word has a head."""
         words = sentence.words
         if not sentence.has_heads:
             return None
@@ -56,7 +59,8 @@ class Dependencies(NamedTuple):
     def of_links(
         cls, heads: Sequence[int], links: Sequence[str], classes: Sequence[str]
     ) -> Dependencies:
-        """A linkage has no tags, and weights of its own."""
+        """Make dependencies from a linkage. They have no tags, and their weights are learnt
+        apart."""
         size = len(heads)
         return cls(
             tuple(heads), tuple(links), (None,) * size, tuple(classes), ("",) * size, "links"
@@ -66,7 +70,10 @@ class Dependencies(NamedTuple):
         if len(tokens) != len(self.heads):
             raise InputError(f"There are {len(self.heads)} heads for {len(tokens)} tokens.")
         marks = [*map(is_punctuation, tokens)]
-        whole, words = _Nested(self.heads, [False] * len(tokens)), _Nested(self.heads, marks)
+        whole, words = (
+            _Projective(self.heads, [False] * len(tokens)),
+            _Projective(self.heads, marks),
+        )
         spans: dict[Span, list[str]] = {}
         for (start, end), facts in self._shapes(words, tokens):
             for span, edges in _with_marks(start, end, tokens, marks, self.heads):
@@ -86,7 +93,9 @@ class Dependencies(NamedTuple):
         name = "".join(filter(str.isalnum, self.classes[head]))[:20] or "X"
         return _PHRASE_OF.get(name, f"{name}P")
 
-    def _shapes(self, nested: _Nested, tokens: Sequence[str]) -> Iterator[tuple[Span, list[str]]]:
+    def _shapes(
+        self, nested: _Projective, tokens: Sequence[str]
+    ) -> Iterator[tuple[Span, list[str]]]:
         extents, relations = nested.extents, self.relations
         for head in nested.top_down:
             own = nested.dependents[head]
@@ -107,7 +116,7 @@ class Dependencies(NamedTuple):
                         yield (extents[run[0]][0], extents[run[-1]][1]), facts
 
     def _of_core(
-        self, head: int, sides: _Sides, nested: _Nested, tokens: Sequence[str]
+        self, head: int, sides: _Sides, nested: _Projective, tokens: Sequence[str]
     ) -> list[str]:
         relations, kind, tag = self.relations, self.classes[head], self.tags[head]
         first, last = (relations[taken[-1]] if taken else "" for taken, _ in sides)
@@ -141,9 +150,10 @@ class Dependencies(NamedTuple):
         return [" ".join(map(str, one)) for one in templates]
 
     def _of_neighbours(
-        self, head: int, sides: _Sides, nested: _Nested, tokens: Sequence[str]
+        self, head: int, sides: _Sides, nested: _Projective, tokens: Sequence[str]
     ) -> list[str]:
-        """By tags and words, which also serve where the relations say little."""
+        """List facts about the neighbours' tags and words, which help where relations say
+        little."""
 
         def kind(words: list[int]) -> str:
             start, end = nested.extents[words[0]] if words else (0, 0)
@@ -170,7 +180,7 @@ class Dependencies(NamedTuple):
         return [" ".join(map(str, one)) for one in templates]
 
     def _of_edges(
-        self, head: int, start: int, end: int, nested: _Nested, tokens: Sequence[str]
+        self, head: int, start: int, end: int, nested: _Projective, tokens: Sequence[str]
     ) -> list[str]:
         before, *inside, after = ("", *self.tags, "")[start : end + 2]
         size = f"{end - start == 1} {(start, end) == nested.extents[head]}"
@@ -181,14 +191,14 @@ class Dependencies(NamedTuple):
         own = ((self.relations[one], start <= one < end) for one in nested.dependents[head])
         return facts + [f"with {relation} {is_in}" for relation, is_in in dict.fromkeys(own)]
 
-    def _of_word(self, at: int, nested: _Nested, tokens: Sequence[str]) -> list[str]:
+    def _of_word(self, at: int, nested: _Projective, tokens: Sequence[str]) -> list[str]:
         tag, kind, relation = self.tags[at], self.classes[at], self.relations[at]
         facts = [f"tag {tag}", f"class {kind}", f"role {kind} {relation}"]
         facts += [f"features {kind} {self.features[at]}", f"end {kind} {tokens[at][-2:]}"]
         return facts + [f"has {kind} {self.relations[one]}" for one in nested.dependents[at][:4]]
 
 
-class _Nested:
+class _Projective:
     """Projective dependencies over the tokens that are not `skipped`.
 
     An arc that would cross another is lifted to its head's head, and a cycle is cut.
@@ -222,7 +232,8 @@ class _Nested:
             yield at
 
     def _crossing(self, kept: list[int]) -> list[int]:
-        """Words whose arcs pass over one that is not under their head, the shortest first."""
+        """List the words whose arcs pass over a word outside their head's subtree, shortest
+        first."""
         under, every = defaultdict[int, int](int), sum(1 << at for at in kept)
         for at in kept:
             for above in self._ancestors(at):
@@ -238,7 +249,7 @@ class _Nested:
 def _with_marks(
     start: int, end: int, tokens: Sequence[str], marks: list[bool], heads: Sequence[int]
 ) -> Iterator[tuple[Span, list[str]]]:
-    """The span, and those that add the punctuation beside it, with facts about their edges."""
+    """Yield the span, and its extensions over nearby punctuation, with facts about their edges."""
 
     def mark(at: int) -> str:
         return "end" if not 0 <= at < len(tokens) else tokens[at] if marks[at] else ""

@@ -10,7 +10,10 @@ from parser_core.trees import Cues, InputError, Span
 
 
 class Projection(NamedTuple):
-    """The labels are the translation's. A token that is linked to no word has no tag."""
+    """The phrases and tags of a translation's tree, over the sentence's own tokens.
+
+    A token that is linked to no word has no tag.
+    """
 
     phrases: tuple[tuple[str, int, int], ...]
     tags: tuple[str | None, ...]

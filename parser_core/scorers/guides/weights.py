@@ -7,17 +7,27 @@ beside the grammar, and one that says nothing true fades.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import NamedTuple
-from zlib import crc32
 
 import numpy as np
 from numpy.typing import NDArray
 
-from parser_core.chart import Analysis, LearntScores, all_posteriors, cell_of, cell_spans
-from parser_core.pcfg import Chain, Floats, Grammar, sums_by
-from parser_core.trees import Cues, Tree, chains_by_span
+from parser_core.chart import (
+    SECOND_MULTIPLIER,
+    Analysis,
+    LearntScores,
+    all_posteriors,
+    cell_of,
+    cell_spans,
+    mix,
+    text_hash,
+)
+from parser_core.pcfg import ROOT, Chain, Counts, Floats, Grammar, sums_by
+from parser_core.scorers.given import Given
+from parser_core.scorers.guides.tags import Tally, tallying, trusted_tags
+from parser_core.trees import Cues, Guide, Tree, chains_by_span
 
 BITS = 19
 STEP = 1 / 256
@@ -70,7 +80,7 @@ class Design(NamedTuple):
         )
 
     def keeping(self, facts: NDArray[np.bool_]) -> Design:
-        """Only these of the facts about spans."""
+        """Return the design with only these of its facts about spans."""
         return self._replace(cells=self.cells[facts], by_span=self.by_span[facts])
 
     def scores(self, weights: np.ndarray, unit: float = 1.0) -> LearntScores:
@@ -85,7 +95,7 @@ class Design(NamedTuple):
         )
 
     def slopes(self, chains: Floats, tags: Floats) -> tuple[_Slots, Floats]:
-        """From the slopes for each score, the weights that they bear on, and their slopes."""
+        """Given the slope for each score, return the weights concerned and their slopes."""
         atoms = chains @ self.members.T
         by_standing = np.eye(len(_STANDINGS))[self.standings].T @ atoms
         slots = np.concatenate([self.by_standing, self.by_span, self.by_word], axis=None)
@@ -106,7 +116,12 @@ def _untrained() -> NDArray[np.int16]:
 
 @dataclass(frozen=True, eq=False)
 class GuideWeights:
-    weights: NDArray[np.int16] = field(default_factory=_untrained)
+    """The scorer that turns a sentence's guides into scores. `steps` has each hashed weight."""
+
+    steps: NDArray[np.int16] = field(default_factory=_untrained)
+    tag_tally: Tally = field(default_factory=dict)
+
+    weights = (1.0,)
 
     @classmethod
     def of(cls, nats: Floats) -> GuideWeights:
@@ -114,15 +129,41 @@ class GuideWeights:
 
     @property
     def nats(self) -> Floats:
-        return np.asarray(self.weights * STEP)
+        return np.asarray(self.steps * STEP)
 
-    def scores(self, cues: Sequence[Cues], grammar: Grammar) -> list[LearntScores]:
-        designs = (Design.of(one, grammar.chains, grammar.tags) for one in cues)
-        return [design.scores(self.weights, STEP) for design in designs]
+    def weighted(self, weights: Sequence[float]) -> GuideWeights:
+        """With a weight of 0 it stays, or the weights of an untrained model would take over."""
+        return replace(GuideWeights.of(self.nats * weights[0]), tag_tally=self.tag_tally)
+
+    def scores(
+        self, tokens: Sequence[str], grammar: Grammar, given: Given
+    ) -> list[LearntScores | None]:
+        tables = []
+        for cues in (guide.cues(tokens) for guide in given.guides):
+            tables.append(Design.of(cues, grammar.chains, grammar.tags).scores(self.steps, STEP))
+            for token, tag, score in trusted_tags(self.tag_tally, cues):
+                if (column := grammar.tag_id(tag)) < len(grammar.tags):
+                    tables[-1].tags[token, column] += score
+        return [LearntScores.joined(tables, [1.0] * len(tables))]
+
+    def tallying(self, trees: Iterable[Tree]) -> GuideWeights:
+        """Return a copy that has counted which of their guides' tags these trees kept."""
+        return replace(self, tag_tally=tallying(self.tag_tally, trees))
+
+    def unknown_tags(
+        self, tokens: Sequence[str], grammar: Grammar, guides: Sequence[Guide]
+    ) -> Counts:
+        """Count each word with its guide's tag, where that is trusted but not in the grammar."""
+        counts = Counts()
+        for guide in guides if self.tag_tally else ():
+            for token, tag, _ in trusted_tags(self.tag_tally, guide.cues(tokens)):
+                if grammar.tag_id(tag) == len(grammar.tags):
+                    counts.words[tokens[token], tag, ROOT] = 1
+        return counts
 
 
 def errors(analysis: Analysis, grammar: Grammar, tree: Tree) -> tuple[Floats, Floats]:
-    """[cell, chain] and [token, tag]: whether the tree has it, less its posterior.
+    """Return, by [cell, chain] and [token, tag], 1 if the tree has it, less its posterior.
 
     Where the grammar lacks the tree's chain or tag, no score could help, and there is no error.
     """
@@ -162,14 +203,8 @@ def _atoms(chains: tuple[Chain, ...]) -> tuple[list[str], Floats]:
 
 
 def _slots(kind: str, facts: Iterable[str], atoms: Iterable[str]) -> _Slots:
-    """[fact, atom]. Model files rest on this, and on the wording of each guide's facts."""
-    rows, columns = (np.fromiter(map(_hash, texts), np.uint64) for texts in (facts, atoms))
-    keys = (rows[:, None] ^ np.uint64(_hash(kind))) << np.uint64(32) | columns
-    keys *= np.uint64(0x9E3779B97F4A7C15)
-    keys = (keys ^ keys >> np.uint64(31)) * np.uint64(0xD6E8FEB86659FD93)
+    """Hash each [fact, atom]. Model files rest on this, and on how guides word their facts."""
+    rows, columns = (np.fromiter(map(text_hash, texts), np.uint64) for texts in (facts, atoms))
+    keys = (rows[:, None] ^ np.uint64(text_hash(kind))) << np.uint64(32) | columns
+    keys = mix(mix(keys, 0, 31), 0, 0, SECOND_MULTIPLIER)
     return np.asarray(keys >> np.uint64(64 - BITS), np.intp)
-
-
-@lru_cache(maxsize=100_000)
-def _hash(text: str) -> int:
-    return crc32(text.encode("utf-8", "replace"))

@@ -23,7 +23,7 @@ class Subcategory(NamedTuple):
 
 
 def examples(treebank: Treebank, posteriors: Singles) -> Ints:
-    """[subcategory, (symbol, nodes, words…)]"""
+    """Tabulate each subcategory's symbol, its expected number of nodes, and its commonest words."""
     _, backbone, forest = treebank
     heads, rows = backbone.word_ids(forest.tokens)[treebank.heads()], []
     for symbol, (kind, label) in enumerate(backbone.symbols):

@@ -14,11 +14,13 @@ from parser_core.scorers.forest.packed import LEFT, NONE, PARENT, RIGHT, RULE, I
 Singles = NDArray[np.float32]
 
 TINY = 1e-11
-"""Less than this counts as nothing, which also keeps products clear of slow subnormal numbers."""
+"""A smaller value counts as zero, which also keeps products clear of slow subnormal numbers."""
 
 
 class Tensors(NamedTuple):
-    """Each rule's P(left, right | parent), over their subcategories, one rule after another."""
+    """The probabilities P(left, right | parent) of each rule over its subcategories, rule after
+    rule.
+    """
 
     shapes: Ints  # [rule, (PARENT, LEFT, RIGHT)]
     offsets: NDArray[np.int64]  # [rule + 1]
@@ -37,7 +39,7 @@ class Tensors(NamedTuple):
 
 
 class Vectors(NamedTuple):
-    """A subcategory's posterior is its `inside` times its `outside`."""
+    """The scores of each node's subcategories. A posterior is `inside` times `outside`."""
 
     inside: Floats  # [node, subcategory], to be multiplied by exp(scale)
     scale: Floats  # [node]
@@ -49,9 +51,9 @@ class Vectors(NamedTuple):
 def inside_outside(
     forest: PackedForest, tensors: Tensors, lifts: Floats, gradient: Singles | None = None
 ) -> Vectors:
-    """`lifts` is [leaf, subcategory]: P(word | subcategory) / P(word | tag).
+    """Run both passes, and add the log-likelihood's gradient for each weight to `gradient`.
 
-    To `gradient` is added that of the log-likelihood for each weight.
+    `lifts` is [leaf, subcategory], and holds P(word | subcategory) / P(word | tag).
     """
     nodes, edges, width = len(forest.nodes) + 1, len(forest.edges), lifts.shape[1]
     found = Vectors(

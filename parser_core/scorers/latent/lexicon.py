@@ -1,4 +1,4 @@
-"""Which subcategories of its tag a word takes.
+"""The latent grammar's lexicon, which says which subcategories of its tag a word takes.
 
 A word's own counts are smoothed towards those of the rare words that are spelt like it, and those
 towards the tag's.
@@ -22,7 +22,7 @@ SPELLING_PRIOR, WORD_PRIOR = 8.0, 1.0
 
 
 class Entries:
-    """The pairs of a tag and a word in a treebank. Row −1 of a table is for one that is not."""
+    """The pairs of a tag and a word in a treebank. Row −1 of a table stands for an unseen pair."""
 
     def __init__(self, backbone: Backbone, pairs: Ints) -> None:
         """`pairs` is [entry, (tag, word, count)]."""
@@ -40,7 +40,7 @@ class Entries:
         return cls(backbone, found.astype(np.int32))
 
     def rows(self, forest: PackedForest) -> Ints:
-        """[leaf, (tag, spelling, entry)]"""
+        """Return each leaf's rows in the three tables, shaped [leaf, (tag, spelling, entry)]."""
         words, tokens = self.backbone.word_ids(forest.tokens).tolist(), forest.tokens
         rows = [
             (
@@ -53,11 +53,11 @@ class Entries:
         return np.array(rows, np.int32)
 
     def counted(self, rows: Ints, posteriors: Floats) -> Floats:
-        """[entry, subcategory]"""
+        """Sum the leaves' posteriors into counts, shaped [entry, subcategory]."""
         return summed(rows[:, 2], posteriors, len(self.pairs))
 
     def tables(self, counts: Floats) -> tuple[Floats, Floats, Floats]:
-        """The counts by tag, by spelling and by entry."""
+        """Return the counts by tag, by spelling and by entry."""
         by_tag = summed(self.pairs[:, 0], counts, len(self.backbone.symbols))
         rare = counts * self._is_rare[:, None]
         by_spelling = summed(self._spelling_of, rare, len(self._spellings) + 1)
@@ -65,7 +65,7 @@ class Entries:
         return by_tag, by_spelling, np.pad(counts, [(0, 1), (0, 0)])
 
     def lifts(self, tables: Sequence[Floats], rows: Ints, own: Floats | None = None) -> Floats:
-        """[leaf, subcategory]: P(subcategory | word, tag) / P(subcategory | tag).
+        """Return P(subcategory | word, tag) / P(subcategory | tag), shaped [leaf, subcategory].
 
         In training, each leaf's `own` part of the counts is left out, or a word seen once would
         only confirm whatever it was first given.

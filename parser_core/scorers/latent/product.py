@@ -15,17 +15,18 @@ from parser_core.scorers.forest.packed import PARENT, PackedForest
 from parser_core.scorers.latent.examples import examples, subcategories
 from parser_core.scorers.latent.inside import Tensors, inside_outside
 from parser_core.scorers.latent.lexicon import Entries
-from parser_core.scorers.latent.splitting import Annotated, learn
+from parser_core.scorers.latent.splitting import LatentGrammar, learn
+from parser_core.trees import Progress
 
 GRAMMARS = 4
 CYCLES = ((0, 2), (8_000, 3), (30_000, 4), (300_000, 5))
-"""From so many tokens, so many rounds of splitting."""
+"""Each pair is the fewest tokens in a treebank, and the rounds of splitting that it gets."""
 MOST_SUBCATEGORIES = 64
 NARROWING = 1e-5
 """Once two grammars have parsed, the others leave out the edges that neither gives this much."""
 
 _STEP, _NOTHING = 0.1, 255
-"""A weight is stored as a byte: so many steps of its logarithm."""
+"""A weight is stored in one byte, as minus its logarithm in steps of `_STEP`."""
 
 
 class LatentGrammars:
@@ -56,7 +57,11 @@ class LatentGrammars:
         try:
             learnt = pool.map(partial(learn, treebank, entries, cycles), range(grammars))
             for done in range(grammars):
-                tell(f"Splitting labels: {done} of {grammars} grammars done")
+                tell(
+                    Progress(
+                        f"Splitting labels: {done} of {grammars} grammars done", done / grammars
+                    )
+                )
                 found.append(next(learnt))
         finally:
             pool.shutdown(cancel_futures=True)
@@ -66,7 +71,10 @@ class LatentGrammars:
         )
 
     def posteriors(self, forest: PackedForest) -> Floats:
-        """An edge weighs the geometric mean of what the grammars give it, given its parent."""
+        """Return the edges' posteriors under the product of the grammars.
+
+        An edge's weight is the geometric mean of its probabilities, given its parent.
+        """
         rows, kept = self._entries.rows(forest), np.arange(len(forest.edges))
         logs, most, narrow = np.zeros(len(kept)), np.zeros(len(kept)), forest
         for number, (tensors, tables) in enumerate(self._grammars):
@@ -84,7 +92,7 @@ def cycles_for(treebank: Treebank) -> int:
     return max(cycles for tokens, cycles in CYCLES if tokens <= len(treebank.forest.tokens))
 
 
-def _arrays(entries: Entries, grammars: Sequence[Annotated]) -> dict[str, np.ndarray]:
+def _arrays(entries: Entries, grammars: Sequence[LatentGrammar]) -> dict[str, np.ndarray]:
     found = {"entries": entries.pairs, "sizes": np.array([one.sizes for one in grammars])}
     for number, one in enumerate(grammars):
         shares = one.words / entries.pairs[:, 2:]

@@ -14,21 +14,21 @@ from parser_core.scorers.latent.inside import TINY, Singles, Tensors, Vectors, i
 from parser_core.scorers.latent.lexicon import Entries, summed
 
 AFTER_SPLIT, AFTER_MERGE = 22, 8
-"""Passes of EM."""
+"""EM takes this many passes after a split, and after a merge."""
 NOISE = 0.3
 MERGED = 0.5
 SMOOTHING, PRIOR = 0.08, 1.0
-"""A subcategory's rules move towards its symbol's by this share, and as if by so many counts."""
+"""A subcategory's rules are smoothed towards its symbol's by this share, and by a prior count."""
 
 
-class Annotated(NamedTuple):
+class LatentGrammar(NamedTuple):
     sizes: Ints  # [symbol]: how many subcategories
     weights: Singles  # as in `Tensors`
     words: Floats  # [entry, subcategory]: counts
     nodes: Singles  # [node of the treebank, subcategory]: posteriors
 
 
-def learn(treebank: Treebank, entries: Entries, cycles: int, seed: int) -> Annotated:
+def learn(treebank: Treebank, entries: Entries, cycles: int, seed: int) -> LatentGrammar:
     learner = _Learner(treebank, entries, seed)
     for _ in range(cycles):
         learner.split()
@@ -36,7 +36,7 @@ def learn(treebank: Treebank, entries: Entries, cycles: int, seed: int) -> Annot
         found = learner.estimate(AFTER_MERGE)
     words = entries.counted(learner.rows, learner.leaves)
     nodes = (found.inside * found.outside)[:-1].astype(np.float32)
-    return Annotated(learner.sizes, learner.tensors.weights, words, nodes)
+    return LatentGrammar(learner.sizes, learner.tensors.weights, words, nodes)
 
 
 class _Learner:
@@ -47,7 +47,7 @@ class _Learner:
         weights = np.exp(treebank.backbone.log_probabilities).astype(np.float32)
         self.tensors = Tensors.of(self.rules, self.sizes, weights)
         self.leaves = np.ones((len(self.rows), 1))
-        """[leaf, subcategory]: posteriors."""
+        """The posterior of each [leaf, subcategory]."""
 
     def estimate(self, passes: int) -> Vectors:
         for _ in range(passes):
@@ -64,7 +64,7 @@ class _Learner:
         return found
 
     def split(self) -> None:
-        """Noise tells the twins apart. The root stays one."""
+        """Split each subcategory but the root in two, with noise to break the symmetry."""
         halves = [
             np.eye(size).repeat(2 if at else 1, axis=1)
             for at, size in enumerate(self.sizes.tolist())
@@ -74,7 +74,8 @@ class _Learner:
         self.tensors.weights[:] *= noise
 
     def merge(self, found: Vectors) -> None:
-        """The loss of merging two twins is estimated at each of their nodes alone."""
+        """Merge back the pairs that helped least, estimating the loss at each of their nodes
+        alone."""
         symbols = self.forest.nodes[:, SYMBOL]
         inside, outside = found.inside[:-1], found.outside[:-1]
         counts = summed(symbols, inside * outside, len(self.sizes)) + TINY
@@ -95,7 +96,8 @@ class _Learner:
         self._map(as_parent, as_child)
 
     def _map(self, as_parent: list[Floats], as_child: list[Floats]) -> None:
-        """Each symbol's matrices are [old subcategory, new subcategory]."""
+        """Move to new subcategories, by a matrix [old subcategory, new subcategory] for each
+        symbol."""
         parts, children = [], [*as_child, np.ones((1, 1))]
         for rule, (parent, left, right) in enumerate(self.rules[:, :RULE].tolist()):
             tensor = children[left].T @ (self.tensors.of_rule(rule) @ children[right])
@@ -119,7 +121,10 @@ def _maximise(
     smoothing: float,
     prior: float,
 ) -> None:
-    """`counts` comes as the gradient. `totals` and `mean` are work space."""
+    """Do the M step with smoothing, in place.
+
+    `counts` arrives holding the gradient. `totals` and `mean` are work space.
+    """
     weights = tensors.weights
     for rule in range(len(rules)):
         size, pairs = tensors.shapes[rule, 0], tensors.shapes[rule, 1] * tensors.shapes[rule, 2]

@@ -17,12 +17,11 @@ from parser_core.scorers.latent.splitting import learn
 from parser_core.trees import Tree
 
 FEWEST_USES = 0.3
-"""A rule that the treebank is expected to use less often is left out, unless it is the likeliest
-of its kind."""
+"""A rule with a lower expected count is left out, unless it is the likeliest of its kind."""
 
 
 def latent_pcfg(trees: Sequence[Tree]) -> PCFG:
-    """Over the trees' words, case-folded. It has the phrases of the binary backbone."""
+    """Learn a latent grammar over the case-folded words, with the binary backbone's phrases."""
     _, backbone, forest = treebank = binarised(trees)
     entries = Entries.of(backbone, forest)
     found = learn(treebank, entries, cycles_for(treebank), seed=0)

@@ -1,4 +1,4 @@
-"""Relative frequencies under four ever fuller contexts, mixed as Witten and Bell do."""
+"""Relative frequencies under four ever fuller contexts, interpolated by the Witten-Bell method."""
 
 from __future__ import annotations
 
@@ -14,11 +14,11 @@ DOUBT = 5.0
 """A context is trusted by count / (count + DOUBT × its number of different outcomes)."""
 
 Context = tuple[int, int, int, int]
-"""Each number adds to those before it."""
+"""A context has four levels, and each level's number adds detail to those before it."""
 
 
 class Events(NamedTuple):
-    """A key is a context, or a context with an outcome."""
+    """A hash table of counts, in which a key is a context, or a context with an outcome."""
 
     keys: Keys
     counts: NDArray[np.int32]  # [slot, (times, different outcomes)]
@@ -27,7 +27,7 @@ class Events(NamedTuple):
 
 @inlined
 def chance(events: Events, context: Context, outcome: int, prior: float) -> float:
-    """While learning, it counts the event instead."""
+    """Return the probability of `outcome` in `context`. While learning, count the event instead."""
     levels = np.int64(context[0]), np.int64(context[1]), np.int64(context[2]), np.int64(context[3])
     return _chance(events, levels, np.int64(outcome), np.float64(prior))  # type: ignore[arg-type]
 

@@ -29,7 +29,8 @@ from parser_core.scorers.forest.refined import Refined, add_edge, add_item, is_f
 from parser_core.scorers.lexicalised.back_off import Events, chance
 
 LEAF, HEAD_CHILD, SISTER = range(3)
-"""An item's facts. The last two are symbols, and NONE once its phrase is whole."""
+"""These are the three facts of an item. The last two are symbols, or NONE once its phrase is
+whole."""
 
 _CHAIN, _HEAD, _SISTER, _TAG, _WORD = range(5)
 _STOP = -1
@@ -61,8 +62,11 @@ class _Phrase(NamedTuple):
 def fill(
     sentence: Sentence, grammar: Rules, events: Events, found: Refined, best: Floats, beam: float
 ) -> bool:
-    """`best` is work space, for each item's best score with its head word's. An item that falls
-    `beam` short of its node's best is not built on."""
+    """Split the forest's nodes by head word into `found`, and return False if it has no room.
+
+    `best` is work space for each item's best score, its head word's included. An item that falls
+    `beam` short of its node's best is not built on.
+    """
     nodes, edges, items = sentence.nodes, sentence.edges, found.items
     for leaf in range(len(sentence.emissions)):
         best[add_item(found, leaf, leaf, NONE, NONE)] = np.log(sentence.emissions[leaf])
@@ -106,7 +110,7 @@ def fill(
 def _shared(
     sentence: Sentence, grammar: Rules, events: Events, phrase: _Phrase, at: int, before: int
 ) -> float:
-    """All of an edge's probability but the sister's head."""
+    """Return the factors of an edge's probability that do not depend on the sister's head."""
     edge, nodes, kinds = sentence.edges[at], sentence.nodes, grammar.kinds
     rule, prior = grammar.rules[edge[RULE]], 1 / len(kinds)
     leftward, (_, child, tag, word, _) = rule[HEAD], phrase
@@ -153,7 +157,7 @@ def _sister(
 def _headed(
     sentence: Sentence, events: Events, phrase: _Phrase, leftward: int, sister: int, leaf: int
 ) -> float:
-    """That a sister's head is this leaf."""
+    """Return the probability that a sister's head is this leaf."""
     tag, word = sentence.nodes[leaf, SYMBOL], sentence.words[sentence.nodes[leaf, START]]
     place, head = _both(phrase.label, leftward), _both(phrase.head_child, phrase.tag)
     total = 1.0

@@ -1,4 +1,4 @@
-"""The lexicalised grammar: counted by the same kernel that parses with it."""
+"""The lexicalised grammar, whose events are counted by the same kernel that parses with it."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from parser_core.scorers.lexicalised.generation import Rules, Sentence, fill
 
 BEAM = 7.0
 VERB_SHARE = 0.15
-"""In any language, a tag is a verb's if so many of its words are the head of their sentence."""
+"""A tag counts as a verb's, in any language, if this share of its words head a sentence."""
 _KEYS_A_TOKEN = 40
 
 
@@ -73,7 +73,7 @@ class LexicalisedGrammar:
 
 
 def _verbs(treebank: Treebank) -> np.ndarray:
-    """[word]: whether it mostly has a verb's tag."""
+    """Say for each word whether it mostly has a verb's tag."""
     _, backbone, forest = treebank
     tags, words = forest.leaves[:, SYMBOL], backbone.word_ids(forest.tokens)
     heading = np.bincount(tags[treebank.heads()[forest.roots]], minlength=tags.max() + 1)

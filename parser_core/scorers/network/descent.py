@@ -1,4 +1,4 @@
-"""Training the network by Adam (Kingma and Ba 2015), on whole batches or on one tree."""
+"""Training the network by Adam (Kingma and Ba 2015)."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ class Example(NamedTuple):
 
 
 class Below(Protocol):
-    """What makes the vectors that the network reads, where that is trained too."""
+    """An encoder that makes the vectors which the network reads, and is trained with it."""
 
     def read(
         self, examples: Sequence[Example], chosen: Sequence[int], epoch: int
@@ -43,7 +43,10 @@ class Below(Protocol):
 def loss_gradient(
     weights: Weights, batch: Sequence[Example], random: np.random.Generator | None
 ) -> tuple[float, Pass, Weights]:
-    """The cross-entropy of tags and spans, per token. Without `random`, nothing is sampled."""
+    """Return the cross-entropy of tags and spans per token, the pass, and the gradient.
+
+    Without `random`, there is no dropout and every span counts.
+    """
     dropout = DROPOUT_WITH_VECTORS if "projection" in weights else DROPOUT
     run = Pass(weights, [example.sentence for example in batch], random, dropout)
     spans, classes, shares = map(
@@ -69,10 +72,9 @@ def descend(
     random: np.random.Generator,
     rate: float = RATE,
     on_epoch: Callable[[], object] = lambda: None,
-    embeddings: bool = True,
     below: Below | None = None,
 ) -> None:
-    """The rate rises at first, and then falls to nothing."""
+    """Train the weights in place. The rate rises at first, and then falls to nothing."""
     # Fresh zeros take no memory until they are written to.
     moments = {name: np.zeros((2, *array.shape), np.float32) for name, array in weights.items()}
     summed = np.zeros(weights["embedding"].shape, np.float32)
@@ -94,9 +96,8 @@ def descend(
                 below.learn(run, size)
             rows, (first, second) = gradient.pop("embedding"), moments["embedding"]
             faster = size * np.float32(EMBEDDING_RATE)
-            if embeddings:
-                table = weights["embedding"]
-                _adam_rows(table, first, second, summed, run.ids, run.shares, rows, faster)
+            table = weights["embedding"]
+            _adam_rows(table, first, second, summed, run.ids, run.shares, rows, faster)
             for name, slope in gradient.items():
                 # A step is summed over all of a unit's inputs, and the projection has very many.
                 own = size / 8 if name == "projection" else size
@@ -107,7 +108,7 @@ def descend(
 
 @lru_cache(maxsize=128)
 def span_rows(length: int) -> Ids:
-    """Rows of (0, start, end), in the order of the chart's cells."""
+    """Return a row of (0, start, end) for every span, in the order of the chart's cells."""
     starts, ends = cell_spans(length)
     return np.stack([np.zeros_like(starts), starts, ends], axis=1)
 

@@ -13,7 +13,7 @@ from parser_core.scorers.network.descent import Example, adam
 from parser_core.scorers.network.layers import Pass
 
 _RATES = {"down": np.float32(0.12), "up": np.float32(0.32)}
-"""As shares of the network's rate."""
+"""These rates are shares of the network's."""
 _TOLD_EVERY = 200
 
 
@@ -46,7 +46,7 @@ class FineTuning:
 
     @staticmethod
     def epochs(passes: int) -> int:
-        """How many the network has, for so many passes through the encoder."""
+        """Return the network's number of epochs, for so many passes through the encoder."""
         return 2 * passes - 1
 
     def read(self, examples: Sequence[Example], chosen: Sequence[int], epoch: int) -> list[Example]:

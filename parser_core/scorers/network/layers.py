@@ -24,6 +24,8 @@ LAYERS = 2
 LENGTHS = 32
 GIVEN_SHOWN = np.array([0.2, 0.2])
 """How often training shows a sentence's tags, and its lemmas. Most text comes with neither."""
+ROWS, MOVES = "moved_rows", "row_moves"
+"""A network that learns online has these two among its weights. `adaptation.py` explains them."""
 _PARTS = ("into", "recurrent", "bias")
 
 
@@ -67,7 +69,7 @@ class Sentence(NamedTuple):
 
 
 def initial(shape: Shape, random: np.random.Generator) -> Weights:
-    """Embeddings start at zero, so that a feature never seen adds nothing."""
+    """Return random weights. Embeddings start at zero, so that an unseen feature adds nothing."""
     weights = {}
     for name, size in shape.of_weights().items():
         blank = name in ("embedding", "lengths") or "bias" in name
@@ -78,10 +80,19 @@ def initial(shape: Shape, random: np.random.Generator) -> Weights:
 
 
 def step_of(name: str) -> np.float32:
-    """Trained weights are whole multiples of this, so that a small file holds them exactly."""
+    """Return the number that trained weights are multiples of, so that a small file holds them."""
     if name.endswith((".down", ".up")):  # an encoder's adapters
         return np.float32(1 / 2048)
     return np.float32(1 / 32 if name == "embedding" else 1 / 1024)
+
+
+def merged(weights: Weights) -> Weights:
+    """Return the weights with any moved rows added to a copy of the table of embeddings."""
+    plain = {name: array for name, array in weights.items() if name not in (ROWS, MOVES)}
+    if ROWS in weights:
+        plain["embedding"] = weights["embedding"].copy()
+        plain["embedding"][weights[ROWS].astype(np.intp)] += weights[MOVES]
+    return plain
 
 
 def rounded(weights: Weights) -> Weights:
@@ -131,6 +142,10 @@ class Pass:
         self.shares = shares.reshape(self.ids.shape)
         states = np.zeros((steps * self.batch, weights["embedding"].shape[1]), dtype)
         _embed(weights["embedding"], self.ids, self.shares, states)
+        if len(moved := weights.get(ROWS, ())):
+            places = np.searchsorted(moved, self.ids).clip(max=len(moved) - 1).astype(np.uint32)
+            is_moved = weights[ROWS][places] == self.ids
+            _embed(weights[MOVES], places, self.shares * is_moved, states)
         if "words" in weights:
             words = np.zeros((steps, self.batch, len(weights["words"])), dtype)
             for at, (features, _, known, _) in enumerate(sentences):
@@ -163,14 +178,17 @@ class Pass:
         return self._states @ self.weights["tags"] + self.weights["tag_bias"]
 
     def chain_logits(self, spans: Ids) -> Array:
-        """`spans` has rows of (sentence, start, end)."""
+        """Return [span, chain] logits. `spans` has rows of (sentence, start, end)."""
         self._spans = spans
         self._hidden = np.empty((len(spans), self._edges.shape[1] // 2), self._edges.dtype)
         _spans(self._edges, self.weights["lengths"], spans, self.batch, self._hidden)
         return self._hidden @ self.weights["chains"] + self.weights["chain_bias"]
 
     def gradient(self, d_tags: Array, d_chains: Array) -> Weights:
-        """From those of the logits. That of `embedding` is by row of `ids`, not of the table."""
+        """Return the weights' gradients, given those of the logits.
+
+        That of `embedding` is by row of `ids`, not by row of the table.
+        """
         weights, batch = self.weights, self.batch
         d_edges, d_lengths = np.zeros_like(self._edges), np.zeros_like(weights["lengths"])
         d_hidden = d_chains @ weights["chains"].T
@@ -206,7 +224,10 @@ class Pass:
         return found | {"embedding": np.ascontiguousarray(d_states[:, :width])}
 
     def vector_gradient(self) -> Array:
-        """After `gradient`: that of the encoder's vectors, [token + 2, sentence, dimension]."""
+        """Return the gradient of the encoder's vectors, [token + 2, sentence, dimension].
+
+        `gradient` must have been called.
+        """
         d_vectors = self._d_projected @ self.weights["projection"].T
         return d_vectors.reshape(-1, self.batch, d_vectors.shape[1])
 

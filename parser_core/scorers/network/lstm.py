@@ -40,7 +40,7 @@ def forward(inputs: Array, into: Array, recurrent: Array, bias: Array) -> Trace:
 
 
 def backward(trace: Trace, d_outputs: Array, into: Array, recurrent: Array) -> list[Array]:
-    """The gradients of the inputs and of the three weights, in `forward`'s order."""
+    """Return the gradients of the inputs and of the three weights, in `forward`'s order."""
     inputs, gates, cells, squashed, outputs = trace
     _, steps, batch, size = squashed.shape
     d_gates, transposed = np.empty_like(gates), np.ascontiguousarray(recurrent.swapaxes(1, 2))
@@ -59,7 +59,7 @@ def backward(trace: Trace, d_outputs: Array, into: Array, recurrent: Array) -> l
 
 @summing_kernel
 def _recur(recurrent: Array, gates: Array, cells: Array, squashed: Array, outputs: Array) -> None:
-    """`gates` come in as the inputs' share of them."""
+    """Run the recurrence. On entry, `gates` hold what the inputs contribute to them."""
     size = cells.shape[3]
     for side in range(2):
         for step in range(gates.shape[1]):
@@ -82,7 +82,7 @@ def _recur(recurrent: Array, gates: Array, cells: Array, squashed: Array, output
 
 @inlined
 def _add_product(vector: Array, matrix: Array, total: Array) -> None:
-    """Four rows at a time, so that `total` is read and written less often."""
+    """Add the product four rows at a time, so that `total` is read and written less often."""
     whole = len(vector) - len(vector) % 4
     for row in range(0, whole, 4):
         a, b, c, d = vector[row], vector[row + 1], vector[row + 2], vector[row + 3]
@@ -118,7 +118,7 @@ def _step_back(
     d_gates: Array,
     step: int,
 ) -> None:
-    """Short loops, each over few arrays, because those are the ones that vectorise."""
+    """Go back through the steps in short loops over few arrays, because those vectorise."""
     size = cells.shape[3]
     for side in range(2):
         for row in range(cells.shape[2]):

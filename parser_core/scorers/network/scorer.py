@@ -1,4 +1,4 @@
-"""Learnt scores for tags and labelled spans, to add to the grammar's."""
+"""The scorer that runs neural networks over a sentence."""
 
 from __future__ import annotations
 
@@ -14,18 +14,19 @@ from parser_core.scorers.encoder.reading import Reading
 from parser_core.scorers.given import Given
 from parser_core.scorers.network import token_features
 from parser_core.scorers.network.descent import Example, descend, span_rows
-from parser_core.scorers.network.layers import Pass, Sentence, Weights, log_softmax
+from parser_core.scorers.network.layers import Pass, Sentence, Weights, log_softmax, merged
 from parser_core.scorers.network.word_vectors import WordVectors
 from parser_core.trees import Tree, chains_by_span
 
-ONLINE_RATE = 0.001
+OUTPUTS = ("chains", "chain_bias", "tags", "tag_bias")
+_NEW_BIAS = -3.0
 _SPANS_AT_ONCE = 20_000
 _LIMIT = 30.0
 _NOTHING = Given()
 
 
 @dataclass(frozen=True)
-class Scorer:
+class NetworkScorer:
     """An ensemble of networks. `encoder` names the pretrained model whose vectors they read."""
 
     chains: tuple[Chain, ...]
@@ -40,8 +41,8 @@ class Scorer:
     reads_lemmas: bool = False
 
     @classmethod
-    def blank(cls, trees: Sequence[Tree]) -> Scorer:
-        """With no networks yet, for the labels of these trees and whatever they give."""
+    def blank(cls, trees: Sequence[Tree]) -> NetworkScorer:
+        """Return a scorer with no networks yet, for the labels, tags and lemmas of these trees."""
         lemmas = any(any(Given.of(tree).lemmas) for tree in trees)
         return cls(*inventories(trees), one_spelling=True, reads_tags=True, reads_lemmas=lemmas)
 
@@ -53,7 +54,7 @@ class Scorer:
         return self.spelling(tokens)._replace(vectors=vectors, given=self._rows(tokens, given))
 
     def spelling(self, tokens: Sequence[str]) -> Sentence:
-        """All that the networks read but the encoder's vectors."""
+        """Return all that the networks read of a sentence, except the encoder's vectors."""
         features = token_features.features(respelt(tokens) if self.one_spelling else tokens)
         return Sentence(features, None, self.words.of(tokens) if self.words else None)
 
@@ -68,8 +69,18 @@ class Scorer:
             found.append(Example(sentence, np.array(tags), np.array(rows, np.int64).reshape(-1, 3)))
         return found
 
-    def scores(self, sentence: Sentence, grammar: Grammar) -> LearntScores:
-        """A chain's log-odds against no phrase, and a tag's log-probability, before weighting.
+    @property
+    def weights(self) -> tuple[float, ...]:
+        return (self.weight,)
+
+    def weighted(self, weights: Sequence[float]) -> NetworkScorer | None:
+        return replace(self, weight=weights[0]) if weights[0] else None
+
+    def scores(self, tokens: Sequence[str], grammar: Grammar, given: Given) -> list[LearntScores]:
+        return [self.table(self.sentence(tokens, given), grammar)]
+
+    def table(self, sentence: Sentence, grammar: Grammar) -> LearntScores:
+        """Return each chain's log-odds against no phrase, and each tag's log-probability.
 
         What the grammar has and the networks lack scores as the least likely that they have.
         """
@@ -92,51 +103,42 @@ class Scorer:
             _columns(odds, self.chains, grammar.chains), _columns(tags, self.tags, grammar.tags)
         )
 
-    def updated(self, trees: Sequence[Tree], epochs: int = 3) -> Scorer:
-        """A copy that has also learnt from these trees, which may be one, and bring new labels.
-
-        The embeddings, which are most of a scorer, stay shared with it. The rest is rounded to the
-        16 bits in which it is stored.
-        """
-        return self._descended(trees, epochs, ONLINE_RATE, lambda: None, embeddings=False)
+    def knowing(self, trees: Sequence[Tree]) -> NetworkScorer:
+        """Return a copy whose networks have an output for every chain and tag of these trees."""
+        chains, tags = inventories(trees)
+        chains, tags = (*dict.fromkeys(self.chains + chains),), (*dict.fromkeys(self.tags + tags),)
+        widths = len(chains) + 1, len(chains) + 1, len(tags), len(tags)
+        networks = tuple(_widened(weights, widths) for weights in self.networks)
+        return replace(self, chains=chains, tags=tags, networks=networks)
 
     def trained(
         self, trees: Sequence[Tree], epochs: int, rate: float, on_epoch: Callable[[], object]
-    ) -> Scorer:
-        return self._descended(trees, epochs, rate, on_epoch, embeddings=True)
+    ) -> NetworkScorer:
+        """Return a copy that has gone through these trees too, which may bring new labels."""
+        grown = self.knowing(trees)
+        examples = grown.examples(trees, [self.sentence(tree.tokens) for tree in trees])
+        networks = tuple(
+            {name: array.copy() for name, array in merged(weights).items()}
+            for weights in grown.networks
+        )
+        for seed, weights in enumerate(networks):
+            descend(weights, examples, epochs, np.random.default_rng(seed), rate, on_epoch)
+        return replace(grown, networks=networks)
 
     def _rows(self, tokens: Sequence[str], given: Given) -> np.ndarray | None:
         tags = [tag if tag in self.tags else None for tag in given.tags] if self.reads_tags else ()
         lemmas = given.lemmas if self.reads_lemmas else ()
         return token_features.given_rows(len(tokens), tags, lemmas) if tags or lemmas else None
 
-    def _descended(
-        self,
-        trees: Sequence[Tree],
-        epochs: int,
-        rate: float,
-        on_epoch: Callable[[], object],
-        embeddings: bool,
-    ) -> Scorer:
-        chains, tags = inventories(trees)
-        grown = replace(
-            self,
-            chains=tuple(dict.fromkeys(self.chains + chains)),
-            tags=tuple(dict.fromkeys(self.tags + tags)),
-        )
-        examples = grown.examples(trees, [self.sentence(tree.tokens) for tree in trees])
-        more = dict.fromkeys(["chains", "chain_bias"], len(grown.chains) - len(self.chains))
-        more |= dict.fromkeys(["tags", "tag_bias"], len(grown.tags) - len(self.tags))
-        networks = tuple(map(dict, self.networks))
-        for seed, weights in enumerate(networks):
-            moving = [name for name in weights if embeddings or name != "embedding"]
-            for name in moving:
-                wider = [(0, 0)] * (weights[name].ndim - 1) + [(0, more.get(name, 0))]
-                weights[name] = np.pad(weights[name], wider)
-            random = np.random.default_rng(seed)
-            descend(weights, examples, epochs, random, rate, on_epoch, embeddings)
-            weights |= {name: weights[name].astype("f2").astype("f4") for name in moving}
-        return replace(grown, networks=networks)
+
+def _widened(weights: Weights, widths: Sequence[int]) -> Weights:
+    """Return the weights with `OUTPUTS` of these widths. A new output starts out unlikely."""
+    wider = dict(weights)
+    for name, width in zip(OUTPUTS, widths, strict=True):
+        if more := width - weights[name].shape[1]:
+            start = _NEW_BIAS if name.endswith("bias") else 0
+            wider[name] = np.pad(weights[name], [(0, 0), (0, more)], constant_values=start)
+    return wider
 
 
 def inventories(trees: Sequence[Tree]) -> tuple[tuple[Chain, ...], tuple[str, ...]]:

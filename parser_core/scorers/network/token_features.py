@@ -19,14 +19,14 @@ WHOLE_WORD = 2
 
 
 def features(tokens: Sequence[str]) -> NDArray[np.uint32]:
-    """Rows of an embedding table, [token, feature], with a blank token at each end."""
+    """Return rows of an embedding table, [token, feature], with a blank token at each end."""
     return np.array([_of(token) for token in ("", *tokens, "")], np.uint32)
 
 
 def given_rows(
     length: int, tags: Sequence[str | None], lemmas: Sequence[str | None]
 ) -> NDArray[np.uint32]:
-    """[token, tag or lemma]: more rows of the same table, and 0 where nothing is given."""
+    """Return rows of the same table, [token, tag or lemma], with 0 where nothing is given."""
     rows = np.zeros((length, GIVEN), np.uint32)
     for column, values in enumerate((tags, lemmas)):
         for token, value in enumerate(values):

@@ -19,7 +19,7 @@ from parser_core.scorers.network.lstm import Array
 from parser_core.trees import InputError
 
 MOST_TEXT = 3_000_000
-"""In tokens. Text past this is not read."""
+"""No more tokens of text than this are read."""
 MOST_WORDS = 25_000
 WIDTH = 64
 VECTOR_STEP = np.float32(1 / 8)
@@ -43,13 +43,13 @@ class WordVectors:
         return {word: at for at, word in enumerate(self.words)}
 
     def of(self, tokens: Sequence[str]) -> Array:
-        """[token, dimension]. A word that the text lacked gets zeros."""
+        """Return the vectors, [token, dimension]. A word that the text lacked gets zeros."""
         rows = np.array([self._rows.get(_folded(token), -1) for token in tokens])
         return np.asarray(self.table[rows] * (rows >= 0)[:, None])
 
 
 def learn_vectors(sentences: Iterable[Sequence[str]]) -> WordVectors | None:
-    """None if the text is too small to give any."""
+    """Learn word vectors from tokenised sentences, or return None if there are too few words."""
     stream, size = [_EDGE] * 2, 0
     for tokens in sentences:
         if isinstance(tokens, str):
@@ -76,7 +76,7 @@ def learn_vectors(sentences: Iterable[Sequence[str]]) -> WordVectors | None:
 
 
 def _context_classes(ranked: Sequence[str]) -> _Ids:
-    """As a neighbour, a common word stands for itself, and a rarer one for its ending."""
+    """Number the words as neighbours: a common word by itself, and a rarer one by its ending."""
     common, rare = ranked[:_CONTEXT_WORDS], ranked[_CONTEXT_WORDS:]
     endings = Counter(word[-2:] for word in rare).most_common(_CONTEXT_ENDINGS)
     ids = {ending: at for at, (ending, _) in enumerate(endings, len(common))}
@@ -85,7 +85,7 @@ def _context_classes(ranked: Sequence[str]) -> _Ids:
 
 
 def _ppmi(rows: _Ids, contexts: _Ids) -> Array:
-    """Positive pointwise mutual information, [word, context]. A row of -1 is no word."""
+    """Return positive pointwise mutual information, [word, context]. A row of -1 is no word."""
     width, kept = contexts.max() + 1, rows >= 0
     cells = np.bincount(rows[kept] * width + contexts[kept], minlength=(rows.max() + 1) * width)
     counts = cells.reshape(-1, width).astype(np.float32)

@@ -27,6 +27,7 @@ from constants import OFFSET, Pair
 from inner import combine
 @kernel
 def answer(pair):
+    "Find it."
     return combine(pair.left, pair.right) + OFFSET
 print(answer(Pair(left=4, right=2)), "loaded" if answer.stats.cache_hits else "compiled")
 """,
@@ -39,7 +40,7 @@ def run(tmp_path):
         (tmp_path / name).write_text(text)
 
     def run(**variables):
-        variables = os.environ | {"NUMBA_CACHE_DIR": "", "PYTHONPATH": str(tmp_path)} | variables
+        variables = os.environ | {"NUMBA_CACHE_DIR": "", "PYTHONSAFEPATH": ""} | variables
         command = [sys.executable, "-B", tmp_path / "outer.py"]
         return subprocess.check_output(command, env=variables, text=True).strip()
 
@@ -50,10 +51,14 @@ def test_a_kernel_is_compiled_again_when_anything_in_it_changes_and_only_then(ru
     assert run() == "42 compiled"
     for name, old, new, expected in [
         ("inner.py", "@inlined", "# a remark\n@inlined", "42 loaded"),
+        ("outer.py", "@kernel", "# a remark\n@kernel", "42 loaded"),
+        ("outer.py", "Find it.", "Work it out.", "42 loaded"),
+        ("outer.py", "import kernel", "import brief_kernel as kernel", "42 compiled"),
         ("inner.py", "a + b", "a - b", "38 compiled"),
         ("constants.py", "SCALE = 10", "SCALE = 100", "398 compiled"),
         ("constants.py", "OFFSET = 0", "OFFSET = 1", "399 compiled"),
         ("constants.py", "left: int; right: int", "right: int; left: int", "399 compiled"),
+        ("outer.py", "+ OFFSET", "- OFFSET", "397 compiled"),
     ]:
         (tmp_path / name).write_text((tmp_path / name).read_text().replace(old, new))
         assert run() == expected

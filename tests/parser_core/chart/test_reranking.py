@@ -124,3 +124,7 @@ def test_features_stay_where_model_files_expect_them():
     words = Words.of(["Time", "flies"], ["NN", "VBZ"])
     slots = features(words, [Constituent("S", 0, 2)], [Constituent("NP", 0, 1)])
     assert (slots.shape, int(slots.sum())) == ((1, 21), 10524677)
+    rivals = [Constituent("NP", 0, 1), Constituent("N-A", 0, 1, True)]
+    both = features(words, [Constituent("S", 0, 2)], rivals, both_tables=True)
+    assert (both[0, :21] == slots).all()
+    assert (both.shape, both[:, 21:].min() >= SLOTS, int(both.sum())) == ((2, 33), True, 53078952)

@@ -23,18 +23,35 @@ from parser_core import (
 from parser_core.chart import filled
 from parser_core.chart.analysis import CONFIDENCE_FLOOR
 from parser_core.chart.forest import follow_prefix
+from parser_core.decoration import skeleton
 from parser_core.model import with_reranker
 from parser_core.model.loading import BUNDLED
 from parser_core.model.trained import estimate
 from parser_core.pcfg.counts import Settings
 from parser_core.trees import pin_of
 from tests.parser_core.brute_force import random_tree
+from tests.parser_core.samples import entry_of
 
 ARROW = ["Time", "flies", "like", "an", "arrow"]
 
 
-def test_a_prefix_steers_the_rest_of_the_tree():
-    analysis = load_model("english-biomedical").analyse(ARROW)
+@pytest.fixture(scope="module")
+def misled():
+    """A small fixed model that has seen more noun phrases than sentences, so it prefers them."""
+    phrases = [
+        "(NP (NP (NN Time) (NNS flies)) (PP (IN like) (NP (DT an) (NN arrow))))",
+        "(NP (DT The) (NN ferry) (NNS drifts) (. .))",
+    ]
+    sentences = [
+        "(S (NP (NN Time)) (VP (VBZ flies) (PP (IN like) (NP (DT an) (NN arrow)))))",
+        "(S (NP (NN Time) (NNS flies)) (VP (VBP like) (NP (DT an) (NN arrow))))",
+        "(S (NP (DT The) (NN ferry)) (VP (VBZ drifts)) (. .))",
+    ]
+    return train([skeleton(entry_of(text)) for text in phrases * 5 + sentences], scorer="none")
+
+
+def test_a_prefix_steers_the_rest_of_the_tree(misled):
+    analysis = misled.analyse(ARROW)
     tree = analysis.best(prefix=[Constituent("S", 0, 5), Constituent("NP", 0, 1)])
     assert (
         str(tree)
@@ -43,12 +60,12 @@ def test_a_prefix_steers_the_rest_of_the_tree():
     assert Constituent("VP", 1, 5) not in analysis.best().constituents
 
 
-def test_a_validated_subject_brings_a_verb_phrase(english):
-    analysis = english.analyse(["The", "ferry", "drifts", "."])
+def test_a_validated_subject_brings_a_verb_phrase(misled):
+    analysis = misled.analyse(["The", "ferry", "drifts", "."])
     tree = analysis.best(prefix=[Constituent("S", 0, 4), Constituent("NP", 0, 2)])
     assert str(tree) == "(ROOT (S (NP (DT The) (NN ferry)) (VP (VBZ drifts)) (. .)))"
     assert Constituent("VP", 2, 3) not in analysis.best().constituents
-    tree = english.analyse(ARROW).best(prefix=[Constituent("S", 0, 5), Constituent("NP", 0, 2)])
+    tree = misled.analyse(ARROW).best(prefix=[Constituent("S", 0, 5), Constituent("NP", 0, 2)])
     assert str(tree).endswith("(NNS flies)) (VP (VBP like) (NP (DT an) (NN arrow)))))")
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from parser_core import Tree, load_model, read_trees, train
 from parser_core.model import Model, parts_of
-from parser_core.scorers import Scorer
+from parser_core.scorers import NetworkScorer
 from parser_core.training import Learner, TrainingExample, pack_learner, unpack_learner
 
 PENN = "Gulls cry `` more ` fish ' '' -- -LSB- twice -RSB- ..."
@@ -40,13 +40,13 @@ def score(model, text, tree):
 
 @pytest.mark.parametrize("other", OTHERS)
 def test_they_are_the_same_to_the_lexicon_the_network_and_recall(trees, other):
-    model, scorer = train(trees), Scorer((), (), one_spelling=True)
+    model, scorer = train(trees), NetworkScorer((), (), one_spelling=True)
     assert score(model, other, trees[0]) == score(model, PENN, trees[0])
     assert np.array_equal(*(scorer.sentence(text.split()).features for text in (PENN, other)))
 
     nodes = (n._replace(label="SYM") if n.label == ":" else n for n in trees[0].constituents)
     corrected = Tree(tuple(other.split()), tuple(nodes))
-    recalling = Learner.of(model).recalling([corrected]).model
+    recalling = Learner.of(model).insisting([corrected]).model
     assert recalling.analyse(PENN.split()).best().constituents == corrected.constituents
 
 

@@ -10,7 +10,7 @@ from parser_core import InputError, load_model, train
 from parser_core.chart import Calibration
 from parser_core.decoration import skeleton
 from parser_core.model import grammar_of, with_scorer
-from parser_core.scorers import RATE, Given, Scorer
+from parser_core.scorers import RATE, Given, NetworkScorer
 from parser_core.training.networks import fit_network, say_nothing
 from tests.parser_core.samples import entries_of
 
@@ -30,7 +30,7 @@ def homographs(seed, count):
 
 def test_the_scorer_reads_what_is_given_and_a_saved_model_still_does(tmp_path):
     trees = homographs(0, 120)
-    blank = Scorer.blank(trees)
+    blank = NetworkScorer.blank(trees)
     examples = blank.examples(trees, [blank.spelling(tree.tokens) for tree in trees])
     scorer = replace(blank, networks=(fit_network(blank, examples, 0, say_nothing),))
     scorer = scorer.trained(trees, 40, RATE, lambda: None)
@@ -52,7 +52,7 @@ def test_the_scorer_reads_what_is_given_and_a_saved_model_still_does(tmp_path):
     tokens, tags = unseen[0].tokens, Given(Given.of(unseen[0]).tags)
     told, alone = (scorer.sentence(tokens, given) for given in (tags, Given()))
     grammar = grammar_of(model)
-    assert scorer.scores(told, grammar).tags == pytest.approx(scorer.scores(alone, grammar).tags)
+    assert scorer.table(told, grammar).tags == pytest.approx(scorer.table(alone, grammar).tags)
 
 
 def test_there_must_be_one_for_each_token(english):

@@ -10,8 +10,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from parser_core import Analysis, InputError, load_model, train
-from parser_core.model import grammar_of, with_recall
-from parser_core.scorers import Dependencies, Design, GuideWeights, Projection, Recall, errors
+from parser_core.model import grammar_of, parts_of, with_parts
+from parser_core.scorers import (
+    CorrectionMemory,
+    Dependencies,
+    Design,
+    GuideWeights,
+    Projection,
+    errors,
+)
 from parser_core.training import models_before_each, reestimate
 from parser_core.trees import crosses
 from tests.parser_core.traces import trees_of
@@ -127,10 +134,10 @@ def test_guides_are_learnt_online_and_on_top_of_a_starting_model():
     start, tests = train([replace(t, guides=()) for t in trees[:20]]), trees[40:]
     assert right(start, tests) < 14
     *_, online = models_before_each(start, trees[:41])
-    assert right(without_recall(online), tests) == 20
+    assert right(without_memory(online), tests) == 20
     stamped = {at: ("", tree) for at, tree in enumerate(trees[:40])}
-    assert right(without_recall(reestimate(start, stamped, "none", len).model), tests) == 20
+    assert right(without_memory(reestimate(start, stamped, "none", len).model), tests) == 20
 
 
-def without_recall(model):
-    return with_recall(model, Recall())
+def without_memory(model):
+    return with_parts(model, parts_of(model).lacking(CorrectionMemory))

@@ -79,3 +79,37 @@ def test_without_the_parser_the_message_says_how_to_get_it(monkeypatch, tmp_path
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(InputError, match="apt install link-grammar"):
         linkages([CHASE], "en")
+
+
+@needs_link_grammar
+def test_the_dot_of_a_subscript_is_not_taken_for_the_tokens_own():
+    (found,) = linkages([["We", "walked", "3", "mi.", "to", "see", "the", "harbour", "."]], "en")
+    assert (found.heads[2], found.relations[2]) == (3, "ND")
+    assert (found.heads[6], found.relations[6]) == (7, "D")
+
+
+def test_each_printed_word_is_traced_to_its_token():
+    given = dict(enumerate(["Mr.", "5km", "min.", "a.org", "New York", "...", "gulls"]))
+    printed = "LEFT-WALL Mr..x 5[!] km.u min.u . a.org[?].n New York.l ....y [gulls] RIGHT-WALL"
+    places, subscripts = zip(*link_grammar._aligned(given, printed.split()), strict=True)
+    assert places == (-1, 0, 1, 1, 2, 2, 3, 4, 4, 5, 6, -1)
+    assert "".join(subscripts) == "xuunly"
+
+
+@needs_link_grammar
+@pytest.mark.parametrize("halves", ["ca n't", "wo n’t", "do n't"])
+def test_a_contraction_that_a_treebank_cuts_in_two_is_linked(halves):
+    (found,) = linkages([["They", *halves.split(), "sail", "."]], "en")
+    assert (found.heads[2], found.relations[2]) == (1, "N")
+    assert found.heads[:4].count(-1) == 1
+
+
+@needs_link_grammar
+@pytest.mark.parametrize(("size", "is_linked"), [(2046, True), (2047, False), (3000, False)])
+def test_a_line_is_limited_in_bytes_and_a_long_one_spoils_no_other(size, is_linked):
+    filler = ["я" * 20] * ((size - 15) // 41)
+    sentence = ["the", "cat", "ran", *filler, "z" * (size - 14 - 41 * len(filler))]
+    assert len(f" {' '.join(sentence)}\n".encode()) == size
+    long, following = linkages([sentence, CHASE], FIVE_WORDS)
+    assert (long is not None) == is_linked
+    assert following.heads == (1, 2, -1, 4, 2)

@@ -11,9 +11,10 @@ from parser_core.evaluation.confidence import auc, calibration_error, guidance
 from parser_core.evaluation.effort import rates, simulate
 from parser_core.model.trained import Model
 from parser_core.scorers.network import lstm
+from parser_core.scorers.network.adaptation import Adaptation, Pace
 from parser_core.scorers.network.descent import loss_gradient
 from parser_core.scorers.network.layers import Shape, initial
-from parser_core.scorers.network.scorer import Scorer, inventories
+from parser_core.scorers.network.scorer import NetworkScorer, inventories
 from tests.parser_core.brute_force import random_tree
 from tests.parser_core.samples import attachments
 
@@ -32,7 +33,7 @@ def test_the_gradient_is_that_of_finite_differences():
         np.random.default_rng(0),
         [random_tree(Random(n), n, "AB", "xy") for n in (2, 5)],
     )
-    scorer = Scorer(*inventories(trees))
+    scorer = NetworkScorer(*inventories(trees))
     sentences = [
         scorer.sentence(tree.tokens)._replace(
             vectors=random.normal(size=(len(tree.tokens), 3)),
@@ -57,7 +58,7 @@ def test_the_gradient_is_that_of_finite_differences():
 
 def test_a_sentence_scores_the_same_whatever_it_is_batched_with():
     trees = [random_tree(Random(n), n, "AB", "xy") for n in (2, 6)]
-    scorer = Scorer(*inventories(trees))
+    scorer = NetworkScorer(*inventories(trees))
     short, long = scorer.examples(trees, [scorer.sentence(tree.tokens) for tree in trees])
     weights = initial(Shape(len(scorer.chains) + 1, len(scorer.tags)), np.random.default_rng(0))
     weights["embedding"] += 0.1
@@ -91,7 +92,7 @@ def test_a_scorer_learns_from_one_tree_with_a_new_label_and_the_old_one_is_untou
     tree = replace(
         tree, constituents=(tree.constituents[0]._replace(label="NEW"), *tree.constituents[1:])
     )
-    old = learnt._parts.scorer
+    old = learnt._parts.network
     before = {name: array.copy() for name, array in old.networks[0].items()}
 
     def loss(scorer):
@@ -99,10 +100,10 @@ def test_a_scorer_learns_from_one_tree_with_a_new_label_and_the_old_one_is_untou
             scorer.networks[0], scorer.examples([tree], [old.sentence(tree.tokens)]), None
         )[0]
 
-    new = old.updated([tree])
-    assert loss(new) < loss(old.updated([tree], epochs=0))
+    new = Adaptation(old).learning([tree], [], old, Pace.after(100)).scorer
+    assert loss(new) < loss(old.knowing([tree]))
     assert all((old.networks[0][name] == array).all() for name, array in before.items())
-    assert tcac(Model(learnt._parts._replace(scorer=new)), attachments(1, 60)) < 0.02
+    assert tcac(Model(learnt._parts.having(new)), attachments(1, 60)) < 0.02
 
 
 def test_what_is_validated_is_certain_and_the_rest_is_calibrated(english):

@@ -13,7 +13,7 @@ from parser_core.selection.batches import in_batch_order
 from parser_core.selection.curves import Point, expected_fall, savings, savings_over_seeds
 from parser_core.selection.pool import Pool
 from parser_core.selection.replay import Replay
-from parser_core.selection.strategies import STRATEGIES, Item, Ranked, Ranker
+from parser_core.selection.strategies import STRATEGIES, Item, Ranked, Ranker, strategy_named
 from parser_core.selection.uncertainty import Uncertainty
 from tests.parser_core.samples import attachments
 
@@ -51,7 +51,7 @@ def test_a_committee_differs_only_where_the_counts_leave_room():
     assert any(doubt.vote_entropy(AMBIGUOUS) for doubt in doubts)
 
 
-@pytest.mark.parametrize("name", ["default", "new-words", "gain", "density", "novelty"])
+@pytest.mark.parametrize("name", ["most-to-learn", "new-words", "gain", "density", "novelty"])
 def test_of_two_alike_the_one_whose_words_fill_the_pool_comes_first(name):
     common, rare = ("xa", "vid", "xb", "na", "xc"), ("ya", "vid", "yb", "na", "yc")
     first, second = scores(name, [common, rare], [common] * 9 + [rare])
@@ -65,7 +65,16 @@ def test_gain_prefers_the_same_lesson_for_fewer_corrections():
 
 
 def test_a_sentence_that_is_annotated_has_no_novelty():
-    assert scores("novelty", [KNOWN[0].tokens]) == [0]
+    assert scores("novelty", [KNOWN[0].tokens] * 2) == [0, 0]
+
+
+def test_novelty_is_the_worth_of_the_bigrams_that_no_tree_has():
+    new = ("skiff", "quay")
+    assert scores("novelty", [new], [new] * 3) == pytest.approx([3 * 0.3 * math.log(3) / 6])
+
+
+def test_the_released_name_default_keeps_its_meaning():
+    assert strategy_named("default") is STRATEGIES["new-words"]
 
 
 def test_density_is_the_mean_cosine():
@@ -81,8 +90,8 @@ def test_a_batch_takes_near_duplicates_last():
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_a_default_batch_is_the_greedy_one_with_counts_updated_after_each_pick(seed):
-    random, strategy = Random(seed), STRATEGIES["default"]._replace(is_varied=False)
+def test_a_batch_is_the_greedy_one_with_counts_updated_after_each_pick(seed):
+    random, strategy = Random(seed), STRATEGIES["most-to-learn"]._replace(is_varied=False)
     pool = [tuple(random.choices("pqrstuvwxyz", k=random.randint(2, 5))) for _ in range(25)]
     bits = [random.uniform(1, 5) for _ in pool]
     annotated = [("q", "p", "q"), ("z",)]
@@ -109,10 +118,10 @@ def test_a_default_batch_is_the_greedy_one_with_counts_updated_after_each_pick(s
     assert not left
 
 
-def test_the_default_names_the_words_that_it_would_teach():
+def test_most_to_learn_names_the_words_that_it_would_teach():
     new = ("skiff", "vid", "quay")
     ranker = Ranker(train(KNOWN), Pool([new, new, ("skiff",)]), list)
-    assert STRATEGIES["default"].rank(ranker, Item(0, new, 3.0)).reason == (
+    assert STRATEGIES["most-to-learn"].rank(ranker, Item(0, new, 3.0)).reason == (
         "The parser is unsure of it. It has not learnt “skiff”, “quay”, which other sentences "
         "have too."
     )
@@ -128,10 +137,22 @@ def test_new_words_needs_no_parse_and_names_them():
     assert reason == "The parser has not learnt “skiff”, “quay”, which other sentences have too."
 
 
+def test_new_words_names_a_new_pair_when_it_knows_the_words():
+    known, strategy = KNOWN[0].tokens[:2], STRATEGIES["new-words"]
+    reasons = [
+        strategy.rank(Ranker(train(KNOWN), Pool([known] * 2), learnt.copy), Item(0, known)).reason
+        for learnt in ([], [known])
+    ]
+    assert reasons == [
+        f"The project has not learnt “{' '.join(known)}”, which other sentences have too.",
+        "It has no common word that is new to the parser.",
+    ]
+
+
 def test_a_round_in_constituents_stops_at_the_tree_that_fills_it():
     pool, test = attachments(0, 12), attachments(1, 2)
     replay = Replay(pool, test, 2, 30, 0, lambda _, work, items: map(work, items), "none", True)
-    points = list(replay.run(STRATEGIES["default"], 2))
+    points = list(replay.run(STRATEGIES["most-to-learn"], 2))
     assert {len(tree.constituents) for tree in pool} == {11, 12}
     assert [point.sentences for point in points] == [2, 5, 8]
 

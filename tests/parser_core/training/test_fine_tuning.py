@@ -9,7 +9,7 @@ from parser_core import FormatError, InputError, load_model, train
 from parser_core.evaluation import rates, simulate
 from parser_core.model import parts_of
 from parser_core.scorers import (
-    Scorer,
+    NetworkScorer,
     Sentence,
     Shape,
     features,
@@ -58,7 +58,10 @@ def test_the_adapters_gradient_agrees_with_finite_differences(encoder):
 
 def test_the_vectors_gradient_agrees_with_finite_differences():
     trees, random = attachments(0, 2), np.random.default_rng(0)
-    scorer, (vectors, step) = Scorer(*inventories(trees)), random.standard_normal((2, 2, 5, 3))
+    scorer, (vectors, step) = (
+        NetworkScorer(*inventories(trees)),
+        random.standard_normal((2, 2, 5, 3)),
+    )
     shape = Shape(len(scorer.chains) + 1, len(scorer.tags), 3, 4, 4, 4)
     weights = {name: array.astype(float) for name, array in initial(shape, random).items()}
 
@@ -72,7 +75,7 @@ def test_the_vectors_gradient_agrees_with_finite_differences():
 
 
 def test_a_fine_tuned_model_learns_and_its_file_gives_the_same_scores(tuned, encoder, tmp_path):
-    unseen, reading = attachments(1, 30), parts_of(tuned).scorer.reading
+    unseen, reading = attachments(1, 30), parts_of(tuned).network.reading
     assert tcac(tuned, unseen) < tcac(train(attachments(0, 120), scorer="none"), unseen) / 2
     before = replace(reading, adapters={name: 0 * a for name, a in reading.adapters.items()})
     vectors = [load_encoder(encoder).vectors(unseen[0].tokens, one) for one in (before, reading)]
@@ -81,7 +84,7 @@ def test_a_fine_tuned_model_learns_and_its_file_gives_the_same_scores(tuned, enc
     tuned.save(tmp_path / "m")
     forget_encoders()
     loaded, tree = load_model(tmp_path / "m"), unseen[0]
-    assert parts_of(loaded).scorer.reading == reading
+    assert parts_of(loaded).network.reading == reading
     assert loaded.analyse(tree.tokens).score(tree) == tuned.analyse(tree.tokens).score(tree)
 
 
@@ -93,7 +96,7 @@ def test_online_versions_keep_the_adapters_and_share_the_vectors(tuned, encoder,
     packed = pack_learner(Learner.of(tuned).learning({0: TrainingExample.of("", tree)}))
     later = unpack_learner(packed, load_model(tmp_path / "m"), {}).model
     assert later.analyse(tree.tokens).best() == tree
-    old, new = parts_of(tuned).scorer, parts_of(later).scorer
+    old, new = parts_of(tuned).network, parts_of(later).network
     assert (old.networks[0]["edges"] != new.networks[0]["edges"]).any()
     assert kept.cache_info().misses == 1
 
@@ -116,6 +119,6 @@ def test_a_damaged_file_is_refused(tuned, tmp_path, damage):
 
 
 def test_adapters_on_another_encoder_are_refused(tuned, tmp_path):
-    scorer = replace(parts_of(tuned).scorer, encoder=make_encoder(tmp_path / "e", layers=2))
+    scorer = replace(parts_of(tuned).network, encoder=make_encoder(tmp_path / "e", layers=2))
     with pytest.raises(InputError, match="another encoder"):
         scorer.sentence(["a"])

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from parser_core import Constituent, load_model, read_trees, train
-from parser_core.decoration.layers import skeleton
+from parser_core.decoration import skeleton
 from parser_core.evaluation.comparison import clearly_worse
 from parser_core.evaluation.effort import simulate
 from parser_core.model import parts_of
@@ -108,7 +108,7 @@ def test_a_guess_counts_what_was_validated_in_full(small_model):
     )
     guessed = learner.learning({7: TrainingExample.of("half", counts)})
     assert "BOAT" in guessed.model.labels
-    assert flat(guessed.learning({}, withdrawn=[7]).added) == flat(Counts())
+    assert flat(guessed.learning({}, withdrawn=[7]).counts.added) == flat(Counts())
 
 
 def test_a_snapshot_and_a_saved_file_parse_as_the_learner_does(english, taught, tmp_path):
@@ -135,7 +135,7 @@ def test_a_phrase_that_the_scorer_had_ruled_out_is_recalled(english):
 
 
 def test_the_reranker_learns_once_from_each_new_tree_and_is_stored(english, taught):
-    ours, theirs = taught.reranker.weights, parts_of(english).reranker.weights
+    ours, theirs = taught.reranker.weights, parts_of(english).reranker.with_both_tables().weights
     assert 0 < np.count_nonzero(ours != theirs) < 1000
     assert (unpack_learner(pack_learner(taught), english, {}).reranker.weights == ours).all()
     assert taught.learning(examples([NEW])).reranker is taught.reranker

@@ -10,7 +10,7 @@ import numpy as np
 from parser_core.model import count_trees
 from parser_core.pcfg import Grammar, Settings
 from parser_core.scorers.forest.backbone import TAG, binarised
-from parser_core.scorers.forest.pruning import Plain, Pruner
+from parser_core.scorers.forest.pruning import PlainPosteriors, Pruner
 from tests.parser_core.brute_force import random_tree
 
 
@@ -41,7 +41,7 @@ class Tiny:
         self.treebank = binarised(self.trees)
         self.backbone, self.tokens = self.treebank.backbone, ("a", ",", "b", "new")[seed > 3 :]
         self.grammar = grammar = Grammar(count_trees(self.trees, Settings()), Settings())
-        plain = Plain.of(grammar, self.tokens)
+        plain = PlainPosteriors.of(grammar, self.tokens)
         plain = plain._replace(chains=np.ones(plain.chains.shape), tags=np.ones(plain.tags.shape))
         self.forest = Pruner(self.backbone, grammar).forest(plain, edge_floor=0)
         self._emissions = np.exp(plain.emissions)

@@ -7,7 +7,7 @@ from parser_core.decoration import skeleton
 from parser_core.formats import read_head_rules
 from parser_core.scorers.forest import pruning
 from parser_core.scorers.forest.backbone import binarised
-from parser_core.scorers.forest.pruning import Plain, Pruner
+from parser_core.scorers.forest.pruning import PlainPosteriors, Pruner
 from tests.parser_core.samples import entry_of
 from tests.parser_core.scorers.classic.derivations import SEEDS, tiny
 
@@ -53,7 +53,7 @@ def test_heads_go_by_marks_then_by_rules_and_are_never_punctuation():
 def test_a_forest_past_the_limit_is_given_up(monkeypatch):
     case = tiny(2)
     plain, pruner = (
-        Plain.of(case.grammar, case.trees[0].tokens),
+        PlainPosteriors.of(case.grammar, case.trees[0].tokens),
         Pruner(case.backbone, case.grammar),
     )
     assert len(pruner.forest(plain).edges) > 3

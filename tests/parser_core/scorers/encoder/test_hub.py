@@ -11,7 +11,7 @@ from tests.parser_core.tiny_encoders import COMMIT, forget_encoders, make_encode
 def test_a_model_fetches_the_revision_that_it_was_trained_on(hub, tmp_path, monkeypatch):
     make_encoder(tmp_path / "our/tiny")
     model, unseen = train(attachments(0, 100), scorer="our/tiny"), attachments(1, 1)[0]
-    assert parts_of(model).scorer.reading.revision == COMMIT
+    assert parts_of(model).network.reading.revision == COMMIT
     expected = model.analyse(unseen.tokens).score(unseen)
     model.save(tmp_path / "m")
 
@@ -35,6 +35,7 @@ def test_a_download_tells_its_progress(hub, tmp_path):
     (tmp_path / "our/tiny/model.safetensors").write_bytes(bytes(3_000_000))
     fetch_encoder("our/tiny", tell=(told := []).append)
     assert told[-1] == "Downloading the encoder our/tiny: 3 of 3 MB"
+    assert told[-1].fraction == 1
 
 
 def test_half_a_download_does_not_count(hub, tmp_path):
