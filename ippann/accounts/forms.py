@@ -10,8 +10,8 @@ from ippann.accounts.models import User
 from ippann.accounts.services import claim_reset_mail
 
 
-class Brief(forms.BaseForm):
-    """Django's help for passwords is a list of every rule. The errors say the same."""
+class ShortHelp(forms.BaseForm):
+    """Replaces Django's long help for names and passwords, whose errors say the same."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -19,7 +19,7 @@ class Brief(forms.BaseForm):
             field.help_text = "At least 8 characters." if name.endswith("password1") else ""
 
 
-class SignUpForm(Brief, auth.BaseUserCreationForm):  # type: ignore[type-arg]
+class SignUpForm(ShortHelp, auth.BaseUserCreationForm):  # type: ignore[type-arg]
     class Meta:
         model = User
         fields = ("username",)
@@ -30,17 +30,17 @@ class SetupForm(SignUpForm):
     sample = forms.BooleanField(label="Add a sample project to try", initial=True, required=False)
 
 
-class ChangeForm(Brief, auth.PasswordChangeForm):
+class ChangeForm(ShortHelp, auth.PasswordChangeForm):
     pass
 
 
-class NewPasswordForm(Brief, auth.SetPasswordForm):  # type: ignore[type-arg]
+class NewPasswordForm(ShortHelp, auth.SetPasswordForm):  # type: ignore[type-arg]
     pass
 
 
 class ForgottenForm(auth.PasswordResetForm):
     def get_users(self, email: str) -> Iterator[User]:
-        """Anyone can ask, so nobody's mailbox may be flooded."""
+        """Yield the users to mail. Anyone can ask, so those who were mailed lately are left out."""
         return filter(claim_reset_mail, super().get_users(email))
 
 

@@ -1,13 +1,39 @@
 from __future__ import annotations
 
+import unicodedata
+from typing import Any
+
 from django.contrib.auth.models import AbstractUser
+from django.core.exceptions import ValidationError
 from django.db import models
 
 
+def folded(name: str) -> str:
+    """Return the form that all spellings of a name in other cases share, in any script."""
+    return unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", name).casefold())
+
+
 class User(AbstractUser):
-    """Django cannot swap the user model later, so the project has its own from the start."""
+    """A person's account, which may belong to any number of projects."""
 
     reset_mailed_at = models.DateTimeField(null=True, blank=True, editable=False)
+    folded_name = models.TextField(  # noqa: DJ001
+        unique=True,
+        null=True,
+        editable=False,
+        help_text="Null if an older user had the same name in another case, as was once allowed.",
+    )
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if self.pk is None:
+            self.folded_name = folded(self.username)
+        super().save(*args, **kwargs)
+
+    def clean(self) -> None:
+        super().clean()
+        if self.pk is None and User.objects.filter(folded_name=folded(self.username)).exists():
+            taken = "That name is taken, in these or in other capitals. Choose another."
+            raise ValidationError({"username": taken})
 
 
 class ApiToken(models.Model):

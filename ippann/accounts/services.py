@@ -23,7 +23,7 @@ def needs_administrator() -> bool:
 
 
 def setup_token() -> str:
-    """From the secret key, so that every web process knows it."""
+    """Derive the set-up link's token from the secret key, so that every web process knows it."""
     return salted_hmac("setup", "administrator", algorithm="sha256").hexdigest()[:40]
 
 
@@ -39,7 +39,7 @@ def create_administrator(name: str, password: str) -> User:
 
 
 def add_user(name: str, password: str | None, admin: bool) -> User:
-    """Without a password the user can use an API token, but cannot sign in."""
+    """Create a user. One without a password can use an API token, but cannot sign in."""
     user = User(username=name, is_superuser=admin, is_staff=admin)
     user.set_password(password)
     try:
@@ -57,7 +57,7 @@ def user_named(name: str) -> User:
 
 
 def claim_reset_mail(user: User) -> bool:
-    """Whether one may be sent now. It is kept in the database, so it holds for every process."""
+    """Tell whether a reset mail may be sent now, and if so note in the database that it was."""
     now = timezone.now()
     recently = now - timedelta(minutes=MINUTES_BETWEEN_RESET_MAILS)
     due = User.objects.filter(pk=user.pk).exclude(reset_mailed_at__gt=recently)
@@ -65,6 +65,6 @@ def claim_reset_mail(user: User) -> bool:
 
 
 def reset_path(user: User) -> str:
-    """It works once, for three days."""
+    """Return the path of a link for choosing a new password. It works once, within three days."""
     key = urlsafe_base64_encode(str(user.pk).encode())
     return reverse("password_reset_confirm", args=[key, default_token_generator.make_token(user)])

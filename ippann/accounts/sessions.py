@@ -18,7 +18,7 @@ def _sessions(key: str) -> QuerySet[Session]:
 
 
 class SessionStore(db.SessionStore):
-    """Its name goes into the signatures, so under this one earlier logins stay valid."""
+    """Django signs sessions with this class's name, so renaming it would sign everyone out."""
 
     def load(self) -> dict[str, Any]:
         stored = _sessions.first(self.session_key or "")

@@ -1,4 +1,7 @@
-"""An annotation as the API gives it. Built by hand: a serializer would cost more than the parse."""
+"""The API's description of an annotation.
+
+It is built by hand, because a serializer would take longer than the parse.
+"""
 
 from __future__ import annotations
 
@@ -8,27 +11,37 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
+from ippann.annotation.catching_up import conflicts_page, undoing_warning
 from ippann.annotation.working_copy import WorkingCopy
 from ippann.tag_sets import services as tag_sets
 from parser_core import Alternative, Constituent
 from parser_core.decoration import (
+    ATTRIBUTES,
+    FUNCTION_TAGS,
+    LEMMAS,
+    SECONDARY_EDGES,
     Empty,
     Mark,
     Orphan,
+    attributes_on,
     function_tags,
     index_with_sign,
     indices_in,
     indices_of,
+    parts_of_value,
 )
 from parser_core.editing import Option, State, Target, labels_in, warnings
-from parser_core.formats import Report, descendants, is_right_to_left, one_line, write
+from parser_core.formats import descendants, is_right_to_left, one_line, write
 from parser_core.trees import subtree_at
 
 _NOT_YET = {"confidences": None, "disputes": (), "alternatives": (), "decorations": ()}
 
 
 def describe(work: WorkingCopy, focus: int | None = None, defer: bool = False) -> dict[str, Any]:
-    """With `defer`, or if the sentence is long, the rest is left to `describe_confidences`."""
+    """Describe the annotation. With `defer`, or for a long sentence, leave out the slow parts.
+
+    `describe_confidences` gives those.
+    """
     state, nodes, decoration = work.state, work.state.nodes, work.state.decoration
     empty = work.latest.focus_empty if focus is None else None
     focus = min(work.latest.focus if focus is None else focus, len(nodes) - 1)
@@ -48,16 +61,23 @@ def describe(work: WorkingCopy, focus: int | None = None, defer: bool = False) -
     entry, known = state.entry, tag_sets.keys(work.sentence.project)
     new = [label for label in dict.fromkeys(labels_in(entry)) if label not in known]
     welcome = new if new and tag_sets.is_taking_shape(work.sentence.project) else []
+    names = work.latest.arguments.get("lacks")
+    undone = [undoing_warning(names)] if names and work.has_edits else []
     return {
         "sentence": work.sentence.pk,
         "version": work.latest.version,
         "tokens": state.tokens,
         "right_to_left": is_right_to_left(state.tokens),
         "tree": str(state.tree),
-        "decorated": "".join(write([entry], "ptb", Report())).strip(),
+        "decorated": "".join(write([entry], "ptb")).strip(),
         "constituents": describe_nodes(nodes),
         "validated": state.validated,
         "confirmed": work.is_confirmed,
+        "checked": work.sentence.is_only_checked,
+        "answered": [at for at, node in enumerate(nodes) if node in state.answered],
+        "needs_confirming": bool(work.sentence.confirmed) and work.has_edits,
+        "joined": work.latest.arguments.get("joined", []),
+        "conflicts_page": conflicts_page(work),
         "focus": focus,
         "focus_empty": empty,
         "deferred": deferred,
@@ -74,12 +94,13 @@ def describe(work: WorkingCopy, focus: int | None = None, defer: bool = False) -
         "discontinuous": entry.discontinuous,
         "parents": state.parents,
         "secondary_edges": _secondary_edges(state),
+        "rows": _rows(work),
         "id": _identifier(state),
         "can_undo": work.can_undo,
         "can_redo": work.latest.redo is not None,
         "returned": work.annotation.returned,
         "notices": work.latest.notices,
-        "warnings": warnings(state, known.union(welcome), entry),
+        "warnings": [*undone, *warnings(state, known.union(welcome), entry)],
         "new_labels": [name for _, name in welcome],
     }
 
@@ -87,7 +108,7 @@ def describe(work: WorkingCopy, focus: int | None = None, defer: bool = False) -
 def describe_confidences(
     work: WorkingCopy, target: Target, position: int | None = None
 ) -> dict[str, Any]:
-    """All that needs a sum over the sentence's trees, or a second pass over its decoration."""
+    """Describe what needs a sum over the sentence's trees, or a new pass over its decoration."""
     confidences, disputes = work.confidences()
     return {
         "confidences": confidences,
@@ -101,12 +122,12 @@ def describe_confidences(
 def describe_suggestions(
     work: WorkingCopy, target: Target, position: int | None = None
 ) -> dict[str, Any]:
-    """An empty element has no alternative nodes, unless a `position` is given for them."""
+    """List what could replace the target. For an empty element, nodes are those at `position`."""
     position = position if target.is_empty else target.at
     nodes = [] if position is None else work.alternatives(position)
     return {
         "alternatives": describe_alternatives(nodes),
-        "decorations": describe_options(work.decorations(target)),
+        "decorations": describe_options(work.decorations(target), work.state),
     }
 
 
@@ -118,19 +139,25 @@ def describe_alternatives(alternatives: Iterable[Alternative]) -> list[dict[str,
     return [node._asdict() | {"probability": probability} for node, probability in alternatives]
 
 
-def describe_options(options: Iterable[Option]) -> list[dict[str, Any]]:
+def describe_options(options: Iterable[Option], state: State) -> list[dict[str, Any]]:
     return [
-        _caption(option) | {"probability": option.probability, "option": option.to_json()}
+        _caption(option, state) | {"probability": option.probability, "option": option.to_json()}
         for option in options
     ]
 
 
-def _caption(option: Option) -> dict[str, str]:
-    """Short enough for the editor's panel: `NP-SBJ *PRO*` and `before`."""
+def _caption(option: Option, state: State) -> dict[str, str]:
+    """Shorten an option for the editor's panel, to a text and a place: `NP *PRO*`, `before`."""
     if option.kind in ("insert", "change"):
         brackets, _, where = option.text.rpartition(")")
         text = re.sub(r"\(-NONE- ([^()]*)\)", r"\1", brackets + ")")
         return {"text": re.sub(r"^\((.*)\)$", r"\1", text), "where": where.strip() or "instead"}
+    layer, _, name = option.kind.partition(" ")
+    if layer == ATTRIBUTES.name and option.value:  # the parts that are new come first
+        own = parts_of_value(state.decoration.marks[option.target.at].attributes.get(name, ""))
+        new = [part for part in parts_of_value(option.value) if part not in own]
+        is_short = new and len(new) < min(3, len(parts_of_value(option.value)))
+        return {"text": " ".join(new) if is_short else name, "where": option.value}
     text, _, where = option.text.partition(" ")
     return {"text": text, "where": where}
 
@@ -148,13 +175,14 @@ def _mark(mark: Mark) -> dict[str, Any]:
         "gap": index_with_sign(mark.suffix, "="),
         "lemma": mark.lemma or "",
         "comment": mark.comment,
-        "features": {
-            key: value
-            for key, value in (mark.extras or {}).items()
-            if key[0] != "." and key not in ("id", "links")
+        "features": mark.attributes,
+        "proposed": bool(mark.suffix) and not mark.is_settled(FUNCTION_TAGS.name),
+        "confidence": _joint(*mark.confidences.values()),
+        "proposals": {
+            layer: confidence
+            for layer, confidence in mark.confidences.items()
+            if not layer.startswith(f"{SECONDARY_EDGES.name} ")  # each edge gives its own
         },
-        "proposed": bool(mark.suffix) and not mark.settled,
-        "confidence": _joint(mark.confidence, mark.completeness),
     }
 
 
@@ -174,7 +202,7 @@ def _empty(empty: Empty) -> dict[str, Any]:
 
 
 def _links(state: State) -> list[list[dict[str, int]]]:
-    """For each index, whatever bears it."""
+    """For each shared index, list the nodes and empty elements that bear it."""
     bearers: dict[int, list[dict[str, int]]] = defaultdict(list)
     for at, mark in enumerate(state.decoration.marks):
         for index in indices_of(mark.suffix):
@@ -186,21 +214,27 @@ def _links(state: State) -> list[list[dict[str, int]]]:
 
 
 def _secondary_edges(state: State) -> list[dict[str, Any]]:
-    extras = [mark.extras or {} for mark in state.decoration.marks]
-    named = {own["id"]: at for at, own in enumerate(extras) if "id" in own}
-    return [
-        {"position": at, "parent": named[parent], "label": label}
-        for at, own in enumerate(extras)
-        if (fields := own.get("links", "").split("\t"))[1:]
-        for label, parent in zip(fields[::2], fields[1::2], strict=False)
-        if parent in named
-    ]
+    marks = state.decoration.marks
+    found = []
+    for (at, parent), label in SECONDARY_EDGES.edges(marks).items():
+        confidence = marks[at].confidences.get(SECONDARY_EDGES.key(marks, parent))
+        edge = {"position": at, "parent": parent, "label": label}
+        found.append(edge | {"proposed": confidence is not None, "confidence": confidence})
+    return found
+
+
+def _rows(work: WorkingCopy) -> list[str]:
+    """Name the values that the scheme gives its words, and any others that these words have."""
+    nodes, marks = work.state.nodes, work.state.decoration.marks
+    words = [mark for node, mark in zip(nodes, marks, strict=True) if node.is_tag]
+    lemma = [LEMMAS.kind] * (work.scheme.uses(LEMMAS.name) or any(word.lemma for word in words))
+    return [*dict.fromkeys([*lemma, *work.scheme.attributes, *attributes_on(*words)])]
 
 
 def _identifier(state: State) -> str:
     nodes = (empty.node for empty in state.decoration.empties if empty.host < 0)
     written = next((node.word for node in nodes if node.label == "ID"), None)
-    return written or state.decoration.frame.extras.get("id", "")
+    return written or state.decoration.frame.id
 
 
 def _orphan(orphan: Orphan, state: State) -> dict[str, Any]:

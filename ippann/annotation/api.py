@@ -13,21 +13,24 @@ from ippann.accounts.current import signed_in
 from ippann.annotation import answers, services
 from ippann.annotation import serializers as s
 from ippann.annotation.actions import BY_KIND, Command
-from ippann.annotation.actions.sentence import Confirm
+from ippann.annotation.catching_up import open_up_to_date
 from ippann.annotation.first_proposal import open_annotation
+from ippann.annotation.log import StaleVersionError
+from ippann.annotation.models import FINISHING
 from ippann.annotation.working_copy import WorkingCopy
 from ippann.parsers.given import given_for
-from ippann.parsers.model_cache import forget, prepare
+from ippann.parsers.looking_ahead import prepare
+from ippann.parsers.model_cache import forget
 from ippann.projects import selectors
 from ippann.tag_sets.heads import head_rules
 from ippann.teams.access import ANNOTATOR, sentence_for
 from ippann.web.rest import ProblemSerializer, download
 from parser_core.editing import Target, bracket_text
-from parser_core.formats import FORMATS, Report, write
+from parser_core.formats import WRITABLE, write
 
 
 def _open(request: Request, pk: int) -> WorkingCopy:
-    """Reading follows a sentence that was split or merged, whereas an action on it is stale."""
+    """Open the caller's annotation as it stands, following any split or merge of the sentence."""
     sentence = selectors.current(sentence_for(request, pk, ANNOTATOR))
     return open_annotation(sentence, signed_in(request))
 
@@ -41,9 +44,14 @@ class AnnotationDetail(APIView):
         parameters=[s.DeferQuery], responses={200: s.AnnotationSerializer, 400: ProblemSerializer}
     )
     def get(self, request: Request, pk: int) -> Response:
-        """The caller's annotation. The first request makes the first proposal."""
+        """The caller's annotation, with any newer changes that do not conflict with it.
+
+        The first request makes the first proposal.
+        """
         defer = s.DeferQuery.read(request.query_params)["defer"]
-        return Response(answers.describe(_open(request, pk), defer=defer))
+        sentence = selectors.current(sentence_for(request, pk, ANNOTATOR))
+        work = open_up_to_date(sentence, signed_in(request))
+        return Response(answers.describe(work, defer=defer))
 
 
 class Confidences(APIView):
@@ -55,7 +63,7 @@ class Confidences(APIView):
         """What a deferred answer left out, with the suggestions for a node or an empty element."""
         work, version = _open(request, pk), s.VersionQuery.read(request.query_params).get("version")
         if version is not None and (work.sentence.pk, work.latest.version) != (pk, version):
-            raise services.StaleVersionError
+            raise StaleVersionError
         return Response(answers.describe_confidences(work, _target(request)))
 
 
@@ -91,7 +99,7 @@ class KBest(APIView):
 class Continuous(APIView):
     @extend_schema(request=None, responses={200: s.AnnotationSerializer, 400: ProblemSerializer})
     def post(self, request: Request, pk: int) -> Response:
-        """As `flatten/`, but on the latest version, whichever that is."""
+        """Remove the crossing branches, like `flatten/`, from whichever version is the latest."""
         sentence = selectors.current(sentence_for(request, pk, ANNOTATOR))
         return Response(answers.describe(services.make_continuous(sentence, signed_in(request))))
 
@@ -108,11 +116,10 @@ class TreeFile(APIView):
     def get(self, request: Request, pk: int) -> HttpResponseBase:
         """The caller's tree as it stands, as a file or a picture."""
         work, target = _open(request, pk), s.TreeQuery.read(request.query_params)["as"]
-        heads = head_rules(work.sentence.project) if target == "conllu" else None
-        text = write([work.state.entry], target, Report(), alone=False, heads=heads)
-        return download(
-            f"sentence-{pk}{FORMATS[target].extension}", FORMATS[target].media_type, text
-        )
+        format = WRITABLE[target]
+        heads = head_rules(work.sentence.project) if format.needs_heads else None
+        text = write([work.state.entry], target, alone=False, heads=heads)
+        return download(f"sentence-{pk}{format.extension}", format.media_type, text)
 
 
 def _route(command: type[Command]) -> URLPattern:
@@ -127,13 +134,34 @@ def _route(command: type[Command]) -> URLPattern:
             defer, work = given.pop("defer"), open_annotation(sentence, signed_in(request))
             work = services.act(work, command(**given), version, request_id)
             answer = answers.describe(work, defer=defer)
-            if command is Confirm:
+            if command.kind in FINISHING:
                 tokens = work.state.tokens
                 forget(work.model, tokens, given_for(work.sentence, tokens))
-            prepare(work.sentence.project.model)  # the next sentence will want the latest version
+            prepare(work.sentence.project, work.annotation.user_id)
             return Response(answer)
 
     return path(f"{command.route}/", ActionView.as_view())
+
+
+def _preview_route(command: type[Command]) -> URLPattern:
+    outcomes = {200: s.AnnotationSerializer, 400: ProblemSerializer, 409: ProblemSerializer}
+    body = command.serializer()
+
+    class PreviewView(APIView):
+        @extend_schema(request=body, responses=outcomes)
+        def post(self, request: Request, pk: int) -> Response:
+            """The annotation as this action would leave it. Nothing is saved."""
+            work, given = _open(request, pk), body.read(request.data)
+            if (work.sentence.pk, work.latest.version) != (pk, given.pop("version")):
+                raise StaleVersionError
+            del given["defer"]
+            given.pop("request_id", None)
+            action = command(**given).plan(work)
+            action.kind, action.version = command.kind, work.latest.version + 1
+            after = WorkingCopy(work.annotation, action, action)
+            return Response(answers.describe(after, defer=True))
+
+    return path(f"{command.route}/preview/", PreviewView.as_view())
 
 
 routes = [
@@ -146,4 +174,5 @@ routes = [
     path("text/", BracketText.as_view()),
     path("export/", TreeFile.as_view()),
     *(_route(command) for command in BY_KIND.values() if command.route),
+    *(_preview_route(BY_KIND[kind]) for kind in ("correct", "option")),
 ]

@@ -6,38 +6,24 @@ settles it. Everything that others can see or learn from reads only the confirme
 
 from __future__ import annotations
 
-from django.db.models import QuerySet
 from django.utils import timezone
 
 from ippann.accounts.models import User
 from ippann.annotation import effort, signals
-from ippann.annotation.models import Annotation
+from ippann.annotation.models import FINISHING, Annotation
 from ippann.annotation.working_copy import WorkingCopy, same_tree
 from ippann.jobs.queue import enqueue
 from ippann.projects.models import UNRESOLVED, Sentence, Status
+from ippann.schemes import surveying
 from ippann.tag_sets import services as tag_sets
 from ippann.teams.access import may_review
-from ippann.web.prepared import Prepared
 from parser_core.editing import State, comparable
 from parser_core.formats import Entry
 from parser_core.review import Comparison
 
 
-def lock(sentence: Sentence) -> None:
-    """And read it again, since someone else may have confirmed it."""
-    if not (fresh := _locked.first(sentence.pk)):
-        raise Sentence.DoesNotExist
-    for field in Sentence._meta.concrete_fields:
-        setattr(sentence, field.attname, getattr(fresh, field.attname))
-
-
-@Prepared
-def _locked(pk: int) -> QuerySet[Sentence]:
-    return Sentence.everything.select_for_update(no_key=True).filter(pk=pk).order_by()
-
-
 def obstacle(sentence: Sentence, user: User) -> str:
-    """Why this annotator cannot work on it, if they cannot."""
+    """Say why the user cannot work on the sentence, or return "" if they can."""
     if sentence.status in UNRESOLVED:
         own = sentence.annotations.filter(user=user)
         if not own.exclude(submitted=None, reviewing=False).exists():
@@ -58,30 +44,52 @@ def compare(first: Annotation, second: Annotation) -> Comparison:
     )
 
 
-def follow(work: WorkingCopy) -> None:
-    sentence, annotation, kind = work.sentence, work.annotation, work.latest.kind
+def follow(work: WorkingCopy) -> WorkingCopy:
+    """Carry out what the user's latest action means for the sentence."""
+    sentence, kind = work.sentence, work.latest.kind
     if kind == "confirm":
         _confirm(work)
-    before = sentence.status
-    if sentence.is_blind and (handed_in := submissions(sentence)):
-        disputed = Status.RETURNED if any(one.returned for one in handed_in) else Status.DISPUTED
-        sentence.status = disputed if handed_in[1:] else Status.HALF_DONE
-    elif sentence.confirmed is None:
-        sentence.status = Status.SKIPPED if kind == "skip" else Status.IN_PROGRESS
-    else:
-        stands = kind == "confirm" or (work.is_confirmed and not annotation.returned)
-        sentence.status = Status.CONFIRMED if stands else Status.REOPENED
-    if sentence.status != before:
+    if kind in FINISHING:
+        work = work.reread()
+    note_edits(work)
+    if (status := _status_after(work)) != sentence.status:
+        sentence.status = status
         sentence.save(update_fields=["status"])
     signals.acted.send(Annotation, work=work)
     if kind in ("confirm", "skip") and not sentence.is_blind:
         enqueue(sentence.project_id, "learn")
+    return work
+
+
+def note_edits(work: WorkingCopy) -> None:
+    """Store whether the copy has unconfirmed edits, so that queries can ask for it."""
+    if work.annotation.edited != work.has_edits:
+        work.annotation.edited = work.has_edits
+        work.annotation.save(update_fields=["edited"])
+
+
+def _status_after(work: WorkingCopy) -> str:
+    sentence, kind = work.sentence, work.latest.kind
+    if sentence.is_blind and (handed_in := submissions(sentence)):
+        disputed = Status.RETURNED if any(one.returned for one in handed_in) else Status.DISPUTED
+        return disputed if handed_in[1:] else Status.HALF_DONE
+    if sentence.confirmed is None and sentence.checked:
+        return Status.CHECKED
+    if sentence.confirmed is None:
+        return Status.SKIPPED if kind == "skip" else Status.IN_PROGRESS
+    if work.has_edits or work.annotation.returned:
+        return Status.REOPENED
+    if kind == "confirm" or sentence.status == Status.CONFIRMED:
+        return Status.CONFIRMED
+    is_open = sentence.annotations.exclude(edited=False, returned="").exists()
+    return Status.REOPENED if is_open else Status.CONFIRMED
 
 
 def settle(sentence: Sentence, entry: Entry) -> None:
+    """Make this the sentence's confirmed tree."""
     was_blind = sentence.is_blind
     if sentence.document.format:
-        sentence.source = sentence.source or sentence.confirmed  # a finished tree, as it came
+        sentence.source = sentence.source or sentence.confirmed  # keeps the imported tree
     # A tree that was right as imported keeps its layout.
     as_imported = sentence.source and same_tree(entry.to_json(), sentence.source)
     sentence.confirmed = sentence.source if as_imported else entry.to_json()
@@ -90,8 +98,11 @@ def settle(sentence: Sentence, entry: Entry) -> None:
     sentence.save(
         update_fields=["tokens", "source", "confirmed", "confirmed_at", "revision", "status"]
     )
+    surveying.add_confirmed(sentence.project, entry)  # before the labels, as an import does
     tag_sets.add(sentence.project, tag_sets.used_in(entry))
     if was_blind:
+        # Its annotators can no longer confirm whatever they changed after handing it in.
+        sentence.annotations.filter(reviewing=False).update(edited=False)
         sentence.annotations.update(returned="", reviewing=False)
         signals.adjudicated.send(Sentence, sentence=sentence)
         for annotation in submissions(sentence):
@@ -104,7 +115,8 @@ def _confirm(work: WorkingCopy) -> None:
     if is_handing_in:
         annotation.submitted = work.head.version
     annotation.returned, annotation.reviewing = "", False
-    annotation.save(update_fields=["submitted", "returned", "reviewing"])
+    annotation.base = work.tree
+    annotation.save(update_fields=["submitted", "returned", "reviewing", "base"])
     effort.record(annotation)
     if is_handing_in:
         _reconcile(sentence)
@@ -113,6 +125,7 @@ def _confirm(work: WorkingCopy) -> None:
 
 
 def _reconcile(sentence: Sentence) -> None:
+    """Confirm a sentence that is annotated twice, if both trees are in and they agree."""
     if len(handed_in := submissions(sentence)) < 2:
         return
     comparison = compare(*handed_in)

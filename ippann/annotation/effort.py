@@ -1,25 +1,30 @@
-"""What an annotation cost, from its log.
+"""What an annotation cost, worked out from its log.
 
 Only edits that stand in the confirmed tree's history count; those that were undone are listed
 apart. A *correction* changed the skeleton. *Whole-tree edits* are all that changed the skeleton or
-its decoration, comments aside. The first proposal cannot be compared with the confirmed tree if the
-tokens were cut anew, so such a sentence adds to everything but TCER and TCAC.
+its decoration, comments aside. An action that replaces the whole tree counts as the single edits
+that it stands for. The first proposal cannot be compared with the confirmed tree if the tokens were
+cut anew or a colleague's changes were joined, so such a sentence adds to all but TCER and TCAC.
 """
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Sequence
 from datetime import timedelta
+from difflib import SequenceMatcher
 from itertools import pairwise, takewhile
 from typing import TYPE_CHECKING
 
 from django.db import transaction
-from django.db.models import QuerySet
 
-from ippann.annotation.models import TAKEN_OVER, Action, Annotation, Effort, Mistake
+from ippann.annotation.edit_counts import EditCount, count_edits
+from ippann.annotation.models import COUNTED_APART, TAKEN_OVER, Action, Annotation, Effort, Mistake
 from ippann.projects.models import Kind, Origin, Parser
-from ippann.web.prepared import Prepared
-from parser_core.editing import Nodes, nodes_from_json
+from parser_core.decoration import ATTRIBUTES, CROSSINGS, LEMMAS, SECONDARY_EDGES, Mark
+from parser_core.editing import State
 from parser_core.evaluation import edit_distance, first_difference
+from parser_core.formats import Entry, descendants
 
 if TYPE_CHECKING:
     from ippann.jobs.running import Run
@@ -27,13 +32,16 @@ if TYPE_CHECKING:
 IDLE = timedelta(minutes=3)
 """A longer gap between two actions is left out of the active time."""
 
-_NOT_DECORATION = ("validate", "lock", "prediction", "tokens", "continuous")
+_MERGES = ("join", "resolve")
+_NOT_COUNTED = ("validate", "lock", "prediction", "tokens", "continuous", *_MERGES)
+_WHOLE_TREES = ("brackets", "restore")
+_LAYER_OF = {LEMMAS.kind: LEMMAS.name, "edge": SECONDARY_EDGES.name, "move": CROSSINGS.name}
 
 
 def record(annotation: Annotation) -> None:
-    """Of the log up to its latest confirmation. Looking over a finished tree is not counted."""
-    sentence, log = annotation.sentence, _log(annotation.pk)
-    log = list(takewhile(lambda action: action.kind not in TAKEN_OVER, log))
+    """Store the effort up to the latest confirmation. Going over a finished tree is not counted."""
+    sentence = annotation.sentence
+    log = list(takewhile(_is_own_work, annotation.actions.order_by("version")))
     if not (confirmations := [action for action in log if action.kind == "confirm"]):
         return
     log, first = log[: confirmations[-1].version + 1], log[0]
@@ -41,25 +49,28 @@ def record(annotation: Annotation) -> None:
     origin = "cut" if sentence.cut_from else first.arguments.get("origin", known)
     if origin == "confirmed":
         return
-    standing = [log[log[-1].head]]
-    while standing[0].previous is not None:
-        standing.insert(0, log[standing[0].previous])
-    trees = [_nodes(action) for action in standing]
-    comparable = origin != "cut" and len(_tokens(first)) == len(_tokens(standing[-1]))
+    standing = _standing(log)
+    states = [State.from_json(action.state or {}) for action in standing]
+    comparable = origin != "cut" and len(states[0].tokens) == len(states[-1].tokens)
+    comparable &= not any(action.kind in _MERGES for action in standing)
 
-    mistakes, decorations, whole_edits = [], 0, 0
-    for (earlier, action), (before, after) in zip(pairwise(standing), pairwise(trees), strict=True):
-        at = first_difference(before, after)
-        if action.kind in _NOT_DECORATION or action.arguments.get("words"):
-            continue
-        whole_edits += at is not None or _decoration(earlier) != _decoration(action)
-        if at is None:
-            decorations += action.kind != "afresh"
-        elif comparable:
-            mistakes.append((before[at].label, after[at].label))
+    mistakes: list[tuple[str, str]] = []
+    corrections = decorations = whole_edits = 0
+    by_layer: Counter[str] = Counter()
+    for action, (before, after) in zip(standing[1:], pairwise(states), strict=True):
+        skeleton, whole = _edits(action, before, after)
+        whole_edits += whole
+        by_layer.update(_layers_edited(action, before, after) if whole > skeleton else ())
+        decorations += (whole - skeleton) * (action.kind != "afresh")
+        if skeleton and comparable:
+            corrections += skeleton
+            mistakes += _mistakes(action, before, after)
     gaps = (later.created_at - earlier.created_at for earlier, later in pairwise(log))
     model = "draft" if origin == "draft" else first.arguments.get("model", "unknown")
-    updated = _bases.first(sentence.project_id, model)
+    if sentence.checked and not any(action.kind == "check" for action in log):
+        model = "checked"  # someone else's answers had already corrected the first tree
+    online = Parser.objects.filter(project=sentence.project_id, key=model, origin=Origin.ONLINE)
+    updated = online.values_list("base").first()
     figures = {
         "project": sentence.project,
         "sentence": sentence,
@@ -67,13 +78,18 @@ def record(annotation: Annotation) -> None:
         "model": model,
         "base": updated[0] if updated else model,
         "day": confirmations[0].created_at.date(),
-        "tokens": len(_tokens(standing[-1])),
-        "constituents": len(trees[-1]) * comparable,
-        "edits": edit_distance(trees[0], trees[-1]) * comparable,
-        "corrections": len(mistakes),
-        "undone": sum(action.state is not None for action in log) - len(standing),
+        "tokens": len(states[-1].tokens),
+        "constituents": len(states[-1].nodes) * comparable,
+        "edits": edit_distance(states[0].nodes, states[-1].nodes) * comparable,
+        "corrections": corrections,
+        "undone": sum(
+            action.state is not None and action.kind not in TAKEN_OVER
+            for action in log[1:]
+            if action not in standing
+        ),
         "decorations": decorations,
         "whole_edits": whole_edits,
+        **{layer: by_layer[layer] for layer in COUNTED_APART},
         "seconds": sum(gap.total_seconds() for gap in gaps if gap <= IDLE),
     }
     with transaction.atomic(savepoint=False):
@@ -90,18 +106,8 @@ def record(annotation: Annotation) -> None:
         )
 
 
-@Prepared
-def _log(annotation: int) -> QuerySet[Action]:
-    return Action.objects.filter(annotation=annotation).order_by("version")
-
-
-@Prepared
-def _bases(project: int, key: str) -> QuerySet[Parser, tuple[str]]:
-    return Parser.objects.filter(project=project, key=key, origin=Origin.ONLINE).values_list("base")
-
-
 def catch_up(run: Run) -> None:
-    """For annotations that were confirmed before effort was kept."""
+    """Record the effort of annotations that were confirmed before effort was kept."""
     uncounted = Annotation.objects.filter(
         sentence__project=run.job.project_id, actions__kind="confirm", effort=None
     )
@@ -112,17 +118,89 @@ def catch_up(run: Run) -> None:
     run.tell("")
 
 
-def _nodes(action: Action) -> Nodes:
-    return nodes_from_json((action.state or {})["nodes"])
+def _is_own_work(action: Action) -> bool:
+    """Return False for an action by which the user takes up a tree that others have made."""
+    if action.kind == "adopt":
+        return bool(action.arguments.get("draft"))
+    return action.kind != "review"
 
 
-def _decoration(action: Action) -> object:
-    """As a file would have it, without comments, and without who chose what."""
-    decoration = (action.state or {})["decoration"]
-    return [(*mark[:2], mark[3]) for mark in decoration["marks"]], [
-        one[:3] for one in decoration["empties"]
+def _standing(log: Sequence[Action]) -> list[Action]:
+    """Return the edits that led to the final tree, after the action that gave the first one.
+
+    Restoring a tree from the user's own log undoes the edits that came after it.
+    """
+    by_id, found = {action.pk: action for action in log}, []
+    action = log[log[-1].head]
+    while action.previous is not None and action.kind != "adopt":
+        if action.kind == "restore" and (restored := by_id.get(action.arguments["action"])):
+            action = log[restored.head]
+        else:
+            found.append(action)
+            action = log[action.previous or 0]
+    return [action, *reversed(found)]
+
+
+def _edits(action: Action, before: State, after: State) -> EditCount:
+    """Count the edits in one action, leaving out what the parser proposed again after it."""
+    if action.kind in _NOT_COUNTED:
+        return EditCount(0, 0)
+    if action.kind in _WHOLE_TREES:
+        return count_edits(before.entry, after.entry)
+    if action.kind == "decorate" and before.nodes[at := action.arguments["position"]].is_tag:
+        old, new = before.decoration.marks[at], _same_word(before, after, at)
+        return EditCount(0, len(_layers_edited(action, before, after)) + (old.suffix != new.suffix))
+    if before.nodes != after.nodes:
+        return EditCount(1, 1)
+    return EditCount(0, int(_without_comments(before) != _without_comments(after)))
+
+
+def _mistakes(action: Action, before: State, after: State) -> list[tuple[str, str]]:
+    """Return each wrong label with the one that replaced it."""
+    old, new = before.nodes, after.nodes
+    if action.kind not in _WHOLE_TREES:
+        at = first_difference(old, new)
+        return [] if at is None else [(old[at].label, new[at].label)]
+    return [
+        (wrong.label, right.label)
+        for step, a, a_end, b, b_end in SequenceMatcher(None, old, new, False).get_opcodes()
+        if step == "replace"
+        for wrong, right in zip(old[a:a_end], new[b:b_end], strict=False)
     ]
 
 
-def _tokens(action: Action) -> list[str]:
-    return list((action.state or {})["tokens"])
+def _layers_edited(action: Action, before: State, after: State) -> list[str]:
+    """Name the layer of each edit in an action that changed only the decoration.
+
+    Of a word's values only those that were sent count, since the others were proposed again.
+    """
+    given = action.arguments
+    if action.kind == "decorate":
+        old, new = (
+            before.decoration.marks[given["position"]],
+            _same_word(before, after, given["position"]),
+        )
+        sent = {*(given.get("attributes") or ()), *[LEMMAS.kind] * (given.get("lemma") is not None)}
+        changed = (name for name in sent if old.attributes.get(name) != new.attributes.get(name))
+        has_lemma = LEMMAS.kind in sent and old.lemma != new.lemma
+        return [LEMMAS.name] * has_lemma + [ATTRIBUTES.name for _ in changed]
+    named = given.get("option", {}).get("kind") or given.get("answer", {}).get("layer")
+    layer = (named or action.kind).partition(" ")[0]
+    return [_LAYER_OF.get(layer, layer)]
+
+
+def _same_word(before: State, after: State, at: int) -> Mark:
+    """Find a node's mark after an edit, which may have split its word."""
+    if before.tokens == after.tokens:
+        return after.decoration.marks[at]
+    marked = zip(after.nodes, after.decoration.marks, strict=True)
+    return next(
+        mark for node, mark in marked if node.is_tag and node.start == before.nodes[at].start
+    )
+
+
+def _without_comments(state: State) -> object:
+    entry = Entry.from_json(state.entry.to_json())  # a copy, since states share empty elements
+    for node in descendants(entry.root):
+        node.comment = ""
+    return entry.to_json()["root"]

@@ -7,12 +7,22 @@ from ippann.projects.models import Project, Sentence
 from ippann.web.fields import ExactJSON
 from parser_core.editing import State
 
-TAKEN_OVER = ("adopt", "restore", "review")
+FINISHING = ("confirm", "check")
+"""The actions by which a copy becomes the sentence's tree."""
+CATCHING_UP = ("adopt", "join")
+"""The actions by which a copy takes in newer changes without being asked."""
+TAKEN_OVER = (*CATCHING_UP, "resolve", "restore", "review")
 """The actions that put a whole tree from elsewhere in place of the user's own."""
+COUNTED_APART = ("lemmas", "attributes", "crossings", "secondary_edges")
+"""The layers whose share of the whole-tree edits has a field of its own in `Effort`."""
 
 
 class Annotation(models.Model):
-    """One user's work on one sentence. `version` is the number of its latest action."""
+    """One user's work on one sentence. `version` is the number of its latest action.
+
+    `base` is the tree that the work began from: the proposal, or the confirmed tree that the user
+    last saw. It is null for a reviewer's verdict, which has no common ancestor with another's.
+    """
 
     sentence = models.ForeignKey(Sentence, models.CASCADE, related_name="annotations")
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="annotations")
@@ -29,6 +39,9 @@ class Annotation(models.Model):
     )
     returned = models.TextField(blank=True, help_text="Who sent it back and why, until confirmed.")
     reviewing = models.BooleanField(default=False, help_text="Confirming will settle a dispute.")
+    base = ExactJSON(null=True)
+    source = ExactJSON(null=True, help_text="The imported tree that the base was made from.")
+    edited = models.BooleanField(default=False, help_text="Whether it has unconfirmed edits.")
 
     class Meta:
         constraints = [
@@ -89,6 +102,10 @@ class Effort(models.Model):
     undone = models.PositiveIntegerField()
     decorations = models.PositiveIntegerField()
     whole_edits = models.PositiveIntegerField(default=0, help_text="Skeleton and decoration.")
+    lemmas = models.PositiveIntegerField(default=0)
+    attributes = models.PositiveIntegerField(default=0)
+    crossings = models.PositiveIntegerField(default=0)
+    secondary_edges = models.PositiveIntegerField(default=0)
     seconds = models.FloatField()
 
     def __str__(self) -> str:

@@ -23,7 +23,7 @@ from ippann.projects.models import Sentence
 from parser_core.model import grammar_of
 
 PATIENCE = timedelta(seconds=2)
-"""From the confirmation, or from when the worker will have started."""
+"""The longest wait, counted from the confirmation or from when the worker will have started."""
 
 
 def await_update(sentence: Sentence, user: User) -> None:
@@ -51,7 +51,10 @@ def await_update(sentence: Sentence, user: User) -> None:
 
 
 def _bears_on(annotation: Annotation, sentence: Sentence) -> bool:
-    """Whether it has a new label, or a corrected phrase or new word that the sentence has too."""
+    """Say whether learning the annotation is likely to change the sentence's proposal.
+
+    It is if the annotation has a new label, or a corrected phrase or new word that both share.
+    """
     head = annotation.actions.get(version=annotation.version).head
     first, final = annotation.state_at(0), annotation.state_at(head)
     grammar, text = grammar_of(model_named(sentence.project.model)), _spaced(sentence.tokens)

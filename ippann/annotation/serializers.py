@@ -6,14 +6,15 @@ from typing import Annotated, Any, Literal
 
 from rest_framework import serializers as fields
 
-from ippann.web.rest import Frequent, Payload
+from ippann.web.rest import FrequentPayload, Payload
 from parser_core.chart import MAX_TOKENS
 from parser_core.editing import Keep, Option, Target
-from parser_core.formats import FORMATS
+from parser_core.formats import WRITABLE
 from parser_core.trees import MAX_LABEL_LENGTH, Constituent
 
 MAX_CONSTITUENTS = 5000
 MAX_TEXT = 2000
+MAX_ATTRIBUTES = 50
 
 
 def label_field(**options: Any) -> Any:
@@ -52,7 +53,7 @@ class RankedTreeSerializer(Payload):
     probability = fields.FloatField()
 
 
-class TargetSerializer(Frequent):
+class TargetSerializer(FrequentPayload):
     """A node or an empty element."""
 
     position = index_field(required=False)
@@ -69,6 +70,17 @@ class OptionField(fields.DictField):
         if not isinstance(data, dict) or len(str(data)) > MAX_TEXT:
             raise fields.ValidationError("Send an option as it was suggested.")
         return Option.from_json(data)
+
+
+class AttributesField(fields.DictField):
+    """Values by the names of their attributes. A blank or null value removes the attribute."""
+
+    child = text_field(allow_blank=True, allow_null=True)
+
+    def to_internal_value(self, data: Any) -> dict[str, str]:
+        if isinstance(data, dict) and len(data) > MAX_ATTRIBUTES:
+            raise fields.ValidationError(f"Set at most {MAX_ATTRIBUTES} attributes at a time.")
+        return {name: value or "" for name, value in super().to_internal_value(data).items()}
 
 
 class DecorationSerializer(Payload):
@@ -96,6 +108,11 @@ class MarkSerializer(Payload):
         allow_null=True,
         help_text="That what is proposed on it and beside it, if anything, is right.",
     )
+    proposals = fields.DictField(
+        child=fields.FloatField(),
+        help_text="The confidence in each layer that is still a proposal here, such as `lemmas`, "
+        "`attributes morph` or `crossings`. For `secondary_edges`, it is that none is missing.",
+    )
 
 
 class OrphanSerializer(MarkSerializer):
@@ -122,6 +139,8 @@ class SecondaryEdgeSerializer(Payload):
     position = index_field()
     parent: Any = index_field()
     label = label_field()
+    proposed = fields.BooleanField()
+    confidence = fields.FloatField(allow_null=True, help_text="Null unless it is proposed.")
 
 
 class BracketTextSerializer(Payload):
@@ -139,7 +158,7 @@ class ConfidencesSerializer(SuggestionsSerializer):
 
 
 class AnnotationSerializer(Payload):
-    """Describes what `answers.describe` builds."""
+    """The schema of the answer that `answers.describe` builds."""
 
     sentence = index_field(help_text="Another than was asked for, after a split or a merge.")
     version = index_field()
@@ -150,6 +169,19 @@ class AnnotationSerializer(Payload):
     constituents = ConstituentSerializer(many=True)
     validated = index_field(help_text="The length of the validated prefix.")
     confirmed = fields.BooleanField()
+    checked = fields.BooleanField(help_text="Whether the sentence has had only a quick check.")
+    answered = fields.ListField(
+        child=index_field(), help_text="Positions about which a question has been answered."
+    )
+    needs_confirming = fields.BooleanField(
+        help_text="Whether the sentence has a confirmed tree that lacks the caller's saved edits."
+    )
+    joined = fields.ListField(
+        child=fields.CharField(), help_text="Those whose changes the latest action brought in."
+    )
+    conflicts_page = fields.CharField(
+        help_text="Where to settle conflicts with someone's newer changes. Blank if there are none."
+    )
     confidences = fields.ListField(child=fields.FloatField(), allow_null=True)
     deferred = fields.BooleanField(
         help_text="Whether confidences, disputes, alternatives and decorations are left to "
@@ -176,6 +208,9 @@ class AnnotationSerializer(Payload):
         child=fields.IntegerField(), help_text="Each node's, crossing or not. The root is -1."
     )
     secondary_edges = SecondaryEdgeSerializer(many=True)
+    rows = fields.ListField(
+        child=fields.CharField(), help_text="The words' attributes by name, `lemma` among them."
+    )
     id = fields.CharField(help_text="The sentence's, as its file gave it.")
     can_undo = fields.BooleanField()
     can_redo = fields.BooleanField()
@@ -188,13 +223,13 @@ class AnnotationSerializer(Payload):
     )
 
 
-class DeferQuery(Frequent):
+class DeferQuery(FrequentPayload):
     defer = fields.BooleanField(
         default=False, help_text="Answer sooner, leaving out what `confidences/` gives."
     )
 
 
-class VersionQuery(Frequent):
+class VersionQuery(FrequentPayload):
     version = index_field(required=False, help_text="If it is not the latest, the answer is 409.")
 
 
@@ -210,7 +245,7 @@ class _NodeSerializer(ConstituentSerializer):
         return Constituent(**attrs)
 
 
-# The types of actions' fields, each with what reads it.
+# The types of the actions' fields, each annotated with the serializer field that reads it.
 Index = Annotated[int, index_field()]
 Label = Annotated[str, label_field()]
 Functions = Annotated[list[str] | None, functions_field(required=False)]
@@ -237,7 +272,7 @@ Constituents = Annotated[
 
 class TreeQuery(Payload):
     def get_fields(self) -> dict[str, fields.Field[Any, Any, Any, Any]]:
-        return {"as": fields.ChoiceField(list(FORMATS), default="ptb")}
+        return {"as": fields.ChoiceField(list(WRITABLE), default="ptb")}
 
 
 class AlternativesQuery(Payload):

@@ -1,12 +1,12 @@
-"""What the apps above this one may want to hear of. Receivers run in the sender's transaction."""
+"""Signals for the apps above this one. Their receivers run in the sender's transaction."""
 
 from django.dispatch import Signal
 
 acted = Signal()
-"""With `work`, as it stands after an action or on a sentence that a split or a merge has made."""
+"""Sent with `work` after a user's action, and for each sentence that a split or a merge makes."""
 
 both_handed_in = Signal()
-"""With `sentence`, its two `annotations`, and the number of `differences` between them."""
+"""Sent with a `sentence`, its two `annotations`, and the number of `differences` between them."""
 
 adjudicated = Signal()
-"""With `sentence`, which was annotated twice and now has a confirmed tree."""
+"""Sent with a `sentence` that was annotated twice, when it gets a confirmed tree."""

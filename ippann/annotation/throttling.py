@@ -1,28 +1,22 @@
-"""With many people at work, an update for every tree would take the cores that they need."""
+"""Telling when so many people are at work that learning each tree at once would slow them."""
 
 from __future__ import annotations
 
-from datetime import datetime, timedelta
+from datetime import timedelta
 
-from django.db.models import QuerySet
 from django.utils import timezone
 
 from ippann.annotation.models import Annotation
 from ippann.projects.models import Project, Sentence
-from ippann.web.prepared import Prepared
 
 PAUSE = timedelta(seconds=10)
-"""Between updates, while the project is crowded."""
+"""The time between online updates while the project is crowded."""
 CROWD = 4
 
 
 def is_crowded(project: Project) -> bool:
-    """Whether that many people have had a tree confirmed in the last half minute."""
-    return len(_people_confirming(project.pk, timezone.now() - 3 * PAUSE)) >= CROWD
-
-
-@Prepared
-def _people_confirming(project: int, since: datetime) -> QuerySet[Annotation, tuple[int]]:
+    """Say whether at least `CROWD` people have confirmed a tree in the last half minute."""
+    since = timezone.now() - 3 * PAUSE
     confirmed = Sentence.objects.filter(project=project, confirmed_at__gt=since)
     people = Annotation.objects.filter(sentence__in=confirmed).values_list("user").distinct()
-    return people.order_by()[:CROWD]
+    return len(people.order_by()[:CROWD]) >= CROWD

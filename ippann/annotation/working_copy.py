@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import threading
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, replace
+from typing import Any
 
 # Python 3.11's own takes one lock for all instances, so a slow sentence would hold up the others.
 from django.utils.functional import cached_property
@@ -13,9 +15,11 @@ from ippann.annotation.models import Action, Annotation
 from ippann.parsers.given import given_for
 from ippann.parsers.model_cache import analyse, is_stored, model_named
 from ippann.projects.models import Sentence
+from ippann.schemes.selectors import scheme_of
 from parser_core import Alternative, ScoredTree
 from parser_core.decoration import Decorator
 from parser_core.editing import (
+    Check,
     Dispute,
     Editor,
     Option,
@@ -26,7 +30,13 @@ from parser_core.editing import (
     settle_all,
     trust,
 )
+from parser_core.formats import Entry
 from parser_core.model import decorator_of, experience_of
+from parser_core.review import Merge, merge
+from parser_core.schemes import Scheme
+
+Stored = dict[str, Any]
+"""An `Entry` as the database has it."""
 
 ALTERNATIVES = 9
 
@@ -38,7 +48,10 @@ _summing = threading.Lock()
 
 @dataclass(frozen=True)
 class WorkingCopy:
-    """`latest` is the newest action, and `head` the edit whose state stands."""
+    """An annotation at one version. `latest` is its newest action, and `head` the standing edit.
+
+    Its properties are cached, so it must be `reread` after the sentence or the base has changed.
+    """
 
     annotation: Annotation
     latest: Action
@@ -50,13 +63,16 @@ class WorkingCopy:
         head = latest if is_head else latest.annotation.actions.get(version=latest.head)
         return cls(latest.annotation, latest, head)
 
+    def reread(self) -> WorkingCopy:
+        return WorkingCopy(self.annotation, self.latest, self.head)
+
     @property
     def sentence(self) -> Sentence:
         return self.annotation.sentence
 
     @cached_property
     def model(self) -> str:
-        """The version that the work began with, so that no update shifts a tree in the making."""
+        """The parser's version when the work began, so that no update shifts an unfinished tree."""
         own, live = self.annotation.model, self.sentence.project.model
         return own if live and own and (own == live or is_stored(own)) else live
 
@@ -70,20 +86,51 @@ class WorkingCopy:
         """Whether the tree as it stands is the sentence's confirmed one, or has been handed in."""
         if self.sentence.is_blind:
             return self.annotation.submitted == self.head.version
-        confirmed = self.sentence.confirmed
-        return confirmed is not None and same_tree(self.stored.entry.to_json(), confirmed)
+        return same_tree(self.tree, self.sentence.confirmed)
+
+    @cached_property
+    def tree(self) -> Stored:
+        return self.stored.entry.to_json()
+
+    @cached_property
+    def has_edits(self) -> bool:
+        """Whether the user has changed the tree in a way that is not confirmed or handed in."""
+        known = self.annotation.base, self.sentence.finished
+        return not any(same_tree(self.tree, other) for other in known)
+
+    @cached_property
+    def is_behind(self) -> bool:
+        """Whether the sentence's tree has moved on from the one that this copy began from."""
+        base, finished = self.annotation.base, self.sentence.finished
+        if not finished:
+            source = self.sentence.source
+            return bool(source) and not same_tree(self.annotation.source, source)
+        return not (same_tree(base, finished) or same_tree(base, as_edited(finished).to_json()))
+
+    @cached_property
+    def merged(self) -> Merge:
+        """The three-way merge of this copy with the sentence's tree, for a copy that is behind."""
+        sentence, annotation, ours = self.sentence, self.annotation, self.stored.entry
+        # A revised draft lacks the parser's proposals, so it is compared with the earlier draft.
+        base = annotation.base if sentence.finished else annotation.source
+        theirs = as_edited(sentence.tree)
+        return merge(as_edited(base), ours, theirs) if base else Merge(ours, theirs)
 
     @cached_property
     def state(self) -> State:
-        """Decoration that can no longer be proposed again is the annotator's own."""
+        """The stored state, with all decoration settled if none of it will be proposed again."""
         state = self.stored
         if self.is_confirmed:
             return settle_all(replace(state, validated=len(state.nodes)))
         return state if state.predict or state.draft else settle_all(state)
 
-    @property
+    @cached_property
+    def scheme(self) -> Scheme:
+        return scheme_of(self.sentence.project)
+
+    @cached_property
     def decorator(self) -> Decorator:
-        return decorator_of(model_named(self.model))
+        return decorator_of(model_named(self.model)).held_to(self.scheme)
 
     @cached_property
     def editor(self) -> Editor:
@@ -100,12 +147,19 @@ class WorkingCopy:
 
     @property
     def _room_to_sum(self) -> AbstractContextManager[object]:
-        """Long sentences go one at a time, so that their memory does not add up."""
+        """A lock that lets only one long sentence be summed at a time, to bound the memory."""
         return _summing if self.is_long else nullcontext()
 
     @property
     def _experience(self) -> float:
         return experience_of(model_named(self.model))
+
+    @contextmanager
+    def checking(self) -> Iterator[Check]:
+        """Give the doubts about the tree, which are summed over its sentence's trees on demand."""
+        check = Check(self.editor, self.decorator, self.state, self._experience)
+        with self._room_to_sum:
+            yield check
 
     def confidences(self) -> tuple[list[float] | None, list[Dispute]]:
         if not self.model:
@@ -138,6 +192,20 @@ class WorkingCopy:
         return [ScoredTree(tree, p * trust(self._experience)) for tree, p in ranked]
 
 
-def same_tree(first: dict[str, object], second: dict[str, object]) -> bool:
-    """Of two stored entries, however they were laid out."""
-    return all(first.get(key) == second.get(key) for key in ("root", "comment"))
+def same_tree(first: Stored | None, second: Stored | None) -> bool:
+    """Say whether two stored trees both exist and are the same, however they were laid out."""
+    if not (first and second):
+        return False
+    if first.get("comment") != second.get("comment") or len(first["root"]) != len(second["root"]):
+        return False
+    # An earlier release stored the same node in other keys, so unequal rows are written anew.
+    return bool(first["root"] == second["root"]) or _rows(first) == _rows(second)
+
+
+def _rows(tree: Stored) -> object:
+    return Entry.from_json(tree).to_json()["root"]
+
+
+def as_edited(tree: Stored) -> Entry:
+    """Return a stored tree in the form that the editor would give it back, if nothing changed."""
+    return State.of(Entry.from_json(tree)).entry

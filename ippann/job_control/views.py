@@ -13,7 +13,7 @@ _PAGES = {"plan": "campaign", "rank": "campaign", "check": "consistency", "revis
 
 @require_POST
 def cancel(request: HttpRequest, pk: int) -> HttpResponse:
-    """With its other parts, and the one that waits behind it."""
+    """Cancel a job, with its other parts and any job of the same kind that waits behind it."""
     job = get_object_or_404(Job, pk=pk)
     require(request, job.project, MANAGER)
     queue.cancel(job.project.jobs.filter(kind=job.kind))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ssl
+from queue import Empty
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -11,8 +12,10 @@ from django.conf import settings
 from kombu.exceptions import OperationalError
 from kombu.transport import TRANSPORT_ALIASES, sqlalchemy
 from sqlalchemy import URL, Engine, create_engine, event
+from sqlalchemy.exc import SQLAlchemyError
 
 from ippann.jobs.kinds import LANES
+from ippann.web.full_disk import is_full_disk
 from parser_core import InputError
 
 TASK = "ippann.run_job"
@@ -21,8 +24,10 @@ _REDIS = {"socket_connect_timeout": 2, "socket_timeout": 10}
 
 class Channel(sqlalchemy.Channel):  # type: ignore[misc]
     def _engine_from_config(self) -> Engine:
-        """Not from a URL, in which a folder's name could be misread. A lost message does no harm,
-        so sending one need not wait for the disk."""
+        """Open the queue's file by its path, since a folder's name could be misread in a URL.
+
+        A lost message does no harm, so sending one does not wait for the disk.
+        """
         path = settings.DATA_DIR / "queue.sqlite3"
         engine = create_engine(URL.create("sqlite", database=str(path)))
         pragmas = "PRAGMA journal_mode=WAL; PRAGMA synchronous=NORMAL"
@@ -30,11 +35,17 @@ class Channel(sqlalchemy.Channel):  # type: ignore[misc]
         return engine
 
     def _get(self, queue: str) -> Any:
-        """kombu would keep every message that it has delivered."""
-        message = super()._get(queue)
-        delivered = self.session.query(self.message_cls).filter_by(visible=False)
-        delivered.delete(synchronize_session=False)
-        self.session.commit()
+        """Take the next message, and delete it, where kombu would keep it for ever."""
+        try:
+            message = super()._get(queue)
+            delivered = self.session.query(self.message_cls).filter_by(visible=False)
+            delivered.delete(synchronize_session=False)
+            self.session.commit()
+        except SQLAlchemyError as error:
+            if not is_full_disk(error):
+                raise
+            self.session.invalidate()  # a failed commit would leave it unusable for good
+            raise Empty from None
         return message
 
 
@@ -44,7 +55,10 @@ class Transport(sqlalchemy.Transport):  # type: ignore[misc]
 
 
 def tls_options(url: str) -> dict[str, Any] | None:
-    """Left alone, kombu accepts any certificate for Redis, and one in any name for RabbitMQ."""
+    """Return the options that verify a broker's certificate, or None without TLS.
+
+    Left alone, kombu accepts any certificate for Redis, and one in any name for RabbitMQ.
+    """
     parts = urlsplit(url)
     options: dict[str, dict[str, Any]] = {
         "rediss": {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True},

@@ -6,11 +6,8 @@ import math
 import time
 from collections import defaultdict
 
-from django.db.models import QuerySet
-
 from ippann.jobs.kinds import KINDS
 from ippann.jobs.models import UNFINISHED, Job
-from ippann.web.prepared import Prepared
 
 LINGER = 120
 """Seconds for which a lane counts as needed after the last sign of work."""
@@ -21,13 +18,8 @@ _first: dict[str, float] = defaultdict(lambda: -math.inf)
 _last: dict[str, float] = defaultdict(lambda: -math.inf)
 
 
-@Prepared
-def _unfinished_kinds() -> QuerySet[Job, tuple[str]]:
-    return Job.objects.filter(state__in=UNFINISHED).order_by().values_list("kind").distinct()
-
-
 def expect_work(lane: str) -> None:
-    """So that the worker has started by the time that there is a job."""
+    """Have the lane's worker started now, so that it is ready by the time that there is a job."""
     now = time.monotonic()
     if now - _last[lane] > LINGER:
         _first[lane] = now
@@ -35,7 +27,8 @@ def expect_work(lane: str) -> None:
 
 
 def is_needed(lane: str) -> bool:
-    if any(KINDS[kind].lane == lane for (kind,) in _unfinished_kinds() if kind in KINDS):
+    kinds = [name for name, kind in KINDS.items() if kind.lane == lane]
+    if Job.objects.filter(state__in=UNFINISHED, kind__in=kinds).exists():
         expect_work(lane)
     return time.monotonic() - _last[lane] <= LINGER
 

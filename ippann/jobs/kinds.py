@@ -1,4 +1,4 @@
-"""What a job can be. Each lane has its own workers, so that training holds up no quick update."""
+"""The kinds of job. Each lane has its own workers, so that training holds up no quick update."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ QUICK, SLOW = LANES = "quick", "slow"
 
 
 class Kind(NamedTuple):
-    """`function` takes a `Run`, and returns true if it should be run again for the rest."""
+    """A kind of job. `function` takes a `Run`, and returns true if there is more left to do."""
 
     title: str
     lane: str
@@ -26,6 +26,7 @@ KINDS = {
     "link": Kind("Parsing by link grammar", SLOW, "ippann.guides.preparing.link"),
     "effort": Kind("Counting earlier effort", SLOW, "ippann.annotation.effort.catch_up"),
     "check": Kind("Checking consistency", SLOW, "ippann.revisions.suggestions.check"),
+    "tradeoff": Kind("Trying thresholds", SLOW, "ippann.checking.tradeoff.estimate"),
     "index": Kind("Indexing for search", QUICK, "ippann.search.indexing.index"),
     "revise": Kind("Revising trees", QUICK, "ippann.revisions.applying.revise"),
     "purge": Kind("Emptying the trash", SLOW, "ippann.trash.services.purge"),

@@ -17,7 +17,7 @@ UNFINISHED = (State.QUEUED, State.RUNNING)
 
 
 class Job(models.Model):
-    """It says what to bring up to date, not how, so one job serves any number of requests."""
+    """Background work on a project. It names what to bring up to date, so requests can share it."""
 
     project = models.ForeignKey("projects.Project", models.CASCADE, related_name="jobs")
     kind = models.CharField(max_length=20)

@@ -18,7 +18,7 @@ _ONE_MORE_TRY = {"max_retries": 1, "interval_start": 0, "interval_step": 0}
 
 
 def enqueue(project: int, kind: str, part: int = 0) -> Job:
-    """As part of the caller's transaction. A job of this kind that is still waiting will do."""
+    """Queue a job in the caller's transaction, or return one of that kind that is still waiting."""
     waiting = Job.objects.filter(project=project, kind=kind, part=part, state=State.QUEUED)
     with transaction.atomic(savepoint=False):
         # The update locks the row, so that no worker starts on it before the caller commits.
@@ -33,7 +33,7 @@ def enqueue(project: int, kind: str, part: int = 0) -> Job:
 
 
 def send(job: Job) -> None:
-    """A message that is lost does no harm: the workers look for jobs that have waited long."""
+    """Tell the workers of a job. If the message is lost, they find the job once it has waited."""
     try:
         queue = app.conf.lanes[KINDS[job.kind].lane]
         app.send_task(TASK, [job.pk], queue=queue, retry_policy=_ONE_MORE_TRY)
@@ -42,7 +42,7 @@ def send(job: Job) -> None:
 
 
 def cancel(jobs: QuerySet[Job]) -> int:
-    """A running job changes nothing from now on, and stops when it next reports."""
+    """Cancel the unfinished jobs. One that is running saves nothing more, and soon stops."""
     return jobs.filter(state__in=UNFINISHED).update(
         state=State.CANCELLED, detail="", seen_at=timezone.now()
     )

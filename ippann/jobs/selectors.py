@@ -7,7 +7,7 @@ from ippann.jobs.models import Job, State
 
 
 def worth_showing(jobs: QuerySet[Job]) -> list[Job]:
-    """Of each kind: the one that is running, or else the latest."""
+    """Choose one job of each kind: the one that is running, or else the latest."""
     shown: dict[str, Job] = {}
     for job in sorted(jobs, key=lambda job: (job.state != State.RUNNING, not job.is_unfinished)):
         shown.setdefault(job.kind, job)
@@ -15,7 +15,7 @@ def worth_showing(jobs: QuerySet[Job]) -> list[Job]:
 
 
 def is_awaited(job: Job) -> bool:
-    """Whether other work is waiting for this job's lane."""
+    """Tell whether other work is waiting for this job's lane."""
     kinds = [name for name, kind in KINDS.items() if kind.lane == KINDS[job.kind].lane]
     waiting = Job.objects.filter(state=State.QUEUED, kind__in=kinds)
     return waiting.exclude(kind__in=[job.kind, "index"]).exists()

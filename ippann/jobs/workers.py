@@ -5,7 +5,7 @@ from __future__ import annotations
 import socket
 
 HOST = socket.gethostname()
-"""Read once: a laptop's changes with its network, and a worker must answer to one name."""
+"""The host's name is read once, because a laptop's changes with its network."""
 
 
 def name_of(pid: int, host: str = HOST) -> str:

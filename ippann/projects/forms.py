@@ -14,6 +14,6 @@ class SentenceFilter(forms.Form):
     imported = forms.IntegerField(min_value=1, max_value=MAX_ID, required=False)
 
     def lookups(self) -> dict[str, Any]:
-        """Values that make no sense filter nothing."""
+        """Return the filters as queryset lookups, ignoring any invalid value."""
         self.is_valid()
         return {name: value for name, value in self.cleaned_data.items() if value}

@@ -1,10 +1,12 @@
 from __future__ import annotations
 
+from typing import Any
 from uuid import uuid4
 
 from django.conf import settings
 from django.core.validators import MaxValueValidator, RegexValidator, URLValidator
 from django.db import connection, models
+from django.db.models.functions import Coalesce
 from django.urls import reverse
 
 from ippann.web.fields import ExactJSON
@@ -45,11 +47,11 @@ class Project(models.Model):
         return reverse("project", args=[self.slug])
 
     def lock(self) -> None:
-        """Until the transaction ends. An update, because SQLite has no `select_for_update`."""
+        """Lock the project's row until the transaction ends. `locks.py` gives the order."""
         Project.objects.filter(pk=self.pk).update(model=models.F("model"))
 
     def lock_queue(self) -> None:
-        """For handing out sentences, which should not wait for a worker that has the row."""
+        """Let one transaction at a time hand out sentences, without waiting for the row's lock."""
         if connection.vendor != "postgresql":
             self.lock()
             return
@@ -101,7 +103,7 @@ class Parser(models.Model):
 
 
 class ParserFile(models.Model):
-    """In the database, so that a version appears whole or not at all, to every process."""
+    """A version's content. It is in the database, so every process sees all of it or none."""
 
     parser = models.OneToOneField(Parser, models.CASCADE, related_name="file", primary_key=True)
     content = models.BinaryField(help_text="A model file, or an online update's snapshot.")
@@ -175,6 +177,7 @@ class Status(models.TextChoices):
     NEW = "new"
     IN_PROGRESS = "in_progress", "In progress"
     SKIPPED = "skipped"
+    CHECKED = "checked", "Quick-checked"  # only its doubts were answered
     CONFIRMED = "confirmed"
     REOPENED = "reopened"  # edited since it was confirmed
     HALF_DONE = "half_done", "One of two"
@@ -186,6 +189,8 @@ class Status(models.TextChoices):
 
 DONE = (Status.CONFIRMED, Status.REOPENED)
 UNRESOLVED = (Status.DISPUTED, Status.RETURNED)
+TREE = Coalesce("confirmed", "checked", "source", output_field=ExactJSON())
+"""`Sentence.tree`, for use in queries."""
 
 
 class Visible(models.Manager["Sentence"]):
@@ -195,7 +200,10 @@ class Visible(models.Manager["Sentence"]):
 
 
 class Sentence(models.Model):
-    """Splitting or merging makes new sentences, and hides the old ones with all their history."""
+    """A sentence of a document, with its imported and confirmed trees.
+
+    Splitting or merging makes new sentences, and hides the old ones with all their history.
+    """
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="sentences")
     document = models.ForeignKey(Document, models.CASCADE, related_name="sentences")
@@ -203,9 +211,13 @@ class Sentence(models.Model):
     tokens = ExactJSON()
     status = models.CharField(max_length=15, choices=Status, default=Status.NEW)
     source = ExactJSON(null=True, help_text="The tree or the tags that it came with.")
+    checked = ExactJSON(null=True, help_text="The tree that its quick check ended with.")
+    sampled = models.BooleanField(
+        default=False, db_default=False, help_text="Whether its quick check is to be read in full."
+    )
     confirmed = ExactJSON(null=True, help_text="The confirmed tree with its decoration.")
     confirmed_at = models.DateTimeField(null=True)
-    revision = models.PositiveIntegerField(default=0, help_text="Counts changes to `confirmed`.")
+    revision = models.PositiveIntegerField(default=0, help_text="Counts changes to its `tree`.")
     held_out = models.BooleanField(null=True, help_text="From training. Null until it is decided.")
     double = models.BooleanField(default=False, help_text="Whether two people annotate it.")
     conllu = ExactJSON(null=True, help_text="Its lines as imported, if the file was CoNLL-U.")
@@ -226,6 +238,7 @@ class Sentence(models.Model):
             models.Index(fields=["project", "confirmed_at"]),
             models.Index(fields=["project", "hidden", "held_out", "confirmed_at", "revision"]),
             models.Index(fields=["project", "hidden", "status", "document", "position"]),
+            models.Index(fields=["project", "sampled", "status", "hidden", "document", "position"]),
         ]
 
     def __str__(self) -> str:
@@ -233,6 +246,20 @@ class Sentence(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("editor", args=[self.pk])
+
+    @property
+    def finished(self) -> Any:
+        """The tree that someone has finished with, by confirming it or by a quick check."""
+        return self.confirmed or self.checked
+
+    @property
+    def tree(self) -> Any:
+        """The tree that everyone may see: the finished one, or else the imported one."""
+        return self.finished or self.source
+
+    @property
+    def is_only_checked(self) -> bool:
+        return self.status == Status.CHECKED
 
     @property
     def is_blind(self) -> bool:

@@ -8,20 +8,22 @@ from typing import NamedTuple
 
 from django.db.models import Count, Q, QuerySet
 
-from ippann.projects.models import DONE, Document, Project, Sentence
+from ippann.projects.models import DONE, Document, Project, Sentence, Status
 
 
 class Progress(NamedTuple):
     total: int
     done: int
+    checked: int
 
     @classmethod
     def of(cls, statuses: Counter[str]) -> Progress:
-        return cls(statuses.total(), sum(statuses[status] for status in DONE))
+        done = sum(statuses[status] for status in DONE)
+        return cls(statuses.total(), done, statuses[Status.CHECKED])
 
 
 def statuses_by(field: str, projects: Iterable[Project]) -> dict[int, Counter[str]]:
-    """For each project or document, how many sentences have each status. An index has it all."""
+    """Count the sentences of each status, by "project" or by "document"."""
     counts: dict[int, Counter[str]] = defaultdict(Counter)
     sentences = Sentence.objects.filter(project__in=projects).order_by()
     for status, key, count in sentences.values_list("status", field).annotate(n=Count("*")):
@@ -30,7 +32,7 @@ def statuses_by(field: str, projects: Iterable[Project]) -> dict[int, Counter[st
 
 
 def listed(project: Project) -> QuerySet[Sentence]:
-    return project.sentences.defer("source", "confirmed")
+    return project.sentences.defer("source", "checked", "confirmed")
 
 
 def neighbours(sentence: Sentence) -> tuple[Sentence | None, Sentence | None]:
@@ -39,7 +41,7 @@ def neighbours(sentence: Sentence) -> tuple[Sentence | None, Sentence | None]:
 
 
 def onward(sentences: QuerySet[Sentence], after: Sentence | None) -> Sentence | None:
-    """The first in document order, going on from `after` and round."""
+    """Return the first of the sentences that follows `after`, going round to the start."""
     if after is None:
         return sentences.first()
     return following(sentences, after).first() or _before(sentences, after).first()
@@ -50,13 +52,13 @@ def documents(project: Project) -> QuerySet[Document]:
 
 
 def addressable() -> QuerySet[Sentence]:
-    """Those that an address can name: the visible ones, and those that have been replaced."""
+    """Return the sentences that have an address: the visible ones, and those split or merged."""
     sentences = Sentence.everything.select_related("project", "document")
     return sentences.filter(document__deleted_at=None).exclude(hidden=True, cut_into=[])
 
 
 def current(sentence: Sentence) -> Sentence:
-    """The sentence itself or, if it has been split or merged, the first that took its place."""
+    """Return the sentence or, if it has been split or merged, the first that took its place."""
     while sentence.cut_into:
         sentence = Sentence.everything.get(pk=sentence.cut_into[0])
     return sentence

@@ -10,12 +10,16 @@ from rest_framework.views import APIView
 
 from ippann.accounts.current import signed_in
 from ippann.annotation import answers
+from ippann.annotation.first_proposal import open_annotation
 from ippann.annotation.models import Action
 from ippann.annotation.serializers import AnnotationSerializer
-from ippann.review import history, pictures, selectors, services
+from ippann.projects.selectors import current
+from ippann.review import conflicts, history, pictures, selectors, services
+from ippann.review.cases import Case
 from ippann.teams.access import ANNOTATOR, REVIEWER, VIEWER, project_for, sentence_for
 from ippann.web.ids import MAX_ID
 from ippann.web.rest import Payload, ProblemSerializer
+from parser_core import InputError
 from parser_core.formats import one_line
 
 _OUTCOMES = {200: AnnotationSerializer, 400: ProblemSerializer, 409: ProblemSerializer}
@@ -66,24 +70,30 @@ class EventSerializer(Payload):
 
 class RestoreSerializer(Payload):
     id = serializers.IntegerField(min_value=1, max_value=MAX_ID)
+    stamp = serializers.CharField(
+        default=None, help_text="As the history gave it. If the tree has changed since, 409."
+    )
 
 
 class AgreementQuery(Payload):
     user = _texts(default=list, max_length=2, help_text="Twice, for one pair.")
 
 
+def _described(case: Case) -> Response:
+    differences = [
+        {"kind": one["kind"], "sides": one["sides"]}
+        for one in pictures.differences(case.comparison)
+    ]
+    trees = [one_line(entry.root) for entry in case.comparison.entries]
+    answer = {"stamp": case.stamp, "annotators": case.names, "trees": trees}
+    return Response(answer | {"differences": differences})
+
+
 class Review(APIView):
     @extend_schema(responses={200: CaseSerializer, 400: ProblemSerializer})
     def get(self, request: Request, pk: int) -> Response:
         """The two trees of a sentence that was annotated twice, and their differences."""
-        case = services.case_of(sentence_for(request, pk, REVIEWER))
-        differences = [
-            {"kind": one["kind"], "sides": one["sides"]}
-            for one in pictures.differences(case.comparison)
-        ]
-        trees = [one_line(entry.root) for entry in case.comparison.entries]
-        answer = {"stamp": case.stamp, "annotators": case.names, "trees": trees}
-        return Response(answer | {"differences": differences})
+        return _described(services.case_of(sentence_for(request, pk, REVIEWER)))
 
     @extend_schema(request=VerdictSerializer, responses=_OUTCOMES)
     def post(self, request: Request, pk: int) -> Response:
@@ -92,6 +102,22 @@ class Review(APIView):
         return Response(
             answers.describe(services.adjudicate(sentence, signed_in(request), **given))
         )
+
+
+class Conflicts(APIView):
+    @extend_schema(responses={200: CaseSerializer, 400: ProblemSerializer})
+    def get(self, request: Request, pk: int) -> Response:
+        """The caller's tree and the sentence's newer one, which differ only where they conflict."""
+        sentence = current(sentence_for(request, pk, ANNOTATOR))
+        if not (case := conflicts.case_of(open_annotation(sentence, signed_in(request)))):
+            raise InputError(conflicts.NONE)
+        return _described(case)
+
+    @extend_schema(request=VerdictSerializer, responses=_OUTCOMES)
+    def post(self, request: Request, pk: int) -> Response:
+        """Take a side in each conflict. The result is the caller's annotation."""
+        sentence, given = sentence_for(request, pk, ANNOTATOR), VerdictSerializer.read(request.data)
+        return Response(answers.describe(conflicts.settle(sentence, signed_in(request), **given)))
 
 
 class SendBack(APIView):
@@ -109,16 +135,20 @@ class History(generics.ListAPIView[Action]):
     serializer_class = EventSerializer
 
     def get_queryset(self) -> Any:
-        sentence = sentence_for(self.request, self.kwargs["pk"], VIEWER)
-        return history.steps(sentence, signed_in(self.request))
+        self.sentence = sentence_for(self.request, self.kwargs["pk"], VIEWER)
+        return history.steps(self.sentence, signed_in(self.request))
+
+    def get_paginated_response(self, data: Any) -> Response:
+        response = super().get_paginated_response(data)
+        response.data["stamp"] = history.stamp_of(self.sentence)
+        return response
 
     @extend_schema(request=RestoreSerializer, responses=_OUTCOMES)
     def post(self, request: Request, pk: int) -> Response:
         """Restore the tree that stood after an event, as the caller's annotation."""
         sentence, given = sentence_for(request, pk, ANNOTATOR), RestoreSerializer.read(request.data)
-        return Response(
-            answers.describe(history.restore(sentence, signed_in(request), given["id"]))
-        )
+        work = history.restore(sentence, signed_in(request), given["id"], given["stamp"])
+        return Response(answers.describe(work))
 
 
 class Agreement(APIView):

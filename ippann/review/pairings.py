@@ -58,13 +58,13 @@ def record_pairing(
 
 
 def visible(project: Project) -> QuerySet[Pairing]:
-    """Few sentences are hidden, so listing those is much quicker than a join."""
+    """Return the pairings of visible sentences. Excluding the few hidden is quicker than a join."""
     hidden = Sentence.everything.filter(project=project, hidden__in=[True])
     return project.pairings.exclude(sentence__in=hidden.order_by().values("pk"))
 
 
 def totals_by_pair(project: Project) -> dict[tuple[int, int], Totals]:
-    """By the ids of the two users."""
+    """Return each pair's totals, keyed by the ids of its two users."""
     kept = {(one.first_id, one.second_id): one for one in project.pair_totals.all()}
     pairs = visible(project).values_list("first", "second")
     found = {}
@@ -80,7 +80,7 @@ def totals_by_pair(project: Project) -> dict[tuple[int, int], Totals]:
 
 
 def _add(totals: Totals, pairings: QuerySet[Pairing]) -> int:
-    """Returns their checksum."""
+    """Add the pairings to the totals, and return their checksum."""
     checksum, rows = 0, pairings.values_list(*_COUNTED).iterator()
     for pk, length, phrases, tags, decoration, confusions, differences in rows:
         layers = {"phrases": phrases, "tags": tags, **decoration}
@@ -90,6 +90,6 @@ def _add(totals: Totals, pairings: QuerySet[Pairing]) -> int:
 
 
 def _scrambled(pk: Any) -> Any:
-    """Of a number or of a column. Plain ids would not do: different sets often have one sum."""
+    """Hash an id, or a column of ids. Different sets of plain ids would often have one sum."""
     shifted = (pk * 48_271 + 12_345) % _PRIME
     return shifted * shifted % _PRIME

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from typing import Any
 
-from parser_core.decoration import indices_in, indices_of
-from parser_core.formats import Node, descendants, is_right_to_left, marked_svg, one_line
-from parser_core.review import Comparison, token_spans
+from ippann.web.figures import figure_of, marked_figure
+from parser_core.formats import Entry, Node, descendants, one_line
+from parser_core.review import Comparison, Difference
 
 _TITLES = {
     "label": "A phrase's label",
@@ -18,69 +17,62 @@ _TITLES = {
 }
 
 
-def whole(comparison: Comparison, side: int, numbered: bool = True) -> str:
-    marks = {
-        node: str(number) * numbered
-        for number, difference in enumerate(comparison.differences, 1)
-        for node in comparison.marked(difference, side)
-    }
-    return marked_svg(comparison.entries[side], marks)
+def whole(comparison: Comparison, side: int) -> str:
+    """Return one tree for `drawing.html`, with all its differences marked."""
+    marked = (node for one in comparison.differences for node in comparison.marked(one, side))
+    return marked_figure(comparison.entries[side], dict.fromkeys(marked, ""))
 
 
 def differences(comparison: Comparison) -> list[dict[str, Any]]:
-    """Each side is in brackets."""
-    return [
-        {
-            "kind": one.kind,
-            "title": _TITLES[one.kind],
-            "sides": [" ".join(map(one_line, comparison.excerpt(one, side))) for side in (0, 1)],
-        }
-        for one in comparison.differences
-    ]
+    """Describe each difference, with both of its sides as bracket text."""
+    return [_described(comparison, one) for one in comparison.differences]
+
+
+def _described(comparison: Comparison, difference: Difference) -> dict[str, Any]:
+    """Name after the brackets whatever differs on a node that they do not show."""
+    title = _TITLES[difference.kind]
+    sides = [" ".join(map(one_line, comparison.excerpt(difference, side))) for side in (0, 1)]
+    if difference.kind in ("label", "tag"):
+        (a,), (b,) = difference.sides
+        ours, theirs = map(_values, comparison.entries, (a, b))
+        names = [name for name in ours | theirs if ours.get(name) != theirs.get(name)]
+        if names and a.label + a.suffix == b.label + b.suffix:
+            title = f"A {'word' if a.word else 'phrase'}'s {' and '.join(names)}"
+        for side, values in enumerate((ours, theirs)):
+            said = "; ".join(f"{name}: {values.get(name, 'none')}" for name in names)
+            sides[side] = f"{said} {sides[side]}".strip()
+    return {"kind": difference.kind, "title": title, "sides": sides}
+
+
+def _values(entry: Entry, node: Node) -> dict[str, str]:
+    phrases = [one for one in descendants(entry.root) if one.children]
+    edges = (f"{e.label} of {p.label}" for e in node.edges for p in phrases if p.id == e.parent)
+    parents = (phrase.label for phrase in phrases if phrase.name == node.true_parent)
+    values = {
+        "lemma": node.lemma or "",
+        **node.attributes,
+        "secondary edges": ", ".join(sorted(edges)),
+        "parent across a branch": node.true_parent and next(parents, "the root"),
+    }
+    return {name: value for name, value in values.items() if value}
 
 
 def figure(comparison: Comparison, side: int) -> dict[str, Any]:
-    """One tree as the editor's layout takes it. Everything else refers to `items` by position."""
-    entry = comparison.entries[side]
-    spans = token_spans(entry.root)
-    items: list[dict[str, Any]] = []
-    positions, bearers = {entry.root: -1}, defaultdict(list)
-    pending = [(node, -1) for node in reversed(entry.root.children)]
-    while pending:
-        node, parent = pending.pop()
-        at, (start, end) = len(items), spans[node]
-        # An empty element is drawn as one leaf, whatever is inside it.
-        inside = list(descendants(node)) if start == end else [node]
-        positions |= dict.fromkeys(inside, at)
-        items.append(_item(node, inside, start, end) | {"parent": parent, "mother": parent})
-        for index in {*(indices_in(node) if start == end else indices_of(node.suffix))}:
-            bearers[index].append(at)
-        if start < end:
-            pending += [(child, at) for child in reversed(node.children)]
-    return {
-        "tokens": entry.tokens(),
-        "right_to_left": is_right_to_left(entry.tokens()),
-        "items": items,
-        "links": [ends for ends in bearers.values() if ends[1:]],
-        "differences": [
+    """Describe one tree and its side of each difference, for the review page to draw."""
+    data, indices = figure_of(comparison.entries[side])
+    parts = []
+    for one in comparison.differences:
+        tops = [indices[node] for node in one.sides[side] if indices[node] >= 0]
+        start, end = comparison.span(one, side)
+        if own := [data["items"][at] for at in tops]:  # right even where branches cross
+            start, end = min(item["start"] for item in own), max(item["end"] for item in own)
+        marked = {indices[node] for node in comparison.marked(one, side)} - {-1}
+        parts.append(
             {
-                "parent": positions[one.parents[side]],
-                "tops": [positions[node] for node in one.sides[side]],
-                "marked": sorted({positions[node] for node in comparison.marked(one, side)}),
-                "span": dict(zip(("start", "end"), comparison.span(one, side), strict=True)),
+                "parent": indices[one.parents[side]],
+                "tops": tops,
+                "marked": sorted(marked),
+                "span": {"start": start, "end": end},
             }
-            for one in comparison.differences
-        ],
-    }
-
-
-def _item(node: Node, inside: list[Node], start: int, end: int) -> dict[str, Any]:
-    return {
-        "label": node.label,
-        "suffix": node.suffix,
-        "start": start,
-        "end": end,
-        "is_tag": start == end or node.word is not None,
-        "words": " ".join(one.word for one in inside if one.word) if start == end else "",
-        "lemma": node.lemma or "",
-    }
+        )
+    return data | {"differences": parts}

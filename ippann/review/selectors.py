@@ -18,7 +18,7 @@ CONFUSIONS = 30
 
 
 def agreement(project: Project, pair: Sequence[str] = ()) -> dict[str, Any]:
-    """`pairs` has every pair. The rest is for the two users named, or for everyone."""
+    """Report on the agreement of the two users named, or of everyone. `pairs` lists all pairs."""
     by_ids, chosen, totals = pairings.totals_by_pair(project), pairings.visible(project), Totals()
     users = User.objects.filter(pk__in={pk for ids in by_ids for pk in ids})
     names = dict(users.values_list("pk", "username"))

@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+from collections.abc import Callable
+from itertools import count, takewhile
 from typing import Any
 
 from django.contrib import messages
@@ -7,16 +9,21 @@ from django.core.paginator import Paginator
 from django.db.models import F
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from ippann.accounts.current import signed_in
+from ippann.annotation.catching_up import conflicts_page
 from ippann.annotation.confirmation import obstacle
+from ippann.annotation.first_proposal import open_annotation
+from ippann.annotation.working_copy import WorkingCopy
 from ippann.projects import selectors
-from ippann.projects.models import UNRESOLVED, Status
+from ippann.projects.models import UNRESOLVED, Sentence, Status
+from ippann.review import conflicts, pictures, services
 from ippann.review import history as log
-from ippann.review import pictures, services
 from ippann.review import selectors as reports
+from ippann.review.cases import Case
 from ippann.teams.access import (
     ANNOTATOR,
     MANAGER,
@@ -26,9 +33,11 @@ from ippann.teams.access import (
     project_for,
     sentence_for,
 )
+from ippann.web.figures import marked_figure
 from ippann.web.ids import ids_in
+from ippann.web.rest import ConflictError
 from parser_core import InputError
-from parser_core.formats import Entry, make_continuous, marked_svg
+from parser_core.formats import Entry, make_continuous
 from parser_core.review import Comparison
 
 _PAGE_SIZE = 50
@@ -38,6 +47,16 @@ _LAYERS = {
     "function_tags": "Function tag",
     "empty_elements": "Empty element",
     "links": "Link",
+    "lemmas": "Lemma",
+    "attributes": "Word attribute",
+    "crossings": "Crossing branch",
+    "secondary_edges": "Secondary edge",
+}
+_IN_SOME_PROJECTS = {
+    "lemmas": ("Lemmas", "F1, on the words that both have"),
+    "attributes": ("Word attributes", "F1, by whole values"),
+    "crossings": ("Crossings", "F1, by the node and its parent"),
+    "secondary_edges": ("Secondary edges", "F1, by their labels and ends"),
 }
 
 
@@ -64,11 +83,16 @@ def agreement(request: HttpRequest, slug: str) -> HttpResponse:
     project, pair = project_for(request, slug, REVIEWER), tuple(request.GET.getlist("user")[:2])
     report = reports.agreement(project, pair)
     labels = {"phrases": report["labels"], "tags": report["tags"], **report["decoration_labels"]}
+    further = {layer: words for layer, words in _IN_SOME_PROJECTS.items() if labels[layer]}
     context = {
         "project": project,
         "chosen": pair,
         "report": report,
         "confusions": [one | {"title": _LAYERS[one["layer"]]} for one in report["confusions"]],
+        "tiles": [(*words, report[layer]["f1"]) for layer, words in further.items()],
+        "pairs": [
+            row | {"further": [row[layer]["f1"] for layer in further]} for row in report["pairs"]
+        ],
         "layers": [
             (title, sorted(labels[layer], key=lambda row: -row["unshared"]))
             for layer, title in _LAYERS.items()
@@ -80,33 +104,55 @@ def agreement(request: HttpRequest, slug: str) -> HttpResponse:
 
 @never_cache
 def review(request: HttpRequest, pk: int) -> HttpResponse:
-    sentence, given = selectors.current(sentence_for(request, pk, REVIEWER)), request.POST
+    sentence = selectors.current(sentence_for(request, pk, REVIEWER))
     case = services.case_of(sentence)
-    choices = [given.get(f"side{n}") for n in range(len(case.comparison.differences))]
     if request.method == "POST":
-        sides = [int(choice) for choice in choices if choice in ("0", "1")]
-        stamp, confirm = given.get("stamp", ""), "edit" not in given
-        try:
-            work = services.adjudicate(sentence, signed_in(request), stamp, sides, confirm)
-        except InputError as error:
-            messages.error(request, str(error))
-            return redirect("review", pk)
-        return redirect("next_dispute", pk) if work.latest.kind == "confirm" else redirect(sentence)
-    context = {
+        return _decide(request, sentence, services.adjudicate, reverse("next_dispute", args=[pk]))
+    context = _side_by_side(sentence, case) | {"recipients": services.can_be_sent_to(sentence)}
+    return render(request, "review/review.html", context)
+
+
+@never_cache
+def settle_conflicts(request: HttpRequest, pk: int) -> HttpResponse:
+    sentence = selectors.current(sentence_for(request, pk, ANNOTATOR))
+    if request.method == "POST":
+        onward = f"{reverse('next', args=[sentence.project.slug])}?after={sentence.pk}"
+        return _decide(request, sentence, conflicts.settle, onward)
+    if not (case := conflicts.case_of(open_annotation(sentence, signed_in(request)))):
+        return redirect(sentence)
+    shown = case._replace(names=["Yours", case.names[1]])
+    return render(request, "review/conflicts.html", _side_by_side(sentence, shown))
+
+
+def _decide(
+    request: HttpRequest, sentence: Sentence, decide: Callable[..., WorkingCopy], onward: str
+) -> HttpResponse:
+    """Carry out the form of a side-by-side page, and go `onward` if that confirmed the tree."""
+    given = request.POST
+    choices = takewhile(lambda side: side in ("0", "1"), (given.get(f"side{n}") for n in count()))
+    sides, stamp = [int(side == "1") for side in choices], given.get("stamp", "")
+    try:
+        work = decide(sentence, signed_in(request), stamp, sides, "edit" not in given)
+    except InputError as error:
+        messages.error(request, str(error))
+        return redirect(request.path)
+    if work.latest.kind == "confirm" and not work.latest.notices:
+        return redirect(onward)
+    return redirect(conflicts_page(work) or sentence)
+
+
+def _side_by_side(sentence: Sentence, case: Case) -> dict[str, Any]:
+    return {
         "project": sentence.project,
         "sentence": sentence,
         "case": case,
         "trees": [
-            (name, entry.discontinuous and pictures.whole(case.comparison, side), entry.comment)
-            for side, (name, entry) in enumerate(
-                zip(case.names, case.comparison.entries, strict=True)
-            )
+            (name, entry.comment)
+            for name, entry in zip(case.names, case.comparison.entries, strict=True)
         ],
         "figures": [pictures.figure(case.comparison, side) for side in (0, 1)],
         "differences": pictures.differences(case.comparison),
-        "recipients": services.can_be_sent_to(sentence),
     }
-    return render(request, "review/review.html", context)
 
 
 def next_dispute(request: HttpRequest, pk: int) -> HttpResponse:
@@ -121,7 +167,11 @@ def next_dispute(request: HttpRequest, pk: int) -> HttpResponse:
 def send_back(request: HttpRequest, pk: int) -> HttpResponse:
     sentence, given = sentence_for(request, pk, REVIEWER), request.POST
     names = [name for name in given.getlist("to") if name]
-    services.send_back(sentence, signed_in(request), names, given.get("comment", ""))
+    try:
+        services.send_back(sentence, signed_in(request), names, given.get("comment", ""))
+    except InputError as error:
+        messages.error(request, str(error))
+        return redirect("review" if sentence.status in UNRESOLVED else "history", pk)
     messages.success(request, "It is sent back, and comes first when they next annotate.")
     return redirect("next_dispute" if sentence.double else "history", pk)
 
@@ -131,7 +181,11 @@ def history(request: HttpRequest, pk: int) -> HttpResponse:
     sentence = sentence_for(request, pk, ANNOTATOR if request.method == "POST" else VIEWER)
     user, actions = signed_in(request), log.visible(sentence, signed_in(request))
     for chosen in ids_in(request.POST, "restore"):
-        log.restore(sentence, user, chosen)
+        try:
+            log.restore(sentence, user, chosen, request.POST.get("stamp"))
+        except ConflictError as error:
+            messages.error(request, str(error))
+            return redirect("history", pk)
         return redirect(sentence)
     page = Paginator(log.steps(sentence, user), 2 * _PAGE_SIZE).get_page(request.GET.get("page"))
     before, after = selectors.neighbours(sentence)
@@ -141,6 +195,7 @@ def history(request: HttpRequest, pk: int) -> HttpResponse:
         "before": before,
         "after": after,
         "page": page,
+        "stamp": log.stamp_of(sentence),
         "events": [log.describe(action) for action in page],
         "obstacle": holds(request, ANNOTATOR) and obstacle(sentence, user),
         "recipients": holds(request, REVIEWER) and services.can_be_sent_to(sentence),
@@ -151,11 +206,11 @@ def history(request: HttpRequest, pk: int) -> HttpResponse:
         action: Any = get_object_or_404(steps, pk=ids[0])
         state = log.state_after(action)
         if state.entry.discontinuous:
-            drawing = marked_svg(state.entry, {})
+            drawing: str = marked_figure(state.entry, {})
         else:
             earlier = make_continuous((log.state_before(action) or state).entry)
-            drawing = pictures.whole(Comparison(earlier, state.entry), 1, False)
+            drawing = pictures.whole(Comparison(earlier, state.entry), 1)
         context |= {"chosen": log.describe(action), "drawing": drawing}
-    elif stored := sentence.confirmed or sentence.source:
-        context["drawing"] = marked_svg(Entry.from_json(stored), {})
+    elif stored := sentence.tree:
+        context["drawing"] = marked_figure(Entry.from_json(stored), {})
     return render(request, "review/history.html", context)

@@ -13,7 +13,7 @@ from rest_framework.views import APIView
 from ippann.accounts.current import signed_in
 from ippann.revisions import selectors, services
 from ippann.revisions.models import Revision
-from ippann.revisions.rules import rule_for
+from ippann.revisions.previews import Replacement
 from ippann.teams.access import REVIEWER, project_for
 from ippann.web.ids import MAX_ID
 from ippann.web.rest import Payload
@@ -25,6 +25,13 @@ class ReplacementSerializer(Payload):
     change_words = serializers.BooleanField(default=False, help_text="Or such hits are left alone.")
     unticked = serializers.ListField(child=serializers.CharField(), default=list)
     preview = serializers.BooleanField(default=False)
+    preview_id = serializers.IntegerField(
+        min_value=1,
+        max_value=MAX_ID,
+        default=None,
+        allow_null=True,
+        help_text="The preview to apply or to go on with. By default, your latest of this rule.",
+    )
     after = serializers.IntegerField(min_value=1, max_value=MAX_ID, default=None, allow_null=True)
 
 
@@ -44,11 +51,13 @@ class ProposalSerializer(Payload):
 
 
 class HitsPreviewSerializer(Payload):
+    preview_id = serializers.IntegerField(source="id")
     hits = ProposalSerializer(many=True, source="proposals")
     count = serializers.IntegerField(source="page.found", help_text="Of sentences that match.")
     is_complete = serializers.BooleanField(source="page.is_complete")
     after = serializers.IntegerField(source="page.after", allow_null=True)
     message = serializers.CharField(source="page.message")
+    warnings = serializers.ListField(child=serializers.CharField())
 
 
 class RevisionSerializer(serializers.ModelSerializer[Revision]):
@@ -76,7 +85,7 @@ class OutcomeSerializer(RevisionSerializer):
 
 
 class Revisions(generics.ListAPIView[Revision]):
-    """The newest first."""
+    """A project's revisions, the newest first."""
 
     queryset = Revision.objects.none()
     serializer_class = RevisionSerializer
@@ -91,15 +100,14 @@ class Revisions(generics.ListAPIView[Revision]):
     )
     def post(self, request: Request, slug: str) -> Response:
         """Search with Tregex and replace with Tsurgeon, as one job, or preview that."""
-        project, given = (
-            project_for(request, slug, REVIEWER),
-            ReplacementSerializer.read(request.data),
-        )
-        is_preview, after = given.pop("preview"), given.pop("after")
-        if is_preview:
-            rule = rule_for(project, given["pattern"], given["script"], given["change_words"])
-            return Response(HitsPreviewSerializer(selectors.preview(project, rule, after)).data)
-        revision = services.replace(project, signed_in(request), **given)
+        project, user = project_for(request, slug, REVIEWER), signed_in(request)
+        given = ReplacementSerializer.read(request.data)
+        replacement = Replacement(given["pattern"], given["script"], given["change_words"])
+        if given["preview"]:
+            page = services.preview(project, user, replacement, given["preview_id"], given["after"])
+            return Response(HitsPreviewSerializer(page).data)
+        unticked, preview_id = given["unticked"], given["preview_id"]
+        revision = services.replace(project, user, replacement, unticked, preview_id)
         return Response(RevisionSerializer(revision).data, status.HTTP_202_ACCEPTED)
 
 
@@ -113,7 +121,7 @@ class RevisionDetail(APIView):
 class Undo(APIView):
     @extend_schema(request=None, responses={202: RevisionSerializer})
     def post(self, request: Request, slug: str, pk: int) -> Response:
-        """As a revision of its own, which spares the trees that have been edited since."""
+        """Undo a revision, as a revision of its own. Trees that it spares can be tried again."""
         revision = get_object_or_404(project_for(request, slug, REVIEWER).revisions, pk=pk)
         undoing = services.undo(revision, signed_in(request))
         return Response(RevisionSerializer(undoing).data, status.HTTP_202_ACCEPTED)

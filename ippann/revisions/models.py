@@ -10,6 +10,20 @@ from ippann.projects.models import Project, Sentence
 from ippann.web.fields import ExactJSON
 
 
+class Preview(models.Model):
+    """A record of the trees as they stood when a user previewed a replacement."""
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="previews")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    rule = models.CharField(max_length=64, help_text="A digest of the pattern and the script.")
+    heads = models.CharField(max_length=64, help_text="A digest of the head rules, if they matter.")
+    stamps = models.BinaryField(help_text="The ids of the sentences, and their revisions.")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return f"preview {self.pk}"
+
+
 class Revision(models.Model):
     """A replacement, a fix from the work queue, or the undoing of another revision."""
 
@@ -24,6 +38,7 @@ class Revision(models.Model):
     pattern = models.TextField(blank=True)
     script = models.TextField(blank=True)
     change_words = models.BooleanField(default=False)
+    preview = models.ForeignKey(Preview, models.SET_NULL, null=True, related_name="revisions")
     unticked = ExactJSON(default=list)
     renaming = ExactJSON(null=True, help_text="What it does to the tag set.")
     labels = ExactJSON(default=list, help_text="Those that it brings in, as kinds and names.")
@@ -45,10 +60,15 @@ class Revision(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("revision", args=[self.project.slug, self.pk])
 
+    def standing_changes(self) -> models.QuerySet[Change]:
+        """Select the changes that it has made, and that no undo has put back."""
+        put_back = Change.objects.filter(revision__undoes=self, applied=True)
+        return self.changes.filter(applied=True).exclude(sentence__in=put_back.values("sentence"))
+
 
 class Change(models.Model):
-    """What a revision makes of one sentence. Nothing shows until the revision is applied, all at
-    once, and then only if the sentence is still at the revision in `stamp`."""
+    """What a revision makes of one sentence. It takes effect when the whole revision is applied,
+    and only if the sentence's own `revision` count is then still equal to `stamp`."""
 
     revision = models.ForeignKey(Revision, models.CASCADE, related_name="changes")
     sentence = models.ForeignKey(Sentence, models.CASCADE, related_name="changes")
@@ -71,7 +91,7 @@ class Change(models.Model):
 
     @property
     def created_at(self) -> datetime:
-        """As a step in the sentence's history."""
+        """The time at which it stands in the sentence's history."""
         return self.revision.applied_at or self.revision.created_at
 
 

@@ -1,4 +1,4 @@
-"""Renaming a label, or merging it into another: a revision that the tag set follows."""
+"""Renaming a label, or merging it into another, in the trees, the tag set and the work queue."""
 
 from __future__ import annotations
 
@@ -6,10 +6,12 @@ import re
 from typing import NamedTuple
 
 from ippann.projects.models import LabelKind, Project
-from ippann.revisions.models import Revision
-from parser_core import InputError
+from ippann.revisions.models import Revision, Suggestion
+from ippann.revisions.previews import Replacement
+from parser_core import Constituent, InputError
 from parser_core.decoration import with_functions
-from parser_core.search import label_pattern
+from parser_core.formats import Entry
+from parser_core.search import ADD, constituents_in, label_pattern
 from parser_core.trees import category, check_label
 
 _END = "(?=[-=;:]|$)"
@@ -23,7 +25,7 @@ class Renaming(NamedTuple):
 
     @classmethod
     def read(cls, label: str, new: str) -> Renaming:
-        """`label` is a kind and a name, with a space between."""
+        """Check a request. `label` is a kind and a name, with a space between them."""
         kind, _, old = label.partition(" ")
         if kind not in (LabelKind.PHRASE, LabelKind.TAG, LabelKind.FUNCTION) or not old:
             raise InputError("Choose a phrase label, a tag or a function tag to rename.")
@@ -37,16 +39,13 @@ class Renaming(NamedTuple):
         return cls(kind, old, new)
 
     @property
-    def pattern(self) -> str:
-        return f"{label_pattern(self.kind, self.old)}=n"
-
-    @property
-    def script(self) -> str:
+    def replacement(self) -> Replacement:
+        pattern = f"{label_pattern(self.kind, self.old)}=n"
         if self.kind != LabelKind.FUNCTION:
-            return f"relabel n /^{_literal(self.old)}/{_literal(self.new)}/"
+            return Replacement(pattern, f"relabel n /^{_literal(self.old)}/{_literal(self.new)}/")
         old, new = (_literal(with_functions("", [name])) for name in (self.old, self.new))
         twice = f"/({new}{_END}.*){new}{_END}/$1/"
-        return f"relabel n /{old}{_END}/{new}/\nrelabel n {twice}"
+        return Replacement(pattern, f"relabel n /{old}{_END}/{new}/\nrelabel n {twice}")
 
     def title(self, project: Project) -> str:
         if self.is_a_merge(project):
@@ -58,9 +57,12 @@ class Renaming(NamedTuple):
 
 
 def follow(revision: Revision) -> None:
-    """Put the new name in the tag set, and take the old one out unless some tree still has it."""
-    is_whole = not (revision.unticked or revision.changes.exclude(remark="").exists())
-    if revision.undoes and (earlier := revision.undoes.renaming):
+    """Bring the tag set and the work queue into line with a renaming, or the undoing of one, that
+    has just been applied. The old name leaves the tag set unless some tree still has it."""
+    left = revision.changes.exclude(remark="")
+    left = left.filter(applied=False) if revision.undoes else left
+    is_whole = not (revision.unticked or left.exists())
+    if revision.undoes and (earlier := revision.undoes.renaming) and (revision.trees or is_whole):
         # Undoing a merge parts the two labels again, and both are in use.
         revision.renaming = earlier | {"old": earlier["new"], "new": earlier["old"]}
         is_whole &= earlier["made"]
@@ -78,8 +80,39 @@ def follow(revision: Revision) -> None:
         defaults=fields | ({"key": ""} if is_taken else {}),
     )
     renaming |= {"fields": fields, "made": made}
+    _rename_suggestions(revision, Renaming(*map(renaming.get, Renaming._fields)), is_whole)
+
+
+def without_labels(brackets: str) -> str:
+    return re.sub(r"\([^\s()]*", "(", brackets)
+
+
+def _rename_suggestions(revision: Revision, renaming: Renaming, is_whole: bool) -> None:
+    """Keep the queue's entries, and its dismissals, fitting their trees under the new name."""
+    kind, old, new = renaming
+    changes = revision.changes.filter(applied=True)
+    changed, stale = set(changes.values_list("sentence", flat=True)), []
+    for one in revision.project.suggestions.all():
+        node = Constituent(*one.node)
+        was = (node, one.label, one.context, one.usual)
+        if kind == (LabelKind.TAG if node.is_tag else LabelKind.PHRASE):
+            one.label = new if is_whole and one.label == old else one.label
+            if node.label == old and one.verb == ADD:
+                node = node._replace(label=new) if is_whole else node
+            elif node.label == old and one.sentence_id in changed:
+                tree = Entry.from_json(changes.get(sentence=one.sentence_id).after)
+                node = node if node in constituents_in(tree) else node._replace(label=new)
+        if one.usual and is_whole and kind != LabelKind.FUNCTION:
+            labels = (new if label == old else label for label in one.usual["labels"].split())
+            one.usual = one.usual | {"labels": " ".join(labels)}
+        if one.sentence_id in changed or (node, one.label) != was[:2]:
+            one.context = without_labels(one.context)
+        if (node, one.label, one.context, one.usual) != was:
+            one.node = node
+            stale.append(one)
+    Suggestion.objects.bulk_update(stale, ["node", "label", "context", "usual"], batch_size=100)
 
 
 def _literal(text: str) -> str:
-    """The same escapes serve an expression and its replacement."""
+    """Escape a label, for a regular expression or for its replacement."""
     return re.sub(r"[^\w-]", r"\\\g<0>", text)

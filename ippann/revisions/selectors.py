@@ -5,21 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from ippann.projects.models import Project, Sentence
-from ippann.revisions.models import Change
+from ippann.projects.models import Sentence
+from ippann.revisions.models import Change, Preview
+from ippann.revisions.previews import stamps_in
 from ippann.search.indexing import entry_of
-from ippann.search.scanning import Trees
+from ippann.search.scanning import Trees, warnings_about
 from ippann.search.selectors import GLANCE, Page, first_page, sentences_in
-from parser_core.formats import Entry, Report, marked_svg, write
+from ippann.web.figures import marked_figure
+from parser_core.formats import Entry, write
 from parser_core.search import Excerpt, Hit, Rule
 
 HITS_A_PAGE = 30
 _MOST_READ = 300
-"""Trees, for one page of a script that leaves most of its matches as they are."""
+"""The most trees that one page reads, which matters if the script changes few of its matches."""
 
 
 class Proposal(NamedTuple):
-    """One hit. `before` and `after` are its whole tree, the second with all its hits revised."""
+    """One hit in a preview. `before` is its whole tree, and `after` that with all hits revised."""
 
     sentence: Sentence
     hit: Hit
@@ -35,28 +37,38 @@ class Proposal(NamedTuple):
         return drawings(self.hit.excerpts or ())
 
 
-class Preview(NamedTuple):
+class PreviewPage(NamedTuple):
+    """One page of the hits of the preview with this `id`."""
+
+    id: int
     proposals: list[Proposal]
     page: Page
+    warnings: list[str]
 
 
-def preview(project: Project, rule: Rule, after: int | None = None) -> Preview:
-    page, proposals = first_page(project, Trees(rule.pattern), after, GLANCE, _MOST_READ), []
+def preview_page(preview: Preview, rule: Rule, after: int | None) -> PreviewPage:
+    """List the hits that come after a sentence. Trees that have changed since the preview began
+    are left out, as they will be when it is applied."""
+    project, stamps, proposals = preview.project, stamps_in(preview), list[Proposal]()
+    page = first_page(project, Trees(rule.pattern), after, GLANCE, _MOST_READ)
     for sentence in sentences_in(page.ids):
-        if not sentence.is_blind and (entry := entry_of(sentence.confirmed, sentence.source)):
+        is_previewed = stamps.get(sentence.pk) == sentence.revision and not sentence.is_blind
+        if is_previewed and (entry := entry_of(sentence.tree)):
             new, hits = rule.apply(entry, explain=True)
             proposals += [Proposal(sentence, hit, entry, new or entry) for hit in hits]
         if len(proposals) >= HITS_A_PAGE and sentence.pk != page.ids[-1]:
-            return Preview(proposals, page._replace(after=sentence.pk))
-    return Preview(proposals, page)
+            page = page._replace(after=sentence.pk)
+            break
+    warnings = warnings_about(project, rule.pattern, (one.before for one in proposals))
+    return PreviewPage(preview.pk, proposals, page, [*warnings, *rule.script.cautions])
 
 
 def drawings(excerpts: Iterable[Excerpt]) -> list[str]:
-    return [marked_svg(entry, dict.fromkeys(marked, "")) for entry, marked in excerpts]
+    return [marked_figure(entry, dict.fromkeys(marked, "")) for entry, marked in excerpts]
 
 
 def in_brackets(entry: Entry) -> str:
-    return "".join(write([entry], "ptb", Report())).rstrip("\n")
+    return "".join(write([entry], "ptb")).rstrip("\n")
 
 
 def history(sentence: Sentence) -> list[Change]:
@@ -65,7 +77,8 @@ def history(sentence: Sentence) -> list[Change]:
 
 
 def event(change: Change) -> dict[str, Any]:
-    """As a step of the sentence's history. Its id is below zero, where no action's is."""
+    """Describe a change as a step of its sentence's history. Its id is negative, to tell it from
+    the ids of actions."""
     revision = change.revision
     return {
         "id": -change.pk,

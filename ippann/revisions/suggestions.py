@@ -9,13 +9,14 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from ippann.accounts.models import User
-from ippann.annotation.confirmation import lock
 from ippann.jobs.running import Run
 from ippann.learning import treebank
+from ippann.projects.locks import lock_sentence, lock_treebank
 from ippann.projects.models import Project, Sentence
-from ippann.revisions import applying, selectors
+from ippann.revisions import applying, preparing, selectors
 from ippann.revisions.models import Change, Revision, Suggestion
-from ippann.revisions.services import check_can_undo
+from ippann.revisions.renaming import without_labels
+from ippann.revisions.services import why_not_undo
 from ippann.search import consistency
 from ippann.web.rest import ConflictError
 from parser_core import Constituent, Tree
@@ -23,10 +24,12 @@ from parser_core.formats import Entry, one_line
 from parser_core.search import Fix, Revised, Suspect, suspects
 
 _PASSES = 3
-"""Over the treebank: for the same words, for counting, and for unlikely nodes."""
+"""A check reads the treebank three times: for the same words, to count, and for unlikely nodes."""
 
 
 class Item(NamedTuple):
+    """A suggestion, with its fix and what that would make of the tree."""
+
     suggestion: Suggestion
     fix: Fix
     revised: Revised
@@ -42,7 +45,7 @@ class Item(NamedTuple):
 
 
 def check(run: Run) -> None:
-    """The job, which also makes the report of the same words analysed differently."""
+    """Fill the queue anew, and make the report of the same words analysed differently."""
     project, done = run.job.project, 0
     ids = list(treebank.confirmed(project).values_list("pk", flat=True))
 
@@ -61,9 +64,9 @@ def check(run: Run) -> None:
     found = suspects(ids, read, varying[: consistency.KEPT], dismissals())
     rows = list(_rows(project, found))
     with run.committing():
-        dismissed = dismissals()  # some may have come meanwhile
+        ignored = dismissals()  # some may have come meanwhile
         project.suggestions.exclude(state="dismissed").delete()
-        Suggestion.objects.bulk_create(r for r in rows if (r.sentence_id, r.node) not in dismissed)
+        Suggestion.objects.bulk_create(r for r in rows if (r.sentence_id, r.node) not in ignored)
         consistency.store(project, len(ids), varying)
         run.finish("")
 
@@ -85,7 +88,12 @@ def _rows(project: Project, found: Sequence[Suspect]) -> Iterator[Suggestion]:
 
 
 def _context(revised: Revised) -> str:
-    """A move that has been made by hand could often be made again, one level further."""
+    """Write out the part of the tree that a fix touches, before and after.
+
+    A suggestion stays in the queue only while this is the same. Without it, a move that has been
+    made by hand would be offered again, one level further. A renaming takes the labels out of the
+    stored text, and from then on only brackets and words are compared.
+    """
     return "".join(one_line(one.entry.root) for one in revised.hits[0].excerpts or ())
 
 
@@ -93,8 +101,18 @@ def waiting(project: Project) -> QuerySet[Suggestion]:
     return project.suggestions.filter(state="open", sentence__hidden=False)
 
 
+def dismissed(project: Project) -> QuerySet[Suggestion]:
+    found = project.suggestions.filter(state="dismissed", sentence__hidden=False)
+    return found.select_related("sentence__document")
+
+
+def listed(suggestion: Suggestion) -> Item:
+    """Describe a suggestion for a list, without trying it on its tree."""
+    return Item(suggestion, _fix_of(suggestion), Revised(None, []))
+
+
 def items(suggestions: QuerySet[Suggestion], count: int) -> list[Item]:
-    """The first that still fit their trees. The others have been seen to, and leave the queue."""
+    """Return the first suggestions that still fit their trees, and delete those that do not."""
     found: list[Item] = []
     for pk in list(suggestions.values_list("pk", flat=True)):
         for suggestion in Suggestion.objects.filter(pk=pk).select_related("sentence__document"):
@@ -109,13 +127,14 @@ def items(suggestions: QuerySet[Suggestion], count: int) -> list[Item]:
 
 @transaction.atomic
 def fix(suggestion: Suggestion, user: User) -> None:
-    """As a revision of one tree, which needs no job."""
-    lock(suggestion.sentence)
+    """Make the fix at once, as a revision of one tree."""
+    lock_treebank(suggestion.project_id)
+    lock_sentence(suggestion.sentence)
     suggestion.refresh_from_db(fields=["state"])
     if suggestion.state != "open" or not (item := _item(suggestion)):
         raise ConflictError("That tree has changed since you saw it, and is left as it is.")
     revision = suggestion.project.revisions.create(user=user, title=item.fix.advice)
-    _apply(revision, applying.change_to(revision, suggestion.sentence, item.revised.entry, 1))
+    _apply(revision, preparing.change_to(revision, suggestion.sentence, item.revised.entry, 1))
     suggestion.state, suggestion.revision = Suggestion.State.FIXED, revision
     suggestion.save(update_fields=["state", "revision"])
 
@@ -126,14 +145,19 @@ def dismiss(suggestion: Suggestion) -> None:
 
 @transaction.atomic
 def take_back(suggestion: Suggestion, user: User) -> None:
-    """A fix or a dismissal."""
-    lock(suggestion.sentence)
+    """Undo a fix or a dismissal, and put the suggestion back in the queue."""
+    lock_treebank(suggestion.project_id)
+    lock_sentence(suggestion.sentence)
+    suggestion.refresh_from_db(fields=["state", "revision"])
+    if suggestion.state == Suggestion.State.DISMISSED and not _item(suggestion):
+        raise ConflictError("That tree has changed, and the suggestion no longer fits it.")
     if earlier := suggestion.revision:
-        check_can_undo(earlier)
+        if reason := why_not_undo(earlier):
+            raise ConflictError(reason)
         revision = earlier.undoings.create(
             project=earlier.project, user=user, title=f"Undo: {earlier}"
         )
-        if not (change := applying.reverse_of(revision, earlier.changes.get())).after:
+        if not (change := preparing.reverse_of(revision, earlier.changes.get())).after:
             raise ConflictError("That tree has been edited since, and is left as it is.")
         _apply(revision, change)
     suggestion.state, suggestion.revision = Suggestion.State.OPEN, None
@@ -150,7 +174,12 @@ def _item(suggestion: Suggestion) -> Item | None:
     sentence = suggestion.sentence
     if sentence.hidden or not sentence.confirmed or sentence.tokens != suggestion.tokens:
         return None
-    fix = Fix(suggestion.verb, Constituent(*suggestion.node), suggestion.label)
-    revised = fix.apply(Entry.from_json(sentence.confirmed), explain=True)
-    fits = revised.entry and _context(revised) == suggestion.context
+    fix = _fix_of(suggestion)
+    if not (revised := fix.apply(Entry.from_json(sentence.confirmed), explain=True)).entry:
+        return None
+    fits = suggestion.context in (context := _context(revised), without_labels(context))
     return Item(suggestion, fix, revised) if fits else None
+
+
+def _fix_of(suggestion: Suggestion) -> Fix:
+    return Fix(suggestion.verb, Constituent(*suggestion.node), suggestion.label)

@@ -15,9 +15,11 @@ from ippann.jobs.models import UNFINISHED
 from ippann.jobs.queue import enqueue
 from ippann.jobs.selectors import worth_showing
 from ippann.projects.models import Project
-from ippann.revisions import selectors, services, suggestions
+from ippann.revisions import services, suggestions
+from ippann.revisions.models import Revision
+from ippann.revisions.preparing import EDITED, UNSEEN
+from ippann.revisions.previews import Replacement, in_trash
 from ippann.revisions.renaming import Renaming
-from ippann.revisions.rules import rule_for
 from ippann.search.models import Consistency
 from ippann.teams.access import REVIEWER, VIEWER, project_for
 from ippann.web.ids import ids_in
@@ -34,36 +36,33 @@ _EXAMPLES = (
 
 
 def revise(request: HttpRequest, slug: str) -> HttpResponse:
-    """The preview's pages are sent by POST, since they carry all that has been unticked."""
+    """Preview a replacement or a renaming, or apply it. Further pages of a preview are asked for
+    by POST, since they carry all that has been unticked."""
     project, given = project_for(request, slug, REVIEWER), request.POST or request.GET
     services.clear_stopped(project)
     pattern, script = given.get("pattern", "").strip(), given.get("script", "").strip()
-    change_words, unticked, renaming = "change_words" in given, _unticked(given), None
+    replacement, renaming = Replacement(pattern, script, "change_words" in given), None
+    user, unticked = signed_in(request), _unticked(given)
+    preview_id, after = (next(iter(ids_in(given, name)), None) for name in ("preview", "after"))
     context: dict[str, Any] = {}
     try:
         if "label" in given:
             renaming = Renaming.read(str(given["label"]), given.get("to", ""))
-            pattern, script = renaming.pattern, renaming.script
-            context = {"renaming": renaming, "title": renaming.title(project)}
+            replacement, has_trash = renaming.replacement, in_trash(project).exists()
+            context = {"renaming": renaming, "title": renaming.title(project), "trash": has_trash}
         if "apply" in request.POST:
-            user = signed_in(request)
             if renaming:
-                return redirect(services.rename(project, user, renaming, unticked))
-            return redirect(
-                services.replace(project, user, pattern, script, change_words, unticked)
-            )
-        if pattern and script:
-            after = next(iter(ids_in(given, "after")), None)
-            rule = rule_for(project, pattern, script, change_words)
-            context |= {"preview": selectors.preview(project, rule, after), "after": after}
+                return redirect(services.rename(project, user, renaming, unticked, preview_id))
+            return redirect(services.replace(project, user, replacement, unticked, preview_id))
+        if replacement.pattern and replacement.script:
+            shown = services.preview(project, user, replacement, preview_id, after)
+            context |= {"preview": shown, "after": after}
     except InputError as error:
         context["error"] = error
     revisions = project.revisions.select_related("user", "project").defer("unticked")
     context |= {
         "project": project,
-        "pattern": pattern,
-        "script": script,
-        "change_words": change_words,
+        **replacement._asdict(),
         "unticked": unticked,
         "examples": _EXAMPLES,
         "page": Paginator(revisions, _PAGE_SIZE).get_page(request.GET.get("page")),
@@ -88,7 +87,11 @@ def revision(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
     context = {
         "project": project,
         "revision": shown,
-        "undoing": shown.undoings.exclude(state="failed").first(),
+        "undoing": (undoing := shown.undoings.exclude(state="failed").first()),
+        "can_undo": not services.why_not_undo(shown),
+        "standing": shown.standing_changes().count() if undoing else shown.trees,
+        "unseen": changes.filter(remark__in=[EDITED, UNSEEN]).count(),
+        "again": _asking_again(shown),
         "jobs": worth_showing(project.jobs.filter(kind="revise", state__in=UNFINISHED)),
         "spared": changes.filter(applied=False).count(),
         "page": Paginator(changes.order_by("applied", "-remark", "pk"), _PAGE_SIZE).get_page(
@@ -98,11 +101,19 @@ def revision(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
     return render(request, "revisions/revision.html", context)
 
 
+def _asking_again(revision: Revision) -> str:
+    """Return the query string that previews a replacement or a renaming anew."""
+    if renaming := revision.renaming:
+        return urlencode({"label": f"{renaming['kind']} {renaming['old']}", "to": renaming["new"]})
+    asked = {"pattern": revision.pattern, "script": revision.script}
+    return urlencode(asked | ({"change_words": "on"} if revision.change_words else {}))
+
+
 @never_cache
 def consistency(request: HttpRequest, slug: str) -> HttpResponse:
     project, show = project_for(request, slug, VIEWER, REVIEWER), request.GET.get("show", "")
     if request.method == "POST":
-        onward = {"show": show} | _work_on_queue(request, project)
+        onward = {"show": "" if show == "dismissed" else show} | _work_on_queue(request, project)
         return redirect(f"{reverse('consistency', args=[slug])}?{urlencode(onward)}")
     report, waiting = Consistency.objects.filter(project=project), suggestions.waiting(project)
     chosen = waiting.filter(usual__isnull=show == "unlikely") if show else waiting
@@ -110,6 +121,11 @@ def consistency(request: HttpRequest, slug: str) -> HttpResponse:
     if show == "report":
         rows = report.values_list("variations", flat=True).first() or []
         context["page"] = Paginator(rows, _PAGE_SIZE).get_page(request.GET.get("page"))
+    elif show == "dismissed":
+        page = Paginator(suggestions.dismissed(project), _PAGE_SIZE).get_page(
+            request.GET.get("page")
+        )
+        context |= {"page": page, "dismissals": [suggestions.listed(one) for one in page]}
     else:
         rest = chosen.filter(pk__gte=max(ids_in(request.GET, "from"), default=0))
         context["items"] = suggestions.items(rest, _NEXT_UP) or suggestions.items(chosen, _NEXT_UP)
@@ -119,6 +135,7 @@ def consistency(request: HttpRequest, slug: str) -> HttpResponse:
     context |= {
         "report": report.defer("variations").first(),
         "waiting": waiting.count(),
+        "dismissed": suggestions.dismissed(project).count(),
         "alike": waiting.filter(usual__isnull=False).count(),
         "jobs": [job for job in jobs if job.state != "done"],
     }
@@ -127,7 +144,7 @@ def consistency(request: HttpRequest, slug: str) -> HttpResponse:
 
 
 def _work_on_queue(request: HttpRequest, project: Project) -> dict[str, Any]:
-    """Gives where in the queue to go on from, and what could be taken back."""
+    """Do what a button of the queue asks. Return where to go on from, and what can be undone."""
     given, user = request.POST, signed_in(request)
     if not (ids := ids_in(given, "fix", "dismiss", "undo")):
         enqueue(project.pk, "check")
@@ -144,4 +161,5 @@ def _work_on_queue(request: HttpRequest, project: Project) -> dict[str, Any]:
             suggestions.dismiss(suggestion)
     except InputError as error:
         messages.error(request, str(error))
+        return {"from": ids[0]}
     return {"from": ids[0] + 1, "last": ids[0]}

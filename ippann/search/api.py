@@ -30,6 +30,7 @@ class SearchQuery(Payload):
 class HitSerializer(Payload):
     sentence = serializers.IntegerField(source="sentence.pk")
     tokens = serializers.ListField(child=serializers.CharField(), source="sentence.tokens")
+    status = serializers.CharField(source="sentence.status")
     matches = serializers.ListField(child=serializers.ListField(), help_text="Start, end, label.")
 
 
@@ -39,6 +40,7 @@ class ResultsSerializer(Payload):
     is_complete = serializers.BooleanField(help_text="Whether `count` is of them all.")
     after = serializers.IntegerField(allow_null=True, help_text="To ask for the rest with.")
     message = serializers.CharField()
+    warnings = serializers.ListField(child=serializers.CharField())
 
 
 class ConsistencySerializer(serializers.ModelSerializer[Consistency]):
@@ -59,12 +61,12 @@ class Search(APIView):
 class Report(APIView):
     @extend_schema(responses=ConsistencySerializer)
     def get(self, request: Request, slug: str) -> Response:
-        """The latest consistency report."""
+        """Get the latest consistency report."""
         report = get_object_or_404(Consistency, project=project_for(request, slug, VIEWER))
         return Response(ConsistencySerializer(report).data)
 
     @extend_schema(request=None, responses={202: JobSerializer})
     def post(self, request: Request, slug: str) -> Response:
-        """Make a new one."""
+        """Start a job that makes a new consistency report."""
         job = enqueue(project_for(request, slug, REVIEWER).pk, "check")
         return Response(JobSerializer(job).data, status.HTTP_202_ACCEPTED)

@@ -13,7 +13,7 @@ KEPT = 2000
 
 
 def varying(trees: Iterable[tuple[int, Tree]]) -> list[Variation]:
-    # Longer ones are less likely to be true ambiguities, and lopsided ones likelier to be slips.
+    # Long variations are seldom true ambiguities, and lopsided ones are often slips.
     return sorted(variations(trees), key=lambda v: (-min(len(v.words), 3), -v.variants[0].times))
 
 

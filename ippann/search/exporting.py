@@ -4,48 +4,59 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 
 from ippann.projects.models import Project
+from ippann.search.hits import Hit
 from ippann.search.indexing import entry_of
 from ippann.search.scanning import scan
-from ippann.search.selectors import SECONDS, Hit, hits_in, question_of
+from ippann.search.selectors import SECONDS, hits_in, question_of
 from ippann.web.spreadsheets import csv_lines
 from parser_core import InputError
-from parser_core.formats import Entry, Node, Report, write
+from parser_core.formats import Entry, write
 from parser_core.search import Deadline
 
 KINDS = ("trees", "subtrees", "concordance")
+_NO_TREES = (
+    "None of these sentences has a confirmed or imported tree yet, so there are no trees to "
+    "export. The concordance lists them all."
+)
 _HEADINGS = ("document", "sentence", "id", "label", "before", "hit", "after")
 
 
 def hits_file(project: Project, query: str, by: str, kind: str) -> tuple[str, str, Iterator[str]]:
-    """Its name, its media type and its content. A pattern that is too slow is refused before the
-    file begins, so that none is cut short."""
+    """Return the name, media type and content of a file of hits. A pattern that is too slow is
+    refused before the file begins, so that no file is cut short. So is a file of no trees."""
     if kind not in KINDS:
         raise InputError(f"Hits can be exported as {', '.join(KINDS)}.")
     if not (question := question_of(project, query, by)):
         raise InputError("Only the hits of words or of a Tregex pattern can be exported.")
     steps = scan(project, question, deadline=Deadline(6 * SECONDS))
-    hits = hits_in([pk for step in steps for pk in step.found], question)
+    hits = hits_in(ids := [pk for step in steps for pk in step.found], question)
     if kind == "concordance":
         return f"{project.slug}-hits.csv", "text/csv", csv_lines(_concordance(hits))
-    trees = write(_entries(hits, whole=kind == "trees"), "ptb", Report(), alone=False)
+    entries = _entries(hits, whole=kind == "trees")
+    if not (first := next(entries, None)):
+        raise InputError(_NO_TREES if ids else "Nothing matches, so there is nothing to export.")
+    trees = write(chain([first], entries), "ptb", alone=False)
     return f"{project.slug}-hits.mrg", "text/plain", trees
 
 
 def _entries(hits: Iterable[Hit], whole: bool) -> Iterator[Entry]:
-    for sentence, _, entry, nodes in hits:
+    for sentence, _, entry, nodes, _ in hits:
+        if sentence.is_only_checked:  # these are exported only on request, and marked
+            continue
         if entry and not whole:
             yield from (replace(entry, root=node, comment="") for node in nodes)
-        elif tree := entry or entry_of(sentence.confirmed, sentence.source):
+        elif tree := entry or entry_of(sentence.tree):
             yield tree
 
 
 def _concordance(hits: Iterable[Hit]) -> Iterator[Sequence[object]]:
     yield _HEADINGS
-    for sentence, matches, entry, nodes in hits:
+    for sentence, matches, entry, nodes, _ in hits:
         tokens = sentence.tokens
-        name = _id_of(entry or entry_of(sentence.confirmed, sentence.source))
+        name = _id_of(entry or entry_of(sentence.tree))
         for at, (start, end, _) in enumerate(matches):
             label = nodes[at].label + nodes[at].suffix if nodes else ""
             words = (" ".join(part) for part in (tokens[:start], tokens[start:end], tokens[end:]))
@@ -53,6 +64,4 @@ def _concordance(hits: Iterable[Hit]) -> Iterator[Sequence[object]]:
 
 
 def _id_of(entry: Entry | None) -> str:
-    entry = entry or Entry(Node())
-    leaves = (node.word for node in entry.root.children if node.label == "ID")
-    return next(leaves, None) or entry.extras.get("id", "")
+    return entry.identifier if entry else ""

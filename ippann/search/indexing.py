@@ -24,14 +24,14 @@ from ippann.jobs.models import UNFINISHED
 from ippann.jobs.queue import enqueue
 from ippann.jobs.running import Run
 from ippann.jobs.selectors import is_awaited
-from ippann.projects.models import Project, Sentence
+from ippann.projects.models import TREE, Project, Sentence
 from ippann.search.models import Block
 from parser_core.formats import Entry
 from parser_core.search import FORMAT, Index, index_bytes
 
 IDS_A_BLOCK = 1024
 MOST_BEHIND = 100
-"""Sentences that a search reads one by one, before it asks for the index to be brought up."""
+"""How many sentences a search reads one by one before it asks for the index to be updated."""
 _BLOCKS_IN_MEMORY = 400
 _MOST_IN_A_PATCH = 0.4
 _PRIME = 2**31 - 1
@@ -40,7 +40,8 @@ Ids = NDArray[np.int64]
 
 
 class Part(NamedTuple):
-    """Some sentences that a block has as they are: their `places` in a list, and their `rows`."""
+    """The sentences that one block has as they are now. `places` are their positions among the ids
+    that were asked for, and `rows` their positions in the block."""
 
     block: Index
     places: NDArray[np.intp]
@@ -72,7 +73,7 @@ class Corpus:
 
 
 def index(run: Run) -> bool:
-    """The job. It gives way to other quick work."""
+    """Bring a project's index up to date. Return True to give way to other quick work."""
     project = run.job.project
     ids, revisions = _stamps(project)
     blocks, numbers = Block.objects.filter(project=project), ids // IDS_A_BLOCK
@@ -95,9 +96,8 @@ def index(run: Run) -> bool:
     return False
 
 
-def entry_of(confirmed: dict[str, Any] | None, source: dict[str, Any] | None) -> Entry | None:
-    """The tree that a search sees."""
-    return Entry.from_json(stored) if (stored := confirmed or source) else None
+def entry_of(stored: dict[str, Any] | None) -> Entry | None:
+    return Entry.from_json(stored) if stored else None
 
 
 def _main_and_patch(number: int) -> tuple[int, int]:
@@ -106,20 +106,18 @@ def _main_and_patch(number: int) -> tuple[int, int]:
 
 
 def _find(stamps: Ids, ids: Ids, revisions: Ids) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
-    """Each sentence's row in a block, and whether the block has it as it is."""
+    """Return each sentence's row in a block, and whether the block has it as it is now."""
     rows = np.searchsorted(stamps[0], ids).clip(max=stamps.shape[1] - 1)
     return rows, (stamps[0, rows] == ids) & (stamps[1, rows] == revisions)
 
 
 def _write(run: Run, number: int, ids: list[int], old_patch: int) -> None:
     own = Sentence.everything.filter(pk__in=ids).order_by("pk")
-    texts = [Cast(field, TextField()) for field in ("confirmed", "source")]
-    if not (rows := list(own.values_list("pk", "revision", "tokens", *texts))):
+    if not (rows := list(own.values_list("pk", "revision", "tokens", Cast(TREE, TextField())))):
         return
     # One tree is unpacked at a time, to spare memory and the garbage collector.
     content = index_bytes(
-        (tokens, entry_of(json.loads(confirmed or source or "null"), None))
-        for _, _, tokens, confirmed, source in rows
+        (tokens, entry_of(json.loads(tree or "null"))) for _, _, tokens, tree in rows
     )
     stamps = np.array([row[:2] for row in rows], "<i8").T.tobytes()
     with run.committing():
@@ -134,14 +132,15 @@ def _unpacked(stamps: bytes | memoryview) -> Ids:
 
 @lru_cache(maxsize=_BLOCKS_IN_MEMORY)
 def _loaded(key: str) -> tuple[Ids, Index] | None:
-    """None if it has been rewritten meanwhile."""
+    """Load a block's stamps and index, or return None if it has been rewritten meanwhile."""
     for stamps, content in Block.objects.filter(key=key).values_list("stamps", "content"):
         return _unpacked(stamps), Index.from_bytes(bytes(content))
     return None
 
 
 def _stamps(project: Project) -> tuple[Ids, Ids]:
-    """A few sums tell whether the lists in memory still hold, since revisions only ever rise."""
+    """Return the ids and revisions of a project's sentences. The lists are cached under a few
+    sums, which change whenever the lists do, since a revision only ever rises."""
     scattered = F("pk") % _PRIME * 48_271 % _PRIME
     sums = project.sentences.aggregate(
         count=Count("*"), ids=Sum(scattered * scattered % _PRIME), revisions=Sum("revision")

@@ -1,28 +1,41 @@
-"""Going through a project for the sentences that match: by its index, and else one by one."""
+"""Going through a project's sentences, by its index where it has them, and otherwise one by one."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ippann.projects.models import Project, Sentence
+from ippann.projects.models import TREE, Project, Sentence
 from ippann.search.indexing import IDS_A_BLOCK, MOST_BEHIND, Corpus, entry_of
 from parser_core.formats import Entry
-from parser_core.search import Deadline, Index, Layout, Pattern, Sieve, index_bytes, searchable
+from parser_core.search import (
+    Deadline,
+    Index,
+    Layout,
+    Pattern,
+    Sieve,
+    TooSlowError,
+    UnseenTerms,
+    index_bytes,
+    searchable,
+)
 
 _READ_AT_ONCE = 40
 _SECONDS_A_STEP = 60
+_SECONDS_FOR_WARNINGS = 5
 _MOST_COUNTED_AFRESH = 2000
 
 
 class Words:
-    """Whole and in a row, in any case."""
+    """A search for words that stand whole and in a row, in upper or lower case."""
 
     is_exact = True
 
@@ -46,6 +59,8 @@ class Words:
 
 
 class Trees(Sieve):
+    """A search for a pattern. `passing` tries it on an index, and `among` on the stored trees."""
+
     def __init__(self, pattern: Pattern) -> None:
         super().__init__(pattern)
         self.pattern = pattern
@@ -56,7 +71,7 @@ class Trees(Sieve):
 
 
 class Step(NamedTuple):
-    """The sentences `found` since the last step, which reached the one whose id is `last`."""
+    """One step of a scan: the sentences that it `found`, and the `last` one that it searched."""
 
     found: list[int]
     last: int
@@ -70,7 +85,8 @@ def scan(
     after: int | None = None,
     deadline: Deadline | None = None,
 ) -> Iterator[Step]:
-    """In the order of the documents. With no deadline for the whole, each step has its own."""
+    """Search the sentences that come `after` one, in the order of the documents. With no deadline
+    for the whole search, each step has its own."""
     corpus, behind = Corpus(project), 0
     start = next(iter(np.flatnonzero(corpus.ids == after).tolist()), -1) + 1
     ids, revisions, sifted = corpus.ids[start:], corpus.revisions[start:], {}
@@ -96,23 +112,55 @@ def scan(
 
 
 def label_counts(project: Project) -> Counter[tuple[str, str]] | None:
-    """By kind and name, in the trees that a search sees. None until the index has caught up."""
-    corpus, counts = Corpus(project), Counter[tuple[str, str]]()
+    """Count the uses of each label, by its kind and name, in the trees that a search sees. Return
+    None until the index has caught up."""
+    counts = Counter[tuple[str, str]]()
+    for part in _every_tree(project):
+        if not part:
+            return None
+        counts.update(part[0].label_counts(part[1]))
+    return counts
+
+
+def warnings_about(project: Project, pattern: Pattern, found: Iterable[Entry]) -> list[str]:
+    """Say which labels and words of a pattern no tree has, and what else may surprise in it.
+
+    The trees that the pattern has `found` usually have them all, which spares a look at the rest.
+    """
+    unseen, deadline = UnseenTerms(pattern), Deadline(_SECONDS_FOR_WARNINGS)
+    with suppress(TooSlowError):
+        for entry in takewhile(lambda _: unseen, found):
+            unseen.look_in(Layout(entry), deadline)
+        for part in _every_tree(project) if unseen else ():
+            if part:
+                unseen.look_in_index(*part, deadline)
+            if not (part and unseen):
+                break
+        else:
+            return [*unseen.warnings(), *pattern.cautions]
+    return [*pattern.cautions]
+
+
+def _every_tree(project: Project) -> Iterator[tuple[Index, NDArray[np.bool_]] | None]:
+    """Yield indexes that cover the project, each with a mask of the sentences that it has as they
+    are now. The last item is None if too many sentences are in no index yet."""
+    corpus = Corpus(project)
     indexed = np.zeros(len(corpus.ids), bool)
     for index, places, rows in corpus.parts(corpus.ids, corpus.revisions):
         indexed[places], chosen = True, np.zeros(len(index.starts) - 1, bool)
         chosen[rows] = True
-        counts.update(index.label_counts(chosen))
+        yield index, chosen
     if len(rest := corpus.ids[~indexed].tolist()) > MOST_BEHIND:
         corpus.ask_for_indexing()
     if len(rest) > _MOST_COUNTED_AFRESH:
-        return None
+        yield None
+        return
     index = Index.from_bytes(index_bytes(([], tree) for _, tree in _trees(rest)))
-    return counts + index.label_counts(np.ones(len(index.starts) - 1, bool))
+    yield index, np.ones(len(index.starts) - 1, bool)
 
 
 def _trees(ids: Sequence[int]) -> Iterator[tuple[int, Entry]]:
     rows = Sentence.everything.filter(pk__in=ids).order_by()
-    for pk, *stored in rows.values_list("pk", "confirmed", "source"):
-        if entry := entry_of(*stored):
+    for pk, stored in rows.values_list("pk", TREE):
+        if entry := entry_of(stored):
             yield pk, entry

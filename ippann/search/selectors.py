@@ -1,4 +1,4 @@
-"""Searching. It reads only confirmed and imported trees, never anyone's own annotation."""
+"""Searching. It reads only finished and imported trees, never anyone's own annotation."""
 
 from __future__ import annotations
 
@@ -10,16 +10,17 @@ from contextlib import contextmanager, nullcontext, suppress
 from typing import NamedTuple
 
 from django.db.models import TextField
-from django.db.models.functions import Cast, Coalesce
+from django.db.models.functions import Cast
 
 from ippann.projects import selectors
-from ippann.projects.models import Project, Sentence
+from ippann.projects.models import TREE, Project, Sentence
+from ippann.search.hits import Hit, Match, hit_at
 from ippann.search.indexing import entry_of
-from ippann.search.scanning import Trees, Words, scan
+from ippann.search.scanning import Trees, Words, scan, warnings_about
 from ippann.tag_sets.heads import head_rules
 from ippann.web.chunks import in_chunks
 from parser_core import InputError
-from parser_core.formats import Entry, Node, descendants, marked_svg
+from parser_core.formats import Entry, Node, descendants
 from parser_core.search import (
     SECONDS_A_TREE,
     Deadline,
@@ -41,48 +42,20 @@ _PATTERN_SIGNS = re.compile(r"[<>]|\s!?\$|^@|^__|^/.+/|\{\w+:|^[A-Z][A-Z$-]+$|[A
 _searching = threading.Semaphore(2)
 
 
-class Match(NamedTuple):
-    start: int
-    end: int
-    label: str = ""
-
-
-class Hit(NamedTuple):
-    """A search by words has no `entry` and no `nodes`."""
-
-    sentence: Sentence
-    matches: list[Match]
-    entry: Entry | None = None
-    nodes: Sequence[Node] = ()
-
-    @property
-    def at(self) -> str:
-        """Where the editor should open."""
-        return "-".join(map(str, self.matches[0]))
-
-    @property
-    def pieces(self) -> list[tuple[str, bool]]:
-        """Each token, and whether it is marked."""
-        marked = {at for match in self.matches for at in range(match.start, match.end)}
-        return [(token, at in marked) for at, token in enumerate(self.sentence.tokens)]
-
-    @property
-    def drawing(self) -> str:
-        return marked_svg(self.entry, dict.fromkeys(self.nodes, "")) if self.entry else ""
-
-
 class Results(NamedTuple):
-    """`found` counts the sentences from the starting point, and `after` where to go on."""
+    """A page of hits. `found` counts the matching sentences from the page's start onwards, and
+    `after` is the sentence after which the next page starts."""
 
     hits: list[Hit]
     found: int
     is_complete: bool
     after: int | None
     message: str = ""
+    warnings: Sequence[str] = ()
 
 
 class Page(NamedTuple):
-    """The same, before any sentence has been read."""
+    """A page of `Results` whose sentences have not been read yet."""
 
     ids: list[int]
     found: int
@@ -106,17 +79,20 @@ def search(
         hits = list(hits_in(page.ids, question, Deadline(SECONDS)))
     except TooSlowError as error:
         return Results([], 0, False, None, str(error))
-    return Results(hits, *page[1:])
+    if isinstance(question, Words) or page.message or size < PAGE_SIZE:
+        return Results(hits, *page[1:])
+    trees = (hit.entry for hit in hits if hit.entry)
+    return Results(hits, *page[1:], warnings_about(project, question.pattern, trees))
 
 
 def question_of(project: Project, query: str, by: str) -> Words | Trees | None:
-    """None for a tgrep pattern that only NLTK reads as it always has."""
+    """Read a query. Return None for a tgrep pattern that has to be left to NLTK."""
     if len(query) > MAX_QUERY:
         raise InputError(f"The limit for a search is {MAX_QUERY} characters.")
     if by not in ("tregex", "tgrep"):
         return Words(query)
     try:
-        pattern = parse_pattern(query, by == "tregex", lambda: head_rules(project))
+        pattern = parse_pattern(query, by == "tgrep", lambda: head_rules(project))
     except InputError:
         if by == "tregex":
             raise
@@ -153,13 +129,16 @@ def hits_in(
     for sentence in sentences_in(ids):
         if isinstance(question, Words):
             hit = Hit(sentence, [Match(*span) for span in question.spans(sentence.tokens)])
-        elif entry := entry_of(sentence.confirmed, sentence.source):
-            tree = Layout(entry)
-            found = question.pattern.hits(tree, deadline or Deadline(SECONDS_A_TREE))
-            hit = _hit(sentence, entry, [*dict.fromkeys(tree.nodes[at] for at in found)])
+        elif entry := entry_of(sentence.tree):
+            tree, limit = Layout(entry), deadline or Deadline(SECONDS_A_TREE)
+            found, marks = list(question.pattern.hits(tree, limit)), dict[Node, str]()
+            for top in found:
+                for at, name in question.pattern.matched_nodes(tree, top, limit).items():
+                    marks[tree.nodes[at]] = marks.get(tree.nodes[at]) or name
+            hit = hit_at(sentence, entry, [*dict.fromkeys(tree.nodes[at] for at in found)], marks)
         else:
             continue
-        yield from [hit] * bool(hit.matches)  # it may have changed meanwhile
+        yield from [hit] * bool(hit.matches)  # the tree may have changed since the scan
 
 
 def sentences_in(ids: Sequence[int]) -> Iterator[Sentence]:
@@ -169,21 +148,9 @@ def sentences_in(ids: Sequence[int]) -> Iterator[Sentence]:
         yield from (rows[pk] for pk in some if pk in rows and not rows[pk].hidden)
 
 
-def _hit(sentence: Sentence, entry: Entry, nodes: Sequence[Node]) -> Hit:
-    before, count, matches = dict[Node, int](), 0, []
-    for leaf in entry.leaves():
-        before[leaf], count = count, count + (not leaf.empty)
-    for node in nodes:
-        leaves = [leaf for leaf in descendants(node) if leaf in before]
-        start = min(before[leaf] for leaf in leaves)
-        end = max(before[leaf] + (not leaf.empty) for leaf in leaves)
-        matches.append(Match(start, end, node.label))
-    return Hit(sentence, matches, entry, nodes)
-
-
 @contextmanager
 def _turn() -> Iterator[None]:
-    if not _searching.acquire(timeout=1):  # or slow patterns could take every thread
+    if not _searching.acquire(timeout=1):  # slow patterns must not take every thread
         raise InputError("Two patterns are being searched for already. Try again in a moment.")
     try:
         yield
@@ -202,8 +169,8 @@ def _by_tgrep(project: Project, pattern: str, after: int | None) -> Results:
     sentences = project.sentences.all()
     if after and (anchor := sentences.filter(pk=after).first()):
         sentences = selectors.following(sentences, anchor)
-    trees = sentences.exclude(confirmed__isnull=True, source__isnull=True)
-    rows = in_chunks(trees, "pk", Cast(Coalesce("confirmed", "source"), TextField()))
+    trees = sentences.exclude(confirmed__isnull=True, checked__isnull=True, source__isnull=True)
+    rows = in_chunks(trees, "pk", Cast(TREE, TextField()))
     outcome = None
     with _turn(), suppress(InputError):
         outcome = tgrep(pattern, rows, PAGE_SIZE + 1, SECONDS)
@@ -211,10 +178,10 @@ def _by_tgrep(project: Project, pattern: str, after: int | None) -> Results:
         return search(project, pattern, "tregex", after)
     found, hits = list(outcome.matches), []
     for sentence in sentences_in(found[:PAGE_SIZE]):
-        entry = Entry.from_json(sentence.confirmed or sentence.source or {})
+        entry = Entry.from_json(sentence.tree or {})
         nodes = list(descendants(entry.root))
         matched = [nodes[at] for at in outcome.matches[sentence.pk] if at < len(nodes)]
-        hits += [_hit(sentence, entry, matched)] * bool(matched)
+        hits += [hit_at(sentence, entry, matched, dict.fromkeys(matched, ""))] * bool(matched)
     is_complete = outcome.searched >= trees.count()
     message = _stopped(outcome.searched) if outcome.timed_out and not is_complete else ""
     after = found[PAGE_SIZE - 1] if found[PAGE_SIZE:] else None if is_complete else outcome.last

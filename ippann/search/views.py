@@ -6,6 +6,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.http import urlencode
 
+from ippann.projects.models import Status
 from ippann.search import selectors
 from ippann.search.exporting import hits_file
 from ippann.teams.access import VIEWER, project_for
@@ -29,12 +30,18 @@ def search(request: HttpRequest, slug: str) -> HttpResponseBase:
     context: dict[str, object] = {"project": project, "query": query, "by": by}
     try:
         if "as" in given:
-            return download(*hits_file(project, query, by, given["as"]))
+            try:
+                return download(*hits_file(project, query, by, given["as"]))
+            except InputError as error:  # the hits are shown again, under the reason
+                context["error"] = error
         if "count" in given:
             counted = selectors.search(project, query, by, after, selectors.SECONDS, size=1)
             return JsonResponse({"count": counted.found, "is_complete": counted.is_complete})
         if query:
             context["results"] = results = selectors.search(project, query, by, after)
+            trees = (hit.sentence.confirmed or hit.sentence.source for hit in results.hits)
+            context["lacks_trees"] = bool(results.after or after) or not all(trees)
+            context["has_checked"] = project.sentences.filter(status=Status.CHECKED).exists()
             is_astray = by == "words" and not results.hits
             context["hint"] = is_astray and selectors.looks_like_a_pattern(query)
     except InputError as error:
@@ -44,7 +51,7 @@ def search(request: HttpRequest, slug: str) -> HttpResponseBase:
 
 
 def next_hit(request: HttpRequest, slug: str) -> HttpResponse:
-    """Where the editor goes on to, from a sentence that a search led to."""
+    """Send the editor on to the next hit of the search that led to its sentence."""
     project, (query, by, after) = project_for(request, slug, VIEWER), _asked(request.GET)
     results, asked = selectors.search(project, query, by, after, 0, size=1), {"by": by, "q": query}
     for hit in results.hits:

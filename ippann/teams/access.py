@@ -24,17 +24,15 @@ def _roles(project: int, user: int) -> QuerySet[Membership, tuple[str]]:
 
 
 @Prepared
-def _projects(slug: str) -> QuerySet[Project]:
-    return Project.objects.filter(slug=slug)
-
-
-@Prepared
 def _sentences(pk: int) -> QuerySet[Sentence]:
-    return selectors.addressable().filter(pk=pk).order_by()
+    # Every edit needs the scheme, which is cached by its stamp.
+    scheme = "project__stored_scheme"
+    large = (f"{scheme}__{name}" for name in ("survey", "settings", "definitions"))
+    return selectors.addressable().select_related(scheme).defer(*large).filter(pk=pk).order_by()
 
 
 def role_in(project: Project, user: User) -> str | None:
-    """An administrator manages every project."""
+    """Return the user's role, or None for an outsider. An administrator manages every project."""
     if user.is_superuser:
         return MANAGER
     return next((role for (role,) in _roles(project.pk, user.pk)), None)
@@ -51,14 +49,14 @@ def projects_of(user: User, least: Role = VIEWER, deleted: bool = False) -> Quer
 
 
 def project_for(request: HttpRequest, slug: str, read: Role, write: Role | None = None) -> Project:
-    if not (project := _projects.first(slug)):
+    if not (project := Project.objects.filter(slug=slug).first()):
         raise Http404("No Project matches the given query.")
     require(request, project, read if request.method in ("GET", "HEAD") else write or read)
     return project
 
 
 def sentence_for(request: HttpRequest, pk: int, least: Role) -> Sentence:
-    """It may have been split or merged since."""
+    """Return a sentence that the user may see, even one that has since been split or merged."""
     if not (sentence := pk <= MAX_ID and _sentences.first(pk)):
         raise Http404("No Sentence matches the given query.")
     require(request, sentence.project, least)
@@ -76,7 +74,7 @@ def require(request: HttpRequest, project: Project, least: Role) -> None:
 
 
 def holds(request: HttpRequest, least: Role) -> bool:
-    """In the project that the request is about."""
+    """Tell whether the user has at least this role in the project that the request is about."""
     return request.META.get(_ROLE) in least.and_higher
 
 

@@ -7,7 +7,7 @@ from ippann.projects.models import Project
 
 
 class Role(models.TextChoices):
-    """Each may do all that those above it may."""
+    """The roles in a project. Each may do all that those listed before it may."""
 
     VIEWER = "viewer"
     ANNOTATOR = "annotator"
@@ -32,7 +32,7 @@ class Membership(models.Model):
 
 
 class Invitation(models.Model):
-    """It is deleted when it is used."""
+    """A link that lets one person join a project. It is deleted when it is used."""
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="invitations")
     role = models.CharField(max_length=10, choices=Role)

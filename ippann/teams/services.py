@@ -24,7 +24,11 @@ Assignment = Document.assignees.through
 
 @transaction.atomic
 def set_role(project: Project, user: User, role: str | None) -> None:
-    """None removes them. Their trees stay, and their unfinished sentences return to the queue."""
+    """Give a user a role, or with None remove them from the project.
+
+    If they can no longer annotate, their trees stay and their unfinished sentences return to the
+    queue.
+    """
     project.lock()
     if role:
         project.memberships.update_or_create(user=user, defaults={"role": role})
@@ -40,7 +44,7 @@ def set_role(project: Project, user: User, role: str | None) -> None:
 
 
 def invite(project: Project, role: str, by: User) -> tuple[Invitation, str]:
-    """With the path of its link, which cannot be shown again."""
+    """Make an invitation, and return it with the path of its link, which cannot be shown again."""
     secret = secrets.token_urlsafe(24)
     invitation = project.invitations.create(
         role=role,
@@ -61,7 +65,10 @@ def invitation_with(secret: str) -> Invitation | None:
 
 @transaction.atomic
 def accept(invitation: Invitation, user: User) -> None:
-    """A member who has that role already leaves the link for the person whom it was meant for."""
+    """Give the user the invitation's role, and use the invitation up.
+
+    A member who has that role already leaves it unused, for the person whom it was meant for.
+    """
     project = invitation.project
     if project.memberships.filter(user=user, role__in=Role(invitation.role).and_higher).exists():
         return
@@ -77,7 +84,7 @@ def annotators(project: Project) -> QuerySet[User]:
 
 @transaction.atomic
 def assign(project: Project, documents: Sequence[Document], names: Sequence[str]) -> None:
-    """In place of whoever had them. With no names, they are anyone's again."""
+    """Assign documents to these users alone. With no names, anyone may annotate them again."""
     users = list(annotators(project).filter(username__in=names))
     if strangers := set(names) - {user.username for user in users}:
         raise InputError(f"{min(strangers)} does not annotate in this project. Add them first.")

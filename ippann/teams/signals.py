@@ -1,6 +1,6 @@
-"""What the apps above this one may want to hear of. Receivers run in the sender's transaction."""
+"""Signals for the apps that depend on this one. Receivers run in the sender's transaction."""
 
 from django.dispatch import Signal
 
 stopped_annotating = Signal()
-"""With `project` and `user`, who has left it or may only view it."""
+"""Sent with `project` and `user` when a user leaves a project or becomes only a viewer."""

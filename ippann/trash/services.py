@@ -11,7 +11,9 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from ippann.jobs.queue import cancel, enqueue
+from ippann.projects.locks import lock_treebank
 from ippann.projects.models import Document, Project, Sentence
+from ippann.schemes.surveying import forget_survey
 from parser_core import InputError
 
 if TYPE_CHECKING:
@@ -28,12 +30,14 @@ def restorable() -> Q:
 
 @transaction.atomic
 def delete_project(project: Project) -> None:
+    lock_treebank(project.pk)
     Project.objects.filter(pk=project.pk).update(deleted_at=timezone.now())
     cancel(project.jobs.all())
 
 
 @transaction.atomic
 def restore_project(project: Project) -> None:
+    lock_treebank(project.pk)
     if not Project.objects.filter(restorable(), pk=project.pk).update(deleted_at=None):
         raise InputError(_TOO_LATE)
     project.deleted_at = None
@@ -42,22 +46,26 @@ def restore_project(project: Project) -> None:
 
 @transaction.atomic
 def delete_documents(project: Project, documents: Sequence[Document]) -> None:
+    lock_treebank(project.pk)
     project.documents.filter(pk__in=[one.pk for one in documents]).update(deleted_at=timezone.now())
     project.sentences.filter(document__in=documents).update(hidden=True)
+    forget_survey(project)
     _catch_up(project)
 
 
 @transaction.atomic
 def restore_document(project: Project, pk: int) -> None:
+    lock_treebank(project.pk)
     if not project.documents.filter(restorable(), pk=pk).update(deleted_at=None):
         raise InputError(_TOO_LATE)
     Sentence.everything.filter(document=pk, cut_into=[]).update(hidden=False)
+    forget_survey(project)
     _catch_up(project)
 
 
 @transaction.atomic
-def give_up(thing: Project | Document) -> None:
-    """Remove it for good now, without waiting."""
+def delete_for_good(thing: Project | Document) -> None:
+    """Empty a project or a document out of the trash now, without waiting for its time to end."""
     type(thing).objects.filter(restorable(), pk=thing.pk).update(deleted_at=_limit())
     enqueue(thing.pk if isinstance(thing, Project) else thing.project_id, "purge")
 
@@ -83,7 +91,7 @@ def purge(run: Run) -> None:
 
 
 def erase(sentences: QuerySet[Sentence]) -> None:
-    """A batch at a time, so that annotators are never kept waiting for the database."""
+    """Delete sentences a batch at a time, so that annotators never wait long for the database."""
     while batch := list(sentences.order_by().values_list("pk", flat=True)[:_BATCH]):
         Sentence.everything.filter(pk__in=batch).only("pk").delete()
 

@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 
 
 def in_chunks(rows: QuerySet[Any], *fields: Any, size: int = 200) -> Iterator[tuple[Any, ...]]:
-    """These fields of each row, in order, without holding them all in memory.
+    """Yield these fields of each row, in order, without holding them all in memory.
 
     `QuerySet.iterator` keeps a cursor open. If its reader stops early, as a download can, the
     garbage collector closes it in the middle of some other query, and psycopg waits for ever.

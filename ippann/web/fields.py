@@ -7,7 +7,7 @@ from django.db import models
 
 
 class ExactJSON(models.JSONField):
-    """Kept as text on every database. PostgreSQL's jsonb would reorder a token's features."""
+    """JSON that is kept as text on every database, since PostgreSQL's jsonb reorders keys."""
 
     def db_type(self, connection: Any) -> str:
         return "text"

@@ -12,7 +12,7 @@ from parser_core.formats import LANGUAGES, check_language
 
 
 class LanguageField(forms.CharField):
-    """It offers the languages that have rules of their own, and takes any code."""
+    """A form field that takes any language code, though its widget may offer only some."""
 
     def to_python(self, value: Any) -> str:
         try:

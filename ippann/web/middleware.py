@@ -7,6 +7,7 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonRespons
 from django.shortcuts import render
 from django.utils.deprecation import MiddlewareMixin
 
+from ippann.web import full_disk
 from parser_core import InputError
 
 Handler = Callable[[HttpRequest], HttpResponseBase]
@@ -15,7 +16,7 @@ POLICY = "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancesto
 
 
 def content_security_policy(get_response: Handler) -> Handler:
-    """Pages run only the scripts that ship with them, whatever a user's text contains."""
+    """Let pages run only the scripts that ship with them, whatever a user's text contains."""
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
         response = get_response(request)
@@ -26,13 +27,23 @@ def content_security_policy(get_response: Handler) -> Handler:
 
 
 class Refusals(MiddlewareMixin):
-    """Bad input that no form has caught gets its reason, and not a server error."""
+    """Answers bad input that no form has caught, or a full disk, with the reason."""
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if full_disk.is_full_disk(error):
+            return full_disk_refusal(request)
         if isinstance(error, DataError):
             error = InputError("The database cannot hold that: it is too long, or has a NUL in it.")
-        if not isinstance(error, InputError):
-            return None
-        if request.path.startswith("/api/"):
-            return JsonResponse({"detail": str(error)}, status=400)
-        return render(request, "400.html", {"error": error}, status=400)
+        return refusal(request, str(error), 400) if isinstance(error, InputError) else None
+
+
+def full_disk_refusal(request: HttpRequest) -> HttpResponse:
+    full_disk.was_met.set()
+    return refusal(request, full_disk.MESSAGE, 507)
+
+
+def refusal(request: HttpRequest, reason: str, status: int) -> HttpResponse:
+    """Say why a request was not carried out: in JSON to a program, and on a page to a person."""
+    if request.path.startswith("/api/") or "json" in request.headers.get("Accept", ""):
+        return JsonResponse({"detail": reason}, status=status)
+    return render(request, "400.html", {"error": reason}, status=status)

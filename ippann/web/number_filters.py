@@ -7,7 +7,7 @@ register = template.Library()
 
 @register.filter
 def figure(value: float | str | None, style: str) -> str:
-    """As Python's `format` writes it, or a dash where there is nothing to measure."""
+    """Write a number as Python's `format` does, or a dash where there is nothing to measure."""
     return "–" if value in (None, "") else format(value, style)
 
 

@@ -5,7 +5,7 @@ from django.db.models import Model
 
 
 def refresh_statistics(*models: type[Model]) -> None:
-    """Call this between filling tables and joining them.
+    """Have PostgreSQL count these tables' rows. Call this between filling tables and joining them.
 
     Until PostgreSQL gets round to counting new rows, it may plan as for none, and then read a whole
     table again for each row of another.

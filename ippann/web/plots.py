@@ -21,13 +21,15 @@ Points = Sequence[tuple[float, float]]
 
 @dataclass(frozen=True)
 class Plot:
-    """With `days`, each x is the ordinal of a date."""
+    """A plot of some named lines. With `days`, each x is the ordinal of a date."""
 
     x_title: str
     y_title: str
     lines: Mapping[str, Points]
     from_zero: bool = False
     days: bool = False
+    labels: Sequence[str] = ()
+    """A text beside each point of the first line."""
 
     def svg(self) -> str:
         key = _legend(list(self.lines), WIDTH) if len(self.lines) > 1 else ""
@@ -57,6 +59,8 @@ class Plot:
                 parts.append(
                     f'<circle cx="{x(a)}" cy="{y(b)}" r="3" fill="{colour}">{tip}</circle>'
                 )
+        for label, (a, b) in zip(self.labels, next(iter(self.lines.values())), strict=False):
+            parts.append(_text(x(a) + 4, y(b) - 7, label, "start"))
         return "".join(parts)
 
     def _x_text(self, value: float) -> str:
@@ -66,7 +70,7 @@ class Plot:
 
 
 def sheet(title: str, rows: Sequence[Sequence[Plot]]) -> str:
-    """Plots of the same lines, in a grid, with one legend."""
+    """Draw several plots of the same lines in a grid, with one legend."""
     width = WIDTH * len(rows[0])
     parts = [
         '<rect width="100%" height="100%" fill="#fff"/>',
@@ -100,7 +104,7 @@ def _legend(names: Sequence[str], width: int) -> str:
 
 
 def _ticks(low: float, high: float, whole: bool) -> list[float]:
-    """Round numbers, from at most `low` to at least `high`."""
+    """Return round numbers for an axis, from at most `low` to at least `high`."""
     if high == low:
         low, high = low - (low >= 1), high + 1
     power = 10.0 ** math.floor(math.log10((high - low) / 6))

@@ -1,7 +1,8 @@
 """Queries that are turned into SQL once, for the requests that follow every key press.
 
-Django takes ten times as long to build a small query as the database takes to answer it. Only the
-SQL is kept: every call reads the database.
+Django takes several times as long to build a small query as the database takes to answer it. Only
+the SQL is kept: every call reads the database. This rests on Django's private compiler, so use it
+only where `ippann benchmark queries` shows a millisecond or more saved for each sentence.
 """
 
 from __future__ import annotations
@@ -29,7 +30,7 @@ class _Parameter(Expression):
 
 
 class Prepared(Generic[Row]):
-    """Decorates a function that gives a queryset, and is called for that queryset's rows.
+    """Wraps a function that returns a queryset. Calling the wrapper returns that queryset's rows.
 
     The function runs once, with placeholders for its arguments, so it can only hand them to
     lookups. Arguments are numbers, strings or times. Rows are models, or the tuples of
@@ -37,7 +38,7 @@ class Prepared(Generic[Row]):
     """
 
     def __init__(self, queryset: Callable[..., QuerySet[Any, Row]]) -> None:
-        self._queryset = queryset
+        self.queryset = queryset
 
     def __call__(self, *arguments: _Argument) -> list[Row]:
         sql, parameters, read = self._compiled
@@ -54,8 +55,8 @@ class Prepared(Generic[Row]):
 
     @cached_property
     def _compiled(self) -> tuple[str, Any, Callable[[list[Any]], list[Row]]]:
-        count = len(signature(self._queryset).parameters)
-        query = self._queryset(*map(_Parameter, range(count))).query
+        count = len(signature(self.queryset).parameters)
+        query = self.queryset(*map(_Parameter, range(count))).query
         compiler: Any = query.get_compiler(DEFAULT_DB_ALIAS)
         sql, parameters = compiler.as_sql()
         columns = [column for column, *_ in compiler.select]
@@ -71,17 +72,18 @@ class Prepared(Generic[Row]):
 
 
 def _model_builder(table: dict[str, Any], columns: list[Any]) -> Callable[[Any], Any]:
-    """From a row to its model, with the foreign keys that `select_related` has followed."""
+    """Return a function that makes a row's model, and those that `select_related` has joined."""
     model, own = table["model"], table["select_fields"]
     names = [columns[at].target.attname for at in own]
     related = table.get("related_klass_infos", ())
-    joined = [(one["field"], _model_builder(one, columns)) for one in related]
+    joined = [(one["local_setter"], _model_builder(one, columns)) for one in related]
 
     def build(row: Any) -> Any:
         instance = model.from_db(DEFAULT_DB_ALIAS, names, [row[at] for at in own])
-        for key, build_related in joined:
-            if getattr(instance, key.attname) is not None:
-                key.set_cached_value(instance, build_related(row))
+        if instance.pk is None:  # an outer join found nothing
+            return None
+        for attach, build_related in joined:
+            attach(instance, build_related(row))
         return instance
 
     return build

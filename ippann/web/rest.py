@@ -21,7 +21,11 @@ from parser_core import FormatError, InputError
 
 
 class ConflictError(InputError):
-    """Something has changed since the caller last saw it."""
+    """Something has changed since the caller last saw it. `page` is where to settle that."""
+
+    def __init__(self, message: str, page: str = "") -> None:
+        super().__init__(message)
+        self.page = page
 
 
 class Pagination(PageNumberPagination):
@@ -31,7 +35,7 @@ class Pagination(PageNumberPagination):
 
 
 class FirstRenderer(DefaultContentNegotiation):
-    """Answer whatever `Accept` says, so that asking for the export as text is no error."""
+    """Answers in JSON whatever `Accept` says, so that asking for the export as text is no error."""
 
     def select_renderer(
         self, request: Request, renderers: Iterable[BaseRenderer], format_suffix: str | None = None
@@ -50,9 +54,11 @@ class Payload(serializers.Serializer[Any]):
         return dict(serializer.validated_data)
 
 
-class Frequent(Payload):
-    """One instance reads all requests, since making one copies every field. So its checks cannot
-    look at `initial_data` or `context`."""
+class FrequentPayload(Payload):
+    """A payload for frequent requests. One instance reads them all, since making one is slow.
+
+    So its checks cannot look at `initial_data` or `context`.
+    """
 
     @classmethod
     def read(cls, data: Any) -> dict[str, Any]:
@@ -60,7 +66,7 @@ class Frequent(Payload):
 
     @classmethod
     @cache
-    def reader(cls) -> Frequent:
+    def reader(cls) -> FrequentPayload:
         return cls()
 
 
@@ -71,7 +77,7 @@ class ProblemSerializer(Payload):
 def download(
     name: str, media_type: str, content: Iterable[str] | Iterable[bytes]
 ) -> StreamingHttpResponse:
-    """The first piece is made at once, so that a refusal comes before the answer has begun."""
+    """Stream a file. Its first piece is made at once, so that a refusal precedes the answer."""
     pieces = iter(content)
     first = next(pieces, b"")
     charset = "" if media_type == "application/zip" else "; charset=utf-8"
@@ -87,6 +93,8 @@ def exception_handler(error: Exception, context: dict[str, Any]) -> Response | N
 
     if isinstance(error, FormatError) and error.line:
         return Response({"detail": str(error), "line": error.line, "column": error.column}, 400)
+    if isinstance(error, ConflictError) and error.page:
+        return Response({"detail": str(error), "page": error.page}, 409)
     if isinstance(error, InputError):
         return Response({"detail": str(error)}, 409 if isinstance(error, ConflictError) else 400)
     response = views.exception_handler(error, context)

@@ -15,7 +15,7 @@ from django.core.files.uploadhandler import FileUploadHandler
 
 
 class _Spool:
-    """Its file is closed, and so deleted, when the last upload in it is."""
+    """The shared temporary file. It is closed, and so deleted, with the last upload in it."""
 
     def __init__(self) -> None:
         self.file = tempfile.TemporaryFile()  # noqa: SIM115

@@ -23,7 +23,7 @@ BY_KIND: dict[str, type[Command]] = {}
 
 @dataclass(frozen=True)
 class Command:
-    """An action that is asked for, where an `Action` is the row that logs it.
+    """A request to do something to an annotation. An `Action` is the row that logs it.
 
     Each field is `Annotated` with the serializer field that reads it from a request, and the
     docstring describes the route. A class with no `route` is used only by the server.
@@ -32,9 +32,11 @@ class Command:
     kind: ClassVar[str]
     route: ClassVar[str] = ""
     deed: ClassVar[str]
-    """How the history tells it, after the user's name."""
+    """The words that follow the user's name in the history, such as "moved a node"."""
     schema_name: ClassVar[str] = "Action"
     cuts_sentences: ClassVar[bool] = False
+    replaces_tree: ClassVar[bool] = False
+    """Whether the copy takes the place of the sentence's tree, and so must be up to date."""
 
     def __init_subclass__(cls) -> None:
         if "kind" in vars(cls):
@@ -54,15 +56,18 @@ class Command:
         return _serializer(cls.schema_name, fields)
 
     def meant(self, work: WorkingCopy) -> Command:
-        """The command that it comes to, as things stand."""
+        """Return the command to carry out, if in this state the request means another one."""
         return self
 
     def plan(self, work: WorkingCopy) -> Action:
-        """The row to log. By default the tree stays as it is."""
+        """Return the row to log, and write nothing. By default the tree stays as it is."""
         return unchanged(work)
 
-    def carry_out(self, work: WorkingCopy) -> None:
-        """What it does besides, in the transaction that logs it."""
+    def carry_out(self, work: WorkingCopy, shown: WorkingCopy) -> None:
+        """Do whatever else the command does, in the transaction that logs it.
+
+        `shown` is the copy as the user saw it, before any newer changes were joined.
+        """
 
     def arguments(self) -> dict[str, Any]:
         given = vars(self).items()
@@ -73,18 +78,27 @@ class Command:
 class TreeEdit(Command, ABC):
     """A command that leads to a new state, which undo can take back."""
 
+    validates_earlier: ClassVar[bool] = True
+    """Whether the user has passed over, and so settles, the decoration before the edit."""
+
     @abstractmethod
     def edit(self, work: WorkingCopy) -> Edit: ...
 
+    def typed_labels(self) -> set[str | None]:
+        given = vars(self)
+        return {given.get("label"), *(given.get("functions") or ())}
+
     def plan(self, work: WorkingCopy) -> Action:
         done = self.edit(work)
-        if done.state.reparses:
+        editing.check_reads_back(work.state, done)
+        if self.validates_earlier and done.state.reparses:
             done = editing.after_edit(work.state, done, work.decorator)
+        elif done.state.nodes != work.state.nodes:
+            done = done._replace(state=editing.conform(done.state, work.scheme))
         state, focus, notices, empty = done
         project = work.sentence.project
-        if project.closed:  # what the parser brings in is only warned of
-            given = vars(self)
-            typed = {given.get("label"), *(given.get("functions") or ())}
+        if project.closed:  # only typed labels are refused; those from the parser get a warning
+            typed = self.typed_labels()
             new = set(labels_in(state.entry)) - set(labels_in(work.state.entry))
             tag_sets.check(project, (key for key in new if key[1] in typed))
         return Action(

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain, islice
 from typing import Annotated
 
+from django.db.models import Q
 from rest_framework import serializers as fields
 
 from ippann.annotation import serializers as s
@@ -13,7 +16,13 @@ from ippann.annotation.working_copy import WorkingCopy
 from ippann.parsers.given import given_for
 from ippann.parsers.model_cache import analyse, model_named
 from parser_core import InputError, editing
+from parser_core.decoration import LEMMAS, SECONDARY_EDGES, Decorator
 from parser_core.editing import KEEP, Edit, Editor, State, Target, retokenise
+from parser_core.formats import Entry
+
+KNOWN_SHARE = 0.85
+EXAMPLES = 300
+"""How many of the project's trees are read to find the usual trace of a phrase."""
 
 
 @dataclass(frozen=True)
@@ -34,23 +43,45 @@ class Decorate(TreeEdit):
     words: Annotated[
         list[str] | None, s.words_field(required=False, help_text="To replace a tag's token.")
     ] = None
+    attributes: Annotated[dict[str, str] | None, s.AttributesField(required=False)] = None
 
     def edit(self, work: WorkingCopy) -> Edit:
+        attributes = dict(self.attributes or {})
+        lemma = attributes.pop(LEMMAS.kind, self.lemma)
         done = editing.decorate(
             work.state,
             self.position,
             self.functions,
             self.index,
             self.gap,
-            self.lemma,
+            lemma,
             self.comment,
         )
+        done = editing.set_attributes(done.state, self.position, attributes)
         if self.words is None:
             return done
         node = work.state.nodes[self.position]
         if not node.is_tag:
             raise InputError("Only a tag has a word to change. Select one.")
         return _retokenised(work, done.state, node.start, node.end, self.words)
+
+
+@dataclass(frozen=True)
+class SetEdge(TreeEdit):
+    """Make, relabel or remove the secondary edge from a node to a phrase."""
+
+    kind = "edge"
+    route = "edge"
+    deed = "changed a secondary edge"
+    schema_name = "Edge"
+
+    position: s.Index
+    parent: s.Index
+    label: Annotated[str | None, s.label_field(allow_null=True, help_text="Null removes it.")]
+
+    def edit(self, work: WorkingCopy) -> Edit:
+        label = self.label or ""
+        return editing.set_edge(work.state, self.position, SECONDARY_EDGES, self.parent, label)
 
 
 @dataclass(frozen=True)
@@ -107,7 +138,7 @@ class InsertEmpty(TreeEdit):
 
 @dataclass(frozen=True)
 class LeaveTrace(TreeEdit):
-    """Insert the likeliest kind of trace for the antecedent, co-indexed with it."""
+    """Co-index the antecedent with a proposed trace in that gap, or else with a new one."""
 
     kind = "trace"
     route = "trace"
@@ -120,7 +151,8 @@ class LeaveTrace(TreeEdit):
 
     def edit(self, work: WorkingCopy) -> Edit:
         place = editing.Place(Target(self.position), self.place)
-        return editing.trace_for(work.state, work.decorator, self.antecedent, place)
+        decorator = work.decorator if _knows_scheme(work) else Decorator()
+        return editing.trace_for(work.state, decorator, self.antecedent, place, _treebank(work))
 
 
 @dataclass(frozen=True)
@@ -212,9 +244,31 @@ class Retokenise(TreeEdit):
 def _retokenised(work: WorkingCopy, state: State, start: int, end: int, words: list[str]) -> Edit:
     """The pieces of a token get predicted tags, if the parser knows the scheme of the old one."""
     done = retokenise(state, start, end, words)
-    if len(words) == 1 or done.state.nodes[done.focus].label not in model_named(work.model).tags:
+    is_known = done.state.nodes[done.focus].label in model_named(work.model).tags
+    if len(words) == 1 or not (is_known and _knows_scheme(work)):
         return done
     editor = Editor(
         analyse(work.model, done.state.tokens, given_for(work.sentence, done.state.tokens))
     )
     return done._replace(state=editor.retag(done.state, start, start + len(words)))
+
+
+def _knows_scheme(work: WorkingCopy) -> bool:
+    """Tell whether the parser knows nearly all the labels in the tree.
+
+    One shared label proves nothing: Icelandic and English treebanks both have `VB` and `NP`.
+    """
+    model, nodes = model_named(work.model), work.state.nodes
+    known = sum(node.label in (model.tags if node.is_tag else model.labels) for node in nodes)
+    return not work.state.draft or known >= KNOWN_SHARE * len(nodes)
+
+
+def _treebank(work: WorkingCopy) -> Iterator[Entry]:
+    """Yield some of the project's confirmed and imported trees, this document's first."""
+    sentence = work.sentence
+    trees = sentence.project.sentences.filter(Q(confirmed__isnull=False) | ~Q(document__format=""))
+    own = Q(document=sentence.document_id)
+    rows = (trees.filter(which).values_list("confirmed", "source") for which in (own, ~own))
+    for confirmed, source in islice(chain.from_iterable(r[:EXAMPLES] for r in rows), EXAMPLES):
+        if stored := confirmed or source:
+            yield Entry.from_json(stored)

@@ -7,9 +7,11 @@ from typing import Annotated
 
 from ippann.annotation import resegment
 from ippann.annotation import serializers as s
-from ippann.annotation.actions.base import Command
+from ippann.annotation.actions.base import Command, unchanged
+from ippann.annotation.catching_up import undoing_warning
 from ippann.annotation.models import Action
-from ippann.annotation.working_copy import WorkingCopy
+from ippann.annotation.working_copy import WorkingCopy, same_tree
+from ippann.web.rest import ConflictError
 from parser_core import InputError
 
 
@@ -22,10 +24,13 @@ class Split(Command):
     deed = "split the sentence"
     schema_name = "Split"
     cuts_sentences = True
+    replaces_tree = True
 
     token: Annotated[int, s.index_field(help_text="The first of the second sentence.")]
 
-    def carry_out(self, work: WorkingCopy) -> None:
+    def carry_out(self, work: WorkingCopy, shown: WorkingCopy) -> None:
+        if work.state.tokens != shown.state.tokens:
+            raise ConflictError("Someone has changed this sentence's words. Look at it again.")
         resegment.split(work, self.token)
 
 
@@ -37,8 +42,9 @@ class Merge(Command):
     route = "merge"
     deed = "merged it with the next sentence"
     cuts_sentences = True
+    replaces_tree = True
 
-    def carry_out(self, work: WorkingCopy) -> None:
+    def carry_out(self, work: WorkingCopy, shown: WorkingCopy) -> None:
         resegment.merge(work)
 
 
@@ -50,7 +56,7 @@ class Uncut(Command):
     deed = "undid a split or a merge"
     cuts_sentences = True
 
-    def carry_out(self, work: WorkingCopy) -> None:
+    def carry_out(self, work: WorkingCopy, shown: WorkingCopy) -> None:
         resegment.undo(work)
 
 
@@ -68,7 +74,11 @@ class Undo(Command):
     def plan(self, work: WorkingCopy) -> Action:
         if work.head.previous is None:
             raise InputError("There is nothing to undo.")
-        return Action(head=work.head.previous, redo=work.latest.version + 1, focus=work.head.focus)
+        undo = Action(head=work.head.previous, redo=work.latest.version + 1, focus=work.head.focus)
+        if names := work.head.arguments.get("joined") or work.head.arguments.get("missed"):
+            undo.arguments = {"lacks": sorted({*names, *work.latest.arguments.get("lacks", ())})}
+            undo.notices = [f"{undoing_warning(names)} Redo brings it back."]
+        return undo
 
 
 @dataclass(frozen=True)
@@ -84,7 +94,8 @@ class Redo(Command):
             raise InputError("There is nothing to redo.")
         before_undo = WorkingCopy.after(work.annotation.actions.get(version=work.latest.redo - 1))
         latest, head = before_undo.latest, before_undo.head
-        return Action(head=latest.head, redo=latest.redo, focus=head.focus)
+        lacks = {"lacks": latest.arguments.get("lacks", [])}
+        return Action(head=latest.head, redo=latest.redo, focus=head.focus, arguments=lacks)
 
 
 @dataclass(frozen=True)
@@ -94,6 +105,20 @@ class Confirm(Command):
     kind = "confirm"
     route = "confirm"
     deed = "confirmed the tree"
+    replaces_tree = True
+
+    def plan(self, work: WorkingCopy) -> Action:
+        action = unchanged(work)
+        action.arguments = {"unchanged": True} if work.is_confirmed else {}
+        return action
+
+    def carry_out(self, work: WorkingCopy, shown: WorkingCopy) -> None:
+        # Changes from a confirmed tree have been read by someone, but a quick check's have not.
+        if work.sentence.is_only_checked and not same_tree(work.tree, shown.tree):
+            raise ConflictError(
+                "A quick check has changed this tree meanwhile. Load it again, and read the "
+                "changes before you confirm it."
+            )
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from ippann.annotation.working_copy import WorkingCopy
 from ippann.parsers.given import guides_of
 from ippann.tag_sets import services as tag_sets
 from parser_core import Constituent, InputError, editing
-from parser_core.decoration import function_tags, index_with_sign
-from parser_core.editing import KEEP, Edit, dissolve, with_all_its_words, wrap
+from parser_core.decoration import function_tags, index_with_sign, indices_of, parents_of
+from parser_core.editing import KEEP, Edit, State, dissolve, with_all_its_words, wrap
 from parser_core.trees import category
 
 _IMPORTED = (
@@ -25,25 +25,38 @@ _IMPORTED = (
 
 @dataclass(frozen=True, kw_only=True)
 class _Labelling(TreeEdit):
-    """A label may come with what is written after it, so that `NP-SBJ-1` is one step."""
+    """An edit whose label may carry function tags and indices, so that `NP-SBJ-1` is one step."""
 
     functions: s.Functions = None
     index: s.LinkIndex = KEEP
     gap: s.LinkIndex = KEEP
 
     def _category(self, work: WorkingCopy, label: str) -> str:
-        """`NP-SBJ` is an `NP` where the project has that label, and not the longer one."""
+        """Take the function tags and indices off a label, unless they may be part of it.
+
+        They may be in a label of the project, or in a new one such as NEGRA's `R-SIMPX`.
+        """
         if (head := category(label)) == label:
             return label
         known = tag_sets.keys(work.sentence.project)
-        return head if ("phrase", head) in known and ("phrase", label) not in known else label
+        is_bracketed = work.scheme.format and not work.scheme.word_edges
+        is_suffix = ("phrase", head) in known or indices_of(label.removeprefix(head))
+        return head if is_bracketed or (is_suffix and ("phrase", label) not in known) else label
+
+    def _tag(self, work: WorkingCopy, label: str) -> str:
+        """Take the edge label off a tag, where words have these and the whole is no known tag."""
+        if not work.scheme.word_edges or label.endswith("-"):
+            return label
+        known = tag_sets.keys(work.sentence.project)
+        cuts = (label[:at] for at in range(len(label), 0, -1) if label[at : at + 1] in ("", "-"))
+        return next((tag for tag in cuts if ("tag", tag) in known), category(label))
 
     def _decorated(self, done: Edit, label: str | None) -> Edit:
         node, (functions, index, gap) = (
             done.state.nodes[done.focus],
             (self.functions, self.index, self.gap),
         )
-        if label and not node.is_tag and category(label) != label:
+        if label and (node.label != label if node.is_tag else category(label) != label):
             suffix = label.removeprefix(node.label)
             functions = [*function_tags(suffix), *(functions or ())]
             index, gap = index_with_sign(suffix, "-") or index, index_with_sign(suffix, "=") or gap
@@ -70,7 +83,7 @@ class Correct(_Labelling):
     is_tag: Annotated[bool, fields.BooleanField(default=False)] = False
 
     def edit(self, work: WorkingCopy) -> Edit:
-        label = self.label if self.is_tag else self._category(work, self.label)
+        label = (self._tag if self.is_tag else self._category)(work, self.label)
         node = Constituent(label, self.start, self.end, self.is_tag)
         return self._decorated(work.editor.correct(work.state, self.position, node), self.label)
 
@@ -117,7 +130,7 @@ class Insert(_Labelling):
 
     def edit(self, work: WorkingCopy) -> Edit:
         state, label = work.state, self._category(work, self.label)
-        if self.sisters or state.is_discontinuous:
+        if self.sisters or _is_rearranged(state, self.position):
             done = wrap(work.editor, state, [self.position, *(self.sisters or ())], label)
         else:
             done = work.editor.insert(state, self.position, label)
@@ -136,7 +149,7 @@ class Delete(TreeEdit):
     position: s.Index
 
     def edit(self, work: WorkingCopy) -> Edit:
-        if work.state.is_discontinuous:
+        if _is_rearranged(work.state, self.position):
             return dissolve(work.editor, work.state, self.position)
         return work.editor.delete(work.state, self.position)
 
@@ -220,6 +233,18 @@ class ParseAfresh(TreeEdit):
         if not guides_of(work.sentence, work.state.tokens):
             _require_parser(work)
         return work.editor.parse_afresh(work.state, self.position)
+
+
+def _is_rearranged(state: State, position: int) -> bool:
+    """Say whether an edit at this node must go by the true branches, and so cannot re-parse.
+
+    In a tree that the parser proposed, crossings elsewhere and loose punctuation do not matter.
+    """
+    pairs = enumerate(zip(state.parents, parents_of(state.nodes), strict=True))
+    moved = [(at, parent, within) for at, (parent, within) in pairs if parent != within]
+    if not state.reparses:
+        return bool(moved)
+    return any(position in one for one in moved if one[1] >= 0 or one[0] == position)
 
 
 def _require_parser(work: WorkingCopy) -> None:

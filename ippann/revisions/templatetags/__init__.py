@@ -1,1 +1,1 @@
-"""What revisions add to the pages of the apps below."""
+"""Template tags that show label counts on the Tag set page."""

@@ -16,6 +16,7 @@ _TABS = {
     "Corpus": {
         "project": ("Sentences", VIEWER),
         "search": ("Search", VIEWER),
+        "checking": ("Quick check", VIEWER),
         "tag_set": ("Tag set", VIEWER),
         "export_page": ("Export", VIEWER),
     },
@@ -48,7 +49,11 @@ class Tab(NamedTuple):
 
 @register.simple_tag(takes_context=True)
 def project_tabs(context: template.Context) -> list[Tab]:
-    """A group leads to its first page. Where a role may see only one, that page stands for it."""
+    """Return the tabs that the user's role may see.
+
+    A group's tab leads to its first page. If the role may see only one page of a group, that page
+    is shown in the group's place.
+    """
     request, slug = context["request"], context["project"].slug
     addresses = {name: reverse(name, args=[slug]) for pages in _TABS.values() for name in pages}
     above = (address for address in addresses.values() if request.path.startswith(address))

@@ -1,5 +1,8 @@
-"""SQLite has one writer at a time, and the others sleep for up to 100 ms before they look again.
-A thread that waits on a lock instead starts as soon as the transaction before it has ended."""
+"""Makes the threads of one process queue on a lock for their transactions.
+
+SQLite has one writer at a time, and the others sleep for up to 100 ms before they look again. A
+thread that waits on a lock instead starts as soon as the transaction before it has ended.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +12,7 @@ from typing import Any
 from django.db.backends.sqlite3 import base
 
 _LONGEST_WAIT = 5
-"""In seconds. After that it is left to SQLite, which alone keeps the writers apart."""
+"""The seconds to wait for the lock. After that, SQLite's own locking keeps the writers apart."""
 _writing = threading.Lock()
 _Django: Any = base.DatabaseWrapper  # its stubs lack the methods that are meant for backends
 

@@ -2,6 +2,10 @@
 
 import pytest
 
+from ippann.parsers.model_cache import model_named
+from ippann.projects.models import Project
+from parser_core.decoration import function_tags
+from parser_core.model import decorator_of
 from tests.ippann.conftest import drain
 
 NETS = "( (S (NP-SBJ-1 (DT The) (NNS nets)) (VP (VBD were) (VP (VBN mended) (NP (-NONE- *-1))))))"
@@ -146,3 +150,56 @@ def test_the_first_tree_of_a_new_scheme_lists_its_labels_and_warns_of_none(api):
     annotator.relabel(0, "no")
     now = annotator.relabel(1, "so")
     assert (now["warnings"], now["new_labels"]) == ([], ["no", "so"])
+
+
+ICELANDIC = """( (IP-MAT (NP-SBJ (PRO-N Hann)) (MDPI vill) (VB fara) (ADVP-DIR (ADV heim))))
+( (CP-QUE (WNP-1 (WPRO-A Hvað)) (IP-SUB (NP-OB1 *T*-1) (VBDI sá) (NP-SBJ (PRO-N hún)))))
+( (CP-QUE (WNP (WPRO-A Hvern)) (IP-SUB (VBDI hitti) (NP-SBJ (PRO-N hann)))))"""
+
+
+def test_the_tag_set_holds_the_decoration_that_the_parser_proposes(api):
+    labels = api.get("projects/p/tag-set/").json()["labels"]
+    known = {label["name"] for label in labels if label["kind"] == "function"}
+    counts = decorator_of(model_named("english")).functions.counts
+    assert {tag for own in counts.values() for name in own for tag in function_tags(name)} <= known
+    empties = " ".join(label["name"] for label in labels if label["kind"] == "empty")
+    assert all(f" {word})" in empties for word in ("*ICH*", "*EXP*", "*RNR*", "*?*", "*U*"))
+
+
+@pytest.mark.parametrize("model", ["", "english"])
+def test_a_trace_is_of_the_kind_that_the_imported_trees_use(api, model):
+    Project.objects.update(model=model)
+    api.upload(ICELANDIC, "draft")
+    now = api.open(2).do("trace", antecedent={"position": 1}, position=4)
+    assert "(WNP-1 (WPRO-A Hvern)) (IP-SUB (NP-OB1 *T*-1) (VBDI hitti)" in now["decorated"]
+
+
+def test_a_trace_in_a_gap_that_holds_a_proposed_one_relinks_that(api):
+    api.upload("Today the nets were mended .")
+    work = api.open()
+    ((trace,), nodes) = work.now["empties"], work.now["constituents"]
+    today = nodes.index({"label": "NP", "start": 0, "end": 1, "is_tag": False})
+    now = work.do("trace", antecedent={"position": today}, position=trace["host"], place="last")
+    assert trace["proposed"]
+    assert [empty["label"] for empty in now["empties"]] == ["NP"]
+    assert now["links"] == [[{"position": today}, {"empty": 0}]]
+
+
+def test_the_pieces_of_a_word_keep_its_tag_in_a_scheme_that_the_parser_does_not_know(api):
+    api.upload(ICELANDIC, "draft")
+    now = api.open().do("tokens", start=2, end=3, words=["far", "a"])
+    assert "(VB far) (VB a)" in now["decorated"]
+
+
+def test_corrections_still_re_parse_after_bracket_text_is_saved(api):
+    api.upload("The old ferry leaves the harbour at seven every morning .")
+    work = api.open()
+    text = api.get(f"{work.route}text/").json()["text"].replace("(JJ old)", "(VBN old)")
+    saved = work.do("brackets", text=text)
+    assert saved["decorated"].split() == text.split()
+    assert not saved["imported"]
+    expected = api.hire("bo", "annotator").open()
+    for one in (work, expected):
+        one.do("corrections", position=7, label="NP", start=4, end=6)
+    assert work.now["tree"] == expected.now["tree"].replace("(JJ old)", "(VBN old)")
+    assert "(VBN old)" in work.relabel(0, "SINV")["tree"]

@@ -1,6 +1,7 @@
 """The tree first, and then its confidences."""
 
 import pytest
+from django.db import connection
 
 from ippann.annotation import working_copy
 
@@ -44,5 +45,19 @@ def test_a_long_sentence_gets_its_tree_at_once_and_the_rest_on_request(api, anno
 
 def test_a_correction_makes_few_queries(annotator, django_assert_max_num_queries):
     annotator.relabel(1, "VP")
-    with django_assert_max_num_queries(11):
+    lock = connection.vendor == "postgresql"  # which SQLite's transaction makes needless
+    with django_assert_max_num_queries(12 + lock):
         annotator.relabel(1, "NP")
+
+
+def test_a_preview_is_what_the_action_would_answer_and_saves_nothing(api):
+    api.upload("The old ferry leaves the harbour at seven every morning .")
+    work = api.open()
+    option = {"kind": "functions", "target": [1, False], "value": "-TPC"}
+    correction = {"position": 7, "label": "NP", "start": 4, "end": 6}
+    for route, body in {"corrections": correction, "option": {"option": option}}.items():
+        before = api.get(work.route).json()
+        preview = work.attempt(f"{route}/preview", **body).json()
+        assert api.get(work.route).json() == before
+        assert preview == work.do(route, defer=True, **body)
+    assert work.attempt("corrections/preview", **correction, version=0).status_code == 409

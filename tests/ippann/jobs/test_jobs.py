@@ -8,6 +8,7 @@ from ippann.jobs.kinds import KINDS, Kind
 from ippann.jobs.models import Job
 from ippann.jobs.queue import enqueue
 from ippann.projects.models import Parser, Project
+from parser_core.trees import Progress
 from tests.ippann.conftest import drain
 from tests.parser_core.samples import attachments
 
@@ -71,6 +72,16 @@ def test_a_job_that_keeps_killing_its_worker_is_given_up(job, visitor):
     while steps:
         running.run_job(job.pk, "w")
     assert "Its worker died 5 times" in visitor.get("/projects/p/parser/").text
+
+
+@pytest.mark.parametrize(
+    ("line", "fraction"), [(Progress("Hálfnað", 0.25), 0.25), ("Reading chapter 3 of 0.txt", None)]
+)
+def test_a_fraction_is_passed_as_a_number_and_never_read_from_the_text(job, line, fraction):
+    seen = []
+    steps[:] = [lambda run: run.tell(line) or seen.extend(Job.objects.filter(pk=job.pk))]
+    running.run_job(job.pk)
+    assert [(one.detail, one.fraction) for one in seen] == [(line, fraction)]
 
 
 def test_progress_and_errors_are_shown(job, visitor):

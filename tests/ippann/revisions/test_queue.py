@@ -54,3 +54,33 @@ def test_a_move_that_was_made_otherwise_is_not_offered_again_one_level_further(b
     drain()
     assert len(raised) == 1
     assert raised[0] not in [item.suggestion for item in visitor.get(PAGE).context["items"]]
+
+
+def test_a_dismissal_is_listed_and_can_be_brought_back(visitor, check):
+    first = check()[0]
+    visitor.post(PAGE, {"dismiss": first.suggestion.pk})
+    check()
+    page = visitor.get(PAGE, {"show": "dismissed"})
+    assert (first.fix.advice in page.text, "Bring back" in page.text) == (True, True)
+    page = visitor.post(f"{PAGE}?show=dismissed", {"undo": first.suggestion.pk}, follow=True)
+    assert (page.context["items"][0].suggestion, page.context["dismissed"]) == (first.suggestion, 0)
+
+
+def test_the_queue_and_its_dismissals_survive_the_renaming_of_every_label(blank, visitor, check):
+    first, *others = check()
+    visitor.post(PAGE, {"dismiss": first.suggestion.pk})
+    for label in Project.objects.get().labels.filter(kind__in=["phrase", "tag"]):
+        if f"({label.name} " in blank.export():
+            asked = {"label": f"{label.kind} {label.name}", "to": f"{label.name}x", "apply": ""}
+            visitor.post("/projects/p/revisions/", asked)
+            drain()
+
+    def renamed(fix):
+        node = fix.node._replace(label=f"{fix.node.label}x")
+        return fix._replace(node=node, label=fix.label and f"{fix.label}x")
+
+    wanted = [renamed(item.fix) for item in others]
+    assert [item.fix for item in visitor.get(PAGE).context["items"]] == wanted != []
+    assert renamed(first.fix) not in [item.fix for item in check()]
+    page = visitor.post(PAGE, {"undo": first.suggestion.pk}, follow=True)
+    assert page.context["items"][0].fix == renamed(first.fix)

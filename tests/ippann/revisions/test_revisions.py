@@ -5,7 +5,7 @@ from ippann.jobs.models import Job
 from ippann.jobs.queue import cancel
 from ippann.jobs.running import run_job
 from ippann.projects.models import Project, Sentence
-from ippann.revisions import applying
+from ippann.revisions import applying, preparing
 from ippann.tag_sets import services as tag_sets
 from tests.ippann.conftest import drain
 
@@ -67,34 +67,58 @@ def test_a_revision_is_one_job_nobodys_effort_in_the_history_and_undone_as_one(g
     (event,) = gold.get(f"sentences/{sentence}/history/").json()["results"]
     assert (event["user"], event["tree"]) == ("ada", REVISED.splitlines()[0])
     page = gold.browser().get(f"/sentences/{sentence}/history/?change={-event['id']}").text
-    assert ("revised it" in page, "PRON-SBJ</text>" in page) == (True, True)
+    assert ("revised it" in page, '"label": "PRON", "suffix": "-SBJ"' in page) == (True, True)
     assert (undo(gold, done)["trees"], trees(gold)) == (2, TREES)
     assert gold.post(f"{ROUTE}{done['id']}/undo/").status_code == 409
 
 
 def test_undo_spares_what_was_edited_since_and_says_which(gold):
     done = revise(gold)
-    (work := gold.open(2)).relabel(0, "SQ")
+    (work := gold.open(2)).relabel(1, "DP")
     work.do("confirm")
     (spared,) = undo(gold, done)["remarks"]
     assert (spared["sentence"], spared["applied"]) == (gold.sentences()[2]["id"], False)
     assert trees(gold).splitlines()[::2] == [
         TREES.splitlines()[0],
-        REVISED.splitlines()[2].replace("(S ", "(SQ "),
+        REVISED.splitlines()[2].replace("(PRON", "(DP"),
     ]
 
 
-def test_revisions_can_be_undone_one_after_another(gold):
+def test_undo_takes_its_own_change_out_of_a_tree_that_was_edited_elsewhere(gold):
+    done = revise(gold)
+    (work := gold.open(2)).relabel(0, "SQ")
+    work.do("confirm")
+    (kept,) = undo(gold, done)["remarks"]
+    assert (kept["applied"], kept["remark"]) == (True, preparing.EDITS_KEPT)
+    assert trees(gold) == TREES.replace("(S (NP-TMP", "(SQ (NP-TMP")
+
+
+@pytest.mark.parametrize("order", [-1, 1])
+def test_revisions_can_be_undone_one_after_another(gold, order):
     first, second = revise(gold), revise(gold, pattern="V=v", script="relabel v VB")
-    assert [undo(gold, one)["remarks"] for one in (second, first)] == [[], []]
+    remarks = [undo(gold, one)["remarks"] for one in (first, second)[::order]]
+    assert [len(some) for some in remarks] == ([2, 2] if order == 1 else [0, 0])
     assert trees(gold) == TREES
+
+
+def test_an_undo_that_put_nothing_or_a_part_back_can_be_tried_again(gold):
+    first = revise(gold)
+    second = revise(gold, pattern="@PRON=n << we", script="relabel n X")
+    third = revise(gold, pattern="@PRON=n", script="relabel n Y")
+    page = f"/projects/p/revisions/{first['id']}/"
+    assert (undo(gold, first)["trees"], undo(gold, third)["trees"]) == (0, 1)
+    assert undo(gold, first)["trees"] == 1
+    assert "Undo the other 1 tree<" in gold.browser().get(page).text
+    assert (undo(gold, second)["trees"], undo(gold, first)["trees"], trees(gold)) == (1, 1, TREES)
+    assert gold.post(f"{ROUTE}{first['id']}/undo/").status_code == 409
+    assert "<button>Undo" not in gold.browser().get(page).text
 
 
 def test_an_unticked_hit_is_left_and_so_is_its_tree_if_that_has_changed(gold):
     _, second, third = (hit["id"] for hit in gold.post(ROUTE, **RULE, preview=True).json()["hits"])
     revise(gold, pattern="NP=n < -NONE-", script="prune n")
     done = revise(gold, unticked=[second, third])
-    assert (done["hits"], [one["remark"] for one in done["remarks"]]) == (1, [applying.EDITED])
+    assert (done["hits"], [one["remark"] for one in done["remarks"]]) == (1, [preparing.EDITED])
     assert trees(gold).splitlines()[0] == "(S (PRON-SBJ (PRP it)) (VP (V saw) (NP (PRP us))))"
 
 
@@ -123,7 +147,7 @@ def test_a_worker_that_dies_has_changed_nothing_and_the_next_does_it_all(gold, m
 
     answer = gold.post(ROUTE, **RULE)
     with monkeypatch.context() as patched:
-        patched.setattr(applying, "_BATCH", 1)
+        patched.setattr(preparing, "_BATCH", 1)
         patched.setattr(f"ippann.revisions.{step}", die)
         with pytest.raises(Killed):
             run_job(Job.objects.get().pk)
@@ -152,7 +176,7 @@ def test_a_cancelled_revision_is_not_taken_up_by_the_next(gold):
 
 
 @pytest.mark.parametrize("kind", ["gold", "draft"])
-def test_open_work_is_kept_and_an_idle_annotator_gets_the_revised_tree(blank, colleague, kind):
+def test_open_work_is_joined_and_an_idle_annotator_gets_the_revised_tree(blank, colleague, kind):
     blank.upload(TREES, kind, "a.mrg")
     busy, idle = colleague.open(0), colleague.open(2)
     busy.relabel(0, "SQ")
@@ -163,8 +187,8 @@ def test_open_work_is_kept_and_an_idle_annotator_gets_the_revised_tree(blank, co
         page = colleague.browser().get(f"/{work.route.removesuffix('annotation/')}")
         return [node["label"] for node in page.context["page"]["annotation"]["constituents"][:2]]
 
-    assert (labels(busy), labels(idle)) == (["SQ", "NP"], ["S", "PRON"])
-    busy.do("confirm")
+    assert (labels(busy), labels(idle)) == (["SQ", "PRON"], ["S", "PRON"])
+    colleague.open(0).do("confirm")
 
 
 def test_a_sentence_in_blind_double_annotation_is_neither_shown_nor_changed(blank):
@@ -209,6 +233,21 @@ def test_renaming_a_label_takes_its_description_along_and_undo_brings_both_back(
     assert ("NP" in counts(gold), counts(gold)["N$/P"]) == (False, 5)
     undo(gold, done)
     assert (trees(gold), labels.get(key="N").name, "N$/P" in counts(gold)) == (TREES, "NP", False)
+
+
+def test_renaming_reaches_the_trash_and_so_does_its_undo(gold):
+    route = f"projects/p/documents/{Project.objects.get().documents.get().pk}/"
+    gold.upload("(S (NP (N oar)))", "gold", "b.mrg")
+    gold.delete(route)
+    page = gold.browser().get("/projects/p/revisions/", {"label": "phrase NP", "to": "DP"})
+    done = rename(gold, "phrase NP", "DP")
+    gold.post(f"{route}restore/")
+    assert ("trash too" in page.text, done["trees"]) == (True, 4)
+    assert trees(gold).split() == TREES.replace("NP", "DP").split()
+    gold.delete(route)
+    undo(gold, done)
+    gold.post(f"{route}restore/")
+    assert trees(gold) == TREES
 
 
 def test_merging_function_tags_leaves_none_twice_and_undo_parts_them(gold):

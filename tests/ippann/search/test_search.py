@@ -140,10 +140,55 @@ def test_hits_export_as_trees_and_as_a_concordance_that_holds_no_formula(blank, 
 
 def test_a_match_opens_the_editor_at_its_node(find, visitor):
     page = visitor.get("/projects/p/search/", {"q": "PP", "by": "tgrep"}).text
-    assert "<mark>of</mark> <mark>&lt;b&gt;oak</mark> sank" in page
+    assert '"label">[PP</bdi> <mark>of</mark> <mark>&lt;b&gt;oak</mark> <bdi' in page
     link = page.split('<li><a href="')[1].split('"')[0]
     shown = visitor.get(link).context["page"]["annotation"]
     assert shown["constituents"][shown["focus"]]["label"] == "PP"
+
+
+def test_a_hit_marks_the_nodes_that_matched_and_not_their_whole_clause(blank, visitor):
+    blank.upload(TREES, "gold")
+
+    def shown(pattern):
+        page = visitor.get("/projects/p/search/", {"q": pattern, "by": "tregex"})
+        (hit,) = page.context["results"].hits
+        line = " ".join(f"<{text}>" if kind == "marked" else text for text, kind in hit.pieces)
+        return line, {node.label: name for node, name in hit.marks.items()}
+
+    line = "[S [NP-SBJ <*> ] Do <n't> the old Straße ]"
+    marks = {"S": "", "NP": "subject", "-NONE-": "", "RB": ""}
+    assert shown("S < (@NP=subject < -NONE-) << RB") == (line, marks)
+    assert shown("S !<< VBD") == ("[S Do n't the old Straße ]", {"S": ""})
+
+
+def test_a_label_that_no_tree_has_gets_a_warning(find, blank, visitor):
+    def warnings(pattern):
+        asked = urlencode({"q": pattern, "by": "tregex"})
+        return blank.get(f"projects/p/search/?{asked}").json()["warnings"]
+
+    assert warnings("@NP < VBD|PP !< /^RB/") == warnings("PP < RB") == []
+    assert warnings("@NP !< DET") == ["No tree has the label or word DET."]
+    assert warnings("@IP < {lemma:be}") == [
+        "No tree has a label or word that matches @IP.",
+        "No tree has a node with {lemma:be}.",
+    ]
+    page = visitor.get("/projects/p/search/", {"q": "S < NP-SB*", "by": "tregex"})
+    assert "write /^NP-SB/" in page.text
+    page = visitor.get("/projects/p/revisions/", {"pattern": "NNP=n", "script": "relabel n N"})
+    assert "No tree has the label or word NNP." in page.text
+    (work := blank.open(1)).relabel(0, "SQ")
+    work.do("confirm")
+    assert warnings("SQ < VBD") == []
+
+
+def test_sentences_with_no_tree_are_not_left_out_of_an_export_in_silence(blank, visitor):
+    blank.upload("gulls sank")
+    page = visitor.get("/projects/p/search/", {"q": "sank", "as": "trees"})
+    assert ("no trees to export" in page.text, "<mark>sank" in page.text) == (True, True)
+    blank.upload(TREES, "gold", "b.mrg")
+    note = "The export of trees leaves out"
+    pages = [visitor.get("/projects/p/search/", {"q": word}).text for word in ("sank", "skiff")]
+    assert [note in page for page in pages] == [True, False]
 
 
 @pytest.mark.parametrize("by", ["words", "tgrep", "tregex"])
