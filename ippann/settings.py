@@ -1,4 +1,4 @@
-"""With no environment variables: SQLite in the data folder, served on the loopback address."""
+"""Django's settings. By default, SQLite in the data folder is served on the loopback address."""
 
 from __future__ import annotations
 
@@ -46,12 +46,15 @@ INSTALLED_APPS = [
     "axes",
     "drf_spectacular",
     "ippann.accounts",
+    "ippann.submissions",
     "ippann.projects",
+    "ippann.schemes",
     "ippann.teams",
     "ippann.jobs",
     "ippann.annotation",
     "ippann.learning",
     "ippann.campaigns",
+    "ippann.checking",
     "ippann.review",
     "ippann.search",
     "ippann.revisions",
@@ -62,13 +65,14 @@ MIDDLEWARE = [
     "ippann.web.middleware.content_security_policy",
     "ippann.web.middleware.Refusals",
     "ippann.web.static_files.Middleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "ippann.submissions.middleware.once",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
-    "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
 
@@ -83,7 +87,9 @@ TEMPLATES = [
                 "django.contrib.messages.context_processors.messages",
                 "ippann.teams.access.context",
                 "ippann.parsers.readiness.context",
+                "ippann.web.full_disk.context",
             ],
+            "builtins": ["ippann.submissions.keys"],
             "libraries": {"numbers": "ippann.web.number_filters"},
         },
     }
@@ -131,7 +137,7 @@ LOGIN_REDIRECT_URL = "projects"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [FRONTEND_DIR / "static"]
 WHITENOISE_USE_FINDERS = True  # served from the installed package, with no collectstatic step
-WHITENOISE_MAX_AGE = 0  # of addresses with no fingerprint, which an upgrade may change
+WHITENOISE_MAX_AGE = 0  # for addresses with no fingerprint, since an upgrade may change them
 STORAGES = {
     "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
     "staticfiles": {"BACKEND": "ippann.web.static_files.Storage"},

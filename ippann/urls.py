@@ -8,6 +8,8 @@ from ippann.accounts import views as accounts
 from ippann.annotation import api as annotation_api
 from ippann.campaigns import api as campaigns_api
 from ippann.campaigns import views as campaigns
+from ippann.checking import api as checking_api
+from ippann.checking import views as checking
 from ippann.dashboard import api as dashboard_api
 from ippann.dashboard import views as dashboard
 from ippann.editor import api as editor_api
@@ -27,6 +29,8 @@ from ippann.review import api as review_api
 from ippann.review import views as review
 from ippann.revisions import api as revisions_api
 from ippann.revisions import views as revisions
+from ippann.schemes import api as schemes_api
+from ippann.schemes import views as schemes
 from ippann.search import api as search_api
 from ippann.search import views as search
 from ippann.tag_sets import api as tag_sets_api
@@ -52,6 +56,7 @@ api: list[URLPattern | URLResolver] = [
     path("projects/<slug:slug>/sentences/", home_api.Sentences.as_view()),
     path("projects/<slug:slug>/export/", transfer_api.Export.as_view(), name="export"),
     path("projects/<slug:slug>/export/notes/", transfer_api.ExportNotes.as_view()),
+    path("projects/<slug:slug>/scheme/", schemes_api.ProjectScheme.as_view()),
     path("projects/<slug:slug>/tag-set/", tag_sets_api.TagSet.as_view()),
     path("projects/<slug:slug>/models/", learning_api.Versions.as_view()),
     path(
@@ -66,6 +71,8 @@ api: list[URLPattern | URLResolver] = [
     path("jobs/<int:pk>/cancel/", jobs_api.Cancel.as_view()),
     path("projects/<slug:slug>/campaign/", campaigns_api.CampaignDetail.as_view()),
     path("projects/<slug:slug>/next/", campaigns_api.Next.as_view()),
+    path("projects/<slug:slug>/checking/", checking_api.Checking.as_view()),
+    path("projects/<slug:slug>/checking/tradeoff/", checking_api.Tradeoff.as_view()),
     path("projects/<slug:slug>/effort/", dashboard_api.Effort.as_view()),
     path("projects/<slug:slug>/agreement/", review_api.Agreement.as_view()),
     path("projects/<slug:slug>/search/", search_api.Search.as_view()),
@@ -74,9 +81,11 @@ api: list[URLPattern | URLResolver] = [
     path("projects/<slug:slug>/revisions/<int:pk>/", revisions_api.RevisionDetail.as_view()),
     path("projects/<slug:slug>/revisions/<int:pk>/undo/", revisions_api.Undo.as_view()),
     path("sentences/<int:pk>/review/", review_api.Review.as_view()),
+    path("sentences/<int:pk>/conflicts/", review_api.Conflicts.as_view()),
     path("sentences/<int:pk>/send-back/", review_api.SendBack.as_view()),
     path("sentences/<int:pk>/history/", review_api.History.as_view()),
     path("sentences/<int:pk>/context/", editor_api.Context.as_view(), name="context"),
+    path("sentences/<int:pk>/annotation/question/", checking_api.NextQuestion.as_view()),
     path("sentences/<int:pk>/annotation/", include(annotation_api.routes)),
 ]
 
@@ -88,6 +97,7 @@ urlpatterns = [
     path("projects/<slug:slug>/settings/", home.project_settings, name="project_settings"),
     path("projects/<slug:slug>/export/", transfer.export, name="export_page"),
     path("projects/<slug:slug>/tag-set/", tag_sets.tag_set, name="tag_set"),
+    path("projects/<slug:slug>/tag-set/scheme/", schemes.scheme_page, name="scheme"),
     path("projects/<slug:slug>/tag-set/heads/", tag_sets.heads, name="heads"),
     path("projects/<slug:slug>/tag-set/label/", labels.label_page, name="label"),
     path("projects/<slug:slug>/tag-set/uses/", labels.uses, name="uses"),
@@ -95,6 +105,8 @@ urlpatterns = [
     path("projects/<slug:slug>/parser/compare/", learning.compare, name="compare"),
     path("projects/<slug:slug>/parser/grammar/", learning.grammar, name="grammar"),
     path("projects/<slug:slug>/campaign/", campaigns.campaign, name="campaign"),
+    path("projects/<slug:slug>/checking/", checking.checking, name="checking"),
+    path("projects/<slug:slug>/checking/next/", checking.next_check, name="next_check"),
     path("projects/<slug:slug>/dashboard/", dashboard.dashboard, name="dashboard"),
     path(
         "projects/<slug:slug>/dashboard/<slug:grouping>.csv", dashboard.table, name="effort_table"
@@ -105,6 +117,7 @@ urlpatterns = [
     path("sentences/<int:pk>/history/", review.history, name="history"),
     path("sentences/<int:pk>/review/", review.review, name="review"),
     path("sentences/<int:pk>/review/next/", review.next_dispute, name="next_dispute"),
+    path("sentences/<int:pk>/conflicts/", review.settle_conflicts, name="conflicts"),
     path("sentences/<int:pk>/send-back/", review.send_back, name="send_back"),
     path("projects/<slug:slug>/review/", review.disputes, name="disputes"),
     path("projects/<slug:slug>/agreement/", review.agreement, name="agreement"),

@@ -1,4 +1,4 @@
-"""For WSGI servers other than `ippann serve`."""
+"""The WSGI application, for servers other than `ippann serve`."""
 
 import os
 

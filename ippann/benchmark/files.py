@@ -1,4 +1,4 @@
-"""`ippann benchmark files`: a treebank, and several copies of it, as one file each."""
+"""`ippann benchmark files`: time converting and importing a treebank, and several copies of it."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ def _convert(path: Path) -> dict[str, float]:
 
 
 def _nltk(path: Path) -> float:
-    """The same job for NLTK, which separates no decoration."""
+    """Time NLTK on the same job, though it does not separate the decoration."""
     from nltk import Tree
     from nltk.corpus.reader.util import read_sexpr_block
     from nltk.data import SeekableUnicodeStreamReader

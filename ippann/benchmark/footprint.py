@@ -35,7 +35,7 @@ def benchmark(treebank: Path, sentences: int) -> None:
         token = new_token(data, "benchmark")
         with serving(data) as server:
             client = Client(server.port, token)
-            first = _project(client, "start", trees)[0]
+            first = new_project(client, "start", trees)[0]
             wait_for(lambda: not client.is_busy("start"))
 
         began = time.monotonic()
@@ -66,7 +66,7 @@ def _first_start(data: Path) -> None:
         _show("first_start", setup_page_s=page, says_so=says_so, ready_s=time.monotonic() - began)
 
 
-def _project(client: Client, slug: str, trees: Sequence[Tree]) -> list[int]:
+def new_project(client: Client, slug: str, trees: Sequence[Tree]) -> list[int]:
     client.call("projects/", {"slug": slug, "name": slug, "model": "english"})
     client.call(f"projects/{slug}/learning/", {"retrain_every": 0})
     client.upload(slug, "tokens", "\n".join(" ".join(tree.tokens) for tree in trees))
@@ -74,8 +74,10 @@ def _project(client: Client, slug: str, trees: Sequence[Tree]) -> list[int]:
 
 
 def _processor_time(server: Server, client: Client, trees: Sequence[Tree], defer: bool) -> None:
-    """Of the whole web process, for each kind of request. Each tree is learnt before the next
-    sentence opens, so opening includes loading a new version of the parser."""
+    """Print the web process's mean processor time for each kind of request.
+
+    Each tree is learnt before the next sentence opens, so opening includes loading a new version.
+    """
     slug = "deferred" if defer else "whole_answers"
     spent: dict[str, list[float]] = defaultdict(list)
 
@@ -86,7 +88,7 @@ def _processor_time(server: Server, client: Client, trees: Sequence[Tree], defer
         spent[kind].append(processes.processor_seconds(server.process.pid) - before)
         return answer
 
-    pairs = list(zip(_project(client, slug, trees), trees, strict=False))
+    pairs = list(zip(new_project(client, slug, trees), trees, strict=False))
     for sentence, gold in progress(pairs, "Annotating"):
         annotate(ask, sentence, gold, defer)
         wait_for(lambda: not client.is_busy(slug, "learn"))

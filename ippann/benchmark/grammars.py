@@ -62,7 +62,7 @@ def benchmark(training: Path, dev: Path, only: Sequence[str], starts: int, passe
 
 
 def _speed() -> _Figures:
-    """Every sentence has the full 20 tags. The peer is the general chart, on 20 of them."""
+    """Time EM on sentences of 20 tags, with the general chart as the peer on a few of them."""
     tags = [f"T{number}" for number in range(45)]
     grammar, random = random_grammar(35, tags), np.random.default_rng(0)
     examples = [Example(tuple(row)) for row in random.choice(tags, (1000, 20)).tolist()]
@@ -126,7 +126,7 @@ def _grown(
 
 
 def _brackets(training: list[Tree], dev: list[Tree], schedule: Schedule, grown: bool) -> _Figures:
-    """The share of the best trees' phrases that cross no gold one (Pereira and Schabes 1992).
+    """Measure the share of proposed phrases that cross no gold one (Pereira and Schabes 1992).
 
     A span of one word or of the whole sentence cannot cross, and is not counted.
     """
@@ -166,7 +166,7 @@ def _best_spans(grammar: PCFG, examples: list[Example]) -> list[list[Span]]:
 
 
 def _accuracy(gold: list[Example], proposed: list[list[Span]]) -> float:
-    """All the spans that a sentence without a tree should have had count as wrong."""
+    """Return the bracketing accuracy. A sentence with no tree has all its spans wrong."""
     right = sum(
         1 < end - start < len(example.tokens) and not crossed[start, end]
         for example, spans in zip(gold, proposed, strict=True)
@@ -192,7 +192,7 @@ def _spines(training: list[Tree], dev: list[Tree]) -> _Figures:
 
 
 def _perplexity(training: list[Tree], dev: list[Tree]) -> _Figures:
-    """The weight is tuned on the last twentieth of the training trees, which nothing learns."""
+    """Measure perplexity. The weight is tuned on a twentieth of the trees, which is held out."""
     cut = len(training) - len(training) // 20
     with counter("Predicting", len(training) - cut + len(dev)) as bar:
         found = perplexities(training[:cut], training[cut:], dev, bar.update)

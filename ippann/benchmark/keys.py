@@ -10,31 +10,46 @@ from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
-from ippann.benchmark.local_server import Client, new_token, serving
+from ippann.benchmark.local_server import Client, new_token, serving, wait_for
 from ippann.benchmark.typist import Typist
 from ippann.cli.progress import progress
 from parser_core import InputError, Tree, read_trees
+from parser_core.decoration import tree_entries
+from parser_core.formats import Options, Report, home_format, write
 
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
-def benchmark(gold: Path, model: str, sentences: int, seed: int) -> None:
+class Training(NamedTuple):
+    """A treebank for the project to import and learn from, in place of a bundled model."""
+
+    treebank: Path
+    scorer: str
+
+
+def benchmark(
+    gold: Path, model: str, sentences: int, seed: int, train: Path | None, scorer: str
+) -> None:
     trees = list(read_trees(gold))
     trees = Random(seed).sample(trees, min(sentences, len(trees)))
     with signed_in_browser() as (page, client):
-        print(json.dumps(count_keys(page, client, trees, model), indent=2))
+        start = Training(train, scorer) if train else model
+        print(json.dumps(count_keys(page, client, trees, start), indent=2))
 
 
 def count_keys(
-    page: Any, client: Client, trees: Sequence[Tree], model: str, learning: bool = False
+    page: Any, client: Client, trees: Sequence[Tree], model: str | Training, learning: bool = False
 ) -> dict[str, Any]:
-    """Without `learning`, the figures can be repeated."""
-    client.call("projects/", {"slug": "keys", "name": "Keys", "model": model})
+    """Type the trees, and count the keys. Only without `learning` can the figures be repeated."""
+    bundled = model if isinstance(model, str) else None
+    client.call("projects/", {"slug": "keys", "name": "Keys", "model": bundled})
     client.call("projects/keys/learning/", {"online": learning, "retrain_every": 0})
+    if isinstance(model, Training):
+        _train(client, model)
     client.upload("keys", "tokens", "\n".join(" ".join(tree.tokens) for tree in trees))
-    address = ""
+    address, ids = "", _newest(client)
 
     def ask(route: str) -> Any:
         return page.request.get(
@@ -42,9 +57,7 @@ def count_keys(
         ).json()
 
     typist = Typist(page, ask)
-    for sentence, tree in progress(
-        list(zip(client.sentences("keys"), trees, strict=True)), "Typing"
-    ):
+    for sentence, tree in progress(list(zip(ids, trees, strict=True)), "Typing"):
         page.goto(address := f"http://127.0.0.1:{client.port}/sentences/{sentence}/")
         page.wait_for_selector("#editor[aria-busy=false]")
         typist.annotate(tree)
@@ -58,12 +71,29 @@ def count_keys(
         "keys_with_a_modifier": typist.chords,
         "edits": dict(typist.edits),
         "edits_by_digit": typist.by_digit,
+        "scrolls": typist.scrolls,
     }
+
+
+def _newest(client: Client) -> list[int]:
+    """List the sentences of the document that was uploaded last."""
+    document = max(one["id"] for one in client.call("projects/keys/documents/")["results"])
+    route = f"projects/keys/sentences/?document={document}&page_size=1000"
+    return [row["id"] for row in client.call(route)["results"]]
+
+
+def _train(client: Client, training: Training) -> None:
+    entries = list(tree_entries([training.treebank], Options(), Report()))
+    format = home_format(entries[0].format if entries else "")
+    client.upload("keys", "gold", "".join(write(entries, format.name, alone=False)))
+    wait_for(lambda: not client.is_busy("keys", "import"), 3600, 1)
+    client.call("projects/keys/train/", {"scorer": training.scorer})
+    wait_for(lambda: not client.is_busy("keys"), 36_000, 1)
 
 
 @contextmanager
 def signed_in_browser() -> Iterator[tuple[Any, Client]]:
-    """A page and a client, on a new server."""
+    """Start a new server, and yield a signed-in page and an API client."""
     if not find_spec("playwright"):
         raise InputError("This needs Playwright and Chromium: pip install playwright")
     with tempfile.TemporaryDirectory() as folder:
@@ -74,7 +104,7 @@ def signed_in_browser() -> Iterator[tuple[Any, Client]]:
 
 @contextmanager
 def _administrator(server: Any) -> Iterator[Any]:
-    """A browser page, signed in through the link that a new server prints."""
+    """Yield a browser page, signed in through the link that a new server prints."""
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:

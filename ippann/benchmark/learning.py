@@ -41,7 +41,7 @@ def _project(client: Client, slug: str, trees: Sequence[Tree]) -> list[str]:
 
 
 def _new_labels(client: Client, gold: Sequence[Tree], trees: Sequence[Tree]) -> _Figures:
-    """From confirming a tree with a new tag to having the next proposal, asked for at once.
+    """Time from confirming a tree with a new tag to having the next proposal, asked for at once.
 
     The next sentence has the same words and one more. Some trees are held out by then, so each
     update is scored before it goes live.
@@ -65,7 +65,7 @@ def _new_labels(client: Client, gold: Sequence[Tree], trees: Sequence[Tree]) -> 
 
 
 def _responsiveness(client: Client, treebank: Sequence[Tree], trees: Sequence[Tree]) -> _Figures:
-    """The same corrections with the workers idle, and while they train on the treebank."""
+    """Time the same corrections with the workers idle, and while they train on the treebank."""
     for slug in ("idle", "training"):
         routes, correcting = _project(client, slug, trees), list[float]()
         if slug == "training":
@@ -80,7 +80,7 @@ def _responsiveness(client: Client, treebank: Sequence[Tree], trees: Sequence[Tr
 
 
 def _next(client: Client, treebank: Sequence[Tree], size: int) -> _Figures:
-    """While the workers rank the pool, whose sentences are the treebank's over and over."""
+    """Time handing out sentences while the workers rank a pool of the treebank's, repeated."""
     _project(client, "pool", list(islice(cycle(treebank), size)))
     client.call("projects/pool/campaign/", {"strategy": "gain"})  # one that parses
     wait_for(lambda: client.is_busy("pool", "rank"), 600, 1)

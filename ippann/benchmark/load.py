@@ -31,7 +31,7 @@ def benchmark(
     whole_answers: bool,
     no_training: bool,
 ) -> None:
-    """Half the trees are imported, to be trained on. The other half are annotated."""
+    """Import half the trees to be trained on, and have a team annotate the other half."""
     trees = [tree for tree in required_trees(treebank) if len(tree.tokens) <= LONGEST]
     with tempfile.TemporaryDirectory() as folder, ExitStack() as processes:
         data, urls = Path(folder), {"database": database, "broker": broker}
@@ -95,7 +95,10 @@ def _report(requests: Sequence[Request], errors: int) -> None:
 
 
 def _audit(team: Team, with_imported: bool) -> dict[str, float]:
-    """A tree that was learnt twice would leave more in the counts than the examples account for."""
+    """Count the acknowledged actions that were lost, and the trees not learnt exactly once.
+
+    A tree that was learnt twice leaves more in the counts than the examples account for.
+    """
     from ippann.annotation.models import Action
     from ippann.learning import treebank, versions
     from ippann.projects.models import Project
@@ -116,5 +119,5 @@ def _audit(team: Team, with_imported: bool) -> dict[str, float]:
         "errors": len(team.errors),
         "confirmed": len(stamps.keys() & team.gold.keys()),
         "not_learnt": sum(learnt.get(pk) != str(stamp) for pk, stamp in stamps.items()),
-        "learnt_twice": abs(round(learner.added.trees - (now - before), 2)),
+        "learnt_twice": abs(round(learner.counts.added.trees - (now - before), 2)),
     }

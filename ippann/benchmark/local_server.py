@@ -40,7 +40,7 @@ def health(port: int) -> int:
 
 
 def environment(database: str = "", broker: str = "") -> dict[str, str]:
-    """Without the settings of any real installation, which must never be written to."""
+    """Return an environment without the settings of any real installation, to keep that safe."""
     own = {name: value for name, value in os.environ.items() if not name.startswith("IPPANN_")}
     return own | {"IPPANN_DATABASE_URL": database, "IPPANN_BROKER_URL": broker}
 
@@ -49,7 +49,7 @@ def environment(database: str = "", broker: str = "") -> dict[str, str]:
 def serving(
     data: Path, port: int = 0, workers: bool = True, ready: bool = True, **urls: str
 ) -> Iterator[Server]:
-    """From when it can parse or, without `ready`, from when it answers."""
+    """Run a server, and yield it once it can parse or, without `ready`, once it answers."""
     arguments = ["serve", "--port", str(port), *["--no-workers"] * (not workers)]
     with _running(arguments, data, r"running at http://127\.0\.0\.1:(\d+)/", urls) as started:
         server = Server(started[0], int(started[1][1]))
@@ -105,7 +105,7 @@ def new_token(data: Path, name: str, **urls: str) -> str:
 
 
 def use_database(data: Path, **urls: str) -> None:
-    """In this process too. It must be one that nobody uses."""
+    """Set Django up in this process too, refusing a database that already has users."""
     variables = environment(**urls)
     os.environ.clear()
     os.environ.update(variables)
@@ -122,7 +122,10 @@ class Client:
 
     @contextmanager
     def kept_alive(self) -> Iterator[Client]:
-        """With one connection for all its requests, as a browser has, so for one thread."""
+        """Yield a client that keeps one connection open, as a browser does.
+
+        Use it in one thread.
+        """
         with closing(self._connect()) as connection:
             yield replace(self, connection=connection)
 
@@ -130,7 +133,7 @@ class Client:
         return HTTPConnection("127.0.0.1", self.port, timeout=1200)
 
     def call(self, route: str, body: object = None) -> Any:
-        """GET, or POST if there is a body."""
+        """Send a GET, or a POST if there is a body, and return the answer's JSON."""
         content = None if body is None else json.dumps(body).encode()
         return json.loads(self.send(route, content, "application/json"))
 

@@ -10,7 +10,7 @@ from ippann.benchmark.processes import peak_rss_megabytes
 
 
 def peak_megabytes(key: str, children: Iterable[int] = ()) -> dict[str, float]:
-    """Of this process and those children together, as a figure; or none, if it is not known."""
+    """Return the summed peaks of this process and its `children` under `key`, if they are known."""
     processes = [os.getpid(), *children]
     if sys.platform == "linux":  # where `getrusage` would include the parent's peak
         return {key: sum(map(peak_rss_megabytes, processes))}

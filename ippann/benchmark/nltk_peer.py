@@ -16,14 +16,14 @@ _Rule = tuple[str, tuple[str, ...], float]
 
 
 class _SentenceGrammar(PCFG):  # type: ignore[misc]
-    """Holds only the words of one sentence, so its rules do not sum to one."""
+    """A grammar with only the words of one sentence, so that its rules do not sum to one."""
 
     def __init__(self, start: Nonterminal, productions: list[ProbabilisticProduction]) -> None:
         CFG.__init__(self, start, productions, calculate_leftcorners=False)
 
 
 def viterbi_parser(grammar: Grammar, tokens: Sequence[str]) -> ViterbiParser:
-    """A parser for this sentence with the same binarised rules and the same emissions.
+    """Return NLTK's parser for this sentence, with our binarised rules and our emissions.
 
     It gets only the tags that pruning leaves each word, since every rule more slows it down.
     """
@@ -68,7 +68,7 @@ def _rules(grammar: Grammar) -> list[_Rule]:
 
 
 def _reachable(rules: list[_Rule], start: str) -> list[_Rule]:
-    """NLTK tries every rule on every span, so leave it none that no tree could use."""
+    """Keep the rules that a tree could use, because NLTK tries every rule on every span."""
     reached, size = {start}, 0
     while size < len(reached):
         size = len(reached)

@@ -53,7 +53,7 @@ def benchmark(treebank: Path, database: str, sentences: int) -> None:
 
 
 def _time(client: Client, path: str) -> dict[str, float]:
-    """An export is timed to its first piece."""
+    """Time a page and count its queries. An export is timed to its first piece."""
     seconds = []
     for _ in range(_REPEATS):
         with CaptureQueriesContext(connection) as queries:
@@ -69,7 +69,11 @@ def _time(client: Client, path: str) -> dict[str, float]:
 
 
 def _fill(size: int, entries: Sequence[Entry], users: Sequence[Any]) -> str:
-    """Half the sentences are confirmed, each with an effort, and a tenth of those were paired."""
+    """Make a project of `size` sentences, and return its slug.
+
+    Half the sentences are confirmed, each with an effort, and a tenth of those were annotated
+    twice.
+    """
     from ippann.annotation.models import Annotation, Effort, Mistake
     from ippann.home.services import create_project
     from ippann.projects.models import Kind, Sentence, Status

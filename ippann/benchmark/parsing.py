@@ -27,7 +27,7 @@ def percentiles(seconds: Sequence[float]) -> dict[str, float]:
 
 
 def accuracy_and_speed(model: Model, trees: Sequence[Tree], prune: bool) -> dict[str, float]:
-    """Speed is from tokens to tree, the median of three runs, with the kernels compiled."""
+    """Score and time the parser, from tokens to tree. The time is the median of three runs."""
     efforts = [evaluation.simulate(model.analyse(t.tokens, prune=prune), t) for t in trees]
     runs = 1 if encoder_of(model) else RUNS
     seconds = float(np.median([_parse_time(model, trees, prune) for _ in range(runs)]))
@@ -35,7 +35,7 @@ def accuracy_and_speed(model: Model, trees: Sequence[Tree], prune: bool) -> dict
 
 
 def reparse_times(model: Model, trees: Sequence[Tree]) -> dict[str, float]:
-    """Of every correction that the simulated annotator makes."""
+    """Time the re-parse after every correction that the simulated annotator makes."""
     seconds: list[float] = []
 
     def annotate(gold: Tree) -> None:
@@ -55,7 +55,7 @@ def reparse_times(model: Model, trees: Sequence[Tree]) -> dict[str, float]:
 
 
 def against_nltk(treebank: Sequence[Tree], trees: Sequence[Tree]) -> dict[str, float]:
-    """In processor time, on one grammar, so that both must find a tree of the same probability.
+    """Compare processor times with NLTK's, on one grammar, so that the best trees must agree.
 
     The grammar has no back-off, whose many rules would slow NLTK far more than they slow us.
     """
@@ -79,7 +79,7 @@ def against_nltk(treebank: Sequence[Tree], trees: Sequence[Tree]) -> dict[str, f
 
 
 def long_sentence(model: Path, tokens: Sequence[str]) -> dict[str, float]:
-    """In a process of its own, whose whole peak memory is reported."""
+    """Parse one sentence in a process of its own, and report its time and that process's peak."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_parse_alone, model, tokens).result()
 

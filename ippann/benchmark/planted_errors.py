@@ -47,8 +47,10 @@ def benchmark(treebank: Path, errors: int, seed: int) -> None:
 
 
 def plant(trees: Sequence[Tree], errors: int, random: Random) -> dict[int, tuple[str, Tree]]:
-    """One error in each of some trees. A wrong label is drawn by its frequency, and a wrong
-    attachment is a node moved one level up or down."""
+    """Put one error into each of `errors` trees, and return the kinds and the damaged trees.
+
+    A wrong label is drawn by its frequency. A wrong attachment moves a node one level up or down.
+    """
     labels = {
         is_tag: [n.label for tree in trees for n in tree.constituents if n.is_tag == is_tag]
         for is_tag in (False, True)

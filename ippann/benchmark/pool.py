@@ -46,7 +46,7 @@ def benchmark(
 
 
 def _project(trees: Sequence[Tree], size: int) -> Any:
-    """Its sentences are the treebank's, over and over."""
+    """Make a project of `size` sentences by repeating the treebank's."""
     from ippann.accounts.services import add_user
     from ippann.home.services import create_project
     from ippann.projects.models import Kind, Sentence

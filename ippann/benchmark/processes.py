@@ -11,12 +11,15 @@ _SCHEDULER_CLOCK = 2
 
 
 def processor_seconds(pid: int) -> float:
-    """Of all its threads, those that have ended too. This is `clock_getcpuclockid`'s clock."""
+    """Return a process's processor time, with that of threads that have ended.
+
+    The clock is the one that `clock_getcpuclockid` would give, which Python does not offer.
+    """
     return time.clock_gettime(~pid << 3 | _SCHEDULER_CLOCK)
 
 
 def family(pid: int) -> list[int]:
-    """The process and all its descendants."""
+    """Return the ids of the process and all its descendants."""
     parents = {}
     for status in Path("/proc").glob("[0-9]*/status"):
         with suppress(OSError):
@@ -28,12 +31,19 @@ def family(pid: int) -> list[int]:
 
 
 def megabytes(pid: int) -> dict[str, float]:
-    """Of its family. RSS counts a shared page in each process, and PSS divides it among them."""
+    """Return the memory of a process and its descendants.
+
+    RSS counts a shared page in each process, and PSS divides it among them.
+    """
     summaries = [Path(f"/proc/{member}/smaps_rollup").read_text() for member in family(pid)]
     return {"processes": len(summaries)} | {
         f"{name.lower()}_mb": sum(_number(name, text) for text in summaries) // 2**10
         for name in ("Rss", "Pss")
     }
+
+
+def rss_megabytes(pid: int) -> float:
+    return _number("VmRSS", Path(f"/proc/{pid}/status").read_text()) / 2**10
 
 
 def peak_rss_megabytes(pid: int) -> float:

@@ -18,7 +18,7 @@ _TIMED_LENGTH, _TIMED_PAIRS = 30, 5
 
 
 def benchmark(translation: Path, text: Path, model: str, encoder: str) -> None:
-    """Settings were chosen on the first sentence and every second one from it."""
+    """Print the figures for each half of the sentences. Settings were chosen on the odd ones."""
     theirs, ours = ([*read_dependencies(sources([path]), None)] for path in (translation, text))
     sentences, parser = [one.tokens for one in ours], ready_model(model)
     bilingual.check_paired(sentences, [one.tokens for one in theirs], str(translation))
@@ -41,7 +41,7 @@ def benchmark(translation: Path, text: Path, model: str, encoder: str) -> None:
 
 
 def subtrees(sentence: Conllu) -> set[Span]:
-    """Of two words or more, short of the whole, and with no gap."""
+    """Return the spans of subtrees with no gap, except single words and the whole sentence."""
     places = {word.number: at for at, word in enumerate(sentence.words)}
     under = [{at} for at in places.values()]
     for at, word in enumerate(sentence.words):
@@ -64,7 +64,7 @@ def _stretched(tree: Tree, length: int) -> set[Span]:
 
 
 def _seconds_for_a_pair(trees: list[Tree], sentences: list[list[str]]) -> dict[str, float]:
-    """Inside and outside, with no brackets to help, pruned and not. The slowest of a few."""
+    """Time inside and outside for the slowest of a few pairs, pruned and not, with no brackets."""
     pairs = [*map(Pair, (tree.tokens for tree in trees), sentences)]
     estimator = Estimator(pairs)
     gaps = [sum(abs(len(side) - _TIMED_LENGTH) for side in pair[:2]) for pair in pairs]

@@ -51,6 +51,7 @@ def benchmark(treebank: Path, database: str, sentences: int, pattern: str, scrip
         from ippann.jobs.queue import enqueue
         from ippann.jobs.running import run_job
         from ippann.revisions import services
+        from ippann.revisions.previews import Replacement
 
         say(f"Making a project of {sentences:,} sentences")
         user = add_user("first", None, admin=True)
@@ -75,7 +76,7 @@ def benchmark(treebank: Path, database: str, sentences: int, pattern: str, scrip
             _time(query, partial(page, "search/", by=by, q=query), _REPEATS)
         _time("tag set", partial(page, "tag-set/"), _REPEATS)
         _time("preview", partial(page, "revisions/", pattern=pattern, script=script), _REPEATS)
-        revision = services.replace(project, user, pattern, script)
+        revision = services.replace(project, user, Replacement(pattern, script))
         _time("replacement", partial(work, "revise"))
         revision.refresh_from_db()
         print(json.dumps({"hits": revision.hits, "trees": revision.trees}))
@@ -88,7 +89,10 @@ def benchmark(treebank: Path, database: str, sentences: int, pattern: str, scrip
 
 
 def _time(what: str, task: Callable[[], None], repeats: int = 1) -> None:
-    """Processor time is this process's, so with PostgreSQL it leaves the database's out."""
+    """Time a task and print its figures.
+
+    With PostgreSQL, processor time leaves the database out.
+    """
     times = []
     for _ in range(repeats):
         clock, processor = perf_counter(), process_time()

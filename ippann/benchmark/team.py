@@ -27,12 +27,46 @@ class Request(NamedTuple):
     retries: int
 
 
+_LEAST_LISTED = 0.01
+
+
+@dataclass
+class Previewer:
+    """Asks for previews as the editor's `previews.js` does: after a slow one, it rests a while."""
+
+    slow: float = 0.1
+    rest: float = 20.0
+    _rests_until: float = 0.0
+
+    def preview(self, ask: Ask, route: str, annotation: dict[str, Any], position: int) -> None:
+        """Select a node, and preview the alternatives that the editor lists for it."""
+        if time.monotonic() < self._rests_until:
+            return
+        offered = ask("suggestions", f"{route}suggestions/?position={position}", None)
+        own = annotation["constituents"][position]
+        bodies = [
+            (chance, "corrections", {"position": position, **one})
+            for one in offered["alternatives"]
+            if (chance := one.pop("probability")) and one != own
+        ] + [(o["probability"], "option", {"option": o["option"]}) for o in offered["decorations"]]
+        for chance, kind, body in sorted(bodies, key=lambda row: -row[0]):
+            if chance >= _LEAST_LISTED and (began := time.monotonic()) >= self._rests_until:
+                ask("preview", f"{route}{kind}/preview/", body | {"version": annotation["version"]})
+                if time.monotonic() - began > self.slow:
+                    self._rests_until = time.monotonic() + self.rest
+
+
 class _StoppedError(Exception):
     pass
 
 
-def annotate(ask: Ask, sentence: int, gold: Tree, defer: bool) -> None:
-    """Open, correct and confirm. With `defer`, confidences follow each tree, as in the editor."""
+def annotate(
+    ask: Ask, sentence: int, gold: Tree, defer: bool, previewer: Previewer | None = None
+) -> None:
+    """Open, correct and confirm. With `defer`, confidences follow each tree, as in the editor.
+
+    A `previewer` previews the alternatives to each node before it is corrected.
+    """
     route, now = f"sentences/{sentence}/annotation/", dict[str, Any]()
 
     def shown(answer: Any, follow_up: str) -> Tree:
@@ -47,6 +81,8 @@ def annotate(ask: Ask, sentence: int, gold: Tree, defer: bool) -> None:
         return ask(kind, f"{route}{kind}/", body)
 
     def correct(prefix: Sequence[Constituent]) -> Tree:
+        if previewer:
+            previewer.preview(ask, route, now, len(prefix) - 1)
         answer = act("corrections", position=len(prefix) - 1, **prefix[-1]._asdict())
         return shown(answer, "confidences")
 
@@ -57,8 +93,9 @@ def annotate(ask: Ask, sentence: int, gold: Tree, defer: bool) -> None:
 
 @dataclass
 class Team:
-    """`gold` is by sentence, and `pace` the seconds between one person's actions.
+    """Simulated annotators at work on one project, each in a thread.
 
+    `gold` has each sentence's tree, and `pace` is the seconds between one person's actions.
     `acknowledged` has the ids of the actions that were answered.
     """
 
@@ -84,8 +121,9 @@ class Team:
             thread.join()
 
     def _work(self, client: Client, seed: int) -> None:
-        """The next sentence opens straight after a confirmation, with no pause of its own."""
+        """Annotate as one person, who opens the next sentence straight after each confirmation."""
         due = time.monotonic() + random.Random(seed).uniform(0, self.pace)
+        previewer = Previewer() if self.defer else None
 
         def ask(kind: str, route: str, body: Any) -> Any:
             nonlocal due
@@ -104,7 +142,7 @@ class Team:
                 try:
                     if not (sentence := ask("next", f"projects/{self.slug}/next/", {})["sentence"]):
                         return
-                    annotate(ask, sentence, self.gold[sentence], self.defer)
+                    annotate(ask, sentence, self.gold[sentence], self.defer, previewer)
                 except RuntimeError as error:
                     self.errors.append(str(error))
                     time.sleep(self.pace)

@@ -9,16 +9,25 @@ from __future__ import annotations
 import io
 from collections import Counter
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 from parser_core import Constituent, Tree
 from parser_core.decoration import (
+    ATTRIBUTES,
+    CROSSINGS,
+    LEMMAS,
+    SECONDARY_EDGES,
     End,
     Gap,
+    Mark,
+    edge_from,
     function_tags,
     index_with_sign,
     links_of,
     nodes_and_gaps,
+    parents_of,
+    parts_of_value,
     spelt,
 )
 from parser_core.editing import Option, Place, State, Target, coindex, located, take
@@ -35,29 +44,45 @@ _KIND_OF_ACTIVE = """() => {
     while (row && row.tagName !== 'SMALL') row = row.previousElementSibling;
     return [label, /^Tags$|new tag$/.test(row?.textContent)];
 }"""
+_VALUES = "() => [...document.querySelectorAll('[data-offer]')].map((row) => row.dataset.value)"
+_IS_IN_SIGHT = """(selector) => {
+    const frame = document.querySelector('#canvas').getBoundingClientRect();
+    const {top, bottom} = document.querySelector(selector).getBoundingClientRect();
+    return frame.top <= top && bottom <= frame.bottom;
+}"""
 _MOST_STEPS = 400
 
 
 class Typist:
-    """`page` is Playwright's, and `ask` gets a route under the open sentence's annotation."""
+    """Types at a Playwright `page`. `ask` gets a route under the open sentence's annotation.
+
+    `scrolls` counts each time that what they must read next is out of sight: the node of their
+    next edit, or the end of the tree when they are about to confirm.
+    """
 
     def __init__(self, page: Any, ask: Callable[[str], Any]) -> None:
         self._page, self._ask = page, ask
         self.keys: Counter[str] = Counter()
         self.edits: Counter[str] = Counter()
-        self.by_digit = self.chords = 0
+        self.by_digit = self.chords = self.scrolls = 0
 
     def annotate(self, gold: Tree) -> None:
         for _ in range(_MOST_STEPS):
             answer = self._ask("")
-            source = source_of("The answer", io.BytesIO(answer["decorated"].encode()))
-            state = State.of(next(read(source, Options(), Report())[1]))
+            state = _state_in(answer)
             if (edit := next_edit(state, gold)) is None:
+                self._look_at(Target(len(state.nodes) - 1))
                 self._press("confirming", "c", *["Enter"] * bool(answer["warnings"]))
                 return
             if isinstance(edit, Correction):
                 self.edits["skeleton"] += 1
                 self._correct(state, edit)
+            elif edit.kind == LEMMAS.kind or edit.kind.startswith(ATTRIBUTES.name):
+                self.edits["words"] += 1
+                self._fill_cell(state, edit, answer)
+            elif edit.kind in (CROSSINGS.name, SECONDARY_EDGES.name):
+                self.edits[edit.kind] += 1
+                self._join(state, edit)
             else:
                 self.edits["decoration"] += 1
                 self._decorate(state, edit, answer)
@@ -77,7 +102,12 @@ class Typist:
         label = self._page.locator(f"#jumps [data-spot='{spot}'] text").text_content()
         self._press(purpose, *label.lower())
 
+    def _look_at(self, target: Target) -> None:
+        node = f"#tree .node[data-{'empty' if target.is_empty else 'position'}='{target.at}']"
+        self.scrolls += not self._page.evaluate(_IS_IN_SIGHT, node)
+
     def _go(self, state: State, target: Target) -> None:
+        self._look_at(target)
         drawn = self._page.evaluate(_DRAWN)
         names, here = [name for name, _ in drawn], next(name for name, on in drawn if on)
         steps = names.index(_name(target)) - names.index(here)
@@ -88,15 +118,17 @@ class Typist:
         elif steps:
             self._jump("moving", "g", _name(target))
 
-    def _pick(self, purpose: str, wanted: Iterable[str]) -> bool:
+    def _pick(self, purpose: str, wanted: Iterable[str], lengthen: bool = True) -> bool:
         self._page.wait_for_selector("#alternatives[aria-busy=false]")
-        for is_lengthened in (False, True):
+        for is_last in (not lengthen, True):
             offered = self._page.evaluate(_OFFERED)
             if digits := [offered.index(one) + 1 for one in wanted if one in offered]:
+                # A person reads the list first, and meanwhile its previews arrive.
+                self._page.wait_for_selector("#editor[data-previews=in]")
                 self._press(purpose, str(digits[0]))
                 self.by_digit += 1
                 return True
-            if is_lengthened or not self._page.locator("[data-command=more]").count():
+            if is_last or not self._page.locator("[data-command=more]").count():
                 break
             self._press(purpose, "/")
         return False
@@ -117,7 +149,7 @@ class Typist:
             self._choose(purpose, node.label, node)
 
     def _choose(self, purpose: str, text: str, node: Constituent) -> None:
-        """One name may be both a tag and a phrase label."""
+        """Choose `text` in the picker, where a name may be both a tag and a phrase label."""
         self._press(purpose, *text)
         for _ in range(100):
             label, is_tag = self._page.evaluate(_KIND_OF_ACTIVE)
@@ -128,15 +160,66 @@ class Typist:
             self._press(purpose, "ArrowDown")
         self._press(purpose, "Enter")
 
-    def _decorate(self, state: State, option: Option, answer: Any) -> None:
-        target, purpose = option.target, "decoration"
-        self._go(state, target)
-        query = f"{'empty' if target.is_empty else 'position'}={target.at}"
-        same = [
+    def _captions(self, option: Option) -> list[str]:
+        """Return the texts under which the panel may list this edit."""
+        query = f"{'empty' if option.target.is_empty else 'position'}={option.target.at}"
+        return [
             f"{one['text']} {one['where']}"
             for one in self._ask(f"suggestions/?{query}")["decorations"]
             if _essence(Option.from_json(one["option"])) == _essence(option)
         ]
+
+    def _fill_cell(self, state: State, option: Option, answer: Any) -> None:
+        """Set a lemma or an attribute: by a digit, by typing its new parts, or by typing it all."""
+        purpose, row, value = "words", option.kind.rpartition(" ")[2], option.value
+        self._go(state, option.target)
+        if self._pick(purpose, self._captions(option), lengthen=False):
+            return
+        self._press(purpose, ";")
+        down = answer["rows"].index(row) - answer["rows"].index(
+            self._page.text_content("#cell-name")
+        )
+        self._press(purpose, *["ArrowDown"] * down, *["ArrowUp"] * -down)
+        if not value or value in (offered := self._page.evaluate(_VALUES)):
+            self._press(purpose, str(offered.index(value) + 1) if value else "Delete")
+            self.by_digit += bool(value)
+            self._page.wait_for_selector("#editor[aria-busy=false]")
+            self._press(purpose, "Escape")
+            return
+        mark = answer["marks"][option.target.at]
+        own = mark["lemma"] if row == LEMMAS.kind else mark["features"].get(row, "")
+        kept = max(n for n in range(len(own) + 1) if value.startswith(own[:n]))
+        new = " ".join(part for part in parts_of_value(value) if part not in parts_of_value(own))
+        if value[0].isdigit() or 1 + len(own) - 2 * kept < 0:  # changing its end is shorter
+            self._press(purpose, "Enter", *["End"] * own[:1].isdigit())
+            self._press(purpose, *["Backspace"] * (len(own) - kept), *value[kept:], "Enter")
+            return
+        if row != LEMMAS.kind and new[:1].isalpha():
+            self._press(purpose, *new)
+            if value in (offered := self._page.evaluate(_VALUES)):
+                self._press(purpose, *["ArrowDown"] * offered.index(value), "Enter")
+                return
+            self._press(purpose, "Escape")
+        self._press(purpose, *value)
+        self._press(purpose, *["ArrowDown"] * self._page.evaluate(_VALUES).index(value), "Enter")
+
+    def _join(self, state: State, option: Option) -> None:
+        """Give a node another parent across a branch, or change one of its secondary edges."""
+        purpose, at, (parent, label) = "edges", option.target.at, edge_from(option.value)
+        self._go(state, option.target)
+        if option.kind == CROSSINGS.name:
+            parent = parent if label else parents_of(state.nodes)[at]
+            if not self._pick(purpose, self._captions(replace(option, value=f"{parent} {label}"))):
+                self._jump(purpose, "v", str(parent))
+        elif not self._pick(purpose, self._captions(option)):
+            self._jump(purpose, ":", str(parent))
+            is_first = not label or self._page.text_content("#completion").startswith(f"↵ {label} ")
+            self._press(purpose, *("" if is_first else label), "Enter")
+
+    def _decorate(self, state: State, option: Option, answer: Any) -> None:
+        target, purpose = option.target, "decoration"
+        self._go(state, target)
+        same = self._captions(option)
         if option.kind == "delete":
             self._press(purpose, "x")
         elif self._pick(purpose, same):
@@ -185,7 +268,7 @@ class Typist:
         return True
 
     def _fill_in(self, state: State, wanted: State) -> None:
-        """The long way round: the form of each node and empty element that has to change."""
+        """Make the edit the long way, in the form of each node and empty element that changes."""
         before, after = state.decoration, wanted.decoration
         forms: list[tuple[Target, int, str]] = [
             (Target(at), tabs, "" if index is None else str(index))
@@ -206,6 +289,20 @@ class Typist:
                 return  # a new proposal has taken it away
             self._go(state, target)
             self._press("decoration", "m", *["Tab"] * tabs, *(text or ["Backspace"]), "Enter")
+
+
+def _state_in(answer: Any) -> State:
+    """Read the tree in an answer. Its brackets have the empty elements, but not every layer."""
+    source = source_of("The answer", io.BytesIO(answer["decorated"].encode()))
+    state = State.of(next(read(source, Options(), Report())[1]))
+    nodes = tuple(Constituent(**node) for node in answer["constituents"])
+    marks = [Mark(m["suffix"], m["lemma"] or None, "", m["features"]) for m in answer["marks"]]
+    for at, (parent, within) in enumerate(zip(answer["parents"], parents_of(nodes), strict=True)):
+        if parent != within:
+            CROSSINGS.write(marks, at, parent, "parent")
+    for edge in answer["secondary_edges"]:
+        SECONDARY_EDGES.write(marks, edge["position"], edge["parent"], edge["label"])
+    return replace(state, nodes=nodes, decoration=replace(state.decoration, marks=tuple(marks)))
 
 
 def _name(target: Target) -> str:

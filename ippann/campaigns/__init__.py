@@ -1,1 +1,1 @@
-"""Which sentence an annotator gets next, and why."""
+"""Choosing which sentence an annotator gets next, and saying why."""

@@ -38,7 +38,7 @@ class NextSerializer(Payload):
 class CampaignDetail(APIView):
     @extend_schema(responses=CampaignSerializer)
     def get(self, request: Request, slug: str) -> Response:
-        """The latest campaign."""
+        """Describe the latest campaign."""
         campaigns = project_for(request, slug, MANAGER).campaigns
         return Response(CampaignSerializer(get_object_or_404(campaigns.all()[:1])).data)
 
@@ -70,6 +70,7 @@ class Next(APIView):
         except assignment.CampaignEndedError as news:
             return Response({"sentence": None, "reason": str(news)})
         if not offer:
-            return Response({"sentence": None, "reason": "No other sentence is waiting."})
+            reason = f"No other sentence is waiting. {assignment.why_none(project)}".strip()
+            return Response({"sentence": None, "reason": reason})
         reason = offer.reason or "It is next in document order."
         return Response({"sentence": offer.sentence.pk, "reason": reason})

@@ -31,6 +31,8 @@ def _claim_state(work: WorkingCopy) -> str:
     annotation, kind = work.annotation, work.latest.kind
     if work.sentence.is_blind and annotation.submitted is not None and not annotation.returned:
         return Claim.State.SUBMITTED
+    if kind == "check" and not work.sentence.sampled:
+        return Claim.State.DONE
     if kind in ("confirm", "skip"):
         return Claim.State.DONE if kind == "confirm" else Claim.State.SKIPPED
     return Claim.State.RETURNED if annotation.returned else Claim.State.OPEN

@@ -7,7 +7,7 @@ from django import forms
 from ippann.campaigns.models import Campaign
 from ippann.projects import selectors
 from ippann.projects.models import Project
-from parser_core.selection import DEFAULT, STRATEGIES
+from parser_core.selection import RECOMMENDED, STRATEGIES
 
 
 class Option(NamedTuple):
@@ -32,11 +32,11 @@ class CampaignForm(forms.ModelForm):  # type: ignore[type-arg]
         self.fields["documents"].queryset = selectors.documents(project)  # type: ignore[attr-defined]
 
     def strategies(self) -> tuple[list[Option], list[Option]]:
-        """Those that are offered at once, and the rest."""
+        """Return the strategies for the first view, and those that are folded away."""
         chosen = self["strategy"].value()
         options = [
             Option(name, strategy.title, strategy.description, name == chosen)
             for name, strategy in STRATEGIES.items()
         ]
-        first = [option for option in options if option.name in (DEFAULT, "order")]
+        first = [option for option in options if option.name in RECOMMENDED]
         return first, [option for option in options if option not in first]

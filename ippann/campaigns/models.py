@@ -5,11 +5,12 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils import timezone
 
-from ippann.projects.models import Document, Project, Sentence
+from ippann.projects.models import Document, Project, Sentence, Status
 from ippann.web.fields import ExactJSON
-from parser_core.selection import DEFAULT, STRATEGIES
+from parser_core.selection import ALIASES, DEFAULT, STRATEGIES, strategy_named
 
 UNRANKED = -1e18
+BEGUN = (Status.HALF_DONE, Status.IN_PROGRESS)
 
 
 class Rule(models.TextChoices):
@@ -20,7 +21,7 @@ class Rule(models.TextChoices):
 
 
 def strategies() -> list[tuple[str, str]]:
-    return [(name, strategy.title) for name, strategy in STRATEGIES.items()]
+    return [(name, strategy_named(name).title) for name in [*STRATEGIES, *ALIASES]]
 
 
 class Campaign(models.Model):
@@ -50,7 +51,7 @@ class Campaign(models.Model):
         ]
 
     def __str__(self) -> str:
-        return STRATEGIES[self.strategy].title
+        return strategy_named(self.strategy).title
 
 
 class Candidate(models.Model):
@@ -72,7 +73,7 @@ class Candidate(models.Model):
     place = models.PositiveSmallIntegerField(choices=Place, default=Place.WAITING)
     score = models.FloatField(default=UNRANKED)
     reason = models.TextField(blank=True)
-    lessons = ExactJSON(default=list, help_text="What another pick could take from the score.")
+    terms = ExactJSON(default=list, help_text="The words and bigrams behind the score.")
     round = models.PositiveIntegerField(default=0, help_text="The ranking that gave the score.")
     due = models.PositiveSmallIntegerField(choices=Due, default=Due.NEW)
 
@@ -96,11 +97,22 @@ class Claims(models.QuerySet["Claim"]):
         self.put(claim, "state", "touched_at")
 
     def put(self, claim: Claim, *fields: str) -> None:
-        """In one statement: the whole claim if it is new, and otherwise these fields of it."""
+        """Save a claim in one statement: all of it if it is new, and otherwise only these
+        fields."""
         claim.pk = None
         self.bulk_create(
             [claim], update_conflicts=True, unique_fields=["sentence", "user"], update_fields=fields
         )
+
+    def unfinished(self, campaign: int) -> Claims:
+        """Find a campaign's claims on sentences that are held or begun, and not yet annotated."""
+        is_begun = models.Q(sentence__status__in=BEGUN)
+        is_held = models.Q(
+            state=Claim.State.OPEN, sentence__status__in=[Status.NEW, Status.SKIPPED]
+        )
+        states = Claim.State.OPEN, Claim.State.SUBMITTED, Claim.State.SKIPPED
+        claims = self.filter(campaign=campaign, state__in=states, sentence__hidden=False)
+        return claims.filter(is_begun | is_held)
 
     def release(self) -> None:
         self.filter(state__in=Claim.AT_WORK).update(state=Claim.State.SKIPPED)

@@ -14,7 +14,8 @@ AHEAD = 100
 
 
 class Outlook(NamedTuple):
-    """`fall` is the share of corrections that the next trees should save, if that can be told."""
+    """A learning curve's plot, and `fall`, the share of corrections that `ahead` trees should
+    save."""
 
     svg: str
     held_out: int

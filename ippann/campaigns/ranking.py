@@ -22,15 +22,19 @@ from ippann.learning import treebank
 from ippann.parsers.model_cache import is_stored, model_named
 from ippann.projects.models import Origin, Sentence, Status
 from parser_core import InputError
-from parser_core.selection import STALEST, STRATEGIES, TOP, Item, Pool, Ranked, Ranker
+from parser_core.selection import DEFAULT, STALEST, TOP, Item, Pool, Ranked, Ranker, strategy_named
+from parser_core.training import is_reserved
 
 PARTS = 4
-"""So many workers can rank one pool at once."""
+"""This many workers can rank one pool at once."""
 LONGEST_MEASURED = 150
 SAMPLE = 20_000
-"""The sentences that a large pool's statistics come from."""
+"""A large pool's statistics come from a sample of about this many sentences."""
 _CHUNK, _CHUNK_SECONDS = 1000, 2
 _IDS_AT_ONCE = 5000
+_BELOW_MEASURED = 1000
+"""Until there is a parser, words alone rank the pool. Their scores are lowered by this, so that
+a sentence which has been measured since comes first."""
 
 Place, Due = Candidate.Place, Candidate.Due
 
@@ -43,6 +47,7 @@ def pool_of(campaign: Campaign) -> QuerySet[Sentence]:
 
 
 def plan(run: Run) -> None:
+    """Bring the running campaign's candidates up to date, and queue the jobs that rank them."""
     project = run.job.project
     _remove(Candidate.objects.filter(campaign__project=project, campaign__ended_at__isnull=False))
     if not (campaign := running(project)):
@@ -66,6 +71,7 @@ def plan(run: Run) -> None:
 
 
 def rank(run: Run) -> bool:
+    """Rank one chunk of this job's part of the pool, and return whether there may be more."""
     if not (campaign := running(run.job.project)):
         return False
     own = campaign.candidates.alias(part=Mod("sentence", PARTS))
@@ -80,6 +86,8 @@ def rank(run: Run) -> bool:
     for pk, sentence, tokens in chunk:
         found = _ranked(campaign, ranker, Item(sentence, tokens))
         row = Candidate(pk, campaign=campaign, sentence_id=sentence, **found._asdict())
+        # Rounded, the terms take a third less room.
+        row.terms = [(text, round(worth, 5), round(seen, 1)) for text, worth, seen in found.terms]
         row.round, row.due = campaign.round, Due.NO
         ranked.append(row)
         if time.monotonic() > deadline:
@@ -98,7 +106,10 @@ def rank(run: Run) -> bool:
 
 
 def _ranked(campaign: Campaign, ranker: Ranker, item: Item) -> Ranked:
-    strategy = STRATEGIES[campaign.strategy]
+    strategy = strategy_named(campaign.strategy)
+    if strategy.measure and not ranker.has_parser:
+        by_words = strategy_named(DEFAULT).rank(ranker, item)
+        return by_words._replace(score=by_words.score - _BELOW_MEASURED)
     if strategy.measure:
         if len(item.tokens) > LONGEST_MEASURED:
             return Ranked(UNRANKED, "It is too long to rank, so it was left until last.")
@@ -134,13 +145,13 @@ def _add(campaign: Campaign, sentences: set[int], reserving: bool) -> None:
         Sentence.objects.filter(pk__in=sentences).order_by("pk").values_list("pk", "tokens")
     ):
         rows.append(row := Candidate(campaign=campaign, sentence_id=pk))
-        if reserving and treebank.is_reserved(tokens):
+        if reserving and is_reserved(tokens):
             row.place, row.due, row.score = Place.RESERVED, Due.NO, hash((campaign.pk, pk))
     Candidate.objects.bulk_create(rows, ignore_conflicts=True)
 
 
 def _model_has_changed(campaign: Campaign) -> bool:
-    """Enough to rank again: to another model, or by online updates for half a batch."""
+    """Say whether to rank again: the model was replaced, or has learnt half a batch online."""
     project = campaign.project
     if not campaign.ranked_at or campaign.model == project.model:
         return not campaign.ranked_at

@@ -5,9 +5,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from ippann.accounts.current import signed_in
-from ippann.campaigns import assignment, availability, services
+from ippann.campaigns import assignment, services, stopping
 from ippann.campaigns.forms import CampaignForm
-from ippann.campaigns.models import Candidate
+from ippann.campaigns.offers import upcoming
 from ippann.campaigns.outlook import outlook
 from ippann.jobs.selectors import worth_showing
 from ippann.teams.access import (
@@ -15,6 +15,7 @@ from ippann.teams.access import (
     MANAGER,
     project_for,
 )
+from ippann.teams.services import annotators
 from ippann.web.ids import ids_in
 from parser_core import InputError
 
@@ -46,10 +47,16 @@ def campaign(request: HttpRequest, slug: str) -> HttpResponse:
         "jobs": [job for job in jobs if job.state != "done"],
     }
     if current:
-        unseen = current.candidates.filter(availability.is_untouched()).select_related("sentence")
-        places = (Candidate.Place.IN_BATCH, Candidate.Place.WAITING)
-        upcoming = [one for place in places for one in unseen.filter(place=place)[:_SHOWN]]
-        context |= {"upcoming": upcoming[:_SHOWN], "reached": services.reached(current)}
+        people = annotators(project)
+        asked = request.GET.get("for")
+        person = next((one for one in people if one.username == asked), signed_in(request))
+        context |= {
+            "people": people,
+            "person": person,
+            "upcoming": list(upcoming(project, person, None, current)),
+            "reached": stopping.reached(current),
+            "under_way": stopping.under_way(current),
+        }
     return render(request, "campaigns/campaign.html", context)
 
 
@@ -59,7 +66,8 @@ def next_sentence(request: HttpRequest, slug: str) -> HttpResponse:
     try:
         if offer := assignment.hand_out(project, signed_in(request), anchor):
             return redirect(offer.sentence)
-        messages.success(request, "No other sentence is waiting for you.")
+        why = assignment.why_none(project)
+        messages.success(request, f"No other sentence is waiting for you. {why}".strip())
     except assignment.CampaignEndedError as news:
         messages.success(request, f"{news} From now on, sentences come in document order.")
     return redirect(project)

@@ -19,7 +19,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     # Our matrices are small, and the cores are better used on several sentences at once.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Or the processes that we and our libraries start would import from the current folder.
+    # Without this, the processes that we and our libraries start import from the current folder.
     os.environ["PYTHONSAFEPATH"] = "1"
     from parser_core import InputError
 

@@ -9,14 +9,33 @@ from importlib.metadata import version
 from pathlib import Path
 
 from ippann.cli.benchmark_arguments import add_benchmarks, respelt
-from ippann.cli.options import _SCORERS, _at_least, _Command, _command, _json_option, _numbers
+from ippann.cli.options import (
+    _SCORERS,
+    _at_least,
+    _Command,
+    _command,
+    _json_option,
+    _numbers,
+    _probability,
+)
 
 _STRATEGIES = (
-    "default, order, random, gain, length, error, entropy, normalised-entropy, n-best, committee, "
-    "density, novelty, or all"
+    "new-words, most-to-learn, order, random, gain, length, error, entropy, normalised-entropy, "
+    "n-best, committee, density, novelty, or all"
 )
 _MODELS = "a model file, a written grammar, english, english-large or english-biomedical"
-_WRITTEN = "ptb, mrg, psd, export, tiger, conllu, jsonl, tokens, svg or forest"
+
+
+class _WritableFormats:
+    """The names of the writable formats, for a help text.
+
+    Finding them is slow, so it waits until the text is shown.
+    """
+
+    def __str__(self) -> str:
+        from parser_core.formats import WRITABLE
+
+        return ", ".join(WRITABLE)
 
 
 def parse(arguments: Sequence[str]) -> argparse.Namespace:
@@ -127,6 +146,8 @@ def _treebanks(command: _Command) -> None:
     sub.add_argument(
         "--decorated", action="store_true", help="and empty elements, links and lemmas as well"
     )
+    to = sub.add_argument("--to", metavar="FORMAT")
+    vars(to).update(help="write the trees as one of %(formats)s", formats=_WritableFormats())
     _language_option(sub)
     _encoding_option(sub)
 
@@ -139,11 +160,12 @@ def _treebanks(command: _Command) -> None:
 
     sub = command("convert", "cli.convert:convert", "Print trees in another format.")
     sub.add_argument("files", nargs="+", type=Path, metavar="FILE")
-    sub.add_argument("--to", required=True, metavar="FORMAT", help=_WRITTEN)
+    to = sub.add_argument("--to", required=True, metavar="FORMAT")
+    vars(to).update(help="one of %(formats)s", formats=_WritableFormats())
     sub.add_argument(
         "--from", dest="format", metavar="FORMAT", help="default: told from the content"
     )
-    sub.add_argument("-o", "--output", type=Path, metavar="DIR", help="write a file for each file")
+    sub.add_argument("-o", "--output", type=Path, metavar="DIR", help="write files, not print")
     _language_option(sub)
     _reading_options(sub)
     _skip_option(sub)
@@ -165,7 +187,15 @@ def _treebanks(command: _Command) -> None:
     sub.add_argument("gold", type=Path, metavar="GOLD")
     sub.add_argument("--confidence", action="store_true", help="measure the confidences too")
     _guides_option(sub)
-    sub.add_argument("--online", action="store_true", help="learn each tree before the next")
+    sub.add_argument(
+        "--check",
+        type=_probability,
+        metavar="SURE",
+        help="measure the quick check too, which asks about all that is less sure than this",
+    )
+    sub.add_argument(
+        "--online", action="store_true", help="learn as a new project would; MODEL may be none"
+    )
     sub.add_argument(
         "--given",
         action="append",

@@ -20,7 +20,7 @@ def add_benchmarks(command: _Command) -> None:
 
 
 def respelt(arguments: Sequence[str]) -> list[str]:
-    """`benchmark-NAME` and `benchmark TRAIN DEV` were released, so they still work."""
+    """Rewrite the released spellings `benchmark-NAME` and `benchmark TRAIN DEV` as today's."""
     first, *rest = arguments or [""]
     if first in _HYPHENATED:
         return [*first.split("-"), *rest]
@@ -70,6 +70,8 @@ def _keys(command: _Command) -> None:
     sub = command("keys", "benchmark.keys:benchmark", "Count the keys to gold trees, in Chromium.")
     sub.add_argument("gold", type=Path, metavar="GOLD")
     sub.add_argument("--model", default="english", metavar="NAME", help="a bundled one")
+    sub.add_argument("--train", type=Path, metavar="FILE", help="learn from this treebank instead")
+    sub.add_argument("--scorer", default="features", metavar="NAME", help="with --train")
     _numbers(sub, ("sentences", 1, 100, "drawn at random"), ("seed", 0, 0, "draws them"))
 
 
@@ -110,11 +112,32 @@ def _server(command: _Command) -> None:
     _numbers(sub, ("sentences", 1, 50, "to annotate"))
 
 
+def _memory(command: _Command) -> None:
+    summary = "Follow the web process's memory while sentences are annotated through the page."
+    sub = command("memory", "benchmark.growth:benchmark", summary)
+    sub.add_argument("treebank", type=Path, metavar="FILE", help="gold trees")
+    _numbers(sub, ("sentences", 1, 200, "to annotate"))
+
+
+def _queries(command: _Command) -> None:
+    summary = "Time each prepared query beside the same query through Django."
+    sub = command("queries", "benchmark.queries:benchmark", summary)
+    sub.add_argument("treebank", type=Path, metavar="FILE", help="gold trees")
+    _numbers(sub, ("sentences", 2, 20, "to annotate"))
+
+
 def _redraw(command: _Command) -> None:
     summary = "Time from a key press to the redrawn tree, in Chromium."
     sub = command("redraw", "benchmark.redraw:benchmark", summary)
     sub.add_argument("gold", type=Path, metavar="GOLD")
     _numbers(sub, ("words", 1, 40, "in a sentence"), ("sentences", 1, 20, "nearest that length"))
+
+
+def _screen(command: _Command) -> None:
+    summary = "Count the trees that the editor shows whole, in Chromium."
+    sub = command("screen", "benchmark.screen:benchmark", summary)
+    sub.add_argument("treebank", type=Path, metavar="FILE", help="trees, or a folder of them")
+    _numbers(sub, ("words", 1, 45, "in a sentence at most"), ("sentences", 1, 1000, "at most"))
 
 
 def _pages(command: _Command) -> None:
@@ -127,7 +150,7 @@ def _pool(command: _Command) -> None:
     sub = command("pool", "benchmark.pool:benchmark", "Time the ranking of a campaign's pool.")
     _project(sub)
     _numbers(sub, ("sentences", 100, 5000, "in the pool"))
-    sub.add_argument("--strategy", default="default", help="as for campaign; default: default")
+    sub.add_argument("--strategy", default="new-words", help="as for campaign; default: new-words")
     sub.add_argument("--workers", type=_at_least(1), nargs="+", default=[1, 2], metavar="N")
     sub.add_argument("--kill", action="store_true", help="kill a worker half-way")
 
@@ -181,7 +204,10 @@ _ALL = (
     _learning,
     _load,
     _server,
+    _memory,
+    _queries,
     _redraw,
+    _screen,
     _pages,
     _pool,
     _grammars,

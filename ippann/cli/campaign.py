@@ -16,6 +16,7 @@ from parser_core import InputError, Model, Tree
 from parser_core.chart import MAX_TOKENS
 from parser_core.formats import Options
 from parser_core.selection import (
+    ALIASES,
     STRATEGIES,
     UNITS,
     Point,
@@ -28,7 +29,7 @@ from parser_core.selection import (
 
 Curves = dict[str, list[Point]]
 Runs = dict[str, dict[int, list[Point]]]
-"""By strategy, and then by seed."""
+"""The learning curves, by strategy and then by seed."""
 
 ENOUGH_TESTS = 1000
 
@@ -83,7 +84,10 @@ def campaign(
             _write_table(output / "campaign.csv", runs)
 
     curves = {name: mean_curve(list(by_seed.values())) for name, by_seed in runs.items()}
-    text = json.dumps({name: [p._asdict() for p in curve] for name, curve in curves.items()})
+    written = {name: [point._asdict() for point in curve] for name, curve in curves.items()}
+    if "all" in strategies:  # scripts may read a curve by its alias
+        written |= {alias: written[name] for alias, name in ALIASES.items()}
+    text = json.dumps(written)
     if output:
         (output / "campaign.json").write_text(text + "\n", encoding="utf-8")
         (output / "campaign.svg").write_text(plotted(curves), encoding="utf-8")

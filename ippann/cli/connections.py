@@ -16,7 +16,7 @@ _SPARE_DESCRIPTORS = 128
 
 
 def make_room_for_connections() -> int:
-    """Raises this process's limit on open files, and returns how many connections fit."""
+    """Raise this process's limit on open files, and return how many connections fit."""
     if sys.platform == "win32" or not hasattr(select, "poll"):
         return _MOST_WITH_SELECT
     import resource

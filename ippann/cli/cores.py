@@ -23,8 +23,11 @@ _work: list[Callable[[Any], Any]] = []
 def on_every_core(
     model: Model, work: Callable[[_Item], _Result], items: Iterable[_Item]
 ) -> Iterator[_Result]:
-    """Forked workers share the loaded model. Where forking is unsafe, threads do nearly as well,
-    since the kernels and NumPy release the interpreter's lock."""
+    """Yield the result of `work` for each item, in order, using every core.
+
+    Forked workers share the loaded model. Where forking is unsafe, threads do nearly as well, since
+    the kernels and NumPy release the interpreter's lock.
+    """
     model.analyse(["a"]).best()  # so that the kernels are loaded once, before any fork
     if cpu_count() == 1:
         yield from map(work, items)

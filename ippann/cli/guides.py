@@ -32,7 +32,10 @@ def with_linkages(
 
 
 def with_guides(trees: Sequence[Tree], files: Sequence[Path], encoding: str | None) -> list[Tree]:
-    """Matched by their tokens, so the files may be in any order and have other sentences too."""
+    """Give each tree its dependencies from the files.
+
+    They are matched by their tokens, so the files may be in any order and have other sentences too.
+    """
     if not files:
         return list(trees)
     sentences = [*read_dependencies(sources(files), encoding)]
@@ -67,13 +70,14 @@ def _no_match(number: int, tree: Tree, others: Iterable[Conllu]) -> str:
 
 def align(trees: Path, tokens: Path, links: bool, encoder: str, encoding: str | None) -> None:
     report = Report()
-    translations = [*skeletons([trees], Options(None, encoding), report)]
     sentences = [
         words
         for source in sources([tokens])
         for entry in read(source, Options(None, encoding, fallback="tokens"), report)[1]
         if (words := entry.tokens())
     ]
+    unread = skeletons([trees], Options(None, encoding), report)
+    translations = bilingual.read_beside(sentences, unread, str(trees))
     bilingual.check_paired(sentences, [tree.tokens for tree in translations], str(trees))
     if not sentences:
         raise InputError(f"There are no sentences in {tokens}. Write one on each line.")

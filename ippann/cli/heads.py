@@ -26,7 +26,7 @@ def heads(files: list[Path], encoding: str | None) -> None:
 
 
 def chosen_heads(given: Path | None, found: Iterable[Source], options: Options) -> HeadRules:
-    """Those of the `given` file, or else those that suit the first trees."""
+    """Read the head rules from the `given` file, or else choose those that suit the first trees."""
     if given:
         return head_rules_in(given)
     report = Report(skip_bad=True)  # the command itself will tell of any damage

@@ -1,11 +1,10 @@
-"""The web server's memory: used again while people work, and given back when they have gone."""
+"""Keeps the web server's memory for reuse while people work, and gives it back when they stop."""
 
 from __future__ import annotations
 
 import ctypes
 import gc
 import platform
-import time
 
 _LOOK_SECONDS = 20
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
@@ -13,8 +12,10 @@ _GLIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
 
 
 def tune() -> None:
-    """Before any thread starts. Left alone, glibc keeps a heap for each thread, and gets the pages
-    of every chart afresh from the system."""
+    """Set up the garbage collector and the allocator. Call this before any thread starts.
+
+    Left alone, glibc keeps a heap for each thread, and asks the system afresh for every chart.
+    """
     gc.set_threshold(20_000, 20, 50)
     if _GLIBC:
         _GLIBC.mallopt(_M_ARENA_MAX, 1)
@@ -23,17 +24,21 @@ def tune() -> None:
 
 
 def keep_small() -> None:
-    """Runs for ever, from when the bundled model is loaded."""
-    from ippann.parsers.model_cache import release_if_idle  # it needs Django set up
+    """Free unused memory from time to time, for ever.
+
+    Call this once the bundled model is loaded.
+    """
+    from ippann.parsers.model_cache import has_dropped, release_if_idle  # it needs Django set up
 
     _give_back()
     gc.freeze()  # or each full collection would walk the whole model
     while True:
-        time.sleep(_LOOK_SECONDS)
+        has_dropped.wait(_LOOK_SECONDS)
+        has_dropped.clear()
         if release_if_idle():
             _give_back()
         else:
-            gc.collect()  # a grammar refers to itself, so an old version would long stay
+            gc.collect()  # a grammar refers to itself, so only this frees an old version
 
 
 def _give_back() -> None:

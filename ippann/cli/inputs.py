@@ -30,7 +30,11 @@ _MOST_COMMENTS = 1000
 def sentences_to_parse(
     file: Path | None, encoding: str | None, text: TextOptions | None, report: Report
 ) -> Iterator[tuple[list[str], Given]]:
-    """CoNLL-U is told by its first word. Anything else is running `text`, or else tokens."""
+    """Yield each sentence's tokens, with whatever the input says about them.
+
+    CoNLL-U is recognised by its first word. Anything else is cut as running text if `text` is
+    given, and is otherwise one tokenised sentence a line.
+    """
     for lines in input_lines(file, encoding, report):
         head = []
         for line in lines:  # no further than need be, for someone may be typing

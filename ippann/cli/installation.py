@@ -21,7 +21,7 @@ from ippann.configuration.data_folder import VARIABLE
 from parser_core import InputError
 
 _MIGRATING = 1_997_766
-"""Names PostgreSQL's lock, for which processes that start together wait in turn."""
+"""The number of a PostgreSQL lock, by which processes that start together migrate in turn."""
 
 
 def prepare(data: Path | None) -> str:

@@ -14,12 +14,12 @@ _Item = TypeVar("_Item")
 def progress(
     items: Iterable[_Item], doing: str, total: int | None = None, unit: str = "sentences"
 ) -> Iterable[_Item]:
-    """A bar on standard error, for work that lasts, when a person is watching."""
+    """Yield the items, showing a bar on standard error if it is a terminal and the work is long."""
     return tqdm(items, desc=doing, total=total, unit=f" {unit}", delay=1, leave=False, disable=None)
 
 
 def counter(doing: str, total: int) -> tqdm[Any]:
-    """The same bar, for work that counts its own sentences."""
+    """Return a bar like that of `progress`, for work that counts its own sentences."""
     return tqdm(desc=doing, total=total, unit=" sentences", delay=1, leave=False, disable=None)
 
 

@@ -13,7 +13,6 @@ from ippann.cli.progress import progress, say, tell
 from parser_core import FormatError, InputError
 from parser_core.formats import (
     FORMATS,
-    TREEBANKS,
     Entry,
     Options,
     Report,
@@ -21,7 +20,6 @@ from parser_core.formats import (
     encoding_of,
     read,
     sources,
-    why_no_trees,
     write,
 )
 from parser_core.search import (
@@ -30,13 +28,14 @@ from parser_core.search import (
     Layout,
     Rule,
     TooSlowError,
+    UnseenTerms,
     exact_codec,
     parse_pattern,
     spliced,
 )
 
 _Trees = list[tuple[Entry, Entry | None]]
-"""Each with what takes its place, if anything does."""
+"""The trees of a file, each with its replacement, or with None if it stays as it is."""
 
 
 def search(
@@ -49,20 +48,24 @@ def search(
     found = list(sources(files))
     rules = partial(chosen_heads, heads, found, Options(encoding=encoding))
     parsed, report = parse_pattern(pattern, heads=rules), Report(skip_bad)
+    unseen = UnseenTerms(parsed)
     for source in found:
         for entry in _entries(source, encoding, report):
-            tree = Layout(entry)
+            tree, deadline = Layout(entry), Deadline(SECONDS_A_TREE)
             try:
-                for at in parsed.hits(tree, Deadline(SECONDS_A_TREE)):
+                unseen.look_in(tree, deadline)
+                for at in parsed.hits(tree, deadline):
                     print(tree.text(at) if tree.is_word(at) else _subtree(entry, tree, at))
             except TooSlowError as error:
                 raise InputError(f"{source.name}, line {entry.line}: {error}") from None
     tell(report)
+    for warning in (*unseen.warnings(), *parsed.cautions):
+        say(warning)
 
 
 def _subtree(entry: Entry, tree: Layout, at: int) -> str:
     part = replace(entry, root=tree.nodes[at], comment="") if at else entry
-    return "".join(write([part], "ptb", Report())).rstrip("\n")
+    return "".join(write([part], "ptb")).rstrip("\n")
 
 
 def revise(
@@ -75,17 +78,18 @@ def revise(
     skip_bad: bool,
     heads: Path | None = None,
 ) -> None:
-    """Nothing is written until every file is done, so that broken input leaves no output."""
+    """Revise files. Nothing is written until all are done, so broken input leaves no output."""
     found = list(sources(files))
     rules = partial(chosen_heads, heads, found, Options(encoding=encoding))
     rule, report = Rule.parse(pattern, script, not keep_words, rules), Report(skip_bad)
+    unseen = UnseenTerms(rule.pattern)
     texts: list[str] = []
     contents: dict[Path, bytes] = {}
     graphs: list[Entry] = []
     for source in found:
-        trees = list(_revised(source, rule, encoding, report))
-        if not output and found[1:] and trees and trees[0][0].format in ("export", "tiger"):
-            graphs += [new or old for old, new in trees]  # such files cannot go end to end
+        trees = list(_revised(source, rule, unseen, encoding, report))
+        if not output and found[1:] and trees and not FORMATS[trees[0][0].format].joins:
+            graphs += [new or old for old, new in trees]  # such files cannot be concatenated
             continue
         name, text, codec = _file(source, trees, encoding, report)
         if not output:
@@ -104,23 +108,27 @@ def revise(
         gap = "\n" if number < len(texts) and text[-1:] not in "\r\n" else ""
         sys.stdout.buffer.write((text + gap).encode())
     tell(report)
+    for warning in (*unseen.warnings(), *rule.pattern.cautions, *rule.script.cautions):
+        say(warning)
     if not report.counts["Trees changed"]:
         say("No tree was changed.")
 
 
 def _entries(source: Source, encoding: str | None, report: Report) -> Iterable[Entry]:
     format, entries = read(source, Options(encoding=encoding), report)
-    if format not in TREEBANKS:
-        raise FormatError(why_no_trees(format), source.name)
+    if not format.has_trees:
+        raise FormatError(format.why_no_trees, source.name)
     return progress(entries, source.name)
 
 
 def _revised(
-    source: Source, rule: Rule, encoding: str | None, report: Report
+    source: Source, rule: Rule, unseen: UnseenTerms, encoding: str | None, report: Report
 ) -> Iterator[tuple[Entry, Entry | None]]:
     for entry in _entries(source, encoding, report):
         place = f"{source.name}, line {entry.line}"
         try:
+            if unseen:
+                unseen.look_in(Layout(entry), Deadline(SECONDS_A_TREE))
             new, hits = rule.apply(entry)
         except TooSlowError as error:
             raise InputError(f"{place}: {error}") from None
@@ -135,7 +143,7 @@ def _revised(
 def _file(
     source: Source, trees: _Trees, encoding: str | None, report: Report
 ) -> tuple[str, str, str]:
-    """Its name, its text and its encoding."""
+    """Return the name, text and encoding of a revised file."""
     with source.open() as stream:
         content = stream.read()
     name, codec = Path(source.name), exact_codec(content, encoding_of(source.head(), encoding))

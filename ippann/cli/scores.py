@@ -11,15 +11,18 @@ from ippann.cli.cores import on_every_core
 from ippann.cli.guides import with_guides
 from ippann.cli.progress import progress, say
 from ippann.cli.treebanks import ready_model, required_trees
-from parser_core import InputError, Model, Tree, evaluation
+from parser_core import InputError, Model, Tree, evaluation, train
 from parser_core.chart import MAX_TOKENS
 from parser_core.decoration import Decorator
 from parser_core.evaluation import (
+    Checked,
     Guidance,
     WholeTreeEffort,
+    check_rates,
     function_accuracy,
     guidance,
     guidance_rates,
+    quick_check,
     whole_tree_effort,
     whole_tree_rates,
 )
@@ -28,8 +31,9 @@ from parser_core.model import decorator_of
 from parser_core.scorers import Given
 from parser_core.training import models_before_each
 
+NO_PARSER = "none"
 _KEPT = 50.0
-"""The score of a given tag, which outweighs any doubt, as the editor's pin on it does."""
+"""The score of a tag that was given. It outweighs any doubt, as a pin does in the editor."""
 
 _SUMMARY = {
     "sentences": "Sentences",
@@ -44,6 +48,10 @@ _SUMMARY = {
     "no_crossing": "No crossing",
     "two_or_less_crossing": "2 or less crossing",
     "tagging": "Tagging accuracy",
+    "discontinuous_phrases": "Discontinuous phrases",
+    "discontinuous_recall": "Their recall",
+    "discontinuous_precision": "Their precision",
+    "discontinuous_f1": "Their F1",
 }
 
 
@@ -63,12 +71,15 @@ def evaluate(
         raise InputError(f"No tree in {test} has the words of its tree in {gold}. Check the order.")
     if as_json:
         rows = [score._asdict() for score in scores]
+        for row in rows if "discontinuous_f1" not in everything else ():
+            del row["discontinuous"]
         print(json.dumps(everything | {"within_cutoff": short, "by_sentence": rows}))
         return
     print(f"{'':32}{'All':>8}{f'≤ {parameters.cutoff} words':>14}")
     for key, name in _SUMMARY.items():
-        style = "d" if isinstance(everything[key], int) else ".2f"
-        print(f"{name:32}{everything[key]:8{style}}{short[key]:14{style}}")
+        if key in everything:
+            style = "d" if isinstance(everything[key], int) else ".2f"
+            print(f"{name:32}{everything[key]:8{style}}{short.get(key, 0):14{style}}")
 
 
 def simulate(
@@ -83,9 +94,10 @@ def simulate(
     continuous: bool,
     given: Sequence[str] = (),
     guides: Sequence[Path] = (),
+    check: float | None = None,
 ) -> None:
     parser, trees = (
-        ready_model(model),
+        train([]) if model == NO_PARSER and not Path(model).is_file() else ready_model(model),
         required_trees(gold, options=Options(None, encoding, continuous)),
     )
     trees = with_guides(trees, guides, encoding)
@@ -98,7 +110,7 @@ def simulate(
 
     def annotate(
         tree: Tree, model: Model = parser
-    ) -> tuple[evaluation.Effort, Guidance | None, WholeTreeEffort]:
+    ) -> tuple[evaluation.Effort, Guidance | None, WholeTreeEffort, tuple[Checked, Checked] | None]:
         gold = Given.of(tree)
         tags, lemmas = (
             gold.tags if "tags" in given else (),
@@ -108,24 +120,36 @@ def simulate(
         analysis = model.analyse(
             tree.tokens, span_scores=kept, prune=prune, tags=tags, lemmas=lemmas, guides=tree.guides
         )
-        whole = whole_tree_effort(analysis, tree, decorator_of(model) if proposals else Decorator())
+        decorator = decorator_of(model) if proposals else Decorator()
+        whole = whole_tree_effort(analysis, tree, decorator)
         guided = guidance(analysis, tree) if confidence else None
-        return evaluation.simulate(analysis, tree), guided, whole
+        effort = evaluation.simulate(analysis, tree)
+        return (
+            effort,
+            guided,
+            whole,
+            quick_check(analysis, tree, decorator, check) if check else None,
+        )
 
     if online:
         annotated: Iterable[Any] = map(annotate, usable, models_before_each(parser, usable))
     else:
         annotated = on_every_core(parser, annotate, usable)
     results = list(progress(annotated, "Annotating", len(usable)))
-    efforts = [one for one, _, _ in results]
-    guided = guidance_rates([one for _, one, _ in results if one]) if confidence else {}
+    efforts = [one for one, *_ in results]
+    guided = guidance_rates([one for _, one, _, _ in results if one]) if confidence else {}
     rates, intervals = evaluation.rates(efforts), evaluation.bootstrap(efforts)
     corrections = sum(one.corrections for one in efforts)
     functions = function_accuracy(parser, usable)
-    whole = whole_tree_rates([one for _, _, one in results])
+    whole = whole_tree_rates([one for _, _, one, _ in results])
+    checked = {"check": check_rates([one for *_, one in results if one])} if check else {}
     if as_json:
         counts = {"sentences": len(efforts), "skipped": skipped, "corrections": corrections}
-        print(json.dumps(rates | guided | functions | whole | counts | {"intervals": intervals}))
+        print(
+            json.dumps(
+                rates | guided | functions | whole | checked | counts | {"intervals": intervals}
+            )
+        )
         return
 
     def cell(key: str, style: str) -> str:
@@ -142,6 +166,15 @@ def simulate(
     for kind, f1 in whole["f1_from_gold_skeletons"].items():
         alone = whole["f1_from_tokens"][kind]
         print(f"F1 of {_plain(kind)}: {f1:.1f} from gold skeletons, {alone:.1f} from tokens alone")
+    if checked:
+        for name, one in (
+            ("skeletons", checked["check"]),
+            ("whole trees", checked["check"]["whole"]),
+        ):
+            print(
+                f"Quick check of {name}: {one['looked_at']:.1%} looked at, F1 {one['f1']:.1f}, "
+                f"{one['wrong']:.2f} wrong in a sentence ({one['expected_wrong']:.2f} expected)"
+            )
     if guided:
         print(f"Calibration error {guided['calibration_error']:.4f}, AUC {guided['auc']:.3f}")
         print(f"The correction was among five alternatives {guided['top_five']:.1%} of the time")

@@ -42,7 +42,7 @@ def serve(data: Path | None, host: str, port: int, browser: bool, workers: bool)
         from ippann.parsers.warming import warm_up_behind
 
         _open_queues(alone=workers and not os.environ.get("IPPANN_DATABASE_URL"))
-        import_module(settings.ROOT_URLCONF)  # now, and not in turns with the parser's loading
+        import_module(settings.ROOT_URLCONF)  # before the parser's loading competes for the core
         server = create_server(
             get_wsgi_application(),
             sockets=[listener],
@@ -111,5 +111,5 @@ def _claim(host: str, port: int) -> socket.socket:
 
 
 def _has_screen() -> bool:
-    """Without one, `webbrowser` would start a text browser over the server's own output."""
+    """Tell whether there is a screen. Without one, `webbrowser` would start a text browser."""
     return sys.platform != "linux" or bool({"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys())

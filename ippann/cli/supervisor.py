@@ -58,10 +58,10 @@ def _run_worker(lane: str, is_needed: Callable[[], bool]) -> None:
     if has_died:
         if hasattr(os, "killpg"):
             with suppress(OSError):
-                os.killpg(process.pid, 9)  # a network that it was training
+                os.killpg(process.pid, 9)  # ends any child that was training a network
         logging.getLogger(__name__).error("The %s worker stopped, and is started again.", lane)
     # One that was dismissed may have taken a job at the last moment.
-    with suppress(Error):  # then its silence will tell
+    with suppress(Error):  # the job is then recovered when its heartbeat is missed
         recover(Q(worker=name_of(process.pid)))
     connection.close()
 

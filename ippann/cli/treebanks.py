@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 import os
 import sys
@@ -17,15 +18,20 @@ from ippann.cli.inputs import input_lines, sentences_to_parse
 from ippann.cli.progress import progress, say, tell
 from parser_core import Analysis, InputError, Model, SentenceTooLongError, Tree
 from parser_core.chart import WrittenAnalysis
-from parser_core.decoration import skeletons
+from parser_core.decoration import Decoration, Mark, decoration_of, join, restore, skeletons
 from parser_core.formats import (
+    WRITABLE,
+    Entry,
+    Node,
     Options,
     Report,
-    TextOptions,
     expand,
+    flat_entry,
+    format_named,
     read_tokenised,
+    write,
 )
-from parser_core.model import get_its_encoder, vocabulary_of
+from parser_core.model import decorator_of, get_its_encoder, vocabulary_of
 from parser_core.scorers import MOST_TEXT, Given
 from parser_core.trees import flat_tree
 
@@ -66,7 +72,7 @@ def train(
 
 
 def _unannotated(file: Path, encoding: str | None) -> list[list[str]]:
-    """As much of it as is learnt from."""
+    """Read the sentences of an unannotated text, up to the most that training uses."""
     sentences: list[list[str]] = []
     size = 0
     for lines in input_lines(file, encoding, Report()):
@@ -81,14 +87,14 @@ def _unannotated(file: Path, encoding: str | None) -> list[list[str]]:
 
 
 def ready_model(name: str) -> Model:
-    """With its encoder, whose download is shown."""
+    """Load a model, and download its encoder with a display of progress if it is missing."""
     model = parser_core.load_model(name)
     get_its_encoder(model, say)
     return model
 
 
 def check_output(output: Path, files: list[Path]) -> None:
-    """Before the slow steps."""
+    """Refuse an unsuitable output path, before any slow step has been spent on it."""
     if output.exists() and any(file.exists() and output.samefile(file) for file in expand(files)):
         raise InputError(f"{output} is one of the files to train on. Choose another name for it.")
     if not os.access(output.parent, os.W_OK) or output.is_dir():
@@ -106,16 +112,23 @@ def parse(
     encoding: str | None,
     k_best: int | None,
     link_grammar: str,
+    to: str | None = None,
 ) -> None:
+    target = to and format_named(to, WRITABLE).name
+    if target and k_best:
+        raise InputError("A treebank file has one tree for each sentence. Omit --k-best or --to.")
     if k_best and k_best > MAX_K_BEST:
         raise InputError(f"The limit for --k-best is {MAX_K_BEST:,}.")
     parser = ready_model(model)
-    options, report = TextOptions(language, vocabulary_of(parser)), Report()
+    scheme, report = decorator_of(parser).scheme, Report()
+    options = scheme.text_options(language, vocabulary_of(parser))
     sentences = sentences_to_parse(file, encoding, None if tokenized else options, report)
     if link_grammar:
         sentences = with_linkages(sentences, link_grammar, report)
 
     def shown(tree: Tree) -> str:
+        if target:
+            return _packed(_entry(parser, tree, functions, decorated))
         if decorated:
             return str(parser.decorated(tree))
         return str(_with_functions(parser, tree) if functions else tree)
@@ -127,6 +140,8 @@ def parse(
             error = analysis.obstacle() if isinstance(analysis, WrittenAnalysis) else ""
         except SentenceTooLongError as refusal:
             error = str(refusal)
+        if error and target:
+            return _packed(flat_entry(tokens)), error
         if error:  # a flat tree, so that the lines after it stay in step
             return f"0\t{flat_tree(tokens)}\n" if k_best else str(flat_tree(tokens)), error
         if k_best:
@@ -135,13 +150,18 @@ def parse(
 
     typed = file is None and sys.stdin.isatty()  # a pool would keep waiting for it after Ctrl+C
     results = map(parsed, sentences) if typed else on_every_core(parser, parsed, sentences)
-    refused = []
-    # On a terminal the trees themselves show the progress.
-    for number, (tree, error) in enumerate(
-        results if sys.stdout.isatty() else progress(results, "Parsing"), 1
-    ):
-        refused += [f"Sentence {number} was left flat. {error}"] if error else []
-        print(tree, flush=file is None)
+    refused: list[str] = []
+
+    def trees() -> Iterator[str]:
+        # On a terminal the trees themselves show the progress.
+        counted = results if sys.stdout.isatty() else progress(results, "Parsing")
+        for number, (tree, error) in enumerate(counted, 1):
+            refused.extend([f"Sentence {number} was left flat. {error}"] if error else [])
+            yield tree
+
+    entries = (scheme.written(Entry.from_json(json.loads(tree))) for tree in trees())
+    for piece in write(entries, target, report) if target else (f"{tree}\n" for tree in trees()):
+        print(piece, end="", flush=file is None)
     tell(report)
     if refused:
         others = f" Others left flat: {len(refused) - 1:,}." if refused[1:] else ""
@@ -162,7 +182,11 @@ def required_trees(
 
 
 def _ranked(analysis: Analysis, k: int) -> Iterator[tuple[str, Tree]]:
-    """A written grammar gives a tree's own probability. A trained model has only its share."""
+    """Yield the `k` best trees, each with its probability as it is printed.
+
+    A written grammar gives a tree's own probability, and a trained model its share among the
+    sentence's trees.
+    """
     for tree, share in analysis.k_best(k):
         if not isinstance(analysis, WrittenAnalysis):
             yield f"{share:.10g}", tree
@@ -170,6 +194,18 @@ def _ranked(analysis: Analysis, k: int) -> Iterator[tuple[str, Tree]]:
             yield f"{math.exp(score):.10g}", tree
         else:
             yield f"{Decimal(score).exp():.9e}", tree
+
+
+def _entry(model: Model, tree: Tree, functions: bool, decorated: bool) -> Entry:
+    if decorated:
+        return restore(join(whole := model.decorated(tree), decoration_of(whole)))
+    suffixes = model.function_tags(tree) if functions else [""] * len(tree.constituents)
+    return join(tree, Decoration(tuple(map(Mark, suffixes)), Entry(Node("ROOT"))))
+
+
+def _packed(entry: Entry) -> str:
+    """Return an entry as text for another process, since pickling a deep tree would recurse."""
+    return json.dumps(entry.to_json())
 
 
 def _with_functions(model: Model, tree: Tree) -> Tree:

@@ -27,11 +27,15 @@ def main(lane: str, host: str) -> None:
 
     from ippann.jobs.broker import TASK, app
     from ippann.jobs.running import run_job
+    from ippann.parsers.model_cache import has_dropped
     from ippann.parsers.warming import warm_up_behind
 
     def task(pk: int) -> None:
         close_old_connections()
         run_job(pk, name)
+        if has_dropped.is_set():
+            has_dropped.clear()
+            gc.collect()
 
     app.task(name=TASK)(task)
     if lane != SLOW:
@@ -52,14 +56,17 @@ def _beat(name: str) -> None:
             close_old_connections()
             heartbeat(name)
             recover()
-        except Exception:
-            logging.getLogger(__name__).exception("The worker cannot reach the database")
+        except Exception as error:
+            logging.getLogger(__name__).error("The worker cannot use the database: %s", error)
         time.sleep(_BEAT_SECONDS)
 
 
 def watch_parent() -> None:
-    """The pipe is first moved off standard input. On Windows, a library that looks at standard
-    input as it loads, as NumPy does, would wait for ever behind the thread that is reading it."""
+    """End this process when its parent closes the pipe that is its standard input.
+
+    The pipe is first moved off standard input. On Windows, a library that looks at standard input
+    as it loads, as NumPy does, would wait for ever behind the thread that is reading it.
+    """
     pipe = os.dup(0)
     nothing = os.open(os.devnull, os.O_RDONLY)
     os.dup2(nothing, 0)
@@ -69,7 +76,7 @@ def watch_parent() -> None:
 
 def _leave_with_parent(pipe: int) -> None:
     os.read(pipe, 1)
-    if hasattr(os, "killpg"):  # with whatever it started
+    if hasattr(os, "killpg"):  # this ends the worker's own children too
         os.killpg(os.getpid(), 9)
     os._exit(0)
 

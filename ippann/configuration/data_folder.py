@@ -29,7 +29,7 @@ def data_folder() -> Path:
 
 
 def stored_secret(path: Path) -> str:
-    """The secret in a file that only its owner can read, made on first use."""
+    """Read the secret from a file that only its owner can read, making it on first use."""
     if not path.exists() or not path.stat().st_size:
         descriptor, partial = tempfile.mkstemp(dir=path.parent)
         with os.fdopen(descriptor, "w") as stream:

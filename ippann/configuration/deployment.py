@@ -28,7 +28,7 @@ def host_of(url: str) -> str:
 
 
 def encoders() -> list[str] | None:
-    """Those that users may name. None is any: the default on a person's own computer."""
+    """Return the encoders that users may name, or None for any, as on a person's own computer."""
     offered = "FacebookAI/roberta-base, FacebookAI/xlm-roberta-base"
     listed = os.environ.get("IPPANN_ENCODERS", offered if public_url() else None)
     return None if listed is None else [name.strip() for name in listed.split(",") if name.strip()]
@@ -55,7 +55,7 @@ def broker_url() -> str:
 
 
 def mail() -> dict[str, Any]:
-    """Django's settings for sending it."""
+    """Return Django's settings for sending mail, which are empty if no mail server is set."""
     if not (url := _url("IPPANN_SMTP_URL", "smtps://user:password@host", *_SMTP_PORTS)):
         return {}
     return {

@@ -32,6 +32,7 @@ class EffortSerializer(Payload):
     whole_edits = serializers.IntegerField(help_text="To the skeleton and to the decoration.")
     edits_per_sentence = serializers.FloatField(allow_null=True, help_text="Of `whole_edits`.")
     minutes_per_sentence = serializers.FloatField(allow_null=True)
+    edits_by_layer = serializers.DictField(child=serializers.IntegerField())
     tokens_left = serializers.IntegerField()
     finishing_date = serializers.DateField(allow_null=True)
     rows = serializers.ListField(child=serializers.DictField(), required=False)
@@ -43,6 +44,7 @@ class Effort(APIView):
         """The project's effort in all and, with `by`, in `rows` with the same figures."""
         project = project_for(request, slug, VIEWER)
         answer = selectors.total(project) | forecast(project)._asdict()
+        answer["edits_by_layer"] = selectors.edits_by_layer(project)
         if grouping := EffortQuery.read(request.query_params).get("by"):
             require(request, project, REVIEWER)
             answer["rows"] = list(selectors.effort_by(project, grouping))

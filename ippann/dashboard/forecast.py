@@ -1,4 +1,4 @@
-"""How the work is going, and when it will be done."""
+"""The trend of a project's effort, and a forecast of when it will be done."""
 
 from __future__ import annotations
 
@@ -19,7 +19,8 @@ _SECOND_COPY_BEGUN = (Status.HALF_DONE, Status.DISPUTED, Status.RETURNED)
 
 
 class Run(NamedTuple):
-    """The means over some sentences in a row, of which the last was number `until`."""
+    """The mean edits and minutes over consecutive annotations, the last of which was number
+    `until`."""
 
     until: int
     edits: float
@@ -32,7 +33,7 @@ class Forecast(NamedTuple):
 
 
 def trend(project: Project, total: int) -> list[Run]:
-    """The latest of the project's `total` annotations, in runs of equal length, oldest first."""
+    """Cut the latest of a project's `total` annotations into runs of equal length, oldest first."""
     rows = list(project.efforts.order_by("-pk").values_list("whole_edits", "seconds")[:_LATEST])
     size = max(len(rows) // _MOST_RUNS, _SHORTEST_RUN)
     runs = []
@@ -43,7 +44,10 @@ def trend(project: Project, total: int) -> list[Run]:
 
 
 def forecast(project: Project) -> Forecast:
-    """At the pace of the latest two weeks, or of all the days so far if those are fewer."""
+    """Count the tokens left, and estimate the finishing date.
+
+    The pace is that of the last two weeks, or of all the days so far if those are fewer.
+    """
     text = Cast("tokens", TextField())  # a JSON list, whose separators the database can count
     count = Length(text) - Length(Replace(text, Value('", "'), Value('","'))) + 1
     waiting = project.sentences.filter(confirmed_at=None).order_by()

@@ -10,7 +10,7 @@ from typing import Any
 from django.db.models import Count, DateField, Sum
 from django.db.models.functions import Cast
 
-from ippann.annotation.models import Effort
+from ippann.annotation.models import COUNTED_APART, Effort
 from ippann.parsers.model_cache import BUILT_IN
 from ippann.projects.models import Project
 from ippann.web.chunks import in_chunks
@@ -22,13 +22,17 @@ WHOLE_TREE = ("whole_edits", "edits_per_sentence", "minutes_per_sentence")
 
 _SUMMED = (*COUNTS, "whole_edits")
 
-_SOURCES = BUILT_IN | {"draft": "Imported drafts", "unknown": "Not recorded"}
+_SOURCES = BUILT_IN | {
+    "draft": "Imported drafts",
+    "checked": "Quick-checked trees",
+    "unknown": "Not recorded",
+}
 
 Row = dict[str, Any]
 
 
 def effort_by(project: Project, grouping: str) -> Iterator[Row]:
-    """Each row begins with what it is about, and goes on with its figures."""
+    """Yield a row of figures for each sentence, annotator, model or day."""
     if grouping == "sentence":
         return _by_sentence(project)
     rows = _sums(project, GROUPINGS[grouping])
@@ -43,7 +47,7 @@ def columns(grouping: str) -> list[str]:
 
 
 def overview(project: Project) -> dict[str, Any]:
-    """One pass over the efforts serves the total, the days, the annotators and the models."""
+    """Sum the effort in all, and by day, annotator and model, in one pass over the table."""
     cells = list(_grouped(project, "day", "user__username", "base"))
 
     def merged(field: str) -> list[tuple[Any, Row]]:
@@ -64,6 +68,15 @@ def total(project: Project) -> Row:
     return _total(row for _, row in _sums(project, "project"))
 
 
+def edits_by_layer(project: Project) -> dict[str, int]:
+    """Split the whole-tree edits. `other` is function tags, empty elements, links and the like."""
+    fields = ("whole_edits", "corrections", *COUNTED_APART)
+    sums = project.efforts.aggregate(*(Sum(name) for name in fields))
+    whole, skeleton, *apart = (sums[f"{name}__sum"] or 0 for name in fields)
+    layers = {"skeleton": skeleton, **dict(zip(COUNTED_APART, apart, strict=True))}
+    return layers | {"other": whole - sum(layers.values())}
+
+
 def with_rates(counts: Row) -> Row:
     def share(part: float, whole: float) -> float | None:
         return part / whole if whole else None
@@ -80,7 +93,7 @@ def with_rates(counts: Row) -> Row:
 
 
 def confirmed_by_day(project: Project) -> list[tuple[date, int]]:
-    """How many trees there were at the end of each day, by each tree's latest confirmation."""
+    """Count the trees at the end of each day, by each tree's latest confirmation."""
     trees = project.sentences.filter(confirmed_at__isnull=False).order_by()
     days = trees.annotate(day=Cast("confirmed_at", DateField())).values_list("day")
     rows = sorted(days.annotate(Count("pk")))

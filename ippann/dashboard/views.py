@@ -6,10 +6,12 @@ from typing import Any
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 
+from ippann.accounts.current import signed_in
+from ippann.checking import selectors as checking
 from ippann.dashboard import selectors
 from ippann.dashboard.forecast import forecast, trend
-from ippann.learning.selectors import learning_curve
-from ippann.teams.access import REVIEWER, VIEWER, project_for
+from ippann.learning.selectors import Saving, learning_curve, saving
+from ippann.teams.access import REVIEWER, VIEWER, may_review, project_for
 from ippann.web.plots import Plot
 from ippann.web.rest import download
 from ippann.web.spreadsheets import csv_lines
@@ -20,6 +22,8 @@ _MOST_MODELS = 8
 def dashboard(request: HttpRequest, slug: str) -> HttpResponse:
     project = project_for(request, slug, VIEWER)
     effort, curve = selectors.overview(project), learning_curve(project)
+    if not may_review(project, user := signed_in(request)):
+        effort["annotators"] = [row for row in effort["annotators"] if row[0] == user.username]
     trees = [(day.toordinal(), count) for day, count in selectors.confirmed_by_day(project)]
     if trees:
         trees.insert(0, (trees[0][0] - 1, 0))
@@ -42,9 +46,14 @@ def dashboard(request: HttpRequest, slug: str) -> HttpResponse:
         "f1": Plot("Trees learnt", "F1 on held-out trees", learnt("f1")),
         "tcac": Plot("Trees learnt", "TCAC on held-out trees", learnt("tcac"), True),
     }
+    if saved := saving(project):
+        plots["saving"] = _corrections_so_far(saved)
     context = effort | {
+        "saving": saved,
+        "by_layer": selectors.edits_by_layer(project),
         "project": project,
         "forecast": forecast(project),
+        "checking": checking.summary(project),
         "runs": runs,
         "plots": {name: plot.svg() for name, plot in plots.items() if all(plot.lines.values())},
         "models": effort["models"][-_MOST_MODELS:],
@@ -54,6 +63,15 @@ def dashboard(request: HttpRequest, slug: str) -> HttpResponse:
         "groupings": selectors.GROUPINGS,
     }
     return render(request, "dashboard/dashboard.html", context)
+
+
+def _corrections_so_far(saved: Saving) -> Plot:
+    totals = [(0, 0, 0), *saved.curve]
+    lines = {
+        "With learning": [(trees, learnt) for trees, _, learnt in totals],
+        "The starting model": [(trees, start) for trees, start, _ in totals],
+    }
+    return Plot("Sentences", "Corrections in all", lines, from_zero=True)
 
 
 def table(request: HttpRequest, slug: str, grouping: str) -> HttpResponseBase:

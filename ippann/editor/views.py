@@ -10,16 +10,16 @@ from django.views.decorators.cache import never_cache
 
 from ippann.accounts.current import signed_in
 from ippann.annotation.answers import describe
+from ippann.annotation.catching_up import open_up_to_date, opening_notice
 from ippann.annotation.confirmation import obstacle
-from ippann.annotation.first_proposal import open_annotation
-from ippann.annotation.models import TAKEN_OVER
-from ippann.annotation.services import caught_up, make_continuous
+from ippann.annotation.services import make_continuous
 from ippann.annotation.working_copy import WorkingCopy
 from ippann.campaigns import assignment
+from ippann.checking import services as checking
+from ippann.editor import words
 from ippann.guides.selectors import shown_guides
 from ippann.parsers import readiness
-from ippann.parsers.given import given_for
-from ippann.parsers.model_cache import prepare
+from ippann.parsers.looking_ahead import look_ahead
 from ippann.projects import selectors
 from ippann.projects.models import UNRESOLVED
 from ippann.tag_sets import labels
@@ -50,17 +50,22 @@ def editor(request: HttpRequest, pk: int) -> HttpResponse:
     if request.method == "GET" and readiness.is_compiling():
         return render(request, "annotation/preparing.html", context)
     try:
-        work = caught_up(open_annotation(sentence, user))
+        work = open_up_to_date(sentence, user)
         if request.method == "POST":
             make_continuous(sentence, user)
             return redirect(sentence)
     except InputError as error:
         return render(request, "annotation/refused.html", context | {"error": error}, status=400)
     onward = _onward(request.GET, project.slug, pk)
+    is_asked = "check" in request.GET
+    is_drawn = sentence.sampled and sentence.is_only_checked
+    context["unchecked"] = unchecked = checking.obstacle(work) if is_asked or is_drawn else ""
     page = {
+        "checking": is_asked and not unchecked,
         "annotation": describe(work, _sought(work, request.GET.get("at", "")), defer=True),
-        "notice": " ".join(work.latest.notices) if work.latest.kind in TAKEN_OVER else "",
+        "notice": opening_notice(work),
         "labels": tag_sets.inventory(project),
+        "wordEdges": work.scheme.word_edges,
         "customised": labels.for_editor(project),
         "uses": reverse("uses", args=[project.slug]),
         "closed": project.closed,
@@ -68,13 +73,13 @@ def editor(request: HttpRequest, pk: int) -> HttpResponse:
         "api": reverse("annotation", args=[pk]),
         "onward": reverse("next_dispute", args=[pk]) if work.annotation.reviewing else onward,
         "storageKey": f"ippann:{user.pk}:{user.date_joined.timestamp()}:{pk}",
-        "mayCross": sentence.document.format in ("export", "tiger"),
+        "mayCross": work.scheme.may_cross,
+        "words": words.for_editor(work),
         "context": reverse("context", args=[pk]),
         "hasModel": bool(project.model),
         "guides": shown_guides(sentence),
     }
-    if upcoming := assignment.peek(project, user, sentence):
-        prepare(project.model, upcoming.tokens, given_for(upcoming, upcoming.tokens))
+    look_ahead(user.pk, sentence, work.model, assignment.peek(project, user, sentence))
     context["reason"] = sentence.claims.filter(user=user).values_list("reason", flat=True).first()
     context["annotation"] = work.annotation
     total = project.sentences.filter(document=sentence.document_id).count()
@@ -82,17 +87,17 @@ def editor(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _onward(given: QueryDict, slug: str, pk: int) -> str:
-    """To the next hit or suggestion, if a search or the work queue led here."""
+    """Return where confirming leads: the next hit or suggestion, or else the next sentence."""
     if "q" in given:
         asked = {"by": given.get("by", ""), "q": given.get("q", ""), "after": str(pk)}
         return f"{reverse('next_hit', args=[slug])}?{urlencode(asked)}"
     for suggestion in ids_in(given, "suggestion"):
         return f"{reverse('consistency', args=[slug])}?from={suggestion + 1}"
-    return f"{reverse('next', args=[slug])}?after={pk}"
+    return f"{reverse('next_check' if 'check' in given else 'next', args=[slug])}?after={pk}"
 
 
 def _sought(work: WorkingCopy, at: str) -> int | None:
-    """The node over the words that a search found, like `2-5-NP`, or else the nearest above."""
+    """Find the node that a search hit names, such as `2-5-NP`, or the nearest one above it."""
     if not (found := re.match(r"(\d{1,4})-(\d{1,4})-?(.*)", at)):
         return None
     start, end, nodes = int(found[1]), int(found[2]), work.state.nodes

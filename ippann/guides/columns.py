@@ -9,7 +9,7 @@ from ippann.projects.models import Sentence
 
 
 def store_column(column: str, values: Mapping[int, object]) -> None:
-    """By sentence. `bulk_update` would cast each value to JSON, and hold the lock far longer."""
+    """Store a JSON value for each sentence id. `bulk_update` would hold the lock far longer."""
     table, name = map(connection.ops.quote_name, (Sentence._meta.db_table, column))
     rows = [(json.dumps(value), pk) for pk, value in values.items()]
     with connection.cursor() as cursor:

@@ -14,6 +14,7 @@ from typing import Any
 from ippann.guides.columns import store_column
 from ippann.jobs.running import Run
 from ippann.parsers.model_cache import model_named
+from ippann.projects.locks import treebank_locked
 from ippann.projects.models import LinkDictionary, Sentence
 from ippann.web.chunks import in_chunks
 from parser_core import Constituent, InputError, Tree, bilingual
@@ -26,7 +27,10 @@ _TOLD_EVERY = 100
 
 
 def align(run: Run) -> bool:
-    """Pairs that are aligned already help to learn the lexicon, and stay as they are."""
+    """Align a block of the waiting translations, and return whether more may be waiting.
+
+    Pairs that are aligned already help to learn the lexicon, and stay as they are.
+    """
     translated = run.job.project.sentences.filter(translation__isnull=False)
     rows = (r for r in in_chunks(translated, "pk", "tokens", "translation") if r[2].get("waiting"))
     if not (waiting := [*islice(rows, bilingual.BLOCK)]):
@@ -36,7 +40,8 @@ def align(run: Run) -> bool:
     trees = []
     for done, (*_, translation) in enumerate(pairs):
         if done % _TOLD_EVERY == 0:
-            run.tell_counting(f"Parsing the translation: {done:,} of {len(pairs):,} sentences")
+            line = f"Parsing the translation: {done:,} of {len(pairs):,} sentences"
+            run.tell(line, done / len(pairs))
         trees.append(_tree_of(translation))
     steps, total = count(), (bilingual.PASSES + 1) * len(pairs)
 
@@ -48,8 +53,7 @@ def align(run: Run) -> bool:
     for (pk, text, _), tree, (links, projection) in zip(waiting, trees, aligned, strict=False):
         found[pk] = {"tokens": tree.tokens, "nodes": tree.constituents, "links": links}
         found[pk] |= projection._asdict() | {"text": text}
-    with run.committing():
-        run.job.project.lock()
+    with treebank_locked(run.job.project_id), run.committing():
         now = dict(Sentence.everything.filter(pk__in=found).values_list("pk", "translation"))
         store_column("translation", {pk: found[pk] for pk, _, old in waiting if now.get(pk) == old})
     run.tell(f"Sentences aligned: {len(waiting):,}.")
@@ -75,14 +79,14 @@ def link(run: Run) -> bool:
         run.tell("")
         return False
     total = project.sentences.count()
-    run.tell_counting(f"{total - left.count():,} of {total:,} sentences")
+    done = total - left.count()
+    run.tell(f"{done:,} of {total:,} sentences", done / total)
     found = linkages([*rows.values()], dictionary.text)
     values = [
         [text, one.heads, one.relations, one.classes] if one else []
         for text, one in zip(rows.values(), found, strict=True)
     ]
-    with run.committing():
-        project.lock()
+    with treebank_locked(project.pk), run.committing():
         if dictionaries.values_list("text", flat=True).first() == dictionary.text:
             store_column("linkage", dict(zip(rows, values, strict=True)))
     return True

@@ -12,7 +12,7 @@ from parser_core.scorers import Dependencies
 
 
 def overview(project: Project) -> dict[str, Any]:
-    """For each document, how many of its sentences have each guide."""
+    """Count, for each document, how many of its sentences have each guide."""
     rows = project.sentences.order_by().alias(links=Cast("linkage", TextField()))
     counts = rows.values("document").annotate(
         total=Count("pk"),
@@ -33,7 +33,7 @@ def overview(project: Project) -> dict[str, Any]:
 
 
 def shown_guides(sentence: Sentence) -> dict[str, Any]:
-    """For the editor. `tokens` are those that the links and the arcs are for."""
+    """Describe a sentence's guides for the editor, with the `tokens` that they were made for."""
     guides = guides_of(sentence, tokens := sentence.tokens)
     return {
         "tokens": tokens,

@@ -43,7 +43,7 @@ class ProjectSerializer(serializers.ModelSerializer[Project]):
 
 
 class Changes(Payload):
-    """Any of its fields, but not none: that would be a misspelt name."""
+    """Changes to some fields. An empty request is refused, since a name is probably misspelt."""
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         # In a form, a box that is left out would count as unticked.
@@ -80,7 +80,7 @@ class SentenceQuery(Payload):
 
 
 class Projects(generics.ListCreateAPIView[Project]):
-    """Those that the caller belongs to."""
+    """The projects that the caller belongs to."""
 
     queryset = Project.objects.none()
     serializer_class = ProjectSerializer
@@ -113,7 +113,7 @@ class ProjectDetail(APIView):
 
     @extend_schema(responses={204: None})
     def delete(self, request: Request, slug: str) -> Response:
-        """Move it to the trash."""
+        """Move the project to the trash."""
         trash.delete_project(project_for(request, slug, MANAGER))
         return Response(status=status.HTTP_204_NO_CONTENT)
 
@@ -129,7 +129,7 @@ class RestoreProject(APIView):
 class DocumentDetail(APIView):
     @extend_schema(request=DocumentChangesSerializer, responses=DocumentSerializer)
     def patch(self, request: Request, slug: str, pk: int) -> Response:
-        """Assign it to these users or, with none, to anyone; or mark it as a parser's output."""
+        """Set the document's assignees (none means anyone), or whether it is a parser's output."""
         project = project_for(request, slug, MANAGER)
         document = get_object_or_404(selectors.documents(project), pk=pk)
         given = DocumentChangesSerializer.read(request.data)
@@ -143,7 +143,7 @@ class DocumentDetail(APIView):
 
     @extend_schema(responses={204: None})
     def delete(self, request: Request, slug: str, pk: int) -> Response:
-        """Move it to the trash."""
+        """Move the document to the trash."""
         project = project_for(request, slug, MANAGER)
         trash.delete_documents(project, [get_object_or_404(selectors.documents(project), pk=pk)])
         return Response(status=status.HTTP_204_NO_CONTENT)

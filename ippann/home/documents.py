@@ -43,7 +43,7 @@ def documents(request: HttpRequest, slug: str) -> HttpResponse:
         if "restore" in given:
             trash.restore_document(project, document.pk)
         else:
-            trash.give_up(document)
+            trash.delete_for_good(document)
     elif not chosen:
         messages.error(request, "Tick some documents first.")
     elif "assign" in given:
@@ -76,7 +76,7 @@ def delete_project(request: HttpRequest, slug: str) -> HttpResponse:
 def restore_project(request: HttpRequest, slug: str) -> HttpResponse:
     project = get_object_or_404(projects_of(signed_in(request), MANAGER, deleted=True), slug=slug)
     if "forget" in request.POST:
-        trash.give_up(project)
+        trash.delete_for_good(project)
         return redirect("projects")
     trash.restore_project(project)
     return redirect(project)

@@ -30,7 +30,7 @@ def create_project(
     language: str = "",
     predict: bool = True,
 ) -> Project:
-    """Without a slug, one is made from the name."""
+    """Create a project that `user` manages. Without a slug, one is made from the name."""
     stem = slugify(name)[:40].strip("-") or "project"
     slugs = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
     slug = slug or next(slug for slug in slugs if not Project.objects.filter(slug=slug).exists())
@@ -53,7 +53,7 @@ def create_project(
 def change_settings(
     project: Project, language: str | None = None, predict: bool | None = None
 ) -> None:
-    """Those that are given. Only they are written, since a worker may be changing the model."""
+    """Save only the settings that are given, since a worker may be changing the project's model."""
     given = {"language": language, "predict": predict}
     changed = {name: value for name, value in given.items() if value is not None}
     Project.objects.filter(pk=project.pk).update(**changed)

@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections import Counter
 
 from django.contrib import messages
@@ -14,17 +15,18 @@ from ippann.home import services
 from ippann.home.forms import ProjectForm, SettingsForm
 from ippann.projects import selectors
 from ippann.projects.forms import SentenceFilter
-from ippann.projects.models import Status
+from ippann.projects.models import Sentence, Status
 from ippann.teams.access import MANAGER, VIEWER, project_for, projects_of
 from ippann.transfer import preview
 from ippann.transfer.forms import ImportForm
 from ippann.transfer.views import import_steps
 from ippann.trash import services as trash
-from parser_core.formats import LANGUAGES
+from parser_core.formats import LANGUAGES, Entry
 
 _PAGE_SIZE = 50
 _MOST_DOCUMENTS = 300
 _PROGRESS = "application/jsonl"
+_SENT_ID = re.compile(r"^#\s*sent_id\s*=\s*(\S+)", re.MULTILINE)
 
 
 def project_list(request: HttpRequest) -> HttpResponse:
@@ -79,8 +81,9 @@ def project_detail(request: HttpRequest, slug: str) -> HttpResponseBase:
     sentences, by_document = selectors.listed(project), selectors.statuses_by("document", [project])
     overall = sum(by_document.values(), Counter[str]())
     counts = by_document.get(chosen["document"], Counter()) if "document" in chosen else overall
-    ids = sentences.filter(**chosen).values_list("pk", flat=True)  # a late page skips no rows
+    ids = sentences.filter(**chosen).values_list("pk", flat=True)  # an index has the ids
     page = Paginator(ids, _PAGE_SIZE).get_page(request.GET.get("page"))
+    listed = project.sentences.filter(pk__in=list(page)).select_related("document")
     shown = selectors.documents(project)[:_MOST_DOCUMENTS]
     context = {
         "project": project,
@@ -90,9 +93,17 @@ def project_detail(request: HttpRequest, slug: str) -> HttpResponseBase:
         "statuses": [(status, counts[status]) for status in Status if status in counts],
         "chosen": chosen,
         "page": page,
-        "sentences": sentences.filter(pk__in=list(page)).select_related("document"),
+        "sentences": [(one, _identifier(one)) for one in listed],
         "form": form,
         "imported": imported,
         "preview_bytes": preview.BYTES,
     }
     return render(request, "projects/detail.html", context)
+
+
+def _identifier(sentence: Sentence) -> str:
+    """Return the ID that the sentence has in its treebank or its CoNLL-U file, if any."""
+    stored = sentence.tree
+    if stored and (identifier := Entry.from_json(stored).identifier):
+        return identifier
+    return found[1] if (found := _SENT_ID.search(sentence.conllu or "")) else ""

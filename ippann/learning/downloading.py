@@ -14,7 +14,7 @@ def download(run: Run) -> None:
     project = run.job.project
     if key := Learning.of(project).wanted:
         try:
-            get_its_encoder(model_named(key), run.tell_counting)
+            get_its_encoder(model_named(key), run.tell)
         except InputError as error:
             raise InputError(f"{error} Meanwhile, work goes on with the parser in use.") from None
     with run.committing():

@@ -6,14 +6,18 @@ from django.db import models
 from ippann.projects.models import Project
 from ippann.web.fields import ExactJSON
 from parser_core.model import BUNDLED
-from parser_core.training import ALPHA
+from parser_core.training import ALPHA, RETRAIN_EVERY, Policy
 
 
 class Learning(models.Model):
     """How a project's parser learns."""
 
     project = models.OneToOneField(Project, models.CASCADE, related_name="+", primary_key=True)
-    online = models.BooleanField("Learn from each confirmed tree", default=True)
+    online = models.BooleanField(
+        "Learn from each confirmed tree",
+        default=True,
+        help_text="While this is off, the parser changes only when you train or choose one.",
+    )
     alpha = models.FloatField(
         "Step decay α",
         default=ALPHA,
@@ -26,7 +30,7 @@ class Learning(models.Model):
     unannotated = models.BooleanField("Learn from unannotated text too", default=False)
     retrain_every = models.PositiveIntegerField(
         "Train anew after this many trees",
-        default=100,
+        default=RETRAIN_EVERY,
         validators=[MaxValueValidator(1_000_000)],
         help_text="With 0, only on request.",
     )
@@ -37,9 +41,15 @@ class Learning(models.Model):
     )
     trained_at = models.DateTimeField(null=True, help_text="When training last began.")
     chosen_at = models.DateTimeField(null=True, help_text="When someone last chose the parser.")
+    requested = models.BigIntegerField(null=True, help_text="The last training job asked for.")
+    record = ExactJSON(default=list, help_text="How the live version did on trees new to it.")
 
     def __str__(self) -> str:
         return f"learning in project {self.pk}"
+
+    @property
+    def policy(self) -> Policy:
+        return Policy(self.scorer, self.alpha, self.mini_batch, self.retrain_every)
 
     @classmethod
     def of(cls, project: Project) -> Learning:

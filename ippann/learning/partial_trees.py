@@ -8,23 +8,25 @@ from django.db.models import F
 
 from ippann.annotation.models import Annotation
 from ippann.annotation.working_copy import WorkingCopy
-from ippann.learning.treebank import is_reserved
 from ippann.projects.models import Project, Status
 from parser_core import InputError
-from parser_core.training import LONGEST, Learner, TrainingExample, TrainingExamples
+from parser_core.training import LONGEST, Learner, TrainingExample, TrainingExamples, is_reserved
 
 MOST_AT_ONCE = 2
-"""Each costs a pass over its chart, for which the confirmed trees would have to wait."""
+"""An update guesses at only so many, because the confirmed trees wait while each is parsed."""
 _LOOKED_AT = 50
 
 
 def from_unfinished_work(project: Project, learner: Learner) -> TrainingExamples:
-    """Expected counts under what each annotator has validated or pinned."""
+    """Return expected counts under what each annotator has validated or pinned.
+
+    Of a quick check, which nobody will go on to correct, only what the answers added is counted.
+    """
     unfinished = Annotation.objects.filter(
         sentence__project=project,
         sentence__hidden=False,
         sentence__double=False,  # or the parser would show one annotator the other's work
-        sentence__status__in=[Status.IN_PROGRESS, Status.SKIPPED],
+        sentence__status__in=[Status.IN_PROGRESS, Status.SKIPPED, Status.CHECKED],
         version__gt=0,
     )
     examples: dict[int, TrainingExample] = {}
@@ -38,6 +40,8 @@ def from_unfinished_work(project: Project, learner: Learner) -> TrainingExamples
             if (worked_on or known) and _may_be_guessed(state.tokens):
                 with suppress(InputError):  # a grammar with no back-off may have no tree
                     counts = learner.guess(state.tokens, state.prefix, state.pins)
+                    if state.answered or annotation.sentence.status == Status.CHECKED:
+                        counts = counts.beyond(learner.guess(state.tokens))
                     examples[sentence] = TrainingExample.of(stamp, counts)
         seen.add(sentence)
         if len(examples) == MOST_AT_ONCE:
@@ -46,7 +50,7 @@ def from_unfinished_work(project: Project, learner: Learner) -> TrainingExamples
 
 
 def from_unannotated(project: Project, learner: Learner, count: int) -> TrainingExamples:
-    """The next in document order. Matching the trees one for one keeps them from taking over."""
+    """Guess at the next `count` new sentences. One for each confirmed tree cannot take over."""
     last = max((key for key, one in learner.examples.items() if not one.stamp), default=0)
     rows = project.sentences.filter(status=Status.NEW, pk__gt=last).order_by("pk")
     usable = [

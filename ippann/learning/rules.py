@@ -45,7 +45,7 @@ def rules_for(grammar: PCFG, label: str) -> list[Row]:
 
 
 def classic(key: str, label: str) -> dict[str, object]:
-    """What its classic grammars say of a label. For the start symbol, fragments of any label."""
+    """Return what a version's classic grammars say of a label. The start symbol stands for any."""
     found = overview(key)
     if found.is_written:
         return {}

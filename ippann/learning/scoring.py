@@ -14,9 +14,10 @@ from ippann.parsers.model_cache import is_stored, model_named
 from ippann.projects.models import Project
 from parser_core import Model, Tree
 from parser_core.evaluation import Effort, clearly_worse, rates, simulate
+from parser_core.training import LONGEST
 
 SAMPLE = 20
-"""The held-out trees that an online update has time for, before it goes live."""
+"""An online update of many trees is checked on this many held-out ones before it goes live."""
 
 Tests = Mapping[str, Tree]
 Efforts = dict[str, Effort]
@@ -26,13 +27,13 @@ def held_out_trees(project: Project, sample: bool = False) -> Tests:
     ids = treebank.held_out(project).values_list("pk", flat=True)
     found = treebank.trees(ids[: 2 * SAMPLE] if sample else ids)
     tests = [(f"{pk}:{stamp}{_mark_of_guides(tree)}", tree) for pk, stamp, tree in found]
-    longest = 40 if sample else treebank.LONGEST_HELD_OUT
+    longest = 40 if sample else LONGEST
     tests = [test for test in tests if len(test[1].tokens) <= longest]
     return dict(tests[:SAMPLE] if sample else tests)
 
 
 def _mark_of_guides(tree: Tree) -> str:
-    """With other guides it is another test."""
+    """Scores are cached by the test trees and their guides, because guides change the result."""
     return f":{crc32(ascii(tree.guides).encode())}" if tree.guides else ""
 
 
@@ -44,7 +45,7 @@ def measure(model: Model, tests: Tests) -> Efforts:
 
 
 def efforts_of(project: Project, key: str, tests: Tests, model: Model | None = None) -> Efforts:
-    """From its stored score, which gains whatever it lacks."""
+    """Return a version's efforts on these trees, measuring and storing any that are missing."""
     known = stored_efforts(project, key)
     if missing := {name: tree for name, tree in tests.items() if name not in known}:
         newer = {name.partition(":")[0] for name in missing}
@@ -68,7 +69,7 @@ def record(project: Project, key: str, efforts: Efforts, **more: Any) -> None:
 
 
 def objection(ours: Efforts, theirs: Efforts) -> str:
-    """Why a version should not go live, if there is a reason."""
+    """Return the reason why our version should not go live in place of theirs, if any."""
     pairs = [(ours[name].corrections, theirs[name].corrections) for name in ours]
     if not clearly_worse(pairs):
         return ""

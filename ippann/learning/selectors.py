@@ -8,16 +8,21 @@ from django.db.models import OuterRef, QuerySet, Subquery
 
 from ippann.learning import scoring
 from ippann.learning.models import Learning
-from ippann.learning.versions import is_allowed
+from ippann.learning.versions import is_allowed, start_of
+from ippann.parsers.model_cache import BUILT_IN
 from ippann.projects.models import Parser, Project
 from parser_core.evaluation import rates
 from parser_core.scorers import ENGLISH_ENCODER, MULTILINGUAL_ENCODER, Recipe
+from parser_core.training import Record, Totals
 
 FEWEST_HELD_OUT = 10
 
 
 class Comparison(NamedTuple):
-    """Over the held-out trees that both were scored on. `better` and `worse` are the first's."""
+    """Two versions, on the held-out trees that both were scored on.
+
+    `better` and `worse` count the trees on which the first needs fewer corrections, and more.
+    """
 
     trees: int
     figures: list[dict[str, float]]
@@ -26,8 +31,37 @@ class Comparison(NamedTuple):
     verdict: str
 
 
+class Saving(NamedTuple):
+    """The simulated annotator's corrections on sentences that were parsed before being learnt.
+
+    `start` is what the starting model needed, and `learnt` what the live version of the time did.
+    `curve` has the running totals.
+    """
+
+    trees: int
+    start: int
+    learnt: int
+    start_name: str
+    curve: list[Totals]
+
+    @property
+    def share(self) -> float:
+        """The share of the starting model's corrections that was saved. It may be negative."""
+        return 1 - self.learnt / self.start if self.start else 0.0
+
+
+def saving(project: Project) -> Saving | None:
+    """Return what learning has saved, or None with no starting model or no tree learnt from it."""
+    stored = Learning.objects.filter(pk=project.pk).values_list("record", flat=True).first()
+    if not (record := Record.from_json(stored)).curve:
+        return None
+    start = start_of(project)
+    name = BUILT_IN.get(start) or project.parsers.get(key=start).name
+    return Saving(*record.totals, name, list(record.curve))
+
+
 def scored(project: Project) -> QuerySet[Any]:
-    """Those that can still be used, each with `f1`, `tcac` and the `held_out` trees behind them."""
+    """Return the usable versions, each with `f1`, `tcac` and the number of `held_out` trees."""
     score = project.scores.filter(key=OuterRef("key"))
     return project.parsers.exclude(state=Parser.State.PRUNED).annotate(
         f1=Subquery(score.values("f1")),
@@ -47,7 +81,7 @@ def learning_curve(project: Project) -> list[dict[str, Any]]:
 
 
 def multilingual_would_help(project: Project) -> bool:
-    """Whether its language is known not to be English, and it has no encoder that knows it."""
+    """Say whether the project is known not to be in English, and has no multilingual encoder."""
     encoder = Recipe.named(Learning.of(project).scorer).encoder
     return (
         project.language.partition("-")[0].lower() not in ("", "en")

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from datetime import datetime
+
+from django.db import transaction
 from django.utils import timezone
 
 from ippann.jobs.models import Job
@@ -15,13 +18,14 @@ from ippann.tag_sets.heads import head_rules
 from parser_core import InputError
 from parser_core.model import file_content
 from parser_core.scorers import Recipe
-from parser_core.training import pack_examples, reestimate
+from parser_core.training import pack_examples
 
 _NO_TREES = "There are no trees to learn from. Confirm some, or import finished ones."
+_SWITCHED_OFF = "Learning has been switched off."
 
 
 def request(project: Project, scorer: str | None = None, start: str | None = None) -> Job:
-    """The scorer and the starting model hold for later trainings too."""
+    """Queue a training that someone asked for. Its scorer and start hold for later ones too."""
     learning = Learning.of(project)
     learning.scorer = str(recipe := Recipe.named(scorer or learning.scorer).checked())
     if recipe.encoder:
@@ -32,8 +36,18 @@ def request(project: Project, scorer: str | None = None, start: str | None = Non
         if (parser := versions.usable(project, start)) and parser.is_learnt:
             raise InputError("That version has learnt these trees already. Start from another.")
         learning.start = start
-    learning.save(update_fields=["scorer", "start"])
-    return enqueue(project.pk, "train")
+    with transaction.atomic():
+        job = enqueue(project.pk, "train")
+        learning.requested = job.pk
+        learning.save(update_fields=["scorer", "start", "requested"])
+    return job
+
+
+def schedule(project: Project) -> None:
+    """Queue a training that nobody asked for, if the project's settings allow one."""
+    learning = Learning.of(project)
+    if learning.online and learning.retrain_every:
+        enqueue(project.pk, "train")
 
 
 def configure(project: Project, **settings: object) -> None:
@@ -45,6 +59,10 @@ def configure(project: Project, **settings: object) -> None:
 def train(run: Run) -> None:
     project, began = run.job.project, timezone.now()
     learning = Learning.of(project)
+    is_requested = learning.requested == run.job.pk
+    if not (is_requested or learning.online):
+        run.tell(_SWITCHED_OFF)
+        return
     Learning.objects.filter(pk=project.pk).update(trained_at=began)
     run.tell("Reading the treebank")
     treebank.divide(project)
@@ -54,7 +72,9 @@ def train(run: Run) -> None:
 
     start, text = model_named(learning.start), treebank.unannotated(project)
     heads = head_rules(project) if project.head_rules else None
-    learner = reestimate(start, trees, learning.scorer, run.tell_counting, text, heads)
+    goes_on = versions.start_of(project) == learning.start
+    so_far = versions.learner_of(project) if goes_on else None
+    learner = learning.policy.trained(start, trees, so_far, text, run.tell, heads)
     run.tell("Scoring on held-out trees")
     tests, content = scoring.held_out_trees(project), file_content(learner.model)
     efforts, examples = scoring.measure(learner.model, tests), pack_examples(learner.examples, {})
@@ -75,12 +95,11 @@ def train(run: Run) -> None:
             detail=objection,
         )
         scoring.record(project, parser.key, efforts, milestone=True)
-        overruled = Learning.objects.filter(pk=project.pk, chosen_at__gt=began).exists()
-        if objection or overruled:
-            reason = objection or "Another was chosen while it was being trained."
+        if reason := objection or _overruled(project, began, is_requested):
             run.finish(f"{parser} did not go live. {reason}")
         else:
             versions.go_live(project, parser.key)
+            Learning.objects.filter(pk=project.pk).update(record=learner.record)
             enqueue(project.pk, "learn")  # what was confirmed meanwhile
             disputed = project.sentences.filter(status__in=UNRESOLVED).count()
             left_out = f" Unresolved disagreements left out: {disputed:,}." * bool(disputed)
@@ -89,3 +108,11 @@ def train(run: Run) -> None:
                 left_out += f" It lacks {lacking}: there are too few trees for that to help."
             run.finish(f"{parser}, from {len(trees):,} trees, went live.{left_out}")
     versions.prune(project)
+
+
+def _overruled(project: Project, began: datetime, is_requested: bool) -> str:
+    """Say what a manager has done, since training began, that keeps its result from going live."""
+    learning = Learning.of(project)
+    if learning.chosen_at and learning.chosen_at > began:
+        return "Another was chosen while it was being trained."
+    return "" if is_requested or learning.online else _SWITCHED_OFF

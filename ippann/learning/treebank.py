@@ -5,24 +5,21 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
-from zlib import crc32
 
 from django.db.models import QuerySet
 
 from ippann.parsers.given import GUIDES, guides_of
 from ippann.parsers.model_cache import model_named
+from ippann.projects.locks import treebank_locked
 from ippann.projects.models import Project, Sentence
 from ippann.web.chunks import in_chunks
 from parser_core import Tree
 from parser_core.decoration import skeleton
-from parser_core.formats import Entry, make_continuous
+from parser_core.formats import Entry
+from parser_core.training import LEARNT_FIRST, MOST_HELD_OUT, has_a_new_label, is_reserved
 
-ONE_IN = 10
-MOST_HELD_OUT = 200
-LEARNT_FIRST = 20
-"""A project's first trees are all learnt: it needs them more than it needs a score."""
-LONGEST_HELD_OUT = 100
 _ANNOTATED_AT_ONCE = 50
+"""More new trees than this are an import, and are held out whatever their labels."""
 
 
 def confirmed(project: Project) -> QuerySet[Sentence]:
@@ -38,17 +35,11 @@ def held_out(project: Project) -> QuerySet[Sentence]:
 
 
 def unannotated(project: Project) -> Iterator[Sequence[str]]:
-    """The tokens of the sentences with no tree yet, but for any that is or may be held out."""
+    """Yield the tokens of each sentence that has no tree yet, unless it is or may be held out."""
     waiting = project.sentences.filter(confirmed_at=None, hidden=False).exclude(held_out=True)
     for (tokens,) in in_chunks(waiting.order_by("pk"), "tokens"):
         if tokens and not is_reserved(tokens):
             yield tokens
-
-
-def is_reserved(tokens: Sequence[str]) -> bool:
-    """By the words alone, so that no model has a say, and copies fall on the same side."""
-    words = " ".join(tokens).encode("utf-8", "replace")
-    return 0 < len(tokens) <= LONGEST_HELD_OUT and crc32(words) % ONE_IN == 0
 
 
 def has_room(project: Project) -> bool:
@@ -76,28 +67,27 @@ def divide(project: Project) -> None:
     for side in (True, False):
         ids = [pk for pk, tokens in rows if (" ".join(tokens) in texts) == side]
         for some in _chunks(ids):
-            Sentence.objects.filter(pk__in=some, held_out=None).update(held_out=side)
+            with treebank_locked(project.pk):
+                Sentence.objects.filter(pk__in=some, held_out=None).update(held_out=side)
 
 
 def _has_a_new_label(project: Project, sentence: int) -> bool:
-    """Then the annotator needs it learnt."""
     model = model_named(project.model)
-    known = {*model.labels, *model.tags}
-    return any(n.label not in known for *_, tree in trees([sentence]) for n in tree.constituents)
+    return any(has_a_new_label(model, tree) for *_, tree in trees([sentence]))
 
 
 def stamps(sentences: QuerySet[Sentence]) -> dict[int, int]:
-    """Each tree's revision, by its sentence."""
+    """Return each tree's revision, by its sentence."""
     return dict(sentences.values_list("pk", "revision"))
 
 
 def trees(ids: Iterable[int]) -> Iterator[tuple[int, str, Tree]]:
-    """Each sentence's id, stamp and skeleton, made continuous, with its guides."""
+    """Yield each sentence's id, stamp and skeleton, made continuous, with its guides."""
     for some in _chunks(ids):
         rows = Sentence.objects.only("revision", "confirmed", *GUIDES).in_bulk(some)
         for pk in some:
             if (row := rows.get(pk)) and row.confirmed:
-                tree = skeleton(make_continuous(Entry.from_json(row.confirmed)))
+                tree = skeleton(Entry.from_json(row.confirmed))
                 if tree.tokens:
                     guides = guides_of(row, tree.tokens)
                     yield pk, str(row.revision), replace(tree, guides=guides)

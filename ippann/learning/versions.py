@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import io
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import timedelta
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from django.conf import settings
@@ -20,14 +21,23 @@ from ippann.learning.models import Learning
 from ippann.parsers.bundled import base_key
 from ippann.parsers.model_cache import BUILT_IN, model_named
 from ippann.projects.models import Origin, Parser, ParserFile, Project
+from ippann.schemes.selectors import scheme_of
 from ippann.tag_sets import services as tag_sets
 from parser_core import InputError
-from parser_core.model import encoder_of, file_content, get_its_encoder, has_its_encoder, model_from
+from parser_core.model import (
+    encoder_of,
+    file_content,
+    get_its_encoder,
+    has_its_encoder,
+    holds_a_scheme,
+    model_from,
+    with_scheme,
+)
 from parser_core.scorers import FEATURES, Recipe
-from parser_core.training import Learner, TrainingExamples, unpack_examples, unpack_learner
+from parser_core.training import Learner, Record, TrainingExamples, unpack_examples, unpack_learner
 
 KEPT = 5
-"""Of each: online updates, full trainings, and points of the learning curve."""
+"""So many are kept of each kind: online updates, trainings, and points of the learning curve."""
 KEPT_FOR_EDITING = timedelta(days=1)
 MOST_KEPT_FOR_EDITING = 100
 MAX_FILE_BYTES = 128 * 2**20
@@ -45,7 +55,7 @@ def store(project: Project, content: bytes, examples: bytes = b"", **fields: Any
 
 
 def go_live(project: Project, key: str, instead_of: str | None = None) -> bool:
-    """One update, so that a sentence is opened with the old version or with the new."""
+    """Make a version live. With `instead_of`, do so only if that one is live, and say whether."""
     row = Project.objects.filter(pk=project.pk)
     if not (row if instead_of is None else row.filter(model=instead_of)).update(model=key):
         return False
@@ -56,7 +66,7 @@ def go_live(project: Project, key: str, instead_of: str | None = None) -> bool:
 
 
 def usable(project: Project, key: str) -> Parser | None:
-    """None for one that is built in."""
+    """Return the version with this key, or None for a built-in one. Refuse one that is gone."""
     if key in BUILT_IN:
         return None
     if parser := project.parsers.filter(key=key, file__isnull=False).first():
@@ -65,8 +75,9 @@ def usable(project: Project, key: str) -> Parser | None:
 
 
 def choose(project: Project, key: str) -> Job | None:
-    """Training will start from it too or, if it was learnt here, from what it started from.
+    """Make a version live at someone's request.
 
+    Training will start from it too or, if it was learnt here, from what it started from.
     If its encoder has to be downloaded first, the answer is the job that will then choose it.
     """
     parser, model, learning = usable(project, key), model_named(key), Learning.of(project)
@@ -84,7 +95,9 @@ def choose(project: Project, key: str) -> Job | None:
     with transaction.atomic():
         go_live(project, key)
         usable(project, key)  # it may have been pruned just before
-        learning.start = parser.start if parser and parser.is_learnt else key
+        learning.start = start_of(project)
+        # An online version brings its own record, which the next update stores here.
+        learning.record = []
         learning.scorer = str(recipe._replace(network=encoder or recipe.network))
         learning.chosen_at = timezone.now()
         if not (parser and parser.is_learnt):
@@ -100,7 +113,10 @@ def is_allowed(encoder: str) -> bool:
 
 
 def check_encoder(name: str) -> None:
-    """On a shared server, a name from any user must not fetch or read whatever it likes."""
+    """Refuse an encoder that this server does not allow.
+
+    On a shared server, a name from any user must not fetch or read whatever it likes.
+    """
     if not is_allowed(name):
         raise InputError(f"Ask this server's administrator to add {name} to IPPANN_ENCODERS.")
 
@@ -118,7 +134,7 @@ def upload(project: Project, file: Any) -> Parser:
 
 
 def copy(project: Project, source: Project) -> Parser:
-    """The other project's live version, whole, so that this one does not depend on it."""
+    """Copy another project's live version whole, so that this one does not depend on it."""
     if not source.model:
         raise InputError(f"The project {source.name} has no parser to copy.")
     name, scorer = f"From {source.name}", model_named(source.model).scorer
@@ -129,26 +145,44 @@ def copy(project: Project, source: Project) -> Parser:
 
 
 def file_of(project: Project, key: str) -> bytes:
+    """Return a version's file. One that the project has learnt carries the project's scheme.
+
+    A whole file that was uploaded, or that an earlier release trained, comes back as it is.
+    """
     parser = usable(project, key)
     if parser and parser.origin != Origin.ONLINE:
-        return bytes(parser.file.content)
-    return file_content(model_named(key))
+        content = bytes(parser.file.content)
+        if not (parser.is_learnt and holds_a_scheme(content)):
+            return content
+    model = model_named(key)
+    return file_content(with_scheme(model, scheme_of(project)) if parser else model)
+
+
+def start_of(project: Project) -> str:
+    """Return the key of the model that the live version began from, which may be itself."""
+    parser = usable(project, project.model)
+    return parser.start if parser and parser.is_learnt else project.model
 
 
 def learner_of(project: Project) -> Learner:
+    """Open the live version with all that it needs to go on learning."""
     key, learner = _latest.get(project.pk, (None, None))
     if learner and key == project.model:
         return learner
-    parser = usable(project, project.model)
+    parser, start = usable(project, project.model), partial(model_named, start_of(project))
     if not parser or parser.origin != Origin.ONLINE:
-        return Learner.of(model_named(project.model), examples_of_base(project.model))
+        learner = Learner.of(model_named(project.model), examples_of_base(project.model))
+        return replace(learner, start=start, record=Record.from_json(Learning.of(project).record))
     examples = unpack_examples(bytes(parser.file.lessons), examples_of_base(parser.base))
     base = model_named(base_key(parser.base, parser.base_digest))
-    return unpack_learner(bytes(parser.file.content), base, examples)
+    is_on_start = parser.base == parser.start
+    return unpack_learner(
+        bytes(parser.file.content), base, examples, None if is_on_start else start
+    )
 
 
 def keep_at_hand(project: Project, learner: Learner) -> None:
-    """The live version's, which the next update will most likely go on from."""
+    """Keep the live version's learner in memory, for the next update to go on from."""
     _latest.pop(project.pk, None)
     _latest[project.pk] = project.model, learner
     for stale in list(_latest)[:-4]:

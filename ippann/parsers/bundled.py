@@ -16,7 +16,10 @@ DIGEST_MARK = "sha256:"
 
 
 def keep_base(key: str) -> str:
-    """The digest to store with a version that builds on `key`; nothing unless it is bundled."""
+    """Copy a bundled base into the database, and return the digest by which versions name it.
+
+    For a base that is a project's own version, the digest is empty.
+    """
     if key not in BUNDLED:
         return key if key.startswith(DIGEST_MARK) else ""
     digest = _digest(key)
@@ -27,7 +30,7 @@ def keep_base(key: str) -> str:
 
 
 def base_key(name: str, digest: str) -> str:
-    """The key that opens a version's base: its name, for as long as that means the same model."""
+    """Return the key of a version's base: its name, or its digest if the name now means another."""
     return name if not digest or (name in BUNDLED and _digest(name) == digest) else digest
 
 

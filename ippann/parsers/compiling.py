@@ -42,13 +42,13 @@ class _Refusal(event.Listener):  # type: ignore[misc]
 
 
 def only_from_disk() -> AbstractContextManager[object]:
-    """In this thread, a kernel raises `NotCompiledError` where it would be compiled and cached."""
+    """Make kernels raise `NotCompiledError` in this thread, where they would be compiled."""
     listening = event.install_listener("numba:compile", _Refusal())
     return cast("AbstractContextManager[object]", listening)
 
 
 def use_kernels(english: Model, learning: bool) -> None:
-    """Each one that annotating needs, and with `learning` those of an online update."""
+    """Run each kernel that annotating needs, and with `learning` those of an online update."""
     analysis = english.analyse(["Time", "flies", "."])
     analysis.confidences(analysis.best().constituents)
     analysis.k_best(2)
@@ -59,8 +59,11 @@ def use_kernels(english: Model, learning: bool) -> None:
 
 
 def compile_kernels(folder: Path) -> None:
-    """Of the processes that share `folder`, one compiles and the rest wait. If that fails, each
-    compiles what it needs itself."""
+    """Compile the kernels in a child process, and wait for it.
+
+    Of the processes that share `folder`, one compiles and the rest wait. If that fails, each
+    compiles what it needs itself.
+    """
     command = [sys.executable, "-P", "-m", __name__, str(folder / "compiling.lock")]
     subprocess.run(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, check=False)
 

@@ -12,12 +12,15 @@ from parser_core.scorers import Dependencies, Given, Projection
 from parser_core.trees import PLACEHOLDER, Guide, in_same_places
 
 GUIDES = ("dependencies", "translation", "linkage")
-"""The columns that hold them."""
+"""The columns of `Sentence` that hold its guides."""
 
 
 def given_for(sentence: Sentence, tokens: Sequence[str]) -> Given:
-    """No tags if the tokens have been cut anew. Nor from an imported tree, for the parser should
-    be a second opinion on that."""
+    """Return the guides, tags and lemmas that the parser is given for this sentence.
+
+    It gets no tags if the tokens have been cut anew. Nor does it get those of an imported tree, on
+    which it should be a second opinion.
+    """
     given = Given(guides=guides_of(sentence, tokens))
     if not sentence.source or sentence.document.format:
         return given
@@ -29,7 +32,7 @@ def given_for(sentence: Sentence, tokens: Sequence[str]) -> Given:
 
 
 def guides_of(sentence: Sentence, tokens: Sequence[str]) -> tuple[Guide, ...]:
-    """The most trusted first. None that was made for tokens that were cut otherwise."""
+    """Return the sentence's guides that still fit these tokens, the most trusted first."""
     aligned = alignment_of(sentence, tokens)
     found = (
         sentence.dependencies and _dependencies(sentence.dependencies, tuple(tokens)),
@@ -40,7 +43,7 @@ def guides_of(sentence: Sentence, tokens: Sequence[str]) -> tuple[Guide, ...]:
 
 
 def alignment_of(sentence: Sentence, tokens: Sequence[str]) -> dict[str, Any]:
-    """Its translation, if that has been aligned with these tokens."""
+    """Return the sentence's translation if it is aligned with these tokens, or else nothing."""
     translation = sentence.translation or {}
     return translation if tokens and in_same_places(translation.get("text", ()), tokens) else {}
 

@@ -6,15 +6,14 @@ import io
 import math
 import threading
 import time
-from collections.abc import Sequence
-from contextlib import suppress
-from functools import cache, lru_cache
+from collections.abc import Callable, Sequence
+from functools import lru_cache
 
-from django.db import connection
 from django.db.models import QuerySet
 
 from ippann.parsers import readiness
 from ippann.parsers.bundled import DIGEST_MARK, base_key
+from ippann.parsers.people import at_work
 from ippann.parsers.recently_used import RecentlyUsed
 from ippann.projects.models import BaseFile, Origin, ParserFile
 from ippann.web.prepared import Prepared
@@ -31,16 +30,36 @@ BUILT_IN = {
     "": "No parser",
 }
 
+MEGABYTE = 2**20
 _NOTHING = Given()
-_LONGEST_PREPARED = 100
-
 _IDLE_SECONDS = 100
 
-# The two charts take up to 40 kB a span, and the higher limit is enough for a hundred people.
-_charts = RecentlyUsed[Analysis](10_000, 50_000, lambda one: max(len(one.tokens) ** 2 // 2, 100))
-_versions = RecentlyUsed[Model](4, 12)  # an update of `english` takes 35 MB
-_preparing = threading.Lock()
+has_dropped = threading.Event()
+"""It is set when a version leaves the cache, so that the server can collect the garbage."""
 _used_at = math.inf
+
+
+def _allowance(least: int, each: int, most: int) -> Callable[[], int]:
+    """Return a limit that grows with the people at work. The arguments are in megabytes."""
+    return lambda: min(least + each * at_work(), most) * MEGABYTE
+
+
+def _drop_charts_of(version: str) -> None:
+    """Drop a version's charts, which would otherwise keep its grammar in memory."""
+    _charts.clear(lambda key: key[0] == version)
+    has_dropped.set()
+
+
+# Each person needs the version that their sentence began with, and the charts of two sentences.
+_built_in = RecentlyUsed[str, Model](lambda: math.inf)
+_versions = RecentlyUsed[str, Model](_allowance(50, 50, 600), 3, [_built_in], _drop_charts_of)
+_charts = RecentlyUsed[tuple[str, tuple[str, ...], Given], Analysis](
+    _allowance(40, 20, 2000), 2, [_built_in, _versions]
+)
+
+
+def is_loaded(key: str) -> bool:
+    return key in _built_in or key in _versions
 
 
 def is_stored(key: str) -> bool:
@@ -53,11 +72,11 @@ def _files(key: str) -> QuerySet[ParserFile, tuple[int]]:
 
 
 def model_named(key: str) -> Model:
-    """Threads that want the same version wait for one load."""
+    """Return a bundled model or a stored version. Threads that want the same one share a load."""
     global _used_at
     _used_at = time.monotonic()
     with _lock_of(key):
-        return _built_in(key) if key in BUILT_IN else _versions.get(key, lambda: _load(key))
+        return (_built_in if key in BUILT_IN else _versions).get(key, lambda: _load(key))
 
 
 def release_if_idle() -> bool:
@@ -65,14 +84,9 @@ def release_if_idle() -> bool:
     global _used_at
     if is_idle := time.monotonic() - _used_at > _IDLE_SECONDS:
         _used_at = math.inf
-        _charts.forget_unused()
-        _versions.forget_unused()
+        _charts.shrink(0)
+        _versions.shrink(0)
     return is_idle
-
-
-@cache
-def _built_in(key: str) -> Model:
-    return load_model(key) if key else train([])
 
 
 @lru_cache(maxsize=64)
@@ -81,15 +95,18 @@ def _lock_of(key: str) -> threading.Lock:
 
 
 def _load(key: str) -> Model:
+    if key in BUILT_IN:
+        return load_model(key) if key else train([])
     if key.startswith(DIGEST_MARK):
         return model_from(io.BytesIO(BaseFile.objects.get(pk=key).content), "A stored parser")
     row = ParserFile.objects.filter(parser__key=key)
-    columns = "content", "parser__origin", "parser__base", "parser__base_digest"
+    columns = "content", "parser__origin", "parser__start", "parser__base", "parser__base_digest"
     if not (found := row.values_list(*columns).first()):
         raise InputError("That version of the parser has just been pruned. Try again.")
-    content, origin, base = bytes(found[0]), found[1], base_key(*found[2:])
+    content, origin, start, base = bytes(found[0]), found[1], found[2], base_key(*found[3:])
     if origin == Origin.ONLINE:
-        model = unpack_learner(content, model_named(base), {}).model
+        open_start = None if start == found[3] else lambda: model_named(start)
+        model = unpack_learner(content, model_named(base), {}, open_start).model
     else:
         model = model_from(io.BytesIO(content), "A stored parser")
     grammar_of(model)
@@ -98,12 +115,12 @@ def _load(key: str) -> Model:
 
 @lru_cache(maxsize=4)
 def text_options(model: str, language: str) -> TextOptions:
-    """How to cut running text for that model."""
+    """Return the options with which running text is cut for that model."""
     return TextOptions(language, vocabulary_of(model_named(model)) if model else {})
 
 
 def analyse(model: str, tokens: Sequence[str], given: Given = _NOTHING) -> Analysis:
-    """Kept between requests, so that a correction finds its sentence's charts already filled."""
+    """Return the sentence's analysis. It is kept, so a correction finds its charts filled."""
     readiness.wait()
     return _charts.get(
         (model, tuple(tokens), given),
@@ -116,23 +133,3 @@ def analyse(model: str, tokens: Sequence[str], given: Given = _NOTHING) -> Analy
 def forget(model: str, tokens: Sequence[str], given: Given) -> None:
     """Free the charts of a sentence that is finished."""
     _charts.forget((model, tuple(tokens), given))
-
-
-def prepare(model: str, tokens: Sequence[str] = (), given: Given = _NOTHING) -> None:
-    """Load a version and parse a sentence in the background, before the annotator gets to them."""
-
-    def fill() -> None:
-        try:
-            with suppress(InputError):
-                model_named(model)
-                if 0 < len(tokens) <= _LONGEST_PREPARED:
-                    analysis = analyse(model, tokens, given)
-                    analysis.best()
-                    analysis.alternatives(limit=1)
-        finally:
-            connection.close()
-            _preparing.release()
-
-    is_loaded = model in BUILT_IN or model in _versions
-    if model and (tokens or not is_loaded) and _preparing.acquire(blocking=False):
-        threading.Thread(target=fill, daemon=True).start()

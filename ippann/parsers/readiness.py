@@ -28,13 +28,16 @@ def is_preparing() -> bool:
 
 
 def wait() -> None:
-    """Before parsing, or the caller would compile the same kernels a second time."""
+    """Wait until the parser is ready. Parsing sooner would compile the same kernels again."""
     with _changed:
         _changed.wait_for(lambda: not is_preparing())
 
 
 def is_compiling() -> bool:
-    """Waits for the loading, which shows whether there is anything to compile."""
+    """Tell whether the kernels are being compiled.
+
+    That is known only after loading, so it waits.
+    """
     with _changed:
         _changed.wait_for(lambda: _stage is not Stage.LOADING)
         return _stage is Stage.COMPILING

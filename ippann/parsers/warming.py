@@ -20,7 +20,7 @@ def warm_up() -> None:
 
 
 def warm_up_behind(then: Callable[[], object], learning: bool = False) -> None:
-    """In a thread, which calls `then` at the end. `readiness` tells how far it has got."""
+    """Warm up in a thread, which calls `then` at the end. `readiness` tells how far it has got."""
 
     def prepare() -> None:
         try:

@@ -19,7 +19,7 @@ def head_rules(project: Project) -> HeadRules:
 
 
 def set_head_rules(project: Project, source: Source | None) -> None:
-    """With none, they are again chosen from the trees."""
+    """Set a project's head rules. With none given, they are chosen from its trees again."""
     project.head_rules = ""
     if source:
         read_head_rules(source.lines(), source.name)

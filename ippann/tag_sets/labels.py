@@ -1,4 +1,4 @@
-"""What a project says of one label besides its description: its key and its guidelines."""
+"""The page of one label, where it gets a description, a key and a link to guidelines."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ def label_page(request: HttpRequest, slug: str) -> HttpResponse:
 
 @transaction.atomic
 def update(project: Project, kind: str, name: str, **fields: str) -> None:
-    """A key is taken from any other label that had it."""
+    """Change a label's fields. Giving it a key takes that key from any other label."""
     if key := fields.get("key", "").upper():
         project.labels.filter(key=key).update(key="")
         fields["key"] = key
@@ -45,7 +45,7 @@ def update(project: Project, kind: str, name: str, **fields: str) -> None:
 
 
 def for_editor(project: Project) -> list[dict[str, Any]]:
-    """The labels that have a key or guidelines."""
+    """List the labels that have a key or guidelines."""
     labels = project.labels.exclude(key="", guidelines="")
     return [dict(row) for row in labels.values("kind", "name", "key", "guidelines")]
 
@@ -57,6 +57,6 @@ def uses(request: HttpRequest, slug: str) -> HttpResponse:
 
 
 def _uses(label: Label) -> str:
-    """The address of a search for it."""
+    """Return the address of a search for the label."""
     asked = {"by": "tregex", "q": label_pattern(label.kind, label.name)}
     return f"{reverse('search', args=[label.project.slug])}?{urlencode(asked)}"

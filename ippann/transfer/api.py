@@ -26,7 +26,7 @@ from parser_core.formats import READABLE
 class UploadSerializer(Payload):
     file = serializers.ListField(child=serializers.FileField(allow_empty_file=True), min_length=1)
     kind = serializers.ChoiceField(Kind.choices)
-    format = serializers.ChoiceField(READABLE, required=False)
+    format = serializers.ChoiceField(list(READABLE), required=False)
     encoding = serializers.CharField(max_length=40, required=False)
     skip_bad = serializers.BooleanField(default=False)
     keep_tags = serializers.BooleanField(default=False)
@@ -46,6 +46,7 @@ class ExportQuery(Payload):
     document = serializers.IntegerField(min_value=1, max_value=MAX_ID, required=False)
     zip = serializers.BooleanField(default=False, help_text="A file for each document.")
     unconfirmed = serializers.BooleanField(default=False, help_text="Drafts too, as imported.")
+    checked = serializers.BooleanField(default=False, help_text="Quick-checked trees too, marked.")
 
     def get_fields(self) -> dict[str, serializers.Field[Any, Any, Any, Any]]:
         target = serializers.ChoiceField(list(exporting.TARGETS), default="ptb", source="target")

@@ -32,7 +32,7 @@ from parser_core import InputError
 from parser_core.formats import BoundedZip, flush_to_disk
 
 FORMAT = 1
-_LEFT_OUT = ("accounts_user_", "search_block")
+_LEFT_OUT = ("accounts_user_", "search_block", "submissions_")
 _BATCH_CHARACTERS = 2**21
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
 _NONSENSE = (LookupError, ValueError, TypeError, AttributeError, FieldDoesNotExist, ValidationError)
@@ -42,7 +42,10 @@ Track = Callable[[Iterable[Any], str, int], Iterable[Any]]
 
 
 def back_up(path: Path, track: Track) -> dict[str, int]:
-    """Of one instant, without holding up any writer. Returns each table's number of rows."""
+    """Back up the database as it is at one instant, and return each table's number of rows.
+
+    No writer is held up meanwhile.
+    """
     if path.exists() and not _is_backup(path):
         raise InputError(f"{path} exists and is not a backup. Choose another name.")
     descriptor, partial = tempfile.mkstemp(".partial", f"{path.name}.", path.parent)
@@ -58,7 +61,7 @@ def back_up(path: Path, track: Track) -> dict[str, int]:
 
 
 def restore(path: Path, track: Track) -> dict[str, int]:
-    """Into a database with no users: every row or, if the file is damaged, none."""
+    """Restore a backup into a database with no users. A damaged file restores no row at all."""
     tables = connection.introspection.table_names()
     if "accounts_user" in tables and apps.get_model("accounts.User").objects.exists():
         raise InputError("That database is in use. Restore into a new data folder or database.")
@@ -78,7 +81,7 @@ def restore(path: Path, track: Track) -> dict[str, int]:
 
 
 def _is_backup(path: Path) -> bool:
-    """`zipfile.is_zipfile` is true of a model too, and of a database with a model near its end."""
+    """Say whether a file is a backup. Being a zip archive is not enough, for a model is one too."""
     with path.open("rb") as stream:
         try:
             if stream.read(2) != b"PK":
@@ -134,7 +137,7 @@ def _read(archive: BoundedZip, track: Track) -> dict[str, int]:
 
 
 def _insert(model: type[Model], columns: list[str], lines: Iterable[bytes]) -> None:
-    """By SQL, because saving a model would put the present time in its `created_at`."""
+    """Insert rows by SQL, because saving a model would put the present time in `created_at`."""
     known = {field.attname: field for field in model._meta.concrete_fields}
     fields, quoted = [known[column] for column in columns], connection.ops.quote_name
     names = ", ".join(quoted(field.column or "") for field in fields)
@@ -169,7 +172,7 @@ def _own_apps() -> list[str]:
 
 
 def _models(registry: Apps) -> dict[str, type[Model]]:
-    """Without Django's groups and permissions, which nothing here uses, or the search index."""
+    """Return the models to back up: not Django's own, the search index or the answers to forms."""
     own = _own_apps()
     return {
         model._meta.label_lower: model

@@ -8,57 +8,91 @@ import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import count
+from itertools import chain, count, starmap
 from pathlib import PurePosixPath
 from typing import Any
 
 from django.db.models import Q, QuerySet
 
+from ippann.annotation.selectors import needing_confirmation
 from ippann.projects import selectors
-from ippann.projects.models import UNRESOLVED, Document, Project, Sentence
+from ippann.projects.models import UNRESOLVED, Document, Project, Sentence, Status
+from ippann.schemes.selectors import scheme_of
 from ippann.tag_sets.heads import head_rules
+from ippann.tag_sets.services import definitions
 from ippann.web.chunks import in_chunks
-from parser_core.formats import DECOMPOSED, FORMATS, LINES, Entry, Report, safe_name, write
+from parser_core.decoration import function_tags, with_functions
+from parser_core.formats import (
+    DECOMPOSED,
+    OWN_FILE,
+    WRITABLE,
+    Conllu,
+    Entry,
+    Report,
+    safe_name,
+    write,
+    write_sentence_files,
+)
+from parser_core.schemes import PENN, Scheme
 from parser_core.trees import HeadRules
 
 ORIGINAL = "original"
-TARGETS = {ORIGINAL: "As imported"} | {name: format.title for name, format in FORMATS.items()}
+TARGETS = {ORIGINAL: "As imported"} | {name: format.title for name, format in WRITABLE.items()}
+CHECKED_COMMENT, CHECKED_TAG = "QUICK-CHECKED", "QUICKCHECKED"
+_UNMARKED = ("tokens", "tagged")
 
 
 @dataclass
 class Export:
-    """`original` gives each document its own name and format, and all the trees it came with."""
+    """One export of a project's trees.
+
+    The target `original` gives each document its own name and format, and includes the imported
+    trees that nobody has confirmed. A document that came as text gets the scheme's format.
+    """
 
     project: Project
     target: str
     document: int | None = None
     zip: bool = False
     unconfirmed: bool = False
+    checked: bool = False
     report: Report = field(default_factory=Report)
     trees: int = 0
+    _is_decomposed: bool = False
 
     def file(self) -> tuple[str, str, Iterator[str] | Iterator[bytes]]:
-        """Its name, its media type and its content."""
+        """Return the file's name, its media type and its content."""
         documents = self._documents()
         if self.zip or (self.target == ORIGINAL and not (self.document and documents)):
             return f"{self.project.slug}.zip", "application/zip", self._zipped()
+        if self.document and documents and self._has_sentence_files(documents[0]):
+            if self._sentences(documents).filter(self._wanted()).count() != 1:
+                return f"{self._name(documents[0]).stem}.zip", "application/zip", self._zipped()
+            for path, content in self._files(documents[0]):
+                return path.name, WRITABLE[self._target(documents[0])].media_type, content
         if self.document and documents:
             name, target = self._name(documents[0]).name, self._target(documents[0])
-            return name, FORMATS[target].media_type, self._text(documents)
-        format = FORMATS[self.target]
+            return name, WRITABLE[target].media_type, self._text(documents)
+        format = WRITABLE[self.target]
         return self.project.slug + format.extension, format.media_type, self._text(documents)
 
     def notes(self) -> dict[str, Any]:
-        """Found by writing the whole export and throwing it away."""
+        """Find what the export leaves out or changes, by writing it and throwing it away."""
         documents = self._documents()
+        files = (text for one in documents for _, text in self._files(one, self.report))
         apart = self.zip or self.target == ORIGINAL
-        for group in [[document] for document in documents] if apart else [documents]:
-            for _ in self._text(group):
-                pass
+        for _ in chain.from_iterable(files) if apart else self._text(documents, self.report):
+            pass
         unresolved = self.unresolved()
-        left_out = self._sentences(documents).count() - self.trees - unresolved
+        sentences = self._sentences(documents)
+        checked = sentences.filter(status=Status.CHECKED).exclude(self._wanted()).count()
+        left_out = sentences.count() - self.trees - unresolved - checked
+        self.report.count("Sentences left out because they are only quick-checked", checked)
         self.report.count("Sentences left out because their annotators disagree", unresolved)
         self.report.count("Sentences left out because they are not confirmed", left_out)
+        reopened = needing_confirmation(self._sentences(documents)).count()
+        what = "Sentences exported without their latest edits, which need confirming again"
+        self.report.count(what, reopened)
         return {"trees": self.trees, "unresolved": unresolved, "notes": self.report.notes}
 
     def unresolved(self) -> int:
@@ -68,6 +102,10 @@ class Export:
     @cached_property
     def _heads(self) -> HeadRules:
         return head_rules(self.project)
+
+    @cached_property
+    def _scheme(self) -> Scheme:
+        return scheme_of(self.project)
 
     def _documents(self) -> list[Document]:
         documents = selectors.documents(self.project)
@@ -79,66 +117,129 @@ class Export:
 
     def _wanted(self) -> Q:
         wanted = Q(confirmed__isnull=False)
+        if self.checked:
+            wanted |= Q(status=Status.CHECKED)
         if self.unconfirmed or self.target == ORIGINAL:
             wanted |= Q(source__isnull=False) & ~Q(document__format="")
-        if self.unconfirmed and self.target == "conllu":
+        if self.unconfirmed and self.target != ORIGINAL and WRITABLE[self.target].needs_heads:
             wanted |= Q(source__isnull=False, conllu__isnull=False)
         return wanted
 
     def _target(self, document: Document) -> str:
-        return (document.format or "ptb") if self.target == ORIGINAL else self.target
+        if self.target != ORIGINAL:
+            return self.target
+        own = self._scheme.format
+        return document.format or (own if own and own not in PENN else "ptb")
 
     def _name(self, document: Document) -> PurePosixPath:
         name = PurePosixPath(safe_name(document.name) or "document")
-        # Formats that are only read are kept as `ptb`, which their old extension would belie.
+        # A format with no writer is exported as `ptb`, so its old extension would mislead.
         if self.target == ORIGINAL and document.format not in ("", "ptb"):
             return name
         stem = name.stem if name.suffix[1:].isalnum() else name.name
-        return name.with_name(stem + FORMATS[self._target(document)].extension)
+        return name.with_name(stem + WRITABLE[self._target(document)].extension)
 
-    def _text(self, documents: list[Document]) -> Iterator[str]:
+    def _has_sentence_files(self, document: Document) -> bool:
+        """Say whether each sentence gets a file. A collection that was one file stays one."""
+        format = WRITABLE[self._target(document)]
+        if not (format.writer and format.writer.sentence_file):
+            return False
+        if not (self.zip or self.target == ORIGINAL):
+            return False
+        if document.format != format.name:
+            return True
+        first = self._sentences([document]).values_list("source", "confirmed").first()
+        return any(OWN_FILE in tree.get("spelling", ()) for tree in first or () if tree)
+
+    def _entries(self, documents: list[Document]) -> Iterator[tuple[int, Entry]]:
+        """Yield each tree with its sentence's number in its document."""
+        wanted = self._sentences(documents).filter(self._wanted())
+        columns = "position", "confirmed", "checked", "source", "conllu", "dependencies"
+        for position, confirmed, checked, source, imported, guide in in_chunks(wanted, *columns):
+            finished = confirmed or (self.checked and checked)
+            entry = Entry.from_json(finished or source or {})
+            entry.conllu = guide or imported or ""
+            if imported and entry.conllu == imported and source:
+                _as_read_from_conllu(entry, source)
+            self._is_decomposed = self.target == ORIGINAL and DECOMPOSED in entry.style
+            self.trees += 1
+            self.report.count("Trees that are as imported, not confirmed", not finished)
+            if finished and not confirmed:
+                _mark_as_checked(entry, target := self._target(documents[0]))
+                marked = "with no place for a mark" if target in _UNMARKED else "and marked so"
+                self.report.count(f"Trees that are only quick-checked, {marked}", 1)
+            yield position + 1, self._scheme.written(entry)
+
+    def _text(self, documents: list[Document], report: Report | None = None) -> Iterator[str]:
         sentences = self._sentences(documents)
         whole = len(documents) == 1 and not sentences.exclude(self._wanted()).exists()
-        decomposed = False
-
-        def entries() -> Iterator[Entry]:
-            nonlocal decomposed
-            rows = in_chunks(
-                sentences.filter(self._wanted()), "confirmed", "source", "conllu", "dependencies"
-            )
-            for confirmed, source, imported, guide in rows:
-                entry = Entry.from_json(confirmed or source or {})
-                entry.extras |= {LINES: lines} if (lines := guide or imported) else {}
-                decomposed = self.target == ORIGINAL and DECOMPOSED in entry.style
-                self.trees += 1
-                self.report.count("Trees that are as imported, not confirmed", not confirmed)
-                yield entry
-
         target = self._target(documents[0]) if documents else self.target
-        heads = self._heads if target == "conllu" else None
-        for piece in write(entries(), target, self.report, whole, heads):
-            yield unicodedata.normalize("NFD", piece) if decomposed else piece
+        heads = self._heads if WRITABLE[target].needs_heads else None
+        entries = (entry for _, entry in self._entries(documents))
+        for piece in write(entries, target, report, whole, heads, definitions(self.project)):
+            yield unicodedata.normalize("NFD", piece) if self._is_decomposed else piece
+
+    def _files(
+        self, document: Document, report: Report | None = None
+    ) -> Iterator[tuple[PurePosixPath, Iterator[str]]]:
+        """Yield the name and the content of a document's file, or of each of its sentences'."""
+        name, target = self._name(document), self._target(document)
+        if not self._sentences([document]).filter(self._wanted()).exists():
+            return
+        if not self._has_sentence_files(document):
+            yield name, self._text([document], report)
+            return
+
+        def named(number: int, entry: Entry) -> Entry:
+            # By its place in the document, a name stays the same as more trees are confirmed.
+            new = f"{name.with_suffix('')}/{number}{WRITABLE[target].extension}"
+            entry.spelling = {OWN_FILE: new, **entry.spelling}
+            return entry
+
+        entries = starmap(named, self._entries([document]))
+        for path, text in write_sentence_files(entries, target, report, self.target == ORIGINAL):
+            yield PurePosixPath(path), iter([text])
 
     def _zipped(self) -> Iterator[bytes]:
         taken: set[str] = set()
         with zipfile.ZipFile(pipe := _Pipe(), "w", zipfile.ZIP_DEFLATED) as archive:
-            for document in self._documents():
-                if not self._sentences([document]).filter(self._wanted()).exists():
-                    continue
-                name = self._name(document)
+            for name, content in chain.from_iterable(map(self._files, self._documents())):
                 names = (name.with_stem(f"{name.stem} ({n})") if n > 1 else name for n in count(1))
                 free = next(str(one) for one in names if str(one).casefold() not in taken)
                 taken.add(free.casefold())
                 with archive.open(free, "w") as member:
-                    for piece in self._text([document]):
+                    for piece in content:
                         member.write(piece.encode())
                         if len(pipe.waiting) > 2**16:
                             yield pipe.take()
         yield pipe.take()
 
 
+def _mark_as_checked(entry: Entry, target: str) -> None:
+    """Say in a comment that nobody has read the tree in full.
+
+    Tools for Penn brackets would take a comment for a word, and some formats have none. There
+    the top phrase gets a function tag instead.
+    """
+    entry.text, root = "", entry.root
+    tops = root.children if root.is_wrapper else [root]
+    phrases = (top for top in tops if top.children and Entry(top).tokens())
+    has_comments = "comments" in WRITABLE[target].holds or WRITABLE[target].structure != "trees"
+    if (target in ("ptb", "mrg") or not has_comments) and (top := next(phrases, None)):
+        top.suffix = with_functions(top.suffix, [*function_tags(top.suffix), CHECKED_TAG])
+    else:
+        entry.comment = f"{CHECKED_COMMENT} {entry.comment}".strip()
+
+
+def _as_read_from_conllu(entry: Entry, source: dict[str, Any]) -> None:
+    """Let the writer know that a lemma or a comment which the tree lacks was removed."""
+    entry.format = "conllu"
+    if not source.get("comment"):  # earlier releases left it in the lines
+        entry.comment = entry.comment or Conllu(entry.conllu).comment
+
+
 class _Pipe(io.RawIOBase):
-    """Since it cannot seek, `zipfile` writes an archive that can be sent as it is made."""
+    """A stream that cannot seek, so that `zipfile` writes an archive that can be sent at once."""
 
     def __init__(self) -> None:
         self.waiting = bytearray()

@@ -7,7 +7,7 @@ waiting for the database. One last transaction shows them.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from itertools import islice
 from typing import Any, NamedTuple
@@ -19,28 +19,31 @@ from django.utils import timezone
 
 from ippann.accounts.models import User
 from ippann.jobs.queue import enqueue
-from ippann.parsers.model_cache import text_options
 from ippann.projects.double_annotation import choose_doubles
+from ippann.projects.locks import share_treebank
 from ippann.projects.models import Document, Import, Kind, LinkDictionary, Project, Sentence, Status
+from ippann.schemes import surveying
+from ippann.schemes.selectors import text_options
 from ippann.tag_sets import services as tag_sets
 from ippann.trash.services import erase
 from ippann.web.planner import refresh_statistics
 from parser_core import FormatError, InputError, SentenceTooLongError
 from parser_core.chart import check_length
 from parser_core.formats import (
-    LINES,
-    TREEBANKS,
+    Definitions,
     Entry,
+    Format,
     Options,
     Report,
     Source,
     flat_entry,
+    gathered,
     read,
     safe_name,
     source_of,
     unpack,
-    why_no_trees,
 )
+from parser_core.schemes import Survey
 from parser_core.trees import PLACEHOLDER
 
 _BATCH = 500
@@ -50,6 +53,8 @@ _MOST_WARNINGS = 20
 
 @dataclass(frozen=True)
 class Choices:
+    """What the user chose on the import page, or sent to the API."""
+
     kind: str
     format: str | None = None
     encoding: str | None = None
@@ -58,11 +63,20 @@ class Choices:
     continuous: bool = False
     parser_output: bool = False
     language: str | None = None
-    """Of running text, if it is not the project's."""
+    """The language of running text, if it is not the project's."""
 
     @property
     def wants_trees(self) -> bool:
         return self.kind in (Kind.DRAFT, Kind.GOLD)
+
+
+@dataclass
+class _Findings:
+    """What an import's trees and headers show about the project's tag set and scheme."""
+
+    labels: set[tuple[str, str]] = field(default_factory=set)
+    survey: Survey = field(default_factory=Survey)
+    definitions: Definitions = field(default_factory=Definitions)
 
 
 class Progress(NamedTuple):
@@ -71,16 +85,20 @@ class Progress(NamedTuple):
 
 
 def uploaded(uploads: Sequence[Any]) -> list[Source]:
-    """The files of an upload, with zip archives unpacked."""
+    """Return the files of an upload, with zip archives unpacked.
+
+    Files of one sentence each are one document: those of each archive, and those sent loose.
+    """
     files: list[Source] = []
     size = 0
     for upload in uploads:
-        inside = unpack(source_of(safe_name(upload.name or "") or "Upload", upload))
+        name = safe_name(upload.name or "") or "Upload"
+        inside = [*gathered(unpack(source_of(name, upload)), name)]
         files += inside
         if (size := size + sum(file.size for file in inside)) > settings.MAX_UPLOAD_BYTES:
             limit = settings.MAX_UPLOAD_BYTES >> 20
             raise InputError(f"The limit for one upload is {limit} MB, unpacked. Send it in parts.")
-    return files
+    return [*gathered(files, "Uploaded sentences")]
 
 
 def import_all(project: Project, user: User, files: Sequence[Source], choices: Choices) -> Import:
@@ -92,17 +110,17 @@ def import_all(project: Project, user: User, files: Sequence[Source], choices: C
 def run(
     project: Project, user: User, files: Sequence[Source], choices: Choices
 ) -> Iterator[Progress | Import]:
-    """Progress after each batch, and then the finished import."""
+    """Import files. Yield the progress after each batch, and then the finished import."""
     for abandoned in Import.objects.filter(
         finished=False, created_at__lt=timezone.now() - _ABANDONED_AFTER
     ):
         _discard(abandoned)
     upload, report = project.imports.create(created_by=user), Report(choices.skip_bad)
-    labels: set[tuple[str, str]] = set()
+    found = _Findings()
     size = sum(file.size for file in files) or 1
     try:
         for file in files:
-            sentences = _sentences(upload, file, choices, report, labels)
+            sentences = _sentences(upload, file, choices, report, found)
             while batch := list(islice(sentences, _BATCH)):
                 Sentence.everything.bulk_create(batch)
                 upload.sentences += len(batch)
@@ -113,7 +131,7 @@ def run(
             )
         if upload.sentences > _BATCH:
             refresh_statistics(Document, Sentence)
-        _finish(upload, report, labels)
+        _finish(upload, report, found)
     except BaseException:  # a closed connection too
         _discard(upload)
         raise
@@ -122,7 +140,9 @@ def run(
 
 
 @transaction.atomic
-def _finish(upload: Import, report: Report, labels: set[tuple[str, str]]) -> None:
+def _finish(upload: Import, report: Report, found: _Findings) -> None:
+    share_treebank(upload.project_id)
+    surveying.add_import(upload.project, found.survey, found.definitions)
     # With `document__upload`, an update would join the sentences to themselves.
     own = Sentence.everything.filter(document__in=upload.documents.all())
     own.update(
@@ -131,11 +151,12 @@ def _finish(upload: Import, report: Report, labels: set[tuple[str, str]]) -> Non
     upload.project.refresh_from_db()
     if share := upload.project.double_share:
         choose_doubles(own, share)
-    if refused := tag_sets.add(upload.project, labels):
+    if refused := tag_sets.add(upload.project, found.labels):
         shown = ", ".join(sorted({name for _, name in refused})[:_MOST_WARNINGS])
         upload.warnings.append(
             f"The tag set is closed, and lacks {len(refused):,} of these trees' labels: {shown}"
         )
+    tag_sets.define(upload.project, found.definitions)
     upload.warnings += report.notes
     upload.finished, upload.skipped = True, report.skipped
     upload.save()
@@ -156,17 +177,19 @@ def _discard(upload: Import) -> None:
 
 def entries_of(
     project: Project, file: Source, choices: Choices, report: Report
-) -> tuple[str, Iterator[Entry]]:
-    """The file's format and its sentences."""
+) -> tuple[Format, Iterator[Entry]]:
+    """Return a file's format and its sentences, or refuse a file of the wrong kind."""
     fallback = "brackets" if choices.wants_trees else choices.kind
-    options = Options(choices.format, choices.encoding, choices.continuous, fallback)
+    options = Options(
+        choices.format, choices.encoding, choices.continuous, fallback, lists_notes=True
+    )
     if (choices.format or fallback) == "text":
         language = project.language if choices.language is None else choices.language
-        options = replace(options, text=text_options(project.model, language))
+        options = replace(options, text=text_options(project, language))
     format, entries = read(file, options, report)
-    if choices.wants_trees and format not in TREEBANKS:
-        raise FormatError(f"{why_no_trees(format)} Import it as tokens.", file.name)
-    if choices.kind == Kind.TEXT and format in TREEBANKS:
+    if choices.wants_trees and not format.has_trees:
+        raise FormatError(f"{format.why_no_trees} Import it as tokens.", file.name)
+    if choices.kind == Kind.TEXT and format.has_trees:
         raise FormatError(
             "this holds trees. Import them as trees to correct, or as finished.", file.name
         )
@@ -174,7 +197,7 @@ def entries_of(
 
 
 def _sentences(
-    upload: Import, file: Source, choices: Choices, report: Report, labels: set[tuple[str, str]]
+    upload: Import, file: Source, choices: Choices, report: Report, found: _Findings
 ) -> Iterator[Sentence]:
     format, entries = entries_of(upload.project, file, choices, report)
     document: Document | None = None
@@ -190,14 +213,16 @@ def _sentences(
             project=upload.project, document=document, position=position, hidden=True
         )
         sentence.tokens = entry.tokens()
-        sentence.conllu = sentence.dependencies = entry.extras.get(LINES)
+        sentence.conllu = sentence.dependencies = entry.conllu or None
         if (
             choices.wants_trees
-            or format in ("conllu", "tagged")
-            or (choices.keep_tags and format in TREEBANKS)
+            or format.structure == "tags"
+            or (choices.keep_tags and format.has_trees)
         ):
             entry = entry if choices.wants_trees else _tagged(entry, choices.keep_tags)
-            labels |= tag_sets.used_in(entry)
+            found.labels |= tag_sets.used_in(entry)
+            found.survey.add(entry, is_finished=choices.kind == Kind.GOLD)
+            found.definitions.add(entry)
             _give_tree(sentence, entry, choices, report)
         try:
             check_length(len(sentence.tokens))
@@ -221,8 +246,9 @@ def _give_tree(sentence: Sentence, entry: Entry, choices: Choices, report: Repor
 
 
 def _tagged(entry: Entry, keep_tags: bool) -> Entry:
-    """The words alone, with their lemmas and features."""
+    """Return a sentence's words alone, with their lemmas and features."""
     flat = flat_entry([], "tagged")
+    flat.comment = entry.comment if entry.conllu else ""
     flat.root.children = [leaf for leaf in entry.leaves() if not leaf.empty] or entry.leaves()
     for leaf in flat.root.children:
         leaf.label, leaf.suffix, leaf.order = leaf.label if keep_tags else PLACEHOLDER, "", -1

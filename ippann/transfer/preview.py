@@ -22,12 +22,12 @@ BYTES = 2**18
 @dataclass
 class Preview:
     sentences: list[tuple[int, list[str]]] = field(default_factory=list)
-    """Each one's number and tokens."""
+    """The number and the tokens of each sentence shown."""
     notes: list[str] = field(default_factory=list)
 
 
 class _StartReport(Report):
-    """Passes over the tree that was broken by cutting the file short, which is not its fault."""
+    """A report that ignores the last tree, which was broken only by cutting the file short."""
 
     def __init__(self, cut_at_line: float) -> None:
         super().__init__(skip_bad=True)
@@ -65,8 +65,8 @@ def preview(project: Project, file: Source, choices: Choices) -> Preview:
 
 
 def _start_of(file: Source, encoding: str | None) -> tuple[Source, float]:
-    """It ends with a whole character. Also the line at which it was cut, if it was."""
-    if file.size <= BYTES:
+    """Return the start of a file, up to a whole character, and the line at which it was cut."""
+    if file.size <= BYTES or file.members:
         return file, math.inf
     with file.open() as stream:
         data = stream.read(BYTES)

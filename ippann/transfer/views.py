@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from django.db import DatabaseError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.text import Truncator
@@ -10,30 +11,35 @@ from django.views.decorators.http import require_POST
 from ippann.accounts.current import signed_in
 from ippann.projects import selectors
 from ippann.projects.forms import SentenceFilter
-from ippann.projects.models import Import, Project
+from ippann.projects.models import Import, Project, Status
+from ippann.schemes.selectors import scheme_of
 from ippann.teams.access import MANAGER, VIEWER, project_for
 from ippann.transfer import exporting, importing
 from ippann.transfer.forms import ImportForm
 from ippann.transfer.preview import preview
+from ippann.web import full_disk
 from ippann.web.uploads import pasted
 from parser_core import InputError
 from parser_core.formats import Source
 
 
 def export(request: HttpRequest, slug: str) -> HttpResponse:
-    """Says what the chosen format would leave out, above the link that downloads it."""
+    """Show what the chosen format would leave out, above the link that downloads it."""
     project = project_for(request, slug, VIEWER)
     documents = selectors.documents(project)
     own = any(document.format for document in documents)
     target = request.GET.get("as", "")
+    usual = exporting.ORIGINAL if own else scheme_of(project).format or "ptb"
     chosen = exporting.Export(
         project,
-        target if target in exporting.TARGETS else exporting.ORIGINAL if own else "ptb",
+        target if target in exporting.TARGETS else usual,
         document=SentenceFilter(request.GET).lookups().get("document"),
         zip="zip" in request.GET,
         unconfirmed="unconfirmed" in request.GET,
+        checked="checked" in request.GET,
     )
     context = {"project": project, "documents": documents, "targets": exporting.TARGETS}
+    context["has_checked"] = project.sentences.filter(status=Status.CHECKED).exists()
     try:
         outcome = chosen.notes()
     except InputError as error:
@@ -44,7 +50,7 @@ def export(request: HttpRequest, slug: str) -> HttpResponse:
 def import_steps(
     request: HttpRequest, project: Project, form: ImportForm
 ) -> Iterator[dict[str, object]]:
-    """Progress, and at last an error or the page to go to."""
+    """Run an import. Yield its progress, and at last an error or the page to go to."""
     if not form.is_valid():
         yield {"error": _errors(form)}
         return
@@ -59,11 +65,15 @@ def import_steps(
                 yield step._asdict()
     except InputError as error:
         yield {"error": f"Nothing was imported. {error}"}
+    except (OSError, DatabaseError) as error:  # a streamed answer is past the middleware's help
+        if not full_disk.is_full_disk(error):
+            raise
+        yield {"error": full_disk.MESSAGE}
 
 
 @require_POST
 def preview_import(request: HttpRequest, slug: str) -> HttpResponse:
-    """A piece of the import page. A file that cannot be read gets the reason in its place."""
+    """Render the preview on the import page, or the reason why the file cannot be read."""
     project = project_for(request, slug, MANAGER)
     form = ImportForm(request, project)
     try:

@@ -33,7 +33,7 @@ def take(api):
     return None, answer["reason"]
 
 
-@pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.parametrize("strategy", [*STRATEGIES, "default"])
 def test_every_strategy_hands_out_the_whole_pool_once_and_says_why(api, strategy):
     api.post("projects/p/learning/", online=False)
     api.upload(TEXT)
@@ -89,8 +89,8 @@ def test_a_pool_is_matched_across_ranges_of_ids(api, monkeypatch):
 def test_the_page_offers_two_strategies_and_keeps_the_rest_under_more(api, visitor):
     first, more = visitor.get("/projects/p/campaign/").text.split("<summary>More</summary>")
     assert re.findall(r'name="strategy" value="([\w-]+)"( checked)?', first) == [
-        ("default", " checked"),
-        ("order", ""),
+        ("new-words", " checked"),
+        ("most-to-learn", ""),
     ]
     assert more.count('name="strategy"') == len(STRATEGIES) - 2
 
@@ -111,7 +111,7 @@ def test_the_pool_is_the_chosen_documents_and_the_rule_ends_the_campaign(api):
     assert api.post("projects/p/campaign/", stop="sentences").status_code == 400
     start(api, strategy="length", documents=[document], stop="sentences", target=1)
     assert take(api)[0] == TEXT.splitlines()[1]
-    assert take(api) == (None, "The campaign has ended. It reached 1 sentences.")
+    assert take(api) == (None, "The campaign has ended. It reached 1 sentence.")
     assert take(api) == ("Not this very long one at all , no", "It is next in document order.")
 
 

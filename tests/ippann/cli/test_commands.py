@@ -129,8 +129,12 @@ def test_convert_prints_nothing_of_a_broken_file_unless_asked_to_skip(run, tmp_p
 
 def test_training_makes_trees_continuous_only_when_asked(run, fixtures, tmp_path):
     command = ["train", fixtures / "hafen.export", "-o", tmp_path / "m"]
-    assert "line 6, column 1: this tree is discontinuous" in run(*command)[2]
+    scoring = ["simulate", tmp_path / "m", fixtures / "hafen.export", "--json", "--no-proposals"]
+    command += ["--scorer", "none"]
+    assert "made continuous" not in run(*command)[2]
+    assert json.loads(run(*scoring)[1])["edits_by_kind"]["crossings"] > 0
     assert "Trees made continuous: 1." in run(*command, "--continuous")[2]
+    assert json.loads(run(*scoring, "--continuous")[1])["edits_by_kind"]["crossings"] == 0
 
 
 def test_a_model_from_psd_parses_words_with_function_tags(run, fixtures, tmp_path):
@@ -147,6 +151,17 @@ def test_a_model_from_psd_parses_words_with_function_tags(run, fixtures, tmp_pat
     )
 
 
+def test_simulate_measures_the_quick_check(run, harbour):
+    lax, strict = (
+        json.loads(run("simulate", "english", harbour, "--check", sure, "--json")[1])
+        for sure in ("0.001", "0.99")
+    )
+    assert (lax["check"]["looked_at"], lax["check"]["f1"]) == (0, lax["f1"])
+    assert 0 < strict["check"]["looked_at"] < 1
+    for key in ("wrong", "expected_wrong"):
+        assert strict["check"][key] < lax["check"][key] < lax["check"]["whole"][key]
+
+
 def test_parse_prints_whole_trees_and_simulate_counts_their_edits(run, tmp_path):
     (tmp_path / "train").write_text(treebank(0, 150), "utf-8")
     run("train", tmp_path / "train", "--scorer", "none", "-o", tmp_path / "m")
@@ -158,4 +173,4 @@ def test_parse_prints_whole_trees_and_simulate_counts_their_edits(run, tmp_path)
     helped, alone = (json.loads(run(*command, *more)[1]) for more in ([], ["--no-proposals"]))
     assert (helped["edits"], helped["f1_from_tokens"]["links"]) == (0, 100)
     assert alone["edits"] == 3
-    assert [*alone["edits_by_kind"].values()] == [0, 1, 1, 1, 0]
+    assert [*alone["edits_by_kind"].values()] == [0, 1, 1, 1, 0, 0, 0, 0]

@@ -45,3 +45,11 @@ def test_revise_says_of_each_hit_what_it_does_to_the_words(run, tmp_path):
     assert "line 2: It removes “d”.\n" in said
     _, out, said = run("revise", "B=b", "delete b", file, "--keep-words")
     assert (out, said.count("left alone. It removes")) == (text, 2)
+
+
+def test_both_commands_warn_of_a_label_that_no_file_has(run, tmp_path):
+    (tmp_path / "a.mrg").write_text("(S (A a))")
+    (tmp_path / "b.mrg").write_text("(S (B b))")
+    warning = "No tree has the label or word C.\n"
+    assert run("search", "S < A|B !< C", tmp_path) == (0, "(S (A a))\n(S (B b))\n", warning)
+    assert run("revise", "A|B|C=n", "relabel n X", tmp_path)[2].endswith(f".\n{warning}")

@@ -3,16 +3,21 @@
 import csv
 import io
 import json
+import re
 from datetime import timedelta
 
 import pytest
 from django.db.models import F
 from django.utils import timezone
+from django.utils.html import strip_tags
 
 from ippann.accounts.models import User
 from ippann.annotation.models import Action, Effort
 from ippann.cli import main
-from parser_core import read_trees
+from ippann.dashboard import views
+from ippann.learning.selectors import Saving
+from parser_core import load_model, read_trees
+from parser_core.evaluation import simulate
 from tests.ippann.conftest import drain
 from tests.parser_core.samples import attachments
 
@@ -128,3 +133,50 @@ def test_the_trend_is_in_runs_that_end_with_the_latest_sentence(api, visitor):
     page = visitor.get("/projects/p/dashboard/")
     assert [run[:2] for run in page.context["runs"]] == [(6, 0.6), (11, 0)]
     assert "0.0 lately, from 0.6" in page.text
+
+
+@pytest.mark.parametrize(
+    ("role", "named"),
+    [("viewer", []), ("annotator", ["zelda"]), ("reviewer", ["quentin", "zelda"])],
+)
+def test_only_reviewers_see_other_peoples_speed(blank, role, named):
+    blank.upload("a b\nc d")
+    other, own = blank.hire("quentin", "annotator"), blank.hire("zelda", "annotator")
+    other.open(0).do("confirm")
+    if named:
+        own.open(1).do("confirm")
+    blank.post("projects/p/members/", user="zelda", role=role)
+    browser = own.browser()
+    page = browser.get("/projects/p/dashboard/").text
+    assert re.findall(r'<th scope="row" dir="auto">(quentin|zelda)<', page) == named
+    shown = [page, own.get("projects/p/effort/").text]
+    for grouping in ("sentence", "annotator", "model", "day"):
+        shown.append(own.get(f"projects/p/effort/?by={grouping}").text)
+        shown.append(browser.get(f"/projects/p/dashboard/{grouping}.csv").getvalue().decode())
+    assert sum("quentin" in text for text in shown) == (5 if role == "reviewer" else 0)
+
+
+def test_the_dashboard_sets_learning_against_the_starting_model(api, visitor):
+    assert 'id="saving"' not in visitor.get("/projects/p/dashboard/").text
+    trees, english = attachments(0, 3), load_model("english")
+    api.upload_words(trees)
+    for index, tree in enumerate(trees):
+        api.open(index).build(tree)
+        drain()
+    frozen = sum(simulate(english.analyse(tree.tokens), tree).corrections for tree in trees)
+    made = effort(api)["corrections"]
+    page = visitor.get("/projects/p/dashboard/")
+    text = " ".join(strip_tags(page.text).split())
+    assert made < frozen
+    assert f"Learning has saved {1 - made / frozen:.0%} of the corrections. On 3 of" in text
+    assert re.search(f"needed {made} corrections, where English.* have needed {frozen}\\.", text)
+    assert f"The starting model: {frozen} at 3" in page.context["plots"]["saving"]
+
+
+@pytest.mark.parametrize(("learnt", "words"), [(8, "no corrections"), (9, "not helped")])
+def test_the_dashboard_admits_when_learning_has_saved_nothing(
+    blank, visitor, monkeypatch, learnt, words
+):
+    saved = Saving(5, 8, learnt, "English", [(5, 8, learnt)])
+    monkeypatch.setattr(views, "saving", lambda project: saved)
+    assert f"<strong>{words}</strong>" in visitor.get("/projects/p/dashboard/").text

@@ -128,6 +128,17 @@ def test_a_file_that_does_not_fit_imports_nothing(blank, kind, text, message):
     assert counts(blank) == [(0, 0, 0)]
 
 
+@pytest.mark.parametrize(
+    ("kind", "text"),
+    [("dependencies", GERMAN + "\n"), ("translation", ENGLISH), ("translation", ENGLISH_TREES)],
+)
+def test_a_file_that_is_far_too_long_is_refused_before_its_end_is_read(blank, kind, text):
+    blank.upload(WORDS)
+    unreadable = "1\tx\t_\t_\t_\t_\t9\t_\t_\t_\n\n(S (NP"
+    refusal = add(blank, kind, 30_000 * text + unreadable).json()["detail"]
+    assert "has over 1,002 sentences, but the text has 2" in refusal
+
+
 @pytest.mark.parametrize("translation", [ENGLISH, ENGLISH_TREES])
 def test_a_translation_is_aligned_and_projected(blank, translation):
     blank.upload("Guten Tag")

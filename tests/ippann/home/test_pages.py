@@ -1,3 +1,4 @@
+import re
 from uuid import uuid4
 
 import pytest
@@ -124,3 +125,17 @@ def test_a_download_that_is_abandoned_leaves_no_cursor_open(blank):
     with connection.cursor() as cursor:
         assert cursor.execute("SELECT name FROM pg_cursors").fetchall() == []
     assert download.getvalue()
+
+
+def test_the_list_of_sentences_shows_the_ids_that_their_files_gave_them(blank, visitor, fixtures):
+    blank.upload("( (S (N a)) (ID SAGA,<b>.1))", "gold")
+    blank.upload((fixtures / "hafen.export").read_bytes(), "gold", "hafen.export")
+    blank.upload("# sent_id = news-7\n1\tHi\thi\tINTJ\t_\t_\t0\troot\t_\t_\n", name="a.conllu")
+    blank.upload("No ID here")
+    shown = re.findall(r'class="identifier muted">(.*?)<', visitor.get("/projects/p/").text)
+    assert shown == ["SAGA,&lt;b&gt;.1", "7", "8", "news-7"]
+
+
+def test_a_project_is_deleted_from_its_settings(visitor):
+    assert "/projects/p/delete/" in visitor.get("/projects/p/settings/").text
+    assert "/projects/p/delete/" not in visitor.get("/projects/p/documents/").text

@@ -20,8 +20,8 @@ TOKENS = ["The", "skiff", "was", "lost", "."]
 
 
 def forget():
-    for cached in (model_cache._built_in, bundled._digest):
-        cached.cache_clear()
+    bundled._digest.cache_clear()
+    model_cache._built_in.clear()
     model_cache._versions.clear()
     model_cache._charts.clear()
     versions._latest.clear()

@@ -14,7 +14,7 @@ from ippann.projects.models import Project
 from parser_core import train
 from parser_core.chart import Calibration
 from parser_core.model import BUNDLED, with_scorer
-from parser_core.scorers import ENGLISH_ENCODER, Scorer, Shape, initial, inventories
+from parser_core.scorers import ENGLISH_ENCODER, NetworkScorer, Shape, initial, inventories
 from tests.ippann.conftest import drain
 from tests.parser_core.samples import attachments
 from tests.parser_core.tiny_encoders import WIDTH, local_hub, make_encoder
@@ -28,14 +28,14 @@ def hub(tmp_path, monkeypatch):
     make_encoder(tmp_path / ENGLISH_ENCODER.name)
     chains, tags = inventories(trees := attachments(0, 10))
     shape = Shape(len(chains) + 1, len(tags), 2 * WIDTH, 2, 4, 4)
-    scorer = Scorer(chains, tags, (initial(shape, np.random.default_rng(0)),))
+    scorer = NetworkScorer(chains, tags, (initial(shape, np.random.default_rng(0)),))
     scorer = replace(scorer, encoder=ENGLISH_ENCODER.name)
     with_scorer(train(trees, scorer="none"), scorer, Calibration()).save(tmp_path / "large")
     monkeypatch.setitem(BUNDLED, "english-large", tmp_path / "large")
-    model_cache._built_in.cache_clear()
+    model_cache._built_in.clear()
     with local_hub(tmp_path, monkeypatch) as asked:
         yield asked
-    model_cache._built_in.cache_clear()
+    model_cache._built_in.clear()
 
 
 def in_use(slug="p"):

@@ -10,7 +10,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from ippann.jobs.models import Job
 from ippann.jobs.running import run_job
 from ippann.learning import treebank, updating, versions
-from ippann.parsers import model_cache
+from ippann.parsers import looking_ahead, model_cache
 from ippann.projects.models import Parser, ParserFile, Project, Sentence
 from parser_core import Tree, load_model
 from parser_core.model import decorator_of
@@ -241,10 +241,10 @@ def test_what_cannot_be_done_is_explained(visitor, body, message):
 
 def test_the_next_sentence_is_parsed_before_the_annotator_gets_to_it(api, visitor):
     api.upload("First one\nThe one that is ahead")
-    with model_cache._preparing:
+    with looking_ahead._busy:
         pass
     visitor.get("/projects/p/next/", follow=True)
-    with model_cache._preparing:
+    with looking_ahead._busy:
         assert ("english", ("The", "one", "that", "is", "ahead"), Given()) in model_cache._charts
 
 

@@ -44,4 +44,4 @@ def test_the_commands_print_rules_and_take_them_back(tmp_path, capsys):
     assert main(["search", "__ ># NP", str(trees), "--heads", str(rules)]) == 0
     assert "(DT The)" in capsys.readouterr().out
     assert main(["convert", str(trees), "--to", "conllu", "--heads", str(rules)]) == 0
-    assert "2\tgulls\t_\t_\tNNS\t_\t1\tdep" in capsys.readouterr().out
+    assert "2\tgulls\t_\tNOUN\tNNS\t_\t1\tdep" in capsys.readouterr().out

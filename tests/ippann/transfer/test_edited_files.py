@@ -4,6 +4,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from tests.parser_core.formats.test_conllu import TIDE
 from tests.parser_core.formats.test_dialects import DIALECTS
 
 TIGER = """<?xml version="1.0" encoding="UTF-8"?>
@@ -118,3 +119,61 @@ def test_negra_phrases_keep_their_numbers_and_the_sentence_its_name(api):
 def test_a_dialect_comes_back_as_it_was_read(api, text):
     edited(api, text, ("comment", {"comment": "x"}), ("comment", {"comment": ""}))
     assert api.export("as=ptb") == f"{text}\n"
+
+
+def test_a_conllu_sentence_comes_back_with_its_new_tag_and_comment_and_without_its_lemma(blank):
+    blank.upload(TIDE.replace("# text", "# comment = old\n# text"), keep_tags=True)
+    work = blank.open()
+    at = next(
+        at for at, n in enumerate(work.now["constituents"]) if n["is_tag"] and n["start"] == 3
+    )
+    work.relabel(at, "VERB")
+    work.do("decoration", position=at, lemma="")
+    work.do("comment", comment="Is it a verb?")
+    work.do("confirm")
+    expected = TIDE.replace("wait\tNOUN", "_\tVERB").replace(
+        "\n1\t", "\n# comment = Is it a verb?\n1\t"
+    )
+    assert blank.export("as=conllu") == expected
+
+
+NULL = "( (S (VBZ says) (SBAR (-NONE- 0) (S (PRP it) (VBD sank)))))"
+
+
+@pytest.mark.parametrize(
+    ("action", "body"),
+    [
+        ("coindex", {"first": {"position": 4}, "second": {"empty": 0}}),
+        ("empties/change", {"empty": 0, "functions": ["SBJ"]}),
+        ("insert", {"position": 3, "label": "CODE"}),
+        ("corrections", {"position": 1, "label": "-NONE-", "start": 0, "end": 1, "is_tag": True}),
+    ],
+)
+def test_an_edit_that_would_not_read_back_is_refused_and_changes_nothing(blank, action, body):
+    blank.upload(NULL, "gold")
+    response = (work := blank.open()).attempt(action, **body)
+    assert response.status_code == 400
+    assert "would be read back as a" in response.content.decode()
+    assert blank.open().now["version"] == work.now["version"]
+
+
+def test_an_index_typed_on_a_new_label_is_an_index_and_is_warned_of(blank):
+    blank.upload(NULL, "gold")
+    now = blank.open().do("insert", position=4, label="WHXP-2")
+    assert now["constituents"][4]["label"] == "WHXP"
+    assert "The index 2 links to nothing." in now["warnings"]
+
+
+def test_the_export_page_says_when_saved_edits_are_not_in_the_export(blank):
+    def page():
+        return blank.browser().get("/projects/p/export/").content.decode()
+
+    blank.upload(NULL, "gold")
+    work = blank.open()
+    assert "Nothing is left out" in page()
+    work.relabel(0, "SINV")
+    assert "SINV" not in blank.export()
+    assert "Nothing is left out" not in page()
+    assert "without their latest edits, which need confirming again: 1." in page()
+    work.do("confirm")
+    assert "Nothing is left out" in page()

@@ -1,0 +1,1 @@
+"""A project's scheme: what its trees may hold, and how they are written."""
