@@ -3,6 +3,34 @@
 /** @type {(form: Element, selector: string) => HTMLElement} */
 const part = (form, selector) => /** @type {HTMLElement} */ (form.querySelector(selector));
 
+/** Someone who stops the page from loading gets the buttons back after this long. */
+const DISABLED_MS = 10_000;
+
+// A form's buttons are disabled once it is sent. The server ignores a repetition in any case.
+addEventListener("submit", (event) => {
+  const form = /** @type {HTMLFormElement} */ (event.target);
+  if (event.defaultPrevented || form.getAttribute("method") !== "post") return;
+  const buttons = [...document.querySelectorAll("button")].filter(
+    (button) => button.form === form && button.type === "submit" && !button.disabled,
+  );
+  /** @param {boolean} disabled */
+  const disable = (disabled) => () => {
+    for (const button of buttons) button.disabled = disabled;
+  };
+  setTimeout(disable(true)); // not at once, or the pressed button's value would not be sent
+  setTimeout(disable(false), DISABLED_MS);
+  addEventListener("pageshow", disable(false), { once: true });
+});
+
+/**
+ * Gives a form a new one-time key, so that the server takes it for a new attempt.
+ * @param {HTMLFormElement} form
+ */
+function renewKey(form) {
+  const key = crypto.getRandomValues(new Uint32Array(4)).join("-");
+  part(form, "[name=submission_key]").setAttribute("value", key);
+}
+
 /**
  * The server answers with a line of JSON for each step. The form stays filled in, so that after
  * an error the same files can be sent again with other options.
@@ -19,6 +47,8 @@ async function runImport(form) {
     body: new FormData(form),
   });
   if (response.redirected) return { error: "You are no longer signed in. Reload the page." };
+  if (!response.ok && response.headers.get("Content-Type") === "application/json")
+    return { error: (await response.json()).detail };
   if (!response.ok || !response.body) {
     return {
       error:
@@ -49,9 +79,11 @@ document.getElementById("import")?.addEventListener("submit", async (event) => {
   [problem.hidden, progress.hidden, button.hidden] = [true, false, true];
   const outcome = await runImport(form).catch(() => ({
     error: "The connection was lost. Reload the page to see whether the import finished.",
+    mayHaveFinished: true,
   }));
   [progress.hidden, button.hidden] = [true, false];
   if (outcome.location) return location.assign(outcome.location);
+  if (!outcome.mayHaveFinished) renewKey(form);
   [problem.textContent, problem.hidden] = [outcome.error, false];
   part(form, "details").setAttribute("open", "");
   problem.scrollIntoView({ block: "nearest" });
@@ -91,12 +123,4 @@ for (const button of document.querySelectorAll("button[data-ticks]")) {
 for (const form of document.querySelectorAll("form[data-slow]")) {
   form.addEventListener("submit", () => part(form, ".progress").removeAttribute("hidden"));
   addEventListener("pageshow", () => part(form, ".progress").setAttribute("hidden", ""));
-}
-
-// A tree that is wider than the page starts at its first marked node.
-for (const drawing of document.querySelectorAll(".drawing")) {
-  const mark = drawing.querySelector("rect[rx]")?.getBoundingClientRect();
-  const frame = drawing.getBoundingClientRect();
-  if (mark && mark.right > frame.right)
-    drawing.scrollLeft = mark.left - frame.left - frame.width / 3;
 }

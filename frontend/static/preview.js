@@ -14,6 +14,7 @@ async function startOf(form, bytes) {
   const file = /** @type {File} */ (body.get("file"));
   body.set("text", String(body.get("text")).slice(0, bytes + 1));
   body.delete("file");
+  body.delete("submission_key"); // a preview changes nothing, and must be made afresh each time
   if (file.name) {
     const archive = (await file.slice(0, 2).text()) === "PK";
     if (archive && file.size > LARGEST_ARCHIVE) return null;

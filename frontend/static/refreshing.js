@@ -4,7 +4,8 @@ const BUSY_MS = 1000;
 const IDLE_MS = 5000;
 
 /** @param {Element} part */
-const shown = (part) => part.innerHTML.replace(/name="csrfmiddlewaretoken" value="[^"]*"/g, "");
+const shown = (part) =>
+  part.innerHTML.replace(/name="(csrfmiddlewaretoken|submission_key)" value="[^"]*"/g, "");
 
 /** @param {Element} part */
 async function refresh(part) {

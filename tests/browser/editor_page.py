@@ -52,8 +52,8 @@ class EditorPage:
 
     def drag(self, source, target, across=0.5):
         start, end = source.bounding_box(), target.bounding_box()
-        y = start["y"] + start["height"] / 2
-        self.page.mouse.move(start["x"] + start["width"] / 2, y)
+        self.page.mouse.move(start["x"] + start["width"] / 2, start["y"] + start["height"] / 2)
         self.page.mouse.down()
+        y = end["y"] + end["height"] / 2
         self.page.mouse.move(end["x"] + end["width"] * across, y, steps=4)
         self.page.mouse.up()

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from parser_core import Constituent
-from parser_core.decoration.layers import skeleton
+from parser_core.decoration import skeleton
 from parser_core.evaluation.effort import first_difference
 from tests.parser_core.samples import entry_of
 
@@ -122,13 +122,14 @@ def test_the_best_trees_show_their_differences_and_one_can_be_taken(edit):
     assert [node.label for node in editor.nodes()] == second
 
 
-def test_the_doubt_key_goes_to_the_least_likely_node(edit):
+def test_the_doubt_key_asks_about_a_doubtful_node(edit):
     editor = edit("Fish fish fish like fish fish .")
-    confidences = editor.stored()["confidences"]
-    editor.press("d")
-    expect(editor.node(confidences.index(min(confidences)))).to_have_class(
-        re.compile("doubtful.*selected")
-    )
+    route = f"/api/v1{editor.path}annotation/question/?skipped="
+    for skipped in range(9):  # the first questions may be about phrases that are missing
+        editor.press("d")
+        if position := editor.page.request.get(f"{route}{skipped}").json()["question"]["position"]:
+            break
+    expect(editor.node(position)).to_have_class(re.compile("doubtful.*selected"))
 
 
 def test_a_lock_refuses_an_edit_and_says_why(edit):
@@ -154,21 +155,6 @@ def test_a_tree_can_be_built_with_no_model_and_new_labels(edit):
     editor.press("I", "P", "Enter")
     editor.at_version(3)
     assert editor.stored()["tree"] == "(ROOT (IP (no hundur) (so geltir)))"
-
-
-def test_a_long_sentence_can_be_fitted_folded_and_followed(edit):
-    editor = edit(" and ".join(["the pilot saw a boat with red sails"] * 9))
-    words, last = editor.page.locator("#tree .word text"), editor.word(79)
-    boxes = words.evaluate_all("all => all.map(word => word.getBoundingClientRect().toJSON())")
-    assert len({box["top"] for box in boxes}) == 1
-    assert min(box["height"] for box in boxes) >= 13
-    expect(last).not_to_be_in_viewport()
-    editor.press("0")
-    expect(last).to_be_in_viewport()
-    editor.press("0", "w", *["ArrowRight"] * 79)
-    expect(last).to_be_in_viewport()
-    editor.press("Escape", "f")
-    expect(words).to_have_count(1)
 
 
 def test_the_question_mark_shows_the_keys(edit):

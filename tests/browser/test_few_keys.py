@@ -75,6 +75,7 @@ def test_the_benchmarks_typist_reaches_an_odd_tree_and_counts_every_key(site, co
     found = count_keys(page, site.api, [skeleton(entry_of(odd))], "english")
     pressed = int(page.evaluate("sessionStorage.keys"))
     assert pressed == sum(found["keys"].values()) + found["keys_with_a_modifier"]
+    assert found["scrolls"] == 0
     exported = page.request.get("/api/v1/projects/keys/export/").text().strip()
     assert "".join(c for c in exported if c not in "123") == "".join(
         c for c in odd if c not in "123"

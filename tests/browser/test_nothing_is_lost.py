@@ -68,3 +68,58 @@ def test_keys_pressed_before_an_answer_arrives_apply_after_it(edit):
     held[0].continue_()
     editor.at_version(2)
     assert editor.drawn()[:2] == ["PP", "X"]
+
+
+def type_lemma(editor, position, lemma):
+    editor.node(position).click()
+    editor.press("m")
+    editor.page.get_by_label("Lemma").fill(lemma)
+    editor.press("Enter")
+
+
+def test_a_form_waits_behind_an_offline_edit_and_then_finds_its_node(edit, context):
+    editor = edit("Birds sing .")
+    context.set_offline(True)
+    editor.press(*INSERT_X)
+    expect(editor.page.locator("#saved")).to_have_text("Not saved yet")
+    editor.press("t")
+    expect(editor.page.locator("#notice")).to_contain_text("not been saved yet")
+    type_lemma(editor, 2, "bird")
+    expect(editor.page.get_by_role("dialog")).to_contain_text("still waiting")
+    context.set_offline(False)
+    editor.at_version(2)
+    assert "Birds (lemma bird))" in editor.stored()["decorated"]
+
+
+def test_a_form_comes_back_filled_in_after_a_conflict(edit, context):
+    first = edit("Birds sing .")
+    second = EditorPage(context.new_page(), first.path, first.slug)
+    first.press(*INSERT_X)
+    first.at_version(1)
+    type_lemma(second, 2, "bird")
+    expect(second.page.get_by_role("dialog")).to_contain_text("another tab")
+    second.click("Save")
+    second.at_version(2)
+    assert "Birds (lemma bird))" in second.stored()["decorated"]
+
+
+def test_what_was_typed_is_given_back_if_it_fails_after_its_tab_has_closed(edit, context):
+    editor = edit("Birds sing .")
+    other = EditorPage(context.new_page(), editor.path, editor.slug)
+    editor.page.route("**/decoration/", lambda route: route.abort())
+    other.press(*INSERT_X)
+    other.at_version(1)
+    type_lemma(editor, 2, "bird")
+    expect(editor.page.locator("#saved")).to_have_text("Not saved yet")
+    editor.page.close()
+    other.page.reload()
+    expect(other.page.locator("#notice")).to_contain_text("You had typed: bird")
+
+
+def test_an_edit_to_a_confirmed_tree_says_that_it_needs_confirming_again(edit):
+    editor = edit("(S (NP (NNS Birds)) (VP (VBP sing)))", "gold", model=None)
+    editor.press(*INSERT_X)
+    expect(editor.page.locator("#saved")).to_have_text("Saved, but not confirmed")
+    expect(editor.page.locator("#warnings")).to_contain_text("exports keep the earlier tree")
+    editor.press("u")
+    expect(editor.page.locator("#saved")).to_have_text("Confirmed")

@@ -33,7 +33,7 @@ def test_correcting_icelandic_with_a_trace_changes_only_that_line(edit, fixtures
     word = editor.page.locator("#tree .word", has_text=tag.split()[1])
     word.click()
     expect(editor.page.locator("#tree .word.empty", has_text="*T*-1")).to_be_visible()
-    assert editor.page.locator("#tree .link").get_attribute("d").count("M") == 1
+    assert editor.page.locator("#tree .link").count() == 1
     editor.press("Enter", *"VBDS", "Enter")
     editor.at_version(1)
     here = editor.page.url
@@ -109,7 +109,7 @@ def test_a_word_and_its_lemma_are_edited_and_a_refusal_keeps_the_form(edit):
     editor.press("Enter")
     editor.at_version(1)
     expect(editor.page.locator("#sentence")).to_have_text("The fishing nets were mended")
-    expect(editor.page.locator("#tree .lemma")).to_have_text("fish")
+    expect(editor.page.locator("#tree .lemma").filter(has_text="fish")).to_have_text("fish")
 
 
 def test_a_sentence_is_split_and_undo_joins_it(edit):

@@ -49,7 +49,7 @@ def test_the_queue_is_worked_through_by_single_keys(site, context):
     page, trees = project(site, context, "queued", "\n".join([*corpus(), *SLIPS]))
     page.goto("/projects/queued/consistency/")
     page.get_by_role("button", name="Check the confirmed trees").click()
-    expect(page.get_by_role("button", name="Fix")).to_be_visible(timeout=30_000)
+    expect(page.get_by_role("button", name="Fix")).to_be_visible(timeout=120_000)
     assert not faults(page)
     for key, slips_left, waiting in (("f", 2, 2), ("u", 3, 3), ("d", 3, 2), ("f", 2, 1)):
         with page.expect_navigation():

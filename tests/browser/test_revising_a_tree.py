@@ -55,7 +55,7 @@ def test_crossing_branches_are_drawn_removed_and_made_again(edit, fixtures):
     editor.at_version(2)
     expect(editor.page.locator(crossing)).to_have_count(1)
     editor.press("c")
-    expect(editor.page.locator("#tree .secondary text")).to_have_text("SB")
+    expect(editor.page.locator("#tree .secondary text")).to_have_text("SB of S")
     assert editor.export("as=export&unconfirmed=true") == before
 
 
@@ -72,22 +72,6 @@ def test_a_tree_is_edited_as_text_and_an_error_is_shown_in_its_place(edit):
     assert tree_at(editor, 1) == LOWERED
     editor.press("u")
     assert tree_at(editor, 2) == NETS
-
-
-def test_a_long_sentence_opens_at_its_start_and_the_indented_view_has_the_same_keys(edit):
-    editor = edit(" and ".join(["the pilot saw a boat with red sails"] * 8))
-    expect(editor.word(0)).to_be_in_viewport()
-    editor.press("Control+i")
-    editor.page.reload()
-    tops = [editor.word(token).bounding_box()["y"] for token in range(3)]
-    assert tops[0] < tops[1] < tops[2]
-    expect(editor.word(0)).to_be_in_viewport()
-    last = len(editor.nodes()) - 1
-    editor.jump("g", last)
-    expect(editor.word(70)).to_be_in_viewport()
-    editor.press("Enter", *"FW", "Enter")
-    editor.at_version(1)
-    assert editor.nodes()[last].label == "FW"
 
 
 def test_more_of_the_document_is_shown_on_request(edit):

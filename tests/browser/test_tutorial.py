@@ -52,6 +52,14 @@ def test_the_tutorials_keys_lead_to_the_tree_that_it_shows(context):
     picture(page, "traces")
 
     page.goto("/projects/sample/")
+    page.set_viewport_size({"width": 1440, "height": 900})
+    page.get_by_role("link", name="When the last").click()
+    editor.at_version(0)
+    for token in (0, 41):
+        expect(editor.word(token)).to_be_in_viewport(ratio=1)
+    picture(page, "wrapped")
+
+    page.goto("/projects/sample/")
     page.get_by_role("link", name="Export", exact=True).click()
     with page.expect_download() as download:
         page.get_by_role("link", name="Download 1 tree").click()

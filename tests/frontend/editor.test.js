@@ -10,34 +10,17 @@ import {
 } from "../../frontend/static/editor/draft.js";
 import { figureOf } from "../../frontend/static/editor/figure.js";
 import { mirrored, nameOf } from "../../frontend/static/editor/keys.js";
-import { extent, layOut } from "../../frontend/static/editor/layout.js";
+import { answerFor, replyAt } from "../../frontend/static/editor/questions.js";
 import * as editing from "../../frontend/static/editor/state.js";
-import { differences, forebears, keyOf, parentsOf } from "../../frontend/static/editor/tree.js";
-import { annotation, at, NODES, phrase, TOKENS, tag } from "./samples.js";
-
-const measure = (text) => 9 * text.length;
+import { differences, keyOf, parentsOf } from "../../frontend/static/editor/tree.js";
+import { annotation, at, NODES, phrase, tag } from "./samples.js";
 
 test("parents follow from the reading order", () => {
   assert.deepEqual(parentsOf(NODES), [-1, 0, 1, 1, 0, 4, 4, 6]);
 });
 
-test("every node stays over its own words and above its children", () => {
-  const { places, columns } = layOut(annotation(), figureOf(annotation()), new Set(), measure, 500);
-  for (const { item, x, y, width } of places) {
-    const { position, parent } = item;
-    const { left, right } = extent(columns, NODES[position]);
-    assert.ok(left <= x - width / 2 && x + width / 2 <= right, NODES[position].label);
-    assert.ok(parent < 0 || places[parent].y < y - 22);
-  }
-});
-
-test("a folded phrase takes one column, and the cursor steps over it", () => {
+test("the cursor steps over a folded phrase, and opens it by going in", () => {
   const state = editing.toggleFold(at(1));
-  const { columns } = layOut(annotation(), figureOf(annotation()), state.folded, measure, 500);
-  assert.deepEqual(
-    columns.map((column) => column.text),
-    ["a extraordinarily", "b", "c"],
-  );
   assert.equal(editing.step(state, 1).cursor, 4);
   assert.equal(editing.select(state, 3).folded.size, 0);
 });
@@ -47,9 +30,13 @@ test("new nodes are marked as changed, and so are the children of a phrase that 
   assert.deepEqual([...differences(NODES.toSpliced(1, 1), NODES)], [1, 2]);
 });
 
-test("a relabelled or resized node glides from the old one", () => {
-  const after = [phrase("SQ", 0, 4), phrase("NP", 0, 1), tag("DT", 0), phrase("NEW", 1, 4)];
-  assert.deepEqual(forebears(NODES, after), [0, 1, 2, -1]);
+test("other function tags and new empty elements are marked as changed, but not indices", () => {
+  const marks = (...functions) => NODES.map((_, at) => ({ functions: at === 1 ? functions : [] }));
+  const trace = (text, token) => ({ text, token, host: 0 });
+  const before = { ...annotation(), marks: marks("SBJ"), empties: [trace("(NP *-1)", 2)] };
+  const empties = [trace("(NP *-2)", 2), trace("(NP *)", 4)];
+  const state = editing.receive(editing.initial(before), { ...before, marks: marks(), empties });
+  assert.deepEqual([[...state.changed], [...state.newEmpties]], [[1], [1]]);
 });
 
 test("a change inside a folded phrase unfolds it", () => {
@@ -57,9 +44,11 @@ test("a change inside a folded phrase unfolds it", () => {
   assert.ok(!state.folded.has(keyOf(NODES[1])));
 });
 
-test("doubt goes from the least likely node to the next", () => {
-  assert.deepEqual(editing.mostDoubtful(at(4), false), { position: 4 });
-  assert.deepEqual(editing.mostDoubtful(at(4), true), { position: 1 });
+test("the keys of a question lead to its replies", () => {
+  const question = { yes: "yes", no: null, others: ["first", "second"] };
+  const reply = (key) => replyAt(question, answerFor(key)[1]);
+  assert.deepEqual(["Y", "N", "2", "3"].map(reply), ["yes", null, "second", null]);
+  assert.equal(answerFor("U"), null);
 });
 
 test("autocomplete puts the closest label first and offers the typed one as new", () => {
@@ -108,14 +97,7 @@ test("empty elements stand among the nodes as in the file, and the ID is left ou
   ]);
 });
 
-test("a right-to-left sentence is mirrored, and so are the arrows that move in it", () => {
-  const lay = (right_to_left) =>
-    layOut({ tokens: TOKENS, right_to_left }, figureOf(annotation()), new Set(), measure, 500);
-  const { places, width } = lay(false);
-  assert.deepEqual(
-    lay(true).places.map(({ x }) => x),
-    places.map(({ x }) => width - x),
-  );
+test("in a right-to-left sentence the arrows move the way they point", () => {
   assert.deepEqual(["Shift+←", "Ctrl+←"].map(mirrored), ["Shift+→", "Ctrl+←"]);
 });
 

@@ -5,6 +5,7 @@ import { choices } from "../../frontend/static/editor/choices.js";
 import { COMMANDS } from "../../frontend/static/editor/commands.js";
 import { actionFor, nudge, openDraft } from "../../frontend/static/editor/draft.js";
 import { labelsFor, landOn, openJump, typeLabel } from "../../frontend/static/editor/jump.js";
+import { pose } from "../../frontend/static/editor/questions.js";
 import * as editing from "../../frontend/static/editor/state.js";
 import { annotation, at, NODES, phrase } from "./samples.js";
 
@@ -88,11 +89,13 @@ test("a node has one percentage, and alternatives under 1% wait until they are a
   assert.equal(choices({ ...state, showsAll: true }).length, 4);
 });
 
-test("doubt visits proposed function tags and empty elements", () => {
+test("a question selects its node or its empty element, or marks its missing phrase", () => {
   const empties = [{ label: "NP", words: "*", token: 4, host: 4, confidence: 0.2 }];
-  const marks = NODES.map((_, position) => ({ confidence: position === 6 ? 0.25 : null }));
-  const state = editing.initial({ ...annotation(), empties, marks });
-  const first = editing.mostDoubtful(state, false);
-  assert.deepEqual(first, { empty: 0 });
-  assert.deepEqual(editing.mostDoubtful(editing.selectTarget(state, first), true), { position: 6 });
+  const state = editing.initial({ ...annotation(), empties });
+  const about = (more) =>
+    pose(state, { question: { position: null, empty: null, start: 1, end: 2, ...more } });
+  assert.deepEqual(editing.target(about({ empty: 0 })), { empty: 0 });
+  assert.deepEqual(editing.target(about({ position: 6 })), { position: 6 });
+  assert.deepEqual(editing.markedSpan(about({ end: 4 })), { start: 1, end: 4 });
+  assert.equal(editing.step(about({ position: 6 }), 1).asked, null);
 });

@@ -1,12 +1,18 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { actionFor, openDraft, optionsFor, revise } from "../../frontend/static/editor/draft.js";
+import {
+  actionFor,
+  openDraft,
+  optionsFor,
+  outcome,
+  revise,
+} from "../../frontend/static/editor/draft.js";
 import { at } from "./samples.js";
 
 const INVENTORY = {
   phrase: { NP: "", IP: "" },
-  tag: { PROPN: "" },
+  tag: { PROPN: "", N: "", "N-N": "" },
   function: { PRD: "", MAT: "", SBJ: "", CLR: "", MNR: "" },
   empty: { "(NP-SBJ (-NONE- *T*))": "" },
 };
@@ -40,4 +46,30 @@ test("a function tag replaces a proposed set, and joins the annotator's own", ()
     return entered(state, "function", "clr").functions;
   };
   assert.deepEqual([withMark(true), withMark(false)], [["CLR"], ["MNR", "CLR"]]);
+});
+
+test("a label with function tags is of the same kind as the label alone", () => {
+  const kind = (typed) => {
+    const { label, is_tag, functions } = entered(at(2), "correct", typed);
+    return [label, is_tag, functions];
+  };
+  assert.deepEqual(kind("NP-MNR"), ["NP", false, ["MNR"]]);
+  assert.deepEqual(kind("np-new"), ["NP", false, ["new"]]);
+  assert.deepEqual(kind("PROPN-SBJ"), ["PROPN", true, ["SBJ"]]);
+  assert.deepEqual(kind("N-N"), ["N-N", true, undefined]);
+  assert.deepEqual(kind("N-A"), ["N-A", true, undefined]);
+});
+
+test("the label that a function tag leads to is known before Enter", () => {
+  const shown = (query, mark, empty = null) => {
+    const state = { ...at(1), empty };
+    state.annotation.marks[1] = { index: 2, gap: null, ...mark };
+    state.annotation.empties[0] = { label: "NP-SBJ=3", functions: ["SBJ"] };
+    const typed = revise(openDraft(state, "function"), { query });
+    return outcome(typed, optionsFor(typed, INVENTORY)[0]);
+  };
+  assert.equal(shown("clr", { functions: ["MNR"], proposed: true }), "NP-CLR-2");
+  assert.equal(shown("clr", { functions: ["MNR"] }), "NP-MNR-CLR-2");
+  assert.equal(shown("mnr", { functions: ["MNR"] }), "NP-2");
+  assert.equal(shown("clr", {}, 0), "NP-SBJ-CLR=3");
 });

@@ -27,6 +27,7 @@ export const annotation = (constituents = NODES) => ({
   marks: [],
   empties: [],
   kept: [],
+  answered: [],
   locked: [],
 });
 export const at = (cursor) => editing.select(editing.initial(annotation()), cursor);

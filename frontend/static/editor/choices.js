@@ -11,7 +11,7 @@ import { excerpt, keyOf } from "./tree.js";
  * @property {number} probability
  * @property {Action} action
  * @property {boolean} current Whether it is what stands there now.
- * @property {Constituent} [node] Of a choice that changes the skeleton.
+ * @property {Constituent} [node] The new node, if the choice changes the skeleton.
  */
 
 const DIGITS = 9;
@@ -22,7 +22,7 @@ export const withoutParser = (_, page) =>
   !page.hasModel && "This project has no parser to make suggestions.";
 
 /**
- * Nodes and then decoration, each likeliest first.
+ * List the alternatives that have a digit: nodes and then decoration, each likeliest first.
  * @type {(state: State) => Choice[]}
  */
 export function choices(state) {
@@ -35,8 +35,8 @@ export function choices(state) {
 }
 
 /**
- * The node itself shows its calibrated confidence, as it does everywhere, and the others share
- * what that leaves.
+ * List the other nodes that could stand at the cursor. The node itself shows its calibrated
+ * confidence, as it does everywhere, and the others share what that leaves.
  * @type {(state: State) => Choice[]}
  */
 function nodeChoices(state) {

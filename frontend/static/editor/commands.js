@@ -4,6 +4,7 @@ import { DECORATE } from "./commands/decorate.js";
 import { EDIT } from "./commands/edit.js";
 import { MOVE } from "./commands/move.js";
 import { VIEW } from "./commands/view.js";
+import { WAITING } from "./session.js";
 
 /**
  * @import {Screen} from "./screen.js"
@@ -15,22 +16,24 @@ import { VIEW } from "./commands/view.js";
  * @property {Screen} screen
  * @property {State} state
  * @property {number} index The alternative that a digit stands for, or a button's own number.
- * @property {boolean} again Whether the command before was this one too.
  * @property {(change: (state: State) => State) => void} change
  * @property {(route: string, more?: object) => Action} atCursor
  * @property {(route: string, more?: object) => Action} atEmpty
- * @property {(name: string) => void} run
+ * @property {(name: string, index?: number) => void} run
  *
  * @typedef {object} Command
  * @property {(context: Context) => unknown} run
  * @property {string[]} [keys] The first is shown on the button.
  * @property {string} [help]
  * @property {string} [button]
- * @property {(state: State) => string} [caption] For a button whose text changes.
+ * @property {(page: Page) => boolean} [isFor] Whether its button and its help are shown.
+ * @property {(state: State, page: Page) => string} [caption] The button's text, if that changes.
  * @property {("words" | "empty")[]} [notOn] The selections that it cannot work on.
  * @property {(state: State, page: Page) => string | false} [obstacle]
  * @property {boolean} [whileRanked] Whether it works while the best trees are shown.
- * @property {boolean} [once] Whether holding its key down, which would do harm, is one press.
+ * @property {boolean} [usesTrial] Whether an alternative that is being previewed stays so.
+ * @property {boolean} [hasForm] Whether it opens a form, which can wait behind an unsaved edit.
+ * @property {boolean} [once] Whether a key that is held down counts as one press.
  */
 
 export const GROUPS = { Edit: EDIT, Decorate: DECORATE, Move: MOVE, View: VIEW };
@@ -39,7 +42,7 @@ export const GROUPS = { Edit: EDIT, Decorate: DECORATE, Move: MOVE, View: VIEW }
 export const COMMANDS = Object.assign({}, ...Object.values(GROUPS));
 
 /**
- * The command's name, and the alternative that a digit stands for.
+ * Return the name of a key's command, with the alternative that a digit stands for.
  * @type {(key: string) => [string, number] | null}
  */
 export function commandFor(key) {
@@ -49,12 +52,13 @@ export function commandFor(key) {
 }
 
 /**
- * Why a command cannot be used just now, or "" if it can.
+ * Say why a command cannot be used just now, or "" if it can.
  * @param {Session} session
  * @param {string} name
  */
-export function obstacle({ state, page }, name) {
-  const { whileRanked, notOn = [], obstacle } = COMMANDS[name];
+export function obstacle({ state, page, saving, trouble }, name) {
+  const { whileRanked, notOn = [], obstacle, hasForm } = COMMANDS[name];
+  if (saving && trouble && !hasForm && (name in EDIT || name in DECORATE)) return WAITING;
   if (state.ranked) return whileRanked ? "" : "Use one of these trees, or go back, first.";
   if (state.words && notOn.includes("words"))
     return "Words are selected. Enter makes them a phrase, and Esc goes back to the nodes.";
@@ -69,8 +73,11 @@ export function obstacle({ state, page }, name) {
  * @returns {(name: string, index?: number) => void}
  */
 export function commander(session, screen) {
-  let previous = "";
   return function run(name, index = 0) {
+    // Commands work on the annotation's own tree, so that must be the one on the screen.
+    const { trial } = session.state;
+    const keepsTrial = COMMANDS[name].usesTrial || (name === "correct" && trial?.by === "key");
+    if (trial && !keepsTrial) session.show(session.previews.trying(session.state, null));
     const { state } = session;
     const reason = obstacle(session, name);
     if (reason) session.say(reason);
@@ -81,7 +88,6 @@ export function commander(session, screen) {
         state,
         index,
         run,
-        again: previous === name,
         change: (change) => session.show(change(session.state)),
         atCursor: (route, more) => ({ route, body: { position: state.cursor, ...more } }),
         atEmpty: (route, more) => ({
@@ -90,6 +96,5 @@ export function commander(session, screen) {
         }),
       });
     }
-    previous = name;
   };
 }

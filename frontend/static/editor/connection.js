@@ -5,8 +5,8 @@
 
 /**
  * @import {Action, Annotation} from "./types.js"
- * @typedef {{annotation: Annotation} | {refusal: string, conflict: boolean}} Outcome
- * @typedef {"offline" | "signed out" | null} Trouble
+ * @typedef {"offline" | "signed out" | "disk full" | null} Trouble
+ * @typedef {{annotation: Annotation} | {refusal: string, conflict: boolean, page?: string}} Outcome
  */
 
 export const STALE = Symbol("stale");
@@ -27,7 +27,7 @@ export class Connection {
   }
 
   /**
-   * Null when there is no answer to be had, and `STALE` if it was asked of an older version.
+   * Fetch a route. The answer is null if there is none, and `STALE` if the version was outdated.
    * @param {string} route
    */
   async get(route) {
@@ -43,7 +43,22 @@ export class Connection {
   }
 
   /**
-   * The action that was still unanswered when this sentence was last open.
+   * Ask what an action would lead to, without doing it. Null means that there was no answer.
+   * @param {Action} action
+   * @param {number} version
+   * @returns {Promise<Annotation | null>}
+   */
+  async preview({ route, body }, version) {
+    try {
+      const response = await this.#post({ route: `${route}/preview`, body: { ...body, version } });
+      return response.ok ? await response.json() : null;
+    } catch {
+      return null;
+    }
+  }
+
+  /**
+   * Return the action that was still unanswered when this sentence was last open.
    * @returns {Action | null}
    */
   unsent() {
@@ -51,6 +66,7 @@ export class Connection {
   }
 
   /**
+   * Send an action until the server answers.
    * @param {Action} given One that has been sent before keeps its version and its id.
    * @param {number} version
    * @returns {Promise<Outcome>}
@@ -77,24 +93,31 @@ export class Connection {
    * @param {Action} action
    * @returns {Promise<Outcome | NonNullable<Trouble>>}
    */
-  async #attempt({ route, body }) {
-    const response = await fetch(`${this.api}${route}/`, {
+  async #attempt(action) {
+    const response = await this.#post(action);
+    if (response.ok) return { annotation: await response.json() };
+    if (isSignedOut(response)) return "signed out";
+    if (response.status === 507) return "disk full";
+    if (response.status > 501) return "offline"; // A proxy is answering for the server.
+    const problem = await response.json().catch(() => ({
+      detail: "The server failed on that edit. The terminal that runs ippann has the details.",
+    }));
+    if (problem.page) return { refusal: problem.detail, conflict: true, page: problem.page };
+    return { refusal: Object.values(problem).flat().join(" "), conflict: response.status === 409 };
+  }
+
+  /** @param {Action} action */
+  #post({ route, body }) {
+    return fetch(`${this.api}${route}/`, {
       method: "POST",
       headers: { "Content-Type": "application/json", "X-CSRFToken": this.csrfToken() },
       body: JSON.stringify(body),
       signal: AbortSignal.timeout(PATIENCE_MS),
     });
-    if (response.ok) return { annotation: await response.json() };
-    if (isSignedOut(response)) return "signed out";
-    if (response.status > 501) return "offline"; // a proxy, speaking for a server that is down
-    const problem = await response.json().catch(() => ({
-      detail: "The server failed on that edit. The terminal that runs ippann has the details.",
-    }));
-    return { refusal: Object.values(problem).flat().join(" "), conflict: response.status === 409 };
   }
 
   /**
-   * Where storage is blocked or full, the action still waits in memory.
+   * Use the browser's storage if it allows that. If not, the action still waits in memory.
    * @template T
    * @param {(storage: Storage) => T} use
    */

@@ -1,4 +1,4 @@
-/** The sentences around this one: one on each side, or as many as the user has asked for. */
+/** Shows the sentences around this one: one on each side, or as many as the user asks for. */
 
 import { find, html } from "./dom.js";
 import { prefer, preference } from "./preferences.js";
@@ -7,7 +7,7 @@ const AROUND = [1, 3, 10, 30, 100, 1000];
 
 /**
  * @param {import("./types.js").Page} page
- * @param {number} by Steps to more of the document, or to less.
+ * @param {number} by 1 shows more of the document, and -1 less.
  */
 export async function showContext(page, by) {
   const step = Math.min(Math.max(preference("context") + by, 0), AROUND.length - 1);
@@ -23,6 +23,5 @@ export async function showContext(page, by) {
   find("#earlier").replaceChildren(...before.map(link));
   find("#later").replaceChildren(...after.map(link));
   find("#earlier").scrollTop = find("#earlier").scrollHeight;
-  if (find(".context").classList.toggle("wide", Boolean(step)) || by)
-    dispatchEvent(new Event("resize"));
+  find(".context").classList.toggle("wide", Boolean(step));
 }

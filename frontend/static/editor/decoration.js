@@ -12,10 +12,10 @@ export const describe = (described, label) =>
   Object.hasOwn(described, label) ? described[label] : "";
 
 /**
- * Exact matches first, then those that begin with what was typed, then those that hold it.
+ * List the names that hold what was typed: exact matches first, then those that begin with it.
  * @type {(names: string[], typed: string) => string[]}
  */
-function matching(names, typed) {
+export function matching(names, typed) {
   const lower = typed.toLowerCase();
   /** @param {string} name */
   const distance = (name) =>
@@ -32,21 +32,30 @@ const spelt = (described, text) =>
     : (Object.keys(described).find((name) => name.toLowerCase() === text.toLowerCase()) ?? text);
 
 /**
- * `np-sbj-1=2` as the label NP with a function tag and two indices, spelt as the tag set has them.
- * @type {(typed: string, inventory: Inventory) => Partial<Option>}
+ * Read `np-sbj-1=2` as the label NP with a function tag and two indices, spelt as in the tag set.
+ * Many tags have hyphens of their own, so a tag is read so only if all its parts are known, or
+ * if the project's words have edge labels.
+ * @type {(typed: string, inventory: Inventory, isTag: boolean, wordEdges?: boolean)
+ *   => Partial<Option>}
  */
-export function withFunctions(typed, inventory) {
+export function withFunctions(typed, inventory, isTag, wordEdges = false) {
   const [head, ...parts] = typed.split(/(?=[-=])/);
   const isWellFormed = parts.every((part) => /^(-.+|=\d+)$/.test(part));
   if (!parts.length || /^[-=]/.test(head) || !isWellFormed) return {};
   /** @param {RegExp} sign */
   const number = (sign) =>
     parts.filter((part) => sign.test(part)).map((n) => Number(n.slice(1)))[0];
+  const label = spelt(isTag ? inventory.tag : inventory.phrase, head);
+  const functions = parts
+    .filter((part) => !/^.\d+$/.test(part))
+    .map((part) => spelt(inventory.function, part.slice(1)));
+  const isKnown =
+    Object.hasOwn(inventory.tag, label) &&
+    functions.every((one) => Object.hasOwn(inventory.function, one));
+  if (isTag && !isKnown && !wordEdges) return {};
   return {
-    label: spelt(inventory.phrase, head),
-    functions: parts
-      .filter((part) => !/^.\d+$/.test(part))
-      .map((part) => spelt(inventory.function, part.slice(1))),
+    label,
+    functions,
     index: number(/^-\d+$/),
     gap: number(/^=\d+$/),
     group: WITH_FUNCTIONS,
@@ -54,8 +63,8 @@ export function withFunctions(typed, inventory) {
 }
 
 /**
- * Enter takes the first option, so that must be what was typed and never a completion of it.
- * One that differs only in case counts, since the field shows it.
+ * Put the option that was typed first, because Enter takes the first and must not complete it.
+ * An option that differs only in case counts as typed, since the field shows it.
  * @type {(known: Option[], fresh: Option[], typed: string) => Option[]}
  */
 export function typedFirst(known, fresh, typed) {
@@ -68,7 +77,7 @@ export function typedFirst(known, fresh, typed) {
 }
 
 /**
- * Each option carries the whole list of tags that choosing it leads to.
+ * List the function tags to offer. Each option carries all the tags that the node would then have.
  * @type {(state: State, typed: string, inventory: Inventory, closed: boolean) => Option[]}
  */
 export function functionOptions({ annotation, cursor, empty }, typed, inventory, closed) {

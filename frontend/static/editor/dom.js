@@ -17,7 +17,7 @@ export function set(element, attributes) {
 }
 
 /**
- * As `replaceChildren`, but the children that stay are not taken out, and so keep their layout.
+ * Replace an element's children. Those that stay are not taken out, and so keep their layout.
  * @type {(parent: Element, children: Element[]) => void}
  */
 export function arrange(parent, children) {
@@ -52,7 +52,7 @@ export function find(selector) {
 }
 
 /**
- * The value of `data-<name>` on the target or on the nearest element around it.
+ * Return the value of `data-<name>` on the target or on the nearest element around it.
  * @type {(target: EventTarget | null, name: string) => string | null}
  */
 export function datum(target, name) {

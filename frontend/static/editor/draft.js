@@ -8,6 +8,7 @@ import {
   WITH_FUNCTIONS,
   withFunctions,
 } from "./decoration.js";
+import { edgeOptions } from "./edges.js";
 import { cancel, markedSpan, selected, selection } from "./state.js";
 import { PLACEHOLDER, parentsOf, sameSpan } from "./tree.js";
 
@@ -34,6 +35,12 @@ export function openDraft(state, kind) {
   };
 }
 
+/**
+ * Open the picker for the secondary edge from the selected node to a phrase.
+ * @type {(state: State, parent: number) => State}
+ */
+export const openEdge = (state, parent) => revise(openDraft(state, "edge"), { parent });
+
 /** @type {(state: State, changes: Partial<Draft>) => State} */
 export function revise(state, changes) {
   return state.draft ? { ...state, draft: { ...state.draft, active: 0, ...changes } } : state;
@@ -52,7 +59,8 @@ export function moveEdge(state, edge, to) {
 }
 
 /**
- * By a sister, an edge moves over the largest node that touches it on that side.
+ * Move an edge of the draft by a word or by a sister, which is the largest node that touches the
+ * edge on that side. In a draft of an empty element, change its place instead.
  * @type {(state: State, edge: keyof Span, by: number, unit: "word" | "sister") => State}
  */
 export function nudge(state, edge, by, unit) {
@@ -73,21 +81,22 @@ export function nudge(state, edge, by, unit) {
 }
 
 /**
- * Where an empty element can go, in the order of the sentence.
+ * List the places where an empty element can go, in the order of the sentence.
  * @type {(state: State) => Draft["place"][]}
  */
 export const placesAt = (state) =>
   selected(state).is_tag ? ["before", "after"] : ["before", "last", "after"];
 
 /**
- * What was typed, and then the labels that match it, best first.
- * @type {(state: State, inventory: Inventory, closed?: boolean) => Option[]}
+ * List the picker's options: what was typed, and then the labels that match it, best first.
+ * @type {(state: State, inventory: Inventory, closed?: boolean, wordEdges?: boolean) => Option[]}
  */
-export function optionsFor(state, inventory, closed = false) {
+export function optionsFor(state, inventory, closed = false, wordEdges = false) {
   const { draft, annotation } = state;
   if (!draft) return [];
   if (draft.kind === "function")
     return functionOptions(state, draft.query.trim(), inventory, closed);
+  if (draft.kind === "edge") return edgeOptions(state, draft.query.trim(), inventory, closed);
   if (draft.kind === "empty") return emptyOptions(draft.query.trim(), inventory);
   const node = selected(state);
   const inPlace = draft.kind === "correct" && sameSpan(draft, node);
@@ -133,33 +142,49 @@ export function optionsFor(state, inventory, closed = false) {
   const best = [...known].sort((a, b) => closeness(a.label) - closeness(b.label))[0];
   known.sort((a, b) => Number(b.group === best.group) - Number(a.group === best.group));
 
+  /** @type {(option: Option) => number} */
+  const isListed = ({ label, is_tag }) =>
+    Number(Object.hasOwn(is_tag ? inventory.tag : inventory.phrase, label ?? ""));
   const fresh = kinds
     .filter((is_tag) => typed && !known.some((o) => o.label === typed && o.is_tag === is_tag))
     .map((is_tag) => ({
       label: typed,
       is_tag,
       group: is_tag ? "As a new tag" : "As a new phrase label",
-      ...(is_tag ? {} : withFunctions(typed, inventory)),
+      ...withFunctions(typed, inventory, is_tag, wordEdges),
     }))
-    .filter((option) => !closed || option.group === WITH_FUNCTIONS);
+    .filter((option) => !closed || option.group === WITH_FUNCTIONS)
+    // ADVP-DIR is of the same kind as ADVP, wherever it is typed.
+    .sort((a, b) => isListed(b) - isListed(a));
   const mayLeave = !typed && !inPlace && draft.kind !== "insert";
   const unlabelled = mayLeave ? [{ label: null, is_tag: false, group: "" }] : [];
   return [...unlabelled, ...typedFirst(known, fresh, typed)];
 }
 
 /**
- * The label as it will stand once this option is taken, with what the node keeps.
+ * Return the whole label as it will stand once this option is taken.
  * @type {(state: State, option: Option) => string}
  */
 export function outcome(state, { label, is_tag, functions, index, gap }) {
-  const { draft, annotation, cursor } = state;
-  if (!label || draft?.kind === "function" || draft?.kind === "empty") return label ?? "";
-  const inherits = draft?.kind === "correct" && is_tag === selected(state).is_tag;
+  const { draft, annotation, cursor, empty } = state;
+  if (!label || draft?.kind === "empty") return label ?? "";
+  if (draft?.kind === "edge")
+    return functions?.length
+      ? `${label} of ${annotation.constituents[draft.parent ?? 0].label}`
+      : "no edge";
+  if (draft?.kind === "function" && empty !== null) {
+    const own = annotation.empties[empty];
+    const [, category, indices] = /^(-[^-]+-|[^-=]+).*?((?:[-=]\d+)*)$/.exec(own.label) ?? [];
+    return [category, ...(functions ?? [])].join("-") + indices;
+  }
+  const category = draft?.kind === "function" ? selected(state).label : label;
+  const inherits =
+    draft?.kind === "function" || (draft?.kind === "correct" && is_tag === selected(state).is_tag);
   const own = inherits ? annotation.marks[cursor] : undefined;
   const tags = functions ?? (own?.proposed ? [] : own?.functions) ?? [];
   const [link, gapping] = [index ?? own?.index ?? null, gap ?? own?.gap ?? null];
   return (
-    [label, ...tags, ...(link === null ? [] : [link])].join("-") +
+    [category, ...tags, ...(link === null ? [] : [link])].join("-") +
     (gapping === null ? "" : `=${gapping}`)
   );
 }
@@ -167,12 +192,14 @@ export function outcome(state, { label, is_tag, functions, index, gap }) {
 /** @type {(state: State, draft: Draft, option: Option) => Action} */
 export function actionFor(
   state,
-  { kind, start, end, place },
+  { kind, start, end, place, parent: other },
   { label, is_tag, functions, index, gap },
 ) {
   const { cursor: position, annotation, empty } = state;
   const suffix = { functions, index, gap };
   const sisters = selection(state).filter((at) => at !== position);
+  if (kind === "edge")
+    return { route: "edge", body: { position, parent: other, label: functions?.[0] ?? null } };
   if (kind === "function" && empty !== null)
     return { route: "empties/change", body: { empty, functions } };
   if (kind === "function") return { route: "decoration", body: { position, functions } };

@@ -4,13 +4,14 @@ import { keyOf, parentsOf } from "./tree.js";
 
 /**
  * @import {Annotation, Constituent, Target} from "./types.js"
- * @typedef {Constituent & Target & {parent: number, mother: number, suffix: string, words: string, lemma: string}} Item
+ * @typedef {Constituent & Target & {parent: number, mother: number, suffix: string, words: string, lemma: string, features?: Record<string, string>, looks?: Map<string, string>}} Item
  *   `parent` is the item that it stands within, and `mother` the one that it hangs from, which is
  *   another if its branch crosses. Both are indices into the figure. An empty element is a leaf over no tokens.
+ *   `looks` has the states of a word's cells, by row.
  */
 
 /**
- * In the order of the file. The sentence's ID is left out.
+ * List the items in the order of the file, leaving out the sentence's ID.
  * @param {Pick<Annotation, "constituents" | "marks" | "empties"> & {parents?: number[]}} annotation
  * @returns {Item[]}
  */
@@ -35,9 +36,18 @@ export function figureOf({ constituents, marks, empties, parents }) {
     for (addEmpties(token); open[open.length - 1].position !== parent; addEmpties(token))
       open.pop();
     if (!node) return;
-    const { suffix = "", lemma = "" } = marks[position] ?? {};
+    const { suffix = "", lemma = "", features } = marks[position] ?? {};
     const within = open[open.length - 1].item;
-    items.push({ ...node, position, suffix, lemma, words: "", parent: within, mother: within });
+    items.push({
+      ...node,
+      position,
+      suffix,
+      lemma,
+      features,
+      words: "",
+      parent: within,
+      mother: within,
+    });
     if (!node.is_tag) open.push({ position, item: items.length - 1 });
   });
   const indices = new Map(items.map(({ position }, at) => [position, at]));
@@ -47,7 +57,7 @@ export function figureOf({ constituents, marks, empties, parents }) {
 }
 
 /**
- * The indices of the items that no folded phrase hides.
+ * List the indices of the items that no folded phrase hides.
  * @param {Item[]} items
  * @param {Set<string>} folded
  */
@@ -61,3 +71,47 @@ export function visibleIn(items, folded) {
 
 /** @type {(a: Target, b: Target) => boolean} */
 export const sameTarget = (a, b) => a.position === b.position && a.empty === b.empty;
+
+/**
+ * Turn co-indexing and secondary edges into arrows. A link points to its antecedent, which is the
+ * first overt node that bears the index, or else the first empty one.
+ * @param {Item[]} items
+ * @param {number[][]} links For each index, the items that bear it.
+ * @param {{child: number, parent: number, label: string, look?: string}[]} secondaryEdges
+ * @returns {import("./drawing/layout.js").Link[]}
+ */
+export function arrowsOf(items, links, secondaryEdges) {
+  const coindexed = links.flatMap((ends) => {
+    const to = ends.find((at) => items[at].start < items[at].end) ?? ends[0];
+    return ends.filter((from) => from !== to).map((from) => ({ from, to, label: "" }));
+  });
+  const secondary = secondaryEdges.map(({ child, parent, label, look }) => ({
+    look,
+    from: parent,
+    to: child,
+    label: `${label} of ${items[parent].label}`,
+  }));
+  return [...coindexed, ...secondary];
+}
+
+/**
+ * @typedef {object} Sent A tree as the server describes it for pages other than the editor.
+ * @property {string[]} tokens
+ * @property {boolean} right_to_left
+ * @property {Item[]} items
+ * @property {number[][]} links
+ * @property {{child: number, parent: number, label: string}[]} secondary_edges
+ */
+
+/** @type {(sent: Sent) => import("./drawing/layout.js").Figure} */
+export const withArrows = (sent) => ({
+  ...sent,
+  links: arrowsOf(sent.items, sent.links, sent.secondary_edges),
+});
+
+/**
+ * Return the marks that say what kind of node an item is.
+ * @type {(item: Item) => string[]}
+ */
+export const kindOf = ({ start, end, is_tag }) =>
+  start === end ? ["empty"] : is_tag ? ["tag"] : [];

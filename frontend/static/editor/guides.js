@@ -51,7 +51,7 @@ export class GuideView {
 }
 
 /**
- * Whether no token has come, gone or moved. Some may have been spelt anew.
+ * Tell whether no token has come, gone or moved. Some may have been respelt.
  * @type {(before: string[], after: string[]) => boolean}
  */
 export function inSamePlaces(before, after) {
@@ -61,7 +61,7 @@ export function inSamePlaces(before, after) {
 }
 
 /**
- * The translation's words for a span, with those between them that have no link.
+ * Find the translation's words for a span, including unlinked words between them.
  * @type {(links: number[][], start: number, end: number) => Set<number>}
  */
 function partners(links, start, end) {
@@ -76,7 +76,7 @@ function partners(links, start, end) {
 }
 
 /**
- * Gives each word's group, which holds the arc that points to it.
+ * Draw the dependencies, and return each word's group, which holds the arc that points to it.
  * @type {(figure: Element, tokens: string[], arcs: Arcs, rightToLeft: boolean) => SVGElement[]}
  */
 function drawArcs(figure, tokens, { heads, relations, classes, features }, rightToLeft) {
@@ -110,7 +110,8 @@ function drawArcs(figure, tokens, { heads, relations, classes, features }, right
 }
 
 /**
- * An arc goes above every shorter one that it overlaps, and a root above all that pass over it.
+ * Give each arc a level. It goes above every shorter arc that it overlaps, and a root's goes above
+ * all that pass over it.
  * @param {number[]} heads
  */
 function levelsOf(heads) {

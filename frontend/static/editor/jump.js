@@ -1,17 +1,17 @@
 /** Jump labels: one or two keys for each node, word or gap, shown on demand. */
 
-import { moveEdge, openDraft, revise } from "./draft.js";
+import { moveEdge, openDraft, openEdge, revise } from "./draft.js";
 import { figureOf, sameTarget, visibleIn } from "./figure.js";
 import * as editing from "./state.js";
 import { keyOf } from "./tree.js";
 
 /** @import {Action, Jump, Spot, State} from "./types.js" */
 
-/** The home row first. 0 and 1 would be taken for O and I. */
+/** The keys of the labels, home row first. 0 and 1 are left out, as they look like O and I. */
 export const KEYS = [..."ASDFJKLGHWERUIOQPTYZXCVBNM23456789"];
 
 /**
- * As many as can be are one key long, and none begins another.
+ * Make labels of which none begins another, with as many as possible one key long.
  * @type {(count: number) => string[]}
  */
 export function labelsFor(count) {
@@ -25,7 +25,7 @@ export function labelsFor(count) {
 }
 
 /**
- * Work goes on from the cursor, so what follows it gets the shortest labels.
+ * Show the jump labels. Work goes on from the cursor, so what follows it gets the shortest.
  * @type {(state: State, purpose: Jump["purpose"]) => State}
  */
 export function openJump(state, purpose) {
@@ -45,14 +45,20 @@ function spotsFor(state, purpose) {
   const figure = figureOf(annotation);
   const items = visibleIn(figure, folded).map((at) => figure[at]);
   const here = items.findIndex((item) => sameTarget(item, editing.target(state)));
-  if (purpose === "parent") {
+  if (purpose === "parent" || purpose === "edge") {
     const moving = state.empty === null ? editing.selection(state) : [];
     /** @type {(at: number) => boolean} */
     const isInside = (at) => at >= 0 && (moving.includes(at) || isInside(annotation.parents[at]));
     const phrases = from(items, here).flatMap(({ position = -1, is_tag }) =>
       is_tag || isInside(position) ? [] : [{ position }],
     );
-    return [...phrases, { position: -1 }];
+    if (purpose === "parent") return [...phrases, { position: -1 }];
+    const { cursor } = state;
+    const shares = annotation.secondary_edges.filter(({ position }) => position === cursor);
+    return phrases.filter(
+      ({ position }) =>
+        position !== annotation.parents[cursor] || shares.some(({ parent }) => parent === position),
+    );
   }
   if (purpose === "node")
     return from(items, here + 1).map(({ position, empty }) => ({ position, empty }));
@@ -69,7 +75,7 @@ function spotsFor(state, purpose) {
 const from = (all, first) => [...all.slice(first), ...all.slice(0, first)];
 
 /**
- * The number of the spot that this key completes; or the state with fewer labels left.
+ * Return the number of the spot whose label this key completes, or else a state with fewer labels.
  * @type {(state: State, jump: Jump, key: string) => number | State}
  */
 export function typeLabel(state, jump, key) {
@@ -90,6 +96,8 @@ export function landOn(state, spot) {
       return moveEdge(openDraft(state, "correct"), "end", token + 1);
     case "gap":
       return revise(openDraft(editing.selectTarget(state, { position }), "empty"), { place });
+    case "edge":
+      return openEdge(state, position ?? 0);
     case "trace":
       return { route: "trace", body: { antecedent: editing.target(state), position, place } };
     default:

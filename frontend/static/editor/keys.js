@@ -8,7 +8,7 @@ const NAMES = { ArrowLeft: "←", ArrowRight: "→", ArrowUp: "↑", ArrowDown: 
 const PLACES = { Comma: ",", Period: ".", Slash: "/" };
 
 /**
- * A keystroke as the table writes it. On a layout without Latin letters, or whose top row needs
+ * Name a keystroke as the commands do. On a layout without Latin letters, or whose top row needs
  * Shift for digits, the key's place on the keyboard stands in.
  * @param {Stroke} stroke
  */
@@ -23,7 +23,7 @@ export function nameOf({ key, code, shiftKey, ctrlKey, metaKey, altKey }) {
 }
 
 /**
- * In a sentence that runs right to left, the arrows still move the way they point.
+ * Swap left and right, so that arrows move the way they point in a right-to-left sentence.
  * @param {string} name
  */
 export function mirrored(name) {
@@ -33,7 +33,7 @@ export function mirrored(name) {
 }
 
 /**
- * The key's name as if Shift were up.
+ * Name a letter key as if Shift were up.
  * @param {Stroke} stroke
  */
 export const letterOf = ({ key, code, ctrlKey, metaKey, altKey }) =>

@@ -3,7 +3,7 @@
 import { markedSpan, selected, selection } from "./state.js";
 
 /**
- * What the key does to the selection, or why it does nothing.
+ * Return the action of a label's key on the selection, or the reason why it has none.
  * @type {(state: import("./types.js").State, label: {kind: string, name: string}) => import("./types.js").Action | string}
  */
 export function actionForKey(state, { kind, name: label }) {

@@ -5,10 +5,11 @@ import { datum, find } from "./dom.js";
 import { KEYS, typeLabel } from "./jump.js";
 import { letterOf, mirrored, nameOf } from "./keys.js";
 import { listenToPointer } from "./pointer.js";
+import { answerFor } from "./questions.js";
 import { Screen } from "./screen.js";
 import { Session } from "./session.js";
 
-// From the cookie, which signing in again in another tab renews.
+// The token is read from the cookie each time, because signing in again in another tab renews it.
 const csrfToken = () => /(?:^|; )csrftoken=(\w+)/.exec(document.cookie)?.[1] ?? "";
 
 /** @type {Session} */
@@ -25,6 +26,13 @@ addEventListener("keydown", (event) => {
   const native =
     document.querySelector("dialog[open]") || (onControl && (name === "Enter" || name === "Space"));
   if (native || event.isComposing) return;
+  const answer = session.questions.isShown && answerFor(name);
+  if (answer) {
+    event.preventDefault();
+    // An answer is never held back for later, or it would go to a question that nobody has seen.
+    if (!session.busy && !event.repeat) run(...answer);
+    return;
+  }
   const bound = session.page.customised.findIndex(
     ({ key }) => event.shiftKey && key === letterOf(event),
   );
@@ -37,10 +45,19 @@ addEventListener("keydown", (event) => {
     if (!(repeated && name === "Enter") && screen.picker.press(name)) event.preventDefault();
     return;
   }
+  if (session.state.cell && !session.busy) {
+    // Until something is typed, undo and the other keys with Ctrl keep their meaning.
+    const isCommand = command && name.startsWith("Ctrl+") && session.state.cell.typed === null;
+    const isHeld = event.repeat && /^(Enter|Space|Delete|\d)$/.test(name);
+    if (isHeld || screen.cells.press(keyInCell(name, event))) event.preventDefault();
+    if (!isCommand) return;
+  }
   const isText =
     !name.includes("Ctrl+") &&
     !name.includes("Alt+") &&
-    (event.key.length === 1 || name === "Backspace");
+    (event.key.length === 1 ||
+      name === "Backspace" ||
+      (session.state.cell && name.endsWith("Tab")));
   if (!command && !((session.busy || session.state.jump) && isText)) return;
   event.preventDefault();
   if (repeated) return;
@@ -48,25 +65,36 @@ addEventListener("keydown", (event) => {
     if (document.querySelector("dialog[open]")) return;
     const { state } = session;
     if (state.draft) screen.picker.press(name) || screen.picker.type(event.key);
+    else if (state.cell && !name.startsWith("Ctrl+"))
+      screen.cells.press(keyInCell(name, event)) || screen.cells.type(event.key);
     else if (state.jump && KEYS.includes(name)) {
       const next = typeLabel(state, state.jump, name);
       if (typeof next === "number") run("land", next);
       else session.show(next);
     } else if (command) {
-      // Panning and zooming bring other labels into sight. Anything else puts them away.
+      // Scrolling and zooming bring other labels into sight. Anything else puts them away.
       if (state.jump && !(command[0] in GROUPS.View)) session.show({ ...state, jump: null });
       run(...command);
     }
   });
 });
 
+/**
+ * In a cell, a letter such as é is text, even if it stands where other keyboards have a digit.
+ * @type {(name: string, event: KeyboardEvent) => string}
+ */
+const keyInCell = (name, { key }) => (/^\d$/.test(name) ? key : name);
+
 addEventListener("click", ({ target }) => {
   const command = datum(target, "command");
   const index = Number(datum(target, "index"));
   // An alternative that was clicked belongs to the tree on the screen, not to the one on its way.
-  if (command && !(session.busy && ["pick", "land", "adopt", "discard"].includes(command)))
+  if (
+    command &&
+    !(session.busy && ["pick", "reply", "land", "adopt", "discard", "changeEdge"].includes(command))
+  )
     session.whenReady(() => run(command, index));
-  if (target === find("#notice")) session.say("");
+  if (target === find("#notice") && getSelection()?.isCollapsed) session.say("");
 });
 
 // The mouse leaves the focus where it is, so that the keys keep their meaning.
@@ -79,10 +107,9 @@ addEventListener("beforeunload", (event) => {
   if (session.saving && session.trouble) event.preventDefault();
 });
 addEventListener("pageshow", ({ persisted }) => persisted && location.reload());
-addEventListener("resize", () => screen.fit());
 
-screen.open();
+screen.draw();
 find("#canvas").focus();
 const unsent = session.connection.unsent();
-if (unsent) session.act(unsent);
-else session.show(session.state); // which sends for the confidences
+if (unsent) session.resend(unsent);
+else session.show(session.state); // That sends for the confidences.

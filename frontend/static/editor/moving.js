@@ -6,7 +6,7 @@ import { selection } from "./state.js";
 /** @import {Annotation} from "./types.js" */
 
 /**
- * Whether some phrase would be left with a hole among its words.
+ * Tell whether a move would leave some phrase with a hole among its words.
  * @type {(annotation: Annotation, positions: number[], parent: number) => boolean}
  */
 export function wouldCross({ constituents, parents }, positions, parent) {

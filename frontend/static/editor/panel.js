@@ -4,8 +4,8 @@ import { choices } from "./choices.js";
 import { obstacle } from "./commands.js";
 import { describe } from "./decoration.js";
 import { find, html, set } from "./dom.js";
-import { markedSpan, selected } from "./state.js";
-import { excerpt, keyOf, missingFrom, PLACEHOLDER } from "./tree.js";
+import { confidenceOn, markedSpan, selected } from "./state.js";
+import { excerpt, keyOf, missingFrom, PLACEHOLDER, parentsOf } from "./tree.js";
 
 /**
  * @import {Session} from "./session.js"
@@ -13,16 +13,19 @@ import { excerpt, keyOf, missingFrom, PLACEHOLDER } from "./tree.js";
  */
 
 const DIFFERENCES_LISTED = 4;
+const REOPENED =
+  "You have edited this since it was confirmed. Confirm again, or exports keep the earlier tree.";
 const PURPOSES = {
   correct: "becomes",
   insert: "gets a new parent",
   new: "",
   function: "function tags",
   empty: "gets an empty element",
+  edge: "secondary edge",
 };
 
 /** @param {number} probability */
-function percent(probability) {
+export function percent(probability) {
   if (probability < 0.005) return "<1%";
   return probability > 0.995 && probability < 1 ? ">99%" : `${Math.round(100 * probability)}%`;
 }
@@ -32,14 +35,18 @@ export function drawPanel(session) {
   const { state } = session;
   find("#selected").hidden = Boolean(state.ranked);
   find("#ranked").hidden = !state.ranked;
-  const isOccupied = Boolean(state.ranked || state.draft || state.words);
+  const isOccupied = Boolean(state.ranked || state.draft || state.cell || state.words);
   find("#alternatives").hidden = isOccupied || !session.page.hasModel;
   set(find("#alternatives"), { "aria-busy": !state.suggestions });
   find("#welcome").hidden = isOccupied || session.page.hasModel || state.annotation.imported;
   find("#moving").hidden = state.empty === null || Boolean(state.draft);
-  find("#decorbar").hidden = Boolean(state.ranked || state.draft);
+  find("#decorbar").hidden = Boolean(state.ranked || state.draft || state.cell);
   update(find("#selected"), heading(session));
+  // The mark is taken off first, or a row would be replaced for it and lose the focus or a click.
+  document.querySelector("[data-tried]")?.removeAttribute("data-tried");
   update(find("#alternatives .options"), alternatives(session));
+  const tried = `#alternatives [data-index="${state.trial?.index}"]`;
+  document.querySelector(tried)?.setAttribute("data-tried", "");
   if (update(find("#ranked .options"), rankedTrees(state))) {
     document.querySelector("#ranked [aria-current=true]")?.scrollIntoView({ block: "nearest" });
   }
@@ -48,7 +55,7 @@ export function drawPanel(session) {
 }
 
 /** @param {State} state */
-function concerns({ annotation: { orphans, warnings, comment, new_labels } }) {
+function concerns({ annotation: { orphans, warnings, comment, new_labels, needs_confirming } }) {
   const lost = orphans.map(({ label, suffix, words, lemma, comment }, index) =>
     html(
       "li",
@@ -72,11 +79,13 @@ function concerns({ annotation: { orphans, warnings, comment, new_labels } }) {
   const remark = comment ? [html("li", { class: "remark", dir: "auto" }, comment)] : [];
   const news = `New labels, which confirming adds to the tag set: ${new_labels.join(", ")}`;
   const added = new_labels.length ? [html("li", { class: "remark" }, news)] : [];
-  return [...lost, ...warnings.map((text) => html("li", {}, text)), ...added, ...remark];
+  const cautions = needs_confirming ? [REOPENED, ...warnings] : warnings;
+  return [...lost, ...cautions.map((text) => html("li", {}, text)), ...added, ...remark];
 }
 
 /**
- * Elements that are already right stay, or a click that began on one would be lost.
+ * Replace an element's children if they differ, and return whether they did. Replacing equal ones
+ * would lose a click that had begun on one.
  * @type {(parent: HTMLElement, children: HTMLElement[]) => boolean}
  */
 export function update(parent, children) {
@@ -112,6 +121,7 @@ function heading({ state, page }) {
 
   const [node, mark] = [selected(state), annotation.marks[cursor]];
   if (draft) return lines(node.label + mark.suffix, PURPOSES[draft.kind], words);
+  if (state.cell) return lines(node.label + mark.suffix, "", words);
   const probability = annotation.deferred ? undefined : annotation.confidences?.[cursor];
   const sureness = probability === undefined ? "" : `${percent(probability)} sure`;
   const dispute = annotation.disputes.find(({ position }) => position === cursor);
@@ -124,7 +134,7 @@ function heading({ state, page }) {
     words,
     describe(node.is_tag ? page.labels.tag : page.labels.phrase, node.label),
     mark.proposed && mark.confidence !== null
-      ? `${mark.suffix} is proposed, ${percent(mark.confidence)} sure.`
+      ? `${mark.suffix} is proposed, ${percent(mark.proposals.function_tags ?? confidenceOn(mark))} sure.`
       : "",
     dispute ? `⚠ The parser disagrees${rival ? `, and is sure of ${rival}` : ""}.` : "",
     Object.values(mark.features)
@@ -132,6 +142,7 @@ function heading({ state, page }) {
       .join(" "),
     mark.comment && `“${mark.comment}”`,
   );
+  notes.push(...edgesOf(state));
   /** @type {(text: string, href: string) => HTMLElement} */
   const link = (text, href) => html("a", { href, target: "_blank", rel: "noreferrer" }, text);
   const guidelines = page.customised
@@ -152,6 +163,34 @@ function heading({ state, page }) {
     : [...notes, html("p", { class: "further-reading" }, ...guidelines, uses)];
 }
 
+/**
+ * Say where the selected node hangs if its branch crosses, and list its secondary edges.
+ * @param {State} state
+ */
+function edgesOf({ annotation, cursor }) {
+  const { constituents: nodes, parents, marks, tokens } = annotation;
+  /** @type {(text: string, parent: number, confidence?: number | null) => string} */
+  const said = (text, parent, confidence) => {
+    const name =
+      parent < 0 ? "the root" : `${nodes[parent].label} “${excerpt(tokens, nodes[parent], 20)}”`;
+    const sureness =
+      typeof confidence === "number" ? `: proposed, ${percent(confidence)} sure` : "";
+    return `${text} ${name}${sureness}.`;
+  };
+  const crossing = said("Hangs from", parents[cursor], marks[cursor].proposals.crossings);
+  const edges = annotation.secondary_edges
+    .filter(({ position }) => position === cursor)
+    .map(({ parent, label, confidence }) =>
+      html(
+        "p",
+        { class: "edge" },
+        said(`Also ${label} of`, parent, confidence),
+        html("button", { "data-command": "changeEdge", "data-index": parent }, "Change"),
+      ),
+    );
+  return parents[cursor] === parentsOf(nodes)[cursor] ? edges : [html("p", {}, crossing), ...edges];
+}
+
 /** @param {Session} session */
 function alternatives(session) {
   const { state } = session;
@@ -161,7 +200,7 @@ function alternatives(session) {
       html(
         "p",
         { class: "muted" },
-        `${reason} Double-click a node, or press Enter, to correct it.`,
+        session.saving ? reason : `${reason} Double-click a node, or press Enter, to correct it.`,
       ),
     ];
   const shown = choices(state);

@@ -25,7 +25,7 @@ const EDGE_KEYS = {
 };
 
 /** @type {Record<string, string>} */
-const PROMPTS = { function: "Type a function tag", empty: "Search, or type NP-SBJ *pro*" };
+const PROMPTS = { function: "Type a tag", empty: "Search, or type NP-SBJ *pro*" };
 
 export class Picker {
   #input = /** @type {HTMLInputElement} */ (find("#label"));
@@ -47,11 +47,12 @@ export class Picker {
   }
 
   get #options() {
-    return optionsFor(this.session.state, this.session.page.labels, this.session.page.closed);
+    const { state, page } = this.session;
+    return optionsFor(state, page.labels, page.closed, page.wordEdges);
   }
 
   /**
-   * Whether the key meant something here. Other keys are for the text field.
+   * Handle a key, and return whether it meant something here. Other keys go to the text field.
    * @param {string} name
    */
   press(name) {
@@ -71,7 +72,7 @@ export class Picker {
   }
 
   /**
-   * A key that was pressed before the picker had opened.
+   * Type a key that was pressed before the picker had opened.
    * @param {string} key
    */
   type(key) {
@@ -108,8 +109,12 @@ export class Picker {
         ? "Let the parser pick the label"
         : "Change only the words";
     const active = options[draft.active];
-    find("#completion").textContent =
-      draft.query && active?.label ? `↵ ${outcome(state, active)}` : "";
+    const isChosen =
+      active?.label && (draft.query || draft.kind === "function" || draft.kind === "edge");
+    const goesOver = draft.kind === "correct" && selected(state).is_tag && !active?.is_tag;
+    find("#completion").textContent = isChosen
+      ? `↵ ${outcome(state, active)}${goesOver ? ` over ${selected(state).label}` : ""}`
+      : "";
     const rows = options.flatMap(({ label, group, description = "" }, at, all) => [
       ...(group === (all[at - 1]?.group ?? "")
         ? []

@@ -1,10 +1,9 @@
-/** The mouse: selecting, dragging across words, dragging an edge, panning and zooming. */
+/** The mouse: selecting, dragging across words, dragging an edge, previewing and zooming. */
 
-import { choices } from "./choices.js";
 import { datum, find } from "./dom.js";
 import { moveEdge, openDraft } from "./draft.js";
+import { columnAt } from "./drawing/layout.js";
 import { sameTarget } from "./figure.js";
-import { columnAt } from "./layout.js";
 import { moveUnder } from "./moving.js";
 import {
   extendTo,
@@ -52,7 +51,7 @@ export function listenToPointer(session, screen, run) {
   };
 
   /**
-   * Follow a drag. Held near a side of the canvas, it scrolls the tree along.
+   * Follow a drag. Held near the top or the bottom of the canvas, it scrolls the tree along.
    * @param {PointerEvent} first
    * @param {(event: PointerEvent) => void} move
    * @param {() => void} [drop] Not called if Escape or the browser ends the drag.
@@ -63,10 +62,10 @@ export function listenToPointer(session, screen, run) {
     const inTree = first.currentTarget === canvas;
     let latest = first;
     const scrolling = setInterval(() => {
-      const { left, right } = canvas.getBoundingClientRect();
-      const by = Math.min(latest.clientX - left - 30, 0) + Math.max(latest.clientX - right + 30, 0);
+      const { top, bottom } = canvas.getBoundingClientRect();
+      const by = Math.min(latest.clientY - top - 30, 0) + Math.max(latest.clientY - bottom + 30, 0);
       if (!by || !drop || latest === first || !inTree) return;
-      canvas.scrollBy(by / 2, 0);
+      canvas.scrollBy(0, by / 2);
       move(latest);
     }, 16);
     /** @param {() => void} [finish] */
@@ -94,8 +93,8 @@ export function listenToPointer(session, screen, run) {
     const node = selected(session.state);
     /** @param {PointerEvent} at The edge snaps to the nearest gap between words. */
     const move = (at) => {
-      const { x } = viewport.locate(at);
-      const column = columnAt(view.layout, { x, y: 0 });
+      const { x, y } = viewport.locate(at);
+      const column = columnAt(view.layout, { x, y });
       const onLeft = x < (column.left + column.right) / 2;
       const gap = onLeft === session.state.annotation.right_to_left ? column.end : column.start;
       const start = edge === "start" ? Math.min(gap, node.end - 1) : node.start;
@@ -180,16 +179,21 @@ export function listenToPointer(session, screen, run) {
     drag(event, ({ clientX, clientY }) => canvas.scrollTo(x - clientX, y - clientY));
   }
 
-  const mayEdit = () => !session.busy && !session.state.ranked;
+  const mayEdit = () => !(session.busy && !session.trouble) && !session.state.ranked;
 
   canvas.addEventListener("pointerdown", (event) => {
     const onScrollbar =
       event.target === canvas &&
       (event.offsetX >= canvas.clientWidth || event.offsetY >= canvas.clientHeight);
     if (event.button || onScrollbar || datum(event.target, "command")) return;
-    const [edge, word] = ["handle", "word"].map((name) => datum(event.target, name));
+    // What was pressed belongs to a preview, so the press only goes back to the tree itself.
+    if (session.state.trial?.outcome) return tryOut(null);
+    const [edge, word, row] = ["handle", "word", "row"].map((name) => datum(event.target, name));
     const node = targetOf(event.target);
-    if (mayEdit() && edge) dragEdge(event, edge);
+    if (mayEdit() && word && row) {
+      event.preventDefault(); // or the press would take the focus from the field
+      screen.cells.goTo(Number(word), row);
+    } else if (mayEdit() && edge) dragEdge(event, edge);
     else if (mayEdit() && node) pressNode(event, node);
     else if (mayEdit() && word) dragWords(event, wordsInTree);
     else if (event.pointerType === "mouse") pan(event);
@@ -200,25 +204,22 @@ export function listenToPointer(session, screen, run) {
   canvas.addEventListener(
     "wheel",
     (event) => {
-      if (event.ctrlKey || event.metaKey)
-        viewport.zoom(Math.exp(-Math.max(Math.min(event.deltaY, 40), -40) / 200), event);
-      else if (canvas.scrollHeight <= canvas.clientHeight)
-        canvas.scrollBy(event.deltaX + event.deltaY, 0);
-      else return;
+      if (!event.ctrlKey && !event.metaKey) return;
+      screen.zoom(Math.exp(-Math.max(Math.min(event.deltaY, 40), -40) / 200));
       event.preventDefault();
     },
     { passive: false },
   );
 
   const list = find("#alternatives .options");
-  /** @param {number} index */
-  const nodeOf = (index) => choices(session.state)[index]?.node ?? null;
-  /** @param {Span | null} pointed */
-  const point = (pointed) =>
-    JSON.stringify(pointed) !== JSON.stringify(session.state.pointed) &&
-    session.show({ ...session.state, pointed });
-  list.addEventListener("pointermove", ({ target, buttons }) => {
-    if (!buttons) point(nodeOf(Number(datum(target, "index") ?? -1)));
-  });
-  list.addEventListener("pointerleave", ({ buttons }) => buttons || point(null));
+  /** @param {EventTarget | null} row */
+  function tryOut(row) {
+    const index = datum(row, "choice") === null ? null : Number(datum(row, "index"));
+    if (!session.busy && index !== (session.state.trial?.index ?? null))
+      session.show(session.previews.trying(session.state, index, "mouse"));
+  }
+  list.addEventListener("pointermove", ({ target, buttons }) => buttons || tryOut(target));
+  list.addEventListener("pointerleave", ({ buttons }) => buttons || tryOut(null));
+  list.addEventListener("focusin", ({ target }) => tryOut(target));
+  list.addEventListener("focusout", () => queueMicrotask(() => tryOut(document.activeElement)));
 }

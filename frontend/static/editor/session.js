@@ -2,7 +2,8 @@
 
 import { Connection, RETRY_MS, STALE } from "./connection.js";
 import { sameTarget } from "./figure.js";
-import { preference } from "./preferences.js";
+import { Previews } from "./previews.js";
+import { Questions } from "./questions.js";
 import { initial, isSameTree, receive, receiveAdvice, target } from "./state.js";
 
 /**
@@ -13,6 +14,12 @@ import { initial, isSameTree, receive, receiveAdvice, target } from "./state.js"
 const CONFLICT =
   "This sentence was changed in another tab, so your last edit was not applied. " +
   "This is the newer tree; make the edit again if it is still needed.";
+const NOT_APPLIED = "Your last edit was not applied; make it again if it is still needed.";
+const JOINED = " It is confirmed as you see it here. Press C to go on.";
+
+export const WAITING = "Your last edit has not been saved yet. Try this again once it has.";
+
+const NO_GESTURE = { pointed: null, linking: null, jump: null, dropTarget: null, trial: null };
 
 export class Session {
   /** @type {Trouble} */
@@ -20,13 +27,15 @@ export class Session {
   notice = "";
   /** Whether an action is on its way to the server. */
   saving = false;
+  /** @type {Promise<unknown>} Resolves when that action has been answered. */
+  saved = Promise.resolve();
   /** Whether anything is awaited that the next keystroke may depend on. */
   busy = false;
   /** @type {(() => void)[]} */
   #typedAhead = [];
   /** @type {Promise<boolean> | null} The request for advice that is on its way. */
   #asking = null;
-  /** @type {State | null} One whose tree the server has since replaced. */
+  /** @type {State | null} A state whose tree the server has since replaced. */
   #stale = null;
   #advising = false;
 
@@ -38,12 +47,17 @@ export class Session {
   constructor(page, csrfToken, render) {
     this.page = page;
     this.render = render;
-    this.state = { ...initial(page.annotation), indented: Boolean(preference("indented")) };
+    this.state = initial(page.annotation);
+    this.previews = new Previews(this);
+    this.questions = new Questions(this);
     this.notice = page.notice;
     this.connection = new Connection(page, csrfToken, (trouble) => {
       if (trouble === this.trouble) return;
       this.trouble = trouble;
-      this.#typedAhead = []; // nobody should edit blind
+      this.#typedAhead = []; // Nobody should edit blind.
+      // The picker's edit is on its way, so anything more that was typed there would be lost.
+      if (trouble && this.saving)
+        this.state = { ...this.state, ...NO_GESTURE, draft: null, cell: null };
       render();
     });
   }
@@ -52,7 +66,9 @@ export class Session {
   show(state) {
     this.state = state;
     this.render();
+    this.questions.keepUp();
     this.#keepAdvised();
+    this.previews.keepUp();
   }
 
   /** @param {string} notice */
@@ -62,7 +78,7 @@ export class Session {
   }
 
   /**
-   * Keys pressed before an answer arrives are meant for the tree that it brings.
+   * Handle a key now or, if an answer is awaited, on the tree that the answer brings.
    * @param {() => void} handle
    */
   whenReady(handle) {
@@ -71,25 +87,51 @@ export class Session {
   }
 
   /**
-   * Resolves to whether the server took it.
+   * Send an action, and resolve to whether the server took it.
    * @param {Action} action
    * @param {(state: State) => State} [then]
    */
   async act(action, then = (state) => state) {
-    if (this.saving) return false;
+    if (this.saving) {
+      this.state = { ...this.state, ...NO_GESTURE };
+      this.say(WAITING);
+      return false;
+    }
+    const taken = this.#send(action, then);
+    this.saved = taken;
+    return taken;
+  }
+
+  /**
+   * Send the action that was unanswered when this sentence was last open. Its form has gone, so
+   * if it fails, the notice gives back what was typed.
+   * @param {Action} action
+   */
+  async resend(action) {
+    if (!(await this.act(action)) && action.input?.length)
+      this.say(`${this.notice}\nYou had typed: ${action.input.join(", ")}`);
+  }
+
+  /** @type {(action: Action, then: (state: State) => State) => Promise<boolean>} */
+  async #send(action, then) {
     this.saving = this.busy = true;
     const sending = this.connection.send(action, this.state.annotation.version);
-    this.say(""); // while the server is at work
+    this.say(""); // This also draws the screen while the server is at work.
     const outcome = await sending;
     if ("annotation" in outcome) {
       this.notice = outcome.annotation.notices.join("\n");
       this.state = then(receive(this.state, outcome.annotation, !action.keepsCursor));
-      if (action.leaves) {
-        location.assign(this.page.onward); // still busy, so that a second press does nothing
+      // Whoever has just confirmed a colleague's changes with their own gets to see the result.
+      if (action.route === "confirm" && outcome.annotation.joined.length) this.notice += JOINED;
+      else if (action.leaves) {
+        location.assign(this.page.onward); // It stays busy, so a second press does nothing.
         return true;
       }
+    } else if (outcome.page) {
+      location.assign(outcome.page); // to choose between conflicting changes
+      return true;
     } else {
-      this.state = { ...this.state, pointed: null, linking: null, jump: null, dropTarget: null };
+      this.state = { ...this.state, ...NO_GESTURE };
       if (outcome.conflict) await this.#catchUp();
       else this.notice = outcome.refusal;
       this.#typedAhead = [];
@@ -97,7 +139,7 @@ export class Session {
     if (this.#followCut()) return true;
     this.saving = false;
     this.#resume();
-    return "annotation" in outcome || outcome.conflict;
+    return "annotation" in outcome;
   }
 
   /**
@@ -106,6 +148,7 @@ export class Session {
    * @param {(answer: any) => void} use
    */
   async consult(route, use) {
+    if (this.saving) this.say(WAITING);
     if (this.busy) return;
     this.busy = true;
     this.render();
@@ -117,7 +160,7 @@ export class Session {
   }
 
   /**
-   * Holds back further keys until the suggestions for the selection are in.
+   * Use the selection's suggestions, holding back further keys until they are in.
    * @param {(state: State) => void} use
    */
   async withSuggestions(use) {
@@ -156,14 +199,17 @@ export class Session {
   async #catchUp() {
     const newer = await this.connection.get("?defer=true");
     if (newer) this.state = receive(this.state, newer);
-    this.notice = CONFLICT;
+    this.notice = newer?.joined.length ? `${newer.notices.join(" ")} ${NOT_APPLIED}` : CONFLICT;
   }
 
-  /** Goes to the sentence that a split or a merge has put in this one's place, if there is one. */
+  /** Go to the sentence that a split or a merge has put in this one's place, if there is one. */
   #followCut() {
     const { sentence } = this.state.annotation;
     const isCut = sentence !== this.page.annotation.sentence;
-    if (isCut) location.replace(this.page.here.replace(/\d+\/$/, `${sentence}/`));
+    if (isCut)
+      location.replace(
+        this.page.here.replace(/\d+\/$/, `${sentence}/${this.page.checking ? "?check" : ""}`),
+      );
     return isCut;
   }
 
@@ -177,7 +223,7 @@ export class Session {
     }
   }
 
-  /** One request at a time, so that holding an arrow key down does not flood the server. */
+  /** Fetch the suggestions one request at a time, so that a held key cannot flood the server. */
   async #keepAdvised() {
     if (this.state.suggestions || !this.page.hasModel) return;
     if (this.#advising || this.saving || this.#isStale) return;
@@ -188,7 +234,7 @@ export class Session {
     this.show(this.state);
   }
 
-  /** Resolves to whether the server answered. */
+  /** Ask for the suggestions, and resolve to whether the server answered. */
   #ask() {
     const asked = this.state;
     this.#asking = this.connection.get(adviceFor(asked)).then((answer) => {

@@ -1,7 +1,7 @@
 /** The editor's state. Every function here returns a new one and touches nothing else. */
 
 import { figureOf, sameTarget, visibleIn } from "./figure.js";
-import { ancestorsOf, differences, keyOf, PLACEHOLDER, parentsOf } from "./tree.js";
+import { ancestorsOf, differences, keyOf, PLACEHOLDER, pair, parentsOf } from "./tree.js";
 
 /** @import {Advice, Annotation, Span, State, Target} from "./types.js" */
 
@@ -12,9 +12,12 @@ const NOTHING_OPEN = {
   words: null,
   pointed: null,
   draft: null,
+  cell: null,
   ranked: null,
   jump: null,
   dropTarget: null,
+  trial: null,
+  asked: null,
 };
 
 /** @type {(annotation: Annotation) => State} */
@@ -28,8 +31,8 @@ export function initial(annotation) {
     empty,
     linking: null,
     anchor: null,
-    indented: false,
     changed: new Set(),
+    newEmpties: new Set(),
     folded: new Set(),
     ...NOTHING_OPEN,
   };
@@ -41,18 +44,34 @@ export function initial(annotation) {
  */
 export function receive(state, annotation, follow = true) {
   const nodes = annotation.constituents;
-  const changed = differences(nodes, state.annotation.constituents);
+  const { changed, newEmpties } = changesIn(annotation, state.annotation);
   const present = new Set(nodes.map(keyOf));
   const folded = new Set([...state.folded].filter((key) => present.has(key)));
   const cursor = follow ? annotation.focus : Math.min(state.cursor, nodes.length - 1);
   const empty = follow ? annotation.focus_empty : null;
   const shown = annotation.deferred ? withEarlierDoubts(annotation, state.annotation) : annotation;
-  const fresh = { ...initial(shown), changed, folded, indented: state.indented };
+  const fresh = { ...initial(shown), changed, newEmpties, folded };
   return unfoldTo(selectTarget(fresh, empty === null ? { position: cursor } : { empty }), changed);
 }
 
 /**
- * Until its own confidences arrive, a node that stands keeps its look, so that nothing blinks.
+ * Find the nodes that are new or have other function tags, and the empty elements that are new.
+ * @type {(annotation: Annotation, earlier: Annotation) => Pick<State, "changed" | "newEmpties">}
+ */
+function changesIn({ constituents, marks, empties }, earlier) {
+  const changed = differences(constituents, earlier.constituents);
+  pair(earlier.constituents, constituents).forEach((was, at) => {
+    if (marks[at]?.functions.join() !== earlier.marks[was]?.functions.join()) changed.add(at);
+  });
+  /** @param {Annotation["empties"][number]} empty */
+  const key = ({ token, text }) => `${token} ${text.replace(/[-=]\d+/g, "")}`;
+  const before = new Set(earlier.empties.map(key));
+  const added = empties.flatMap((empty, at) => (before.has(key(empty)) ? [] : at));
+  return { changed, newEmpties: new Set(added) };
+}
+
+/**
+ * Give unchanged nodes their earlier confidences until the new ones arrive, so nothing blinks.
  * @type {(annotation: Annotation, earlier: Annotation) => Annotation}
  */
 function withEarlierDoubts(annotation, earlier) {
@@ -68,8 +87,8 @@ function withEarlierDoubts(annotation, earlier) {
 }
 
 /**
- * Take in what was fetched for the state `asked`, as far as it still applies: confidences to the
- * same tree, and suggestions to the same selection too.
+ * Take in what was fetched for the state `asked`. Confidences apply if the tree is still the same,
+ * and suggestions if the selection is too.
  * @type {(state: State, asked: State, answer: Advice) => State}
  */
 export function receiveAdvice(state, asked, { alternatives, decorations, ...doubts }) {
@@ -87,7 +106,7 @@ export const isSameTree = (a, b) => a.annotation.constituents === b.annotation.c
 export const select = (state, position) => selectTarget(state, { position });
 
 /**
- * With an empty element, the cursor goes to its parent.
+ * Select a node or an empty element. With an empty element, the cursor goes to its parent.
  * @type {(state: State, chosen: Target) => State}
  */
 export function selectTarget(state, chosen) {
@@ -128,7 +147,7 @@ function unfoldTo(state, positions) {
 export const selected = (state) => state.annotation.constituents[state.cursor];
 
 /**
- * Left or right: along the reading order, or along the words if those are selected.
+ * Step along the reading order, or along the words if those are selected.
  * @type {(state: State, by: number) => State}
  */
 export function step(state, by) {
@@ -152,7 +171,7 @@ export function toSister(state, by) {
 }
 
 /**
- * The cursor's node, with the sisters that are selected beside it.
+ * List the cursor's node and the sisters that are selected beside it.
  * @type {(state: State) => number[]}
  */
 export function selection({ annotation: { parents }, cursor, anchor }) {
@@ -180,7 +199,7 @@ export function extend(state, by) {
 }
 
 /**
- * The next word that has no tag yet, if there is one.
+ * Select the next word that has no tag yet, if there is one.
  * @type {(state: State) => State}
  */
 export function toUntagged(state) {
@@ -226,7 +245,7 @@ const clampToWords = (state, token) =>
   Math.min(Math.max(token, 0), state.annotation.tokens.length - 1);
 
 /**
- * The words to highlight.
+ * Return the span of the words to highlight.
  * @type {(state: State) => Span}
  */
 export function markedSpan(state) {
@@ -237,8 +256,17 @@ export function markedSpan(state) {
   };
   const nodes = selection(state).map((at) => state.annotation.constituents[at]);
   const run = { start: nodes[0].start, end: nodes[nodes.length - 1].end };
-  const { start, end } = pointed ?? draft ?? chosen ?? run;
+  const { start, end } = pointed ?? draft ?? chosen ?? missingPhrase(state) ?? run;
   return { start, end };
+}
+
+/**
+ * Return the span of the phrase that the open question is about, if the tree lacks that phrase.
+ * @type {(state: State) => Span | null}
+ */
+export function missingPhrase({ asked }) {
+  const question = asked?.question;
+  return question && question.position === null && question.empty === null ? question : null;
 }
 
 /** @type {(annotation: Annotation, position: number) => number} */
@@ -248,28 +276,26 @@ export function confidence(annotation, position) {
 }
 
 /**
- * Of an empty element; or of a node or its proposed decoration, whichever is less sure.
+ * Return the confidence in an empty element, or the lower of those in a node and its decoration.
  * @type {(annotation: Annotation, target: Target) => number}
  */
 export function wholeConfidence(annotation, { position = 0, empty }) {
   if (empty === undefined)
-    return Math.min(confidence(annotation, position), annotation.marks[position]?.confidence ?? 1);
+    return Math.min(confidence(annotation, position), confidenceOn(annotation.marks[position]));
   const own = annotation.empties[empty];
   return own.displaced ? 0 : (own.confidence ?? 1);
 }
 
 /**
- * The most doubtful node or empty element; from there, the next. Null if the parser is sure of all.
- * @type {(state: State, again: boolean) => Target | null}
+ * Return the confidence in a node's decoration, without its cells and edges, which show their own.
+ * @param {import("./types.js").Mark} [mark]
  */
-export function mostDoubtful(state, again) {
-  const { annotation } = state;
-  const order = figureOf(annotation)
-    .map(({ position, empty }) => (empty === undefined ? { position } : { empty }))
-    .filter((one) => wholeConfidence(annotation, one) < 0.995)
-    .sort((a, b) => wholeConfidence(annotation, a) - wholeConfidence(annotation, b));
-  const here = order.findIndex((one) => sameTarget(one, target(state)));
-  return order[again ? (here + 1) % order.length : 0] ?? null;
+export function confidenceOn(mark) {
+  if (!mark?.proposals) return mark?.confidence ?? 1;
+  const own = Object.entries(mark.proposals).filter(
+    ([layer]) => !/^(lemmas|attributes )/.test(layer),
+  );
+  return own.reduce((product, [, confidence]) => product * confidence, 1);
 }
 
 /** @type {(state: State) => boolean} */

@@ -1,4 +1,4 @@
-/** Questions about a reading order. */
+/** Functions on a tree that is given as its constituents in reading order. */
 
 /** @import {Constituent, Span} from "./types.js" */
 
@@ -11,7 +11,7 @@ export const keyOf = (node) => `${node.start} ${node.end} ${node.is_tag} ${node.
 export const sameSpan = (a, b) => a.start === b.start && a.end === b.end;
 
 /**
- * Each node's parent, or -1 under the root.
+ * Return each node's parent, which is -1 under the root.
  * @param {Constituent[]} nodes
  */
 export function parentsOf(nodes) {
@@ -26,7 +26,7 @@ export function parentsOf(nodes) {
 }
 
 /**
- * Nearest first.
+ * List a node's ancestors, nearest first.
  * @param {Constituent[]} nodes
  * @param {number} position
  */
@@ -38,21 +38,21 @@ export function ancestorsOf(nodes, position) {
 }
 
 /**
- * The positions of the nodes that `others` lacks. A node that stands twice needs two matches.
+ * List the positions of the nodes that `others` lacks. A node that stands twice needs two matches.
  * @param {Constituent[]} nodes
  * @param {Constituent[]} others
  */
 export function missingFrom(nodes, others) {
-  return pair(others, nodes, [keyOf]).flatMap((match, at) => (match < 0 ? [at] : []));
+  return pair(others, nodes).flatMap((match, at) => (match < 0 ? [at] : []));
 }
 
 /**
- * The positions to mark as changed: new nodes and, where a phrase has only gone, its children.
+ * Find the positions to mark as changed: new nodes and, where a phrase has only gone, its children.
  * @param {Constituent[]} nodes
  * @param {Constituent[]} others
  */
 export function differences(nodes, others) {
-  const matches = pair(others, nodes, [keyOf]);
+  const matches = pair(others, nodes);
   const [parents, formerParents] = [parentsOf(nodes), parentsOf(others)];
   const changed = matches.flatMap((match, at) => {
     const parent = parents[at];
@@ -64,42 +64,20 @@ export function differences(nodes, others) {
 }
 
 /**
- * For each node of `after`, the position in `before` of the one that it should glide from, or -1.
- * @param {Constituent[]} before
- * @param {Constituent[]} after
+ * Give each node of `after` the position of the same node in `before`, or -1.
+ * @type {(before: Constituent[], after: Constituent[]) => number[]}
  */
-export function forebears(before, after) {
-  return pair(before, after, [
-    keyOf,
-    (node) => `${node.start} ${node.end} ${node.is_tag}`,
-    (node) => `${node.start} ${node.is_tag} ${node.label}`,
-    (node) => `${node.end} ${node.is_tag} ${node.label}`,
-  ]);
+export function pair(before, after) {
+  /** @type {Map<string, number[]>} */
+  const free = new Map();
+  before.forEach((node, at) => {
+    free.set(keyOf(node), [...(free.get(keyOf(node)) ?? []), at]);
+  });
+  return after.map((node) => free.get(keyOf(node))?.shift() ?? -1);
 }
 
 /**
- * @param {Constituent[]} before
- * @param {Constituent[]} after
- * @param {((node: Constituent) => string)[]} likenesses The closest first.
- */
-function pair(before, after, likenesses) {
-  const matches = after.map(() => -1);
-  for (const likeness of likenesses) {
-    const taken = new Set(matches);
-    /** @type {Map<string, number[]>} */
-    const free = new Map();
-    before.forEach((node, at) => {
-      if (!taken.has(at)) free.set(likeness(node), [...(free.get(likeness(node)) ?? []), at]);
-    });
-    after.forEach((node, at) => {
-      if (matches[at] < 0) matches[at] = free.get(likeness(node))?.shift() ?? -1;
-    });
-  }
-  return matches;
-}
-
-/**
- * A span's words, with the middle left out if they are longer than `room` characters.
+ * Quote a span's words, leaving out the middle if they are longer than `room` characters.
  * @param {string[]} tokens
  * @param {Span} span
  * @param {number} room

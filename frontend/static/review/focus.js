@@ -3,7 +3,6 @@
 import { keyOf } from "../editor/tree.js";
 
 /**
- * @import {Item} from "../editor/figure.js"
  * @import {Span} from "../editor/types.js"
  *
  * @typedef {object} Part One side of a difference. Its numbers are indices into the items.
@@ -12,19 +11,15 @@ import { keyOf } from "../editor/tree.js";
  * @property {number[]} marked The nodes that the other side lacks, or has otherwise.
  * @property {Span} span
  *
- * @typedef {object} Figure One annotator's tree, as the server puts it in the page.
- * @property {string[]} tokens
- * @property {boolean} right_to_left
- * @property {Item[]} items
- * @property {number[][]} links
- * @property {Part[]} differences
+ * @typedef {import("../editor/figure.js").Sent & {differences: Part[]}} Figure
+ *   One annotator's tree, as the server puts it in the page.
  */
 
 /**
  * Whatever shares an index with a node of the difference.
  * @type {(figure: Figure, part: Part) => number[]}
  */
-export const linkedTo = ({ links }, { marked }) =>
+const linkedTo = ({ links }, { marked }) =>
   links.filter((ends) => ends.some((end) => marked.includes(end))).flat();
 
 /**
@@ -37,7 +32,11 @@ export function foldedAround(figure, part) {
   const open = new Set();
   for (const first of [parent, ...marked, ...linked.map((end) => items[end].parent)])
     for (let at = first; at >= 0; at = items[at].parent) open.add(keyOf(items[at]));
-  const phrases = items.filter((item) => !item.is_tag && item.end - item.start > 1);
+  const words = items.map(() => 0);
+  for (const { is_tag, start, end, parent } of items)
+    for (let at = parent; is_tag && at >= 0; at = items[at].parent) words[at] += end - start;
+  // A phrase with a hole among its words cannot be shown as one stretch of the sentence.
+  const phrases = items.filter(({ start, end }, at) => words[at] > 1 && words[at] === end - start);
   return new Set(phrases.map(keyOf).filter((key) => !open.has(key)));
 }
 

@@ -1,4 +1,7 @@
-/** The review page: one difference at a time. The form's radio buttons hold the choices. */
+/**
+ * The pages for disputes and conflicts, which show one difference at a time.
+ * The form's radio buttons hold the choices.
+ */
 
 import { datum, find, html, set } from "../editor/dom.js";
 import { nextUndecided } from "./focus.js";
@@ -38,8 +41,7 @@ function show(current, notice = "") {
 
 function markWords() {
   const [{ tokens, differences }] = figures;
-  // Where branches cross, a difference is no one stretch of the sentence.
-  if (!differences.length || form.querySelector(".drawing")) return;
+  if (!differences.length) return;
   const { start, end } = differences[view.current].span;
   const mark = html("mark", {}, tokens.slice(start, end).join(" ") || "‸");
   const [before, after] = [tokens.slice(0, start).join(" "), tokens.slice(end).join(" ")];

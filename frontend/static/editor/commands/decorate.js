@@ -1,10 +1,11 @@
-/** Commands for what hangs on the skeleton. */
+/** Commands for decoration: function tags, empty elements, links, lemmas and comments. */
 
 import { openDetails, openSentence, openText } from "../dialogs.js";
 import { openDraft } from "../draft.js";
 import { openJump } from "../jump.js";
 import { actionForKey } from "../label_keys.js";
 import { target, toUntagged } from "../state.js";
+import { WORDS } from "./words.js";
 
 /** @type {Record<string, import("../commands.js").Command>} */
 export const DECORATE = {
@@ -30,7 +31,7 @@ export const DECORATE = {
   trace: {
     keys: ["Q"],
     button: "Trace",
-    help: "Leave a co-indexed trace of the phrase in a gap that you jump to",
+    help: "Leave a co-indexed trace of the phrase in a gap, or link the one proposed there",
     notOn: ["words"],
     run: ({ change }) => change((s) => openJump(s, "trace")),
   },
@@ -46,10 +47,12 @@ export const DECORATE = {
       else change((s) => ({ ...openJump(s, "node"), linking: second }));
     },
   },
+  ...WORDS,
   details: {
     keys: ["M"],
     button: "Details",
     help: "Word, lemma, index and comment",
+    hasForm: true,
     notOn: ["words"],
     run: ({ session }) => openDetails(session),
   },
@@ -57,6 +60,7 @@ export const DECORATE = {
     keys: ["N"],
     button: "Sentence",
     help: "Comment on, split, merge or download the sentence",
+    hasForm: true,
     run: ({ session }) => openSentence(session),
   },
   text: {

@@ -22,11 +22,27 @@ const stretch =
     else change((s) => nudge(openDraft(s, "correct"), "end", by, unit));
   };
 
+/** @type {(key: string, help: string, by: number) => Command} */
+const trying = (key, help, by) => ({
+  keys: [key],
+  help,
+  notOn: ["words"],
+  obstacle: withoutParser,
+  usesTrial: true,
+  run: ({ session }) =>
+    session.withSuggestions((state) => {
+      const all = choices(state);
+      const from = state.trial?.index ?? (all[0]?.current || by < 0 ? 0 : -1);
+      session.show(session.previews.trying(state, (from + by + all.length) % all.length, "key"));
+    }),
+});
+
 /** @type {Record<string, Command>} */
 export const EDIT = {
   pick: {
     keys: ["1–9"],
     help: "Take that alternative",
+    usesTrial: true,
     notOn: ["words"],
     obstacle: withoutParser,
     whileRanked: true,
@@ -35,16 +51,22 @@ export const EDIT = {
       if (state.ranked) return change((s) => editing.preview(s, index));
       session.withSuggestions((s) => {
         const choice = choices(s)[index];
-        if (choice) session.act(choice.action);
+        if (!choice) return;
+        // If its tree is at hand, that is drawn while the edit is being saved.
+        session.state = session.previews.trying(s, index);
+        session.act(choice.action);
       });
     },
   },
+  tryNext: trying("Alt+↓", "Preview the next alternative; Enter takes it", 1),
+  tryPrevious: trying("Alt+↑", "Preview the previous alternative", -1),
   more: {
     keys: ["/"],
     help: "Show the unlikely alternatives too",
     notOn: ["words"],
     obstacle: withoutParser,
-    run: ({ change }) => change((s) => ({ ...s, showsAll: !s.showsAll })),
+    run: ({ change }) =>
+      change((s) => ({ ...s, showsAll: !s.showsAll, trial: null, pointed: null })),
   },
   correct: {
     keys: ["Enter", "R"],
@@ -54,6 +76,7 @@ export const EDIT = {
     once: true,
     run({ session, state, change, run }) {
       if (state.ranked) run("take");
+      else if (state.trial?.by === "key") run("pick", state.trial.index);
       else if (state.linking) run("link");
       else if (state.empty !== null) openDetails(session);
       else if (state.words && session.page.hasModel)
@@ -138,14 +161,12 @@ export const EDIT = {
   doubt: {
     keys: ["D"],
     button: "Most doubtful",
-    help: "Go to the most doubtful node, then the next",
-    run: ({ session, again, change }) =>
-      session.withConfidences((state) => {
-        const target = editing.mostDoubtful(state, again);
-        if (target) change((s) => editing.selectTarget(s, target));
-        else session.say("No node is in doubt.");
-      }),
+    help: "Ask about the most doubtful thing; again, about the next",
+    obstacle: withoutParser,
+    run: ({ session, state: { asked } }) => session.questions.ask(asked ? asked.skipped + 1 : 0),
   },
+  reply: { run: ({ session, index }) => session.questions.reply(index) },
+  typeAnswer: { run: ({ screen }) => screen.card.type() },
   ranked: {
     keys: ["K"],
     button: "Best trees",
@@ -197,6 +218,8 @@ export const EDIT = {
     button: "Confirm and go on",
     help: "Confirm and go on",
     once: true,
-    run: ({ session }) => askBeforeConfirming(session),
+    caption: (_, page) => (page.checking ? "Finish and go on" : "Confirm and go on"),
+    run: ({ session }) =>
+      session.page.checking ? session.questions.finish() : askBeforeConfirming(session),
   },
 };

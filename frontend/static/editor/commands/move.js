@@ -2,6 +2,7 @@
 
 import { landOn, openJump } from "../jump.js";
 import { moveUnder } from "../moving.js";
+import { openCell } from "../rows.js";
 import * as editing from "../state.js";
 
 /**
@@ -10,7 +11,7 @@ import * as editing from "../state.js";
  */
 
 /**
- * An arrow goes through the best trees while those are shown.
+ * Make an arrow's command. While the best trees are shown, the arrow goes through those instead.
  * @type {(key: string, help: string, by: number, move: (state: State) => State) => Command}
  */
 const arrow = (key, help, by, move) => ({
@@ -57,7 +58,11 @@ export const MOVE = {
   next: arrow("→", "Next node in reading order", 1, (s) => editing.step(s, 1)),
   previous: arrow("←", "Previous node", -1, (s) => editing.step(s, -1)),
   up: arrow("↑", "Parent", -1, editing.up),
-  down: arrow("↓", "First child; from a tag, its word", 1, editing.down),
+  down: arrow("↓", "First child; from a tag, its word", 1, (s) =>
+    s.words && s.annotation.rows.length
+      ? openCell(s, s.words.head, s.annotation.rows[0])
+      : editing.down(s),
+  ),
   nextSister: moving(".", "Next sister", (s) => editing.toSister(s, 1)),
   previousSister: moving(",", "Previous sister", (s) => editing.toSister(s, -1)),
   extendOn: moving(">", "Select the next sister too", (s) => editing.extend(s, 1)),

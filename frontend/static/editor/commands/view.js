@@ -10,12 +10,14 @@ import { keyOf } from "../tree.js";
 
 /** @import {Command} from "../commands.js" */
 
-/** @type {(key: string, help: string, x: number, y: number) => Command} */
-const pan = (key, help, x, y) => ({
+/** @type {(key: string, help: string, by: number) => Command} */
+const scroll = (key, help, by) => ({
   keys: [key],
   help,
   whileRanked: true,
-  run: ({ screen }) => screen.viewport.canvas.scrollBy(160 * x, 100 * y),
+  usesTrial: true,
+  run: ({ screen: { viewport } }) =>
+    viewport.canvas.scrollBy(0, 0.6 * by * viewport.canvas.clientHeight),
 });
 
 /** @type {Record<string, Command>} */
@@ -23,7 +25,8 @@ export const VIEW = {
   predict: {
     keys: ["P"],
     button: "Prediction on",
-    caption: ({ annotation }) => `Prediction ${annotation.predict ? "on" : "off"}`,
+    caption: ({ annotation: { predict, imported } }) =>
+      `Prediction ${predict ? (imported ? "for repairs" : "on") : "off"}`,
     help: "Switch prediction on or off",
     obstacle: withoutParser,
     run: ({ session, state: { annotation } }) =>
@@ -56,18 +59,6 @@ export const VIEW = {
     help: "Fold the phrases around it, or unfold all",
     run: ({ change }) => change(toggleFoldAround),
   },
-  indent: {
-    keys: ["Ctrl+I"],
-    button: "Indented",
-    caption: ({ indented }) => (indented ? "Across" : "Indented"),
-    help: "Draw the tree from top to bottom, or across again",
-    whileRanked: true,
-    run({ state, screen, change }) {
-      prefer("indented", Number(!state.indented));
-      change((s) => ({ ...s, indented: !s.indented }));
-      screen.open();
-    },
-  },
   moreContext: {
     keys: ["]"],
     help: "Show more of the document",
@@ -86,7 +77,7 @@ export const VIEW = {
       "There are no dependencies over these words.",
     run({ screen }) {
       prefer("arcs", Number(!preference("arcs")));
-      screen.fit();
+      screen.draw();
     },
   },
   zoomOut: {
@@ -106,14 +97,12 @@ export const VIEW = {
   fit: {
     keys: ["0"],
     button: "Fit",
-    help: "Fit the whole tree, and back",
+    help: "Shrink a long tree until it fits, or go back to the usual size",
     whileRanked: true,
     run: ({ screen }) => screen.toggleFit(),
   },
-  panLeft: pan("Ctrl+←", "Pan left", -1, 0),
-  panRight: pan("Ctrl+→", "Pan right", 1, 0),
-  panUp: pan("Ctrl+↑", "Pan up", 0, -1),
-  panDown: pan("Ctrl+↓", "Pan down", 0, 1),
+  pageUp: scroll("Ctrl+↑", "Scroll up", -1),
+  pageDown: scroll("Ctrl+↓", "Scroll down", 1),
   help: {
     keys: ["?"],
     button: "Keys",

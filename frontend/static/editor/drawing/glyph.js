@@ -1,7 +1,7 @@
-/** How one node looks, in the tree and in the legend. */
+/** Draws one node, in a tree or in the legend. */
 
-import { set, svg } from "./dom.js";
-import { NODE_HEIGHT } from "./layout.js";
+import { set, svg } from "../dom.js";
+import { NODE_HEIGHT } from "./line.js";
 
 /** Each badge's outline, and the side of the node that it sits on. */
 const BADGES = {
@@ -9,11 +9,18 @@ const BADGES = {
   commented: { side: 0, d: "M-5-8H5v7H0l-3 3v-3h-2Z" },
   changed: { side: 1, d: "M0-5.5 5.5 0 0 5.5-5.5 0Z" },
   kept: { side: -1, d: "M-3.5-2a3.5 3.5 0 1 1 7 0L0 6Z" },
+  answered: { side: -1, d: "M-6.5 0-4.3-2.2-1.8.3 4.3-5.8 6.5-3.6-1.8 4.7Z" },
   locked: {
     side: -1,
     d: "M-5-1h1.5v-2a3.5 3.5 0 0 1 7 0v2H5v7H-5ZM-1.7-1h3.4v-2a1.7 1.7 0 0 0-3.4 0Z",
   },
 };
+
+/**
+ * List the marks that change a node's shapes. All others change only its class.
+ * @param {string[]} marks
+ */
+export const shapingMarks = (marks) => marks.filter((mark) => mark === "tag" || mark in BADGES);
 
 /**
  * Fill a group with a node centred on its origin.
@@ -36,11 +43,11 @@ export function drawNode(group, { label, suffix }, width, marks) {
   const badges = Object.entries(BADGES)
     .filter(([mark]) => marks.includes(mark))
     .map(([mark, { side, d }]) => {
-      const transform = `translate(${side * (width / 2 - 1)} ${2 - NODE_HEIGHT / 2})`;
+      const transform = `translate(${side * (width / 2 - 1)} ${1 - NODE_HEIGHT / 2}) scale(0.85)`;
       return svg("path", { class: `badge ${mark}`, d, transform });
     });
   group.replaceChildren(
-    frame("ring", 3.5),
+    frame("ring", 2.5),
     frame("box", 0),
     svg("text", {}, label, svg("tspan", {}, suffix)),
     ...badges,
