@@ -19,7 +19,12 @@ from itertools import cycle
 from pathlib import Path
 
 from parser_core import Tree, load_model, read_trees
-from parser_core.decoration import Decorator, skeleton
+from parser_core.decoration import (
+    Decorator,
+    learnt_from_json,
+    learnt_to_json,
+    skeleton,
+)
 from parser_core.formats import Options, Report, read, source_of
 from parser_core.model import BUNDLED, with_decorator
 from scripts import english_large, english_small
@@ -30,17 +35,18 @@ NAMES = ["english-large", "english"]
 
 
 def with_plain_zeros(tree: Tree) -> Tree:
-    """CRAFT writes `*0*` for what MASC and the Penn Treebank write as `0`."""
-    assert tree.decoration
-    empties = tuple(
-        (rows.replace('"*0*', '"0'), token, host) for rows, token, host in tree.decoration.empties
-    )
-    return replace(tree, decoration=tree.decoration._replace(empties=empties))
+    """Respell CRAFT's `*0*` as `0`, as MASC and the Penn Treebank write it."""
+    suffixes, lemmas, empties, style = learnt_to_json(tree)
+    empties = [(rows.replace('"*0*', '"0'), token, host) for rows, token, host in empties]
+    return replace(tree, decoration=learnt_from_json([suffixes, lemmas, empties, style]))
 
 
 def short_clauses() -> list[Tree]:
-    """Model-written, not annotated by people. The treebanks have next to none like them, and a
-    lone verb would always be taken for one that follows a quotation."""
+    """Return some very short clauses, which were written by a model and not annotated by people.
+
+    The treebanks have next to none like them, so a lone verb would always be taken for one that
+    follows a quotation.
+    """
     subjects = cycle(["(PRP He)", "(PRP She)", "(DT The) (NN boy)", "(NNP Ann)", "(PRP They)"])
     verbs = "arrived blushed coughed died fainted frowned left paused shivered slept vanished woke"
     text = "".join(
@@ -51,7 +57,7 @@ def short_clauses() -> list[Tree]:
 
 
 def english_decorator(treebanks: Path) -> Decorator:
-    """GUM is left out, for it has no empty elements. Indices are written as in MASC."""
+    """Train the decorator, with MASC's indices. GUM is left out, as it has no empty elements."""
     masc, craft = (list(read_trees(treebanks / name / "train")) for name in ("masc", "craft"))
     sample = map(with_plain_zeros, craft[::ONE_CRAFT_TREE_IN])
     decorator = Decorator().learning([*masc, *sample, *short_clauses()])

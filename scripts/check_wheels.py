@@ -1,4 +1,4 @@
-"""Check that requirements.txt installs on Windows and both kinds of Mac with no compiler.
+"""Check that requirements.txt installs on Linux, Windows and both kinds of Mac with no compiler.
 
 The lock file names every wheel and dependency of each version, so no registry is asked. (pip's
 `--platform` would not do: it reads environment markers as they hold on the machine it runs on.)
@@ -25,11 +25,13 @@ class Machine(NamedTuple):
     platform_machine: str
 
 
+LINUX = Machine("linux", "Linux", "posix", "x86_64")
 WINDOWS = Machine("win32", "Windows", "nt", "AMD64")
 APPLE_SILICON = Machine("darwin", "Darwin", "posix", "arm64")
 INTEL_MAC = Machine("darwin", "Darwin", "posix", "x86_64")
-PYTHONS = {WINDOWS: range(11, 15), APPLE_SILICON: range(11, 15), INTEL_MAC: range(11, 14)}
-"""Minor versions. numba left Intel Macs before Python 3.14."""
+PYTHONS = dict.fromkeys((LINUX, WINDOWS, APPLE_SILICON), range(11, 15)) | {INTEL_MAC: range(11, 14)}
+"""The supported minor versions of Python 3. numba left Intel Macs before Python 3.14."""
+OLDEST_GLIBC = 28
 OLDEST_MACOS = (13, 0)
 
 
@@ -42,7 +44,10 @@ def faults(root: Path, machine: Machine, minor: int) -> Iterator[str]:
         return [one for one in every if not one.marker or one.marker.evaluate(environment)]
 
     platforms = ["win_amd64"]
-    if machine != WINDOWS:
+    if machine == LINUX:
+        platforms = [f"manylinux_2_{glibc}_x86_64" for glibc in range(5, OLDEST_GLIBC + 1)]
+        platforms.append("manylinux2014_x86_64")
+    elif machine != WINDOWS:
         platforms = list(mac_platforms(OLDEST_MACOS, machine.platform_machine))
     python = f"cp3{minor}"
     tags = set(
@@ -82,4 +87,4 @@ if __name__ == "__main__":
         for fault in faults(ROOT, machine, minor)
     ]:
         sys.exit("\n".join(report))
-    print("The requirements have wheels for Windows and both kinds of Mac.")
+    print("The requirements have wheels for Linux, Windows and both kinds of Mac.")

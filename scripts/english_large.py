@@ -20,7 +20,7 @@ RoBERTa: Liu et al. 2019, Facebook AI, MIT licence, https://huggingface.co/Faceb
 
 
 def build(mix: Mix, tell: Callable[[str], object]) -> Model:
-    """Without a decorator. It takes about an hour and a quarter of one core."""
+    """Train the model, without its decorator. It takes about an hour and a quarter of one core."""
     fetch_encoder(ENGLISH_ENCODER.name, tell=tell)
     trees = [Tree(tree.tokens, tree.constituents) for tree in mix.trees + mix.held_out]
     grammar = train(trees, scorer="none", credit=CREDIT)

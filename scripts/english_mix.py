@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parser_core.decoration import continuous_entries, skeleton
+from parser_core.decoration import skeleton, tree_entries
 from parser_core.formats import Entry, Node, Options, Report, descendants
 from parser_core.pcfg import opening_quotes
 from parser_core.trees import PLACEHOLDER, Tree
 
 LAYOUT_LABELS = {"CAPTION", "TITLE", "HEADING", "CIT", "CODE"}
-"""They say where text stood on a page, which a sentence alone does not show."""
+"""These labels say where text stood on a page, which a sentence alone does not show."""
 
 _SLIPS = {PLACEHOLDER, "NNS-4"}
 
@@ -23,8 +23,9 @@ HELD_OUT = 250
 
 
 class Mix(NamedTuple):
-    """`held_out` is a part of MASC that is not in `trees`, for setting weights and confidences.
+    """The training trees, and two sets that are not among them.
 
+    `held_out` is a part of MASC, for setting weights and confidences.
     `other_craft` is what the mix leaves of CRAFT, in random order.
     """
 
@@ -34,7 +35,7 @@ class Mix(NamedTuple):
 
 
 def english_mix(treebanks: Path) -> Mix:
-    """`treebanks` holds `masc/train`, `gum/train` and `craft/train`."""
+    """Mix the trees from `masc/train`, `gum/train` and `craft/train` in the folder `treebanks`."""
     masc, gum, craft = (_shuffled(treebanks / name / "train") for name in ("masc", "gum", "craft"))
     held_out = [at for at, tree in enumerate(masc) if len(tree.tokens) <= 50][:HELD_OUT]
     kept = [tree for at, tree in enumerate(masc) if at not in held_out]
@@ -42,7 +43,7 @@ def english_mix(treebanks: Path) -> Mix:
 
 
 def _shuffled(folder: Path) -> list[Tree]:
-    entries = continuous_entries([folder], Options(), Report())
+    entries = tree_entries([folder], Options(), Report())
     trees = [
         tree
         for tree in (skeleton(_cleaned(entry)) for entry in entries)
@@ -70,7 +71,7 @@ def _without_layout(nodes: list[Node]) -> Iterator[Node]:
 
 
 def _mend_quote_tags(leaves: list[Node]) -> None:
-    """MASC tags most opening straight quotes as closing ones."""
+    """Correct the tags of opening straight quotes, most of which MASC tags as closing ones."""
     opening = opening_quotes([leaf.word or "" for leaf in leaves])
     for leaf, opens in zip(leaves, opening, strict=True):
         if opens and leaf.word == '"' and leaf.label == "''":

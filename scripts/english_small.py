@@ -12,7 +12,15 @@ from parser_core import Model, Tree
 from parser_core.formats import TextOptions, read_text
 from parser_core.model import estimate
 from parser_core.pcfg import Settings
-from parser_core.scorers import RATE, Scorer, Shape, initial, inventories, learn_vectors, rounded
+from parser_core.scorers import (
+    RATE,
+    NetworkScorer,
+    Shape,
+    initial,
+    inventories,
+    learn_vectors,
+    rounded,
+)
 from parser_core.training import with_tuned_scorer
 from scripts.credits import CLAUSES, CRAFT, GUM, MASC
 from scripts.english_mix import Mix
@@ -36,7 +44,7 @@ Tell = Callable[[str], object]
 
 
 def build(mix: Mix, text: Sequence[Sequence[str]], teacher: Model, tell: Tell) -> Model:
-    """Without a decorator. It takes about half an hour of one core."""
+    """Train the model, without its decorator. It takes about half an hour of one core."""
     return taught(first_scorer(mix, text, tell), mix, silver_trees(mix, text, teacher), tell)
 
 
@@ -45,11 +53,11 @@ def running_text(folder: Path) -> Iterator[list[str]]:
         yield from read_text(file.read_text("utf-8").splitlines(), TextOptions("en"))
 
 
-def first_scorer(mix: Mix, text: Sequence[Sequence[str]], tell: Tell) -> Scorer:
-    """From the treebanks alone, with word vectors from all the text."""
+def first_scorer(mix: Mix, text: Sequence[Sequence[str]], tell: Tell) -> NetworkScorer:
+    """Train a scorer on the treebanks alone, with word vectors from all the text."""
     words = learn_vectors([*(tree.tokens for tree in mix.trees + mix.other_craft), *text])
     assert words
-    blank = Scorer(*inventories(mix.trees), words=words, one_spelling=True)
+    blank = NetworkScorer(*inventories(mix.trees), words=words, one_spelling=True)
     shape = Shape(len(blank.chains) + 1, len(blank.tags), word_vector=words.table.shape[1])
     networks = tuple(initial(shape, np.random.default_rng(seed)) for seed in range(NETWORKS))
     return _trained(replace(blank, networks=networks), mix.trees, EPOCHS, RATE, tell)
@@ -63,8 +71,8 @@ def silver_trees(mix: Mix, text: Sequence[Sequence[str]], teacher: Model) -> lis
     return [teacher.analyse(tokens).best() for tokens in sentences]
 
 
-def taught(scorer: Scorer, mix: Mix, silver: list[Tree], tell: Tell) -> Model:
-    """The scorer goes on from where it was, and the grammar counts the teacher's trees too."""
+def taught(scorer: NetworkScorer, mix: Mix, silver: list[Tree], tell: Tell) -> Model:
+    """Train the scorer further on the teacher's trees, which the grammar counts too."""
     trees = [Tree(tree.tokens, tree.constituents) for tree in mix.trees + mix.held_out]
     learnt = len(mix.trees)
     scorer = _trained(scorer, trees[:learnt] + silver, EPOCHS_WITH_SILVER, 0.7 * RATE, tell)
@@ -72,6 +80,8 @@ def taught(scorer: Scorer, mix: Mix, silver: list[Tree], tell: Tell) -> Model:
     return with_tuned_scorer(model, scorer, trees, set(range(learnt, len(trees))), tell)
 
 
-def _trained(scorer: Scorer, trees: list[Tree], epochs: int, rate: float, tell: Tell) -> Scorer:
+def _trained(
+    scorer: NetworkScorer, trees: list[Tree], epochs: int, rate: float, tell: Tell
+) -> NetworkScorer:
     scorer = scorer.trained(trees, epochs, rate, lambda: tell("A pass is done"))
     return replace(scorer, networks=tuple(map(rounded, scorer.networks)))

@@ -9,9 +9,9 @@ newer=$(mktemp)
 trap 'rm "$newer"' EXIT
 echo 'numba>=0.63' >"$newer"
 # Not the neural extra, whose build depends on the machine.
-pdm lock -G dev --update-reuse --python '>=3.11' --override "$newer"
+pdm lock -G dev --update-reuse --python '>=3.11,<3.15' --override "$newer"
 for mac in macos_14_0_arm64 macos_14_0_x86_64; do
-  pdm lock -G dev --update-reuse --python '>=3.11' --append --platform "$mac"
+  pdm lock -G dev --update-reuse --python '>=3.11,<3.15' --append --platform "$mac"
 done
 
 pdm export --prod --no-hashes -o requirements.txt

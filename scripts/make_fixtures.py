@@ -24,11 +24,13 @@ from scripts.release import ROOT, Release, checked_out
 FIXTURES = ROOT / "fixtures"
 ENGLISH = "The skiff sank .\nThe skiff has leaked .\nThe nets were mended .\nThe gulls wait .\n"
 MADE_UP = "bado vid keli na moguek\nbado vid keli na moguum\n"
+CLASSIC = "latent+lexicalised+dop+head-driven"
+LAYERS = ("marks", "empties", "links", "parents", "secondary_edges", "orphans")
 ANNOTATION = ("version", "tokens", "tree", "decorated", "validated", "comment", "can_undo")
 
 
 def made_up_trees(count: int) -> str:
-    """A noun's ending decides where its phrase attaches, which takes a network to learn."""
+    """Make up trees in which a noun's ending decides an attachment, as only a network can learn."""
     random, lines = Random(0), []
     for _ in range(count):
         a, b, c = ("".join(random.choices("bdgk", k=2)) + "a" for _ in range(3))
@@ -43,24 +45,32 @@ class Maker:
     def __init__(self, release: Release, scratch: Path, output: Path) -> None:
         self.release, self.scratch, self.output = release, scratch, output
         self.data = scratch / "data"
-        self.has_workers = "worker" in release.ippann("--help")  # the first release had none
+        commands = release.ippann("--help")
+        self.has_workers = "worker" in commands  # the first release had none
+        self.has_revisions = "revise" in commands  # these came with crossings and classic grammars
         added = release.ippann("user", "add", "ada", "--token", "--data", self.data)
         self.outputs: dict[str, Any] = {"token": added.split()[-1], "models": {}}
 
     def make(self) -> None:
         self.train("grammar.model", (FIXTURES / "harbour.mrg").read_text("utf-8"), ENGLISH)
         self.train("network.model", made_up_trees(100), MADE_UP)
+        if self.has_revisions:
+            self.train("classic.model", made_up_trees(100), MADE_UP, "--scorer", CLASSIC)
         with self.serving(self.data, workers=True) as client:
             for name in ("harbour.mrg", "saga.psd", "hafen.export", "hafen.xml"):
                 self.start(client, name.replace(".", "-"), (FIXTURES / name).read_text("utf-8"))
             if self.has_workers:
                 self.learn_online(client, "harbour-mrg", ENGLISH, "grammar-online.model")
+            if self.has_revisions:
+                revise(client, "saga-psd")
         with self.serving(self.data) as client:
             client.call("projects/", {"slug": "english", "name": "English", "model": "english"})
             client.upload("english", "tokens", ENGLISH)
             first, _, third, fourth = annotations(client, "english")
             confirm_with_label(client, first, "BOAT")
             leave_half_done(client, third)
+            for slug in ("hafen-export", "hafen-xml") * self.has_revisions:
+                reopen(client, slug)
         if self.has_workers:
             # Before the bundled model learns: that version is large, so it is kept only once.
             self.release.ippann("backup", self.output / "backup.zip", "--data", self.data)
@@ -99,9 +109,9 @@ class Maker:
         if self.has_workers:
             wait_for(lambda: not client.is_busy(slug), 900)
 
-    def train(self, name: str, trees: str, text: str) -> None:
+    def train(self, name: str, trees: str, text: str, *flags: str) -> None:
         (source := self.scratch / "trees").write_text(trees, "utf-8")
-        self.release.ippann("train", source, "-o", self.output / name)
+        self.release.ippann("train", source, "-o", self.output / name, *flags)
         self.parse(name, text)
 
     def learn_online(self, client: Client, slug: str, text: str, name: str) -> None:
@@ -121,7 +131,7 @@ class Maker:
         }
 
     def observe(self) -> list[dict[str, Any]]:
-        """Requests and their answers, in order. On a copy, since some of them write."""
+        """Return some requests and their answers, in order. They go to a copy, since some write."""
         copy = shutil.copytree(self.data, Path(tempfile.mkdtemp(dir=self.scratch), "data"))
         with self.serving(copy) as client:
             return [
@@ -149,14 +159,17 @@ class Maker:
             if row["status"] == "new":
                 if project["model"] != "english":  # which a later release may replace
                     yield route, None, ("tree",)
-            elif project["slug"] == "english":
-                yield route, None, ANNOTATION
-                while row["status"] == "in_progress" and (now := client.call(route))["can_undo"]:
-                    yield f"{route}undo/", {"version": now["version"]}, ANNOTATION
+            elif project["slug"] == "english" or row["status"] == "reopened":
+                keys = ANNOTATION + LAYERS * self.has_revisions
+                yield route, None, keys
+                if self.has_revisions:
+                    yield f"{route}export/?as=tiger", None, ()
+                while row["status"] != "confirmed" and (now := client.call(route))["can_undo"]:
+                    yield f"{route}undo/", {"version": now["version"]}, keys
 
 
 def ask(client: Client, route: str, body: Any, keys: tuple[str, ...]) -> Any:
-    """The text of the answer, or else those keys of it, or of each row in it."""
+    """Return the text of an answer or, with `keys`, those fields of it or of each of its rows."""
     if not keys:
         return client.send(route).decode()
     answer = client.call(route, body)
@@ -176,6 +189,19 @@ def confirm_with_label(client: Client, route: str, label: str) -> None:
     node = client.call(route)["constituents"][1] | {"label": label}
     act(client, route, "corrections", position=1, **node)
     act(client, route, "confirm")
+
+
+def revise(client: Client, slug: str) -> None:
+    client.call(f"projects/{slug}/revisions/", {"pattern": "@NP=n", "script": "relabel n DP"})
+    wait_for(lambda: not client.is_busy(slug), 900)
+
+
+def reopen(client: Client, slug: str) -> None:
+    """Leave unconfirmed edits on trees with morphology, crossing branches and secondary edges."""
+    for route in annotations(client, slug):
+        last = len(client.call(route)["constituents"]) - 1
+        act(client, route, "decoration", position=last, lemma="neu", comment="Prüfen")
+        act(client, route, "delete", position=0)
 
 
 def leave_half_done(client: Client, route: str) -> None:

@@ -19,7 +19,10 @@ def promised() -> Surface:
 
 
 def broken(listing: Surface, today: Surface) -> Iterator[str]:
-    """Apart from command lines, which are held by parsing them, since not all are listed."""
+    """Yield what the listing promises and today's surface lacks.
+
+    Command lines are not checked here. Not all of them are listed, so a test parses them instead.
+    """
     for subject, words in listing.items():
         if subject.startswith("ippann"):
             continue

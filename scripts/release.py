@@ -19,7 +19,7 @@ class Release(NamedTuple):
     source: Path
 
     def start(self, *arguments: object, **options: Any) -> subprocess.Popen[str]:
-        """Python, with this release ahead of the installed one, and no real installation."""
+        """Start Python on this release, away from any real installation."""
         own = {k: v for k, v in os.environ.items() if not k.startswith(("IPPANN_", "DJANGO_"))}
         return subprocess.Popen(
             [sys.executable, "-P", *map(str, arguments)],

@@ -25,12 +25,12 @@ Surface = dict[str, list[str]]
 _Facts = Iterator[tuple[str, list[str]]]
 
 _MADE_BY_IPPANN = ("Analysis", "Model")
-"""Their constructors take internal objects, so no program can call them."""
+"""The constructors of these classes take internal objects, so no program can call them."""
 _PROTOCOLS = ("__call__", "__contains__", "__getitem__", "__iter__", "__len__", "__str__")
 
 
 def surface() -> Surface:
-    """Django must be set up."""
+    """Describe the installed package's public surface. Django must have been set up."""
     from ippann.cli.arguments import command_line
 
     found: dict[str, set[str]] = defaultdict(set)
@@ -80,7 +80,7 @@ def _members(cls: type) -> Iterator[str]:
 
 
 def _call(subject: str, function: Any) -> _Facts:
-    """`0:name` is a parameter by position, and `name=` one by keyword."""
+    """Describe a function's parameters: `0:name` is one by position, and `name=` one by keyword."""
     takes, needs = [], []
     given = [one for one in inspect.signature(function).parameters.values() if one.name != "self"]
     for at, one in enumerate(given):
@@ -95,7 +95,7 @@ def _call(subject: str, function: Any) -> _Facts:
 
 
 def _commands(parser: argparse.ArgumentParser, name: str = "ippann") -> _Facts:
-    """The shortest line that is accepted, and each thing that may follow it."""
+    """Describe each command: the shortest line that it accepts, and each thing that may follow."""
     actions = [one for one in parser._actions if one.default != argparse.SUPPRESS]
     for action in actions:
         if isinstance(action, argparse._SubParsersAction):
@@ -158,7 +158,7 @@ def _api() -> _Facts:
     schema = SchemaGenerator().get_schema(public=True)  # type: ignore[no-untyped-call]
 
     def fields(node: Any, path: str = "") -> Iterator[tuple[str, bool]]:
-        """Each one's path or `path=choice`, and whether it is required."""
+        """Yield each field's path or `path=choice`, and whether it is required."""
         if "$ref" in node:
             yield from fields(schema["components"]["schemas"][node["$ref"].split("/")[-1]], path)
         yield from ((f"{path}={choice}", False) for choice in node.get("enum", ()))

@@ -14,8 +14,18 @@ SOURCES = [
     for path in sorted((ROOT / top).rglob("*.py"))
     if "migrations" not in path.parts
 ]
-# These are public by the convention of namedtuple, Django and the standard library.
-NOT_PRIVATE = {"_replace", "_asdict", "_fields", "_make", "_meta", "_base_manager", "_exit"}
+# These are public by the convention of namedtuple, Django and the standard library, or are
+# there for subclasses, as numba's `_impl` is.
+NOT_PRIVATE = {
+    "_replace",
+    "_asdict",
+    "_fields",
+    "_make",
+    "_meta",
+    "_base_manager",
+    "_exit",
+    "_impl",
+}
 
 
 def package_of(path):

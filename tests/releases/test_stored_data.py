@@ -24,8 +24,17 @@ def stored(pattern):
     return pytest.mark.parametrize("path", paths, ids=[f"{p.parent.name}/{p.name}" for p in paths])
 
 
+def as_valid_tiger(opening):
+    """A sentence's origin and comment were attributes, which TIGER-XML does not allow."""
+    detail = re.compile(r' (origin|comment)=\\"(.*?)\\"')
+    comments = (rf"\n  <!-- {name}: {value} -->" for name, value in detail.findall(opening[2]))
+    return f"{opening[1]}{detail.sub('', opening[2])}>{''.join(comments)}"
+
+
 def outputs(path):
     text = path.with_name("outputs.json").read_text(encoding="utf-8")
+    if path.parent.name not in ("0.1", "d81d603"):
+        return json.loads(re.sub(r'(<s id=\\"\w+\\")([^>]*)>', as_valid_tiger, text))
     # Two differences are intended. Among words with no lemma, this would be read as one token:
     text = text.replace("(NNS nets net)", "(NNS nets (lemma net))")
     # And a project keeps its bundled parser, which has another name.
@@ -71,14 +80,14 @@ def test_a_model_file_parses_as_it_did_and_so_does_a_copy_saved_today(path, tmp_
             assert [*columns(capsys.readouterr().out)] == then
 
 
-def test_the_model_files_are_of_both_versions_with_and_without_a_network():
+def test_the_model_files_are_of_every_version_with_and_without_a_network():
     def kind(path):
         with zipfile.ZipFile(path) as archive:
             manifest = json.loads(archive.read("manifest.json"))
         return manifest["version"], bool(manifest["scorer"])
 
     kinds = {kind(path) for path in RELEASED.glob("*/*.model")}
-    assert kinds >= {(1, False), (1, True), (2, False), (2, True)}
+    assert kinds >= {(version, network) for version in (1, 2, 4) for network in (False, True)}
 
 
 @stored("database.sql.xz")

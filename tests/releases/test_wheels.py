@@ -1,8 +1,11 @@
 import shutil
+import tomllib
 
 import pytest
+from packaging.specifiers import SpecifierSet
 
-from scripts.check_wheels import APPLE_SILICON, INTEL_MAC, ROOT, WINDOWS, faults
+from scripts import run
+from scripts.check_wheels import APPLE_SILICON, INTEL_MAC, LINUX, PYTHONS, ROOT, WINDOWS, faults
 
 
 @pytest.fixture
@@ -33,3 +36,11 @@ def test_so_is_a_dependency_that_only_windows_has(locked):
     drop_lines(locked / "requirements.txt", "colorama==")
     assert any("colorama" in fault for fault in new_faults(locked, WINDOWS))
     assert new_faults(locked, INTEL_MAC) == []
+
+
+def test_the_promised_pythons_are_just_those_that_the_locked_libraries_allow():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    promised = [n for n in range(8, 20) if f"3.{n}" in SpecifierSet(project["requires-python"])]
+    assert promised == [*PYTHONS[LINUX]]
+    assert PYTHONS[INTEL_MAC if run.IS_INTEL_MAC else LINUX] == run.MINOR_VERSIONS
+    assert [n for n in range(11, 20) if not any(faults(ROOT, LINUX, n))] == promised
