@@ -28,6 +28,9 @@ class Project(models.Model):
         default=False, help_text="Whether the tag set takes no new labels."
     )
     head_rules = models.TextField(blank=True, help_text="If none, they are chosen from its trees.")
+    definitions = ExactJSON(
+        default=dict, blank=True, help_text="The text of its CorpusSearch files, by their names."
+    )
     double_share = models.PositiveSmallIntegerField(
         default=0,
         validators=[MaxValueValidator(100)],

@@ -8,6 +8,7 @@ from parser_core.search.fixes import ADD, Fix, constituents_in
 from parser_core.search.index import FORMAT, Index, index_bytes, searchable
 from parser_core.search.layout import Layout
 from parser_core.search.patterns import Pattern
+from parser_core.search.queries import parse_query
 from parser_core.search.revising import SECONDS_A_TREE, Rule
 from parser_core.search.sieve import Sieve
 from parser_core.search.splicing import exact_codec, spliced
@@ -40,6 +41,7 @@ __all__ = [
     "is_only_tgrep",
     "label_pattern",
     "parse_pattern",
+    "parse_query",
     "plain_entry",
     "searchable",
     "spliced",

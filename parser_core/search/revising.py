@@ -9,7 +9,7 @@ a run that leaves nothing out, and the chosen ones are then repeated on a fresh 
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 from parser_core.formats import Entry, penn_head_rules
@@ -18,10 +18,11 @@ from parser_core.search.descriptions import Deadline
 from parser_core.search.draft import Draft, Hit, Revised
 from parser_core.search.layout import WITH_LEMMA, Layout
 from parser_core.search.patterns import Bindings, Pattern
+from parser_core.search.queries import parse_query
 from parser_core.search.relabelling import Target
 from parser_core.search.scripts import Script, parse_script
 from parser_core.search.surgery import Match
-from parser_core.search.tregex import Heads, parse_pattern
+from parser_core.search.tregex import Heads
 
 SECONDS_A_TREE = 10
 
@@ -51,8 +52,9 @@ class Rule:
         script: str,
         may_change_words: bool = False,
         heads: Heads = penn_head_rules,
+        definitions: Mapping[str, str] | None = None,
     ) -> Rule:
-        parsed = parse_pattern(pattern, heads=heads)
+        parsed = parse_query(pattern, heads=heads, definitions=definitions)
         return cls(parsed, parse_script(script, parsed.names), may_change_words)
 
     def apply(self, entry: Entry, skipped: Collection[str] = (), explain: bool = False) -> Revised:
