@@ -8,7 +8,7 @@ that is missing or behind makes a search slower, but never wrong.
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import datetime
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -49,11 +49,14 @@ class Part(NamedTuple):
 
 
 class Corpus:
-    """A project's sentences as they stand, in the order of its documents."""
+    """A project's sentences as they stand, in the order of its documents, or only those of the
+    documents whose ids are given. `documents` has the id of each sentence's document."""
 
-    def __init__(self, project: Project) -> None:
+    def __init__(self, project: Project, documents: Collection[int] | None = None) -> None:
         self.project = project
-        self.ids, self.revisions = _stamps(project)
+        stamps = _stamps(project)
+        kept = slice(None) if documents is None else np.isin(stamps[2], list(documents))
+        self.ids, self.revisions, self.documents = (column[kept] for column in stamps)
         blocks = Block.objects.filter(project=project, format=FORMAT)
         self._keys = dict(blocks.values_list("number", "key"))
 
@@ -75,7 +78,7 @@ class Corpus:
 def index(run: Run) -> bool:
     """Bring a project's index up to date. Return True to give way to other quick work."""
     project = run.job.project
-    ids, revisions = _stamps(project)
+    ids, revisions, _ = _stamps(project)
     blocks, numbers = Block.objects.filter(project=project), ids // IDS_A_BLOCK
     rows = blocks.filter(format=FORMAT).values_list("number", "stamps")
     stored = {number: _unpacked(stamps) for number, stamps in rows}
@@ -138,25 +141,27 @@ def _loaded(key: str) -> tuple[Ids, Index] | None:
     return None
 
 
-def _stamps(project: Project) -> tuple[Ids, Ids]:
-    """Return the ids and revisions of a project's sentences. The lists are cached under a few
-    sums, which change whenever the lists do, since a revision only ever rises."""
+def _stamps(project: Project) -> tuple[Ids, Ids, Ids]:
+    """Return the ids, revisions and documents of a project's sentences. The lists are cached under
+    a few sums, which change whenever the lists do, since a revision only ever rises."""
     scattered = F("pk") % _PRIME * 48_271 % _PRIME
     sums = project.sentences.aggregate(
         count=Count("*"), ids=Sum(scattered * scattered % _PRIME), revisions=Sum("revision")
     )
     which = (project.pk, project.created_at, sums["count"], sums["ids"])
-    return _in_order(*which), _revisions(sums["revisions"], *which)
+    ids, documents = _in_order(*which)
+    return ids, _revisions(sums["revisions"], *which), documents
 
 
 @lru_cache(maxsize=16)
 def _in_order(project: int, created_at: datetime, *sums: int) -> Ids:
-    return _numbers(Sentence.objects.filter(project=project).values_list("pk"), 1)[:, 0]
+    rows = Sentence.objects.filter(project=project).values_list("pk", "document")
+    return np.ascontiguousarray(_numbers(rows, 2).T)
 
 
 @lru_cache(maxsize=16)
 def _revisions(total: int, project: int, created_at: datetime, *sums: int) -> Ids:
-    ids = _in_order(project, created_at, *sums)
+    ids = _in_order(project, created_at, *sums)[0]
     changed = Sentence.objects.filter(project=project, revision__gt=0).order_by()
     rows, revisions = _numbers(changed.values_list("pk", "revision"), 2), np.zeros_like(ids)
     _, here, there = np.intersect1d(ids, rows[:, 0], assume_unique=True, return_indices=True)

@@ -79,6 +79,15 @@ class Index:
         found[np.searchsorted(self._word_starts, offsets, "right") - 1] = True
         return found
 
+    @cached_property
+    def word_counts(self) -> Numbers:
+        """The number of words in each sentence: its tokens that have a letter or a digit."""
+        text = np.frombuffer(self._words.encode("utf-32-le", "surrogatepass"), "<u4")
+        breaks = np.flatnonzero(text == ord("\n"))
+        letters = np.cumsum(np.char.isalnum(text.view("<U1")))[breaks]
+        ends = breaks[1:][np.diff(letters) > 0]
+        return np.diff(np.searchsorted(ends, self._word_starts))
+
     def label_counts(self, trees: Mask) -> Counter[tuple[str, str]]:
         """Count the nodes of these trees that have each label, by its kind and its name."""
         if trees.all():

@@ -40,9 +40,13 @@ class Sieve:
         self._compared = {name for name, times in uses.items() if times > 1}
         self.is_exact = self._knows(Link(Relation(Axis.SAME), pattern.top))
 
+    def nodes(self, index: Index, deadline: Deadline) -> Mask:
+        """Return a mask of the index's nodes at which the pattern may match."""
+        return _Pass(index, deadline, self._knows).matching(self._pattern.top)
+
     def passing(self, index: Index, deadline: Deadline) -> Mask:
         """Return a mask of the index's sentences whose trees may match."""
-        nodes = _Pass(index, deadline, self._knows).matching(self._pattern.top)
+        nodes = self.nodes(index, deadline)
         roots = index.starts[:-1][np.diff(index.starts) > 0]
         found = np.zeros(len(index.starts) - 1, bool)
         if len(roots):
