@@ -167,6 +167,7 @@ class Document(models.Model):
         default=False, help_text="Whether a correction parses the rest of its trees afresh."
     )
     assignees = models.ManyToManyField(settings.AUTH_USER_MODEL, related_name="assigned")
+    metadata = ExactJSON(default=dict, help_text="Its date, genre and so on, as texts by field.")
     deleted_at = models.DateTimeField(null=True)
 
     class Meta:

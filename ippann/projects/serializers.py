@@ -9,7 +9,8 @@ from ippann.projects.models import Document
 
 class DocumentSerializer(serializers.ModelSerializer[Document]):
     assignees: Any = serializers.SlugRelatedField("username", many=True, read_only=True)
+    metadata = serializers.DictField(child=serializers.CharField(), read_only=True)
 
     class Meta:
         model = Document
-        fields = ("id", "name", "kind", "format", "parser_output", "assignees")
+        fields = ("id", "name", "kind", "format", "parser_output", "assignees", "metadata")

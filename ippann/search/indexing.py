@@ -49,13 +49,21 @@ class Part(NamedTuple):
 
 
 class Corpus:
-    """A project's sentences as they stand, in the order of its documents, or only those of the
-    documents whose ids are given. `documents` has the id of each sentence's document."""
+    """A project's sentences as they stand, in the order of its documents. It may be limited to
+    some documents or sentences, by their ids. `documents` has each sentence's document."""
 
-    def __init__(self, project: Project, documents: Collection[int] | None = None) -> None:
+    def __init__(
+        self,
+        project: Project,
+        documents: Collection[int] | None = None,
+        sentences: Collection[int] | None = None,
+    ) -> None:
         self.project = project
         stamps = _stamps(project)
-        kept = slice(None) if documents is None else np.isin(stamps[2], list(documents))
+        kept = np.ones(len(stamps[0]), bool)
+        for column, wanted in ((stamps[2], documents), (stamps[0], sentences)):
+            if wanted is not None:
+                kept &= np.isin(column, list(wanted))
         self.ids, self.revisions, self.documents = (column[kept] for column in stamps)
         blocks = Block.objects.filter(project=project, format=FORMAT)
         self._keys = dict(blocks.values_list("number", "key"))

@@ -41,10 +41,11 @@ def tally(
     patterns: Sequence[Pattern],
     documents: Collection[int] | None = None,
     seconds: float = SECONDS_A_BLOCK,
+    sentences: Collection[int] | None = None,
 ) -> Iterator[Batch]:
-    """Find every hit of every pattern, in all documents or in those with the given ids. Each
-    pattern has `seconds` for each batch. The batches come in no particular order."""
-    corpus, searched = Corpus(project, documents), 0
+    """Find every hit of every pattern, everywhere or only in the `documents` and `sentences` with
+    these ids. Each pattern has `seconds` for each batch. Batches come in no particular order."""
+    corpus, searched = Corpus(project, documents, sentences), 0
     finders: list[Finder | None] = [Finder(pattern) for pattern in patterns]
     for index, places, rows in _parts(corpus):
         searched += len(places)
