@@ -44,7 +44,7 @@ from parser_core.editing.reading_back import check_reads_back
 from parser_core.editing.retokenisation import merge, retokenise, split
 from parser_core.editing.state import Edit, Nodes, State, Target, nodes_from_json
 from parser_core.editing.traces import trace_for
-from parser_core.editing.warnings import dangling_indices, labels_in, warnings
+from parser_core.editing.warnings import Finding, dangling_indices, findings, labels_in, warnings
 
 __all__ = [
     "KEEP",
@@ -54,6 +54,7 @@ __all__ = [
     "Dispute",
     "Edit",
     "Editor",
+    "Finding",
     "Keep",
     "Nodes",
     "Option",
@@ -77,6 +78,7 @@ __all__ = [
     "decoration_alternatives",
     "delete_empty",
     "dissolve",
+    "findings",
     "from_bracket_text",
     "insert_empty",
     "labels_in",

@@ -6,6 +6,7 @@ from parser_core.search.draft import Hit, Revised
 from parser_core.search.excerpts import Excerpt
 from parser_core.search.fixes import ADD, Fix, constituents_in
 from parser_core.search.index import FORMAT, Index, index_bytes, searchable
+from parser_core.search.labels import Labels
 from parser_core.search.layout import Layout
 from parser_core.search.patterns import Pattern
 from parser_core.search.queries import parse_query
@@ -26,6 +27,7 @@ __all__ = [
     "Fix",
     "Hit",
     "Index",
+    "Labels",
     "Layout",
     "Pattern",
     "Revised",

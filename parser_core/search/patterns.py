@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from parser_core.search.descriptions import Deadline, Description
@@ -79,10 +79,12 @@ class Pattern:
         for at in self._candidates(tree, deadline):
             yield from ((at, bound) for bound in matcher.node(self.top, at, {}))
 
-    def hits(self, tree: Layout, deadline: Deadline) -> Iterator[int]:
-        """Yield each node that matches, once."""
+    def hits(
+        self, tree: Layout, deadline: Deadline, among: Iterable[int] | None = None
+    ) -> Iterator[int]:
+        """Yield each node that matches, once. With `among`, only those nodes are tried."""
         matcher = _Matcher(tree, deadline)
-        for at in self._candidates(tree, deadline):
+        for at in self._candidates(tree, deadline, among):
             if next(matcher.node(self.top, at, {}), None) is not None:
                 yield at
 
@@ -92,9 +94,12 @@ class Pattern:
         found = sorted((node, name) for name, node in bound.items() if isinstance(node, int))
         return {node: "" if name[0] == "#" else name for node, name in found}
 
-    def _candidates(self, tree: Layout, deadline: Deadline) -> Iterator[int]:
-        fits = self.top.description.fits
-        return (at for at, symbol in enumerate(tree.symbols) if fits(symbol, deadline))
+    def _candidates(
+        self, tree: Layout, deadline: Deadline, among: Iterable[int] | None = None
+    ) -> Iterator[int]:
+        fits, symbols = self.top.description.fits, tree.symbols
+        tried = range(len(symbols)) if among is None else among
+        return (at for at in tried if fits(symbols[at], deadline))
 
 
 @dataclass

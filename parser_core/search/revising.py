@@ -12,7 +12,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
-from parser_core.formats import Entry, penn_head_rules
+from parser_core.formats import Entry, Node, descendants, penn_head_rules
 from parser_core.schemes import Scheme
 from parser_core.search.descriptions import Deadline
 from parser_core.search.draft import Draft, Hit, Revised
@@ -74,11 +74,23 @@ class Rule:
                 hits.append(hit if hit.refusal else again.repeat(hit, self.script, match, draft))
         return Revised(again.finished(), hits)
 
-    def _run(self, draft: Draft, deadline: Deadline) -> Iterator[tuple[Hit, Match]]:
+    def apply_at(self, entry: Entry, node: Node) -> Revised:
+        """Revise a copy of `entry`, only at the matches whose top is this node of it."""
+        deadline = Deadline(SECONDS_A_TREE)
+        draft = Draft(entry, deadline, self.may_change_words, scheme=self.scheme)
+        copy = dict(zip(descendants(entry.root), draft.numbers, strict=True))[node]
+        hits = [hit for hit, _ in self._run(draft, deadline, copy)]
+        return Revised(draft.finished(), hits)
+
+    def _run(
+        self, draft: Draft, deadline: Deadline, only: Node | None = None
+    ) -> Iterator[tuple[Hit, Match]]:
         tried, keys, tree = set[tuple[str, tuple[bool, ...]]](), set[str](), None
         while tree is None:
             tree = Layout(draft.entry)
             for top, bound in self.pattern.matches(tree, deadline):
+                if only and tree.nodes[top] is not only:
+                    continue
                 match = self._match(tree, top, bound, deadline)
                 if any(target.node not in draft.numbers for target in match.named.values()):
                     continue

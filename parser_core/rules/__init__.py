@@ -1,0 +1,36 @@
+"""A project's own rules: their file, their violations and fixes, and proposals that obey them."""
+
+from parser_core.rules.file import RulesFile, read_rules, starter_rules, write_rules
+from parser_core.rules.rule import (
+    ERROR,
+    SEVERITIES,
+    WARNING,
+    Checked,
+    Rule,
+    RuleError,
+    Violation,
+    Waiver,
+    sentence_name,
+)
+from parser_core.rules.rule_set import RuleSet
+from parser_core.rules.targets import entry_and_targets
+from parser_core.rules.validators import installed_validators
+
+__all__ = [
+    "ERROR",
+    "SEVERITIES",
+    "WARNING",
+    "Checked",
+    "Rule",
+    "RuleError",
+    "RuleSet",
+    "RulesFile",
+    "Violation",
+    "Waiver",
+    "entry_and_targets",
+    "installed_validators",
+    "read_rules",
+    "sentence_name",
+    "starter_rules",
+    "write_rules",
+]

@@ -1,0 +1,190 @@
+"""A project's rules, compiled once, and their violations in a tree."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache
+
+from parser_core import search
+from parser_core.editing import State, findings
+from parser_core.formats import Entry, Node, penn_head_rules
+from parser_core.rules.keys import Keys
+from parser_core.rules.rule import ERROR, SEVERITIES, WARNING, Checked, Rule, RuleError, Violation
+from parser_core.rules.targets import entry_and_targets
+from parser_core.rules.timing import hits_in_time
+from parser_core.rules.validators import Validator, ValidatorError
+from parser_core.schemes import Scheme
+from parser_core.search import Labels, Layout, Pattern, parse_query
+from parser_core.trees import HeadRules, InputError
+
+SECONDS = 0.02
+"""The processor time that one pattern may take on a tree of ordinary size."""
+_ORDINARY = 200
+"""Past this many nodes and words, a tree gets more time, by the square of its size."""
+_MOST_GROWTH = 25
+_VALIDATORS_SHARE = 5
+"""A validator is timed by the clock, so it gets this many times as long as a pattern."""
+_VALIDATOR = re.compile(r"\s*validator\s*:\s*([\w.-]+)\s*")
+
+
+class RuleSet:
+    """Rules that are ready to be checked. It is immutable, so threads can share it.
+
+    Rules that are switched off are left out. A rule that cannot be used raises a `RuleError`, or,
+    if the set is `lenient`, is left out too, and `broken` says why.
+
+    >>> from parser_core.formats import Node, one_line
+    >>> rules = RuleSet([Rule("noun", "Write NN.", "N=n", fix="relabel n NN")])
+    >>> tree = Entry(Node("NP", children=[Node("N", "sea"), Node("N", "gull")]))
+    >>> first, second = rules.check(tree).violations
+    >>> one_line(rules.fixed(tree, second).root)
+    '(NP (N sea) (NN gull))'
+    """
+
+    def __init__(
+        self,
+        rules: Iterable[Rule] = (),
+        heads: Callable[[], HeadRules] = penn_head_rules,
+        definitions: Mapping[str, str] | None = None,
+        scheme: Scheme | None = None,
+        lenient: bool = False,
+    ) -> None:
+        self.rules: dict[str, Rule] = {}
+        self.patterns: dict[str, Pattern] = {}
+        self.validators: dict[str, Validator] = {}
+        self.broken: dict[str, str] = {}
+        self._fixes: dict[str, search.Rule] = {}
+        self._heads, self._definitions, self._scheme = cache(heads), definitions or {}, scheme
+        for rule in (rule for rule in rules if rule.enabled):
+            try:
+                self._compile(rule)
+            except RuleError as error:
+                if not lenient:
+                    raise
+                self.broken[rule.name] = error.cause
+        self.errors = frozenset(n for n, rule in self.rules.items() if rule.severity == ERROR)
+
+    def __bool__(self) -> bool:
+        return bool(self.rules)
+
+    def can_fix(self, rule: str) -> bool:
+        return rule in self._fixes
+
+    def check(
+        self, entry: Entry, seconds: float = SECONDS, only: Container[str] | None = None
+    ) -> Checked:
+        """Check a tree against all the rules, or `only` those with these names."""
+        return self._check(entry, Layout(entry), seconds, only)
+
+    def check_state(
+        self,
+        state: State,
+        known: Container[tuple[str, str]] | None = None,
+        seconds: float = SECONDS,
+        only: Container[str] | None = None,
+    ) -> Checked:
+        """Check the tree in an editor, and give each violation its `target`.
+
+        Given the `known` labels of a tag set, it checks the built-in rules too.
+        """
+        built_in = [] if known is None else list(findings(state, known))
+        if not (self or built_in):
+            return Checked((), (), {})
+        entry, targets = entry_and_targets(state)
+        tree = Layout(entry)
+        checked = self._check(entry, tree, seconds, only)
+        found = [one._replace(target=targets.get(one.node)) for one in checked.violations]
+        if built_in:
+            keys, numbers = Keys(tree), _numbers(tree)
+            tops = {target: node for node, target in reversed(targets.items())}
+            for rule, message, target in built_in:
+                node = tops.get(target, entry.root) if target else entry.root
+                key = keys.of(numbers[node], message)
+                found.append(Violation(rule, message, WARNING, node, key, False, target))
+            found.sort(key=lambda one: numbers[one.node])
+        return checked._replace(violations=tuple(found))
+
+    def fixed(self, entry: Entry, violation: Violation) -> Entry:
+        """Return a copy of the tree with this one violation mended."""
+        checked = self.check(entry, search.SECONDS_A_TREE, self._fixes.keys() & {violation.rule})
+        if not (found := next((v for v in checked.violations if v.key == violation.key), None)):
+            raise InputError("There is nothing to fix: the node has changed, or has no fix.")
+        new, hits = self._fixes[found.rule].apply_at(entry, found.node)
+        if new is None:
+            cause = next((hit.refusal for hit in hits if hit.refusal), "It changes nothing here.")
+            raise InputError(f"The fix for “{found.rule}” was not applied. {cause}")
+        return new
+
+    def _check(
+        self, entry: Entry, tree: Layout, seconds: float, only: Container[str] | None
+    ) -> Checked:
+        seconds *= min(max(len(tree.nodes) / _ORDINARY, 1) ** 2, _MOST_GROWTH)
+        labels, keys = Labels(tree), Keys(tree)
+        found: dict[tuple[str, str], tuple[int, Violation]] = {}
+        slow, failed = [], {}
+
+        def add(rule: Rule, at: int, message: str, severity: str, fault: str = "") -> None:
+            key, name = keys.of(at, fault), rule.name
+            one = Violation(name, message, severity, tree.nodes[at], key, self.can_fix(name))
+            found[name, key] = at, one
+
+        for name, rule in self.rules.items():
+            if only is not None and name not in only:
+                continue
+            if name in self.patterns:
+                if (hits := hits_in_time(labels, self.patterns[name], seconds)) is None:
+                    slow.append(name)
+                for at in hits or ():
+                    add(rule, at, rule.message, rule.severity)
+                continue
+            try:
+                faults = self.validators[name].faults(entry, seconds * _VALIDATORS_SHARE)
+            except ValidatorError as error:
+                faults, failed[name] = [], str(error)
+            numbers = _numbers(tree) if faults else {}
+            for node, message, severity in faults:
+                severity = severity if rule.severity == ERROR else WARNING
+                add(rule, numbers[node], message or rule.message, severity, message)
+        in_order = sorted(found.values(), key=lambda pair: pair[0])
+        return Checked(tuple(one for _, one in in_order), tuple(slow), failed)
+
+    def _compile(self, rule: Rule) -> None:
+        name = rule.name
+        if name in self.rules:
+            raise RuleError(name, "name", "Another rule has this name. Rename one of them.")
+        if rule.severity not in SEVERITIES:
+            cause = f"The severity is “{rule.severity}”. Write “error” or “warning”."
+            raise RuleError(name, "severity", cause)
+        if called := _VALIDATOR.fullmatch(rule.pattern):
+            if rule.fix.strip():
+                raise RuleError(name, "fix", "A validator cannot have a fix. Remove the fix.")
+            with _blaming(name, "pattern"):
+                self.validators[name] = Validator(called[1])
+        else:
+            with _blaming(name, "pattern"):
+                pattern = parse_query(
+                    rule.pattern, heads=self._heads, definitions=self._definitions
+                )
+            if rule.fix.strip():
+                with _blaming(name, "fix"):
+                    fix = search.Rule.parse(
+                        rule.pattern, rule.fix, heads=self._heads, definitions=self._definitions
+                    )
+                self._fixes[name] = replace(fix, scheme=self._scheme)
+            self.patterns[name] = pattern
+        self.rules[name] = rule
+
+
+@contextmanager
+def _blaming(rule: str, field: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise RuleError(rule, field, str(error)) from None
+
+
+def _numbers(tree: Layout) -> dict[Node, int]:
+    return {node: at for at, node in enumerate(tree.nodes) if not tree.is_word(at)}
