@@ -58,6 +58,7 @@ INSTALLED_APPS = [
     "ippann.review",
     "ippann.search",
     "ippann.revisions",
+    "ippann.transfer",
 ]
 
 MIDDLEWARE = [

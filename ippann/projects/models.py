@@ -229,6 +229,9 @@ class Sentence(models.Model):
     translation = ExactJSON(null=True, help_text="Its tokens and tree, and then their alignment.")
     linkage = ExactJSON(null=True, help_text="By link grammar. Empty if it has none.")
     hidden = models.BooleanField(default=False)
+    removed = models.BooleanField(
+        default=False, db_default=False, help_text="Whether an update took it out of its document."
+    )
     cut_from = ExactJSON(default=list, help_text="The sentences that it replaced.")
     cut_into = ExactJSON(default=list, help_text="The sentences that replaced it.")
 

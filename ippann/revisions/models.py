@@ -6,7 +6,7 @@ from django.conf import settings
 from django.db import models
 from django.urls import reverse
 
-from ippann.projects.models import Project, Sentence
+from ippann.projects.models import Document, Project, Sentence
 from ippann.web.fields import ExactJSON
 
 
@@ -25,7 +25,7 @@ class Preview(models.Model):
 
 
 class Revision(models.Model):
-    """A replacement, a fix from the work queue, or the undoing of another revision."""
+    """A replacement, a fix from the work queue, an update from a file, or the undoing of one."""
 
     class State(models.TextChoices):
         PENDING = "pending"
@@ -42,6 +42,9 @@ class Revision(models.Model):
     unticked = ExactJSON(default=list)
     renaming = ExactJSON(null=True, help_text="What it does to the tag set.")
     labels = ExactJSON(default=list, help_text="Those that it brings in, as kinds and names.")
+    document = models.ForeignKey(
+        Document, models.CASCADE, null=True, related_name="+", help_text="If it is an update."
+    )
     undoes = models.ForeignKey("self", models.CASCADE, null=True, related_name="undoings")
     state = models.CharField(max_length=10, choices=State, default=State.PENDING)
     detail = models.TextField(blank=True, help_text="Why it was not applied.")
@@ -82,6 +85,10 @@ class Change(models.Model):
     tokens = ExactJSON(null=True, help_text="If they change.")
     before = ExactJSON(null=True)
     after = ExactJSON(null=True)
+    columns = ExactJSON(null=True, help_text="Those that an update sets, as they were and are.")
+    group = models.PositiveIntegerField(
+        null=True, help_text="The same for an update's changes that can only be undone together."
+    )
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["revision", "sentence"], name="change_once")]

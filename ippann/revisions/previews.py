@@ -106,7 +106,8 @@ def heads_digest(project: Project, pattern: str) -> str:
 def in_trash(project: Project) -> QuerySet[Sentence]:
     """Select the sentences that would come back if their documents were restored."""
     documents = project.documents.exclude(deleted_at=None)
-    return Sentence.everything.filter(document__in=documents, cut_into=[]).order_by("pk")
+    sentences = Sentence.everything.filter(document__in=documents, cut_into=[], removed=False)
+    return sentences.order_by("pk")
 
 
 def _own(project: Project, user: User, replacement: Replacement) -> QuerySet[Preview]:

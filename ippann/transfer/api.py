@@ -17,6 +17,7 @@ from ippann.projects.models import Document, Kind
 from ippann.projects.serializers import DocumentSerializer
 from ippann.teams.access import MANAGER, VIEWER, project_for
 from ippann.transfer import exporting, importing
+from ippann.transfer.twins import twins_of
 from ippann.web.ids import MAX_ID
 from ippann.web.languages import LanguageCode
 from ippann.web.rest import Payload, ProblemSerializer, download
@@ -33,6 +34,14 @@ class UploadSerializer(Payload):
     continuous = serializers.BooleanField(default=False)
     parser_output = serializers.BooleanField(default=False)
     language = LanguageCode()
+    unique_name = serializers.BooleanField(
+        default=False, help_text="Answer 409 if the project has a document of a file's name."
+    )
+
+
+class TwinSerializer(Payload):
+    file = serializers.CharField()
+    document = serializers.IntegerField(help_text="The one that the project had already.")
 
 
 class ImportedSerializer(Payload):
@@ -40,6 +49,7 @@ class ImportedSerializer(Payload):
     sentences = serializers.IntegerField()
     warnings = serializers.ListField(child=serializers.CharField())
     skipped = serializers.ListField(child=serializers.CharField())
+    twins = TwinSerializer(many=True, default=list)
 
 
 class ExportQuery(Payload):
@@ -72,11 +82,23 @@ class Documents(generics.ListAPIView[Document]):
         request=UploadSerializer, responses={201: ImportedSerializer, 400: ProblemSerializer}
     )
     def post(self, request: Request, slug: str) -> Response:
-        """Import files, or zip archives of them. If any is broken, nothing is imported."""
+        """Import files, or zip archives of them. If any is broken, nothing is imported.
+
+        A file that the project has already becomes a second document, and is named in `twins`.
+        """
         project, given = project_for(request, slug, MANAGER), UploadSerializer.read(request.data)
-        files = importing.uploaded(given.pop("file"))
-        done = importing.import_all(project, signed_in(request), files, importing.Choices(**given))
-        return Response(ImportedSerializer(done).data, status.HTTP_201_CREATED)
+        files, choices = importing.uploaded(given.pop("file")), importing.Choices(**given)
+        found = zip(files, twins_of(project, files, choices), strict=True)
+        twins = [(file.name, twin) for file, twin in found if twin]
+        done = importing.import_all(project, signed_in(request), files, choices)
+        done.warnings += [
+            f"{name} is now a second document beside {twin.name}. To update that one instead, "
+            f"delete the new one and send the file to documents/{twin.pk}/update/."
+            for name, twin in twins
+        ]
+        named = [{"file": name, "document": twin.pk} for name, twin in twins]
+        answer = {**ImportedSerializer(done).data, "twins": named}
+        return Response(answer, status.HTTP_201_CREATED)
 
 
 class Export(APIView):

@@ -33,6 +33,7 @@ from parser_core.formats import BoundedZip, flush_to_disk
 
 FORMAT = 1
 _LEFT_OUT = ("accounts_user_", "search_block", "submissions_")
+_WHOLE_FILES = ("projects.parserfile", "transfer.version")
 _BATCH_CHARACTERS = 2**21
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
 _NONSENSE = (LookupError, ValueError, TypeError, AttributeError, FieldDoesNotExist, ValidationError)
@@ -106,7 +107,7 @@ def _write(archive: zipfile.ZipFile, track: Track) -> dict[str, int]:
             columns = [field.attname for field in model._meta.concrete_fields]
             rows = model._base_manager.order_by("pk")
             tables[name] = {"columns": columns, "rows": (count := rows.count())}
-            at_once = 1 if name == "projects.parserfile" else 1000
+            at_once = 1 if name in _WHOLE_FILES else 1000
             with archive.open(f"tables/{name}.jsonl", "w", force_zip64=True) as member:
                 for row in track(in_chunks(rows, *columns, size=at_once), name, count):
                     member.write(json.dumps(row, default=_plain).encode() + b"\n")

@@ -19,14 +19,18 @@ from django.utils import timezone
 
 from ippann.accounts.models import User
 from ippann.jobs.queue import enqueue
+from ippann.projects import selectors
 from ippann.projects.double_annotation import choose_doubles
 from ippann.projects.locks import share_treebank
 from ippann.projects.models import Document, Import, Kind, LinkDictionary, Project, Sentence, Status
 from ippann.schemes import surveying
 from ippann.schemes.selectors import text_options
 from ippann.tag_sets import services as tag_sets
+from ippann.transfer import versions
+from ippann.transfer.models import Version
 from ippann.trash.services import erase
 from ippann.web.planner import refresh_statistics
+from ippann.web.rest import ConflictError
 from parser_core import FormatError, InputError, SentenceTooLongError
 from parser_core.chart import check_length
 from parser_core.formats import (
@@ -64,6 +68,14 @@ class Choices:
     parser_output: bool = False
     language: str | None = None
     """The language of running text, if it is not the project's."""
+    unique_name: bool = False
+    """Whether to refuse a file if the project has a document of its name."""
+
+    @property
+    def for_reading(self) -> dict[str, Any]:
+        """The choices that are needed to read the same file in the same way again."""
+        names = "format", "encoding", "keep_tags", "continuous", "language"
+        return {name: getattr(self, name) for name in names}
 
     @property
     def wants_trees(self) -> bool:
@@ -131,7 +143,7 @@ def run(
             )
         if upload.sentences > _BATCH:
             refresh_statistics(Document, Sentence)
-        _finish(upload, report, found)
+        _finish(upload, report, found, choices.unique_name)
     except BaseException:  # a closed connection too
         _discard(upload)
         raise
@@ -140,8 +152,13 @@ def run(
 
 
 @transaction.atomic
-def _finish(upload: Import, report: Report, found: _Findings) -> None:
+def _finish(upload: Import, report: Report, found: _Findings, unique_name: bool) -> None:
     share_treebank(upload.project_id)
+    if unique_name:
+        upload.project.lock()
+        names = upload.documents.values("name")
+        if twin := selectors.documents(upload.project).filter(name__in=names).first():
+            raise ConflictError(f"The project has {twin.name} already. Update that document.")
     surveying.add_import(upload.project, found.survey, found.definitions)
     # With `document__upload`, an update would join the sentences to themselves.
     own = Sentence.everything.filter(document__in=upload.documents.all())
@@ -201,6 +218,7 @@ def _sentences(
 ) -> Iterator[Sentence]:
     format, entries = entries_of(upload.project, file, choices, report)
     document: Document | None = None
+    recording = versions.Recording.of(file)
     for position, entry in enumerate(entries):
         document = document or upload.documents.create(
             project=upload.project,
@@ -214,12 +232,8 @@ def _sentences(
         )
         sentence.tokens = entry.tokens()
         sentence.conllu = sentence.dependencies = entry.conllu or None
-        if (
-            choices.wants_trees
-            or format.structure == "tags"
-            or (choices.keep_tags and format.has_trees)
-        ):
-            entry = entry if choices.wants_trees else _tagged(entry, choices.keep_tags)
+        if choices.wants_trees or has_tags(format, choices):
+            entry = entry if choices.wants_trees else tagged(entry, choices.keep_tags)
             found.labels |= tag_sets.used_in(entry)
             found.survey.add(entry, is_finished=choices.kind == Kind.GOLD)
             found.definitions.add(entry)
@@ -232,7 +246,16 @@ def _sentences(
                 upload.warnings.append(f"{file.name}, sentence {position + 1}: {error}")
             if sentence.status != Status.CONFIRMED:
                 sentence.status = Status.TOO_LONG
+        recording.note(entry if choices.wants_trees else flat_entry(sentence.tokens))
         yield sentence
+    if document:
+        origin = Version.Origin.IMPORTED
+        recording.version(document, origin, choices.wants_trees, choices.for_reading).save()
+
+
+def has_tags(format: Format, choices: Choices) -> bool:
+    """Say whether a file that is not read as trees gives its sentences more than their words."""
+    return format.structure == "tags" or (choices.keep_tags and format.has_trees)
 
 
 def _give_tree(sentence: Sentence, entry: Entry, choices: Choices, report: Report) -> None:
@@ -245,7 +268,7 @@ def _give_tree(sentence: Sentence, entry: Entry, choices: Choices, report: Repor
     report.count("Discontinuous trees, kept as they are", entry.discontinuous)
 
 
-def _tagged(entry: Entry, keep_tags: bool) -> Entry:
+def tagged(entry: Entry, keep_tags: bool) -> Entry:
     """Return a sentence's words alone, with their lemmas and features."""
     flat = flat_entry([], "tagged")
     flat.comment = entry.comment if entry.conllu else ""

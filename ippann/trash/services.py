@@ -58,7 +58,7 @@ def restore_document(project: Project, pk: int) -> None:
     lock_treebank(project.pk)
     if not project.documents.filter(restorable(), pk=pk).update(deleted_at=None):
         raise InputError(_TOO_LATE)
-    Sentence.everything.filter(document=pk, cut_into=[]).update(hidden=False)
+    Sentence.everything.filter(document=pk, cut_into=[], removed=False).update(hidden=False)
     forget_survey(project)
     _catch_up(project)
 
