@@ -1,22 +1,34 @@
-"""Comparing trees of one sentence: their differences, agreement, and the three-way merge."""
+"""Comparing and merging: trees of one sentence, and versions of a document."""
 
 from parser_core.review.agreement import Layer, Totals
 from parser_core.review.alignment import shared_gaps, token_spans
 from parser_core.review.counts import DECORATION, SKELETON, Counts, count_shared, unshared
 from parser_core.review.differences import Comparison, Difference
+from parser_core.review.documents import DocumentMerge, Item, merge_documents
+from parser_core.review.matching import Group, Matching, match_sentences
 from parser_core.review.merging import Merge, merge
+from parser_core.review.sameness import same_tree
+from parser_core.review.sentences import Conflict
 
 __all__ = [
     "DECORATION",
     "SKELETON",
     "Comparison",
+    "Conflict",
     "Counts",
     "Difference",
+    "DocumentMerge",
+    "Group",
+    "Item",
     "Layer",
+    "Matching",
     "Merge",
     "Totals",
     "count_shared",
+    "match_sentences",
     "merge",
+    "merge_documents",
+    "same_tree",
     "shared_gaps",
     "token_spans",
     "unshared",

@@ -8,7 +8,7 @@ they say different things of one fact, or if taking both would not give a well-f
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from itertools import count
 from typing import Any, TypeVar
@@ -82,7 +82,9 @@ class _Merger:
         self.was, self.facts = self.base.facts(), [side.facts() for side in self.sides]
         self._join_values()
         self.may_cross = any(side.entry.discontinuous for side in self.sides)
-        self.dangling = {index for side in self.sides for index in _dangling(side.entry.root)}
+        self.dangling = {
+            index for side in self.sides for index in dangling_indices(side.entry.root)
+        }
 
     def roots(self) -> list[Node] | None:
         """Return the merged tree, or one for each side if there are conflicts.
@@ -212,7 +214,7 @@ class _Merger:
                 del facts[name]
         nodes = {name: self._node(name, own) for name, own in facts.items()}
         root = _assembled(nodes, facts, self.may_cross)
-        return root if root and self.dangling.issuperset(_dangling(root)) else None
+        return root if root and self.dangling.issuperset(dangling_indices(root)) else None
 
     def _node(self, name: str, facts: dict[str, Any]) -> Node:
         """Build a node. Its id and its spelling never conflict: a changed one wins, ours first."""
@@ -221,7 +223,7 @@ class _Merger:
         start = Mark(
             suffix=_changed(first.suffix, *(node.suffix for node in rest)),
             id=_changed(first.id, *(node.id for node in rest)),
-            spelling=_changed(first.spelling, *(node.spelling for node in rest)),
+            spelling=_spelling(first.spelling, *(node.spelling for node in rest)),
         )
         return mark_from(facts, start).node(facts[LABEL], facts[WORD], first.empty)
 
@@ -280,12 +282,18 @@ def _connected(ties: dict[_Fact, list[Hashable]]) -> list[_Change]:
     return [change for _, change in groups]
 
 
-def _dangling(root: Node) -> list[int]:
+def dangling_indices(root: Node) -> list[int]:
     return [index for index, uses in Counter(indices_in(root)).items() if uses == 1]
 
 
 def _changed(old: _T, *new: _T) -> _T:
     return next((value for value in new if value != old), old)
+
+
+def _spelling(old: Mapping[str, str], *new: Mapping[str, str]) -> dict[str, str]:
+    parts = dict.fromkeys(part for spelling in (*new, old) for part in spelling)
+    values = {part: _changed(old.get(part), *(one.get(part) for one in new)) for part in parts}
+    return {part: value for part, value in values.items() if value is not None}
 
 
 def _framed(root: Node, base: Entry, ours: Entry, theirs: Entry) -> Entry:
