@@ -4,7 +4,7 @@ for (const count of document.querySelectorAll("[data-count]")) {
   fetch(count.getAttribute("data-count") ?? "")
     .then((response) => response.json())
     .then((all) => {
-      count.textContent = `${all.is_complete ? "" : "At least "}${all.count.toLocaleString("en")}`;
+      count.textContent = all.text;
     })
     .catch(() => {}); // what is shown is still true
 }

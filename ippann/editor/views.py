@@ -89,8 +89,8 @@ def editor(request: HttpRequest, pk: int) -> HttpResponse:
 def _onward(given: QueryDict, slug: str, pk: int) -> str:
     """Return where confirming leads: the next hit or suggestion, or else the next sentence."""
     if "q" in given:
-        asked = {"by": given.get("by", ""), "q": given.get("q", ""), "after": str(pk)}
-        return f"{reverse('next_hit', args=[slug])}?{urlencode(asked)}"
+        asked = {key: values for key, values in given.lists() if key != "at"} | {"after": [str(pk)]}
+        return f"{reverse('next_hit', args=[slug])}?{urlencode(asked, doseq=True)}"
     for suggestion in ids_in(given, "suggestion"):
         return f"{reverse('consistency', args=[slug])}?from={suggestion + 1}"
     return f"{reverse('next_check' if 'check' in given else 'next', args=[slug])}?after={pk}"

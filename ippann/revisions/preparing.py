@@ -74,7 +74,7 @@ class _Replacing:
                 some = ids[first : first + _BATCH]
                 changes = map(self._change, trash.filter(pk__in=some))
                 yield Batch([change for change in changes if change], some[-1], 0)
-        for found, last, searched, total in scan(project, Trees(self._rule.pattern), reached):
+        for found, last, searched, total, _ in scan(project, Trees(self._rule.pattern), reached):
             for first in range(0, len(found), _BATCH):
                 some = found[first : first + _BATCH]
                 changes = map(self._change, sentences_in(some))

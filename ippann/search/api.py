@@ -13,6 +13,7 @@ from ippann.job_control.api import JobSerializer
 from ippann.jobs.queue import enqueue
 from ippann.search import selectors
 from ippann.search.models import Consistency
+from ippann.search.scope import Scope
 from ippann.teams.access import REVIEWER, VIEWER, project_for
 from ippann.web.ids import MAX_ID
 from ippann.web.rest import Payload
@@ -37,6 +38,7 @@ class HitSerializer(Payload):
 class ResultsSerializer(Payload):
     results = HitSerializer(many=True, source="hits")
     count = serializers.IntegerField(source="found")
+    hit_count = serializers.IntegerField(allow_null=True, help_text="The hits in those sentences.")
     is_complete = serializers.BooleanField(help_text="Whether `count` is of them all.")
     after = serializers.IntegerField(allow_null=True, help_text="To ask for the rest with.")
     message = serializers.CharField()
@@ -52,9 +54,11 @@ class ConsistencySerializer(serializers.ModelSerializer[Consistency]):
 class Search(APIView):
     @extend_schema(parameters=[SearchQuery], responses=ResultsSerializer)
     def get(self, request: Request, slug: str) -> Response:
+        """Search. `is.FIELD`, `from.FIELD`, `to.FIELD` and `document` limit the documents."""
         project, given = project_for(request, slug, VIEWER), SearchQuery.read(request.query_params)
         counting = selectors.SECONDS if given.pop("count") else _COUNTING[given["by"]]
-        results = selectors.search(project, **given, counting=counting)
+        documents = Scope.read(project, request.query_params).ids
+        results = selectors.search(project, **given, counting=counting, documents=documents)
         return Response(ResultsSerializer(results).data)
 
 

@@ -9,10 +9,12 @@ from itertools import chain
 from ippann.projects.models import Project
 from ippann.search.hits import Hit
 from ippann.search.indexing import entry_of
-from ippann.search.scanning import scan
+from ippann.search.scanning import Trees, Words, scan
+from ippann.search.scope import Scope
 from ippann.search.selectors import SECONDS, hits_in, question_of
-from ippann.web.spreadsheets import csv_lines
+from ippann.web.spreadsheets import as_cell, csv_lines
 from parser_core import InputError
+from parser_core.counting import Columns, distinct_headings
 from parser_core.formats import Entry, write
 from parser_core.search import Deadline
 
@@ -24,18 +26,21 @@ _NO_TREES = (
 _HEADINGS = ("document", "sentence", "id", "label", "before", "hit", "after")
 
 
-def hits_file(project: Project, query: str, by: str, kind: str) -> tuple[str, str, Iterator[str]]:
+def hits_file(
+    project: Project, query: str, by: str, kind: str, scope: Scope
+) -> tuple[str, str, Iterator[str]]:
     """Return the name, media type and content of a file of hits. A pattern that is too slow is
     refused before the file begins, so that no file is cut short. So is a file of no trees."""
     if kind not in KINDS:
         raise InputError(f"Hits can be exported as {', '.join(KINDS)}.")
     if not (question := question_of(project, query, by)):
         raise InputError("Only the hits of words or of a Tregex pattern can be exported.")
-    steps = scan(project, question, deadline=Deadline(6 * SECONDS))
-    hits = hits_in(ids := [pk for step in steps for pk in step.found], question)
+    steps = scan(project, question, None, Deadline(6 * SECONDS), scope.ids)
+    ids = [pk for step in steps for pk in step.found]
     if kind == "concordance":
-        return f"{project.slug}-hits.csv", "text/csv", csv_lines(_concordance(hits))
-    entries = _entries(hits, whole=kind == "trees")
+        rows = _concordance(ids, question, scope.fields)
+        return f"{project.slug}-hits.csv", "text/csv", csv_lines(rows)
+    entries = _entries(hits_in(ids, question), whole=kind == "trees")
     if not (first := next(entries, None)):
         raise InputError(_NO_TREES if ids else "Nothing matches, so there is nothing to export.")
     trees = write(chain([first], entries), "ptb", alone=False)
@@ -43,7 +48,7 @@ def hits_file(project: Project, query: str, by: str, kind: str) -> tuple[str, st
 
 
 def _entries(hits: Iterable[Hit], whole: bool) -> Iterator[Entry]:
-    for sentence, _, entry, nodes, _ in hits:
+    for sentence, _, entry, nodes, *_ in hits:
         if sentence.is_only_checked:  # these are exported only on request, and marked
             continue
         if entry and not whole:
@@ -52,15 +57,21 @@ def _entries(hits: Iterable[Hit], whole: bool) -> Iterator[Entry]:
             yield tree
 
 
-def _concordance(hits: Iterable[Hit]) -> Iterator[Sequence[object]]:
-    yield _HEADINGS
-    for sentence, matches, entry, nodes, _ in hits:
-        tokens = sentence.tokens
+def _concordance(
+    ids: Sequence[int], question: Words | Trees, fields: Sequence[str]
+) -> Iterator[Sequence[object]]:
+    """Yield a row for each hit: its place and words, the query's columns, and the metadata."""
+    columns = Columns(question.pattern) if isinstance(question, Trees) else None
+    yield distinct_headings([*_HEADINGS, *(columns.headings if columns else ()), *fields])
+    for sentence, matches, entry, nodes, _, cells in hits_in(ids, question, columns=columns):
+        tokens, document = sentence.tokens, sentence.document
+        metadata = [as_cell(document.metadata.get(field, "")) for field in fields]
         name = _id_of(entry or entry_of(sentence.tree))
         for at, (start, end, _) in enumerate(matches):
             label = nodes[at].label + nodes[at].suffix if nodes else ""
             words = (" ".join(part) for part in (tokens[:start], tokens[start:end], tokens[end:]))
-            yield sentence.document.name, sentence.position + 1, name, label, *words
+            own = cells[at] if cells else ()
+            yield document.name, sentence.position + 1, name, label, *words, *own, *metadata
 
 
 def _id_of(entry: Entry | None) -> str:

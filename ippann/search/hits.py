@@ -27,6 +27,7 @@ class Hit(NamedTuple):
 
     `nodes` are those that a pattern's first node has matched. `marks` has every node that takes
     part in a match, with its name in the pattern. A search for words has neither, and no `entry`.
+    For a concordance, `cells` has the query's own columns for each match.
     """
 
     sentence: Sentence
@@ -34,6 +35,7 @@ class Hit(NamedTuple):
     entry: Entry | None = None
     nodes: Sequence[Node] = ()
     marks: Mapping[Node, str] = {}
+    cells: Sequence[Sequence[str]] = ()
 
     @property
     def at(self) -> str:

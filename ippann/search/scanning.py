@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import takewhile
 from typing import NamedTuple
@@ -15,13 +15,13 @@ from numpy.typing import NDArray
 
 from ippann.projects.models import TREE, Project, Sentence
 from ippann.search.indexing import IDS_A_BLOCK, MOST_BEHIND, Corpus, entry_of
+from parser_core.counting import Finder
 from parser_core.formats import Entry
 from parser_core.search import (
     Deadline,
     Index,
     Layout,
     Pattern,
-    Sieve,
     TooSlowError,
     UnseenTerms,
     index_bytes,
@@ -45,12 +45,12 @@ class Words:
         spelt = (("" if word.isalnum() else "\n?").join(map(re.escape, word)) for word in words)
         self._expression = re.compile("\n" + "\n".join(spelt) + "(?=\n)" if words else "(?!)")
 
-    def passing(self, index: Index, deadline: Deadline) -> NDArray[np.bool_]:
-        return index.having_words(self._expression)
+    def counts(self, index: Index, deadline: Deadline) -> NDArray[np.intp]:
+        return index.occurrences(self._expression)
 
-    def among(self, ids: Sequence[int], deadline: Deadline) -> set[int]:
+    def among(self, ids: Sequence[int], deadline: Deadline) -> dict[int, int]:
         rows = Sentence.everything.filter(pk__in=ids).order_by().values_list("pk", "tokens")
-        return {pk for pk, tokens in rows if self._expression.search(searchable(tokens))}
+        return {pk: len([*self.spans(tokens)]) for pk, tokens in rows}
 
     def spans(self, tokens: Sequence[str]) -> Iterator[tuple[int, int]]:
         text = searchable(tokens)
@@ -58,25 +58,27 @@ class Words:
             yield text.count("\n", 0, match.start()), text.count("\n", 0, match.end())
 
 
-class Trees(Sieve):
-    """A search for a pattern. `passing` tries it on an index, and `among` on the stored trees."""
+class Trees(Finder):
+    """A search for a pattern. `counts` gives each sentence's hits by an index, which may be too
+    many unless the pattern `is_exact`, and `among` gives them by the stored trees."""
 
-    def __init__(self, pattern: Pattern) -> None:
-        super().__init__(pattern)
-        self.pattern = pattern
+    def counts(self, index: Index, deadline: Deadline) -> NDArray[np.intp]:
+        sentences = self.candidates(index, deadline).sentences
+        return np.bincount(sentences, minlength=len(index.starts) - 1)
 
-    def among(self, ids: Sequence[int], deadline: Deadline) -> set[int]:
-        hits = ((pk, self.pattern.hits(Layout(tree), deadline)) for pk, tree in _trees(ids))
-        return {pk for pk, found in hits if next(found, None) is not None}
+    def among(self, ids: Sequence[int], deadline: Deadline) -> dict[int, int]:
+        return {pk: len(self.in_tree(Layout(tree), deadline)) for pk, tree in _trees(ids)}
 
 
 class Step(NamedTuple):
-    """One step of a scan: the sentences that it `found`, and the `last` one that it searched."""
+    """One step of a scan: the sentences that it `found`, the number of `hits` in them, and the
+    `last` sentence that it searched."""
 
     found: list[int]
     last: int
     searched: int
     total: int
+    hits: int
 
 
 def scan(
@@ -84,30 +86,33 @@ def scan(
     query: Words | Trees,
     after: int | None = None,
     deadline: Deadline | None = None,
+    documents: Collection[int] | None = None,
 ) -> Iterator[Step]:
-    """Search the sentences that come `after` one, in the order of the documents. With no deadline
-    for the whole search, each step has its own."""
-    corpus, behind = Corpus(project), 0
+    """Search the sentences that come `after` one, in the order of the documents, or of those with
+    the given ids. With no deadline for the whole search, each step has its own."""
+    corpus, behind = Corpus(project, documents), 0
     start = next(iter(np.flatnonzero(corpus.ids == after).tolist()), -1) + 1
     ids, revisions, sifted = corpus.ids[start:], corpus.revisions[start:], {}
     for first in range(0, len(ids), IDS_A_BLOCK):
         some, limit = ids[first : first + IDS_A_BLOCK], deadline or Deadline(_SECONDS_A_STEP)
-        passes, indexed = np.ones(len(some), bool), np.zeros(len(some), bool)
+        hits, indexed = np.ones(len(some), np.intp), np.zeros(len(some), bool)
         for index, places, rows in corpus.parts(some, revisions[first : first + IDS_A_BLOCK]):
             if index not in sifted:
-                sifted[index] = query.passing(index, limit)
-            passes[places], indexed[places] = sifted[index][rows], True
+                sifted[index] = query.counts(index, limit)
+            hits[places], indexed[places] = sifted[index][rows], True
         if behind <= MOST_BEHIND < (behind := behind + int((~indexed).sum())):
             corpus.ask_for_indexing()
-        unsure, done = np.flatnonzero(passes & ~(indexed & query.is_exact)), 0
+        unsure, done = np.flatnonzero((hits > 0) & ~(indexed & query.is_exact)), 0
         while done < len(some):
             now, unsure = unsure[:_READ_AT_ONCE], unsure[_READ_AT_ONCE:]
             until = int(unsure[0]) if len(unsure) else len(some)
             if tried := some[now].tolist():
                 matching = query.among(tried, deadline or Deadline(_SECONDS_A_STEP))
-                passes[now] = [pk in matching for pk in tried]
-            found = some[done:until][passes[done:until]].tolist()
-            yield Step(found, int(some[until - 1]), first + until, len(ids))
+                hits[now] = [matching.get(pk, 0) for pk in tried]
+            found = some[done:until][hits[done:until] > 0].tolist()
+            yield Step(
+                found, int(some[until - 1]), first + until, len(ids), int(hits[done:until].sum())
+            )
             done = until
 
 

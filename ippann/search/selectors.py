@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from typing import NamedTuple
 
@@ -20,6 +20,7 @@ from ippann.search.scanning import Trees, Words, scan, warnings_about
 from ippann.tag_sets.heads import head_rules
 from ippann.web.chunks import in_chunks
 from parser_core import InputError
+from parser_core.counting import Columns
 from parser_core.formats import Entry, Node, descendants
 from parser_core.search import (
     SECONDS_A_TREE,
@@ -44,7 +45,7 @@ _searching = threading.Semaphore(2)
 
 class Results(NamedTuple):
     """A page of hits. `found` counts the matching sentences from the page's start onwards, and
-    `after` is the sentence after which the next page starts."""
+    `hit_count` the hits in them, once all are found. The next page starts `after` a sentence."""
 
     hits: list[Hit]
     found: int
@@ -52,6 +53,7 @@ class Results(NamedTuple):
     after: int | None
     message: str = ""
     warnings: Sequence[str] = ()
+    hit_count: int | None = None
 
 
 class Page(NamedTuple):
@@ -62,6 +64,7 @@ class Page(NamedTuple):
     is_complete: bool
     after: int | None
     message: str = ""
+    hit_count: int = 0
 
 
 def search(
@@ -71,18 +74,21 @@ def search(
     after: int | None = None,
     counting: float = GLANCE,
     size: int = PAGE_SIZE,
+    documents: Collection[int] | None = None,
 ) -> Results:
     if not (question := question_of(project, query, by)):
-        return _by_tgrep(project, query, after)
-    page = first_page(project, question, after, counting, size)
+        return _by_tgrep(project, query, after, documents)
+    page = first_page(project, question, after, counting, size, documents)
     try:
         hits = list(hits_in(page.ids, question, Deadline(SECONDS)))
     except TooSlowError as error:
         return Results([], 0, False, None, str(error))
+    count = page.hit_count if page.is_complete else None
+    results = Results(hits, page.found, page.is_complete, page.after, page.message, (), count)
     if isinstance(question, Words) or page.message or size < PAGE_SIZE:
-        return Results(hits, *page[1:])
+        return results
     trees = (hit.entry for hit in hits if hit.entry)
-    return Results(hits, *page[1:], warnings_about(project, question.pattern, trees))
+    return results._replace(warnings=warnings_about(project, question.pattern, trees))
 
 
 def question_of(project: Project, query: str, by: str) -> Words | Trees | None:
@@ -105,14 +111,21 @@ def looks_like_a_pattern(query: str) -> bool:
 
 
 def first_page(
-    project: Project, question: Words | Trees, after: int | None, counting: float, size: int
+    project: Project,
+    question: Words | Trees,
+    after: int | None,
+    counting: float,
+    size: int,
+    documents: Collection[int] | None = None,
 ) -> Page:
     found, step, message, until = list[int](), None, "", time.monotonic() + counting
-    is_pattern = isinstance(question, Trees)
+    count, is_pattern = 0, isinstance(question, Trees)
     try:
         with _turn() if is_pattern else nullcontext():
-            for step in scan(project, question, after, Deadline(SECONDS) if is_pattern else None):
+            deadline = Deadline(SECONDS) if is_pattern else None
+            for step in scan(project, question, after, deadline, documents):
                 found += step.found
+                count += step.hits
                 if found[size:] and time.monotonic() > until:
                     break
         is_complete = not step or step.searched == step.total
@@ -120,11 +133,14 @@ def first_page(
         is_complete = False
         message = "" if found[size:] else _stopped(step.searched if step else 0)
     onward = found[size - 1] if found[size:] else None if is_complete or not step else step.last
-    return Page(found[:size], len(found), is_complete, onward, message)
+    return Page(found[:size], len(found), is_complete, onward, message, count)
 
 
 def hits_in(
-    ids: Sequence[int], question: Words | Trees, deadline: Deadline | None = None
+    ids: Sequence[int],
+    question: Words | Trees,
+    deadline: Deadline | None = None,
+    columns: Columns | None = None,
 ) -> Iterator[Hit]:
     for sentence in sentences_in(ids):
         if isinstance(question, Words):
@@ -135,7 +151,10 @@ def hits_in(
             for top in found:
                 for at, name in question.pattern.matched_nodes(tree, top, limit).items():
                     marks[tree.nodes[at]] = marks.get(tree.nodes[at]) or name
-            hit = hit_at(sentence, entry, [*dict.fromkeys(tree.nodes[at] for at in found)], marks)
+            places = {tree.nodes[at]: at for at in found}  # a word and its tag are one hit
+            hit = hit_at(sentence, entry, list(places), marks)
+            if columns:
+                hit = hit._replace(cells=[columns.cells(tree, at, limit) for at in places.values()])
         else:
             continue
         yield from [hit] * bool(hit.matches)  # the tree may have changed since the scan
@@ -165,8 +184,12 @@ def _stopped(searched: int) -> str:
     )
 
 
-def _by_tgrep(project: Project, pattern: str, after: int | None) -> Results:
+def _by_tgrep(
+    project: Project, pattern: str, after: int | None, documents: Collection[int] | None
+) -> Results:
     sentences = project.sentences.all()
+    if documents is not None:
+        sentences = sentences.filter(document__in=documents)
     if after and (anchor := sentences.filter(pk=after).first()):
         sentences = selectors.following(sentences, anchor)
     trees = sentences.exclude(confirmed__isnull=True, checked__isnull=True, source__isnull=True)
@@ -175,7 +198,7 @@ def _by_tgrep(project: Project, pattern: str, after: int | None) -> Results:
     with _turn(), suppress(InputError):
         outcome = tgrep(pattern, rows, PAGE_SIZE + 1, SECONDS)
     if not outcome:  # Tregex may read it, and otherwise has the plainer message
-        return search(project, pattern, "tregex", after)
+        return search(project, pattern, "tregex", after, documents=documents)
     found, hits = list(outcome.matches), []
     for sentence in sentences_in(found[:PAGE_SIZE]):
         entry = Entry.from_json(sentence.tree or {})
@@ -185,4 +208,5 @@ def _by_tgrep(project: Project, pattern: str, after: int | None) -> Results:
     is_complete = outcome.searched >= trees.count()
     message = _stopped(outcome.searched) if outcome.timed_out and not is_complete else ""
     after = found[PAGE_SIZE - 1] if found[PAGE_SIZE:] else None if is_complete else outcome.last
-    return Results(hits, len(found), is_complete, after, message)
+    count = sum(map(len, outcome.matches.values())) if is_complete else None
+    return Results(hits, len(found), is_complete, after, message, hit_count=count)

@@ -1,14 +1,18 @@
 from __future__ import annotations
 
+from functools import partial
+
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse, QueryDict
 from django.shortcuts import redirect, render
+from django.template.defaultfilters import pluralize
 from django.urls import reverse
 from django.utils.http import urlencode
 
 from ippann.projects.models import Status
 from ippann.search import selectors
 from ippann.search.exporting import hits_file
+from ippann.search.scope import Scope
 from ippann.teams.access import VIEWER, project_for
 from ippann.web.ids import ids_in
 from ippann.web.rest import download
@@ -28,17 +32,24 @@ def search(request: HttpRequest, slug: str) -> HttpResponseBase:
     project, given = project_for(request, slug, VIEWER), request.GET
     query, by, after = _asked(given)
     context: dict[str, object] = {"project": project, "query": query, "by": by}
+    asked = [("by", by), ("q", query)]
+    context["unlimited"] = urlencode(asked)
     try:
+        context["scope"] = scope = Scope.read(project, given)
+        asked += scope.parameters()
+        find = partial(selectors.search, project, query, by, after, documents=scope.ids)
         if "as" in given:
             try:
-                return download(*hits_file(project, query, by, given["as"]))
+                return download(*hits_file(project, query, by, given["as"], scope))
             except InputError as error:  # the hits are shown again, under the reason
                 context["error"] = error
         if "count" in given:
-            counted = selectors.search(project, query, by, after, selectors.SECONDS, size=1)
-            return JsonResponse({"count": counted.found, "is_complete": counted.is_complete})
+            counted = find(selectors.SECONDS, size=1)
+            answer = {"count": counted.found, "is_complete": counted.is_complete}
+            return JsonResponse(answer | {"text": _tally(counted, bool(after))})
         if query:
-            context["results"] = results = selectors.search(project, query, by, after)
+            context["results"] = results = find()
+            context["tally"] = _tally(results, bool(after))
             trees = (hit.sentence.confirmed or hit.sentence.source for hit in results.hits)
             context["lacks_trees"] = bool(results.after or after) or not all(trees)
             context["has_checked"] = project.sentences.filter(status=Status.CHECKED).exists()
@@ -46,18 +57,29 @@ def search(request: HttpRequest, slug: str) -> HttpResponseBase:
             context["hint"] = is_astray and selectors.looks_like_a_pattern(query)
     except InputError as error:
         context["error"] = error
-    context |= {"examples": _EXAMPLES, "asked": urlencode({"by": by, "q": query})}
+    context |= {"examples": _EXAMPLES, "asked": urlencode(asked)}
     return render(request, "search/search.html", context)
 
 
 def next_hit(request: HttpRequest, slug: str) -> HttpResponse:
     """Send the editor on to the next hit of the search that led to its sentence."""
     project, (query, by, after) = project_for(request, slug, VIEWER), _asked(request.GET)
-    results, asked = selectors.search(project, query, by, after, 0, size=1), {"by": by, "q": query}
+    scope = Scope.read(project, request.GET)
+    results = selectors.search(project, query, by, after, 0, 1, scope.ids)
+    asked = [("by", by), ("q", query), *scope.parameters()]
     for hit in results.hits:
-        return redirect(f"{hit.sentence.get_absolute_url()}?{urlencode({'at': hit.at} | asked)}")
+        return redirect(f"{hit.sentence.get_absolute_url()}?{urlencode([('at', hit.at), *asked])}")
     messages.success(request, results.message or "That was the last hit.")
     return redirect(f"{reverse('search', args=[slug])}?{urlencode(asked)}")
+
+
+def _tally(results: selectors.Results, is_continued: bool) -> str:
+    """Say how much was found, such as “130 hits in 115 sentences”."""
+    more = "more " * is_continued
+    sentences = f"sentence{pluralize(results.found)}"
+    if (hits := results.hit_count) is not None:
+        return f"{hits:,} {more}hit{pluralize(hits)} in {results.found:,} {sentences}"
+    return f"{'' if results.is_complete else 'At least '}{results.found:,} {more}{sentences}"
 
 
 def _asked(given: QueryDict) -> tuple[str, str, int | None]:

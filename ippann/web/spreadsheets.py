@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Iterator, Sequence
 
 _FORMULA = tuple("=+-@＝＋－＠")
@@ -17,7 +18,12 @@ def csv_lines(rows: Iterable[Sequence[object]]) -> Iterator[str]:
         yield line.getvalue()
 
 
+def as_cell(text: str) -> str | int:
+    """Return a whole number as a number, so that a year like -44 is not taken for a formula."""
+    return int(text) if re.fullmatch(r"-?[1-9][0-9]{0,14}", text) else text
+
+
 def _inert(cell: object) -> object:
-    if isinstance(cell, str) and (cell.lstrip().startswith(_FORMULA) or cell[:1].isspace()):
-        return f"'{cell}"
-    return cell
+    if not isinstance(cell, str) or cell in ("-", "+"):  # a sign alone is a code, and no formula
+        return cell
+    return f"'{cell}" if cell.lstrip().startswith(_FORMULA) or cell[:1].isspace() else cell

@@ -14,7 +14,7 @@ Numbers = NDArray[np.intp]
 
 
 class Hits(NamedTuple):
-    """The hits of one pattern, in order. Each has the number of its sentence, and that of its node
+    """The hits of one pattern. Each has the number of its sentence, and that of its node
     in the tree's `Layout`. A hit on a word has the number of its tag, so the two count once."""
 
     sentences: Numbers
@@ -22,10 +22,22 @@ class Hits(NamedTuple):
 
 
 class Finder:
-    """A pattern, ready to have its hits found in one index after another."""
+    """A pattern, ready to have its hits found in one index after another. If it `is_exact`, an
+    index settles every match, and no tree has to be read."""
 
     def __init__(self, pattern: Pattern) -> None:
-        self._pattern, self._sieve = pattern, Sieve(pattern)
+        self.pattern, self._sieve = pattern, Sieve(pattern)
+        self.is_exact = self._sieve.is_exact
+
+    def candidates(self, index: Index, deadline: Deadline) -> Hits:
+        """Return the hits in all the index's sentences, and maybe more unless `is_exact`."""
+        nodes = np.flatnonzero(self._sieve.nodes(index, deadline))
+        nodes = np.unique(nodes - ((index.size[nodes] == 1) & (index.up[nodes] == 1)))
+        rows = np.searchsorted(index.starts, nodes, "right") - 1
+        return Hits(rows, nodes - index.starts[rows])
+
+    def in_tree(self, tree: Layout, deadline: Deadline) -> list[int]:
+        return sorted({at - tree.is_word(at) for at in self.pattern.hits(tree, deadline)})
 
     def hits(
         self,
@@ -38,20 +50,14 @@ class Finder:
         `rows`. Where the index cannot settle a match, `trees` is asked for those sentences."""
         places = np.full(len(index.starts) - 1, -1)
         places[rows] = np.arange(len(rows))
-        nodes = np.flatnonzero(self._sieve.nodes(index, deadline))
-        own = np.searchsorted(index.starts, nodes, "right") - 1
-        nodes, own = nodes[places[own] >= 0], own[places[own] >= 0]
-        if self._sieve.is_exact:
-            is_word = (index.size[nodes] == 1) & (index.up[nodes] == 1)
-            found = places[own] << 32 | nodes - is_word - index.starts[own]
-        else:
-            unsure = np.unique(places[own]).tolist()
-            keys = (
-                place << 32 | at - tree.is_word(at)
-                for place, tree in zip(unsure, trees(unsure), strict=True)
-                if tree
-                for at in self._pattern.hits(tree, deadline)
-            )
-            found = np.fromiter(keys, np.intp)
-        found = np.unique(found)
-        return Hits(found >> 32, found & 0xFFFFFFFF)
+        found = self.candidates(index, deadline)
+        sentences = places[found.sentences]
+        if self.is_exact:
+            return Hits(sentences[sentences >= 0], found.nodes[sentences >= 0])
+        unsure = np.unique(sentences[sentences >= 0]).tolist()
+        pairs = [
+            (place, at)
+            for place, tree in zip(unsure, trees(unsure), strict=True)
+            for at in (self.in_tree(tree, deadline) if tree else ())
+        ]
+        return Hits(*np.array(pairs, np.intp).reshape(-1, 2).T)

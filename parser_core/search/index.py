@@ -72,12 +72,10 @@ class Index:
             return np.full(len(self.symbol), fits[0])
         return fits.take(self.symbol)
 
-    def having_words(self, words: re.Pattern[str]) -> Mask:
-        """Return a mask of the sentences in whose `searchable` text the expression matches."""
-        found = np.zeros(len(self.starts) - 1, bool)
+    def occurrences(self, words: re.Pattern[str]) -> Numbers:
+        """Count the expression's matches in each sentence's `searchable` text."""
         offsets = [match.start() for match in words.finditer(self._words)]
-        found[np.searchsorted(self._word_starts, offsets, "right") - 1] = True
-        return found
+        return np.diff(np.searchsorted(offsets, self._word_starts))
 
     @cached_property
     def word_counts(self) -> Numbers:

@@ -88,6 +88,10 @@ class Pattern:
             if next(matcher.node(self.top, at, {}), None) is not None:
                 yield at
 
+    def bindings(self, tree: Layout, at: int, deadline: Deadline) -> Bindings:
+        """Return what the first match at `at` binds."""
+        return next(_Matcher(tree, deadline).node(self.top, at, {}), {})
+
     def matched_nodes(self, tree: Layout, at: int, deadline: Deadline) -> dict[int, str]:
         """Return every node that takes part in the first match at `at`, with its name or ""."""
         bound = next(_Matcher(tree, deadline, records_nodes=True).node(self.top, at, {}), {})

@@ -1,0 +1,126 @@
+"""The documents that a search or a count is limited to, and how an address names them."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from django.http import QueryDict
+
+from ippann.projects import selectors
+from ippann.projects.models import Project
+from ippann.web.ids import ids_in
+from parser_core.counting import (
+    Limit,
+    Metadata,
+    by_value,
+    field_named,
+    fields_of,
+    is_ordered,
+    point_of,
+)
+
+_MOST_OFFERED = 200
+"""So many of a field's values are offered as boxes to tick."""
+
+
+class Described(NamedTuple):
+    """A document with its metadata."""
+
+    pk: int
+    name: str
+    metadata: Metadata
+
+
+class Control(NamedTuple):
+    """One field in the form of limits. `values` has each value with its number of documents, and
+    `ends` the least and the greatest, if they are numbers or dates."""
+
+    limit: Limit
+    values: list[tuple[str, int]]
+    ends: tuple[str, str] | None
+    is_set: bool
+
+
+def described(project: Project) -> list[Described]:
+    rows = selectors.documents(project).values_list("pk", "name", "metadata")
+    return [Described(*row) for row in rows]
+
+
+@dataclass(frozen=True)
+class Scope:
+    """A choice among `everything`, by limits on the metadata and by the ids in `only`.
+
+    An address writes it as `is.Genre=Fiction&from.Date=1800&to.Date=1899&document=7`.
+    """
+
+    everything: Sequence[Described]
+    limits: tuple[Limit, ...] = ()
+    only: tuple[int, ...] = ()
+
+    @classmethod
+    def read(cls, project: Project, given: QueryDict) -> Scope:
+        whole, asked = cls(described(project)), defaultdict[str, dict[str, list[str]]](dict)
+        for key, values in given.lists():
+            kind, dot, name = key.partition(".")
+            if dot and (kind == "is" or (kind in ("from", "to") and values[-1].strip())):
+                asked[field_named(name, whole.fields)][kind] = [one.strip() for one in values]
+        limits = (
+            Limit(
+                field, tuple(own.get("is", ())), *(own.get(end, [""])[-1] for end in ("from", "to"))
+            )
+            for field, own in asked.items()
+        )
+        return cls(whole.everything, tuple(limits), tuple(ids_in(given, "document")))
+
+    @cached_property
+    def fields(self) -> list[str]:
+        return fields_of(one.metadata for one in self.everything)
+
+    @cached_property
+    def documents(self) -> list[Described]:
+        named = (one for one in self.everything if not self.only or one.pk in self.only)
+        return [one for one in named if all(limit.allows(one.metadata) for limit in self.limits)]
+
+    @property
+    def ids(self) -> list[int] | None:
+        """The ids of the chosen documents, or None if nothing limits them."""
+        return [one.pk for one in self.documents] if self.limits or self.only else None
+
+    def narrowed(self, limit: Limit) -> Scope:
+        """Return the scope of a group of its own documents."""
+        limits = {one.field: one for one in self.limits}
+        limits[limit.field] = limits.get(limit.field, limit).narrowed(limit)
+        return replace(self, limits=tuple(limits.values()))
+
+    def parameters(self) -> list[tuple[str, str]]:
+        found = [("document", str(pk)) for pk in self.only]
+        for limit in self.limits:
+            found += [(f"is.{limit.field}", value) for value in limit.values]
+            ends = (f"from.{limit.field}", limit.first), (f"to.{limit.field}", limit.last)
+            found += [(key, bound) for key, bound in ends if bound]
+        return found
+
+    def named_documents(self) -> list[Described]:
+        return [one for one in self.everything if one.pk in self.only]
+
+    def controls(self) -> Iterator[Control]:
+        limits = {limit.field: limit for limit in self.limits}
+        metadata = {one.pk: one.metadata for one in self.everything}
+        for field in self.fields:
+            limit = limits.get(field, Limit(field))
+            counts = Counter({one.label: len(one.documents) for one in by_value(metadata, field)})
+            offered, ends = {value for value, _ in counts.most_common(_MOST_OFFERED)}, None
+            if is_ordered(counts):
+                points = [point[0] for point in map(point_of, counts) if point]
+                offered, ends = set(), (str(min(points)), str(max(points)))
+            shown = (value for value in counts if value in offered)
+            values = [(value, counts[value]) for value in dict.fromkeys([*shown, *limit.values])]
+            yield Control(limit, values, ends, field in limits)
+
+    def __str__(self) -> str:
+        names = " or ".join(one.name for one in self.named_documents())
+        return "; ".join(filter(None, [names, *map(str, self.limits)]))
