@@ -185,7 +185,7 @@ class _Matcher:
         sure = {
             (a, b)
             for (a, b), words in shared.items()
-            if 2 * words > min(len(old.words[a]), len(new.words[b]))
+            if 2 * words >= min(len(old.words[a]), len(new.words[b])) + (words == 1)
         }
         links = set(sure)
         for (a, b), (next_a, next_b) in pairwise(pairs):
