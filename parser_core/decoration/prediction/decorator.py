@@ -34,7 +34,7 @@ from parser_core.decoration.prediction.licensers import Licensers
 from parser_core.decoration.prediction.loglinear import UNIT, Examples, LogLinear, Site
 from parser_core.decoration.prediction.older_tagger import FunctionTagger
 from parser_core.decoration.prediction.table import Table, code, table_of
-from parser_core.decoration.prediction.templates import MOST_FEATURES, hash_features
+from parser_core.decoration.prediction.templates import MOST_FEATURES
 from parser_core.decoration.separation import join
 from parser_core.decoration.suffixes import are_functions, functions_of
 from parser_core.formats import SPELLING
@@ -87,6 +87,8 @@ class Decorator:
     @classmethod
     def following(cls, older: FunctionTagger) -> Decorator:
         """Return a decorator that proposes what the older tagger does, until it learns better."""
+        from parser_core.decoration.prediction.kernels import hash_features
+
         seen = [(label, name) for label, names in older.classes.items() for name in names if name]
         if not seen:
             return cls()

@@ -19,9 +19,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from parser_core.chart import adagrad_step, brief_kernel, kernel
 from parser_core.decoration.prediction.table import Table
-from parser_core.decoration.prediction.templates import MOST_FEATURES, Numbers, hash_features
+from parser_core.decoration.prediction.templates import MOST_FEATURES, Numbers
 
 UNIT = 1 / 256
 """Weights are whole multiples of this, so that files hold them exactly."""
@@ -76,20 +75,6 @@ class Examples:
         self.count += len(sites)
 
 
-class _Packed(NamedTuple):
-    """The training data in flat arrays. Each `…_starts` says where a tree or set of classes
-    begins."""
-
-    templates: Numbers
-    tables: Table
-    table_starts: NDArray[np.int64]
-    sites: Numbers
-    parts: Numbers
-    part_starts: NDArray[np.int64]
-    members: Numbers
-    member_starts: NDArray[np.int64]
-
-
 @dataclass(frozen=True, eq=False)
 class LogLinear:
     """An immutable log-linear classifier.
@@ -139,8 +124,10 @@ class LogLinear:
 
     def probabilities(self, table: Table, sites: Sequence[Site], classes: Classes) -> list[float]:
         """Return the probability of each class at the first site, then at the second, and so on."""
+        from parser_core.decoration.prediction.kernels import predict
+
         found = np.empty(len(sites) * len(classes.members), np.float32)
-        _predict(
+        predict(
             self.templates,
             table,
             np.array(sites, np.int32),
@@ -159,10 +146,12 @@ class LogLinear:
 
         The more it has already seen, the smaller its steps are, so that it does not forget.
         """
+        from parser_core.decoration.prediction.kernels import Packed, epoch, loss
+
         if not examples.count:
             return self
         rows = np.array(examples.rows, np.int32).reshape(-1, 5)
-        packed = _Packed(
+        packed = Packed(
             self.templates,
             *_joined(tables),
             np.frombuffer(examples.sites, np.int32).reshape(examples.count, -1),
@@ -182,7 +171,7 @@ class LogLinear:
         def descend(some: Numbers, epochs: int) -> None:
             for _ in range(epochs):
                 seed = int(random.integers(2**31))
-                _epoch(packed, random.permutation(some), weights, squares, seed, *space)
+                epoch(packed, random.permutation(some), weights, squares, seed, *space)
 
         held_out = rows[:, 0] % 10 == 9
         large = len(rows) >= _FEWEST_TO_CALIBRATE and len(rows) > self.seen / 20 and held_out.any()
@@ -190,7 +179,7 @@ class LogLinear:
             descend(rows[~held_out], EPOCHS - 1)
             trial = rows[held_out][:20_000]
             temperature = min(
-                _TEMPERATURES, key=lambda one: _loss(packed, trial, weights, 1 / one, *space)
+                _TEMPERATURES, key=lambda one: loss(packed, trial, weights, 1 / one, *space)
             )
             descend(rows[held_out], EPOCHS - 1)
         descend(rows, 1 if large else EPOCHS)
@@ -214,117 +203,3 @@ def checked_count(value: object, least: int = 1) -> int:
 
 def _joined(arrays: Sequence[Numbers]) -> tuple[Numbers, NDArray[np.int64]]:
     return np.concatenate(arrays), np.cumsum([0, *map(len, arrays)], dtype=np.int64)
-
-
-@kernel
-def _softmax(
-    features: Numbers,
-    weights: Weights | Floats,
-    parts: Numbers,
-    members: Numbers,
-    scale: float,
-    sums: Floats,
-    found: Floats,
-) -> None:
-    mask, count, peak, total = len(weights) - 1, 0, -np.inf, 0.0
-    for own in features:
-        # Features lie far apart in memory. As the inner loop, they are fetched side by side.
-        for place in range(len(parts)):
-            summed = np.float32(0)
-            for at in range(1, own[0]):
-                summed += weights[np.uint32((own[at] + parts[place]) & mask)]
-            sums[place] = summed
-        for member in members:
-            score = 0.0
-            for place in member:
-                score += sums[place] * scale if place >= 0 else 0.0
-            found[count], count, peak = score, count + 1, max(peak, score)
-    for at in range(count):
-        found[at] = np.exp(found[at] - peak)
-        total += found[at]
-    for at in range(count):
-        found[at] /= total
-
-
-@brief_kernel
-def _predict(
-    templates: Numbers,
-    table: Table,
-    sites: Numbers,
-    weights: Weights,
-    parts: Numbers,
-    members: Numbers,
-    scale: float,
-    features: Numbers,
-    sums: Floats,
-    found: Floats,
-) -> None:
-    for at in range(len(sites)):
-        hash_features(templates, table, sites[at], features[at])
-    _softmax(features, weights, parts, members, scale, sums, found)
-
-
-@kernel
-def _unpack(packed: _Packed, row: Numbers, features: Numbers) -> tuple[Numbers, Numbers]:
-    """Fill in an example's features, and return its classes."""
-    tree, first, count, number = row[0], row[1], row[2], row[3]
-    table = packed.tables[packed.table_starts[tree] : packed.table_starts[tree + 1]]
-    for at in range(count):
-        hash_features(packed.templates, table, packed.sites[first + at], features[at])
-    parts = packed.parts[packed.part_starts[number] : packed.part_starts[number + 1]]
-    return parts, packed.members[packed.member_starts[number] : packed.member_starts[number + 1]]
-
-
-@kernel
-def _loss(
-    packed: _Packed,
-    rows: Numbers,
-    weights: Floats,
-    scale: float,
-    features: Numbers,
-    sums: Floats,
-    found: Floats,
-) -> float:
-    loss = 0.0
-    for row in rows:
-        parts, members = _unpack(packed, row, features)
-        _softmax(features[: row[2]], weights, parts, members, scale, sums, found)
-        loss -= np.log(found[row[4]] + 1e-4)  # so that a few slips of annotation do not decide
-    return loss
-
-
-@kernel
-def _epoch(
-    packed: _Packed,
-    rows: Numbers,
-    weights: Floats,
-    squares: Floats,
-    seed: int,
-    features: Numbers,
-    sums: Floats,
-    found: Floats,
-) -> None:
-    mask = len(weights) - 1
-    for row in rows:
-        parts, members = _unpack(packed, row, features)
-        seed = (seed * 48271 + 11) % 2147483647
-        for own in features[: row[2]]:  # dropout, of the same features at every site
-            kept = 1
-            for at in range(1, own[0]):
-                if ((own[at] ^ seed) * 2654435761 >> 12) & 1023 >= DROPOUT * 1024:
-                    own[kept], kept = own[at], kept + 1
-            own[0] = kept
-        _softmax(features[: row[2]], weights, parts, members, 1.0, sums, found)
-        found[row[4]] -= 1
-        for site in range(row[2]):
-            own, sums[: len(parts)] = features[site], 0
-            for choice in range(len(members)):
-                for place in members[choice]:
-                    if place >= 0:
-                        sums[place] -= found[site * len(members) + choice]
-            for place in range(len(parts)):
-                gradient = sums[place]
-                if abs(gradient) > 0.02:  # the rest would only fill the table with noise
-                    for at in range(1, own[0]):
-                        slot = (own[at] + parts[place]) & mask
-                        adagrad_step(weights, squares, slot, gradient, RATE)

@@ -12,10 +12,11 @@ import pytest
 from parser_core import FormatError, Tree, load_model, train
 from parser_core.decoration import learnt_to_json, skeleton
 from parser_core.decoration.prediction.decorator import Decorator
+from parser_core.decoration.prediction.kernels import hash_features
 from parser_core.decoration.prediction.lemmatiser import Lemmatiser
 from parser_core.decoration.prediction.loglinear import UNIT, Classes, Examples, LogLinear
 from parser_core.decoration.prediction.table import table_of
-from parser_core.decoration.prediction.templates import MOST_FEATURES, compiled, hash_features
+from parser_core.decoration.prediction.templates import MOST_FEATURES, compiled
 from parser_core.evaluation.decoration import decoration_f1, matches
 from parser_core.model import decorator_of, file_content, model_from
 from parser_core.pcfg import Counts
