@@ -105,12 +105,15 @@ def _cut_alike(
     copies: Sequence[WorkingCopy], trees: Sequence[Stored | None], cut: _Cut
 ) -> list[Stored | None]:
     """Cut other trees of the same sentences, after giving them the user's words."""
-    states = []
+    states, wholes = [], []
     for work, tree in zip(copies, trees, strict=True):
         stored = tree or work.sentence.source
-        state = State.of(Entry.from_json(stored) if stored else flat_entry(work.state.tokens))
-        states.append(_with_words(state, work.state.tokens))
-    return [state.entry.to_json() for state in cut(*states)]
+        entry = Entry.from_json(stored) if stored else flat_entry(work.state.tokens)
+        states.append(_with_words(State.of(entry), work.state.tokens))
+        if not (entry.text or entry.originals) and work.sentence.source:
+            entry = Entry.from_json(work.sentence.source)
+        wholes.append(entry)
+    return [state.entry.edited_from(*wholes).to_json() for state in cut(*states)]
 
 
 def _with_words(state: State, words: tuple[str, ...]) -> State:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import unicodedata
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -23,7 +22,7 @@ from ippann.tag_sets.services import definitions
 from ippann.web.chunks import in_chunks
 from parser_core.decoration import function_tags, with_functions
 from parser_core.formats import (
-    DECOMPOSED,
+    LINE_BREAK,
     OWN_FILE,
     WRITABLE,
     Conllu,
@@ -31,7 +30,9 @@ from parser_core.formats import (
     Report,
     safe_name,
     write,
+    write_as_read,
     write_sentence_files,
+    write_sentence_files_as_read,
 )
 from parser_core.schemes import PENN, Scheme
 from parser_core.trees import HeadRules
@@ -58,20 +59,19 @@ class Export:
     checked: bool = False
     report: Report = field(default_factory=Report)
     trees: int = 0
-    _is_decomposed: bool = False
 
-    def file(self) -> tuple[str, str, Iterator[str] | Iterator[bytes]]:
+    def file(self) -> tuple[str, str, Iterator[bytes]]:
         """Return the file's name, its media type and its content."""
         documents = self._documents()
         if self.zip or (self.target == ORIGINAL and not (self.document and documents)):
             return f"{self.project.slug}.zip", "application/zip", self._zipped()
-        if self.document and documents and self._has_sentence_files(documents[0]):
+        if self.document and documents and self.has_sentence_files(documents[0]):
             if self._sentences(documents).filter(self._wanted()).count() != 1:
-                return f"{self._name(documents[0]).stem}.zip", "application/zip", self._zipped()
-            for path, content in self._files(documents[0]):
+                return f"{self.name(documents[0]).stem}.zip", "application/zip", self._zipped()
+            for path, content in self.files(documents[0]):
                 return path.name, WRITABLE[self._target(documents[0])].media_type, content
         if self.document and documents:
-            name, target = self._name(documents[0]).name, self._target(documents[0])
+            name, target = self.name(documents[0]).name, self._target(documents[0])
             return name, WRITABLE[target].media_type, self._text(documents)
         format = WRITABLE[self.target]
         return self.project.slug + format.extension, format.media_type, self._text(documents)
@@ -79,7 +79,7 @@ class Export:
     def notes(self) -> dict[str, Any]:
         """Find what the export leaves out or changes, by writing it and throwing it away."""
         documents = self._documents()
-        files = (text for one in documents for _, text in self._files(one, self.report))
+        files = (text for one in documents for _, text in self.files(one, self.report))
         apart = self.zip or self.target == ORIGINAL
         for _ in chain.from_iterable(files) if apart else self._text(documents, self.report):
             pass
@@ -131,7 +131,7 @@ class Export:
         own = self._scheme.format
         return document.format or (own if own and own not in PENN else "ptb")
 
-    def _name(self, document: Document) -> PurePosixPath:
+    def name(self, document: Document) -> PurePosixPath:
         name = PurePosixPath(safe_name(document.name) or "document")
         # A format with no writer is exported as `ptb`, so its old extension would mislead.
         if self.target == ORIGINAL and document.format not in ("", "ptb"):
@@ -139,7 +139,7 @@ class Export:
         stem = name.stem if name.suffix[1:].isalnum() else name.name
         return name.with_name(stem + WRITABLE[self._target(document)].extension)
 
-    def _has_sentence_files(self, document: Document) -> bool:
+    def has_sentence_files(self, document: Document) -> bool:
         """Say whether each sentence gets a file. A collection that was one file stays one."""
         format = WRITABLE[self._target(document)]
         if not (format.writer and format.writer.sentence_file):
@@ -158,10 +158,11 @@ class Export:
         for position, confirmed, checked, source, imported, guide in in_chunks(wanted, *columns):
             finished = confirmed or (self.checked and checked)
             entry = Entry.from_json(finished or source or {})
+            if finished and source and not (entry.text or entry.originals):
+                entry.originals = _texts_of(source)
             entry.conllu = guide or imported or ""
             if imported and entry.conllu == imported and source:
                 _as_read_from_conllu(entry, source)
-            self._is_decomposed = self.target == ORIGINAL and DECOMPOSED in entry.style
             self.trees += 1
             self.report.count("Trees that are as imported, not confirmed", not finished)
             if finished and not confirmed:
@@ -170,23 +171,26 @@ class Export:
                 self.report.count(f"Trees that are only quick-checked, {marked}", 1)
             yield position + 1, self._scheme.written(entry)
 
-    def _text(self, documents: list[Document], report: Report | None = None) -> Iterator[str]:
+    def _text(self, documents: list[Document], report: Report | None = None) -> Iterator[bytes]:
         sentences = self._sentences(documents)
         whole = len(documents) == 1 and not sentences.exclude(self._wanted()).exists()
         target = self._target(documents[0]) if documents else self.target
         heads = self._heads if WRITABLE[target].needs_heads else None
         entries = (entry for _, entry in self._entries(documents))
-        for piece in write(entries, target, report, whole, heads, definitions(self.project)):
-            yield unicodedata.normalize("NFD", piece) if self._is_decomposed else piece
+        arguments = entries, target, report, whole, heads, definitions(self.project)
+        if self.target == ORIGINAL:
+            yield from write_as_read(*arguments)
+        else:
+            yield from map(_in_utf8, write(*arguments))
 
-    def _files(
+    def files(
         self, document: Document, report: Report | None = None
-    ) -> Iterator[tuple[PurePosixPath, Iterator[str]]]:
+    ) -> Iterator[tuple[PurePosixPath, Iterator[bytes]]]:
         """Yield the name and the content of a document's file, or of each of its sentences'."""
-        name, target = self._name(document), self._target(document)
+        name, target = self.name(document), self._target(document)
         if not self._sentences([document]).filter(self._wanted()).exists():
             return
-        if not self._has_sentence_files(document):
+        if not self.has_sentence_files(document):
             yield name, self._text([document], report)
             return
 
@@ -197,22 +201,37 @@ class Export:
             return entry
 
         entries = starmap(named, self._entries([document]))
-        for path, text in write_sentence_files(entries, target, report, self.target == ORIGINAL):
-            yield PurePosixPath(path), iter([text])
+        if self.target == ORIGINAL:
+            files = write_sentence_files_as_read(entries, target, report)
+        else:
+            texts = write_sentence_files(entries, target, report)
+            files = ((path, _in_utf8(text)) for path, text in texts)
+        for path, content in files:
+            yield PurePosixPath(path), iter([content])
 
     def _zipped(self) -> Iterator[bytes]:
         taken: set[str] = set()
         with zipfile.ZipFile(pipe := _Pipe(), "w", zipfile.ZIP_DEFLATED) as archive:
-            for name, content in chain.from_iterable(map(self._files, self._documents())):
+            for name, content in chain.from_iterable(map(self.files, self._documents())):
                 names = (name.with_stem(f"{name.stem} ({n})") if n > 1 else name for n in count(1))
                 free = next(str(one) for one in names if str(one).casefold() not in taken)
                 taken.add(free.casefold())
                 with archive.open(free, "w") as member:
                     for piece in content:
-                        member.write(piece.encode())
+                        member.write(piece)
                         if len(pipe.waiting) > 2**16:
                             yield pipe.take()
         yield pipe.take()
+
+
+def _in_utf8(text: str) -> bytes:
+    """Encode a piece with line feeds. Trees keep their own line ends if their file mixed them."""
+    return (LINE_BREAK.sub("\n", text) if "\r" in text else text).replace("\n\ufeff", "\n").encode()
+
+
+def _texts_of(tree: dict[str, Any]) -> tuple[str, ...]:
+    """Return the texts from which a stored tree was read. An editor's state does not carry them."""
+    return (tree["text"],) if "text" in tree else tuple(tree.get("originals", ()))
 
 
 def _mark_as_checked(entry: Entry, target: str) -> None:
@@ -221,7 +240,7 @@ def _mark_as_checked(entry: Entry, target: str) -> None:
     Tools for Penn brackets would take a comment for a word, and some formats have none. There
     the top phrase gets a function tag instead.
     """
-    entry.text, root = "", entry.root
+    entry.originals, entry.text, root = entry.edited_from(entry).originals, "", entry.root
     tops = root.children if root.is_wrapper else [root]
     phrases = (top for top in tops if top.children and Entry(top).tokens())
     has_comments = "comments" in WRITABLE[target].holds or WRITABLE[target].structure != "trees"

@@ -198,7 +198,12 @@ def entries_of(
     """Return a file's format and its sentences, or refuse a file of the wrong kind."""
     fallback = "brackets" if choices.wants_trees else choices.kind
     options = Options(
-        choices.format, choices.encoding, choices.continuous, fallback, lists_notes=True
+        choices.format,
+        choices.encoding,
+        choices.continuous,
+        fallback,
+        lists_notes=True,
+        exact=choices.wants_trees,
     )
     if (choices.format or fallback) == "text":
         language = project.language if choices.language is None else choices.language

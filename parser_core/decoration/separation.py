@@ -28,7 +28,7 @@ def separate(entry: Entry) -> tuple[Tree, Decoration]:
     """Return the skeleton of a continuous tree, and all its decoration."""
     tree, written, empties = _take_apart(entry)
     root = replace(entry.root, children=[]) if entry.root.is_wrapper else Node()
-    frame = replace(entry, root=root, text="", line=0)
+    frame = replace(entry, root=root, text="", originals=(), line=0)
     marks = tuple(map(Mark.of, written))
     return tree, Decoration(marks, frame, entry.root.is_wrapper, tuple(empties))
 

@@ -7,11 +7,13 @@ from parser_core.formats.catalogue import FORMATS, READABLE, WRITABLE, format_na
 from parser_core.formats.conllu import Conllu
 from parser_core.formats.continuity import HEAD_EDGES, make_continuous, raise_crossing_nodes
 from parser_core.formats.decoding import (
+    DECOMPOSED,
     LEGACY,
     ZIP_MARKS,
     check_is_text,
     decode_lines,
     encoding_of,
+    exact_codec,
     is_decomposed,
 )
 from parser_core.formats.definitions import Definitions
@@ -76,16 +78,23 @@ from parser_core.formats.proofreading import (
     misreadings,
     values_lost,
 )
-from parser_core.formats.reading import DECOMPOSED, read, read_dependencies
+from parser_core.formats.reading import read, read_dependencies
 from parser_core.formats.record import Format, LayerName, Options
 from parser_core.formats.report import Report
+from parser_core.formats.rewriting import LAID_OUT_AFRESH, rewritten
 from parser_core.formats.running_text.languages import LANGUAGES, check_language
 from parser_core.formats.sentence_files import gathered
+from parser_core.formats.spans import LINE_BREAK, replacement, tree_spans
 from parser_core.formats.spelling import read_braces, read_features, read_word
 from parser_core.formats.tagged import read_conllu
 from parser_core.formats.text import TextOptions, flat_entry, read_text, read_tokenised
 from parser_core.formats.word_numbers import read_word_numbers
-from parser_core.formats.writing import write, write_sentence_files
+from parser_core.formats.writing import (
+    write,
+    write_as_read,
+    write_sentence_files,
+    write_sentence_files_as_read,
+)
 
 __all__ = [
     "BARE",
@@ -98,8 +107,10 @@ __all__ = [
     "HYPHEN",
     "INDENTED",
     "INDEXED_LABELS",
+    "LAID_OUT_AFRESH",
     "LANGUAGES",
     "LEGACY",
+    "LINE_BREAK",
     "NOTE_LABELS",
     "NOTHING",
     "OWN_FILE",
@@ -129,6 +140,7 @@ __all__ = [
     "descendants",
     "documents_in",
     "encoding_of",
+    "exact_codec",
     "expand",
     "explanation",
     "flat_entry",
@@ -169,14 +181,19 @@ __all__ = [
     "read_tokenised",
     "read_word",
     "read_word_numbers",
+    "replacement",
+    "rewritten",
     "rules_for_phrases",
     "safe_name",
     "source_of",
     "sources",
+    "tree_spans",
     "unpack",
     "values_from_json",
     "values_lost",
     "walk",
     "write",
+    "write_as_read",
     "write_sentence_files",
+    "write_sentence_files_as_read",
 ]

@@ -7,8 +7,9 @@ from dataclasses import replace
 from itertools import chain, islice
 
 from parser_core.formats import dialects, notes, spelling
+from parser_core.formats.bracket_syntax import LINE_COMMENTS
 from parser_core.formats.dialects import written_word
-from parser_core.formats.entry import Entry, Node, copy_of, descendants
+from parser_core.formats.entry import LINE_END, Entry, Node, copy_of, descendants
 from parser_core.formats.report import Report
 from parser_core.formats.word_numbers import number_words
 
@@ -66,11 +67,17 @@ def write_ptb(entries: Iterable[Entry], report: Report) -> Iterator[str]:
         yield one_line(root, dialects.HYPHEN in style) + "\n"
 
 
-def write_laid_out(entries: Iterable[Entry], target: str, report: Report) -> Iterator[str]:
-    """Write an `mrg` or `psd` file. An unedited tree from such a file is left as it was."""
+def write_laid_out(
+    entries: Iterable[Entry], target: str, report: Report, as_read: bool = False
+) -> Iterator[str]:
+    """Write an `mrg` or `psd` file. An unedited tree from such a file is left as it was.
+
+    Unless the file is to be `as_read`, each tree begins a line, and `psd` is always indented.
+    """
+    is_open = False
     for number, entry in enumerate(entries):
         own = entry.format == target
-        spread = not own or target == "psd" or dialects.INDENTED in entry.style
+        spread = not own or (target == "psd" and not as_read) or dialects.INDENTED in entry.style
         if own and entry.text and spread == (dialects.INDENTED in entry.style):
             text = entry.text
         else:
@@ -80,7 +87,23 @@ def write_laid_out(entries: Iterable[Entry], target: str, report: Report) -> Ite
         if "header" in entry.spelling and (number or not own):
             before = f"/*\n{before.replace('*/', '* /')}*/\n"
         gap = "\n" if number and not before and "\n" in text and not (own and entry.text) else ""
-        yield f"{gap}{before}{text}\n{after}" + ("\n" if after[-1:] not in ("", "\n") else "")
+        end = entry.spelling.get(LINE_END, "\n") if as_read else "\n"
+        if is_open and before and not before.startswith(LINE_COMMENTS):
+            gap = "\n"  # only a tree or such a comment may follow a tree on its line
+        if after.rstrip("\ufeff")[-1:] not in ("", "\n", "\r"):
+            after += "\n"
+        is_open = not (after or end.strip(" \t"))
+        yield f"{gap}{before}{text}{end}{after}"
+    if is_open:
+        yield "\n"
+
+
+def bracketed_tree(entry: Entry, report: Report) -> str:
+    """Lay a tree out afresh for the file that it came from."""
+    root, style = prepared(entry, entry.format, report)
+    if dialects.INDENTED in style:
+        return indented(root, style)
+    return one_line(root, dialects.HYPHEN in style)
 
 
 def prepared(entry: Entry, target: str, report: Report) -> tuple[Node, frozenset[str]]:
@@ -89,7 +112,7 @@ def prepared(entry: Entry, target: str, report: Report) -> tuple[Node, frozenset
     Also return the habits with which to write it.
     """
     is_new_to_psd = target == "psd" != entry.format
-    if entry.text and entry.format in BRACKETED and not entry.discontinuous:
+    if entry.text and entry.format in BRACKETED and _is_ready(entry):
         return entry.root, entry.style
     root = copy_of(entry.root)
     if not root.is_wrapper and (entry.comment or is_new_to_psd):
@@ -111,6 +134,14 @@ def prepared(entry: Entry, target: str, report: Report) -> tuple[Node, frozenset
     if entry.comment:
         root.children.insert(0, notes.comment_code(entry.comment))
     return root, entry.style
+
+
+def _is_ready(entry: Entry) -> bool:
+    """Say whether a tree needs no preparing. One that was rewritten may, although it has a text."""
+    joins = dialects.HYPHEN in entry.style
+    return not (entry.discontinuous or entry.comment) and not any(
+        node.comment or (node.lemma and not joins) for node in descendants(entry.root)
+    )
 
 
 def _prepare_leaf(leaf: Node, entry: Entry, target: str, report: Report) -> None:

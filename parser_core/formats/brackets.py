@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from parser_core.formats import bracket_syntax as syntax
 from parser_core.formats import spelling
 from parser_core.formats.bracket_syntax import CLOSE, LEAF, OPEN
-from parser_core.formats.entry import MAX_DEPTH, MAX_NODES, Entry, Node
+from parser_core.formats.entry import LINE_END, MAX_DEPTH, MAX_NODES, Entry, Node
 from parser_core.formats.report import Report
 from parser_core.trees import MAX_LABEL_LENGTH, FormatError
 
@@ -56,6 +56,7 @@ class _Reader:
         self.finished = False
         self._held: list[Entry] = []
         self._held_lines: _Lines = []
+        self._asides: dict[int, str] = {}  # the blank lines and comments among the held lines
         self._stack: list[Node] = []
         self._opened = (0, 0)  # the line and column of the tree in hand
         self._untagged: tuple[str, int, int] | None = None  # a word in it, and the '(' after that
@@ -78,7 +79,10 @@ class _Reader:
             return
         self._end_skipping()
         if self._is_between_trees(number, content):
-            self._between.append(line)
+            if self._stack:
+                self._held_lines.append((number, line))
+                self._asides[number] = line
+            (self._text if self._stack else self._between).append(line)
             return
         if not self._stack and (not self._held or (indent <= self._margin and content[0] != ")")):
             if self._held:
@@ -125,7 +129,8 @@ class _Reader:
         error = self._cause or error
         if not self.report.skip_bad:
             raise error
-        (first, _), *lines = self._held_lines
+        (first, _), *lines = [one for one in self._held_lines if one[0] not in self._asides]
+        self._between += self._asides.values()
         if self._stack and self._opened[0] == first:
             self._release()  # whole trees before it on the same line
         self._forget_held()
@@ -133,7 +138,7 @@ class _Reader:
         return lines
 
     def _forget_held(self) -> None:
-        self._held, self._held_lines, self._stack = [], [], []
+        self._held, self._held_lines, self._stack, self._asides = [], [], [], {}
         self._reading, self._cause = syntax.USUAL, None
 
     def _end_skipping(self) -> None:
@@ -218,6 +223,9 @@ class _Reader:
                 self._close(
                     node, line[began:].rstrip("\n") if is_last else line[began : match.end()]
                 )
+                if not is_last:
+                    blanks = syntax.INDENT.match(line, match.end())
+                    self._held[-1].keep_spelling(LINE_END, blanks[0] if blanks else "")
                 began = match.end()
         if stack:
             self._text.append(line[began:])

@@ -11,11 +11,16 @@ from dataclasses import replace
 
 from parser_core.formats import detection, spelling
 from parser_core.formats.alpino.reader import read_alpino, recognise_alpino
-from parser_core.formats.alpino.writer import alpino_file, write_alpino
-from parser_core.formats.bracket_writer import in_one_style, write_laid_out, write_ptb
+from parser_core.formats.alpino.writer import alpino_file, alpino_tree, write_alpino
+from parser_core.formats.bracket_writer import (
+    bracketed_tree,
+    in_one_style,
+    write_laid_out,
+    write_ptb,
+)
 from parser_core.formats.cgel.notation import is_punctuation
 from parser_core.formats.cgel.reader import read_cgel, recognise_cgel
-from parser_core.formats.cgel.writer import write_cgel
+from parser_core.formats.cgel.writer import cgel_tree, write_cgel
 from parser_core.formats.conll2012 import read_conll2012
 from parser_core.formats.conllu_writer import write_conllu
 from parser_core.formats.dialects import read_penn
@@ -23,14 +28,15 @@ from parser_core.formats.drawings import write_forest, write_svg
 from parser_core.formats.edge_labels import with_edges_apart
 from parser_core.formats.entry import Entry
 from parser_core.formats.jsonl import write_jsonl
-from parser_core.formats.negra import read_negra, write_negra
-from parser_core.formats.record import ALL_LAYERS, Format, Input, Output, Reader, Writer
+from parser_core.formats.negra import negra_tree, read_negra, write_negra
+from parser_core.formats.patching import notations
+from parser_core.formats.record import ALL_LAYERS, Format, Input, Output, Patcher, Reader, Writer
 from parser_core.formats.report import Report
 from parser_core.formats.square import read_square
 from parser_core.formats.tagged import read_conllu, read_tagged, write_tagged
 from parser_core.formats.text import flat_entry, read_text, read_tokenised, write_tokens
 from parser_core.formats.tiger import read_tiger
-from parser_core.formats.tiger_writer import write_tiger
+from parser_core.formats.tiger_writer import tiger_tree, write_tiger
 from parser_core.trees import InputError
 
 
@@ -54,6 +60,7 @@ _BRACKETS = Format(
     extension=".mrg",
     structure="trees",
     holds=ALL_LAYERS - {"crossings", "secondary_edges"},
+    ends_lines=True,
     reader=Reader(_read_brackets, detection.round_brackets),
     writer=None,
 )
@@ -69,6 +76,7 @@ def _layout_of_brackets(
         keeps_attribute=spelling.keeps_attribute,
         keeps_spaces=spelling.keeps_spaces,
         keeps_text_between=name != "ptb",
+        patcher=Patcher(notations.BRACKETS, bracketed_tree),
     )
     reader = Reader(_read_brackets, None)
     return replace(
@@ -89,13 +97,13 @@ _RECORDS = (
         "mrg",
         "Penn brackets, laid out",
         ".mrg",
-        lambda file: write_laid_out(file.entries, "mrg", file.report),
+        lambda file: write_laid_out(file.entries, "mrg", file.report, file.as_read),
     ),
     _layout_of_brackets(
         "psd",
         "CorpusSearch",
         ".psd",
-        lambda file: write_laid_out(file.entries, "psd", file.report),
+        lambda file: write_laid_out(file.entries, "psd", file.report, file.as_read),
     ),
     Format(
         name="export",
@@ -105,6 +113,7 @@ _RECORDS = (
         structure="trees",
         holds=ALL_LAYERS - {"empty_elements"},
         joins=False,
+        ends_lines=True,
         reader=Reader(_without_options(read_negra), detection.negra),
         writer=Writer(
             lambda file: write_negra(file.entries, file.alone, file.report, file.definitions),
@@ -115,6 +124,7 @@ _RECORDS = (
                 key == "origin" or (key == "id" and entry.format == "export")
             ),
             keeps_text_between=True,
+            patcher=Patcher(notations.ROWS, negra_tree),
         ),
     ),
     Format(
@@ -134,6 +144,7 @@ _RECORDS = (
             keeps_spaces=lambda word: True,
             keeps_text_between=True,
             sentence_file=alpino_file,
+            patcher=Patcher(notations.XML, alpino_tree),
         ),
     ),
     Format(
@@ -152,6 +163,7 @@ _RECORDS = (
             {"empty_elements": _AS_WORDS},
             keeps_detail=lambda entry, key: key != "id" or entry.format == "tiger",
             keeps_spaces=lambda word: True,
+            patcher=Patcher(notations.XML, tiger_tree),
             keeps_text_between=True,
         ),
     ),
@@ -171,6 +183,7 @@ _RECORDS = (
             keeps_text_between=True,
             floats=is_punctuation,
             implies_lemmas=True,
+            patcher=Patcher(notations.CGEL, cgel_tree, has_one_layout=True),
         ),
     ),
     Format(

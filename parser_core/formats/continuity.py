@@ -48,7 +48,7 @@ def raise_crossing_nodes(entry: Entry) -> Entry:
         )
         node.children, spans[node] = kept, (spans[kept[0]][0], spans[kept[-1]][1])
         raised[node] = [child for run in runs if run is not kept for child in run]
-    return replace(entry, root=root, discontinuous=False, text="")
+    return replace(entry.edited_from(entry), root=root, discontinuous=False)
 
 
 def _lower_loose_words(root: Node) -> None:

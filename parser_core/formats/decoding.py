@@ -11,6 +11,7 @@ from typing import IO
 
 from parser_core.trees import FormatError, InputError
 
+DECOMPOSED = "decomposed accents"
 MAX_LINE = 64 * 2**20
 LEGACY = {
     "windows-1252": "Western European (also Latin-1)",
@@ -25,6 +26,7 @@ LEGACY = {
     "euc-jp": "Japanese (EUC)",
     "euc-kr": "Korean",
 }
+DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
 
 _DOCUMENTS = {
@@ -42,7 +44,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_BIG_ENDIAN = {"utf-16": codecs.BOM_UTF16_BE, "utf-32": codecs.BOM_UTF32_BE}
 _DECLARATION = re.compile(rb"""<\?xml[^>]*encoding=["']([\w.-]+)""")
+DECLARED = re.compile(r"""(\A\s*<\?xml[^>]*encoding=["'])([^"']*)""")
 _UNDECODED = re.compile("[\x00\ud800-\udfff]")
 _IMPLAUSIBLE = re.compile("[\ufffd\ue000-\uf8ff]")
 _SHOWN = ("windows-1252", "windows-1251", "gb18030", "cp932")
@@ -77,6 +81,21 @@ def encoding_of(head: bytes, chosen: str | None) -> str:
     if declared and not declared[1].lower().startswith(b"utf"):
         return check_encoding(declared[1].decode())
     return "utf-8"
+
+
+def exact_codec(content: bytes, encoding: str) -> str:
+    """Return a codec that reads a byte-order mark as a character, and so writes it back."""
+    if mark := _BIG_ENDIAN.get(encoding):
+        return f"{encoding}-{'be' if content.startswith(mark) else 'le'}"
+    return "utf-8" if encoding == "utf-8-sig" else encoding
+
+
+def declaring(header: str, encoding: str = "UTF-8") -> str:
+    """Make the XML declaration at the start of a file name this encoding."""
+    found = DECLARED.match(header)
+    if not found or found[2].upper() == encoding.upper():
+        return header
+    return found[1] + encoding + header[found.end() :]
 
 
 def decode_lines(stream: IO[bytes], name: str, encoding: str = "utf-8") -> Iterator[str]:

@@ -14,6 +14,8 @@ IMPLIED = "implied"
 """In the `spelling` of a root, this says that the file had no node for it."""
 OWN_FILE = "file"
 """The key in `Entry.spelling` for the name of a file that held this sentence alone."""
+LINE_END = "line end"
+"""The key in `Entry.spelling` for what followed the tree, where that was not a line feed."""
 
 
 class _Blank(dict[str, Any]):
@@ -31,6 +33,20 @@ class SecondaryEdge(NamedTuple):
 
     label: str
     parent: str
+
+
+class FileForm(NamedTuple):
+    """How a file's text was turned into bytes.
+
+    `ending` is what the last line had in place of a line end, and `declared` is the encoding as
+    an XML declaration named it.
+    """
+
+    encoding: str = "utf-8"
+    has_mark: bool = False
+    line_end: str = "\n"
+    ending: str | None = None
+    declared: str = ""
 
 
 @dataclass(eq=False, slots=True)
@@ -68,7 +84,9 @@ class Entry:
     """One sentence of a file.
 
     `before` and `after` are what stood around it, in the syntax of its `format`. `text` is the
-    tree exactly as written, for as long as it is not edited. `style` holds the file's habits.
+    tree exactly as written, for as long as it is not edited. After an edit, `originals` may hold
+    that text, or those of joined sentences, for the writer to follow. `style` holds the file's
+    habits.
     """
 
     root: Node
@@ -84,6 +102,8 @@ class Entry:
     conllu: str = ""  # the sentence's lines in a CoNLL-U file
     discontinuous: bool = False
     line: int = 0
+    originals: tuple[str, ...] = ()
+    file_form: FileForm | None = None  # None for UTF-8 with line feeds
 
     @property
     def identifier(self) -> str:
@@ -97,6 +117,15 @@ class Entry:
         if not self.root.is_wrapper or IMPLIED in self.root.spelling:
             return None
         return self.root.label
+
+    def edited_from(self, *olds: Entry) -> Entry:
+        """Return the entry, to be written as the smallest change to the texts of these."""
+        texts = (text for old in olds for text in ([old.text] if old.text else old.originals))
+        return (
+            replace(self, text="", originals=originals)
+            if (originals := (*dict.fromkeys(texts),))
+            else self
+        )
 
     def with_root(self, label: str | None) -> Entry:
         """Return the entry with another `root_label`. Several top nodes always keep a wrapper."""
@@ -124,7 +153,10 @@ class Entry:
         values: dict[str, Any] = data | {
             "root": node_from_json(data["root"]),
             "style": frozenset(data["style"]),
+            "originals": tuple(data.get("originals", ())),
         }
+        if "file_form" in values:
+            values["file_form"] = FileForm(*values["file_form"])
         if "extras" in values:
             old = _from_extras(values.pop("extras"))
             values |= {name: old[name] for name in ("id", "attributes", "spelling")}

@@ -9,7 +9,7 @@ from itertools import chain, count
 
 from parser_core.formats import graphs, node_ids
 from parser_core.formats.definitions import negra_tables
-from parser_core.formats.entry import BLANK, Entry, Node, SecondaryEdge, descendants
+from parser_core.formats.entry import BLANK, LINE_END, Entry, Node, SecondaryEdge, descendants
 from parser_core.formats.graphs import NOTHING, BrokenGraphError
 from parser_core.formats.report import Report
 from parser_core.trees import SPACE, FormatError
@@ -18,7 +18,7 @@ VERSION_3 = "no lemma column"
 _FIELD = re.compile(f"[^{SPACE}]+")
 _BOS, _EOS = re.compile(r"\s*#BOS(?!\S)"), re.compile(r"\s*#EOS(\s+\S+)?\s*(%%.*)?$")
 _COMMENT = re.compile(f"(?:^|[{SPACE}])%%")
-_PHRASE = re.compile(r"#\d{3,9}")
+PHRASE = re.compile(r"#\d{3,9}")
 
 _FIRST_PHRASE, _LAST_PHRASE = 500, 999
 _LENGTH = "length"
@@ -74,11 +74,11 @@ def read_negra(lines: Iterable[str], name: str, report: Report) -> Iterator[Entr
 
 def _is_row(line: str) -> bool:
     """Say whether this line is that of a word `#BOS`. An opening line's fourth field is a date."""
-    fields = _fields(_uncomment(line)[0])
+    fields = fields_of(uncomment(line)[0])
     return len(fields) >= 5 and not fields[3].isdecimal()
 
 
-def _fields(row: str) -> list[str]:
+def fields_of(row: str) -> list[str]:
     """Cut a row into fields. Where tabs part them, a word or a lemma may hold a space."""
     columns = [text for column in row.split("\t") if (text := column.strip(SPACE))]
     tabbed = len(columns) >= 5 and not any(" " in column for column in columns[2:])
@@ -87,11 +87,11 @@ def _fields(row: str) -> list[str]:
 
 def _sentence(lines: _Lines, name: str) -> Entry:
     (opening, head), *body = lines
-    head, comment = _uncomment(head)
+    head, comment = uncomment(head)
     rows = []
     for number, line in body:
-        data, remark = _uncomment(line)
-        if fields := _fields(data):
+        data, remark = uncomment(line)
+        if fields := fields_of(data):
             rows.append((number, fields, remark))
         elif remark:
             comment = f"{comment} {remark}".strip()
@@ -100,7 +100,7 @@ def _sentence(lines: _Lines, name: str) -> Entry:
     width = 5 if rows and len(rows[0][1]) % 2 else 6
     # A word may look like a phrase's number, but the phrases come last.
     parents = {f"#{fields[width - 1]}" for _, fields, _ in rows if len(fields) >= width}
-    last = {fields[0]: number for number, fields, _ in rows if _PHRASE.fullmatch(fields[0])}
+    last = {fields[0]: number for number, fields, _ in rows if PHRASE.fullmatch(fields[0])}
     root, words, placed = Node(), [], []
     phrases: dict[str, Node] = {}
     number = opening
@@ -159,7 +159,7 @@ def _node(fields: list[str], width: int, is_phrase: bool) -> Node:
     return node
 
 
-def _uncomment(line: str) -> tuple[str, str]:
+def uncomment(line: str) -> tuple[str, str]:
     is_word = line.startswith("%%\t") and line.split()[-1].isdecimal()
     found = _COMMENT.search(line, 2 if is_word else 0)
     return (line[: found.start()], line[found.end() :].strip()) if found else (line, "")
@@ -181,7 +181,12 @@ def write_negra(
         name = old if own and old else node_ids.sentence_id(old, "", number, taken)
         report.count(node_ids.SENTENCE_RENAMED, old not in ("", name))
         text = entry.text if own and entry.text else _written(entry, name, own, report)
-        yield f"{entry.before}{text}\n{entry.after}" if own else f"{text}\n"
+        end = entry.spelling.get(LINE_END, "\n")
+        yield f"{entry.before}{text}{end}{entry.after}" if own else f"{text}\n"
+
+
+def negra_tree(entry: Entry, report: Report) -> str:
+    return _written(entry, entry.id or "1", True, report)
 
 
 def _numbers(entry: Entry, phrases: list[Node], report: Report) -> dict[Node, str]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, count
 
-from parser_core.formats.entry import Entry, Node, descendants
+from parser_core.formats.entry import LINE_END, Entry, Node, descendants
 from parser_core.formats.report import Report
 
 SENTENCE_RENAMED = "Sentences with a new id, because another has theirs"
@@ -27,7 +27,8 @@ def merged_spelling(first: Entry, second: Entry) -> dict[str, str]:
         _AS_READ: "\t".join(sorted(as_read(first) | as_read(second))),
         "xml": "".join(dict.fromkeys(entry.spelling.get("xml", "") for entry in (first, second))),
     }
-    return dict(first.spelling) | {key: value for key, value in both.items() if value}
+    both[LINE_END] = second.spelling.get(LINE_END, "")
+    return first.spelling_without(LINE_END) | {key: value for key, value in both.items() if value}
 
 
 def assign(

@@ -5,6 +5,7 @@ The editor refuses an edit that this finds fault with, and an export says how of
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -18,6 +19,8 @@ from parser_core.formats.notes import is_comment_code
 from parser_core.formats.record import Format, Input, Options, Output
 from parser_core.formats.report import Report
 from parser_core.trees import FormatError, unescape
+
+_LINE_BREAK = re.compile(r"(?:\r\n?|\n)\ufeff?")
 
 
 class Fault(Enum):
@@ -65,11 +68,16 @@ def read_back(
     entries: Sequence[Entry], format: Format, style: frozenset[str] | None = None
 ) -> list[Entry]:
     """Write entries as a file and read it. The list is empty if the file is refused."""
-    assert format.reader
     assert format.writer
     trees = [replace(entry, before="", after="") for entry in entries]
     text = "".join(format.writer.write(Output(trees, Report(), len(trees) == 1, None)))
-    lines = (line + "\n" for line in text.split("\n"))
+    return read_string(text, format, style)
+
+
+def read_string(text: str, format: Format, style: frozenset[str] | None) -> list[Entry]:
+    """Read a text as a file with these habits. The list is empty if the file is refused."""
+    assert format.reader
+    lines = (line + "\n" for line in _LINE_BREAK.split(text))
     file = Input(lines, f"file{format.extension}", Report(), Options(style=style))
     try:
         return list(format.reader.read(file))

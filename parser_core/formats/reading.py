@@ -7,11 +7,12 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import PurePath
 
-from parser_core.formats.catalogue import FORMATS, READABLE, format_named
+from parser_core.formats.catalogue import FORMATS, READABLE, format_named, home_format
 from parser_core.formats.conllu import Conllu
 from parser_core.formats.continuity import make_continuous
-from parser_core.formats.decoding import encoding_of, is_decomposed
+from parser_core.formats.decoding import DECOMPOSED, encoding_of, is_decomposed
 from parser_core.formats.entry import OWN_FILE, Entry
+from parser_core.formats.exact import survey
 from parser_core.formats.files import Source
 from parser_core.formats.notes import report_notes
 from parser_core.formats.record import Evidence, Format, Input, Options, Sample
@@ -19,7 +20,6 @@ from parser_core.formats.report import Report
 from parser_core.formats.unreadable import unreadable
 from parser_core.trees import FormatError
 
-DECOMPOSED = "decomposed accents"
 _SAMPLE_CHARACTERS = 2**17
 _CONVERT = (
     "Convert it to Penn brackets, NEGRA export, TIGER-XML, Alpino XML, CoNLL-U or plain text."
@@ -60,11 +60,15 @@ def read(source: Source, options: Options, report: Report) -> tuple[Format, Iter
         assert format.reader
         found, skipped = False, len(report.skipped)
         content = map(counted, chain(sample.lines, lines))
+        goes_back = format.has_trees and home_format(format.name).syntax == format.syntax
+        exact = survey(source, encoding) if options.exact and goes_back else None
         try:
             for entry in format.reader.read(Input(content, source.name, report, options)):
                 found = True
                 if options.lists_notes:
                     report_notes(entry, source.name, report)
+                if exact:
+                    exact.note_on(entry, format)
                 if decomposed:
                     entry.style |= {DECOMPOSED}
                 if options.continuous and entry.discontinuous:

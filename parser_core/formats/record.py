@@ -8,6 +8,7 @@ from enum import IntEnum
 from typing import Literal, NamedTuple, get_args
 
 from parser_core.formats.entry import BLANK, Entry, Node
+from parser_core.formats.patching.elements import Notation
 from parser_core.formats.report import Report
 from parser_core.formats.text import TextOptions
 from parser_core.trees import HeadRules
@@ -32,6 +33,7 @@ class Options:
     `format` overrides detection, and `fallback` is the format of a file that shows no sign of any
     other. `style` gives the habits of a bracketed file, which are otherwise inferred from it.
     With `lists_notes`, the report counts the IDs and codes that are kept out of the sentences.
+    With `exact`, the entries remember all that `write_as_read` needs to give the same bytes back.
     """
 
     format: str | None = None
@@ -41,6 +43,7 @@ class Options:
     text: TextOptions = field(default_factory=TextOptions)
     style: frozenset[str] | None = None
     lists_notes: bool = False
+    exact: bool = False
 
 
 class Input(NamedTuple):
@@ -53,13 +56,17 @@ class Input(NamedTuple):
 
 
 class Output(NamedTuple):
-    """What a writer is given. `alone` says that the entries are all those of one file."""
+    """What a writer is given.
+
+    `alone` says that the entries are all those of one file, and `as_read` that they go back to it.
+    """
 
     entries: Iterable[Entry]
     report: Report
     alone: bool
     heads: HeadRules | None
     definitions: Mapping[str, Mapping[str, str]] = BLANK
+    as_read: bool = False
 
 
 class Sample(NamedTuple):
@@ -89,6 +96,18 @@ class Reader(NamedTuple):
     recognise: Callable[[Sample], Evidence] | None
 
 
+class Patcher(NamedTuple):
+    """What is needed to write an edited tree as a small change to its original text.
+
+    `tree_text` lays one tree out afresh for the file that it came from. With `has_one_layout`, the
+    format prescribes that layout, so a text that had it can simply be written again.
+    """
+
+    notation: Notation
+    tree_text: Callable[[Entry, Report], str]
+    has_one_layout: bool = False
+
+
 @dataclass(frozen=True)
 class Writer:
     """A function that writes a format, and the details that it keeps besides whole layers.
@@ -112,6 +131,7 @@ class Writer:
     sentence_file: Callable[[Entry, Report], str] | None = None
     floats: Callable[[Node], bool] = lambda leaf: False
     implies_lemmas: bool = False
+    patcher: Patcher | None = None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -136,6 +156,7 @@ class Format:
     syntax: str = ""
     joins: bool = True
     needs_heads: bool = False
+    ends_lines: bool = False  # the line end after a tree is neither in its text nor in `after`
 
     def __post_init__(self) -> None:
         if not (self.reader or self.writer):
@@ -148,6 +169,10 @@ class Format:
     @property
     def has_trees(self) -> bool:
         return self.structure == "trees"
+
+    @property
+    def is_xml(self) -> bool:
+        return self.media_type.endswith("xml")
 
     @property
     def why_no_trees(self) -> str:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from xml.etree.ElementTree import Element, TreeBuilder, tostring
 from xml.parsers import expat
-from xml.sax.saxutils import escape, quoteattr
+from xml.sax.saxutils import quoteattr
 
 from parser_core.formats import graphs, node_ids
 from parser_core.formats.entry import IMPLIED, MAX_NODES, Entry, Node, SecondaryEdge
@@ -22,6 +22,8 @@ _UNKNOWN = "Elements in a <graph> that are not TIGER-XML's, left out"
 DETAILS_IN_COMMENTS = ("origin", "comment")
 """TIGER-XML allows no such attributes on `<s>`, so each is written as an XML comment inside it."""
 _DETAIL = re.compile(rf" ({'|'.join(DETAILS_IN_COMMENTS)}): (.*) ", re.DOTALL)
+WHOLE_HEADER = "header"
+"""This spelling says that `before` begins with the file itself. Earlier releases cut that short."""
 _NAMED = ("id", "word", "lemma", "pos", "cat", "comment")
 
 
@@ -33,17 +35,20 @@ def read_tiger(lines: Iterable[str], name: str, report: Report) -> Iterator[Entr
         del reader.entries[:-1]
     reader.feed(0, "")
     for entry in reader.entries:
-        entry.after = "".join(reader.between)
+        entry.after = reader.rest()
         yield entry
 
 
 class _Reader:
-    """A parser that builds one `<s>` at a time, and keeps what lies between them as text."""
+    """A parser that builds one `<s>` at a time, and keeps the exact text of each and between."""
 
     def __init__(self, name: str, report: Report) -> None:
         self.name, self.report = name, report
         self.entries: list[Entry] = []
-        self.between: list[str] = []
+        self._between: list[str] = []
+        self._unread = bytearray()  # what has been fed, but is not yet in any entry
+        self._taken = 0
+        self._is_first = True
         self._open: list[tuple[str, int, int]] = []
         self._builder: TreeBuilder | None = None
         self._sentence_depth = self._size = 0
@@ -60,6 +65,7 @@ class _Reader:
         # Under a DOCTYPE, expat drops an unknown entity in an attribute silently.
         if (self._has_doctype or "<!DOCTYPE" in line) and (entity := _ENTITY.search(line)):
             raise FormatError(_NO_ENTITIES, self.name, number, entity.start() + 1)
+        self._unread += line.encode()
         try:
             self._parser.Parse(line, not number)
         except expat.ExpatError as error:
@@ -70,6 +76,16 @@ class _Reader:
                 raise FormatError(cause, self.name, *place) from None
             cause = f"this is not well-formed XML ({problem})."
             raise FormatError(cause, self.name, error.lineno, error.offset + 1) from None
+
+    def rest(self) -> str:
+        return "".join(self._between) + self._unread.decode()
+
+    def _take(self, end: int) -> str:
+        """Return the text up to a byte of the file, from where the last call left off."""
+        text = self._unread[: end - self._taken].decode()
+        del self._unread[: end - self._taken]
+        self._taken = end
+        return text
 
     @property
     def _place(self) -> tuple[int, int]:
@@ -85,6 +101,7 @@ class _Reader:
         self._open.append((tag, *self._place))
         if not self._builder and tag == "s":
             self._builder, self._sentence_depth, self._size = TreeBuilder(), len(self._open), 0
+            self._between.append(self._take(self._parser.CurrentByteIndex))
         self._size += bool(self._builder)
         if len(self._open) > _MAX_ELEMENT_DEPTH or self._size > MAX_NODES:
             cause = f"this passes the limit of {_MAX_ELEMENT_DEPTH} levels of nesting, or "
@@ -92,21 +109,20 @@ class _Reader:
         if self._builder:
             element = self._builder.start(tag, attributes)
             self._sentence = element if self._size == 1 else self._sentence
-        else:
-            if tag == "t":
-                self.report.count_at("Words outside any <s>, not read", self.name, self._place[0])
-            self.between.append(f"<{tag}{xml_attributes(attributes)}>")
+        elif tag == "t":
+            self.report.count_at("Words outside any <s>, not read", self.name, self._place[0])
 
     def _end(self, tag: str) -> None:
         _, *place = self._open.pop()
         if not self._builder:
-            last = self.between[-1] if self.between else ""
-            hollow = last.startswith((f"<{tag} ", f"<{tag}>")) and not last.endswith("/>")
-            self.between.append(self.between.pop()[:-1] + "/>" if hollow else f"</{tag}>")
             return
         element = self._builder.end(tag)
         if len(self._open) < self._sentence_depth:
             self._builder = None
+            at = self._parser.CurrentByteIndex  # that of the end tag, or else just past `<s/>`
+            if self._unread.startswith(b"</s", at - self._taken) and len(element):
+                at = self._taken + self._unread.index(b">", at - self._taken) + 1
+            text = self._take(at)
             try:
                 entry = _sentence(element)
             except BrokenGraphError as error:
@@ -115,11 +131,15 @@ class _Reader:
                 )
                 return
             self.report.count_at(_UNKNOWN, self.name, place[0], _unknown_elements(element))
-            entry.before, entry.line, self.between = "".join(self.between), place[0], []
+            entry.before, entry.text, entry.line = "".join(self._between), text, place[0]
+            if self._is_first:
+                entry.keep_spelling(WHOLE_HEADER, "yes")
+            self._between, self._is_first = [], False
             self.entries.append(entry)
 
     def _text(self, text: str) -> None:
-        self._builder.data(text) if self._builder else self.between.append(escape(text))
+        if self._builder:
+            self._builder.data(text)
 
     def _comment(self, text: str) -> None:
         if self._builder and (detail := _DETAIL.fullmatch(text)):
@@ -130,7 +150,6 @@ class _Reader:
                 self.report.count_at(
                     "Words in comments, not read", self.name, number, line.count("<t ")
                 )
-        self.between.append(f"<!--{text}-->")
 
 
 def _sentence(sentence: Element) -> Entry:

@@ -9,11 +9,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import count
 
 from parser_core.formats import graphs, node_ids
+from parser_core.formats.decoding import DECLARATION, declaring
 from parser_core.formats.definitions import tiger_annotation
 from parser_core.formats.entry import BLANK, IMPLIED, Entry, Node, descendants
 from parser_core.formats.graphs import NOTHING
 from parser_core.formats.report import Report
-from parser_core.formats.tiger import DETAILS_IN_COMMENTS, xml_attributes
+from parser_core.formats.tiger import DETAILS_IN_COMMENTS, WHOLE_HEADER, xml_attributes
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _HEAD = '<corpus id="corpus">\n<head>\n  <annotation>\n{}  </annotation>\n</head>\n<body>'
@@ -26,20 +27,36 @@ def write_tiger(
     definitions: Mapping[str, Mapping[str, str]] = BLANK,
 ) -> Iterator[str]:
     """Write TIGER-XML. Entries that are `alone`, all of one file, keep its header and ids."""
-    yield '<?xml version="1.0" encoding="UTF-8"?>\n'
-    number, own, head = 0, False, _HEAD.format(tiger_annotation(definitions))
+    number, own, is_whole, head = 0, False, False, _HEAD.format(tiger_annotation(definitions))
     taken: set[str] = set()
     for number, entry in enumerate(entries, 1):
         own = alone and entry.format == "tiger"
         old = entry.id if entry.format == "tiger" else ""
         name = old if own and old else node_ids.sentence_id(old, "s", number, taken)
         report.count(node_ids.SENTENCE_RENAMED, old not in ("", name))
-        names = _ids(entry, name, set() if own else taken, report)
-        text, lost = _NOT_XML.subn("\ufffd", _written(entry, name, names, own, report))
-        report.count("Control characters replaced", lost)
+        if not (text := entry.text if own else ""):
+            names = _ids(entry, name, set() if own else taken, report)
+            text = _sentence(entry, name, names, own, report)
         before = entry.before if own else "\n" if number > 1 else f"{head}\n"
+        if number == 1:
+            is_whole = own and WHOLE_HEADER in entry.spelling
+            before = declaring(before) if is_whole else DECLARATION + before
         yield before + text + (entry.after if own else "")
-    yield "\n" if own else f"{'' if number else head}\n</body>\n</corpus>\n"
+    if not own:
+        yield f"{'' if number else DECLARATION + head}\n</body>\n</corpus>\n"
+    elif not is_whole:
+        yield "\n"
+
+
+def tiger_tree(entry: Entry, report: Report) -> str:
+    name = entry.id or "s1"
+    return _sentence(entry, name, _ids(entry, name, set(), report), True, report)
+
+
+def _sentence(entry: Entry, name: str, names: dict[Node, str], own: bool, report: Report) -> str:
+    text, lost = _NOT_XML.subn("\ufffd", _written(entry, name, names, own, report))
+    report.count("Control characters replaced", lost)
+    return text
 
 
 def _phrases(entry: Entry) -> list[Node]:

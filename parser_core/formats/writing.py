@@ -8,14 +8,16 @@ from itertools import chain, islice
 from unicodedata import normalize
 
 from parser_core.formats.catalogue import WRITABLE
+from parser_core.formats.decoding import DECOMPOSED
 from parser_core.formats.dialects import BARE, HYPHEN, STYLE_SAMPLE, THIRD_ITEM
 from parser_core.formats.entry import BLANK, OWN_FILE, Entry, Node, descendants
+from parser_core.formats.exact import encoded
 from parser_core.formats.files import safe_name
 from parser_core.formats.losses import count_losses, has_syntax_of
 from parser_core.formats.proofreading import Fault, differences, misreadings, read_back
-from parser_core.formats.reading import DECOMPOSED
 from parser_core.formats.record import Format, Output
 from parser_core.formats.report import Report
+from parser_core.formats.rewriting import following_originals
 from parser_core.formats.sentence_files import free_name
 from parser_core.trees import HeadRules
 
@@ -40,12 +42,43 @@ def write(
     says that the entries are all those of one file. Without `heads`, dependencies follow the
     rules that suit the first entries. A header that is written anew has the label `definitions`.
     """
-    format = WRITABLE[target]
+    file = Output(entries, report or Report(), alone, heads, definitions)
+    return _written(file, WRITABLE[target], is_reported=bool(report))
+
+
+def write_as_read(
+    entries: Iterable[Entry],
+    target: str,
+    report: Report | None = None,
+    alone: bool = True,
+    heads: HeadRules | None = None,
+    definitions: Mapping[str, Mapping[str, str]] = BLANK,
+) -> Iterator[bytes]:
+    """Do as `write` does, but yield bytes, in the encoding and the line ends of the entries' file.
+
+    Entries that were read with `Options.exact`, and have not been changed, give that very file.
+    """
+    entries = iter(entries)
+    first = list(islice(entries, 1))
+    file = Output(chain(first, entries), report or Report(), alone, heads, definitions, True)
+    pieces = _written(file, WRITABLE[target], is_reported=bool(report))
+    yield from _as_read(pieces, first[0] if first else Entry(Node()), target, file.report)
+
+
+def _written(file: Output, format: Format, is_reported: bool) -> Iterator[str]:
     assert format.writer
-    entries = format.writer.adapt(entries, report or Report())
-    if report:
-        entries = _accounted_for(entries, format, alone, report)
-    return format.writer.write(Output(entries, report or Report(), alone, heads, definitions))
+    entries = format.writer.adapt(file.entries, file.report)
+    if is_reported:
+        entries = _accounted_for(entries, format, file.alone, file.report)
+    if file.alone or format.joins or format.writer.sentence_file:  # or else it writes no `text`
+        entries = following_originals(entries, format.name, file.report)
+    return format.writer.write(file._replace(entries=entries))
+
+
+def _as_read(pieces: Iterable[str], first: Entry, target: str, report: Report) -> Iterator[bytes]:
+    if DECOMPOSED in first.style:
+        pieces = (normalize("NFD", piece) for piece in pieces)
+    return encoded(pieces, first.file_form, WRITABLE[target], report)
 
 
 def write_sentence_files(
@@ -60,19 +93,34 @@ def write_sentence_files(
     A sentence that came from no file of its own gets a numbered one in `folder`. With
     `decompose`, a sentence whose accents were decomposed has them so again.
     """
+    for name, text, entry in _sentence_files(entries, target, report, folder):
+        yield name, normalize("NFD", text) if decompose and DECOMPOSED in entry.style else text
+
+
+def write_sentence_files_as_read(
+    entries: Iterable[Entry], target: str, report: Report | None = None, folder: str = ""
+) -> Iterator[tuple[str, bytes]]:
+    """Do as `write_sentence_files` does, but give each file's bytes as `write_as_read` would."""
+    for name, text, entry in _sentence_files(entries, target, report, folder):
+        yield name, b"".join(_as_read([text], entry, target, report or Report()))
+
+
+def _sentence_files(
+    entries: Iterable[Entry], target: str, report: Report | None, folder: str
+) -> Iterator[tuple[str, str, Entry]]:
     format = WRITABLE[target]
     assert format.writer
     assert format.writer.sentence_file
     entries = format.writer.adapt(entries, report or Report())
     if report:
         entries = _accounted_for(entries, format, True, report)
+    entries = following_originals(entries, target, report or Report())
     taken: set[str] = set()
     for number, entry in enumerate(entries, 1):
         name = safe_name(entry.spelling.get(OWN_FILE, ""))
         name = name or safe_name(f"{folder}/{number}{format.extension}")
         if text := format.writer.sentence_file(entry, report or Report()):
-            is_decomposed = decompose and DECOMPOSED in entry.style
-            yield free_name(name, taken), normalize("NFD", text) if is_decomposed else text
+            yield free_name(name, taken), text, entry
 
 
 def _accounted_for(

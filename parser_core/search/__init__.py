@@ -1,5 +1,6 @@
 """Finding patterns and likely errors in trees, and revising them."""
 
+from parser_core.formats import exact_codec
 from parser_core.search.consistency import Variation, variations
 from parser_core.search.descriptions import Deadline, TooSlowError
 from parser_core.search.draft import Hit, Revised
@@ -12,7 +13,7 @@ from parser_core.search.patterns import Pattern
 from parser_core.search.queries import parse_query
 from parser_core.search.revising import SECONDS_A_TREE, Rule
 from parser_core.search.sieve import Sieve
-from parser_core.search.splicing import exact_codec, spliced
+from parser_core.search.splicing import spliced
 from parser_core.search.suspects import Suspect, plain_entry, suspects
 from parser_core.search.tgrep import is_only_tgrep, tgrep
 from parser_core.search.tregex import label_pattern, parse_pattern

@@ -83,7 +83,7 @@ class Draft:
     ) -> None:
         self._original, self._deadline, self._may_change_words = entry, deadline, may_change_words
         self._explain, self._note_effects, self._is_changed = explain, note_effects, False
-        self.entry = replace(entry, root=copy_of(entry.root), text="")
+        self.entry = replace(entry.edited_from(entry), root=copy_of(entry.root))
         self.numbers = {node: at for at, node in enumerate(descendants(self.entry.root))}
         self._scheme = scheme or usual_scheme(entry.format)
         # Where branches may cross, words keep their places whatever is moved above them.

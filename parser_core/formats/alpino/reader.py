@@ -70,7 +70,7 @@ def read_alpino(lines: Iterable[str], name: str, report: Report) -> Iterator[Ent
             entry.spelling = {
                 **entry.spelling,
                 OWN_FILE: PurePath(name).name,
-                "header": between.lstrip(),
+                "header": between.lstrip() if last or "<?xml" in between else between,
             }
         if "places" in entry.spelling or _has_other_words(entry):
             what = "Sentences whose tree does not have each word once, kept as they are"

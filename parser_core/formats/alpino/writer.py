@@ -18,13 +18,12 @@ from parser_core.formats.alpino.elements import (
     written_attributes,
 )
 from parser_core.formats.alpino.reader import MADE_UP, first_element, key_of
+from parser_core.formats.decoding import DECLARATION, declaring
 from parser_core.formats.entry import Entry, Node, SecondaryEdge, descendants
 from parser_core.formats.graphs import NOTHING, STAND_IN
 from parser_core.formats.report import Report
 from parser_core.trees import PLACEHOLDER
 
-_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
-_ENCODING = re.compile(r"""(<\?xml[^>]*encoding=["'])(?!(?i:utf-8)["'])[^"']*""")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _IN_THE_DTD = {
     "rel": "hdf hd cmp sup su obj1 pobj1 obj2 se pc vc svp predc ld me predm obcomp mod body det "
@@ -55,11 +54,11 @@ def write_alpino(entries: Iterable[Entry], alone: bool, report: Report) -> Itera
     for entry in entries:
         if last is None:
             own = first_element(entry.before) if alone and entry.format == "alpino" else ""
-            yield "" if own else f"{_DECLARATION}<alpino>\n"
-        text, last = _sentence(entry, report), entry
-        yield _in_utf8(entry.before) + text + entry.after if own else text + "\n"
+            yield "" if own else f"{DECLARATION}<alpino>\n"
+        text, last = alpino_tree(entry, report), entry
+        yield declaring(entry.before) + text + entry.after if own else text + "\n"
     if last is None:
-        yield f"{_DECLARATION}<alpino>\n</alpino>\n"
+        yield f"{DECLARATION}<alpino>\n</alpino>\n"
     elif not own:
         yield "</alpino>\n"
     elif f"</{own}" not in last.after:
@@ -69,15 +68,11 @@ def write_alpino(entries: Iterable[Entry], alone: bool, report: Report) -> Itera
 def alpino_file(entry: Entry, report: Report) -> str:
     """Return a sentence as a file of its own."""
     kept = entry.spelling if entry.format == "alpino" else {}
-    header, text = _in_utf8(kept.get("header", _DECLARATION)), _sentence(entry, report)
+    header, text = declaring(kept.get("header", DECLARATION)), alpino_tree(entry, report)
     return text and header + text + kept.get("footer", "\n")
 
 
-def _in_utf8(header: str) -> str:
-    return _ENCODING.sub(r"\1UTF-8", header)
-
-
-def _sentence(entry: Entry, report: Report) -> str:
+def alpino_tree(entry: Entry, report: Report) -> str:
     if entry.text and entry.format == "alpino":
         return entry.text
     kept, tokens = entry.spelling if entry.format == "alpino" else {}, entry.tokens()

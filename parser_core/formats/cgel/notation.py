@@ -16,6 +16,12 @@ UNKNOWN = "Unknown"
 OMITTED = "+"
 """This begins the empty element for a word that the text left out, which has only `:correct`."""
 HEADER = re.compile(r"#\s*(\w+) = ?(.*)")
+STRING = r'"(?:[^"\\\n]++|\\.)*+"'
+_NAME = r'[^\s:"()]++'
+ITEM = re.compile(
+    rf"(?::(?P<function>{_NAME})\s*+)?\(\s*+(?:(?P<variable>\w++)\s++/\s++)?(?P<category>{_NAME})"
+    rf"|:(?P<name>{_NAME})\s*+(?P<value>{STRING})|(?P<end>\))|\S"
+)
 
 _LETTERS = "xyz" + ascii_lowercase[:-3]
 _USUAL_VARIABLE = re.compile(r"([a-z])([1-9][0-9]{0,5})?")

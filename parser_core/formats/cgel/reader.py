@@ -15,8 +15,10 @@ from parser_core.formats import graphs
 from parser_core.formats.cgel.notation import (
     GAP,
     HEADER,
+    ITEM,
     OMITTED,
     PUNCTUATION,
+    STRING,
     UNKNOWN,
     index_of,
     quoted,
@@ -29,13 +31,7 @@ from parser_core.formats.record import Evidence, Sample
 from parser_core.formats.report import Report
 from parser_core.trees import PLACEHOLDER, FormatError
 
-_STRING = r'"(?:[^"\\\n]++|\\.)*+"'
-_NAME = r'[^\s:"()]++'
-_ITEM = re.compile(
-    rf"(?::(?P<function>{_NAME})\s*+)?\(\s*+(?:(?P<variable>\w++)\s++/\s++)?(?P<category>{_NAME})"
-    rf"|:(?P<name>{_NAME})\s*+(?P<value>{_STRING})|(?P<end>\))|\S"
-)
-_QUOTED = re.compile(_STRING)
+_QUOTED = re.compile(STRING)
 _SIGN = re.compile(r'^\((?:\w+ / )?[^\s()]++\s++:[^\s"()]++\s*+["(]', re.MULTILINE)
 _FIRST_UNUSUAL_INDEX = 100_000_000
 
@@ -111,7 +107,7 @@ def _blocks(lines: Iterable[str]) -> Iterator[_Block]:
 def _sentence(block: _Block, name: str) -> Entry:
     text, builder, at = "".join(block.lines), _Builder(), 0
     try:
-        for item in _ITEM.finditer(text):
+        for item in ITEM.finditer(text):
             at = item.start()
             builder.add(item)
         at = 0

@@ -46,6 +46,10 @@ def write_cgel(entries: Iterable[Entry], alone: bool, report: Report) -> Iterato
         missing = "" if alone and entry.text else "\n" * (2 - after[-2:].count("\n"))
 
 
+def cgel_tree(entry: Entry, report: Report) -> str:
+    return _sentence(entry, 1, set(), report)
+
+
 def _sentence(entry: Entry, number: int, taken: set[str], report: Report) -> str:
     entry = make_continuous(entry)
     leaves = [leaf for leaf in entry.leaves() if not leaf.empty]

@@ -24,7 +24,7 @@ def test_revise_leaves_every_other_byte_alone(run, tmp_path, encoding, newline):
     (file := tmp_path / "a.mrg").write_bytes(FILE.replace("\n", newline).encode(encoding))
     more = ["--encoding", encoding] * (encoding == "cp1252")
     assert run("revise", "VP=n < PRP", "relabel n X", file, "-o", tmp_path / "out", *more)[0] == 0
-    wanted = FILE.replace("\n\n  (VP", "\n   (X").replace("\n", newline)
+    wanted = FILE.replace("\n\n  (VP", "\n\n  (X").replace("\n", newline)
     assert (tmp_path / "out/a.mrg").read_bytes() == wanted.encode(encoding)
     assert "overwritten" in run("revise", "Z=n", "delete n", file, "-o", tmp_path / "out", *more)[2]
 

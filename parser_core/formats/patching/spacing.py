@@ -1,0 +1,244 @@
+"""Writing merged elements out, with the white space that they had or that their neighbours have.
+
+An element that stays under its parent keeps its white space, even if a label above it has changed
+in length. One that has moved takes its lines along, so that they stay aligned with it.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterator
+from functools import cached_property
+from itertools import pairwise
+
+from parser_core.formats.patching.elements import Element, Notation, gaps_in, in_preorder
+from parser_core.formats.patching.merging import like_its_sister
+
+_TAB = 8
+_LINE_END = re.compile(r"[ \t]*\r?\n")
+
+
+def find_columns(top: Element, text: str) -> None:
+    for element in in_preorder(top):
+        element.column = _width(text[text.rfind("\n", 0, element.start) + 1 : element.start])
+
+
+def _width(line: str) -> int:
+    return len(line.expandtabs(_TAB) if "\t" in line else line)
+
+
+def _margin(gap: str) -> str:
+    return gap[gap.rindex("\n") + 1 :]
+
+
+class _Habits:
+    """How the original text is laid out, for an element that has no sister to follow."""
+
+    def __init__(self, original: Element, has_tabs: bool) -> None:
+        self._elements, self._has_tabs = in_preorder(original), has_tabs
+        self._breaks = [gap for gap in gaps_in(original) if "\n" in gap]
+        self.has_lines = bool(self._breaks)
+        self.line_end = "\r\n" if self._breaks and "\r\n" in self._breaks[0] else "\n"
+
+    def gap_at(self, parent: Element, at: int) -> str | None:
+        """Return the usual gap before such a child, or before the closing if there is none."""
+        seen = self._gaps.get(_situation(parent, at))
+        return seen.most_common(1)[0][0] if seen else None
+
+    def step(self, follows_first_child: bool) -> int | None:
+        """Return how far a line is indented from its parent. None means under the first child."""
+        seen = self._steps.get(follows_first_child)
+        return seen.most_common(1)[0][0] if seen else None
+
+    def margin(self, column: int) -> str:
+        column = max(column, 0)
+        return "\t" * (column // _TAB) + " " * (column % _TAB) if self._tabbed else " " * column
+
+    @cached_property
+    def _tabbed(self) -> bool:
+        margins = [*map(_margin, self._breaks)]
+        if any("\t" in margin for margin in margins):
+            return True
+        return self._has_tabs and all(len(margin) < _TAB for margin in margins)
+
+    @cached_property
+    def _gaps(self) -> dict[Hashable, Counter[str]]:
+        found: dict[Hashable, Counter[str]] = defaultdict(Counter)
+        for parent in self._elements:
+            if parent.children and ((parent.parent and parent.parent.parent) or parent.kind):
+                gaps = [*(child.gap for child in parent.children), parent.closing.gap]
+                for at, gap in enumerate(gaps):
+                    found[_situation(parent, at)]["\n" if "\n" in gap else gap] += 1
+        return found
+
+    @cached_property
+    def _steps(self) -> dict[bool, Counter[int | None]]:
+        found: dict[bool, Counter[int | None]] = defaultdict(Counter)
+        for parent in self._elements[1:]:
+            if child := next((one for one in parent.children if "\n" in one.gap), None):
+                first = parent.children[0]
+                is_aligned = child is not first and child.column == first.column
+                found[child is not first][None if is_aligned else child.column - parent.column] += 1
+        return found
+
+
+def _situation(parent: Element, at: int) -> Hashable:
+    """Describe the place before a child, or after the last, by all that decides its gap."""
+    children = parent.children
+    if 0 < at < len(children):
+        return "between", parent.kind, children[at].kind, parent.is_flat
+    beside = children[-1 if at else 0]
+    return at == 0, parent.kind, beside.kind, not beside.children, not at and parent.is_flat
+
+
+class Spacer:
+    """This writes out the merged elements of one tree. `has_tabs` is the habit of its file."""
+
+    def __init__(self, original: Element, notation: Notation, has_tabs: bool) -> None:
+        self._original, self._notation, self._has_tabs = original, notation, has_tabs
+        self._placed: set[Element] = set()  # those whose gap is not their own
+        self._tall: set[Element] = set()  # those of several lines
+        self._parts: list[str] = []
+        self._column = 0
+
+    @cached_property
+    def _habits(self) -> _Habits:
+        return _Habits(self._original, self._has_tabs)
+
+    def text_of(self, top: Element) -> str:
+        for element in reversed(in_preorder(top)):
+            if element.children:
+                self._choose_gaps(element)
+        pending = [self._write(top, 0)]  # generators, since a tree may be too deep to recurse
+        while pending:
+            if step := next(pending[-1], None):
+                pending.append(self._write(*step))
+            else:
+                pending.pop()
+        return "".join(self._parts)
+
+    def _choose_gaps(self, parent: Element) -> None:
+        """Decide where lines break among an element's children. Their margins are found later."""
+        origin, children = parent.origin, parent.children
+        olds = origin.children if origin else []
+        if [child.origin for child in children] == olds:
+            for child, old in zip(children, olds, strict=True):
+                child.gap = old.gap
+        else:
+            had_before = {second: first for first, second in pairwise(olds)}
+            for at, child in enumerate(children):
+                own = child.origin
+                if own and own.parent is origin and (own in had_before) == (at > 0):
+                    child.gap = own.gap
+                    has_same_sister = not at or children[at - 1].origin is had_before[own]
+                    if has_same_sister or "\n" in own.gap or children[at - 1] not in self._tall:
+                        continue
+                child.gap = self._new_gap(parent, at)
+                self._placed.add(child)
+        if any("\n" in child.gap or child in self._tall for child in children):
+            self._tall.add(parent)
+
+    def _new_gap(self, parent: Element, at: int) -> str:
+        children, habits = parent.children, self._habits
+        olds = parent.origin.children if parent.origin else []
+        if olds and not at:
+            return _plain(olds[0].gap)
+        if at and olds[1:]:
+            # The sister that follows has the blanks that ended the line before.
+            near = (one.origin for one in (*children[at:], *children[at:0:-1]))
+            gap = _plain(next((one for one in near if one in olds[1:]), olds[-1]).gap)
+        elif (usual := habits.gap_at(parent, at)) is not None:
+            gap = usual
+        else:
+            gap = _plain(afresh.gap) if (afresh := children[at].afresh) else " "
+            gap = gap if habits.has_lines or "\n" not in gap else self._notation.space
+        if at and "\n" not in gap and not self._tall.isdisjoint(children[at - 1 : at + 1]):
+            gap = "\n"
+        return habits.line_end if gap == "\n" else gap
+
+    def _write(self, element: Element, shift: int) -> Iterator[tuple[Element, int]]:
+        """Write an element, and yield each child when its turn comes, with its parent's shift.
+
+        A shift is the number of columns by which the element's old lines have to move.
+        """
+        origin, parent, head = element.origin, element.parent, element.head
+        if element in self._placed:
+            assert parent
+            self._add(element.gap)
+            if element.gap.endswith("\n"):
+                self._add(self._new_margin(element, parent, shift))
+            shift = self._column - origin.column if origin else 0
+        else:
+            self._add(self._shifted(element.gap, shift))
+        element.column, own_shift = self._column, shift
+        if not origin and (sister := self._model_for(element)):
+            head = like_its_sister(element, sister, self._notation)
+            own_shift = element.column - sister.column
+        self._add("".join([self._shifted(gap, own_shift) + text for gap, text in head.values()]))
+        for child in element.children:
+            yield child, shift
+        self._add(self._closing_gap(element, shift) + element.closing.text)
+
+    def _new_margin(self, element: Element, parent: Element, shift: int) -> str:
+        habits, first = self._habits, parent.children[0]
+        olds = parent.origin.children if parent.origin else []
+        if broken := [old for old in olds if "\n" in old.gap]:
+            alike = next((old for old in broken if old.kind == element.kind), broken[0])
+            return _margin(self._shifted(alike.gap, shift))
+        if first is not element and "\n" in first.gap:
+            return habits.margin(first.column)
+        if (step := habits.step(first is not element)) is None:
+            if first is not element:
+                return habits.margin(first.column if parent.parent else 0)
+            fresh = (element.afresh, parent.afresh)
+            inner, outer = (len(_margin("\n" + one.gap)) if one else 0 for one in fresh)
+            step = inner - outer
+        return habits.margin(parent.column + step if parent.parent else 0)
+
+    def _closing_gap(self, element: Element, shift: int) -> str:
+        origin = element.origin
+        if origin and bool(origin.children) == bool(element.children):
+            return self._shifted(origin.closing.gap, shift)
+        if not element.children:
+            return ""
+        gap = self._habits.gap_at(element, len(element.children))
+        if gap is None:
+            gap = element.afresh.closing.gap if element.afresh and element in self._tall else ""
+        if "\n" not in gap:
+            return gap
+        return (self._habits.line_end + self._habits.margin(element.column)) * (
+            element in self._tall
+        )
+
+    def _model_for(self, element: Element) -> Element | None:
+        """Find the original element that is most like a new one, a sister if there is such."""
+        if not element.kind:  # brackets have nothing to follow inside their heads
+            return None
+        sisters = element.parent.origin.children if element.parent and element.parent.origin else []
+        alike = (
+            one for one in (*sisters, *in_preorder(self._original)) if one.kind == element.kind
+        )
+        return min(alike, key=lambda one: len(one.head.keys() ^ element.head.keys()), default=None)
+
+    def _shifted(self, gap: str, shift: int) -> str:
+        if not shift or "\n" not in gap:
+            return gap
+        margin = _margin(gap)
+        return gap[: len(gap) - len(margin)] + self._habits.margin(_width(margin) + shift)
+
+    def _add(self, text: str) -> None:
+        self._parts.append(text)
+        if "\n" in text:
+            self._column = _width(_margin(text))
+        elif "\t" in text:
+            self._column = _width(" " * self._column + text)
+        else:
+            self._column += len(text)
+
+
+def _plain(gap: str) -> str:
+    """Return a gap as a model for another: up to its first line break, and with no comment."""
+    if "\n" not in gap:
+        return gap
+    return found[0] if (found := _LINE_END.match(gap)) else "\n"
