@@ -2,6 +2,9 @@
 
 from parser_core.formats import exact_codec
 from parser_core.search.consistency import Variation, variations
+from parser_core.search.corpussearch.compiling import Coding, parse_coding
+from parser_core.search.corpussearch.files import Definitions, query_text, read_query
+from parser_core.search.corpussearch.query_file import read_definitions
 from parser_core.search.descriptions import Deadline, TooSlowError
 from parser_core.search.draft import Hit, Revised
 from parser_core.search.excerpts import Excerpt
@@ -10,7 +13,7 @@ from parser_core.search.index import FORMAT, Index, index_bytes, searchable
 from parser_core.search.labels import Labels
 from parser_core.search.layout import Layout
 from parser_core.search.patterns import Pattern
-from parser_core.search.queries import parse_query
+from parser_core.search.queries import is_coding, is_corpussearch, parse_query
 from parser_core.search.revising import SECONDS_A_TREE, Rule
 from parser_core.search.sieve import Sieve
 from parser_core.search.splicing import spliced
@@ -23,7 +26,9 @@ __all__ = [
     "ADD",
     "FORMAT",
     "SECONDS_A_TREE",
+    "Coding",
     "Deadline",
+    "Definitions",
     "Excerpt",
     "Fix",
     "Hit",
@@ -41,11 +46,17 @@ __all__ = [
     "constituents_in",
     "exact_codec",
     "index_bytes",
+    "is_coding",
+    "is_corpussearch",
     "is_only_tgrep",
     "label_pattern",
+    "parse_coding",
     "parse_pattern",
     "parse_query",
     "plain_entry",
+    "query_text",
+    "read_definitions",
+    "read_query",
     "searchable",
     "spliced",
     "suspects",

@@ -20,6 +20,7 @@ from parser_core.formats import (
     values_lost,
 )
 from parser_core.schemes import Scheme, usual_scheme
+from parser_core.search.corpussearch.surgery import Commands
 from parser_core.search.descriptions import Deadline, TooSlowError
 from parser_core.search.excerpts import (
     Excerpt,
@@ -49,7 +50,8 @@ class Hit(NamedTuple):
     """One place at which a script changes a tree.
 
     `key` distinguishes it from the tree's other hits. `refusal` says why it was left alone, and
-    `wording` what it does, or would do, to the words.
+    `wording` what it does, or would do, to the words. `left_out` names the CorpusSearch commands
+    that could not be carried out there, while others were.
     """
 
     key: str
@@ -57,6 +59,7 @@ class Hit(NamedTuple):
     wording: str = ""
     excerpts: tuple[Excerpt, Excerpt] | None = None
     effects: Effects = frozenset()
+    left_out: str = ""
 
 
 class Revised(NamedTuple):
@@ -97,11 +100,14 @@ class Draft:
         entry, root, crossed = self.entry, self.entry.root, self.entry.discontinuous
         before, leaves, words = snapshot(root), entry.leaves(), entry.tokens()
         wording, refusal, effects, misread = "", "", Effects(), list[str]()
+        left_out = ""
         try:
-            self._perform(script, match)
+            left_out = self._perform(script, match)
             if self._may_cross:
                 self._order_words(leaves)
             if (after := snapshot(entry.root)) == before:
+                if left_out:
+                    raise RefusedError(left_out)
                 return None
             if any(step.attribute for step in script.operations):
                 self._check_values_are_kept()
@@ -128,7 +134,7 @@ class Draft:
             self._is_changed = True
             if misread:
                 self._misread.update(misread)
-        return Hit(key, refusal, wording, shown, effects)
+        return Hit(key, refusal, wording, shown, effects, "" if refusal else left_out)
 
     def repeat(self, hit: Hit, script: Script, match: Match, other: Draft) -> Hit:
         """Carry out a hit that was found in an `other` draft of the same tree, but only if it does
@@ -158,8 +164,10 @@ class Draft:
         for name in new - old:
             raise RefusedError(f"This tree's file has no place for {name}.")
 
-    def _perform(self, script: Script, match: Match) -> None:
-        surgery = Surgery(self.entry, match, self._deadline, self._scheme)
+    def _perform(self, script: Script, match: Match) -> str:
+        """Run the script, and say which of its commands were left out."""
+        kind = Commands if script.at_once else Surgery
+        surgery = kind(self.entry, match, self._deadline, self._scheme)
         for operation in script.operations:
             surgery.perform(operation)
             if sum(1 for _ in descendants(self.entry.root)) > len(self.numbers) + _MOST_GROWTH:
@@ -171,6 +179,7 @@ class Draft:
                 )
         if not self.entry.tokens() and self._original.tokens():
             raise RefusedError("That would leave the sentence with no words.")
+        return " ".join(dict.fromkeys(surgery.left_out))
 
     def _effects(self, before: Snapshot, after: Snapshot, old_leaves: list[Node]) -> Effects:
         """List what has been removed, added, relabelled and moved. Indices are left out, since

@@ -17,7 +17,7 @@ from parser_core.formats import Entry
 from parser_core.search.descriptions import Deadline, Description
 from parser_core.search.layout import Layout, Symbol
 
-FORMAT = 3
+FORMAT = 4
 """The version of a stored index. Raise it when the arrays change, or what a `Symbol` holds."""
 COUNTED = ("phrase", "tag", "function", "empty")
 

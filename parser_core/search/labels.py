@@ -51,7 +51,9 @@ class Labels:
             others, relation = self._candidates(condition.target, deadline), condition.relation
             if not others or relation.axis == Axis.SAME:
                 return others
-            if relation.axis == Axis.CHILD and not (relation.reverse or relation.via):
+            if relation.axis == Axis.CHILD and not (
+                relation.reverse or relation.via or condition.along
+            ):
                 return {self.tree.parent[at] for at in others if at}
         elif isinstance(condition, AllOf):
             found = None

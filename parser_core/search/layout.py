@@ -6,7 +6,7 @@ import re
 from functools import lru_cache
 
 from parser_core.decoration import function_tags, pattern_of
-from parser_core.formats import EMPTY_TAG, Entry, Node, heads_of
+from parser_core.formats import EMPTY_TAG, NOTE_LABELS, Entry, Node, heads_of
 from parser_core.trees import HeadRules, category, escape
 
 Symbol = tuple[tuple[str, str], ...]
@@ -14,6 +14,10 @@ Symbol = tuple[tuple[str, str], ...]
 
 # These keys cannot be typed, so no feature of a file can be taken for one.
 TEXT, CATEGORY, WITH_LEMMA = " text", " category", " word-lemma"
+WRITTEN = " written"
+"""The key of a label or word as a CorpusSearch file has it: a word is joined to its lemma."""
+PLACE = " place"
+"""The key that tells a tree's outermost node, `$METAROOT`, and its top phrase, `$ROOT`."""
 SECONDARY = "secondary"
 """The name by which patterns and scripts refer to the labels of a node's secondary edges."""
 _COMMENT_CODE = "{COM:"
@@ -87,6 +91,15 @@ class Layout:
                 children += [at + 1], []
         about = {"comment": entry.comment, "id": entry.id}
         symbols[0] += tuple((key, _one_line(value)) for key, value in about.items() if value)
+        symbols[0] += ((PLACE, "$METAROOT"),)
+        symbols[self._top_phrase()] += ((PLACE, "$ROOT"),)
+
+    def _top_phrase(self) -> int:
+        """Return the first phrase under the wrapper that is no note, or else the first word."""
+        nodes = self.nodes
+        tops = self.children[0] if nodes[0].is_wrapper else []
+        tops = [at for at in tops if nodes[at].label not in NOTE_LABELS] or tops
+        return next((at for at in tops if nodes[at].word is None), tops[0] if tops else 0)
 
 
 def basic_category(text: str) -> str:
@@ -142,6 +155,7 @@ def _of_label(label: str, suffix: str, kinds: tuple[str, ...]) -> Symbol:
     return (
         (TEXT, label + suffix),
         (CATEGORY, basic_category(category(label))),
+        (WRITTEN, label + suffix),
         *((kind, label) for kind in kinds),
         *(("function", tag) for tag in function_tags(suffix)),
     )
@@ -152,9 +166,10 @@ def _of_word(word: str, lemma: str | None) -> Symbol:
     text = _one_line(escape(word))
     symbol = (TEXT, text), (CATEGORY, basic_category(text))
     if lemma is None:
-        return symbol
+        return *symbol, (WRITTEN, text)
     lemma = _one_line(escape(lemma))
-    return *symbol, ("lemma", lemma), (WITH_LEMMA, f"{text}-{lemma}")
+    joined = f"{text}-{lemma}"
+    return *symbol, ("lemma", lemma), (WITH_LEMMA, joined), (WRITTEN, joined)
 
 
 def _one_line(text: str) -> str:

@@ -1,13 +1,19 @@
-"""A Tregex pattern (Levy and Andrew, 2006), and its matches in one tree."""
+"""A Tregex pattern (Levy and Andrew, 2006), and its matches in one tree.
+
+CorpusSearch queries are compiled to the same form. Only they use `Count` and `Link.along`.
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 from parser_core.search.descriptions import Deadline, Description
 from parser_core.search.layout import Layout, basic_category
 from parser_core.search.relations import Relation
+from parser_core.search.scripts import Script
 
 Bindings = dict[str, int | str]
 """What a match has bound: nodes by their names, and captured strings by a '%' and their names."""
@@ -18,7 +24,8 @@ class NodePattern:
     """One node of a pattern, with the condition on its relations to others.
 
     The node may have to be the one named `same_as`, or to have the label of the one named `like`.
-    `captures` pairs groups of its regular expression with the variables that they bind.
+    `captures` pairs groups of its regular expression with the variables that they bind. A node
+    that `is_hidden` only helps to state a relation, and is not shown as part of a match.
     """
 
     description: Description
@@ -28,12 +35,33 @@ class NodePattern:
     like: str = ""
     by_category: bool = False
     captures: tuple[tuple[int, str], ...] = ()
+    is_hidden: bool = False
 
 
 @dataclass(frozen=True)
 class Link:
+    """A relation to a node that matches the `target`.
+
+    With `along`, the step to a child or to the next sister is taken any number of times, or not
+    at all, and the lower or later node of each step must match `along`.
+    """
+
     relation: Relation
     target: NodePattern
+    along: NodePattern | None = None
+
+    @cached_property
+    def binds(self) -> bool:
+        return bool(self.target.name or self.target.captures) or _binds(self.target.condition)
+
+
+@dataclass(frozen=True)
+class Count:
+    """A condition that from `least` to `most` nodes satisfy a link. It binds nothing."""
+
+    link: Link
+    least: int = 0
+    most: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -56,7 +84,7 @@ class Maybe:
     part: Condition
 
 
-Condition = Link | AllOf | AnyOf | Not | Maybe
+Condition = Link | Count | AllOf | AnyOf | Not | Maybe
 
 
 @dataclass(frozen=True)
@@ -65,6 +93,8 @@ class Pattern:
 
     `named` has the description of each named node, and `terms` those of all the labels, words and
     regular expressions, by how they were written. `cautions` are sentences to show to the user.
+    A CorpusSearch query may have a `script` of its own, and `files` has the text of the
+    definitions and preferences that it was read with.
     """
 
     top: NodePattern
@@ -72,6 +102,8 @@ class Pattern:
     named: Mapping[str, Description]
     terms: Mapping[str, Description]
     cautions: tuple[str, ...]
+    script: Script | None = None
+    files: Mapping[str, str] = field(default_factory=dict)
 
     def matches(self, tree: Layout, deadline: Deadline) -> Iterator[tuple[int, Bindings]]:
         """Yield each node that matches, once for every way in which it does."""
@@ -126,7 +158,7 @@ class _Matcher:
             if bound.get(variable, value) != value:
                 return
             bound = bound | {variable: value}
-        if self.records_nodes:
+        if self.records_nodes and not pattern.is_hidden:
             bound = bound | {f"#{at}": at}
         if pattern.name:
             bound = bound | {pattern.name: at}
@@ -134,15 +166,18 @@ class _Matcher:
 
     def _meets(self, condition: Condition, at: int, bound: Bindings) -> Iterator[Bindings]:
         match condition:
-            case Link(relation, target):
+            case Link(_, target):
                 fits, symbols = target.description.fits, self.tree.symbols
-                binds = _binds(condition)
-                for other in relation.partners(self.tree, at, self.deadline):
+                for other in self._partners(condition, at):
                     if fits(symbols[other], self.deadline):
                         for more in self.node(target, other, bound):
                             yield more
-                            if not binds:
+                            if not condition.binds:
                                 return
+            case Count(link, least, most):
+                others = self._partners(link, at)
+                if least <= sum(self._holds(link.target, one, bound) for one in others) <= most:
+                    yield bound
             case AllOf(parts):
                 yield from self._meets_all(parts, at, bound)
             case AnyOf(parts):
@@ -159,6 +194,26 @@ class _Matcher:
                 ways = self._meets(part, at, bound)
                 yield next(ways, bound)
                 yield from ways
+
+    def _partners(self, link: Link, at: int) -> Iterator[int]:
+        if link.along:
+            return self._repeated(link.relation, link.along, at)
+        return link.relation.partners(self.tree, at, self.deadline)
+
+    def _repeated(self, step: Relation, along: NodePattern, at: int) -> Iterator[int]:
+        pending = [at]
+        while pending:
+            yield (at := pending.pop())
+            others = step.partners(self.tree, at, self.deadline)
+            if not step.reverse:
+                pending += [other for other in others if self._holds(along, other, {})][::-1]
+            elif self._holds(along, at, {}):
+                pending += others
+
+    def _holds(self, pattern: NodePattern, at: int, bound: Bindings) -> bool:
+        if not pattern.description.fits(self.tree.symbols[at], self.deadline):
+            return False
+        return next(self.node(pattern, at, bound), None) is not None
 
     def _meets_all(
         self, parts: Sequence[Condition], at: int, bound: Bindings
@@ -187,8 +242,8 @@ class _Matcher:
 
 def _binds(condition: Condition | None) -> bool:
     match condition:
-        case Link(_, target):
-            return bool(target.name or target.captures) or _binds(target.condition)
+        case Link():
+            return condition.binds
         case AllOf(parts) | AnyOf(parts):
             return any(map(_binds, parts))
         case Maybe(part):

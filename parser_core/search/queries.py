@@ -2,11 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 
 from parser_core.formats import penn_head_rules
+from parser_core.search.corpussearch.compiling import parse_corpussearch
+from parser_core.search.corpussearch.query_file import has_commands
+from parser_core.search.corpussearch.syntax import function_names
 from parser_core.search.patterns import Pattern
 from parser_core.search.tregex import Heads, parse_pattern
+from parser_core.trees import InputError
+
+_ENGLISH = ("exists", "precedes", "dominates", "column", "col", "pres", "doms")
+_CALL = re.compile(r"\([^\s()]+\s+[A-Za-z]+[<>]?[\s)]")
 
 
 def parse_query(
@@ -14,6 +22,28 @@ def parse_query(
 ) -> Pattern:
     """Read a Tregex pattern or a CorpusSearch query, or raise an `InputError` that says why not.
 
-    `definitions` has the text of each file that `define:` may name, by the file's name.
+    `definitions` has the text of each file that `define:` may name, by the file's name. One whose
+    name ends with `.prf` holds preferences, which are read before the query.
+
+    >>> sorted(parse_query("IP* iDoms {1}NP-OB1").names), sorted(parse_query("IP < NP=ob").names)
+    (['1'], ['ob'])
     """
-    return parse_pattern(text, heads=heads)
+    try:
+        if not has_commands(text):
+            return parse_pattern(text, heads=heads)
+    except InputError:
+        if not (function_names(text) or _CALL.match(text.lstrip())):
+            raise
+    return parse_corpussearch(text, {} if definitions is None else definitions)
+
+
+def is_corpussearch(text: str) -> bool:
+    """Tell a CorpusSearch query from a search for words, such as “nothing exists”."""
+    names = function_names(text)
+    is_marked = any(name.lower() not in _ENGLISH for name in names)
+    has_label = bool(names and re.match(r"\s*(?:\(|\S*\*|[A-Z]{2})", text))
+    return is_marked or has_label or (has_commands(text) and "query:" in text)
+
+
+def is_coding(text: str) -> bool:
+    return bool(re.search(r"(?m)^(?:(?!//).)*?(?<!\S)coding_query:", text))

@@ -5,6 +5,8 @@ never one that names a node which the script has made, so every revision comes t
 
 Leaving one hit out could uncover matches that no preview has shown. So the hits are always those of
 a run that leaves nothing out, and the chosen ones are then repeated on a fresh copy of the tree.
+
+A CorpusSearch query's own commands are run at the matches that the tree had before any change.
 """
 
 from __future__ import annotations
@@ -14,6 +16,8 @@ from dataclasses import dataclass
 
 from parser_core.formats import Entry, Node, descendants, penn_head_rules
 from parser_core.schemes import Scheme
+from parser_core.search.corpussearch.query_file import has_commands
+from parser_core.search.corpussearch.surgery import Row, steps_at
 from parser_core.search.descriptions import Deadline
 from parser_core.search.draft import Draft, Hit, Revised
 from parser_core.search.layout import WITH_LEMMA, Layout
@@ -23,13 +27,15 @@ from parser_core.search.relabelling import Target
 from parser_core.search.scripts import Script, parse_script
 from parser_core.search.surgery import Match
 from parser_core.search.tregex import Heads
+from parser_core.trees import InputError
 
 SECONDS_A_TREE = 10
 
 
 @dataclass(frozen=True)
 class Rule:
-    """A Tregex pattern with the Tsurgeon script that is run at each of its hits.
+    """A Tregex pattern with the Tsurgeon script that is run at each of its hits, or a CorpusSearch
+    query with its revision commands.
 
     >>> from parser_core.formats import Node, one_line
     >>> tree = Entry(Node("NP", children=[Node("N", "sea"), Node("N", "gull")]))
@@ -55,6 +61,15 @@ class Rule:
         definitions: Mapping[str, str] | None = None,
     ) -> Rule:
         parsed = parse_query(pattern, heads=heads, definitions=definitions)
+        if parsed.script and script.strip():
+            raise InputError("That query has revision commands of its own. Leave the script empty.")
+        if parsed.script:
+            return cls(parsed, parsed.script, may_change_words)
+        if has_commands(pattern) and not script.strip():
+            raise InputError(
+                "That query has no revision command. Flag a node, as in {1}NP*, and add a line "
+                "like “append_label{1}: -SBJ”."
+            )
         return cls(parsed, parse_script(script, parsed.names), may_change_words)
 
     def apply(self, entry: Entry, skipped: Collection[str] = (), explain: bool = False) -> Revised:
@@ -66,12 +81,12 @@ class Rule:
         deadline = Deadline(SECONDS_A_TREE)
         draft = Draft(entry, deadline, self.may_change_words, explain, bool(skipped), self.scheme)
         taken = list(self._run(draft, deadline))
-        if not any(hit.key in skipped and not hit.refusal for hit, _ in taken):
-            return Revised(draft.finished(), [hit for hit, _ in taken if hit.key not in skipped])
+        if not any(hit.key in skipped and not hit.refusal for hit, *_ in taken):
+            return Revised(draft.finished(), [hit for hit, *_ in taken if hit.key not in skipped])
         again, hits = Draft(entry, deadline, self.may_change_words, explain, True, self.scheme), []
-        for hit, match in taken:
+        for hit, script, match in taken:
             if hit.key not in skipped:
-                hits.append(hit if hit.refusal else again.repeat(hit, self.script, match, draft))
+                hits.append(hit if hit.refusal else again.repeat(hit, script, match, draft))
         return Revised(again.finished(), hits)
 
     def apply_at(self, entry: Entry, node: Node) -> Revised:
@@ -79,12 +94,15 @@ class Rule:
         deadline = Deadline(SECONDS_A_TREE)
         draft = Draft(entry, deadline, self.may_change_words, scheme=self.scheme)
         copy = dict(zip(descendants(entry.root), draft.numbers, strict=True))[node]
-        hits = [hit for hit, _ in self._run(draft, deadline, copy)]
+        hits = [hit for hit, *_ in self._run(draft, deadline, copy)]
         return Revised(draft.finished(), hits)
 
     def _run(
         self, draft: Draft, deadline: Deadline, only: Node | None = None
-    ) -> Iterator[tuple[Hit, Match]]:
+    ) -> Iterator[tuple[Hit, Script, Match]]:
+        if self.script.at_once:
+            yield from self._run_at_once(draft, deadline, only)
+            return
         tried, keys, tree = set[tuple[str, tuple[bool, ...]]](), set[str](), None
         while tree is None:
             tree = Layout(draft.entry)
@@ -103,10 +121,34 @@ class Rule:
                     key += "w"
                 if hit := draft.attempt(key, self.script, match):
                     keys.add(key)
-                    yield hit, match
+                    yield hit, self.script, match
                     if not hit.refusal:
                         tree = None
                         break
+
+    def _run_at_once(
+        self, draft: Draft, deadline: Deadline, only: Node | None
+    ) -> Iterator[tuple[Hit, Script, Match]]:
+        """Run a query's commands. Matches that share a flagged node are one hit."""
+        tree, uses = Layout(draft.entry), self.script.uses
+        tops: dict[tuple[int, ...], int] = {}
+        for top, bound in self.pattern.matches(tree, deadline):
+            flagged = tuple(int(bound.get(flag, -1)) for flag in uses)
+            if not only or only in (tree.nodes[at] for at in (top, *flagged) if at >= 0):
+                tops.setdefault(flagged, top)
+        for group in _overlapping(tops):
+            rows: list[Row] = [
+                {
+                    flag: Target(tree.nodes[at], tree.is_word(at), with_lemma=True)
+                    for flag, at in zip(uses, flagged, strict=True)
+                    if at >= 0
+                }
+                for flagged in group
+            ]
+            script, match = steps_at(self.script, tree.nodes[tops[group[0]]], rows, draft.numbers)
+            key = "_".join(f"{flag}.{at}" for flag, at in zip(uses, group[0], strict=True))
+            if hit := draft.attempt(key, script, match):
+                yield hit, script, match
 
     def _match(self, tree: Layout, top: int, bound: Bindings, deadline: Deadline) -> Match:
         named, captured = {}, {}
@@ -124,3 +166,15 @@ class Rule:
         description, symbol = self.pattern.named[name], tree.symbols[at]
         alone = tuple(pair for pair in symbol if pair[0] != WITH_LEMMA)
         return description.fits(symbol, deadline) and not description.fits(alone, deadline)
+
+
+def _overlapping(matches: Collection[tuple[int, ...]]) -> list[list[tuple[int, ...]]]:
+    """Group the matches that share a node, in the order of their nodes."""
+    groups: list[tuple[set[int], list[tuple[int, ...]]]] = []
+    for match in matches:
+        nodes, members = set(match) - {-1}, [match]
+        for joined in [group for group in groups if not nodes.isdisjoint(group[0])]:
+            groups.remove(joined)
+            nodes, members = nodes | joined[0], joined[1] + members
+        groups.append((nodes, members))
+    return sorted(sorted(members) for _, members in groups)

@@ -92,12 +92,17 @@ class Operation:
 
 class Script(NamedTuple):
     """A parsed script. `uses` are the pattern's names that it operates on, and `tests` those that
-    it only asks about with `if exists`. Matches that agree in these are one hit."""
+    it only asks about with `if exists`. Matches that agree in these are one hit.
+
+    A CorpusSearch query's commands are run `at_once`: at all the matches that the tree had before
+    any change.
+    """
 
     operations: tuple[Operation, ...]
     uses: tuple[str, ...] = ()
     tests: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
+    at_once: bool = False
 
 
 def parse_script(text: str, names: Iterable[str]) -> Script:

@@ -19,6 +19,7 @@ from parser_core.search.patterns import (
     AllOf,
     AnyOf,
     Condition,
+    Count,
     Link,
     Maybe,
     NodePattern,
@@ -65,12 +66,13 @@ class Sieve:
 
 def _links(condition: Condition | None) -> Iterator[Link]:
     match condition:
-        case Link(_, target):
+        case Link(_, target, along):
             yield condition
             yield from _links(target.condition)
+            yield from _links(along.condition if along else None)
         case AllOf(parts) | AnyOf(parts):
             yield from (link for part in parts for link in _links(part))
-        case Not(part) | Maybe(part):
+        case Not(part) | Maybe(part) | Count(part):
             yield from _links(part)
 
 
@@ -85,11 +87,17 @@ class _Pass:
     def __init__(self, index: Index, deadline: Deadline, knows: Callable[[Condition], bool]):
         self._index, self._deadline, self._knows = index, deadline, knows
         self._count = len(index.symbol)
+        self._matched: dict[int, Mask] = {}
 
     def matching(self, pattern: NodePattern, among: Mask | None = None) -> Mask:
+        if among is None and id(pattern) in self._matched:  # compiled queries share their parts
+            return self._matched[id(pattern)]
         nodes = self._index.fitting(pattern.description, self._deadline)
         nodes = nodes if among is None else nodes & among
-        return self._meeting(pattern.condition, nodes) if pattern.condition else nodes
+        nodes = self._meeting(pattern.condition, nodes) if pattern.condition else nodes
+        if among is None:
+            self._matched[id(pattern)] = nodes
+        return nodes
 
     def _meeting(self, condition: Condition, nodes: Mask) -> Mask:
         self._deadline.check()
@@ -98,6 +106,12 @@ class _Pass:
         match condition:
             case Link(Relation(Axis.SAME), target):
                 return self.matching(target, nodes)
+            case Link(relation, target, along) if along:
+                return self._repeated(relation, self.matching(along), nodes, self.matching(target))
+            case Count(link, least, most):
+                own, others = np.flatnonzero(nodes), np.flatnonzero(self.matching(link.target))
+                counts, nodes = self._counted(link.relation, own, others), np.zeros_like(nodes)
+                nodes[own] = (counts >= least) & ((counts <= most) | (not self._knows(link)))
             case Link(relation, target) if relation.axis in _KNOWN:
                 found, others = np.zeros_like(nodes), np.flatnonzero(self.matching(target))
                 if len(others):
@@ -165,6 +179,35 @@ class _Pass:
             reached.append(news)
         return self._related(step, own, np.concatenate(reached))
 
+    def _repeated(self, step: Relation, along: Mask, own: Mask, others: Mask) -> Mask:
+        """Return the nodes of `own` that lead to one of the `others` in any number of steps. The
+        way is followed upwards or to the left, where each node has only one next to it."""
+        back = self._parent if step.axis == Axis.CHILD else self._sisters_before.__getitem__
+        found = np.zeros_like(own)
+        start = at = np.flatnonzero(own if step.reverse else others)
+        while len(at):
+            if step.reverse:
+                found[start[others[at]]] = True
+                going = along[at] & ~others[at]
+            else:
+                going = along[at] & ~found[at]
+                found[at] = True
+            start, at = start[going], back(at[going])
+            start, at = start[at != _NONE], at[at != _NONE]
+        return found & own
+
+    def _counted(self, relation: Relation, own: Numbers, others: Numbers) -> Numbers:
+        """Count the `others` among the descendants, the children or the earlier sisters of each
+        node in `own`."""
+        if relation.axis == Axis.DESCENDANT:
+            return np.searchsorted(others, self._end(own)) - np.searchsorted(others, own + 1)
+        by_parent = np.sort(self._parent(others) * self._count + others)
+        is_child = relation.axis == Axis.CHILD
+        parent, end = (own, self._end(own)) if is_child else (self._parent(own), own)
+        first = parent * self._count
+        counts = np.searchsorted(by_parent, first + end) - np.searchsorted(by_parent, first)
+        return np.where(parent == _NONE, 0, counts)
+
     def _joined(self, own: Numbers, others: Numbers, back: bool, a: _Key, b: _Key) -> Mask:
         """Test a relation that holds where key `a` of one node equals key `b` of the other."""
         present = np.zeros(self._count + 1, bool)
@@ -229,6 +272,12 @@ class _Pass:
 
     def _tree(self, nodes: Numbers) -> Numbers:
         return self._roots[nodes]
+
+    @cached_property
+    def _sisters_before(self) -> Numbers:
+        nodes, found = np.arange(self._count), np.full(self._count + 1, _NONE)
+        found[self._next_sister(nodes)] = nodes
+        return found
 
     @cached_property
     def _roots(self) -> Numbers:

@@ -48,6 +48,7 @@ class Surgery:
         self._scheme = scheme
         self.entry, self._match, self._deadline = entry, match, deadline
         self.named = dict(match.named)  # it gains the names in the trees that the script builds
+        self.left_out: list[str] = []
 
     def perform(self, step: Operation) -> None:
         if step.present - self._match.bound or step.absent & self._match.bound:
