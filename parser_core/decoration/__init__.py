@@ -27,6 +27,7 @@ from parser_core.decoration.indices import (
     trace_end,
     with_index_at,
     with_own_antecedents,
+    with_own_empty,
     with_own_ends,
 )
 from parser_core.decoration.kinds import kind_named, kind_of, refusing, spelt
@@ -97,6 +98,7 @@ from parser_core.decoration.skeletons import (
     skeletons,
     tree_entries,
 )
+from parser_core.decoration.steering import Decision, Point, Steering
 from parser_core.decoration.suffixes import (
     are_functions,
     function_tags,
@@ -130,6 +132,7 @@ __all__ = [
     "STEP",
     "Alternatives",
     "Choice",
+    "Decision",
     "Decoration",
     "Decorator",
     "Doubt",
@@ -143,8 +146,10 @@ __all__ = [
     "NodeLayer",
     "Orphan",
     "Places",
+    "Point",
     "ProposedLayer",
     "Refusal",
+    "Steering",
     "all_indices",
     "antecedent_among",
     "antecedents_in",
@@ -219,6 +224,7 @@ __all__ = [
     "with_index_at",
     "with_indices_shifted",
     "with_own_antecedents",
+    "with_own_empty",
     "with_own_ends",
     "with_plain_functions",
     "with_trace_index",

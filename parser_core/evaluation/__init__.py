@@ -14,6 +14,7 @@ from parser_core.evaluation.effort import (
     simulate,
 )
 from parser_core.evaluation.function_tags import function_accuracy
+from parser_core.evaluation.obedience import Obedience, obedience, obedience_rates
 from parser_core.evaluation.parseval import (
     default_parameters,
     read_parameters,
@@ -36,6 +37,7 @@ __all__ = [
     "Effort",
     "Errors",
     "Guidance",
+    "Obedience",
     "WholeTreeEffort",
     "annotate",
     "bootstrap",
@@ -53,6 +55,8 @@ __all__ = [
     "guidance_rates",
     "judge",
     "next_edit",
+    "obedience",
+    "obedience_rates",
     "quick_check",
     "rates",
     "read_parameters",

@@ -35,6 +35,7 @@ from parser_core.decoration import (
     skeleton,
 )
 from parser_core.editing import (
+    Edit,
     Editor,
     Option,
     State,
@@ -46,6 +47,7 @@ from parser_core.editing import (
 )
 from parser_core.evaluation.decoration import Matches, decoration_f1, matches
 from parser_core.formats import EMPTY_TAG, descendants
+from parser_core.rules import RuleSet, obeying_edit
 from parser_core.trees import Constituent, Tree
 
 _Standing = dict[tuple[int, int], list[tuple[int, str]]]
@@ -132,19 +134,24 @@ def first_state(
 
 
 def annotate(
-    editor: Editor, state: State, gold: Tree, decorator: Decorator
+    editor: Editor, state: State, gold: Tree, decorator: Decorator, rules: RuleSet | None = None
 ) -> Iterator[tuple[Correction | Option, State]]:
-    """Yield each edit, with the state that it leads to."""
+    """Yield each edit, with the state that it leads to. The proposals obey any `rules`."""
+
+    def after(before: State, edit: Edit) -> State:
+        edit = after_edit(before, edit, decorator)
+        return (obeying_edit(before, edit, rules, editor, decorator) if rules else edit).state
+
     for _ in range(10 * len(gold.constituents) + 10 * len(decoration_of(gold).empties)):
         if (edit := next_edit(state, gold)) is None:
             return
         if isinstance(edit, Option):
-            state = after_edit(state, take(state, edit), decorator).state
+            state = after(state, take(state, edit))
         else:
             at, node, functions = edit
-            state = after_edit(state, editor.correct(state, at, node), decorator).state
+            state = after(state, editor.correct(state, at, node))
             if functions_of(state.decoration.marks[at].suffix) != functions:
-                state = after_edit(state, set_functions(state, at, functions), decorator).state
+                state = after(state, set_functions(state, at, functions))
         yield edit, state
     raise AssertionError(f"The edits do not lead to {gold}.")
 

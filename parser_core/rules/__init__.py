@@ -1,6 +1,8 @@
 """A project's own rules: their file, their violations and fixes, and proposals that obey them."""
 
 from parser_core.rules.file import RulesFile, read_rules, starter_rules, write_rules
+from parser_core.rules.fixing import fix_in_editor
+from parser_core.rules.obeying import obeying, obeying_edit
 from parser_core.rules.rule import (
     ERROR,
     SEVERITIES,
@@ -28,7 +30,10 @@ __all__ = [
     "Violation",
     "Waiver",
     "entry_and_targets",
+    "fix_in_editor",
     "installed_validators",
+    "obeying",
+    "obeying_edit",
     "read_rules",
     "sentence_name",
     "starter_rules",

@@ -14,17 +14,12 @@ from parser_core.formats import Entry, Node, penn_head_rules
 from parser_core.rules.keys import Keys
 from parser_core.rules.rule import ERROR, SEVERITIES, WARNING, Checked, Rule, RuleError, Violation
 from parser_core.rules.targets import entry_and_targets
-from parser_core.rules.timing import hits_in_time
+from parser_core.rules.timing import SECONDS, allowance, hits_in_time
 from parser_core.rules.validators import Validator, ValidatorError
 from parser_core.schemes import Scheme
 from parser_core.search import Labels, Layout, Pattern, parse_query
 from parser_core.trees import HeadRules, InputError
 
-SECONDS = 0.02
-"""The processor time that one pattern may take on a tree of ordinary size."""
-_ORDINARY = 200
-"""Past this many nodes and words, a tree gets more time, by the square of its size."""
-_MOST_GROWTH = 25
 _VALIDATORS_SHARE = 5
 """A validator is timed by the clock, so it gets this many times as long as a pattern."""
 _VALIDATOR = re.compile(r"\s*validator\s*:\s*([\w.-]+)\s*")
@@ -121,7 +116,7 @@ class RuleSet:
     def _check(
         self, entry: Entry, tree: Layout, seconds: float, only: Container[str] | None
     ) -> Checked:
-        seconds *= min(max(len(tree.nodes) / _ORDINARY, 1) ** 2, _MOST_GROWTH)
+        seconds = allowance(tree, seconds)
         labels, keys = Labels(tree), Keys(tree)
         found: dict[tuple[str, str], tuple[int, Violation]] = {}
         slow, failed = [], {}

@@ -4,8 +4,13 @@ from __future__ import annotations
 
 import time
 
-from parser_core.search import Deadline, Labels, Pattern, TooSlowError
+from parser_core.search import Deadline, Labels, Layout, Pattern, TooSlowError
 
+SECONDS = 0.02
+"""The processor time that one pattern may take on a tree of ordinary size."""
+_ORDINARY = 200
+"""Past this many nodes and words, a tree gets more time, by the square of its size."""
+_MOST_GROWTH = 25
 _TRIES = 2
 
 
@@ -28,6 +33,11 @@ class _ProcessorDeadline(Deadline):
                 raise TooSlowError
             self._by_clock = now + left
         return self._by_clock - now
+
+
+def allowance(tree: Layout, seconds: float = SECONDS) -> float:
+    """Return the time for this tree, given that for one of ordinary size."""
+    return seconds * min(max(len(tree.nodes) / _ORDINARY, 1) ** 2, _MOST_GROWTH)
 
 
 def hits_in_time(labels: Labels, pattern: Pattern, seconds: float) -> list[int] | None:

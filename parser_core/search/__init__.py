@@ -14,6 +14,7 @@ from parser_core.search.labels import Labels
 from parser_core.search.layout import Layout
 from parser_core.search.patterns import Pattern
 from parser_core.search.queries import is_coding, is_corpussearch, parse_query
+from parser_core.search.reach import Reach, reach_of
 from parser_core.search.revising import SECONDS_A_TREE, Rule
 from parser_core.search.sieve import Sieve
 from parser_core.search.splicing import spliced
@@ -36,6 +37,7 @@ __all__ = [
     "Labels",
     "Layout",
     "Pattern",
+    "Reach",
     "Revised",
     "Rule",
     "Sieve",
@@ -55,6 +57,7 @@ __all__ = [
     "parse_query",
     "plain_entry",
     "query_text",
+    "reach_of",
     "read_definitions",
     "read_query",
     "searchable",

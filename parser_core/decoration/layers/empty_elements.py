@@ -21,6 +21,7 @@ from parser_core.decoration.layers.protocol import (
 )
 from parser_core.decoration.marks import Decoration, Empty, Mark, is_note
 from parser_core.decoration.prediction.classifier import likeliest
+from parser_core.decoration.steering import Point
 from parser_core.decoration.suffixes import function_tags, with_trace_index
 from parser_core.formats import EMPTY_TAG, Node, descendants
 from parser_core.trees import Constituent, InputError, Tree, contains
@@ -192,6 +193,9 @@ def _fill(proposal: Proposal, gap: Gap, label: str) -> float:
         site, word = context.gap_site(gap), context.word_before(gap)
         probabilities = decorator.empties_at(label, context.table, site, word)
         choice = likeliest(probabilities, LEAST)
+        if proposal.steering:
+            point = Point(EmptyElements.name, gap.host, gap.token, added)
+            choice = proposal.steering.decide(point, choice, enumerate(probabilities))
         if not choice or added == _MOST_IN_A_GAP or not can_be_spelt(names[choice], style):
             return probabilities[0]
         if (pattern := names[choice]) in barred:

@@ -30,6 +30,7 @@ from parser_core.decoration.layers.empty_elements import item_of
 from parser_core.decoration.layers.protocol import LEAST, Choice, Doubt, NodeLayer, Places, Proposal
 from parser_core.decoration.marks import Decoration, Mark
 from parser_core.decoration.prediction.antecedents import Surroundings, antecedents_in
+from parser_core.decoration.steering import Point
 from parser_core.decoration.suffixes import (
     functions_of,
     index_with_sign,
@@ -210,9 +211,13 @@ def _likeliest_links(proposal: Proposal) -> dict[End, End]:
             continue
         ranked = linker.ranked(surroundings, trace)
         antecedent, probability = ranked[0]
-        if probability < LEAST or (antecedent and _leads_to(trace, antecedent, links)):
-            antecedent, probability = None, dict(ranked)[None]
-        proposal.empties[trace] = empty._replace(link_confidence=round(probability, 3))
+        antecedent = None if probability < LEAST else antecedent
+        if proposal.steering:
+            point = Point(Links.name, empty.host, empty.token, kind.pattern)
+            antecedent = proposal.steering.decide(point, antecedent, ranked)
+        if antecedent and _leads_to(trace, antecedent, links):
+            antecedent = None
+        proposal.empties[trace] = empty._replace(link_confidence=round(dict(ranked)[antecedent], 3))
         if antecedent:
             links[end] = antecedent
             surroundings.link(trace, antecedent)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol, Self, Type
 
 from parser_core.decoration.gaps import Gap
 from parser_core.decoration.marks import Decoration, Empty, Mark
+from parser_core.decoration.steering import Point, Steering
 from parser_core.formats import Node
 from parser_core.trees import Constituent, InputError, Tree
 
@@ -77,6 +78,7 @@ class Proposal:
     given: Decoration
     marks: list[Mark]
     empties: list[Empty]
+    steering: Steering | None = None
 
 
 class LayerModel(Protocol):
@@ -289,6 +291,9 @@ class ProposedLayer(NodeLayer[str]):
             value, share = (
                 ranked[0] if ranked[0][1] >= self.least else ("", dict(ranked).get("", 0.0))
             )
+            if proposal.steering:
+                value = proposal.steering.decide(Point(self.name, at), value, ranked)
+                share = dict(ranked).get(value, 0.0)
             proposal.marks[at] = self.put(mark, value).with_confidence(self.name, share)
         else:
             proposal.marks[at] = self.without_proposal(mark)

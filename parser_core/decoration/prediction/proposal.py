@@ -8,18 +8,21 @@ from parser_core.decoration.layers import CROSSINGS, LAYERS
 from parser_core.decoration.layers.protocol import Layer, Proposal
 from parser_core.decoration.marks import Decoration, is_note
 from parser_core.decoration.prediction.decorator import Decorator
+from parser_core.decoration.steering import Steering
 from parser_core.formats import FORMATS, SPELLING
 from parser_core.schemes import Scheme
 from parser_core.trees import Tree
 
 
-def proposed(decorator: Decorator, tree: Tree, decoration: Decoration) -> Decoration:
+def proposed(
+    decorator: Decorator, tree: Tree, decoration: Decoration, steering: Steering | None = None
+) -> Decoration:
     """Go through the tree in written order, and let each layer propose at each node and gap."""
     style = decorator.given.style if decorator.given else None
     given = _with_spelling(decoration, decorator.style if style is None else style)
     context = decorator.context(tree)
     proposal = Proposal(decorator, tree, context, given, list(given.marks), list(given.empties))
-    context.marks = proposal.marks
+    proposal.steering, context.marks = steering, proposal.marks
     at_node = [layer.at_node for layer in LAYERS if type(layer).at_node is not Layer.at_node]
     at_gap = [layer.at_gap for layer in LAYERS if type(layer).at_gap is not Layer.at_gap]
     for layer in LAYERS:
