@@ -48,7 +48,7 @@ def command_line() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=version("ippann"))
     command = partial(_command, parser.add_subparsers(required=True, metavar="COMMAND"))
-    for add in (_installation, _treebanks, _revising, _grammars, add_benchmarks):
+    for add in (_installation, _treebanks, _revising, _checking, _grammars, add_benchmarks):
         add(command)
     return parser
 
@@ -194,6 +194,9 @@ def _treebanks(command: _Command) -> None:
         help="measure the quick check too, which asks about all that is less sure than this",
     )
     sub.add_argument(
+        "--rules", type=Path, metavar="FILE", help="measure too what obeying these rules changes"
+    )
+    sub.add_argument(
         "--online", action="store_true", help="learn as a new project would; MODEL may be none"
     )
     sub.add_argument(
@@ -274,6 +277,17 @@ def _revising(command: _Command) -> None:
     revise.add_argument(
         "--keep-words", action="store_true", help="leave alone the hits that would change words"
     )
+
+
+def _checking(command: _Command) -> None:
+    sub = command("check", "cli.checking:check", "List where trees break a project's rules.")
+    sub.add_argument(
+        "rules", type=Path, metavar="RULES", help="a rules file, a .q file or a folder"
+    )
+    sub.add_argument("files", nargs="+", type=Path, metavar="FILE")
+    _encoding_option(sub)
+    _heads_option(sub)
+    _json_option(sub)
 
 
 def _grammars(command: _Command) -> None:

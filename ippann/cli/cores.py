@@ -21,19 +21,20 @@ _work: list[Callable[[Any], Any]] = []
 
 
 def on_every_core(
-    model: Model, work: Callable[[_Item], _Result], items: Iterable[_Item]
+    model: Model | None, work: Callable[[_Item], _Result], items: Iterable[_Item]
 ) -> Iterator[_Result]:
     """Yield the result of `work` for each item, in order, using every core.
 
     Forked workers share the loaded model. Where forking is unsafe, threads do nearly as well, since
     the kernels and NumPy release the interpreter's lock.
     """
-    model.analyse(["a"]).best()  # so that the kernels are loaded once, before any fork
+    if model:
+        model.analyse(["a"]).best()  # so that the kernels are loaded once, before any fork
     if cpu_count() == 1:
         yield from map(work, items)
         return
     _work[:] = [work]
-    if sys.platform == "linux" and not encoder_of(model):
+    if sys.platform == "linux" and not (model and encoder_of(model)):
         ignore = (signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent to handle
         pool = multiprocessing.get_context("fork").Pool(cpu_count(), signal.signal, ignore)
     else:

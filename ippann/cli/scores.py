@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Sequence
+from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ippann.cli.cores import on_every_core
 from ippann.cli.guides import with_guides
+from ippann.cli.heads import chosen_heads
 from ippann.cli.progress import progress, say
+from ippann.cli.rule_files import load_rules
 from ippann.cli.treebanks import ready_model, required_trees
 from parser_core import InputError, Model, Tree, evaluation, train
 from parser_core.chart import MAX_TOKENS
@@ -17,17 +20,21 @@ from parser_core.decoration import Decorator
 from parser_core.evaluation import (
     Checked,
     Guidance,
+    Obedience,
     WholeTreeEffort,
     check_rates,
     function_accuracy,
     guidance,
     guidance_rates,
+    obedience,
+    obedience_rates,
     quick_check,
     whole_tree_effort,
     whole_tree_rates,
 )
-from parser_core.formats import Options
+from parser_core.formats import Options, sources
 from parser_core.model import decorator_of
+from parser_core.rules import RuleSet
 from parser_core.scorers import Given
 from parser_core.training import models_before_each
 
@@ -53,6 +60,16 @@ _SUMMARY = {
     "discontinuous_precision": "Their precision",
     "discontinuous_f1": "Their F1",
 }
+
+
+class _Measured(NamedTuple):
+    """The measures of one sentence. Those that were not asked for are None."""
+
+    effort: evaluation.Effort
+    guided: Guidance | None
+    whole: WholeTreeEffort
+    checked: tuple[Checked, Checked] | None
+    obeyed: Obedience | None
 
 
 def evaluate(
@@ -95,7 +112,9 @@ def simulate(
     given: Sequence[str] = (),
     guides: Sequence[Path] = (),
     check: float | None = None,
+    rules: Path | None = None,
 ) -> None:
+    obeyed = _rules_to_obey(rules, gold, encoding) if rules else None
     parser, trees = (
         train([]) if model == NO_PARSER and not Path(model).is_file() else ready_model(model),
         required_trees(gold, options=Options(None, encoding, continuous)),
@@ -108,9 +127,7 @@ def simulate(
             raise InputError(message)
         say(f"Left out: {message}")
 
-    def annotate(
-        tree: Tree, model: Model = parser
-    ) -> tuple[evaluation.Effort, Guidance | None, WholeTreeEffort, tuple[Checked, Checked] | None]:
+    def annotate(tree: Tree, model: Model = parser) -> _Measured:
         gold = Given.of(tree)
         tags, lemmas = (
             gold.tags if "tags" in given else (),
@@ -124,11 +141,12 @@ def simulate(
         whole = whole_tree_effort(analysis, tree, decorator)
         guided = guidance(analysis, tree) if confidence else None
         effort = evaluation.simulate(analysis, tree)
-        return (
+        return _Measured(
             effort,
             guided,
             whole,
             quick_check(analysis, tree, decorator, check) if check else None,
+            obedience(analysis, tree, decorator, obeyed) if obeyed else None,
         )
 
     if online:
@@ -136,18 +154,26 @@ def simulate(
     else:
         annotated = on_every_core(parser, annotate, usable)
     results = list(progress(annotated, "Annotating", len(usable)))
-    efforts = [one for one, *_ in results]
-    guided = guidance_rates([one for _, one, _, _ in results if one]) if confidence else {}
+    efforts = [one.effort for one in results]
+    guided = guidance_rates([one.guided for one in results]) if confidence else {}
     rates, intervals = evaluation.rates(efforts), evaluation.bootstrap(efforts)
     corrections = sum(one.corrections for one in efforts)
     functions = function_accuracy(parser, usable)
-    whole = whole_tree_rates([one for _, _, one, _ in results])
-    checked = {"check": check_rates([one for *_, one in results if one])} if check else {}
+    whole = whole_tree_rates([one.whole for one in results])
+    checked = {"check": check_rates([one.checked for one in results])} if check else {}
+    ruled = {"rules": obedience_rates([one.obeyed for one in results])} if obeyed else {}
     if as_json:
         counts = {"sentences": len(efforts), "skipped": skipped, "corrections": corrections}
         print(
             json.dumps(
-                rates | guided | functions | whole | checked | counts | {"intervals": intervals}
+                rates
+                | guided
+                | functions
+                | whole
+                | checked
+                | ruled
+                | counts
+                | {"intervals": intervals}
             )
         )
         return
@@ -175,6 +201,8 @@ def simulate(
                 f"Quick check of {name}: {one['looked_at']:.1%} looked at, F1 {one['f1']:.1f}, "
                 f"{one['wrong']:.2f} wrong in a sentence ({one['expected_wrong']:.2f} expected)"
             )
+    if ruled:
+        _print_obedience(ruled["rules"])
     if guided:
         print(f"Calibration error {guided['calibration_error']:.4f}, AUC {guided['auc']:.3f}")
         print(f"The correction was among five alternatives {guided['top_five']:.1%} of the time")
@@ -183,6 +211,28 @@ def simulate(
         print(
             f"Function tags on the gold brackets: {overall:.1%}; {tagged:.1%} where there are any"
         )
+
+
+def _rules_to_obey(path: Path, gold: Path, encoding: str | None) -> RuleSet:
+    heads = partial(chosen_heads, None, list(sources([gold])), Options(encoding=encoding))
+    rules, _, refusals = load_rules(path, cache(heads))
+    if refusals:
+        raise InputError(refusals[0])
+    return rules
+
+
+def _print_obedience(rates: dict[str, Any]) -> None:
+    for name, run in (("Without the rules", rates["without"]), ("Obeying them", rates["with"])):
+        print(
+            f"{name}: {run['edits']:.2f} whole-tree edits a sentence; {run['violations']:,} "
+            f"violations in {run['proposals']:,} proposals, {run['first_violations']:,} at first"
+        )
+    (low, high), added = rates["edits_saved_interval"], rates["added_ms"]
+    print(
+        f"Obeying saves {rates['edits_saved']:.3f} edits ({low:.3f}–{high:.3f}), and adds "
+        f"{added['mean']:.1f} ms to a proposal (median {added['median']:.1f}, 95% within "
+        f"{added['p95']:.0f}). Violations in the gold trees: {rates['gold_violations']:,}"
+    )
 
 
 def _plain(key: str) -> str:

@@ -7,7 +7,7 @@ new proposal after each edit. A link is put right when the later of its two ends
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -47,7 +47,6 @@ from parser_core.editing import (
 )
 from parser_core.evaluation.decoration import Matches, decoration_f1, matches
 from parser_core.formats import EMPTY_TAG, descendants
-from parser_core.rules import RuleSet, obeying_edit
 from parser_core.trees import Constituent, Tree
 
 _Standing = dict[tuple[int, int], list[tuple[int, str]]]
@@ -134,13 +133,17 @@ def first_state(
 
 
 def annotate(
-    editor: Editor, state: State, gold: Tree, decorator: Decorator, rules: RuleSet | None = None
+    editor: Editor,
+    state: State,
+    gold: Tree,
+    decorator: Decorator,
+    obey: Callable[[State, Edit], Edit] | None = None,
 ) -> Iterator[tuple[Correction | Option, State]]:
-    """Yield each edit, with the state that it leads to. The proposals obey any `rules`."""
+    """Yield each edit, with the state that it leads to. `obey` may revise each proposal."""
 
     def after(before: State, edit: Edit) -> State:
         edit = after_edit(before, edit, decorator)
-        return (obeying_edit(before, edit, rules, editor, decorator) if rules else edit).state
+        return (obey(before, edit) if obey else edit).state
 
     for _ in range(10 * len(gold.constituents) + 10 * len(decoration_of(gold).empties)):
         if (edit := next_edit(state, gold)) is None:

@@ -70,6 +70,7 @@ from parser_core.formats.heads import (
     rules_for_phrases,
 )
 from parser_core.formats.node_ids import merged_spelling
+from parser_core.formats.node_lines import line_of
 from parser_core.formats.notes import NOTE_LABELS
 from parser_core.formats.proofreading import (
     Fault,
@@ -161,6 +162,7 @@ __all__ = [
     "is_empty",
     "is_punctuation",
     "is_right_to_left",
+    "line_of",
     "make_continuous",
     "marks_head",
     "merged_spelling",

@@ -3,6 +3,7 @@
 from parser_core.rules.file import RulesFile, read_rules, starter_rules, write_rules
 from parser_core.rules.fixing import fix_in_editor
 from parser_core.rules.obeying import obeying, obeying_edit
+from parser_core.rules.queries import rule_from_query
 from parser_core.rules.rule import (
     ERROR,
     SEVERITIES,
@@ -15,6 +16,7 @@ from parser_core.rules.rule import (
     sentence_name,
 )
 from parser_core.rules.rule_set import RuleSet
+from parser_core.rules.scanning import Scan
 from parser_core.rules.targets import entry_and_targets
 from parser_core.rules.validators import installed_validators
 
@@ -27,6 +29,7 @@ __all__ = [
     "RuleError",
     "RuleSet",
     "RulesFile",
+    "Scan",
     "Violation",
     "Waiver",
     "entry_and_targets",
@@ -35,6 +38,7 @@ __all__ = [
     "obeying",
     "obeying_edit",
     "read_rules",
+    "rule_from_query",
     "sentence_name",
     "starter_rules",
     "write_rules",

@@ -142,15 +142,15 @@ def breaches(state: State, rules: RuleSet, waived: Container[tuple[str, str]]) -
     entry, targets = entry_and_targets(state)
     tree = Layout(entry)
     labels, keys, seconds = Labels(tree), Keys(tree), allowance(tree)
-    found: dict[tuple[str, str], Breach] = {}
+    found = []
     for rule, pattern in rules.patterns.items():
         if rule in rules.errors:
             if (hits := hits_in_time(labels, pattern, seconds)) is None:
                 raise TooSlowError
-            for at in hits:
-                if (name := (rule, keys.of(at))) not in waived:
-                    found[name] = Breach(name, pattern, at, state, tree, targets)
-    return sorted(found.values(), key=lambda one: one.at)
+            for key, hit in keys.of_hits(hits).items():
+                if (rule, key) not in waived:
+                    found.append(Breach((rule, key), pattern, hit.at, state, tree, targets))
+    return sorted(found, key=lambda one: one.at)
 
 
 def _families(nodes: Nodes) -> dict[object, tuple[object, list[object]]]:

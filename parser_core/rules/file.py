@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import tomllib
-from collections import defaultdict
+from collections import ChainMap, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from importlib.resources import files
 from typing import Any, NamedTuple
@@ -35,6 +35,10 @@ class RulesFile(NamedTuple):
     waivers: Sequence[Waiver] = ()
     definitions: Mapping[str, str] = BLANK
 
+    def with_definitions(self, others: Mapping[str, str]) -> Mapping[str, str]:
+        """Return the file's definitions, with the `others` for any name that it lacks."""
+        return ChainMap(dict(self.definitions), others)  # type: ignore[arg-type]
+
 
 def read_rules(text: str, name: str, definitions: Mapping[str, str] = BLANK) -> RulesFile:
     """Read a rules file, or raise a `FormatError` that names the line at fault.
@@ -43,7 +47,7 @@ def read_rules(text: str, name: str, definitions: Mapping[str, str] = BLANK) -> 
     """
     found, lines = _parsed(text.removeprefix("\ufeff"), name)
     try:
-        RuleSet(found.rules, definitions={**definitions, **found.definitions})
+        RuleSet(found.rules, definitions=found.with_definitions(definitions))
     except RuleError as error:
         own = lines[[rule.name for rule in found.rules].index(error.rule)]
         cause = f"in the rule “{error.rule}”: {error.cause}"

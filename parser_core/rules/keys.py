@@ -11,10 +11,12 @@ from __future__ import annotations
 import hashlib
 import json
 from collections import Counter
+from collections.abc import Iterable
 from functools import cached_property
 
 from parser_core.decoration import functions_of, indices_in, is_note, with_trace_index
 from parser_core.formats import EMPTY_TAG, Node, descendants
+from parser_core.rules.timing import Hit
 from parser_core.search import Layout
 
 _DIGITS = 16
@@ -35,6 +37,17 @@ class Keys:
         content, which = self._known[at]
         digest = hashlib.sha256(f"{json.dumps(fault)}{content}".encode()).hexdigest()
         return f"{digest[:_DIGITS]}-{which}"
+
+    def of_hits(self, hits: Iterable[Hit]) -> dict[str, Hit]:
+        """Give each hit the key of the nodes that it flags. A word and its tag are one hit."""
+        found: dict[str, Hit] = {}
+        for hit in {one.at - self._tree.is_word(one.at): one for one in hits}.values():
+            first, *others = hit.flagged
+            fault = " ".join(map(self.of, others))
+            while (key := self.of(first, fault)) in found:  # an outer hit flags the same nodes
+                fault += "+"
+            found[key] = hit
+        return found
 
     def _identity(self, at: int) -> tuple[str, str]:
         tree, content, (start, words) = self._tree, self._content(at), self._words_of(at)

@@ -37,7 +37,7 @@ FOR_EACH = 12
 """At most this many of them are for one violation."""
 TREES = 24
 """The other skeletons are chosen among this many best."""
-MOST_REGRET = 9.0
+MOST_REGRET = 20.0
 """A choice's regret is how far its log-probability is below that of the model's own choice."""
 LIKELY = 1.5
 """A decoration with no more regret than this is tried before any other skeleton."""

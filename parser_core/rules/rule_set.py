@@ -12,6 +12,7 @@ from parser_core import search
 from parser_core.editing import State, findings
 from parser_core.formats import Entry, Node, penn_head_rules
 from parser_core.rules.keys import Keys
+from parser_core.rules.queries import only_marks_hits
 from parser_core.rules.rule import ERROR, SEVERITIES, WARNING, Checked, Rule, RuleError, Violation
 from parser_core.rules.targets import entry_and_targets
 from parser_core.rules.timing import SECONDS, allowance, hits_in_time
@@ -52,7 +53,7 @@ class RuleSet:
         self.validators: dict[str, Validator] = {}
         self.broken: dict[str, str] = {}
         self._fixes: dict[str, search.Rule] = {}
-        self._heads, self._definitions, self._scheme = cache(heads), definitions or {}, scheme
+        self._heads, self._definitions, self._scheme = cache(heads), definitions, scheme
         for rule in (rule for rule in rules if rule.enabled):
             try:
                 self._compile(rule)
@@ -62,6 +63,19 @@ class RuleSet:
                 self.broken[rule.name] = error.cause
         self.errors = frozenset(n for n, rule in self.rules.items() if rule.severity == ERROR)
 
+    @classmethod
+    def joined(cls, sets: Iterable[RuleSet]) -> RuleSet:
+        """Join sets whose rules have different names, such as those with other definitions."""
+        whole = cls()
+        for part in sets:
+            whole.rules |= part.rules
+            whole.patterns |= part.patterns
+            whole.validators |= part.validators
+            whole.broken |= part.broken
+            whole.errors |= part.errors
+            whole._fixes |= part._fixes
+        return whole
+
     def __bool__(self) -> bool:
         return bool(self.rules)
 
@@ -69,10 +83,36 @@ class RuleSet:
         return rule in self._fixes
 
     def check(
-        self, entry: Entry, seconds: float = SECONDS, only: Container[str] | None = None
+        self,
+        entry: Entry,
+        seconds: float = SECONDS,
+        only: Container[str] | None = None,
+        tree: Layout | None = None,
     ) -> Checked:
-        """Check a tree against all the rules, or `only` those with these names."""
-        return self._check(entry, Layout(entry), seconds, only)
+        """Check a tree against all the rules, or `only` those with these names.
+
+        A caller that has already laid out the `tree` may pass it.
+        """
+        tree = tree or Layout(entry)
+        labels, keys, seconds = Labels(tree), Keys(tree), allowance(tree, seconds)
+        found: list[tuple[int, Violation]] = []
+        slow, failed = [], {}
+        for name, rule in self.rules.items():
+            if only is not None and name not in only:
+                continue
+            if name in self.validators:
+                try:
+                    found += self._validated(rule, entry, tree, keys, seconds)
+                except ValidatorError as error:
+                    failed[name] = str(error)
+            elif (hits := hits_in_time(labels, self.patterns[name], seconds)) is None:
+                slow.append(name)
+            elif hits:
+                said, can_fix = (name, rule.message, rule.severity), name in self._fixes
+                for key, (_, (at, *_)) in keys.of_hits(hits).items():
+                    found.append((at, Violation(*said, tree.nodes[at], key, can_fix)))
+        found.sort(key=lambda pair: pair[0])
+        return Checked(tuple(one for _, one in found), tuple(slow), failed)
 
     def check_state(
         self,
@@ -90,7 +130,7 @@ class RuleSet:
             return Checked((), (), {})
         entry, targets = entry_and_targets(state)
         tree = Layout(entry)
-        checked = self._check(entry, tree, seconds, only)
+        checked = self.check(entry, seconds, only, tree)
         found = [one._replace(target=targets.get(one.node)) for one in checked.violations]
         if built_in:
             keys, numbers = Keys(tree), _numbers(tree)
@@ -104,47 +144,28 @@ class RuleSet:
 
     def fixed(self, entry: Entry, violation: Violation) -> Entry:
         """Return a copy of the tree with this one violation mended."""
-        checked = self.check(entry, search.SECONDS_A_TREE, self._fixes.keys() & {violation.rule})
-        if not (found := next((v for v in checked.violations if v.key == violation.key), None)):
-            raise InputError("There is nothing to fix: the node has changed, or has no fix.")
-        new, hits = self._fixes[found.rule].apply_at(entry, found.node)
+        name, tree = violation.rule, Layout(entry)
+        if name not in self._fixes:
+            raise InputError(f"The rule “{name}” has no fix. Mend the tree by hand.")
+        hits = hits_in_time(Labels(tree), self.patterns[name], search.SECONDS_A_TREE)
+        if not (hit := Keys(tree).of_hits(hits or ()).get(violation.key)):
+            raise InputError("There is nothing to fix, since the node has changed.")
+        new, done = self._fixes[name].apply_at(entry, tree.nodes[hit.at])
         if new is None:
-            cause = next((hit.refusal for hit in hits if hit.refusal), "It changes nothing here.")
-            raise InputError(f"The fix for “{found.rule}” was not applied. {cause}")
+            cause = next((one.refusal for one in done if one.refusal), "It changes nothing here.")
+            raise InputError(f"The fix for “{name}” was not applied. {cause}")
         return new
 
-    def _check(
-        self, entry: Entry, tree: Layout, seconds: float, only: Container[str] | None
-    ) -> Checked:
-        seconds = allowance(tree, seconds)
-        labels, keys = Labels(tree), Keys(tree)
-        found: dict[tuple[str, str], tuple[int, Violation]] = {}
-        slow, failed = [], {}
-
-        def add(rule: Rule, at: int, message: str, severity: str, fault: str = "") -> None:
-            key, name = keys.of(at, fault), rule.name
-            one = Violation(name, message, severity, tree.nodes[at], key, self.can_fix(name))
-            found[name, key] = at, one
-
-        for name, rule in self.rules.items():
-            if only is not None and name not in only:
-                continue
-            if name in self.patterns:
-                if (hits := hits_in_time(labels, self.patterns[name], seconds)) is None:
-                    slow.append(name)
-                for at in hits or ():
-                    add(rule, at, rule.message, rule.severity)
-                continue
-            try:
-                faults = self.validators[name].faults(entry, seconds * _VALIDATORS_SHARE)
-            except ValidatorError as error:
-                faults, failed[name] = [], str(error)
-            numbers = _numbers(tree) if faults else {}
-            for node, message, severity in faults:
-                severity = severity if rule.severity == ERROR else WARNING
-                add(rule, numbers[node], message or rule.message, severity, message)
-        in_order = sorted(found.values(), key=lambda pair: pair[0])
-        return Checked(tuple(one for _, one in in_order), tuple(slow), failed)
+    def _validated(
+        self, rule: Rule, entry: Entry, tree: Layout, keys: Keys, seconds: float
+    ) -> Iterable[tuple[int, Violation]]:
+        faults = self.validators[rule.name].faults(entry, seconds * _VALIDATORS_SHARE)
+        numbers, found = _numbers(tree), {}
+        for node, message, severity in faults:
+            severity = severity if rule.severity == ERROR else WARNING
+            key = keys.of(at := numbers[node], message)
+            found[key] = at, Violation(rule.name, message or rule.message, severity, node, key)
+        return found.values()
 
     def _compile(self, rule: Rule) -> None:
         name = rule.name
@@ -163,7 +184,7 @@ class RuleSet:
                 pattern = parse_query(
                     rule.pattern, heads=self._heads, definitions=self._definitions
                 )
-            if rule.fix.strip():
+            if rule.fix.strip() or not only_marks_hits(pattern):
                 with _blaming(name, "fix"):
                     fix = search.Rule.parse(
                         rule.pattern, rule.fix, heads=self._heads, definitions=self._definitions

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import time
+from typing import NamedTuple
 
+from parser_core.rules.queries import FLAG
 from parser_core.search import Deadline, Labels, Layout, Pattern, TooSlowError
 
 SECONDS = 0.02
@@ -40,7 +42,14 @@ def allowance(tree: Layout, seconds: float = SECONDS) -> float:
     return seconds * min(max(len(tree.nodes) / _ORDINARY, 1) ** 2, _MOST_GROWTH)
 
 
-def hits_in_time(labels: Labels, pattern: Pattern, seconds: float) -> list[int] | None:
+class Hit(NamedTuple):
+    """A node at which a pattern matches, and the nodes that it flags there, or else itself."""
+
+    at: int
+    flagged: tuple[int, ...]
+
+
+def hits_in_time(labels: Labels, pattern: Pattern, seconds: float) -> list[Hit] | None:
     """Return a pattern's hits, or None if it takes more than so many seconds of processor time.
 
     It has a second try, since the first may have paid for a collection of garbage, or for
@@ -50,9 +59,18 @@ def hits_in_time(labels: Labels, pattern: Pattern, seconds: float) -> list[int] 
         deadline = _ProcessorDeadline(seconds)
         while True:
             try:
-                return list(labels.hits(pattern, deadline))
+                return _hits(labels, pattern, deadline)
             except TooSlowError:
                 # A regular expression's own timer also counts the time of other threads.
                 if deadline.left <= 0:
                     break
     return None
+
+
+def _hits(labels: Labels, pattern: Pattern, deadline: Deadline) -> list[Hit]:
+    flagged = {at: set[int]() for at in labels.hits(pattern, deadline)}
+    if flagged and FLAG in pattern.names:
+        for at, bound in pattern.matches(labels.tree, deadline):
+            if isinstance(node := bound.get(FLAG), int):
+                flagged[at].add(node)
+    return [Hit(at, tuple(sorted(nodes or [at]))) for at, nodes in flagged.items()]

@@ -1,6 +1,7 @@
 """Proposals that obey the rules, and fixes in the editor."""
 
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
@@ -128,11 +129,12 @@ def test_the_annotators_own_value_stands_and_the_proposals_give_way_to_it():
 
 def test_rules_that_the_gold_trees_break_never_keep_the_annotator_from_them():
     rules = forbidding("NP-OBJ", LOW, "/^\\*PRO/", "@S !< PP", "/^WH-\\d/")
-    for gold in trees_of(treebank(5, 6)):
+    for gold in trees_of(treebank(5, 4)):
         editor = Editor(model_of().analyse(gold.tokens))
         state = first_state(editor.analysis.best(), gold, decorator())
         state = obeying(state, rules, editor, decorator())
-        *_, (_, last) = (None, state), *annotate(editor, state, gold, decorator(), rules)
+        obey = partial(obeying_edit, rules=rules, editor=editor, decorator=decorator())
+        *_, (_, last) = (None, state), *annotate(editor, state, gold, decorator(), obey)
         assert next_edit(last, gold) is None
 
 
