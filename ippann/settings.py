@@ -59,6 +59,7 @@ INSTALLED_APPS = [
     "ippann.search",
     "ippann.revisions",
     "ippann.transfer",
+    "ippann.updates",
 ]
 
 MIDDLEWARE = [

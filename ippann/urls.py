@@ -40,6 +40,7 @@ from ippann.teams import api as teams_api
 from ippann.teams import views as teams
 from ippann.transfer import api as transfer_api
 from ippann.transfer import views as transfer
+from ippann.updates import api as updates_api
 
 api: list[URLPattern | URLResolver] = [
     path("schema/", SpectacularJSONAPIView.as_view()),
@@ -49,6 +50,7 @@ api: list[URLPattern | URLResolver] = [
     path("projects/<slug:slug>/restore/", home_api.RestoreProject.as_view()),
     path("projects/<slug:slug>/documents/<int:pk>/", home_api.DocumentDetail.as_view()),
     path("projects/<slug:slug>/documents/<int:pk>/restore/", home_api.RestoreDocument.as_view()),
+    path("projects/<slug:slug>/documents/<int:pk>/update/", updates_api.UpdateDocument.as_view()),
     path("projects/<slug:slug>/guides/", guides_api.Guides.as_view()),
     path("projects/<slug:slug>/members/", teams_api.Members.as_view()),
     path("projects/<slug:slug>/invitations/", teams_api.Invitations.as_view()),

@@ -109,14 +109,15 @@ def _cut_alike(
     for work, tree in zip(copies, trees, strict=True):
         stored = tree or work.sentence.source
         entry = Entry.from_json(stored) if stored else flat_entry(work.state.tokens)
-        states.append(_with_words(State.of(entry), work.state.tokens))
+        states.append(with_words(State.of(entry), work.state.tokens))
         if not (entry.text or entry.originals) and work.sentence.source:
             entry = Entry.from_json(work.sentence.source)
         wholes.append(entry)
     return [state.entry.edited_from(*wholes).to_json() for state in cut(*states)]
 
 
-def _with_words(state: State, words: tuple[str, ...]) -> State:
+def with_words(state: State, words: tuple[str, ...]) -> State:
+    """Give a tree other words, keeping as much of it as they allow."""
     steps = SequenceMatcher(None, state.tokens, words, autojunk=False).get_opcodes()
     # From the right, so that the places of the remaining steps still hold.
     for _, start, end, first, last in reversed(steps):

@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from ippann.accounts.models import User
@@ -23,6 +24,7 @@ from ippann.review.services import as_verdict
 from ippann.revisions import selectors as revisions
 from ippann.revisions.models import Change
 from ippann.teams.access import ANNOTATOR, may_review, role_in
+from ippann.updates.applying import RECUT, REPLACED
 from ippann.web.rest import ConflictError
 from parser_core.editing import State
 from parser_core.formats import Entry
@@ -61,11 +63,38 @@ def visible(sentence: Sentence, user: User) -> QuerySet[Action]:
 
 
 def steps(sentence: Sentence, user: User) -> QuerySet[Action] | list[Action | Change]:
-    """Return the visible actions and the revisions that changed the tree, newest first."""
+    """Return the visible actions and the revisions that changed the tree, newest first.
+
+    A sentence that an update made by a split or a join has those of its forerunners too.
+    """
     actions, changes = visible(sentence, user), revisions.history(sentence)
     if not changes:
         return actions
-    return sorted([*actions, *changes], key=lambda step: step.created_at, reverse=True)
+    found: list[Action | Change] = [*actions, *changes]
+    for earlier in forerunners(sentence):
+        own = revisions.history(earlier)
+        found += [*visible(earlier, user), *(one for one in own if one.remark != REPLACED)]
+    return sorted(found, key=lambda step: step.created_at, reverse=True)
+
+
+def forerunners(sentence: Sentence) -> list[Sentence]:
+    """Return the sentences from which updates have cut this one, directly or not."""
+    found, pending = dict[int, Sentence](), [sentence]
+    while pending:
+        if (one := pending.pop()).cut_from and one.changes.filter(remark=RECUT).exists():
+            new = Sentence.everything.exclude(pk__in=found).in_bulk(one.cut_from)
+            found |= new
+            pending += new.values()
+    return list(found.values())
+
+
+def step_of(sentence: Sentence, user: User, pk: int, is_change: bool) -> Action | Change:
+    """Return one step of the sentence's history, if the user may see it."""
+    for one in (sentence, *forerunners(sentence)):
+        own = one.changes.filter(applied=True) if is_change else visible(one, user)
+        if step := own.filter(pk=pk).first():
+            return step
+    raise Http404
 
 
 def describe(action: Action | Change) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db.models import F
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
@@ -17,6 +17,7 @@ from ippann.accounts.current import signed_in
 from ippann.annotation.catching_up import conflicts_page
 from ippann.annotation.confirmation import obstacle
 from ippann.annotation.first_proposal import open_annotation
+from ippann.annotation.models import Action
 from ippann.annotation.working_copy import WorkingCopy
 from ippann.projects import selectors
 from ippann.projects.models import UNRESOLVED, Sentence, Status
@@ -179,7 +180,7 @@ def send_back(request: HttpRequest, pk: int) -> HttpResponse:
 @never_cache
 def history(request: HttpRequest, pk: int) -> HttpResponse:
     sentence = sentence_for(request, pk, ANNOTATOR if request.method == "POST" else VIEWER)
-    user, actions = signed_in(request), log.visible(sentence, signed_in(request))
+    user = signed_in(request)
     for chosen in ids_in(request.POST, "restore"):
         try:
             log.restore(sentence, user, chosen, request.POST.get("stamp"))
@@ -202,8 +203,10 @@ def history(request: HttpRequest, pk: int) -> HttpResponse:
         "was_paired": sentence.annotations.exclude(submitted=None).count() > 1,
     }
     if ids := ids_in(request.GET, "change", "action"):
-        steps = sentence.changes.filter(applied=True) if "change" in request.GET else actions
-        action: Any = get_object_or_404(steps, pk=ids[0])
+        action = log.step_of(sentence, user, ids[0], "change" in request.GET)
+        context["can_restore"] = isinstance(action, Action) and (
+            action.annotation.sentence_id == sentence.pk
+        )
         state = log.state_after(action)
         if state.entry.discontinuous:
             drawing: str = marked_figure(state.entry, {})

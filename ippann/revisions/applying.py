@@ -21,6 +21,7 @@ from ippann.projects.models import Sentence
 from ippann.revisions import renaming
 from ippann.revisions.models import Change, Revision
 from ippann.revisions.preparing import EDITED, batches
+from ippann.revisions.signals import update_to_undo
 from ippann.search.indexing import MOST_BEHIND
 from ippann.tag_sets import services as tag_sets
 from ippann.web.planner import refresh_statistics
@@ -35,6 +36,10 @@ def revise(run: Run) -> bool:
     pending, began = run.job.project.revisions.filter(state="pending"), time.monotonic()
     while revision := pending.last():
         try:
+            if revision.document_id:
+                with treebank_locked(revision.project_id), run.committing():
+                    update_to_undo.send(Revision, revision=revision)
+                continue
             for changes, reached, share in batches(revision):
                 with run.committing():
                     add_labels(revision, changes)

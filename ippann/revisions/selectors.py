@@ -80,11 +80,14 @@ def event(change: Change) -> dict[str, Any]:
     """Describe a change as a step of its sentence's history. Its id is negative, to tell it from
     the ids of actions."""
     revision = change.revision
+    deeds = ("revised it", "undid a revision")
+    if revision.document_id:
+        deeds = ("updated it", "undid an update")
     return {
         "id": -change.pk,
         "user": revision.user.username,
         "kind": "revision",
-        "deed": "undid a revision" if revision.undoes_id else "revised it",
+        "deed": deeds[bool(revision.undoes_id)],
         "detail": str(revision).removeprefix("Undo: "),
         "created_at": change.created_at,
         "change": change.pk,

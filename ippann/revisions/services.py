@@ -93,7 +93,8 @@ def undo(revision: Revision, user: User) -> Revision:
     revision.refresh_from_db(fields=["state"])
     if reason := why_not_undo(revision):
         raise ConflictError(reason)
-    return _queue(revision.project, user=user, title=f"Undo: {revision}", undoes=revision)
+    title, document = f"Undo: {revision}", revision.document
+    return _queue(revision.project, user=user, title=title, undoes=revision, document=document)
 
 
 def why_not_undo(revision: Revision) -> str:

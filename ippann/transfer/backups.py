@@ -33,7 +33,7 @@ from parser_core.formats import BoundedZip, flush_to_disk
 
 FORMAT = 1
 _LEFT_OUT = ("accounts_user_", "search_block", "submissions_")
-_WHOLE_FILES = ("projects.parserfile", "transfer.version")
+_WHOLE_FILES = ("projects.parserfile", "transfer.version", "updates.offer")
 _BATCH_CHARACTERS = 2**21
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
 _NONSENSE = (LookupError, ValueError, TypeError, AttributeError, FieldDoesNotExist, ValidationError)

@@ -5,12 +5,14 @@ from __future__ import annotations
 import io
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, count, starmap
 from pathlib import PurePosixPath
 from typing import Any
 
+from django.db import DatabaseError
 from django.db.models import Q, QuerySet
 
 from ippann.annotation.selectors import needing_confirmation
@@ -19,6 +21,8 @@ from ippann.projects.models import UNRESOLVED, Document, Project, Sentence, Stat
 from ippann.schemes.selectors import scheme_of
 from ippann.tag_sets.heads import head_rules
 from ippann.tag_sets.services import definitions
+from ippann.transfer import versions
+from ippann.transfer.models import Version
 from ippann.web.chunks import in_chunks
 from parser_core.decoration import function_tags, with_functions
 from parser_core.formats import (
@@ -49,6 +53,7 @@ class Export:
 
     The target `original` gives each document its own name and format, and includes the imported
     trees that nobody has confirmed. A document that came as text gets the scheme's format.
+    With `remembers`, each document's own file is kept as a version, for an update to begin from.
     """
 
     project: Project
@@ -59,6 +64,7 @@ class Export:
     checked: bool = False
     report: Report = field(default_factory=Report)
     trees: int = 0
+    remembers: bool = True
 
     def file(self) -> tuple[str, str, Iterator[bytes]]:
         """Return the file's name, its media type and its content."""
@@ -151,7 +157,9 @@ class Export:
         first = self._sentences([document]).values_list("source", "confirmed").first()
         return any(OWN_FILE in tree.get("spelling", ()) for tree in first or () if tree)
 
-    def _entries(self, documents: list[Document]) -> Iterator[tuple[int, Entry]]:
+    def _entries(
+        self, documents: list[Document], recording: versions.Recording | None = None
+    ) -> Iterator[tuple[int, Entry]]:
         """Yield each tree with its sentence's number in its document."""
         wanted = self._sentences(documents).filter(self._wanted())
         columns = "position", "confirmed", "checked", "source", "conllu", "dependencies"
@@ -169,6 +177,8 @@ class Export:
                 _mark_as_checked(entry, target := self._target(documents[0]))
                 marked = "with no place for a mark" if target in _UNMARKED else "and marked so"
                 self.report.count(f"Trees that are only quick-checked, {marked}", 1)
+            if recording:
+                recording.note(entry)
             yield position + 1, self._scheme.written(entry)
 
     def _text(self, documents: list[Document], report: Report | None = None) -> Iterator[bytes]:
@@ -176,12 +186,34 @@ class Export:
         whole = len(documents) == 1 and not sentences.exclude(self._wanted()).exists()
         target = self._target(documents[0]) if documents else self.target
         heads = self._heads if WRITABLE[target].needs_heads else None
-        entries = (entry for _, entry in self._entries(documents))
+        recording = self._recording(documents, report)
+        entries = (entry for _, entry in self._entries(documents, recording))
         arguments = entries, target, report, whole, heads, definitions(self.project)
-        if self.target == ORIGINAL:
-            yield from write_as_read(*arguments)
-        else:
-            yield from map(_in_utf8, write(*arguments))
+        is_exact = self.target == ORIGINAL
+        pieces = write_as_read(*arguments) if is_exact else map(_in_utf8, write(*arguments))
+        yield from recording.copied("file", pieces) if recording else pieces
+        if recording:
+            self._remember(recording, documents[0])
+
+    def _recording(
+        self, documents: list[Document], report: Report | None, has_members: bool = False
+    ) -> versions.Recording | None:
+        """Begin a version, if this is a download of one document that could update it later."""
+        if not self.remembers or report or len(documents) != 1:
+            return None
+        format, own = WRITABLE[self._target(documents[0])], WRITABLE.get(documents[0].format)
+        can_come_back = (
+            format.has_trees and format.reader and format.syntax == (own or format).syntax
+        )
+        return versions.Recording(has_members) if can_come_back else None
+
+    def _remember(self, recording: versions.Recording, document: Document) -> None:
+        last = versions.last_upload(document) if self.target == ORIGINAL else None
+        choices = {"encoding": last.choices.get("encoding")} if last and last.has_trees else {}
+        if recording.fingerprints:
+            # A download must work when the disk is full, which is when it is needed most.
+            with suppress(DatabaseError):
+                versions.store(recording.version(document, Version.Origin.EXPORTED, True, choices))
 
     def files(
         self, document: Document, report: Report | None = None
@@ -200,14 +232,19 @@ class Export:
             entry.spelling = {OWN_FILE: new, **entry.spelling}
             return entry
 
-        entries = starmap(named, self._entries([document]))
+        recording = self._recording([document], report, has_members=True)
+        entries = starmap(named, self._entries([document], recording))
         if self.target == ORIGINAL:
             files = write_sentence_files_as_read(entries, target, report)
         else:
             texts = write_sentence_files(entries, target, report)
             files = ((path, _in_utf8(text)) for path, text in texts)
         for path, content in files:
+            if recording:
+                recording.add(path, [content])
             yield PurePosixPath(path), iter([content])
+        if recording:
+            self._remember(recording, document)
 
     def _zipped(self) -> Iterator[bytes]:
         taken: set[str] = set()

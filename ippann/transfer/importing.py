@@ -83,12 +83,26 @@ class Choices:
 
 
 @dataclass
-class _Findings:
+class Findings:
     """What an import's trees and headers show about the project's tag set and scheme."""
 
     labels: set[tuple[str, str]] = field(default_factory=set)
     survey: Survey = field(default_factory=Survey)
     definitions: Definitions = field(default_factory=Definitions)
+
+    def add(self, entry: Entry, is_finished: bool) -> None:
+        self.labels |= tag_sets.used_in(entry)
+        self.survey.add(entry, is_finished=is_finished)
+        self.definitions.add(entry)
+
+    def add_labels(self, project: Project) -> list[str]:
+        """Add the labels to the tag set. Return a warning if it is closed and lacks some."""
+        if not (refused := tag_sets.add(project, self.labels)):
+            return []
+        shown = ", ".join(sorted({name for _, name in refused})[:_MOST_WARNINGS])
+        return [
+            f"The tag set is closed, and lacks {len(refused):,} of these trees' labels: {shown}"
+        ]
 
 
 class Progress(NamedTuple):
@@ -128,7 +142,7 @@ def run(
     ):
         _discard(abandoned)
     upload, report = project.imports.create(created_by=user), Report(choices.skip_bad)
-    found = _Findings()
+    found = Findings()
     size = sum(file.size for file in files) or 1
     try:
         for file in files:
@@ -152,7 +166,7 @@ def run(
 
 
 @transaction.atomic
-def _finish(upload: Import, report: Report, found: _Findings, unique_name: bool) -> None:
+def _finish(upload: Import, report: Report, found: Findings, unique_name: bool) -> None:
     share_treebank(upload.project_id)
     if unique_name:
         upload.project.lock()
@@ -168,11 +182,7 @@ def _finish(upload: Import, report: Report, found: _Findings, unique_name: bool)
     upload.project.refresh_from_db()
     if share := upload.project.double_share:
         choose_doubles(own, share)
-    if refused := tag_sets.add(upload.project, found.labels):
-        shown = ", ".join(sorted({name for _, name in refused})[:_MOST_WARNINGS])
-        upload.warnings.append(
-            f"The tag set is closed, and lacks {len(refused):,} of these trees' labels: {shown}"
-        )
+    upload.warnings += found.add_labels(upload.project)
     tag_sets.define(upload.project, found.definitions)
     upload.warnings += report.notes
     upload.finished, upload.skipped = True, report.skipped
@@ -219,7 +229,7 @@ def entries_of(
 
 
 def _sentences(
-    upload: Import, file: Source, choices: Choices, report: Report, found: _Findings
+    upload: Import, file: Source, choices: Choices, report: Report, found: Findings
 ) -> Iterator[Sentence]:
     format, entries = entries_of(upload.project, file, choices, report)
     document: Document | None = None
@@ -239,9 +249,7 @@ def _sentences(
         sentence.conllu = sentence.dependencies = entry.conllu or None
         if choices.wants_trees or has_tags(format, choices):
             entry = entry if choices.wants_trees else tagged(entry, choices.keep_tags)
-            found.labels |= tag_sets.used_in(entry)
-            found.survey.add(entry, is_finished=choices.kind == Kind.GOLD)
-            found.definitions.add(entry)
+            found.add(entry, is_finished=choices.kind == Kind.GOLD)
             _give_tree(sentence, entry, choices, report)
         try:
             check_length(len(sentence.tokens))

@@ -62,20 +62,22 @@ class Recording:
             path = PurePath(member.name)
             is_inside = file.members and path.is_relative_to(file.name)
             name = (path.relative_to(file.name) if is_inside else path).as_posix()
-            for _ in recording.copied(name, _pieces(member)):
-                pass
+            recording.add(name, _pieces(member))
         return recording
 
     def note(self, entry: Entry) -> None:
         self.fingerprints += fingerprint(entry)
 
-    def copied(self, name: str, pieces: Iterable[Any]) -> Iterator[Any]:
-        """Pass on the text or the bytes of a file, and keep a copy."""
+    def add(self, name: str, pieces: Iterable[bytes]) -> None:
+        for _ in self.copied(name, pieces):
+            pass
+
+    def copied(self, name: str, pieces: Iterable[bytes]) -> Iterator[bytes]:
+        """Pass on the pieces of a file, and keep a copy."""
         with self._archive.open(name, "w") as member:
             for piece in pieces:
-                data = piece.encode() if isinstance(piece, str) else piece
-                self._digest.update(data)
-                member.write(data)
+                self._digest.update(piece)
+                member.write(piece)
                 yield piece
 
     def content(self) -> bytes:

@@ -7,7 +7,7 @@ from parser_core.review.differences import Comparison, Difference
 from parser_core.review.documents import DocumentMerge, Item, merge_documents
 from parser_core.review.matching import Group, Matching, match_sentences
 from parser_core.review.merging import Merge, merge
-from parser_core.review.sameness import same_tree
+from parser_core.review.sameness import same_content, same_tree
 from parser_core.review.sentences import Conflict
 
 __all__ = [
@@ -28,6 +28,7 @@ __all__ = [
     "match_sentences",
     "merge",
     "merge_documents",
+    "same_content",
     "same_tree",
     "shared_gaps",
     "token_spans",

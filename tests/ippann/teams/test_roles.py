@@ -64,6 +64,7 @@ ROUTES = {
     f"{P}documents/": "GET viewer, POST manager",
     f"{P}documents/<int:pk>/": "PATCH manager, DELETE manager",
     f"{P}documents/<int:pk>/restore/": "POST manager",
+    f"{P}documents/<int:pk>/update/": "POST manager",
     f"{P}guides/": "GET viewer, POST manager, DELETE manager",
     f"{P}members/": "GET manager, POST manager",
     f"{P}invitations/": "POST manager",

@@ -1,0 +1,203 @@
+"""Updating a document of trees from a file, and undoing that."""
+
+import pytest
+
+from ippann.projects.models import Document, Sentence
+from ippann.revisions.models import Revision
+from ippann.transfer.models import Version
+from ippann.updates import selectors, writing
+from tests.ippann.updates.conftest import (
+    FILE,
+    HALVES,
+    NEW,
+    TREES,
+    exported,
+    file_of,
+    relabel,
+    send,
+    undo,
+    update,
+)
+
+A, B, C, D = TREES
+EVERYTHING = file_of("/* Mended. */\n" + A.replace("(N skiff)", "(NPR skiff)"), NEW, *HALVES, D)
+
+
+def ids(api):
+    return [one["id"] for one in api.sentences()]
+
+
+@pytest.mark.parametrize("kind", ["gold", "draft"])
+def test_an_update_gives_the_file_and_its_undo_the_one_before(team, kind):
+    team.upload(FILE, kind, "t.psd")
+    before = ids(team)
+    assert update(team, EVERYTHING, preview=True) == (2, 2, 1, 0)
+    assert exported(team) == FILE
+    assert update(team, EVERYTHING) == (2, 2, 1, 0)
+    assert exported(team) == EVERYTHING
+    assert {one["status"] for one in team.sentences()} == {"confirmed" if kind == "gold" else "new"}
+    assert [ids(team)[0], ids(team)[-1]] == [before[0], before[-1]]
+    assert update(team, EVERYTHING) == (0, 0, 0, 0)
+    assert Revision.objects.count() == 1
+    undo(team)
+    assert (exported(team), ids(team)) == (FILE, before)
+    undo(team)
+    assert exported(team) == EVERYTHING
+    undo(team)
+    assert update(team, EVERYTHING) == (2, 2, 1, 0)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        FILE.replace("\n", "\r\n").encode(),
+        FILE.encode("utf-16"),
+        FILE.replace("\n\t  ", " ").rstrip().encode(),
+        file_of(A, "/* Odd. */", B, C, D, "/* The end. */").encode(),
+        file_of(D, A, B, C).encode(),
+    ],
+    ids=["line ends", "encoding", "layout", "comments", "order"],
+)
+def test_a_file_with_the_same_trees_is_still_exported_byte_for_byte(gold, content):
+    assert update(gold, content) == (0, 0, 0, 0)
+    route = f"projects/p/export/?as=original&document={Document.objects.get().pk}"
+    assert gold.get(route).getvalue() == content
+    undo(gold)
+    assert exported(gold) == FILE
+
+
+def test_a_later_edit_keeps_to_the_layout_of_the_newer_file(gold):
+    relabel(gold, 1, "P", "PX")
+    spaced = exported(gold).replace("\t  ", "    ")
+    update(gold, spaced)
+    relabel(gold, 1, "PX", "PY")
+    assert exported(gold) == spaced.replace("PX", "PY")
+
+
+def test_both_sides_edits_are_kept_and_an_undo_takes_back_only_the_files(gold):
+    relabel(gold, 0, "ADV", "ADVR")
+    assert update(gold, FILE.replace("(N skiff)", "(NPR skiff)")) == (1, 0, 0, 0)
+    relabel(gold, 0, "D", "Q")
+    ours = FILE.replace("ADV slowly", "ADVR slowly").replace("(D The)", "(Q The)")
+    assert exported(gold) == ours.replace("(N skiff)", "(NPR skiff)")
+    undo(gold)
+    assert exported(gold) == ours
+
+
+def test_a_download_that_never_reached_the_colleague_is_not_the_base(gold):
+    relabel(gold, 0, "ADV", "ADVR")
+    ours = exported(gold)
+    assert update(gold, FILE.replace("(P to)", "(PX to)")) == (1, 0, 0, 0)
+    assert exported(gold) == ours.replace("(P to)", "(PX to)")
+
+
+def test_a_download_that_did_is_the_base(gold):
+    relabel(gold, 0, "ADV", "ADVR")
+    relabel(gold, 1, "P", "PX")
+    relabel(gold, 3, "Q", "QR")
+    theirs = exported(gold).replace("ADVR", "ADVS")
+    assert update(gold, theirs) == (1, 0, 0, 0)
+    assert exported(gold) == theirs
+
+
+def test_two_colleagues_who_began_from_one_file_both_keep_their_changes(gold):
+    update(gold, first := FILE.replace("(P to)", "(PX to)"))
+    assert "begun from" in send(gold, FILE.replace("(Q N", "(QR N")).json()["notes"][0]
+    assert exported(gold) == first.replace("(Q N", "(QR N")
+
+
+def test_successive_files_may_change_one_node_again_and_take_it_back(gold):
+    for content in (FILE.replace("(P to)", "(PX to)"), FILE.replace("(P to)", "(PY to)"), FILE):
+        assert update(gold, content) == (1, 0, 0, 0)
+        assert exported(gold) == content
+
+
+def test_a_document_from_a_release_without_versions_loses_nothing(gold):
+    relabel(gold, 0, "ADV", "ADVR")
+    Version.objects.all().delete()
+    theirs = FILE.replace("(N skiff)", "(NPR skiff)")
+    for _ in range(2):
+        assert update(gold, theirs) == (1, 0, 0, 0)
+        assert exported(gold) == theirs.replace("ADV slowly", "ADVR slowly")
+        undo(gold)
+
+
+@pytest.mark.parametrize(
+    ("content", "reason"),
+    [
+        (FILE[:-9], "line"),
+        ("", "no sentences"),
+        ("The skiff sank slowly\n", "tree"),
+        ("( (S (NP (N Prices)) (VP (V rose) (ADVP (ADV again)))) (ID T,1))", "another text"),
+    ],
+)
+def test_a_broken_file_or_another_text_is_refused_and_changes_nothing(gold, content, reason):
+    response = send(gold, content)
+    assert response.status_code == 400
+    assert reason in response.json()["detail"]
+    assert (exported(gold), Version.objects.count(), Revision.objects.count()) == (FILE, 1, 0)
+
+
+def test_a_preview_is_applied_only_while_it_is_still_true(gold):
+    theirs = FILE.replace("(N skiff)", "(NPR skiff)")
+    stamp = send(gold, theirs, preview=True).json()["stamp"]
+    relabel(gold, 0, "ADV", "ADVR")
+    assert send(gold, theirs, stamp=stamp).status_code == 409
+    stamp = send(gold, theirs, preview=True).json()["stamp"]
+    relabel(gold, 3, "ADV", "ADVR")
+    assert update(gold, theirs, stamp=stamp) == (1, 0, 0, 0)
+    assert update(gold, theirs, stamp=stamp) == (0, 0, 0, 0)
+
+
+def test_an_update_that_dies_leaves_nothing(gold, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(writing.Writer, "finish", lambda self: 1 / 0)
+        with pytest.raises(ZeroDivisionError):
+            send(gold, EVERYTHING)
+    assert (exported(gold), Sentence.everything.count()) == (FILE, 4)
+    assert update(gold, EVERYTHING) == (2, 2, 1, 0)
+
+
+def test_search_the_tag_set_the_history_and_the_stamp_follow(gold):
+    project = Document.objects.get().project
+    stamp = selectors.stamps(project)
+    relabel(gold, 2, "NS", "NPRS")
+    update(gold, EVERYTHING)
+    assert selectors.stamps(project) != stamp
+    assert project.labels.filter(kind="tag", name="NPR").exists()
+    assert gold.get("projects/p/search/?q=NPR&by=tregex").json()["count"] == 1
+    events = gold.get(f"sentences/{ids(gold)[3]}/history/").json()["results"]
+    assert (events[0]["user"], events[0]["deed"]) == ("ada", "updated it")
+    assert "confirm" in [event["kind"] for event in events]
+    assert "(NPRS owls)" in exported(gold)
+
+
+def test_a_removed_sentence_stays_away_when_its_document_is_restored(gold):
+    update(gold, file_of(A, C, D))
+    gold.delete(route := f"projects/p/documents/{Document.objects.get().pk}/")
+    gold.post(f"{route}restore/")
+    assert exported(gold) == file_of(A, C, D)
+
+
+def test_an_undo_spares_an_added_sentence_that_has_been_worked_on(gold):
+    update(gold, file_of(A, NEW, C, D))
+    relabel(gold, 1, "N", "NPR")
+    assert [one["applied"] for one in undo(gold)["remarks"]].count(False) == 1
+    assert [one["tokens"][0] for one in gold.sentences()] == [
+        *("The", "We", "Morning", "Night", "Nobody")
+    ]
+
+
+@pytest.mark.parametrize("kind", ["gold", "draft"])
+def test_unconfirmed_work_follows_a_changed_word_a_split_and_a_join(team, kind):
+    team.upload(FILE, kind, "t.psd")
+    bo = team.hire("bo", "annotator")
+    relabel(bo, 0, "ADV", "ADVR", confirm=False)
+    relabel(bo, 2, "NS", "NPRS", confirm=False)
+    update(team, split := file_of(A.replace("skiff", "boat"), B, *HALVES, D))
+    assert exported(team) == split
+    joined = HALVES[1].replace("(ID T,3a))", D[2:])
+    assert update(team, theirs := split.replace(f"{HALVES[1]}\n\n{D}", joined)) == (1, 0, 1, 0)
+    bo.open(0).do("confirm")
+    bo.open(3).do("confirm")
+    assert exported(team) == theirs.replace("ADV slowly", "ADVR slowly").replace("(NS", "(NPRS")
