@@ -48,7 +48,8 @@ def command_line() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=version("ippann"))
     command = partial(_command, parser.add_subparsers(required=True, metavar="COMMAND"))
-    for add in (_installation, _treebanks, _revising, _checking, _grammars, add_benchmarks):
+    groups = _installation, _treebanks, _revising, _checking, _merging, _grammars
+    for add in (*groups, add_benchmarks):
         add(command)
     return parser
 
@@ -288,6 +289,15 @@ def _checking(command: _Command) -> None:
     _encoding_option(sub)
     _heads_option(sub)
     _json_option(sub)
+
+
+def _merging(command: _Command) -> None:
+    sub = command("merge", "cli.merging:merge", "Join two people's changes to a treebank file.")
+    sub.add_argument("base", type=Path, metavar="BASE", help="the file that both began from")
+    sub.add_argument("ours", type=Path, metavar="OURS")
+    sub.add_argument("theirs", type=Path, metavar="THEIRS")
+    sub.add_argument("-o", "--output", type=Path, metavar="FILE", help="default: standard output")
+    _encoding_option(sub)
 
 
 def _grammars(command: _Command) -> None:

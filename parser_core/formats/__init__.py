@@ -4,6 +4,7 @@ from parser_core.formats.archives import BoundedZip, inflate
 from parser_core.formats.bracket_writer import indented, one_line
 from parser_core.formats.brackets import read_brackets
 from parser_core.formats.catalogue import FORMATS, READABLE, WRITABLE, format_named, home_format
+from parser_core.formats.conflict_markers import CONFLICT_MARKERS, without_conflicts
 from parser_core.formats.conllu import Conllu
 from parser_core.formats.continuity import HEAD_EDGES, make_continuous, raise_crossing_nodes
 from parser_core.formats.decoding import (
@@ -31,7 +32,7 @@ from parser_core.formats.dialects import (
     is_empty,
 )
 from parser_core.formats.drawings import is_right_to_left
-from parser_core.formats.durability import flush_to_disk
+from parser_core.formats.durability import flush_to_disk, write_atomically
 from parser_core.formats.entry import (
     BLANK,
     OWN_FILE,
@@ -100,6 +101,7 @@ from parser_core.formats.writing import (
 __all__ = [
     "BARE",
     "BLANK",
+    "CONFLICT_MARKERS",
     "DECOMPOSED",
     "EMPTY_TAG",
     "FORMATS",
@@ -194,8 +196,10 @@ __all__ = [
     "values_from_json",
     "values_lost",
     "walk",
+    "without_conflicts",
     "write",
     "write_as_read",
+    "write_atomically",
     "write_sentence_files",
     "write_sentence_files_as_read",
 ]

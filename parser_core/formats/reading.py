@@ -8,6 +8,7 @@ from itertools import chain
 from pathlib import PurePath
 
 from parser_core.formats.catalogue import FORMATS, READABLE, format_named, home_format
+from parser_core.formats.conflict_markers import refusing_markers
 from parser_core.formats.conllu import Conllu
 from parser_core.formats.continuity import make_continuous
 from parser_core.formats.decoding import DECOMPOSED, encoding_of, is_decomposed
@@ -37,7 +38,7 @@ def read(source: Source, options: Options, report: Report) -> tuple[Format, Iter
     if not encoding.lower().startswith("utf"):
         report.count(f"Files read as {encoding}")
     report.counts.update(source.notes)
-    lines = source.lines(encoding)
+    lines = refusing_markers(source.lines(encoding), source.name)
     if decomposed := is_decomposed(source.lines(encoding)):
         lines = (unicodedata.normalize("NFC", line) for line in lines)
     sample = _sample_of(lines, options.fallback)

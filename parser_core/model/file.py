@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import json
-import os
 import zipfile
 import zlib
 from dataclasses import asdict
@@ -23,7 +22,7 @@ from parser_core.decoration import (
     decorator_members,
     read_decorator,
 )
-from parser_core.formats import BoundedZip, flush_to_disk
+from parser_core.formats import BoundedZip, write_atomically
 from parser_core.model.classic_file import classic_members, read_classic
 from parser_core.model.parts import Parts
 from parser_core.pcfg import ROOT, Counts, Settings
@@ -118,17 +117,10 @@ def model_bytes(parts: Parts) -> bytes:
 
 def write_whole(path: Path, content: bytes) -> None:
     """Write a file so that a failure leaves what was at `path` untouched."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
-        with partial.open("wb") as stream:
-            stream.write(content)
-            flush_to_disk(stream)
-        partial.replace(path)
+        write_atomically(path, content)
     except OSError as error:
         raise InputError(f"{path}: the model cannot be written there ({error.strerror}).") from None
-    finally:
-        if partial.exists():
-            partial.unlink()
 
 
 def read_stream(stream: IO[bytes], name: str) -> Parts:

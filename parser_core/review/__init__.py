@@ -5,6 +5,7 @@ from parser_core.review.alignment import shared_gaps, token_spans
 from parser_core.review.counts import DECORATION, SKELETON, Counts, count_shared, unshared
 from parser_core.review.differences import Comparison, Difference
 from parser_core.review.documents import DocumentMerge, Item, merge_documents
+from parser_core.review.files import merge_files
 from parser_core.review.matching import Group, Matching, match_sentences
 from parser_core.review.merging import Merge, merge
 from parser_core.review.sameness import same_content, same_tree
@@ -29,6 +30,7 @@ __all__ = [
     "merge",
     "merge_documents",
     "same_content",
+    "merge_files",
     "same_tree",
     "shared_gaps",
     "token_spans",

@@ -8,17 +8,13 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from parser_core.decoration import indices_in
-from parser_core.formats import OWN_FILE, Entry, Node, copy_of, descendants, node_to_json
+from parser_core.formats import OWN_FILE, Entry, Node, copy_of, descendants, node_to_json, rewritten
 from parser_core.review.matching import are_alike
 from parser_core.review.merging import dangling_indices, merge
 from parser_core.review.sameness import same_content, same_text, with_identifier
 from parser_core.review.sequences import merged_lines
 
 Entries = tuple[Entry, ...]
-
-
-def rewritten(old: Entry, new: Entry) -> Entry:
-    return replace(new, text="")
 
 
 class Conflict(StrEnum):
