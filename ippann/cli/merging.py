@@ -15,8 +15,8 @@ CONFLICTS, REFUSED = 1, 2
 _MOST_LISTED = 20
 
 
-def merge(base: Path, ours: Path, theirs: Path, output: Path | None, encoding: str | None) -> None:
-    gc.disable()  # the trees hold no cycles, and looking for some would take a third of the time
+def merge(base: Path, ours: Path, theirs: Path, output: Path | None, encoding: str | None) -> int:
+    gc.disable()  # the trees hold no cycles, so looking for some would only cost time
     try:
         roles = zip((base, ours, theirs), ("the base", "our file", "their file"), strict=True)
         old, own, other = (_source(path, role) for path, role in roles)
@@ -26,7 +26,7 @@ def merge(base: Path, ours: Path, theirs: Path, output: Path | None, encoding: s
     except (InputError, OSError) as error:
         cause = f"{error.filename}: {error.strerror}." if isinstance(error, OSError) else error
         print(f"ippann: nothing was merged. {cause}", file=sys.stderr)
-        raise SystemExit(REFUSED) from None
+        return REFUSED
     finally:
         gc.enable()
     if not output:
@@ -39,8 +39,7 @@ def merge(base: Path, ours: Path, theirs: Path, output: Path | None, encoding: s
         print(f"Conflict at {place}: {conflict.explanation}.", file=sys.stderr)
     if more := merged.conflicts[_MOST_LISTED:]:
         print(f"Further conflicts: {len(more):,}.", file=sys.stderr)
-    if merged.conflicts:
-        raise SystemExit(CONFLICTS)
+    return CONFLICTS if merged.conflicts else 0
 
 
 def _source(path: Path, role: str) -> Source:

@@ -78,6 +78,7 @@ from parser_core.formats.proofreading import (
     Misreading,
     explanation,
     misreadings,
+    read_string,
     values_lost,
 )
 from parser_core.formats.reading import read, read_dependencies
@@ -181,6 +182,7 @@ __all__ = [
     "read_dependencies",
     "read_features",
     "read_head_rules",
+    "read_string",
     "read_text",
     "read_tokenised",
     "read_word",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from dataclasses import replace
 
-from parser_core.formats import Entry, Node, copy_of, descendants
+from parser_core.formats import Entry, Node, copy_of, descendants, node_to_json
 
 
 def same_tree(first: Entry, second: Entry) -> bool:
@@ -21,6 +21,15 @@ def same_content(first: Entry, second: Entry) -> bool:
 def same_text(first: Entry, second: Entry) -> bool:
     """Say whether two trees are known to be written alike. This is far quicker than the rest."""
     return first is second or (bool(first.text) and first.text == second.text)
+
+
+def is_written_alike(first: Entry, second: Entry) -> bool:
+    """Say whether two entries agree even in their nodes' ids and in all that they spell."""
+
+    def said(entry: Entry) -> object:
+        return node_to_json(entry.root), entry.comment, entry.id, entry.attributes, entry.spelling
+
+    return said(first) == said(second)
 
 
 def content(entry: Entry) -> Hashable:

@@ -8,11 +8,17 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from parser_core.decoration import indices_in
-from parser_core.formats import OWN_FILE, Entry, Node, copy_of, descendants, node_to_json, rewritten
+from parser_core.formats import Entry, Node, copy_of, descendants, rewritten
+from parser_core.review.entries import merge_entries
 from parser_core.review.matching import are_alike
 from parser_core.review.merging import dangling_indices, merge
-from parser_core.review.sameness import same_content, same_text, with_identifier
-from parser_core.review.sequences import merged_lines
+from parser_core.review.sameness import (
+    is_written_alike,
+    same_content,
+    same_text,
+    same_tree,
+    with_identifier,
+)
 
 Entries = tuple[Entry, ...]
 
@@ -35,7 +41,7 @@ class Conflict(StrEnum):
             Conflict.DELETED_BY_THEM: "they deleted the sentence, and we changed it",
             Conflict.CUTS: "one side split or joined sentences that the other changed",
             Conflict.ADDED: "each side added another sentence with this ID",
-            Conflict.TEXT: "both sides changed the same text outside the trees",
+            Conflict.TEXT: "both sides changed the same comment, header or other detail",
         }[self]
 
 
@@ -120,56 +126,11 @@ def _renumbered_as(renumbered: Entries, base: Entries, entries: Entries) -> Entr
 
 
 def _one_tree(base: Entry, ours: Entry, theirs: Entry, numbered: bool) -> Outcome:
-    versions = base, ours, theirs
-    old_id, our_id, their_id = _ids(versions)
-    our_id = their_id if our_id == old_id else our_id
-    their_id = our_id if numbered or their_id == old_id else their_id
-    is_other_sentence = not all(are_alike(base.tokens(), one.tokens()) for one in versions[1:])
-    if is_other_sentence and not any(same_content(base, one) for one in versions[1:]):
-        trees = [ours, ours if same_content(ours, theirs) else theirs]
-    else:
-        found = merge(*(with_identifier(entry, our_id) for entry in versions))
-        trees = [found.ours, found.theirs]
-    spellings = _merged_spellings(*versions)
-
-    def way(side: int, identifier: str, layout: Entry) -> Entries:
-        new = replace(with_identifier(trees[side], identifier), spelling=spellings[side])
-        if _is_written_alike(new, layout):
-            return (layout,)
-        return (rewritten(layout if layout.text else theirs, replace(new, text="")),)
-
-    layout = theirs if _has_own_layout(base, theirs) and not _has_own_layout(base, ours) else ours
-    if trees[0] is trees[1] and our_id == their_id and spellings[0] == spellings[1]:
-        return _clean(way(0, our_id, layout))
-    return Outcome(way(0, our_id, ours), way(1, their_id, theirs), Conflict.TREES)
-
-
-def _has_own_layout(base: Entry, side: Entry) -> bool:
-    """Say whether a side's text has changed in more than its tree called for."""
-    if not (base.text and side.text) or same_text(base, side):
-        return False
-    return rewritten(base, replace(side, text="")).text != side.text
-
-
-def _is_written_alike(first: Entry, second: Entry) -> bool:
-    def said(entry: Entry) -> object:
-        return node_to_json(entry.root), entry.comment, entry.id, entry.attributes, entry.spelling
-
-    return said(first) == said(second)
-
-
-def _merged_spellings(base: Entry, ours: Entry, theirs: Entry) -> list[dict[str, str]]:
-    """Merge what the files say of a sentence besides its tree, such as the lines above it."""
-    ways: list[dict[str, str]] = [{}, {}]
-    for part in {**ours.spelling, **theirs.spelling}:
-        old, own, other = (entry.spelling.get(part) for entry in (base, ours, theirs))
-        values = [other if own == old else own] * 2
-        if own and other and part != OWN_FILE and "\n" in own + other:
-            values = list(merged_lines(old or "", own, other))
-        for spelling, value in zip(ways, values, strict=True):
-            if value is not None:
-                spelling[part] = value
-    return ways
+    our_way, their_way = merge_entries(base, ours, theirs, numbered)
+    if our_way is their_way:
+        return _clean((our_way,))
+    conflict = Conflict.TEXT if same_tree(our_way, their_way) else Conflict.TREES
+    return Outcome((our_way,), (their_way,), conflict)
 
 
 def _cut_with_edits(base: Entries, edited: Entries, parts: Entries) -> Entries:
@@ -203,7 +164,7 @@ def _cut_with_edits(base: Entries, edited: Entries, parts: Entries) -> Entries:
         if not {*dangling_indices(root)} <= {*dangling_indices(part.root)}:
             return ()
         result = replace(part, root=root, text="")
-        results.append(part if _is_written_alike(result, part) else rewritten(part, result))
+        results.append(part if is_written_alike(result, part) else rewritten(part, result))
     return tuple(results)
 
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_left
 from collections.abc import Hashable, Iterable, Sequence
 from difflib import SequenceMatcher
 from itertools import pairwise
 
 Pair = tuple[int, int]
+LINE, WORD = re.compile(r".*\n|.+"), re.compile(r"\s+|\w+|.")
 _SMALL = 40_000  # pairs of items that difflib compares in about a millisecond
 
 
@@ -67,8 +69,8 @@ def aligned(old: Sequence[Hashable], new: Sequence[Hashable]) -> list[Pair]:
     return sorted(found)
 
 
-def merged_lines(base: str, ours: str, theirs: str) -> tuple[str, str]:
-    """Merge three texts line by line, and return the result with clashes settled each way.
+def merged_text(base: str, ours: str, theirs: str, unit: re.Pattern[str]) -> tuple[str, str]:
+    """Merge three texts by `LINE` or by `WORD`, and return them with clashes settled each way.
 
     A change of white space alone gives way to any other change.
     """
@@ -76,16 +78,16 @@ def merged_lines(base: str, ours: str, theirs: str) -> tuple[str, str]:
         return ours, ours
     if ours == base:
         return theirs, theirs
-    lines = [text.splitlines(keepends=True) for text in (base, ours, theirs)]
-    own, other = (dict(aligned(lines[0], side)) for side in lines[1:])
+    parts = [unit.findall(text) for text in (base, ours, theirs)]
+    own, other = (dict(aligned(parts[0], side)) for side in parts[1:])
     kept = [(at, own[at], other[at]) for at in own if at in other]
     our_way = their_way = ""
-    for starts, ends in pairwise([(-1, -1, -1), *kept, tuple(map(len, lines))]):
-        old, a, b = ("".join(lines[side][starts[side] + 1 : ends[side]]) for side in range(3))
+    for starts, ends in pairwise([(-1, -1, -1), *kept, tuple(map(len, parts))]):
+        old, a, b = ("".join(parts[side][starts[side] + 1 : ends[side]]) for side in range(3))
         if a == old or (a.split() == old.split() != b.split()):
             a = b
         elif b.split() in (old.split(), a.split()):
             b = a
-        shared = "".join(lines[0][ends[0] : ends[0] + 1])
+        shared = "".join(parts[0][ends[0] : ends[0] + 1])
         our_way, their_way = our_way + a + shared, their_way + b + shared
     return our_way, their_way

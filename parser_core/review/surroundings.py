@@ -12,7 +12,7 @@ from dataclasses import replace
 from typing import Literal
 
 from parser_core.formats import Entry
-from parser_core.review.sequences import merged_lines
+from parser_core.review.sequences import LINE, merged_text
 
 Edge = Literal["before", "after"]
 Ways = tuple[str, str]
@@ -88,4 +88,4 @@ def _merged(texts: Sequence[str | None]) -> Ways | None:
     if ours is None or theirs is None:
         text = next((one for one in (ours, theirs, base) if one is not None), None)
         return None if text is None else (text, text)
-    return merged_lines(base or "", ours, theirs)
+    return merged_text(base or "", ours, theirs, LINE)

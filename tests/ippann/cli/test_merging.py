@@ -39,7 +39,16 @@ def edited(text, *edits):
 
 @pytest.mark.parametrize(
     ("name", "ours", "theirs"),
-    FORMAT_EDITS,
+    [
+        ("saga.psd", ("(NP-SBJ (N-N", "(NP-X (N-N"), ("$inn-hinn", "$inn-sá")),
+        ("harbour.mrg", ("(NNS nets)", "(X nets)"), ("(PRP$ her)", "(NP (PRP$ her))")),
+        ("hafen.export", ("\tVAFIN", "\tX"), ("Pres.Ind", "Past.Ind")),
+        ("hafen.xml", ('cat="VP"', 'cat="X"'), ('case="Acc"', 'case="Dat"')),
+        ("haven.xml", ('cat="np"', 'cat="X"'), ('value="havenlog"', 'value="logboek"')),
+        ("haven.xml", ('pos="verb"', 'pos="X"'), ('root="heb"', 'root="hebben"')),
+        ("quay.cgel", ("(N_pro :t", "(X :t"), ("a language model", "a model")),
+        ("quay.cgel", ('"crew"', '"X"'), ('"mend"', '"fix"')),
+    ],
 )
 def test_two_edits_to_one_tree_change_no_other_byte(merge, name, ours, theirs):
     base = (ROOT / "fixtures" / name).read_text("utf-8")
@@ -77,11 +86,8 @@ def test_encoding_and_line_ends_are_kept_whichever_side_chose_them(merge, stored
 
 def test_trees_are_added_and_deleted_at_both_ends(merge):
     new = "(S (N snow))\n"
-    ours, theirs = (
-        f"/* head */\n\n{TWO}\n{new}",
-        f"/* HEAD */\n\n{ONE}\n{TWO}".replace("V f", "X f"),
-    )
-    assert merge(BASE, ours, theirs)[:2] == (0, edited(ours, ("head", "HEAD"), ("V f", "X f")))
+    ours, edits = f"/* head */\n\n{TWO}\n{new}", [("head", "HEAD"), ("V f", "X f")]
+    assert merge(BASE, ours, edited(BASE, *edits))[:2] == (0, edited(ours, *edits))
 
 
 def test_an_edit_against_a_deletion_is_marked_and_the_file_is_then_refused(merge, run, tmp_path):
