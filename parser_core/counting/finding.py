@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from parser_core.search import Deadline, Index, Layout, Pattern, Sieve
+from parser_core.search import Deadline, Index, Join, Layout, Pattern
 
 Numbers = NDArray[np.intp]
 
@@ -26,7 +26,7 @@ class Finder:
     index settles every match, and no tree has to be read."""
 
     def __init__(self, pattern: Pattern) -> None:
-        self.pattern, self._sieve = pattern, Sieve(pattern)
+        self.pattern, self._sieve = pattern, Join(pattern)
         self.is_exact = self._sieve.is_exact
 
     def candidates(self, index: Index, deadline: Deadline) -> Hits:

@@ -10,6 +10,7 @@ from parser_core.search.draft import Hit, Revised
 from parser_core.search.excerpts import Excerpt
 from parser_core.search.fixes import ADD, Fix, constituents_in
 from parser_core.search.index import FORMAT, Index, index_bytes, searchable
+from parser_core.search.joining import Join
 from parser_core.search.labels import Labels
 from parser_core.search.layout import Layout
 from parser_core.search.patterns import Pattern
@@ -34,6 +35,7 @@ __all__ = [
     "Fix",
     "Hit",
     "Index",
+    "Join",
     "Labels",
     "Layout",
     "Pattern",

@@ -14,12 +14,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parser_core.formats import Entry
-from parser_core.search.descriptions import Deadline, Description
+from parser_core.search.descriptions import Deadline, Description, Test
 from parser_core.search.layout import Layout, Symbol
 
 FORMAT = 4
 """The version of a stored index. Raise it when the arrays change, or what a `Symbol` holds."""
 COUNTED = ("phrase", "tag", "function", "empty")
+_MOST_ANSWERS, _LONGEST_ANSWER = 200, 1000
 
 Numbers = NDArray[Any]
 Mask = NDArray[np.bool_]
@@ -47,6 +48,7 @@ class Index:
         self._words, self._word_starts = _text(arrays["words"]), arrays["word_starts"]
         self._symbols = int(self.symbol.max(initial=0)) + 1
         self._columns: dict[str, Column] = {}
+        self._answers: dict[tuple[object, ...], Numbers] = {}
         lines, owners, at = _text(arrays["values"]), arrays["owners"], 0
         starts = arrays["value_starts"].astype(np.intp)
         for key, count in zip(_text(arrays["keys"]).split("\n"), arrays["counts"], strict=False):
@@ -65,12 +67,32 @@ class Index:
         fits = np.full(self._symbols, not description.tests)
         for test in description.tests:
             if column := self._columns.get(test.key):
-                offsets = test.offsets_in(column.lines, deadline)
-                fits[column.symbols[np.searchsorted(column.starts, offsets, "right") - 1]] = True
+                fits[self._passing(test, column, deadline)] = True
         fits ^= description.negated
         if fits.all() or not fits.any():
             return np.full(len(self.symbol), fits[0])
         return fits.take(self.symbol)
+
+    def _passing(self, test: Test, column: Column, deadline: Deadline) -> Numbers:
+        """Return the symbols that pass a test. The answer is kept, since the queries of one table
+        and the rules of one project ask about the same labels again and again."""
+        asked = test.key, test.name, test.expression and test.expression.pattern
+        if (found := self._answers.get(asked)) is None:
+            offsets = test.offsets_in(column.lines, deadline)
+            found = column.symbols[np.searchsorted(column.starts, offsets, "right") - 1]
+            if len(self._answers) >= _MOST_ANSWERS:
+                self._answers.clear()
+            if len(found) <= _LONGEST_ANSWER:
+                self._answers[asked] = found
+        return found
+
+    def values(self, symbol: int, key: str) -> list[str]:
+        """Return the values that a symbol has for a key."""
+        if not (column := self._columns.get(key)):
+            return []
+        first, end = np.searchsorted(column.symbols, np.array([symbol, symbol + 1], np.int32))
+        starts = column.starts[first:end].tolist()
+        return [column.lines[start : column.lines.index("\n", start)] for start in starts]
 
     def occurrences(self, words: re.Pattern[str]) -> Numbers:
         """Count the expression's matches in each sentence's `searchable` text."""
