@@ -197,6 +197,14 @@ def _search(command: _Command) -> None:
     _numbers(sub, ("sentences", 100, 100_000, "in the project"))
 
 
+def _rules(command: _Command) -> None:
+    sub = command("rules", "benchmark.rules:benchmark", "Time what rules add to a correction.")
+    sub.add_argument("model", metavar="MODEL")
+    sub.add_argument("gold", type=Path, metavar="GOLD")
+    sub.add_argument("--rules", type=Path, metavar="FILE", help="default: made up from the trees")
+    _numbers(sub, ("count", 1, 100, "rules to make up"), ("sentences", 1, 100, "to annotate"))
+
+
 _ALL = (
     _parser,
     _keys,
@@ -214,4 +222,5 @@ _ALL = (
     _projection,
     _errors,
     _search,
+    _rules,
 )

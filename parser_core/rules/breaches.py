@@ -12,11 +12,9 @@ from parser_core.formats import Node
 from parser_core.rules.keys import Keys
 from parser_core.rules.rule_set import RuleSet
 from parser_core.rules.targets import entry_and_targets
-from parser_core.rules.timing import allowance, hits_in_time
 from parser_core.search import (
     SECONDS_A_TREE,
     Deadline,
-    Labels,
     Layout,
     Pattern,
     Reach,
@@ -141,15 +139,14 @@ def breaches(state: State, rules: RuleSet, waived: Container[tuple[str, str]]) -
     """List the violations of error rules that are not waived, in the order of their nodes."""
     entry, targets = entry_and_targets(state)
     tree = Layout(entry)
-    labels, keys, seconds = Labels(tree), Keys(tree), allowance(tree)
-    found = []
-    for rule, pattern in rules.patterns.items():
-        if rule in rules.errors:
-            if (hits := hits_in_time(labels, pattern, seconds)) is None:
-                raise TooSlowError
-            for key, hit in keys.of_hits(hits).items():
-                if (rule, key) not in waived:
-                    found.append(Breach((rule, key), pattern, hit.at, state, tree, targets))
+    keys, found = Keys(tree), []
+    for rule, hits in rules.hits(tree, only=rules.errors).items():
+        if hits is None:
+            raise TooSlowError
+        for key, hit in keys.of_hits(hits).items():
+            if (rule, key) not in waived:
+                pattern = rules.patterns[rule]
+                found.append(Breach((rule, key), pattern, hit.at, state, tree, targets))
     return sorted(found, key=lambda one: one.at)
 
 

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property
@@ -50,26 +51,24 @@ class Keys:
         return found
 
     def _identity(self, at: int) -> tuple[str, str]:
-        tree, content, (start, words) = self._tree, self._content(at), self._words_of(at)
+        tree, content, (start, end) = self._tree, self._content(at), self._spans[at]
+        # An empty element has no words of its own, and is placed by the word that follows it.
         tokens = [word for _, word in self._tokens]
+        words = tokens[start : max(end, start + 1)]
         earlier = sum(tokens[one : one + len(words)] == words for one in range(start))
-        # Only empty elements can be alike and stand at the same word.
-        twins = sum(
-            not tree.is_word(other)
-            and tree.nodes[other].label == tree.nodes[at].label
-            and self._words_of(other) == (start, words)
-            and self._content(other) == content
-            for other in range(at)
+        twins = start == end and sum(
+            span == (start, end) and not tree.is_word(other) and self._content(other) == content
+            for other, span in enumerate(self._spans[:at])
         )
         return content + json.dumps(words), f"{earlier + 1}" + (f".{twins + 1}" if twins else "")
 
-    def _words_of(self, at: int) -> tuple[int, list[str]]:
-        """Return the number of a node's first token, and its tokens. For an empty element, those
-        are of the token that follows it."""
-        first, last = self._tree.first[at], self._tree.last[at]
-        start = sum(place < first for place, _ in self._tokens)
-        words = [word for place, word in self._tokens[start:] if place <= last]
-        return start, words or [word for _, word in self._tokens[start : start + 1]]
+    @cached_property
+    def _spans(self) -> list[tuple[int, int]]:
+        """Each node's first token, and the token after its last."""
+        places, edges = [place for place, _ in self._tokens], (self._tree.first, self._tree.last)
+        return [
+            (bisect_left(places, a), bisect_right(places, b)) for a, b in zip(*edges, strict=True)
+        ]
 
     @cached_property
     def _tokens(self) -> list[tuple[int, str]]:

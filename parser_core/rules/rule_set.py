@@ -15,7 +15,7 @@ from parser_core.rules.keys import Keys
 from parser_core.rules.queries import only_marks_hits
 from parser_core.rules.rule import ERROR, SEVERITIES, WARNING, Checked, Rule, RuleError, Violation
 from parser_core.rules.targets import entry_and_targets
-from parser_core.rules.timing import SECONDS, allowance, hits_in_time
+from parser_core.rules.timing import SECONDS, Hit, allowance, hits_in_time
 from parser_core.rules.validators import Validator, ValidatorError
 from parser_core.schemes import Scheme
 from parser_core.search import Labels, Layout, Pattern, parse_query
@@ -23,6 +23,7 @@ from parser_core.trees import HeadRules, InputError
 
 _VALIDATORS_SHARE = 5
 """A validator is timed by the clock, so it gets this many times as long as a pattern."""
+_MOST_KEPT = 50
 _VALIDATOR = re.compile(r"\s*validator\s*:\s*([\w.-]+)\s*")
 
 
@@ -53,6 +54,7 @@ class RuleSet:
         self.validators: dict[str, Validator] = {}
         self.broken: dict[str, str] = {}
         self._fixes: dict[str, search.Rule] = {}
+        self._latest: dict[object, dict[str, list[Hit]]] = {}
         self._heads, self._definitions, self._scheme = cache(heads), definitions, scheme
         for rule in (rule for rule in rules if rule.enabled):
             try:
@@ -94,7 +96,7 @@ class RuleSet:
         A caller that has already laid out the `tree` may pass it.
         """
         tree = tree or Layout(entry)
-        labels, keys, seconds = Labels(tree), Keys(tree), allowance(tree, seconds)
+        keys, hits_of = Keys(tree), self.hits(tree, seconds, only)
         found: list[tuple[int, Violation]] = []
         slow, failed = [], {}
         for name, rule in self.rules.items():
@@ -102,10 +104,10 @@ class RuleSet:
                 continue
             if name in self.validators:
                 try:
-                    found += self._validated(rule, entry, tree, keys, seconds)
+                    found += self._validated(rule, entry, tree, keys, allowance(tree, seconds))
                 except ValidatorError as error:
                     failed[name] = str(error)
-            elif (hits := hits_in_time(labels, self.patterns[name], seconds)) is None:
+            elif (hits := hits_of[name]) is None:
                 slow.append(name)
             elif hits:
                 said, can_fix = (name, rule.message, rule.severity), name in self._fixes
@@ -113,6 +115,25 @@ class RuleSet:
                     found.append((at, Violation(*said, tree.nodes[at], key, can_fix)))
         found.sort(key=lambda pair: pair[0])
         return Checked(tuple(one for _, one in found), tuple(slow), failed)
+
+    def hits(
+        self, tree: Layout, seconds: float = SECONDS, only: Container[str] | None = None
+    ) -> dict[str, list[Hit] | None]:
+        """Return the hits of each pattern, or None for one that is too slow.
+
+        The latest trees' hits are kept, since an edit's tree is checked first for the parser to
+        obey and then for the annotator to see.
+        """
+        if len(self._latest) > _MOST_KEPT:
+            self._latest.clear()
+        known = self._latest.setdefault((*tree.symbols, *tree.parent, *tree.first), {})
+        names = [name for name in self.patterns if only is None or name in only]
+        if new := [name for name in names if name not in known]:
+            labels, seconds = Labels(tree), allowance(tree, seconds)
+            for name in new:
+                if (hits := hits_in_time(labels, self.patterns[name], seconds)) is not None:
+                    known[name] = hits
+        return {name: known.get(name) for name in names}
 
     def check_state(
         self,
@@ -147,7 +168,7 @@ class RuleSet:
         name, tree = violation.rule, Layout(entry)
         if name not in self._fixes:
             raise InputError(f"The rule “{name}” has no fix. Mend the tree by hand.")
-        hits = hits_in_time(Labels(tree), self.patterns[name], search.SECONDS_A_TREE)
+        hits = self.hits(tree, search.SECONDS_A_TREE, {name})[name]
         if not (hit := Keys(tree).of_hits(hits or ()).get(violation.key)):
             raise InputError("There is nothing to fix, since the node has changed.")
         new, done = self._fixes[name].apply_at(entry, tree.nodes[hit.at])

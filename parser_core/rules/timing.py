@@ -52,9 +52,13 @@ class Hit(NamedTuple):
 def hits_in_time(labels: Labels, pattern: Pattern, seconds: float) -> list[Hit] | None:
     """Return a pattern's hits, or None if it takes more than so many seconds of processor time.
 
-    It has a second try, since the first may have paid for a collection of garbage, or for
-    compiling its expressions.
+    The first try goes by the clock, which is cheaper to read. Only a pattern that is late by that
+    is timed by the processor, and twice, since one try may pay for a collection of garbage.
     """
+    try:
+        return _hits(labels, pattern, Deadline(seconds))
+    except TooSlowError:
+        pass
     for _ in range(_TRIES):
         deadline = _ProcessorDeadline(seconds)
         while True:

@@ -12,6 +12,9 @@ from parser_core.search.layout import Layout
 from parser_core.search.patterns import AllOf, AnyOf, Condition, Link, NodePattern, Pattern
 from parser_core.search.relations import Axis
 
+_CHILDREN = Axis.CHILD, Axis.ONLY_CHILD
+_SISTERS = Axis.SISTER, Axis.NEXT_SISTER, Axis.LATER_SISTER
+
 
 class Labels:
     """An index of one tree. It finds the same hits as `Pattern.hits`, but it gives up at once on a
@@ -48,24 +51,41 @@ class Labels:
 
     def _meeting(self, condition: Condition, deadline: Deadline) -> set[int] | None:
         if isinstance(condition, Link):
-            others, relation = self._candidates(condition.target, deadline), condition.relation
-            if not others or relation.axis == Axis.SAME:
-                return others
-            if relation.axis == Axis.CHILD and not (
-                relation.reverse or relation.via or condition.along
-            ):
-                return {self.tree.parent[at] for at in others if at}
-        elif isinstance(condition, AllOf):
+            others = self._candidates(condition.target, deadline)
+            return self._related(condition, others) if others else others
+        if isinstance(condition, AllOf):
             found = None
             for part in condition.parts:
                 found = _both(found, self._meeting(part, deadline))
                 if found is not None and not found:
                     break
             return found
-        elif isinstance(condition, AnyOf):
+        if isinstance(condition, AnyOf):
             ways = [self._meeting(part, deadline) for part in condition.parts]
             return None if None in ways else {at for way in ways for at in way or ()}
         return None
+
+    def _related(self, link: Link, others: set[int]) -> set[int] | None:
+        """Return nodes that include all that are linked to any of the `others`, or None."""
+        axis, is_down = link.relation.axis, not link.relation.reverse
+        parent, children = self.tree.parent, self.tree.children
+        if axis == Axis.SAME:
+            return others
+        if axis in _SISTERS:
+            return {at for one in others for at in (children[parent[one]] if one else [one])}
+        if axis not in _CHILDREN and axis != Axis.DESCENDANT:
+            return None
+        if axis in _CHILDREN and not (link.along or link.relation.via):
+            above = (parent[at] for at in others if at)
+            return set(above) if is_down else {at for one in others for at in children[one]}
+        if not is_down:
+            return {at for one in others for at in range(one, self.tree.end[one])}
+        found = set[int]()
+        for at in others:
+            while at >= 0 and at not in found:
+                found.add(at)
+                at = parent[at]
+        return found
 
     def _fitting(self, description: Description, deadline: Deadline) -> set[int] | None:
         if description.negated or not description.tests:

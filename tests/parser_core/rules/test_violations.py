@@ -10,7 +10,7 @@ from parser_core import InputError
 from parser_core.editing import State, Target, labels_in
 from parser_core.formats import Entry, one_line
 from parser_core.rules import Rule, RuleError, RuleSet, entry_and_targets
-from parser_core.search import Deadline, Labels, Layout, parse_pattern
+from parser_core.search import Deadline, Labels, Layout, parse_query
 from tests.parser_core.samples import entries_of, entry_of, written
 from tests.parser_core.traces import SPELLINGS, treebank
 
@@ -151,11 +151,16 @@ def test_the_built_in_warnings_name_their_nodes():
         "@S <+(VP) (@PP < (P < po))",
         "@NP ?< XYZ=x > (@VP <1 V)",
         "N > (@NP $ (REL << /^\\*T/))",
+        "/^N/ >> REL $,, V|VI",
+        "N >: (@NP >+(VP) (S <: VP|NP | $-- WH|/^WH/))",
+        "node: $ROOT query: (NP* iPrecedes VP) AND (VP Doms N)",
+        "node: S query: (V hasSister NP*) AND (S iDomsMod VP V)",
+        "node: NP* query: (N Precedes V) OR (REL iDomsTotal 2)",
         "{function:SBJ} [< XYZ | !< N]",
     ],
 )
 def test_the_index_of_labels_finds_the_same_hits_as_the_plain_matcher(pattern):
-    parsed, trees = parse_pattern(pattern), [*map(Layout, entries_of(treebank(2, 25)))]
+    parsed, trees = parse_query(pattern), [*map(Layout, entries_of(treebank(2, 25)))]
     expected = [[*parsed.hits(tree, Deadline(9))] for tree in trees]
     assert any(expected)
     assert [[*Labels(tree).hits(parsed, Deadline(9))] for tree in trees] == expected
