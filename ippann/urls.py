@@ -41,6 +41,7 @@ from ippann.teams import views as teams
 from ippann.transfer import api as transfer_api
 from ippann.transfer import views as transfer
 from ippann.updates import api as updates_api
+from ippann.updates import views as updates
 
 api: list[URLPattern | URLResolver] = [
     path("schema/", SpectacularJSONAPIView.as_view()),
@@ -76,6 +77,8 @@ api: list[URLPattern | URLResolver] = [
     path("projects/<slug:slug>/checking/", checking_api.Checking.as_view()),
     path("projects/<slug:slug>/checking/tradeoff/", checking_api.Tradeoff.as_view()),
     path("projects/<slug:slug>/effort/", dashboard_api.Effort.as_view()),
+    path("projects/<slug:slug>/conflicts/", review_api.FileConflicts.as_view()),
+    path("projects/<slug:slug>/conflicts/<int:pk>/", review_api.FileConflict.as_view()),
     path("projects/<slug:slug>/agreement/", review_api.Agreement.as_view()),
     path("projects/<slug:slug>/search/", search_api.Search.as_view()),
     path("projects/<slug:slug>/consistency/", search_api.Report.as_view()),
@@ -129,6 +132,18 @@ urlpatterns = [
     path("projects/<slug:slug>/revisions/<int:pk>/", revisions.revision, name="revision"),
     path("projects/<slug:slug>/consistency/", revisions.consistency, name="consistency"),
     path("projects/<slug:slug>/documents/", documents.documents, name="documents"),
+    path(
+        "projects/<slug:slug>/documents/<int:pk>/update/",
+        updates.update_document,
+        name="update_document",
+    ),
+    path("projects/<slug:slug>/documents/updates/", updates.all_offers, name="offers"),
+    path("projects/<slug:slug>/documents/updates/<int:pk>/", updates.offer, name="offer"),
+    path(
+        "projects/<slug:slug>/review/conflicts/<int:pk>/",
+        review.file_conflict,
+        name="file_conflict",
+    ),
     path("projects/<slug:slug>/guides/", guides.guides, name="guides"),
     path("projects/<slug:slug>/delete/", documents.delete_project, name="delete_project"),
     path("projects/<slug:slug>/restore/", documents.restore_project, name="restore_project"),

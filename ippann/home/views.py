@@ -16,11 +16,12 @@ from ippann.home.forms import ProjectForm, SettingsForm
 from ippann.projects import selectors
 from ippann.projects.forms import SentenceFilter
 from ippann.projects.models import Sentence, Status
-from ippann.teams.access import MANAGER, VIEWER, project_for, projects_of
+from ippann.teams.access import MANAGER, VIEWER, holds, project_for, projects_of
 from ippann.transfer import preview
 from ippann.transfer.forms import ImportForm
 from ippann.transfer.views import import_steps
 from ippann.trash import services as trash
+from ippann.updates import offers
 from parser_core.formats import LANGUAGES, Entry
 
 _PAGE_SIZE = 50
@@ -66,7 +67,7 @@ def project_detail(request: HttpRequest, slug: str) -> HttpResponseBase:
     project = project_for(request, slug, VIEWER, MANAGER)
     form = ImportForm(request, project)
     if request.method == "POST":
-        steps = import_steps(request, project, form)
+        steps = import_steps(request, project, form, offers.import_or_offer)
         if request.headers.get("Accept") == _PROGRESS:
             lines = (json.dumps(step) + "\n" for step in steps)
             return StreamingHttpResponse(lines, content_type=_PROGRESS)
@@ -96,6 +97,7 @@ def project_detail(request: HttpRequest, slug: str) -> HttpResponseBase:
         "sentences": [(one, _identifier(one)) for one in listed],
         "form": form,
         "imported": imported,
+        "offered": holds(request, MANAGER) and offers.waiting(project, signed_in(request)).count(),
         "preview_bytes": preview.BYTES,
     }
     return render(request, "projects/detail.html", context)

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers, status
 from rest_framework.request import Request
@@ -14,9 +15,12 @@ from ippann.annotation.first_proposal import open_annotation
 from ippann.annotation.models import Action
 from ippann.annotation.serializers import AnnotationSerializer
 from ippann.projects.selectors import current
-from ippann.review import conflicts, history, pictures, selectors, services
+from ippann.review import conflicts, file_conflicts, history, pictures, selectors, services
 from ippann.review.cases import Case
 from ippann.teams.access import ANNOTATOR, REVIEWER, VIEWER, project_for, sentence_for
+from ippann.updates.conflicts import sides_of
+from ippann.updates.models import Conflict
+from ippann.updates.selectors import all_open_conflicts
 from ippann.web.ids import MAX_ID
 from ippann.web.rest import Payload, ProblemSerializer
 from parser_core import InputError
@@ -79,14 +83,38 @@ class AgreementQuery(Payload):
     user = _texts(default=list, max_length=2, help_text="Twice, for one pair.")
 
 
+class FileConflictSerializer(Payload):
+    id = serializers.IntegerField()
+    document = serializers.IntegerField(source="document_id")
+    kind = serializers.CharField()
+    words = serializers.CharField()
+
+
+class SidesSerializer(FileConflictSerializer):
+    stamp = serializers.CharField()
+    sentences = serializers.ListField(child=serializers.IntegerField())
+    ours = _texts()
+    theirs = _texts()
+    differences = DifferenceSerializer(many=True, help_text="If none, a side is taken whole.")
+
+
+class SettlingSerializer(Payload):
+    stamp = serializers.CharField()
+    choices = serializers.ListField(
+        child=serializers.IntegerField(min_value=0, max_value=1),
+        help_text="0 for the project's side and 1 for the file's: for each difference, or once.",
+    )
+
+
+def _differences(case: Case) -> list[dict[str, Any]]:
+    found = pictures.differences(case.comparison)
+    return [{"kind": one["kind"], "sides": one["sides"]} for one in found]
+
+
 def _described(case: Case) -> Response:
-    differences = [
-        {"kind": one["kind"], "sides": one["sides"]}
-        for one in pictures.differences(case.comparison)
-    ]
     trees = [one_line(entry.root) for entry in case.comparison.entries]
     answer = {"stamp": case.stamp, "annotators": case.names, "trees": trees}
-    return Response(answer | {"differences": differences})
+    return Response(answer | {"differences": _differences(case)})
 
 
 class Review(APIView):
@@ -118,6 +146,44 @@ class Conflicts(APIView):
         """Take a side in each conflict. The result is the caller's annotation."""
         sentence, given = sentence_for(request, pk, ANNOTATOR), VerdictSerializer.read(request.data)
         return Response(answers.describe(conflicts.settle(sentence, signed_in(request), **given)))
+
+
+class FileConflicts(generics.ListAPIView[Conflict]):
+    """The open conflicts between a project's documents and the files that updated them."""
+
+    queryset = Conflict.objects.none()
+    serializer_class = FileConflictSerializer
+
+    def get_queryset(self) -> Any:
+        return all_open_conflicts(project_for(self.request, self.kwargs["slug"], REVIEWER))
+
+
+class FileConflict(APIView):
+    @extend_schema(responses=SidesSerializer)
+    def get(self, request: Request, slug: str, pk: int) -> Response:
+        """The project's side of a conflict, and the file's."""
+        waiting = all_open_conflicts(project_for(request, slug, REVIEWER))
+        sides = sides_of(conflict := get_object_or_404(waiting.defer(None), pk=pk))
+        case = file_conflicts.case_of(conflict, sides)
+        answer = {
+            "stamp": sides.stamp,
+            "sentences": [one.pk for one in sides.sentences],
+            "ours": [one_line(entry.root) for entry in sides.ours],
+            "theirs": [one_line(entry.root) for entry in sides.theirs],
+            "differences": _differences(case) if case else [],
+        }
+        return Response({**FileConflictSerializer(conflict).data, **answer})
+
+    @extend_schema(
+        request=SettlingSerializer,
+        responses={204: None, 400: ProblemSerializer, 409: ProblemSerializer},
+    )
+    def post(self, request: Request, slug: str, pk: int) -> Response:
+        """Settle a conflict, as a revision that can be undone."""
+        own = Conflict.objects.filter(document__project=project_for(request, slug, REVIEWER))
+        conflict, given = get_object_or_404(own, pk=pk), SettlingSerializer.read(request.data)
+        file_conflicts.settle(conflict, signed_in(request), **given)
+        return Response(status=status.HTTP_204_NO_CONTENT)
 
 
 class SendBack(APIView):

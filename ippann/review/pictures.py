@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
+from ippann.updates.pictures import side_by_side
 from ippann.web.figures import figure_of, marked_figure
-from parser_core.formats import Entry, Node, descendants, one_line
+from parser_core.formats import WRITABLE, Entry, Node, descendants, one_line, write
 from parser_core.review import Comparison, Difference
 
 _TITLES = {
@@ -21,6 +23,19 @@ def whole(comparison: Comparison, side: int) -> str:
     """Return one tree for `drawing.html`, with all its differences marked."""
     marked = (node for one in comparison.differences for node in comparison.marked(one, side))
     return marked_figure(comparison.entries[side], dict.fromkeys(marked, ""))
+
+
+def whole_sides(ours: Sequence[Entry], theirs: Sequence[Entry]) -> list[tuple[str, list[str], str]]:
+    """Return the caption and the drawings of each side of a conflict with a file.
+
+    If the two would be drawn alike, each side also has its text, which shows where they differ.
+    """
+    drawn = side_by_side(ours, theirs, is_conflict=True)
+    if drawn[0][1] != drawn[1][1]:
+        return [(*side, "") for side in drawn]
+    target = next((entry.format for entry in theirs if entry.format in WRITABLE), "ptb")
+    texts = ("".join(write(side, target)) for side in (ours, theirs))
+    return [(*side, text.strip()) for side, text in zip(drawn, texts, strict=True)]
 
 
 def differences(comparison: Comparison) -> list[dict[str, Any]]:

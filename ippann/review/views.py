@@ -21,7 +21,7 @@ from ippann.annotation.models import Action
 from ippann.annotation.working_copy import WorkingCopy
 from ippann.projects import selectors
 from ippann.projects.models import UNRESOLVED, Sentence, Status
-from ippann.review import conflicts, pictures, services
+from ippann.review import conflicts, file_conflicts, pictures, services
 from ippann.review import history as log
 from ippann.review import selectors as reports
 from ippann.review.cases import Case
@@ -34,6 +34,8 @@ from ippann.teams.access import (
     project_for,
     sentence_for,
 )
+from ippann.updates import selectors as updates
+from ippann.updates.conflicts import SETTLED, sides_of
 from ippann.web.figures import marked_figure
 from ippann.web.ids import ids_in
 from ippann.web.rest import ConflictError
@@ -71,10 +73,13 @@ def disputes(request: HttpRequest, slug: str) -> HttpResponse:
     by_differences = request.GET.get("sort") == "differences"
     most = [F("pairing__differences").desc(nulls_last=True)] if by_differences else []
     pages = Paginator(waiting.order_by("status", *most, "document_id", "position"), _PAGE_SIZE)
+    with_files = updates.all_open_conflicts(project)
     context = {
         "project": project,
         "page": pages.get_page(request.GET.get("page")),
         "by_differences": by_differences,
+        "conflicts": list(with_files[:_PAGE_SIZE]),
+        "conflict_count": with_files.count(),
         "half_done": services.half_done(project).count(),
     }
     return render(request, "review/disputes.html", context)
@@ -130,8 +135,7 @@ def _decide(
 ) -> HttpResponse:
     """Carry out the form of a side-by-side page, and go `onward` if that confirmed the tree."""
     given = request.POST
-    choices = takewhile(lambda side: side in ("0", "1"), (given.get(f"side{n}") for n in count()))
-    sides, stamp = [int(side == "1") for side in choices], given.get("stamp", "")
+    sides, stamp = _choices(request), given.get("stamp", "")
     try:
         work = decide(sentence, signed_in(request), stamp, sides, "edit" not in given)
     except InputError as error:
@@ -140,6 +144,38 @@ def _decide(
     if work.latest.kind == "confirm" and not work.latest.notices:
         return redirect(onward)
     return redirect(conflicts_page(work) or sentence)
+
+
+def _choices(request: HttpRequest) -> list[int]:
+    given = (request.POST.get(f"side{n}") for n in count())
+    return [int(side == "1") for side in takewhile(lambda side: side in ("0", "1"), given)]
+
+
+@never_cache
+def file_conflict(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
+    """Show the project's side of a conflict beside the file's, or take the sides that are sent."""
+    project = project_for(request, slug, REVIEWER)
+    waiting, listing = updates.all_open_conflicts(project), reverse("disputes", args=[slug])
+    if not (conflict := waiting.filter(pk=pk).defer(None).first()):
+        messages.info(request, SETTLED)
+        return redirect(listing)
+    following = waiting.filter(pk__gt=pk).order_by("pk").first()
+    onward = following.get_absolute_url() if following else listing
+    sides = sides_of(conflict)
+    sentence = next(iter(sides.sentences), None)
+    if request.method == "POST":
+        stamp = request.POST.get("stamp", "")
+        try:
+            file_conflicts.settle(conflict, signed_in(request), stamp, _choices(request))
+        except InputError as error:
+            messages.error(request, str(error))
+            return redirect(request.path)
+        return redirect(sentence if sentence and "edit" in request.POST else onward)
+    context = {"project": project, "conflict": conflict, "sides": sides, "onward": onward}
+    if sentence and (case := file_conflicts.case_of(conflict, sides)):
+        return render(request, "review/file_conflict.html", context | _side_by_side(sentence, case))
+    context |= {"sentence": sentence, "whole": pictures.whole_sides(sides.ours, sides.theirs)}
+    return render(request, "review/whole_conflict.html", context)
 
 
 def _side_by_side(sentence: Sentence, case: Case) -> dict[str, Any]:
@@ -200,6 +236,7 @@ def history(request: HttpRequest, pk: int) -> HttpResponse:
         "events": [log.describe(action) for action in page],
         "obstacle": holds(request, ANNOTATOR) and obstacle(sentence, user),
         "recipients": holds(request, REVIEWER) and services.can_be_sent_to(sentence),
+        "conflict": updates.conflict_in(sentence),
         "was_paired": sentence.annotations.exclude(submitted=None).count() > 1,
     }
     if ids := ids_in(request.GET, "change", "action"):

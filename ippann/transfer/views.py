@@ -1,6 +1,6 @@
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from django.db import DatabaseError
 from django.http import HttpRequest, HttpResponse
@@ -9,6 +9,7 @@ from django.utils.text import Truncator
 from django.views.decorators.http import require_POST
 
 from ippann.accounts.current import signed_in
+from ippann.accounts.models import User
 from ippann.projects import selectors
 from ippann.projects.forms import SentenceFilter
 from ippann.projects.models import Import, Project, Status
@@ -21,6 +22,12 @@ from ippann.web import full_disk
 from ippann.web.uploads import pasted
 from parser_core import InputError
 from parser_core.formats import Source
+
+Importer = Callable[
+    [Project, User, Sequence[Source], importing.Choices],
+    Iterator[importing.Progress | Import | str],
+]
+"""A function like `importing.run`, which may end with the address of a page instead."""
 
 
 def export(request: HttpRequest, slug: str) -> HttpResponse:
@@ -48,15 +55,18 @@ def export(request: HttpRequest, slug: str) -> HttpResponse:
 
 
 def import_steps(
-    request: HttpRequest, project: Project, form: ImportForm
+    request: HttpRequest, project: Project, form: ImportForm, for_files: Importer
 ) -> Iterator[dict[str, object]]:
     """Run an import. Yield its progress, and at last an error or the page to go to."""
     if not form.is_valid():
         yield {"error": _errors(form)}
         return
+    run = for_files if form.cleaned_data["file"] else importing.run
     try:
-        for step in importing.run(project, signed_in(request), *_chosen(form)):
-            if isinstance(step, Import):
+        for step in run(project, signed_in(request), *_chosen(form)):
+            if isinstance(step, str):
+                yield {"location": step}
+            elif isinstance(step, Import):
                 only = step.documents.get().pk if step.documents.count() == 1 else ""
                 yield {
                     "location": f"{project.get_absolute_url()}?imported={step.pk}&document={only}"

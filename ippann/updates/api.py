@@ -13,11 +13,8 @@ from rest_framework.views import APIView
 from ippann.accounts.current import signed_in
 from ippann.projects import selectors
 from ippann.teams.access import MANAGER, project_for
-from ippann.transfer import importing
-from ippann.updates import services
+from ippann.updates import files, services
 from ippann.web.rest import Payload, ProblemSerializer
-from parser_core import InputError
-from parser_core.formats import Source
 
 
 class NewerFileSerializer(Payload):
@@ -44,13 +41,6 @@ class UpdatedSerializer(Payload):
     )
 
 
-def only_file(uploads: list[Any]) -> Source:
-    file, *others = importing.uploaded(uploads)
-    if others:
-        raise InputError(f"That is {len(others) + 1:,} files. Send the one that is this document.")
-    return file
-
-
 class UpdateDocument(APIView):
     parser_classes = [MultiPartParser]
 
@@ -63,7 +53,7 @@ class UpdateDocument(APIView):
         project = project_for(request, slug, MANAGER)
         document = get_object_or_404(selectors.documents(project), pk=pk)
         given = NewerFileSerializer.read({**request.data.dict(), **_query(request)})
-        file = only_file(given.pop("file"))
+        file = files.only_file(given.pop("file"))
         outcome = services.update(document, signed_in(request), file, **given)
         return Response(UpdatedSerializer(outcome).data)
 

@@ -10,6 +10,7 @@ from ippann.annotation.models import Annotation
 from ippann.projects.locks import treebank_locked
 from ippann.projects.models import Sentence
 from ippann.updates import applying, selectors
+from ippann.updates.edges import with_edges_in_place
 from ippann.updates.models import Conflict, Update
 from ippann.updates.steps import Step, are_written_alike, entry_of, has_tree
 from ippann.web.rest import ConflictError
@@ -17,6 +18,7 @@ from parser_core import InputError
 from parser_core.formats import Entry
 from parser_core.review import merge, merge_documents
 
+_NEAR_EDGE = 4
 SETTLED = "That conflict has been settled already, or a newer file has taken its place."
 WAITING = (
     "One of its two annotators has handed in a tree. Settle this once the sentence is confirmed, "
@@ -113,7 +115,13 @@ def _among_the_others(conflict: Conflict, step: Step) -> list[Step]:
         at = others.index(standing[-1]) + 1
     else:
         at = conflict.follows.position if conflict.follows else 0
-    steps = [Step([one], ()) for one in others if one.pk not in own]
+    outermost = {*others[:_NEAR_EDGE], *others[-_NEAR_EDGE:]}
+    steps = [
+        Step([one], [entry_of(one)] if one in outermost else ())
+        for one in others
+        if one.pk not in own
+    ]
     if not (steps or step.new is None or step.new):
         raise InputError("That would leave the document empty. Delete the document instead.")
-    return [*steps[:at], step, *steps[at:]]
+    steps.insert(at, step)
+    return with_edges_in_place(steps, [one.was for one in steps])

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import io
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ippann.projects.models import Document, Kind, Sentence
 from ippann.revisions.models import Change
@@ -45,6 +45,13 @@ class File(NamedTuple):
     version: Version
     entries: list[Entry]
     tagged: list[Entry]
+
+
+def only_file(uploads: Sequence[Any]) -> Source:
+    """Return the one document's file in an upload, which may be a zip."""
+    if len(found := importing.uploaded(uploads)) != 1:
+        raise InputError(f"That is {len(found):,} files. Send the one that is this document.")
+    return found[0]
 
 
 def read_upload(document: Document, file: Source, encoding: str | None) -> File:

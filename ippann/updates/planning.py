@@ -15,6 +15,7 @@ from ippann.projects.models import Document
 from ippann.transfer import versions
 from ippann.transfer.models import Version
 from ippann.updates import selectors
+from ippann.updates.edges import with_edges_in_place
 from ippann.updates.files import File
 from ippann.updates.models import Conflict
 from ippann.updates.recutting import recut
@@ -23,6 +24,10 @@ from parser_core import InputError
 from parser_core.editing import State
 from parser_core.formats import DECOMPOSED, Entry, flat_entry
 from parser_core.review import Item, merge_documents
+
+
+class AnotherTextError(InputError):
+    """A file has too few of a document's words to be a version of it."""
 
 
 class Snapshot(NamedTuple):
@@ -125,11 +130,13 @@ class _Planner:
             self.base, self.old, self.replaced = None, [], set()
             merged = merge_documents([], self.ours, theirs)
         if not merged.is_same_text:
-            raise InputError(
+            raise AnotherTextError(
                 f"{name} is another text than {self.document.name}: they share only "
                 f"{merged.likeness:.0%} of their words. Import it as a document of its own."
             )
         steps = list(self._steps(merged.items))
+        if self.document.format:
+            steps = with_edges_in_place(steps, [item.our_way for item in merged.items])
         contested = {one.pk for step in steps if step.conflict for one in step.old}
         keys = {step.conflict.key for step in steps if step.conflict}
         self.replaced |= {
@@ -167,8 +174,7 @@ class _Planner:
                 self._in_form(item) if self.document.format and self.old else item, place
             )
             place = item.theirs[-1] + 1 if item.theirs else place
-            if step.old or step.new or step.conflict:
-                yield step
+            yield step if step.old or step.new else step._replace(new=None)
 
     def _in_form(self, item: Item) -> Item:
         """Give merged entries the file's encoding and line ends, if it has changed those."""

@@ -7,7 +7,7 @@ import hashlib
 from django.db.models import Count, Max, Q, QuerySet, Sum
 
 from ippann.projects import selectors
-from ippann.projects.models import Document, Project
+from ippann.projects.models import Document, Project, Sentence
 from ippann.schemes.selectors import scheme_of
 from ippann.tag_sets.services import definitions
 from ippann.updates.models import Conflict
@@ -22,6 +22,12 @@ def open_conflicts(document: Document) -> QuerySet[Conflict]:
 def all_open_conflicts(project: Project) -> QuerySet[Conflict]:
     own = Conflict.objects.filter(_OPEN, document__project=project, document__deleted_at=None)
     return own.select_related("document__project").defer("base", "our_way", "their_way")
+
+
+def conflict_in(sentence: Sentence) -> Conflict | None:
+    own = all_open_conflicts(sentence.project).filter(document=sentence.document_id)
+    ids = {sentence.pk, *sentence.cut_from}
+    return next((one for one in own if not ids.isdisjoint(one.sentences)), None)
 
 
 def conflict_counts(project: Project) -> dict[int, int]:

@@ -39,7 +39,9 @@ class Writer:
 
     def note(self, entry: Entry, is_finished: bool) -> None:
         """Have the tag set and the scheme take in a tree that is being written."""
-        self._found.add(entry, is_finished)
+        # The trees of a text must not decide the format in which all other texts are exported.
+        bare = Entry(entry.root, discontinuous=entry.discontinuous)
+        self._found.add(entry if self.document.format else bare, is_finished)
         self._finished += is_finished
 
     def write(self, sentence: Sentence, columns: Columns, **fields: Any) -> Change:

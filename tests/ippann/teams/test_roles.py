@@ -12,6 +12,7 @@ from ippann.jobs.models import Job
 from ippann.jobs.queue import enqueue
 from ippann.projects.models import Document, Project
 from ippann.teams.models import Role
+from ippann.updates.models import Update
 from tests.ippann.conftest import Api, drain
 
 P, S = "projects/<slug:slug>/", "sentences/<int:pk>/"
@@ -48,6 +49,10 @@ PAGES = {
     f"{P}revisions/": "GET reviewer, POST reviewer",
     f"{P}revisions/<int:pk>/": "GET reviewer, POST reviewer",
     f"{P}documents/": "GET manager, POST manager",
+    f"{P}documents/<int:pk>/update/": "GET manager, POST manager",
+    f"{P}documents/updates/": "GET manager, POST manager",
+    f"{P}documents/updates/<int:pk>/": "GET manager, POST manager",
+    f"{P}review/conflicts/<int:pk>/": "GET reviewer, POST reviewer",
     f"{P}guides/": "GET manager, POST manager",
     f"{P}delete/": "GET manager, POST manager",
     f"{P}team/": "GET manager, POST manager",
@@ -65,6 +70,8 @@ ROUTES = {
     f"{P}documents/<int:pk>/": "PATCH manager, DELETE manager",
     f"{P}documents/<int:pk>/restore/": "POST manager",
     f"{P}documents/<int:pk>/update/": "POST manager",
+    f"{P}conflicts/": "GET reviewer",
+    f"{P}conflicts/<int:pk>/": "GET reviewer, POST reviewer",
     f"{P}guides/": "GET viewer, POST manager, DELETE manager",
     f"{P}members/": "GET manager, POST manager",
     f"{P}invitations/": "POST manager",
@@ -128,7 +135,14 @@ def requests(blank):
     blank.post("projects/p/campaign/")
     drain()
     blank.post("projects/p/consistency/")
+    done = Project.objects.get().revisions.create(user=blank.user, state="applied")
+    sides = dict.fromkeys(["sentences", "positions", "base", "our_way", "their_way"], ())
+    conflict = Document.objects.get().conflicts.create(
+        update=Update.objects.create(revision=done), place=0, is_words=True, **sides
+    )
     ids = {
+        "conflicts": conflict.pk,
+        "updates": 1,
         "sentences": blank.sentences()[0]["id"],
         "documents": Document.objects.get().pk,
         "invitations": blank.post("projects/p/invitations/", role="viewer").json()["id"],

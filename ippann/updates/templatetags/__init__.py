@@ -1,0 +1,1 @@
+"""Template tags that show open conflicts on other apps' pages."""
