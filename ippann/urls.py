@@ -29,6 +29,9 @@ from ippann.review import api as review_api
 from ippann.review import views as review
 from ippann.revisions import api as revisions_api
 from ippann.revisions import views as revisions
+from ippann.revisions import violation_views
+from ippann.rulebook import api as rulebook_api
+from ippann.rulebook import views as rulebook
 from ippann.schemes import api as schemes_api
 from ippann.schemes import views as schemes
 from ippann.search import api as search_api
@@ -85,6 +88,11 @@ api: list[URLPattern | URLResolver] = [
     path("projects/<slug:slug>/revisions/", revisions_api.Revisions.as_view()),
     path("projects/<slug:slug>/revisions/<int:pk>/", revisions_api.RevisionDetail.as_view()),
     path("projects/<slug:slug>/revisions/<int:pk>/undo/", revisions_api.Undo.as_view()),
+    path("projects/<slug:slug>/rules/", rulebook_api.Rules.as_view()),
+    path("projects/<slug:slug>/rules/<int:pk>/", rulebook_api.RuleDetail.as_view()),
+    path("projects/<slug:slug>/rules/file/", rulebook_api.RulesFile.as_view(), name="rules_file"),
+    path("projects/<slug:slug>/waivers/", rulebook_api.Waivers.as_view()),
+    path("projects/<slug:slug>/waivers/<int:pk>/", rulebook_api.WaiverDetail.as_view()),
     path("sentences/<int:pk>/review/", review_api.Review.as_view()),
     path("sentences/<int:pk>/conflicts/", review_api.Conflicts.as_view()),
     path("sentences/<int:pk>/send-back/", review_api.SendBack.as_view()),
@@ -131,6 +139,12 @@ urlpatterns = [
     path("projects/<slug:slug>/revisions/", revisions.revise, name="revise"),
     path("projects/<slug:slug>/revisions/<int:pk>/", revisions.revision, name="revision"),
     path("projects/<slug:slug>/consistency/", revisions.consistency, name="consistency"),
+    path("projects/<slug:slug>/consistency/rules/", violation_views.queue, name="violations"),
+    path("projects/<slug:slug>/rules/", rulebook.rules, name="rules"),
+    path("projects/<slug:slug>/rules/new/", rulebook.rule, name="new_rule"),
+    path("projects/<slug:slug>/rules/<int:pk>/", rulebook.rule, name="rule"),
+    path("projects/<slug:slug>/rules/preview/", rulebook.preview, name="rule_preview"),
+    path("projects/<slug:slug>/rules/waivers/", rulebook.waiver_list, name="waivers"),
     path("projects/<slug:slug>/documents/", documents.documents, name="documents"),
     path(
         "projects/<slug:slug>/documents/<int:pk>/update/",

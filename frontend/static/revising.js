@@ -40,6 +40,11 @@ addEventListener("keydown", (event) => {
   const key = /^[a-z]$/i.test(event.key) ? event.key : /^Key(.)$/.exec(event.code)?.[1];
   const control = document.querySelector(`[aria-keyshortcuts="${key?.toUpperCase()}"]`);
   if (!(control instanceof HTMLElement)) return;
+  if (control instanceof HTMLInputElement) {
+    event.preventDefault();
+    control.focus();
+    return control.select();
+  }
   isLeaving = true;
   control.click();
 });

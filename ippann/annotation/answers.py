@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
+from ippann.annotation import violations
 from ippann.annotation.catching_up import conflicts_page, undoing_warning
 from ippann.annotation.working_copy import WorkingCopy
 from ippann.tag_sets import services as tag_sets
@@ -63,6 +64,8 @@ def describe(work: WorkingCopy, focus: int | None = None, defer: bool = False) -
     welcome = new if new and tag_sets.is_taking_shape(work.sentence.project) else []
     names = work.latest.arguments.get("lacks")
     undone = [undoing_warning(names)] if names and work.has_edits else []
+    labels = known.union(welcome)
+    found = violations.findings(work, labels)
     return {
         "sentence": work.sentence.pk,
         "version": work.latest.version,
@@ -100,7 +103,8 @@ def describe(work: WorkingCopy, focus: int | None = None, defer: bool = False) -
         "can_redo": work.latest.redo is not None,
         "returned": work.annotation.returned,
         "notices": work.latest.notices,
-        "warnings": [*undone, *warnings(state, known.union(welcome), entry)],
+        "warnings": [*undone, *violations.as_text(work, found), *warnings(state, labels, entry)],
+        **violations.describe(work, found),
         "new_labels": [name for _, name in welcome],
     }
 

@@ -19,14 +19,16 @@ from ippann.parsers.given import given_for
 from ippann.parsers.model_cache import analyse, model_named
 from ippann.parsers.people import note_at_work
 from ippann.projects.models import Sentence
+from ippann.rules.selectors import rules_of
 from ippann.schemes.selectors import scheme_of
 from ippann.web.prepared import Prepared
 from parser_core import Constituent, InputError
 from parser_core.chart import check_length
 from parser_core.decoration import carry
-from parser_core.editing import State, conform, open_to_proposals, propose
+from parser_core.editing import Editor, State, conform, open_to_proposals, propose
 from parser_core.formats import Entry, flat_entry
 from parser_core.model import decorator_of
+from parser_core.rules import obeying
 from parser_core.scorers import Given
 from parser_core.trees import PLACEHOLDER, pin_of
 
@@ -133,7 +135,11 @@ def first_state(sentence: Sentence) -> State:
         state = replace(state, held=tuple(n for n in state.nodes if n.label not in known[n.is_tag]))
     else:
         state = _parsed(state, project.model, given)
-    return propose(state, decorator_of(model).held_to(scheme))
+    state = propose(state, decorator := decorator_of(model).held_to(scheme))
+    if not (rules := rules_of(project)).errors:
+        return state
+    editor = Editor(analyse(project.model, state.tokens, given))
+    return obeying(state, rules, editor, decorator, reparse=not document.format)
 
 
 def _as_checked(sentence: Sentence) -> State:

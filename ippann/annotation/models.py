@@ -2,8 +2,10 @@ from __future__ import annotations
 
 from django.conf import settings
 from django.db import models
+from django.utils.functional import cached_property
 
 from ippann.projects.models import Project, Sentence
+from ippann.rules.waivers import Waived, holding_for
 from ippann.web.fields import ExactJSON
 from parser_core.editing import State
 
@@ -50,6 +52,14 @@ class Annotation(models.Model):
 
     def __str__(self) -> str:
         return f"sentence {self.sentence_id}, user {self.user_id}"
+
+    @cached_property
+    def waived(self) -> Waived:
+        """The waivers that hold in this user's tree. A request reads them once at most."""
+        return holding_for(self.sentence, self.user, self.reviewing)
+
+    def forget_waivers(self) -> None:
+        vars(self).pop("waived", None)
 
     def state_at(self, version: int | None) -> State:
         return State.from_json(self.actions.get(version=version or 0).state or {})

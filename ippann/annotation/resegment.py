@@ -20,6 +20,7 @@ from ippann.annotation.signals import acted
 from ippann.annotation.working_copy import Stored, WorkingCopy
 from ippann.jobs.queue import enqueue
 from ippann.projects.models import Sentence, Status
+from ippann.rules import waivers
 from ippann.web.rest import ConflictError
 from parser_core import InputError, editing
 from parser_core.editing import State
@@ -97,6 +98,10 @@ def _replace(copies: Sequence[WorkingCopy], cut: _Cut) -> None:
         acted.send(Annotation, work=start_annotation(sentence, user, state, "cut", base, notices))
         new.append(sentence)
     _swap(old, new)
+    waivers.follow(
+        [(one.sentence, one.state.entry) for one in copies],
+        [(sentence, state.entry) for sentence, state in zip(new, states, strict=True)],
+    )
     if first.linkage is not None:
         enqueue(first.project_id, "link")
 

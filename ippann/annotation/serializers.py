@@ -152,6 +152,23 @@ class DisputeSerializer(Payload):
     rival = ConstituentSerializer(allow_null=True)
 
 
+class ViolationSerializer(Payload):
+    rule = fields.CharField()
+    key = fields.CharField(help_text="With `rule`, names it to `fix/` and `waive/`.")
+    message = fields.CharField()
+    severity = fields.CharField(help_text="An `error` stops the tree from being finished.")
+    position = index_field(allow_null=True, help_text="Of its node. The root has none.")
+    empty: Any = index_field(allow_null=True, help_text="Or the number of its empty element.")
+    can_fix = fields.BooleanField()
+    built_in = fields.BooleanField(help_text="Then it is a warning, and cannot be waived.")
+
+
+class WaivedSerializer(ViolationSerializer):
+    user = fields.CharField()
+    reason = fields.CharField()
+    own = fields.BooleanField(help_text="Whether the caller may withdraw it by `unwaive/`.")
+
+
 class ConfidencesSerializer(SuggestionsSerializer):
     confidences = fields.ListField(child=fields.FloatField(), allow_null=True)
     disputes = DisputeSerializer(many=True)
@@ -217,6 +234,8 @@ class AnnotationSerializer(Payload):
     returned = fields.CharField(help_text="Who sent it back and why, until it is confirmed again.")
     notices = fields.ListField(child=fields.CharField(), help_text="What gave way to the action.")
     warnings = fields.ListField(child=fields.CharField(), help_text="To hear before confirming.")
+    violations = ViolationSerializer(many=True, help_text="The nodes that break a rule.")
+    waived = WaivedSerializer(many=True)
     new_labels = fields.ListField(
         child=fields.CharField(),
         help_text="Of a new scheme, so not warned of.",

@@ -11,6 +11,7 @@ from ippann.annotation import serializers as s
 from ippann.annotation.actions.base import Command, TreeEdit, unchanged
 from ippann.annotation.catching_up import conflict_notice, conflicts_page
 from ippann.annotation.models import Action
+from ippann.annotation.violations import obeyed, require_no_errors
 from ippann.annotation.working_copy import WorkingCopy
 from ippann.checking import questions, services
 from ippann.checking.models import Policy
@@ -63,7 +64,7 @@ class AnswerQuestion(TreeEdit):
             state = editing.propose(state, work.decorator)
         if node and node not in state.answered:
             state = replace(state, answered=(*state.answered, node))
-        return done._replace(state=state)
+        return obeyed(work, done._replace(state=state))
 
     def plan(self, work: WorkingCopy) -> Action:
         action = super().plan(work)
@@ -119,4 +120,5 @@ class FinishCheck(Command):
             raise ConflictError("Someone has changed this tree meanwhile. Load it again.")
         if reason := services.obstacle(fresh):
             raise InputError(reason)
+        require_no_errors(fresh)
         services.finish(fresh, **work.latest.arguments)

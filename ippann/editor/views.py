@@ -77,6 +77,7 @@ def editor(request: HttpRequest, pk: int) -> HttpResponse:
         "words": words.for_editor(work),
         "context": reverse("context", args=[pk]),
         "hasModel": bool(project.model),
+        "hasRules": bool(work.rules),
         "guides": shown_guides(sentence),
     }
     look_ahead(user.pk, sentence, work.model, assignment.peek(project, user, sentence))
@@ -87,10 +88,12 @@ def editor(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _onward(given: QueryDict, slug: str, pk: int) -> str:
-    """Return where confirming leads: the next hit or suggestion, or else the next sentence."""
+    """Return where confirming leads: the next hit, violation, suggestion or sentence."""
     if "q" in given:
         asked = {key: values for key, values in given.lists() if key != "at"} | {"after": [str(pk)]}
         return f"{reverse('next_hit', args=[slug])}?{urlencode(asked, doseq=True)}"
+    for rule in ids_in(given, "rule"):  # 0 stands for all the rules that are on
+        return f"{reverse('violations', args=[slug])}?rule={rule}&from={pk}&skip=9999"
     for suggestion in ids_in(given, "suggestion"):
         return f"{reverse('consistency', args=[slug])}?from={suggestion + 1}"
     return f"{reverse('next_check' if 'check' in given else 'next', args=[slug])}?after={pk}"

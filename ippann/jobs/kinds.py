@@ -26,6 +26,7 @@ KINDS = {
     "link": Kind("Parsing by link grammar", SLOW, "ippann.guides.preparing.link"),
     "effort": Kind("Counting earlier effort", SLOW, "ippann.annotation.effort.catch_up"),
     "check": Kind("Checking consistency", SLOW, "ippann.revisions.suggestions.check"),
+    "rules": Kind("Checking the rules", SLOW, "ippann.rulebook.census.check"),
     "tradeoff": Kind("Trying thresholds", SLOW, "ippann.checking.tradeoff.estimate"),
     "index": Kind("Indexing for search", QUICK, "ippann.search.indexing.index"),
     "revise": Kind("Revising trees", QUICK, "ippann.revisions.applying.revise"),

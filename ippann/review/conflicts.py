@@ -11,6 +11,7 @@ from ippann.annotation import catching_up, log
 from ippann.annotation.actions.sentence import Confirm
 from ippann.annotation.first_proposal import open_annotation
 from ippann.annotation.services import act, take_over
+from ippann.annotation.violations import why_unfinished
 from ippann.annotation.working_copy import WorkingCopy
 from ippann.projects.locks import lock_sentence
 from ippann.projects.models import Sentence
@@ -39,7 +40,7 @@ def settle(
     if not (case := case_of(work)):
         raise ConflictError(NONE)
     state = catching_up.joined_state(work, case.chosen(stamp, choices)[0])
-    fault = unfit_to_confirm(state)
+    fault = unfit_to_confirm(state) or why_unfinished(sentence, user, state)
     notice = "These are the sides that you chose, with all the changes that did not conflict."
     taken = [case.names[side] for side in choices]
     action = log.replacement(

@@ -14,6 +14,7 @@ from ippann.annotation.actions.sentence import Confirm
 from ippann.annotation.catching_up import conflicts_page, in_words
 from ippann.annotation.first_proposal import as_draft, open_annotation, start_annotation
 from ippann.annotation.models import Annotation
+from ippann.annotation.violations import why_unfinished
 from ippann.annotation.working_copy import WorkingCopy
 from ippann.jobs.queue import enqueue
 from ippann.projects.locks import lock_sentence
@@ -41,15 +42,15 @@ def adjudicate(
 ) -> WorkingCopy:
     """Make the chosen sides the reviewer's own annotation, with the agreed part pinned.
 
-    It is left unconfirmed if it has an index that links to nothing, or if it conflicts with a
-    change that was made after an earlier verdict.
+    It is left unconfirmed if it has an index that links to nothing, if it breaks an error rule,
+    or if it conflicts with a change that was made after an earlier verdict.
     """
     lock_sentence(sentence)
     case = case_of(sentence)
     entry, agreed = case.chosen(stamp, choices)
     state = as_draft(State.of(entry), set(agreed))
     work = start_annotation(sentence, user, state, "review")
-    fault = unfit_to_confirm(state)
+    fault = unfit_to_confirm(state) or why_unfinished(sentence, user, state, is_verdict=True)
     notice = fault or "These are the sides that you chose. What both annotators had is pinned."
     taken = [case.names[side] for side in choices]
     fields = as_verdict(sentence)
@@ -110,14 +111,19 @@ def half_done(project: Project) -> QuerySet[Sentence]:
 
 
 def accept_half_done(project: Project) -> int:
-    """Confirm the trees that wait for a second annotator who will not come, and count them."""
+    """Confirm the trees that wait for a second annotator who will not come, and count them.
+
+    A tree that breaks an error rule, which was made after it was handed in, goes on waiting.
+    """
     accepted = 0
     for pk in list(half_done(project).values_list("pk", flat=True)):
         with transaction.atomic():
             lock_sentence(sentence := Sentence.everything.get(pk=pk))
             if sentence.status == Status.HALF_DONE:
                 (only,) = confirmation.submissions(sentence)
-                confirmation.settle(sentence, only.state_at(only.submitted).entry)
+                if why_unfinished(sentence, only.user, state := only.state_at(only.submitted)):
+                    continue
+                confirmation.settle(sentence, state.entry)
                 Sentence.everything.filter(pk=pk).update(double=False)
                 accepted += 1
     enqueue(project.pk, "learn")

@@ -67,6 +67,9 @@ def disputes(request: HttpRequest, slug: str) -> HttpResponse:
     project = project_for(request, slug, REVIEWER, MANAGER)
     if "accept" in request.POST:
         messages.success(request, f"Trees accepted: {services.accept_half_done(project):,}.")
+        if left := services.half_done(project).count():
+            cure = "Annotate them a second time, or switch the rule off"
+            messages.warning(request, f"Trees that break an error rule: {left:,}. {cure}.")
         return redirect("disputes", slug)
     waiting = selectors.listed(project).filter(status__in=UNRESOLVED)
     waiting = waiting.select_related("pairing__first", "pairing__second")

@@ -133,8 +133,7 @@ def fix(suggestion: Suggestion, user: User) -> None:
     suggestion.refresh_from_db(fields=["state"])
     if suggestion.state != "open" or not (item := _item(suggestion)):
         raise ConflictError("That tree has changed since you saw it, and is left as it is.")
-    revision = suggestion.project.revisions.create(user=user, title=item.fix.advice)
-    _apply(revision, preparing.change_to(revision, suggestion.sentence, item.revised.entry, 1))
+    revision = revise_one(suggestion.sentence, user, item.fix.advice, item.revised.entry)
     suggestion.state, suggestion.revision = Suggestion.State.FIXED, revision
     suggestion.save(update_fields=["state", "revision"])
 
@@ -151,17 +150,27 @@ def take_back(suggestion: Suggestion, user: User) -> None:
     suggestion.refresh_from_db(fields=["state", "revision"])
     if suggestion.state == Suggestion.State.DISMISSED and not _item(suggestion):
         raise ConflictError("That tree has changed, and the suggestion no longer fits it.")
-    if earlier := suggestion.revision:
-        if reason := why_not_undo(earlier):
-            raise ConflictError(reason)
-        revision = earlier.undoings.create(
-            project=earlier.project, user=user, title=f"Undo: {earlier}"
-        )
-        if not (change := preparing.reverse_of(revision, earlier.changes.get())).after:
-            raise ConflictError("That tree has been edited since, and is left as it is.")
-        _apply(revision, change)
+    if suggestion.revision:
+        undo_one(suggestion.revision, user)
     suggestion.state, suggestion.revision = Suggestion.State.OPEN, None
     suggestion.save(update_fields=["state", "revision"])
+
+
+def revise_one(sentence: Sentence, user: User, title: str, entry: Entry | None) -> Revision:
+    """Give one sentence a new tree at once. The treebank must be locked."""
+    revision = sentence.project.revisions.create(user=user, title=title)
+    _apply(revision, preparing.change_to(revision, sentence, entry, 1))
+    return revision
+
+
+def undo_one(earlier: Revision, user: User) -> None:
+    """Take back a revision of one tree at once. The treebank must be locked."""
+    if reason := why_not_undo(earlier):
+        raise ConflictError(reason)
+    revision = earlier.undoings.create(project=earlier.project, user=user, title=f"Undo: {earlier}")
+    if not (change := preparing.reverse_of(revision, earlier.changes.get())).after:
+        raise ConflictError("That tree has been edited since, and is left as it is.")
+    _apply(revision, change)
 
 
 def _apply(revision: Revision, change: Change) -> None:

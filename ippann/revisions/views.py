@@ -20,6 +20,8 @@ from ippann.revisions.models import Revision
 from ippann.revisions.preparing import EDITED, UNSEEN
 from ippann.revisions.previews import Replacement, in_trash
 from ippann.revisions.renaming import Renaming
+from ippann.revisions.violation_views import overview
+from ippann.rulebook.selectors import census_within
 from ippann.search.models import Consistency
 from ippann.teams.access import REVIEWER, VIEWER, project_for
 from ippann.web.ids import ids_in
@@ -139,6 +141,7 @@ def consistency(request: HttpRequest, slug: str) -> HttpResponse:
         "alike": waiting.filter(usual__isnull=False).count(),
         "jobs": [job for job in jobs if job.state != "done"],
     }
+    context |= overview(project, census_within(project))
     context["unlikely"] = context["waiting"] - context["alike"]
     return render(request, "revisions/consistency.html", context)
 

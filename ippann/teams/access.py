@@ -25,10 +25,11 @@ def _roles(project: int, user: int) -> QuerySet[Membership, tuple[str]]:
 
 @Prepared
 def _sentences(pk: int) -> QuerySet[Sentence]:
-    # Every edit needs the scheme, which is cached by its stamp.
+    # Every edit needs the scheme and the rules, which are cached by their stamps.
     scheme = "project__stored_scheme"
     large = (f"{scheme}__{name}" for name in ("survey", "settings", "definitions"))
-    return selectors.addressable().select_related(scheme).defer(*large).filter(pk=pk).order_by()
+    sentences = selectors.addressable().select_related(scheme, "project__stored_rules")
+    return sentences.defer(*large).filter(pk=pk).order_by()
 
 
 def role_in(project: Project, user: User) -> str | None:

@@ -32,7 +32,7 @@ from parser_core import InputError
 from parser_core.formats import BoundedZip, flush_to_disk
 
 FORMAT = 1
-_LEFT_OUT = ("accounts_user_", "search_block", "submissions_")
+_LEFT_OUT = ("accounts_user_", "rulebook_", "search_block", "submissions_")
 _WHOLE_FILES = ("projects.parserfile", "transfer.version", "updates.offer")
 _BATCH_CHARACTERS = 2**21
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
@@ -173,7 +173,7 @@ def _own_apps() -> list[str]:
 
 
 def _models(registry: Apps) -> dict[str, type[Model]]:
-    """Return the models to back up: not Django's own, the search index or the answers to forms."""
+    """Return the models to back up: not Django's own, what can be made again or forms' answers."""
     own = _own_apps()
     return {
         model._meta.label_lower: model

@@ -3,6 +3,7 @@
 import { DECORATE } from "./commands/decorate.js";
 import { EDIT } from "./commands/edit.js";
 import { MOVE } from "./commands/move.js";
+import { RULES } from "./commands/rules.js";
 import { VIEW } from "./commands/view.js";
 import { WAITING } from "./session.js";
 
@@ -36,7 +37,7 @@ import { WAITING } from "./session.js";
  * @property {boolean} [once] Whether a key that is held down counts as one press.
  */
 
-export const GROUPS = { Edit: EDIT, Decorate: DECORATE, Move: MOVE, View: VIEW };
+export const GROUPS = { Edit: EDIT, Decorate: DECORATE, Rules: RULES, Move: MOVE, View: VIEW };
 
 /** @type {Record<string, Command>} */
 export const COMMANDS = Object.assign({}, ...Object.values(GROUPS));
@@ -58,7 +59,8 @@ export function commandFor(key) {
  */
 export function obstacle({ state, page, saving, trouble }, name) {
   const { whileRanked, notOn = [], obstacle, hasForm } = COMMANDS[name];
-  if (saving && trouble && !hasForm && (name in EDIT || name in DECORATE)) return WAITING;
+  const isEdit = name in EDIT || name in DECORATE || name in RULES;
+  if (saving && trouble && !hasForm && isEdit) return WAITING;
   if (state.ranked) return whileRanked ? "" : "Use one of these trees, or go back, first.";
   if (state.words && notOn.includes("words"))
     return "Words are selected. Enter makes them a phrase, and Esc goes back to the nodes.";

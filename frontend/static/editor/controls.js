@@ -4,6 +4,7 @@ import { COMMANDS, GROUPS, obstacle } from "./commands.js";
 import { find, html, set, svg } from "./dom.js";
 import { drawNode } from "./drawing/glyph.js";
 import { DOUBT } from "./state.js";
+import { listed } from "./violations.js";
 
 /** @import {Session} from "./session.js" */
 
@@ -15,6 +16,8 @@ const LEGEND = {
   answered: "A question about it has been answered",
   disputed: "It was imported, and the parser all but rules it out",
   locked: "Nothing under it can change",
+  error: "It breaks a rule, and must be mended or waived",
+  warning: "It is worth a second look",
 };
 const PROMPTS = {
   node: "Type the letters on a node to go there.",
@@ -71,7 +74,7 @@ export function buildControls(page) {
           ? html("div", {}, html("span", {}, help), ...keys.map((key) => html("kbd", {}, key)))
           : [],
     );
-    find("#keys").append(html("section", {}, html("h3", {}, heading), ...rows));
+    if (rows.length) find("#keys").append(html("section", {}, html("h3", {}, heading), ...rows));
   }
 }
 
@@ -86,6 +89,10 @@ export function drawControls(session) {
       button.children[0].textContent = caption;
   }
   find("#legend [data-mark=answered]").hidden = !state.annotation.answered.length;
+  for (const kind of ["error", "warning"])
+    find(`#legend [data-mark=${kind}]`).hidden = !listed(state.annotation).some(
+      ({ severity }) => severity === kind,
+    );
   set(find("[data-command=predict]"), { "aria-pressed": state.annotation.predict });
 
   const editor = set(find("#editor"), {

@@ -208,9 +208,11 @@ export function openText(session, text) {
 
 /** @param {Session} session */
 export function askBeforeConfirming(session) {
-  const { warnings } = session.state.annotation;
+  const { warnings, violations } = session.state.annotation;
   find("#confirming ul").replaceChildren(...warnings.map((text) => html("li", {}, text)));
   const confirm = { route: "confirm", leaves: true };
-  if (warnings.length) ask(session, "#confirming", {}, [], () => [confirm]);
+  // With an error, the server has the last word: a reviewer may have waived it meanwhile.
+  const isStopped = violations.some(({ severity }) => severity === "error");
+  if (warnings.length && !isStopped) ask(session, "#confirming", {}, [], () => [confirm]);
   else session.act(confirm);
 }

@@ -85,14 +85,13 @@ addEventListener("keydown", (event) => {
  */
 const keyInCell = (name, { key }) => (/^\d$/.test(name) ? key : name);
 
+const NUMBERED = ["pick", "reply", "land", "adopt", "discard", "changeEdge"];
+
 addEventListener("click", ({ target }) => {
   const command = datum(target, "command");
   const index = Number(datum(target, "index"));
   // An alternative that was clicked belongs to the tree on the screen, not to the one on its way.
-  if (
-    command &&
-    !(session.busy && ["pick", "reply", "land", "adopt", "discard", "changeEdge"].includes(command))
-  )
+  if (command && !(session.busy && (NUMBERED.includes(command) || command in GROUPS.Rules)))
     session.whenReady(() => run(command, index));
   if (target === find("#notice") && getSelection()?.isCollapsed) session.say("");
 });

@@ -6,10 +6,11 @@ import { describe } from "./decoration.js";
 import { find, html, set } from "./dom.js";
 import { confidenceOn, markedSpan, selected } from "./state.js";
 import { excerpt, keyOf, missingFrom, PLACEHOLDER, parentsOf } from "./tree.js";
+import { otherWarnings, violationRows } from "./violations.js";
 
 /**
  * @import {Session} from "./session.js"
- * @import {Constituent, State} from "./types.js"
+ * @import {Annotation, Constituent, State} from "./types.js"
  */
 
 const DIFFERENCES_LISTED = 4;
@@ -51,11 +52,15 @@ export function drawPanel(session) {
     document.querySelector("#ranked [aria-current=true]")?.scrollIntoView({ block: "nearest" });
   }
   find("#warnings").hidden = Boolean(state.ranked || state.draft);
-  update(find("#warnings"), concerns(state));
+  update(find("#warnings"), concerns(state.annotation));
+  find("#violations").hidden = Boolean(state.ranked || state.draft);
+  update(find("#violations"), violationRows(state));
 }
 
-/** @param {State} state */
-function concerns({ annotation: { orphans, warnings, comment, new_labels, needs_confirming } }) {
+/** @param {Annotation} annotation */
+function concerns(annotation) {
+  const { orphans, comment, new_labels, needs_confirming } = annotation;
+  const warnings = otherWarnings(annotation);
   const lost = orphans.map(({ label, suffix, words, lemma, comment }, index) =>
     html(
       "li",

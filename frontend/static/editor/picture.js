@@ -4,6 +4,7 @@ import { arrowsOf, figureOf, sameTarget } from "./figure.js";
 import { confidenceIn } from "./rows.js";
 import { DOUBT, missingPhrase, selection, target, wholeConfidence } from "./state.js";
 import { differences, parentsOf } from "./tree.js";
+import { violationsAt } from "./violations.js";
 
 /**
  * @import {Figure} from "./drawing/layout.js"
@@ -52,12 +53,15 @@ export function picture(given) {
       validated: position >= 0 && position < annotation.validated,
       changed: empty === undefined ? changed.has(position) : state.newEmpties.has(empty),
     };
+    const [broken] = violationsAt(annotation, item);
     const own = ranked
       ? {}
       : {
           empty: empty !== undefined,
           doubtful: wholeConfidence(annotation, item) < DOUBT,
           disputed: annotation.disputes.some((dispute) => dispute.position === position),
+          error: broken?.severity === "error",
+          warning: broken?.severity === "warning",
           answered: annotation.answered.includes(position),
           kept: annotation.kept.includes(position) && !annotation.answered.includes(position),
           locked: annotation.locked.includes(position),

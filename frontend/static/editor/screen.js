@@ -1,5 +1,6 @@
 /** Draws the whole editor from the session, and keeps what is selected in sight. */
 
+import { drawCallout } from "./callout.js";
 import { CellEditor } from "./cell_editor.js";
 import { showContext } from "./context.js";
 import { buildControls, drawControls } from "./controls.js";
@@ -73,6 +74,7 @@ export class Screen {
       return this.#refit();
     viewport.hold(view.layout);
     drawJumpLabels(state, view.layout);
+    drawCallout(state, view.layout, viewport.scale);
     const stretch = this.#ofInterest();
     const name = JSON.stringify(stretch);
     if (name !== this.#revealed && this.#mayScroll && !this.#fits(view.layout))

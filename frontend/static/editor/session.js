@@ -5,6 +5,7 @@ import { sameTarget } from "./figure.js";
 import { Previews } from "./previews.js";
 import { Questions } from "./questions.js";
 import { initial, isSameTree, receive, receiveAdvice, target } from "./state.js";
+import { goTo } from "./violations.js";
 
 /**
  * @import {Trouble} from "./connection.js"
@@ -18,6 +19,9 @@ const NOT_APPLIED = "Your last edit was not applied; make it again if it is stil
 const JOINED = " It is confirmed as you see it here. Press C to go on.";
 
 export const WAITING = "Your last edit has not been saved yet. Try this again once it has.";
+
+/** The actions that the project's rules can stand in the way of. */
+const NEED_RULES = ["confirm", "check", "fix", "waive"];
 
 const NO_GESTURE = { pointed: null, linking: null, jump: null, dropTarget: null, trial: null };
 
@@ -134,6 +138,7 @@ export class Session {
       this.state = { ...this.state, ...NO_GESTURE };
       if (outcome.conflict) await this.#catchUp();
       else this.notice = outcome.refusal;
+      if (!outcome.conflict && NEED_RULES.includes(action.route)) await this.#checkRules();
       this.#typedAhead = [];
     }
     if (this.#followCut()) return true;
@@ -200,6 +205,14 @@ export class Session {
     const newer = await this.connection.get("?defer=true");
     if (newer) this.state = receive(this.state, newer);
     this.notice = newer?.joined.length ? `${newer.notices.join(" ")} ${NOT_APPLIED}` : CONFLICT;
+  }
+
+  /** Fetch the violations anew, since rules and waivers may have changed, and go to an error. */
+  async #checkRules() {
+    const newer = await this.connection.get("?defer=true");
+    if (newer) this.state = receive(this.state, newer, false);
+    const error = this.state.annotation.violations.find(({ severity }) => severity === "error");
+    if (error) this.state = goTo(this.state, error);
   }
 
   /** Go to the sentence that a split or a merge has put in this one's place, if there is one. */

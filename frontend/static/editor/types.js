@@ -32,6 +32,16 @@
  * @typedef {{text: string, where: string, probability: number, option: {kind: string, value: string}}} Decoration
  *   Another way to decorate what is selected.
  *
+ * @typedef {object} Violation A node that breaks a rule. The root has no position and no `empty`.
+ * @property {string} rule
+ * @property {string} key
+ * @property {string} message
+ * @property {"error" | "warning"} severity
+ * @property {number | null} position
+ * @property {number | null} empty
+ * @property {boolean} can_fix
+ * @property {boolean} built_in
+ *
  * @typedef {object} Annotation A tree and its state, as the API sends it.
  * @property {number} sentence
  * @property {boolean} right_to_left
@@ -69,6 +79,8 @@
  * @property {boolean} can_redo
  * @property {string[]} notices
  * @property {string[]} warnings
+ * @property {Violation[]} violations
+ * @property {(Violation & {user: string, reason: string, own: boolean})[]} waived
  *
  * @typedef {Pick<Annotation, "alternatives" | "decorations"> & Partial<Pick<Annotation, "confidences" | "disputes">>} Advice
  *   The suggestions for a selection, with the tree's confidences if those were deferred.
@@ -93,6 +105,7 @@
  * @property {boolean} closed
  * @property {string} storageKey
  * @property {boolean} hasModel
+ * @property {boolean} hasRules
  * @property {boolean} checking Whether this is a quick check, which ends without confirming.
  * @property {{tokens: string[], any: boolean, translation: string[], links: number[][], arcs: Arcs | null}} guides
  *   A link is a position in the translation, then one in those tokens.

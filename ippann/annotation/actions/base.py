@@ -12,6 +12,7 @@ from rest_framework.serializers import Field
 
 from ippann.annotation.models import Action
 from ippann.annotation.serializers import ActionSerializer
+from ippann.annotation.violations import obeyed
 from ippann.annotation.working_copy import WorkingCopy
 from ippann.tag_sets import services as tag_sets
 from parser_core import editing
@@ -80,6 +81,8 @@ class TreeEdit(Command, ABC):
 
     validates_earlier: ClassVar[bool] = True
     """Whether the user has passed over, and so settles, the decoration before the edit."""
+    sets_skeleton: ClassVar[bool] = False
+    """Whether the user chooses the whole skeleton, so that no rule may put another in its place."""
 
     @abstractmethod
     def edit(self, work: WorkingCopy) -> Edit: ...
@@ -93,6 +96,7 @@ class TreeEdit(Command, ABC):
         editing.check_reads_back(work.state, done)
         if self.validates_earlier and done.state.reparses:
             done = editing.after_edit(work.state, done, work.decorator)
+            done = obeyed(work, done, reparse=not self.sets_skeleton)
         elif done.state.nodes != work.state.nodes:
             done = done._replace(state=editing.conform(done.state, work.scheme))
         state, focus, notices, empty = done

@@ -10,6 +10,7 @@ from ippann.annotation import serializers as s
 from ippann.annotation.actions.base import Command, unchanged
 from ippann.annotation.catching_up import undoing_warning
 from ippann.annotation.models import Action
+from ippann.annotation.violations import require_no_errors
 from ippann.annotation.working_copy import WorkingCopy, same_tree
 from ippann.web.rest import ConflictError
 from parser_core import InputError
@@ -119,6 +120,7 @@ class Confirm(Command):
                 "A quick check has changed this tree meanwhile. Load it again, and read the "
                 "changes before you confirm it."
             )
+        require_no_errors(work, was_seen=work.head == shown.head)
 
 
 @dataclass(frozen=True)

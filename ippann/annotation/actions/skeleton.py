@@ -193,6 +193,7 @@ class Choose(TreeEdit):
     route = "choose"
     deed = "took a whole tree"
     schema_name = "Choice"
+    sets_skeleton = True
 
     constituents: s.Constituents
 

@@ -27,6 +27,7 @@ class Move(TreeEdit):
     route = "move"
     deed = "moved a node"
     schema_name = "Move"
+    sets_skeleton = True
 
     position: s.Index
     parent: Parent
@@ -60,6 +61,7 @@ class SetBrackets(TreeEdit):
     route = "brackets"
     deed = "edited the tree as text"
     schema_name = "Brackets"
+    sets_skeleton = True
 
     text: Annotated[str, fields.CharField(max_length=MAX_BRACKETS, trim_whitespace=False)]
 

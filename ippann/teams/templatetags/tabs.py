@@ -24,6 +24,7 @@ _TABS = {
         "disputes": ("Disputes", REVIEWER),
         "agreement": ("Agreement", REVIEWER),
         "consistency": ("Consistency", VIEWER),
+        "rules": ("Rules", REVIEWER),
         "revise": ("Revise", REVIEWER),
     },
     "Dashboard": {

@@ -48,6 +48,12 @@ PAGES = {
     f"{P}search/next/": "GET viewer",
     f"{P}revisions/": "GET reviewer, POST reviewer",
     f"{P}revisions/<int:pk>/": "GET reviewer, POST reviewer",
+    f"{P}consistency/rules/": "GET viewer, POST reviewer",
+    f"{P}rules/": "GET reviewer, POST reviewer",
+    f"{P}rules/new/": "GET reviewer, POST reviewer",
+    f"{P}rules/<int:pk>/": "GET reviewer, POST reviewer",
+    f"{P}rules/preview/": "POST reviewer",
+    f"{P}rules/waivers/": "GET reviewer, POST reviewer",
     f"{P}documents/": "GET manager, POST manager",
     f"{P}documents/<int:pk>/update/": "GET manager, POST manager",
     f"{P}documents/updates/": "GET manager, POST manager",
@@ -95,6 +101,11 @@ ROUTES = {
     f"{P}revisions/": "GET reviewer, POST reviewer",
     f"{P}revisions/<int:pk>/": "GET reviewer",
     f"{P}revisions/<int:pk>/undo/": "POST reviewer",
+    f"{P}rules/": "GET viewer, POST reviewer",
+    f"{P}rules/<int:pk>/": "PATCH reviewer, DELETE reviewer",
+    f"{P}rules/file/": "GET reviewer, POST reviewer",
+    f"{P}waivers/": "GET reviewer",
+    f"{P}waivers/<int:pk>/": "DELETE reviewer",
     f"{P}effort/": "GET viewer",
     f"{P}agreement/": "GET reviewer",
     f"{P}search/": "GET viewer",
@@ -140,9 +151,12 @@ def requests(blank):
     conflict = Document.objects.get().conflicts.create(
         update=Update.objects.create(revision=done), place=0, is_words=True, **sides
     )
+    rule = Project.objects.get().rules.create(name="a", pattern="A", author=blank.user)
     ids = {
         "conflicts": conflict.pk,
         "updates": 1,
+        "rules": rule.pk,
+        "waivers": rule.waivers.create(sentence_id=blank.sentences()[0]["id"], user=blank.user).pk,
         "sentences": blank.sentences()[0]["id"],
         "documents": Document.objects.get().pk,
         "invitations": blank.post("projects/p/invitations/", role="viewer").json()["id"],

@@ -3,8 +3,16 @@
 import { set, svg } from "../dom.js";
 import { NODE_HEIGHT } from "./line.js";
 
-/** Each badge's outline, and the side of the node that it sits on. */
+const EXCLAMATION =
+  "M0-7a7 7 0 1 1 0 14A7 7 0 1 1 0-7ZM-1.1-4.2v5.2h2.2v-5.2ZM-1.1 2.2v2.2h2.2V2.2Z";
+
+/**
+ * Each badge's outline, the side of the node that it sits on, and whether it sits at the foot.
+ * @type {Record<string, {side: number, d: string, low?: boolean}>}
+ */
 const BADGES = {
+  error: { side: 1, d: EXCLAMATION, low: true },
+  warning: { side: 1, d: EXCLAMATION, low: true },
   disputed: { side: -1, d: "M0-7.5 7 5H-7ZM-.9-3v4H.9v-4ZM-.9 2v1.8H.9V2Z" },
   commented: { side: 0, d: "M-5-8H5v7H0l-3 3v-3h-2Z" },
   changed: { side: 1, d: "M0-5.5 5.5 0 0 5.5-5.5 0Z" },
@@ -42,8 +50,9 @@ export function drawNode(group, { label, suffix }, width, marks) {
     });
   const badges = Object.entries(BADGES)
     .filter(([mark]) => marks.includes(mark))
-    .map(([mark, { side, d }]) => {
-      const transform = `translate(${side * (width / 2 - 1)} ${1 - NODE_HEIGHT / 2}) scale(0.85)`;
+    .map(([mark, { side, d, low }]) => {
+      const y = (low ? -1 : 1) * (1 - NODE_HEIGHT / 2);
+      const transform = `translate(${side * (width / 2 - 1)} ${y}) scale(0.85)`;
       return svg("path", { class: `badge ${mark}`, d, transform });
     });
   group.replaceChildren(

@@ -1,0 +1,1 @@
+"""A template tag that tells authors of their slow rules."""
