@@ -163,6 +163,13 @@ class Document(models.Model):
     name = models.TextField()
     kind = models.CharField(max_length=10, choices=Kind)
     format = models.CharField(max_length=10, blank=True, help_text="Blank unless it came as trees.")
+    exported_as = models.CharField(
+        max_length=10,
+        blank=True,
+        default="",
+        db_default="",
+        help_text="Of a text: the format of the trees that updated it, if not the scheme's.",
+    )
     parser_output = models.BooleanField(
         default=False, help_text="Whether a correction parses the rest of its trees afresh."
     )

@@ -132,10 +132,7 @@ class Export:
         return wanted
 
     def _target(self, document: Document) -> str:
-        if self.target != ORIGINAL:
-            return self.target
-        own = self._scheme.format
-        return document.format or (own if own and own not in PENN else "ptb")
+        return original_format(document, self._scheme) if self.target == ORIGINAL else self.target
 
     def name(self, document: Document) -> PurePosixPath:
         name = PurePosixPath(safe_name(document.name) or "document")
@@ -143,7 +140,10 @@ class Export:
         if self.target == ORIGINAL and document.format not in ("", "ptb"):
             return name
         stem = name.stem if name.suffix[1:].isalnum() else name.name
-        return name.with_name(stem + WRITABLE[self._target(document)].extension)
+        format = WRITABLE[self._target(document)]
+        if self.target == ORIGINAL and document.exported_as and format.syntax == "brackets":
+            format = WRITABLE["ptb"]  # a new layout must not rename the file in a repository
+        return name.with_name(stem + format.extension)
 
     def has_sentence_files(self, document: Document) -> bool:
         """Say whether each sentence gets a file. A collection that was one file stays one."""
@@ -259,6 +259,12 @@ class Export:
                         if len(pipe.waiting) > 2**16:
                             yield pipe.take()
         yield pipe.take()
+
+
+def original_format(document: Document, scheme: Scheme) -> str:
+    """Return the format in which a document is exported as imported."""
+    usual = scheme.format if scheme.format and scheme.format not in PENN else "ptb"
+    return document.format or document.exported_as or usual
 
 
 def _in_utf8(text: str) -> bytes:

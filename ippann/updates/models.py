@@ -20,6 +20,7 @@ class Update(models.Model):
     revision = models.OneToOneField(Revision, models.CASCADE, primary_key=True)
     version = models.ForeignKey(Version, models.SET_NULL, null=True, related_name="+")
     order = ExactJSON(default=list, help_text="The sentences before it, if their places changed.")
+    exported_as = ExactJSON(null=True, help_text="The document's before it, if that changed.")
     changed = models.PositiveIntegerField(default=0)
     added = models.PositiveIntegerField(default=0)
     removed = models.PositiveIntegerField(default=0)

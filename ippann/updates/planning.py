@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -12,7 +13,9 @@ from django.db.models import Q
 
 from ippann.annotation.models import Annotation
 from ippann.projects.models import Document
+from ippann.schemes.selectors import scheme_of
 from ippann.transfer import versions
+from ippann.transfer.exporting import original_format
 from ippann.transfer.models import Version
 from ippann.updates import selectors
 from ippann.updates.edges import with_edges_in_place
@@ -22,8 +25,8 @@ from ippann.updates.recutting import recut
 from ippann.updates.steps import Counts, Step, are_written_alike, entry_of, has_tree, moved_in
 from parser_core import InputError
 from parser_core.editing import State
-from parser_core.formats import DECOMPOSED, Entry, flat_entry
-from parser_core.review import Item, merge_documents
+from parser_core.formats import DECOMPOSED, WRITABLE, Entry, flat_entry, write_as_read
+from parser_core.review import Item, merge_documents, same_tree
 
 
 class AnotherTextError(InputError):
@@ -67,6 +70,7 @@ class Plan:
     steps: list[Step]
     replaced: set[int]
     notes: list[str]
+    exported_as: str
 
     @cached_property
     def counts(self) -> Counts:
@@ -143,7 +147,18 @@ class _Planner:
             one.pk for one in self.open if one.key in keys or contested & set(one.sentences)
         }
         base = self.base and self.base.version
-        return Plan(self.upload.version, base, self.snapshot, steps, self.replaced, merged.notes)
+        found = steps, self.replaced, merged.notes, self.exported_as
+        return Plan(self.upload.version, base, self.snapshot, *found)
+
+    @cached_property
+    def exported_as(self) -> str:
+        """The format that a text must be exported in, to give this file's layout back."""
+        document, entries = self.document, self.upload.entries
+        if document.format or self.is_words or entries[0].format not in WRITABLE:
+            return document.exported_as
+        written = write_as_read(entries, original_format(document, scheme_of(document.project)))
+        is_alike = hashlib.sha256(b"".join(written)).hexdigest() == self.upload.version.digest
+        return document.exported_as if is_alike else entries[0].format
 
     def _base_before_conflicts(self) -> tuple[list[Entry], list[Entry | None]]:
         """Return the base's entries, each with its tagged words, if it has any.
@@ -203,6 +218,8 @@ class _Planner:
             our_way = None if kind or are_written_alike(their_way, step.was) else their_way
         elif theirs and old and not item.base and not any(map(has_tree, old)):
             kind, our_way, their_way = None, tuple(theirs), tuple(theirs)
+        elif self.exported_as and not kind and _are_the_same_trees(their_way, theirs):
+            our_way = None if are_written_alike(theirs, was) else tuple(theirs)
         step = step._replace(new=our_way)
         if held := self._reason_to_hold(step):
             kind, step = kind or held, step._replace(new=None)
@@ -268,6 +285,10 @@ class _Planner:
         if not step.new:
             return Conflict.Kind.DELETED_BY_THEM if is_edited or loses_trees else None
         return Conflict.Kind.CUTS if loses_trees else None
+
+
+def _are_the_same_trees(first: Sequence[Entry], second: Sequence[Entry]) -> bool:
+    return len(first) == len(second) and all(map(same_tree, first, second))
 
 
 def _in_form_of(entry: Entry, model: Entry) -> Entry:

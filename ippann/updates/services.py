@@ -15,6 +15,7 @@ from ippann.updates import applying, files, planning, selectors
 from ippann.updates.files import Base
 from ippann.updates.models import Conflict
 from ippann.updates.planning import Plan, Snapshot
+from ippann.updates.writing import set_exported_as
 from ippann.web.rest import ConflictError
 from parser_core.formats import Source
 
@@ -73,7 +74,8 @@ def update(
         done = applying.apply(document, user, f"Update of {document.name} from a file", plan.steps)
         Conflict.objects.filter(pk__in=plan.replaced).update(closed_by=done)
         done.version, done.notes = plan.upload, [*outcome.notes, *done.notes]
-        done.save(update_fields=["version", "notes"])
+        set_exported_as(document, plan.exported_as, done)
+        done.save()
     return outcome._replace(notes=tuple(done.notes), revision=done.revision)
 
 

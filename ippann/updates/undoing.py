@@ -15,7 +15,7 @@ from ippann.revisions.preparing import BLIND, EDITED, reverse_of
 from ippann.transfer.models import Version
 from ippann.updates.applying import REMOVED
 from ippann.updates.models import Update
-from ippann.updates.writing import Writer, tree_columns
+from ippann.updates.writing import Writer, set_exported_as, tree_columns
 from parser_core import InputError
 from parser_core.formats import Entry
 
@@ -44,6 +44,8 @@ def undo(revision: Revision) -> None:
     if earlier.order:
         update.order = order
         _put_order_back(writer, earlier, order)
+    if earlier.exported_as is not None:
+        set_exported_as(document, earlier.exported_as, update)
     writer.finish()
     update.save()
     _mark(revision)

@@ -20,6 +20,7 @@ from ippann.schemes import surveying
 from ippann.search.indexing import MOST_BEHIND
 from ippann.tag_sets import services as tag_sets
 from ippann.transfer.importing import Findings
+from ippann.updates.models import Update
 from parser_core import SentenceTooLongError
 from parser_core.chart import check_length
 from parser_core.formats import Entry, flat_entry
@@ -118,6 +119,13 @@ class Writer:
         if project.campaigns.filter(ended_at=None).exists():
             enqueue(project.pk, "plan")
         return warnings
+
+
+def set_exported_as(document: Document, format: str, update: Update) -> None:
+    """Set the format of a text's export, and note the earlier one on the update, for its undo."""
+    if format != document.exported_as:
+        update.exported_as, document.exported_as = document.exported_as, format
+        document.save(update_fields=["exported_as"])
 
 
 def tree_columns(sentence: Sentence, entry: Entry) -> Columns:

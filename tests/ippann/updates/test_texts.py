@@ -74,3 +74,11 @@ def test_newer_tags_replace_the_imported_ones(team):
     team.upload(tagged, keep_tags=True)
     assert update(team, tagged.replace("swam/NN", "swam/VBD")) == (1, 0, 0, 0)
     assert ["VBD", "swam"] in Sentence.objects.last().source["root"]
+
+
+def test_a_text_is_exported_in_the_layout_of_the_file_that_updated_it(text):
+    theirs = "/* Read by Bo. */\n" + exported(text) + "\n" + LAST.replace(" (VP", "\n  (VP")
+    assert update(text, theirs) == (1, 0, 0, 0)
+    assert exported(text) == theirs
+    undo(text)
+    assert exported(text) == FIRST
