@@ -205,6 +205,12 @@ def _rules(command: _Command) -> None:
     _numbers(sub, ("count", 1, 100, "rules to make up"), ("sentences", 1, 100, "to annotate"))
 
 
+def _diffs(command: _Command) -> None:
+    sub = command("diffs", "benchmark.diffs:benchmark", "Count the lines that one edit changes.")
+    sub.add_argument("treebanks", type=Path, nargs="+", metavar="FILE", help="gold trees")
+    _numbers(sub, ("sentences", 1, 200, "from each FILE"), ("seed", 0, 0, "for choosing the edits"))
+
+
 _ALL = (
     _parser,
     _keys,
@@ -223,4 +229,5 @@ _ALL = (
     _errors,
     _search,
     _rules,
+    _diffs,
 )

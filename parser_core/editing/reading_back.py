@@ -12,6 +12,7 @@ from parser_core.formats import (
     explanation,
     home_format,
     misreadings,
+    treebank_format,
     values_lost,
 )
 from parser_core.trees import InputError
@@ -49,9 +50,9 @@ def _check_values_are_kept(before: State, after: State) -> None:
     A tree that came from no treebank file may go to any format, and its export reports the losses.
     """
     frame = after.decoration.frame
-    format = home_format(frame.format)
+    format = treebank_format(frame.format)
     old, new = ([(m.attributes, m.edges) for m in s.decoration.marks] for s in (before, after))
-    if frame.format != format.name or before.nodes != after.nodes or old == new:
+    if not format or before.nodes != after.nodes or old == new:
         return
     if lost := values_lost(after.entry, format, frame.style):
         for name in lost - values_lost(before.entry, format, frame.style):
@@ -63,10 +64,10 @@ def _check_values_are_kept(before: State, after: State) -> None:
 
 def _misreadings(state: State) -> list[Misreading]:
     entry = state.entry
-    format = home_format(entry.format)
-    found = misreadings(entry, format, entry.style)
-    is_from_file = entry.format == format.name
-    return [one for one in found if is_from_file or one.fault in _IN_ANY_FORMAT]
+    found = misreadings(entry, home_format(entry.format), entry.style)
+    if treebank_format(entry.format):
+        return found
+    return [one for one in found if one.fault in _IN_ANY_FORMAT]
 
 
 def _without_parsed_labels(edit: Edit) -> State:

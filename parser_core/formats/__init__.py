@@ -3,7 +3,14 @@
 from parser_core.formats.archives import BoundedZip, inflate
 from parser_core.formats.bracket_writer import indented, one_line
 from parser_core.formats.brackets import read_brackets
-from parser_core.formats.catalogue import FORMATS, READABLE, WRITABLE, format_named, home_format
+from parser_core.formats.catalogue import (
+    FORMATS,
+    READABLE,
+    WRITABLE,
+    format_named,
+    home_format,
+    treebank_format,
+)
 from parser_core.formats.conflict_markers import CONFLICT_MARKERS, without_conflicts
 from parser_core.formats.conllu import Conllu
 from parser_core.formats.continuity import HEAD_EDGES, make_continuous, raise_crossing_nodes
@@ -194,6 +201,7 @@ __all__ = [
     "source_of",
     "sources",
     "tree_spans",
+    "treebank_format",
     "unpack",
     "values_from_json",
     "values_lost",

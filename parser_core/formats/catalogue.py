@@ -314,5 +314,10 @@ def home_format(name: str) -> Format:
 
     A tree that came from no treebank file goes back in Penn brackets.
     """
+    return treebank_format(name) or FORMATS["ptb"]
+
+
+def treebank_format(name: str) -> Format | None:
+    """Return the format of the treebank file that a tree came from, given its `Entry.format`."""
     format = WRITABLE.get(name)
-    return format if format and format.has_trees else FORMATS["ptb"]
+    return format if format and format.has_trees else None

@@ -19,6 +19,7 @@ from parser_core.formats.report import Report
 
 LAID_OUT_AFRESH = "Edited trees laid out afresh, because their layout could not be kept"
 _VALUES = attrgetter("label", "suffix", "word", "lemma", "empty", "order", "comment", "attributes")
+_ITEM, _STRUCTURE = re.compile(r"(\S+)"), re.compile(r"[()<>]|^[#:]")
 _INDENTATION = re.compile(r"(?:\A|\n)([ \t]*)\Z")
 
 
@@ -56,11 +57,26 @@ def _text(entry: Entry, report: Report) -> str | None:
             return entry.originals[0]
         if before == [*entry.originals] and (patcher.has_one_layout or "\n" not in before[0]):
             return after
-        text = _patched(entry, before, after, patcher.notation)
-        if text and _reads_as(text, entry, after, format):
-            return text
+        for patch in _with_items_replaced, _patched:
+            text = patch(entry, before, after, patcher.notation)
+            if text and _reads_as(text, entry, after, format):
+                return text
     report.count(LAID_OUT_AFRESH)
     return after
+
+
+def _with_items_replaced(entry: Entry, before: list[str], after: str, _: Notation) -> str | None:
+    """Patch quickly if no node has moved, and the writer differs from the file only in spacing."""
+    original, olds, news = entry.originals[0], before[0].split(), after.split()
+    if before[1:] or len(olds) != len(news) or original.split() != olds:
+        return None
+    parts = _ITEM.split(original)
+    for at, (old, new) in enumerate(zip(olds, news, strict=True)):
+        if old != new:
+            if _STRUCTURE.findall(old) != _STRUCTURE.findall(new):
+                return None
+            parts[2 * at + 1] = new
+    return "".join(parts)
 
 
 def _patched(entry: Entry, before: list[str], after: str, notation: Notation) -> str | None:

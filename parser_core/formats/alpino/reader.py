@@ -16,6 +16,7 @@ from parser_core.formats.alpino.elements import (
     COMMENT,
     SEPARATOR,
     Element,
+    Piece,
     as_spelling,
     parse,
     pieces,
@@ -32,6 +33,7 @@ MADE_UP = "unnamed"
 """This begins the id of a node that had none of its own in the file."""
 _SIGN = re.compile(r"\A\s*<(?s:.*?)(?<=<)alpino_ds\b")
 _ELEMENT = re.compile(r"<!--.*?(?:-->|\Z)|<(\w[^\s>/]*)", re.DOTALL)
+_COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
 _NODE_COMMENT = re.compile(r" comment: (.*) ", re.DOTALL)
 _DERIVED = ("begin", "end", "rel", "cat", "id")
 
@@ -48,8 +50,10 @@ def first_element(xml: str) -> str:
 def read_alpino(lines: Iterable[str], name: str, report: Report) -> Iterator[Entry]:
     """Read a file of one sentence, or a collection of sentences inside any other element."""
     last: Entry | None = None
-    between, is_collection = "", False
+    between, is_collection, line = "", False, 1
     for piece in pieces(lines):
+        _report_unread_words(piece, line, name, report)
+        line = piece.line + piece.text.count("\n")
         between += piece.before
         is_collection = is_collection or bool(first_element(piece.before))
         if not piece.text:
@@ -83,6 +87,17 @@ def read_alpino(lines: Iterable[str], name: str, report: Report) -> Iterator[Ent
         elif between != "\n":
             last.keep_spelling("footer", between)
         yield last
+
+
+def _report_unread_words(piece: Piece, line: int, name: str, report: Report) -> None:
+    """Point out the words in a sentence's comments, and between `line` and the sentence."""
+    unread = [(line, piece.before)]
+    for comment in _COMMENT.finditer(piece.text):
+        unread.append((piece.line + piece.text.count("\n", 0, comment.start()), comment[0]))
+    for first, text in unread:
+        for number, row in enumerate(text.split("\n"), first):
+            what = "Words in comments or outside any <alpino_ds>, not read"
+            report.count_at(what, name, number, row.count(" word="))
 
 
 def _has_other_words(entry: Entry) -> bool:

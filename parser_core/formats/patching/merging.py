@@ -59,18 +59,20 @@ def _head(original: Element, old: Element, new: Element, notation: Notation) -> 
         if role in old.head and old.head[role].text == word.text:
             continue
         if role in head:
-            head[role] = Word(head[role].gap, notation.respelt(word.text, head[role].text))
+            head[role] = _in_manner_of(word, head[role], notation)
             continue
         # A new attribute is written like the last of the others that is parted from the one before.
         models = [one for one in original.head.values() if one.gap and "=" in one.text]
         head[role] = (
-            in_manner_of(word, models[-1], notation) if models and "=" in word.text else word
+            _in_manner_of(word, models[-1], notation) if models and "=" in word.text else word
         )
     roles = _woven([role for role in original.head if role in head], [*new.head], head)
     return {role: head[role] for role in roles}
 
 
-def in_manner_of(word: Word, model: Word, notation: Notation) -> Word:
+def _in_manner_of(word: Word, model: Word, notation: Notation) -> Word:
+    if word.text == ">" != model.text:  # a file that has `<a />` still has `<a>`
+        return word
     return Word(model.gap, notation.respelt(word.text, model.text))
 
 
@@ -123,5 +125,5 @@ def like_its_sister(element: Element, sister: Element, notation: Notation) -> di
         word, model = element.head[role], sister.head.get(role)
         if not model and "=" in word.text:
             model = next((one for one in sister.head.values() if one.gap and "=" in one.text), None)
-        head[role] = in_manner_of(word, model, notation) if model else word
+        head[role] = _in_manner_of(word, model, notation) if model else word
     return head

@@ -143,8 +143,10 @@ class Spacer:
         children, habits = parent.children, self._habits
         olds = parent.origin.children if parent.origin else []
         if olds and not at:
-            return _plain(olds[0].gap)
-        if at and olds[1:]:
+            # Some files begin a line for a first child that is a phrase, but not for a word.
+            is_unlike = children[0] in self._tall and not olds[0].children
+            gap = (is_unlike and habits.gap_at(parent, 0)) or _plain(olds[0].gap)
+        elif at and olds[1:]:
             # The sister that follows has the blanks that ended the line before.
             near = (one.origin for one in (*children[at:], *children[at:0:-1]))
             gap = _plain(next((one for one in near if one in olds[1:]), olds[-1]).gap)
@@ -199,7 +201,12 @@ class Spacer:
     def _closing_gap(self, element: Element, shift: int) -> str:
         origin = element.origin
         if origin and bool(origin.children) == bool(element.children):
-            return self._shifted(origin.closing.gap, shift)
+            gap = origin.closing.gap
+            # The Penn Treebank has a space after a last child that is a word, but no other.
+            if gap in ("", " ") and _ends_in_leaf(origin) != _ends_in_leaf(element):
+                usual = self._habits.gap_at(element, len(element.children))
+                gap = usual if usual in ("", " ") else gap
+            return self._shifted(gap, shift)
         if not element.children:
             return ""
         gap = self._habits.gap_at(element, len(element.children))
@@ -235,6 +242,10 @@ class Spacer:
             self._column = _width(" " * self._column + text)
         else:
             self._column += len(text)
+
+
+def _ends_in_leaf(element: Element) -> bool:
+    return bool(element.children) and not element.children[-1].children
 
 
 def _plain(gap: str) -> str:

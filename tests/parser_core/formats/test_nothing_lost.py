@@ -12,6 +12,8 @@ from tests.parser_core.samples import converted, entries_of
 
 WORD = re.compile(r"w\d+x")
 LEAF = re.compile(r"\((\S+) (w\d+x)\)")
+REPEATED = re.compile(r"(?:text|sent) = .*|<sentence>.*|.*</sentence>|root=\S*")
+"""Alpino and CGEL give each word again outside its node."""
 PIECES = [
     *"()[]<>#*/\\ \t\n\u00a0\u3000",
     *("/*", "*/", "//", "%%", "\n\n", "#BOS 9\n", "#EOS 9\n", "<!--", "-->", "(ID ", "w0x"),
@@ -71,6 +73,8 @@ FORMATS = {
     "square": lambda trees: trees.translate(str.maketrans("()", "[]")),
     "export": lambda trees: converted(trees, "export"),
     "tiger": lambda trees: converted(trees, "tiger"),
+    "alpino": lambda trees: converted(trees, "alpino"),
+    "cgel": lambda trees: converted(trees, "cgel"),
     "conll2012": parse_bits,
     "conllu": lambda trees: flat(trees, "{at}\t{word}\t_\t{tag}" + "\t_" * 6, "\n"),
     "tagged": lambda trees: flat(trees, "{word}/{tag}", " "),
@@ -122,7 +126,7 @@ def unreported(text):
     return [
         word
         for number, line in enumerate(text.split("\n"), 1)
-        for word in WORD.findall(line)
+        for word in WORD.findall(REPEATED.sub("", line))
         if word not in found and number not in warned and word != "w0x"
     ]
 

@@ -229,7 +229,7 @@ def test_any_input_gives_trees_or_the_error(content, skip_bad):
     gives_trees_or_the_error(content, skip_bad)
 
 
-@pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.parametrize("name", [*SAMPLES, "haven.xml", "quay.cgel"])
 def test_any_damage_to_a_file_gives_trees_or_the_error(fixtures, name):
     random, text = Random(0), (fixtures / name).read_text("utf-8")
     for trial in range(250):
