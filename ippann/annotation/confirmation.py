@@ -18,7 +18,7 @@ from ippann.schemes import surveying
 from ippann.tag_sets import services as tag_sets
 from ippann.teams.access import may_review
 from parser_core.editing import State, comparable
-from parser_core.formats import Entry
+from parser_core.formats import Entry, rewritten
 from parser_core.review import Comparison
 
 
@@ -92,6 +92,8 @@ def settle(sentence: Sentence, entry: Entry) -> None:
         sentence.source = sentence.source or sentence.confirmed  # keeps the imported tree
     # A tree that was right as imported keeps its layout.
     as_imported = sentence.source and same_tree(entry.to_json(), sentence.source)
+    if sentence.source and not (as_imported or entry.text):
+        entry = rewritten(Entry.from_json(sentence.source), entry)  # now, so that exports are quick
     sentence.confirmed = sentence.source if as_imported else entry.to_json()
     sentence.tokens, sentence.confirmed_at = entry.tokens(), timezone.now()
     sentence.status, sentence.revision = Status.CONFIRMED, sentence.revision + 1

@@ -115,9 +115,7 @@ def _cut_alike(
         stored = tree or work.sentence.source
         entry = Entry.from_json(stored) if stored else flat_entry(work.state.tokens)
         states.append(with_words(State.of(entry), work.state.tokens))
-        if not (entry.text or entry.originals) and work.sentence.source:
-            entry = Entry.from_json(work.sentence.source)
-        wholes.append(entry)
+        wholes.append(Entry.from_json(work.sentence.source) if work.sentence.source else entry)
     return [state.entry.edited_from(*wholes).to_json() for state in cut(*states)]
 
 

@@ -132,7 +132,7 @@ def reverse_of(revision: Revision, earlier: Change) -> Change:
         if stored == earlier.after:
             entry, remark = before, ""
         elif (both := merge(Entry.from_json(earlier.after), Entry.from_json(stored), before)).clean:
-            entry, remark = both.ours, EDITS_KEPT
+            entry, remark = both.ours.edited_from(before), EDITS_KEPT
     change = change_to(revision, sentence, entry, earlier.hits)
     change.remark = remark
     return change

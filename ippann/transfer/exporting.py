@@ -65,6 +65,7 @@ class Export:
     report: Report = field(default_factory=Report)
     trees: int = 0
     remembers: bool = True
+    _is_noting: bool = False
 
     def file(self) -> tuple[str, str, Iterator[bytes]]:
         """Return the file's name, its media type and its content."""
@@ -75,16 +76,16 @@ class Export:
             if self._sentences(documents).filter(self._wanted()).count() != 1:
                 return f"{self.name(documents[0]).stem}.zip", "application/zip", self._zipped()
             for path, content in self.files(documents[0]):
-                return path.name, WRITABLE[self._target(documents[0])].media_type, content
+                return path.name, self._media_type(documents[0]), content
         if self.document and documents:
-            name, target = self.name(documents[0]).name, self._target(documents[0])
-            return name, WRITABLE[target].media_type, self._text(documents)
+            name, media_type = self.name(documents[0]).name, self._media_type(documents[0])
+            return name, media_type, self._text(documents)
         format = WRITABLE[self.target]
         return self.project.slug + format.extension, format.media_type, self._text(documents)
 
     def notes(self) -> dict[str, Any]:
         """Find what the export leaves out or changes, by writing it and throwing it away."""
-        documents = self._documents()
+        documents, self._is_noting = self._documents(), True
         files = (text for one in documents for _, text in self.files(one, self.report))
         apart = self.zip or self.target == ORIGINAL
         for _ in chain.from_iterable(files) if apart else self._text(documents, self.report):
@@ -134,6 +135,14 @@ class Export:
     def _target(self, document: Document) -> str:
         return original_format(document, self._scheme) if self.target == ORIGINAL else self.target
 
+    def _media_type(self, document: Document) -> str:
+        """Return the format's own type, unless the file may not be UTF-8, which that implies."""
+        first = self._sentences([document]).values_list("source", "confirmed").first()
+        forms = (Entry.from_json(tree).file_form for tree in first or () if tree)
+        if self.target == ORIGINAL and any(form and form.encoding != "utf-8" for form in forms):
+            return "application/octet-stream"
+        return WRITABLE[self._target(document)].media_type
+
     def name(self, document: Document) -> PurePosixPath:
         name = PurePosixPath(safe_name(document.name) or "document")
         # A format with no writer is exported as `ptb`, so its old extension would mislead.
@@ -166,8 +175,9 @@ class Export:
         for position, confirmed, checked, source, imported, guide in in_chunks(wanted, *columns):
             finished = confirmed or (self.checked and checked)
             entry = Entry.from_json(finished or source or {})
-            if finished and source and not (entry.text or entry.originals):
-                entry.originals = _texts_of(source)
+            # An edited tree may be stored with its new text, but only writing it finds its notes.
+            if finished and source and (not entry.text or (self._is_noting and finished != source)):
+                entry.text, entry.originals = "", _texts_of(source) or entry.originals
             entry.conllu = guide or imported or ""
             if imported and entry.conllu == imported and source:
                 _as_read_from_conllu(entry, source)

@@ -80,7 +80,8 @@ def download(
     """Stream a file. Its first piece is made at once, so that a refusal precedes the answer."""
     pieces = iter(content)
     first = next(pieces, b"")
-    charset = "" if media_type == "application/zip" else "; charset=utf-8"
+    is_binary = media_type in ("application/zip", "application/octet-stream")
+    charset = "" if is_binary else "; charset=utf-8"
     return StreamingHttpResponse(
         chain([first], pieces),
         content_type=media_type + charset,

@@ -11,8 +11,9 @@ from parser_core.formats.catalogue import WRITABLE
 from parser_core.formats.dialects import TABS
 from parser_core.formats.entry import Entry, descendants
 from parser_core.formats.patching.elements import Notation, gaps_in
+from parser_core.formats.patching.habits import find_columns
 from parser_core.formats.patching.merging import merged
-from parser_core.formats.patching.spacing import Spacer, find_columns
+from parser_core.formats.patching.spacing import Spacer
 from parser_core.formats.proofreading import read_string
 from parser_core.formats.record import Format
 from parser_core.formats.report import Report

@@ -54,7 +54,7 @@ def spliced(
         elif written and reached is None:
             pieces += [text[copied:first], written + (gap if spans else newline)]
             copied = max(copied, first)
-        elif written:
+        elif written and reached is not None:
             pieces += [text[copied:reached], gap + written]
             copied = max(copied, reached)
     return "".join([*pieces, text[copied:]])

@@ -16,7 +16,6 @@ from parser_core.formats.alpino.elements import (
     COMMENT,
     SEPARATOR,
     Element,
-    Piece,
     as_spelling,
     parse,
     pieces,
@@ -33,7 +32,7 @@ MADE_UP = "unnamed"
 """This begins the id of a node that had none of its own in the file."""
 _SIGN = re.compile(r"\A\s*<(?s:.*?)(?<=<)alpino_ds\b")
 _ELEMENT = re.compile(r"<!--.*?(?:-->|\Z)|<(\w[^\s>/]*)", re.DOTALL)
-_COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
+_NODE = re.compile(r"""(<!--.*?-->)|<node\s(?:[^>"']++|"[^"]*+"|'[^']*+')*+>""", re.DOTALL)
 _NODE_COMMENT = re.compile(r" comment: (.*) ", re.DOTALL)
 _DERIVED = ("begin", "end", "rel", "cat", "id")
 
@@ -52,7 +51,7 @@ def read_alpino(lines: Iterable[str], name: str, report: Report) -> Iterator[Ent
     last: Entry | None = None
     between, is_collection, line = "", False, 1
     for piece in pieces(lines):
-        _report_unread_words(piece, line, name, report)
+        _report_unread_words(piece.before, line, name, report)
         line = piece.line + piece.text.count("\n")
         between += piece.before
         is_collection = is_collection or bool(first_element(piece.before))
@@ -68,6 +67,8 @@ def read_alpino(lines: Iterable[str], name: str, report: Report) -> Iterator[Ent
             between = between if is_collection else ""
             continue
         entry.text, entry.line = piece.text, piece.line
+        if piece.text.count("word=") > len(entry.tokens()):
+            _report_unread_words(_without_nodes(piece.text), piece.line, name, report)
         if is_collection:
             entry.before = between
         else:
@@ -89,15 +90,16 @@ def read_alpino(lines: Iterable[str], name: str, report: Report) -> Iterator[Ent
         yield last
 
 
-def _report_unread_words(piece: Piece, line: int, name: str, report: Report) -> None:
-    """Point out the words in a sentence's comments, and between `line` and the sentence."""
-    unread = [(line, piece.before)]
-    for comment in _COMMENT.finditer(piece.text):
-        unread.append((piece.line + piece.text.count("\n", 0, comment.start()), comment[0]))
-    for first, text in unread:
-        for number, row in enumerate(text.split("\n"), first):
-            what = "Words in comments or outside any <alpino_ds>, not read"
-            report.count_at(what, name, number, row.count(" word="))
+def _report_unread_words(text: str, line: int, name: str, report: Report) -> None:
+    """Point out each `word=` in a text that begins at `line`."""
+    for number, row in enumerate(text.split("\n"), line):
+        what = "Words in comments, or outside a sentence's nodes, not read"
+        report.count_at(what, name, number, row.count("word="))
+
+
+def _without_nodes(text: str) -> str:
+    """Take the opening tags of nodes out of a sentence, and keep its lines and its comments."""
+    return _NODE.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
 
 
 def _has_other_words(entry: Entry) -> bool:

@@ -2,5 +2,6 @@
 
 There are three texts: the original, and the writer's own for the tree before and after the edit.
 Each is cut into `elements` by one of the `notations`. `matching` pairs those, `merging` applies to
-the original whatever differs between the writer's two, and `spacing` places what is new or moved.
+the original whatever differs between the writer's two, and `spacing` places what is new or moved,
+by the `habits` of the original.
 """

@@ -23,7 +23,7 @@ def matched(old: Element, new: Element, trusts_identities: bool = True) -> dict[
     pairs = _Pairs(old, new)
     if trusts_identities:
         pairs.join(_identified(olds), _identified(news), lambda one: one.identity)
-    leaves = [[one for one in side if not one.children] for side in (olds, news)]
+    leaves = [one for one in olds if not one.children], [one for one in news if not one.children]
     pairs.align(*leaves, key=lambda leaf: leaf.signature)
     pairs.align(*leaves, key=lambda leaf: (leaf.kind, leaf.name) if leaf.name else leaf)
     pairs.join(*leaves, key=lambda leaf: leaf.signature)

@@ -20,8 +20,8 @@ def merged(
 ) -> Element:
     """Return the edited tree's elements. There are two originals if two sentences were joined."""
     original_of: dict[Element, Element] = {}
-    for original, written in zip(originals, before, strict=True):
-        original_of |= matched(original, written)
+    for as_read, as_written_afresh in zip(originals, before, strict=True):
+        original_of |= matched(as_read, as_written_afresh)
     for first, *others in originals, before:
         for child in (child for other in others for child in other.children):
             first.add(child)

@@ -7,89 +7,14 @@ in length. One that has moved takes its lines along, so that they stay aligned w
 from __future__ import annotations
 
 import re
-from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
-from itertools import pairwise
 
-from parser_core.formats.patching.elements import Element, Notation, gaps_in, in_preorder
+from parser_core.formats.patching.elements import Element, Notation, in_preorder
+from parser_core.formats.patching.habits import Habits, column_after, margin_of, width_of
 from parser_core.formats.patching.merging import like_its_sister
 
-_TAB = 8
-_LINE_END = re.compile(r"[ \t]*\r?\n")
-
-
-def find_columns(top: Element, text: str) -> None:
-    for element in in_preorder(top):
-        element.column = _width(text[text.rfind("\n", 0, element.start) + 1 : element.start])
-
-
-def _width(line: str) -> int:
-    return len(line.expandtabs(_TAB) if "\t" in line else line)
-
-
-def _margin(gap: str) -> str:
-    return gap[gap.rindex("\n") + 1 :]
-
-
-class _Habits:
-    """How the original text is laid out, for an element that has no sister to follow."""
-
-    def __init__(self, original: Element, has_tabs: bool) -> None:
-        self._elements, self._has_tabs = in_preorder(original), has_tabs
-        self._breaks = [gap for gap in gaps_in(original) if "\n" in gap]
-        self.has_lines = bool(self._breaks)
-        self.line_end = "\r\n" if self._breaks and "\r\n" in self._breaks[0] else "\n"
-
-    def gap_at(self, parent: Element, at: int) -> str | None:
-        """Return the usual gap before such a child, or before the closing if there is none."""
-        seen = self._gaps.get(_situation(parent, at))
-        return seen.most_common(1)[0][0] if seen else None
-
-    def step(self, follows_first_child: bool) -> int | None:
-        """Return how far a line is indented from its parent. None means under the first child."""
-        seen = self._steps.get(follows_first_child)
-        return seen.most_common(1)[0][0] if seen else None
-
-    def margin(self, column: int) -> str:
-        column = max(column, 0)
-        return "\t" * (column // _TAB) + " " * (column % _TAB) if self._tabbed else " " * column
-
-    @cached_property
-    def _tabbed(self) -> bool:
-        margins = [*map(_margin, self._breaks)]
-        if any("\t" in margin for margin in margins):
-            return True
-        return self._has_tabs and all(len(margin) < _TAB for margin in margins)
-
-    @cached_property
-    def _gaps(self) -> dict[Hashable, Counter[str]]:
-        found: dict[Hashable, Counter[str]] = defaultdict(Counter)
-        for parent in self._elements:
-            if parent.children and ((parent.parent and parent.parent.parent) or parent.kind):
-                gaps = [*(child.gap for child in parent.children), parent.closing.gap]
-                for at, gap in enumerate(gaps):
-                    found[_situation(parent, at)]["\n" if "\n" in gap else gap] += 1
-        return found
-
-    @cached_property
-    def _steps(self) -> dict[bool, Counter[int | None]]:
-        found: dict[bool, Counter[int | None]] = defaultdict(Counter)
-        for parent in self._elements[1:]:
-            if child := next((one for one in parent.children if "\n" in one.gap), None):
-                first = parent.children[0]
-                is_aligned = child is not first and child.column == first.column
-                found[child is not first][None if is_aligned else child.column - parent.column] += 1
-        return found
-
-
-def _situation(parent: Element, at: int) -> Hashable:
-    """Describe the place before a child, or after the last, by all that decides its gap."""
-    children = parent.children
-    if 0 < at < len(children):
-        return "between", parent.kind, children[at].kind, parent.is_flat
-    beside = children[-1 if at else 0]
-    return at == 0, parent.kind, beside.kind, not beside.children, not at and parent.is_flat
+_BLANKS_AT_END = re.compile(r"[ \t]*(?=\r?\n)")
 
 
 class Spacer:
@@ -103,8 +28,8 @@ class Spacer:
         self._column = 0
 
     @cached_property
-    def _habits(self) -> _Habits:
-        return _Habits(self._original, self._has_tabs)
+    def _habits(self) -> Habits:
+        return Habits(self._original, self._has_tabs)
 
     def text_of(self, top: Element) -> str:
         for element in reversed(in_preorder(top)):
@@ -126,18 +51,29 @@ class Spacer:
             for child, old in zip(children, olds, strict=True):
                 child.gap = old.gap
         else:
-            had_before = {second: first for first, second in pairwise(olds)}
-            for at, child in enumerate(children):
-                own = child.origin
-                if own and own.parent is origin and (own in had_before) == (at > 0):
-                    child.gap = own.gap
-                    has_same_sister = not at or children[at - 1].origin is had_before[own]
-                    if has_same_sister or "\n" in own.gap or children[at - 1] not in self._tall:
-                        continue
-                child.gap = self._new_gap(parent, at)
-                self._placed.add(child)
+            self._choose_new_gaps(parent, olds)
         if any("\n" in child.gap or child in self._tall for child in children):
             self._tall.add(parent)
+
+    def _choose_new_gaps(self, parent: Element, olds: list[Element]) -> None:
+        places: dict[Element | None, int] = {old: at for at, old in enumerate(olds)}
+        gap_after = dict(zip([None, *olds], [old.gap for old in olds], strict=False))
+        for at, child in enumerate(parent.children):
+            own, sister = child.origin, parent.children[at - 1] if at else None
+            stays = own in places and bool(places[own]) == bool(sister)
+            if own and stays and sister in self._tall and "\n" not in own.gap:
+                stays = olds[places[own] - 1] is (sister and sister.origin)
+            if not stays:
+                self._placed.add(child)
+            child.gap = own.gap if own and stays else self._new_gap(parent, at)
+            if "\n" in child.gap:  # blanks at the end of a line go with what stands before them
+                old = (
+                    ""
+                    if sister and not sister.origin
+                    else gap_after.get(sister and sister.origin, "")
+                )
+                blanks = found[0] if (found := _BLANKS_AT_END.match(old)) else ""
+                child.gap = blanks + child.gap.lstrip(" \t")
 
     def _new_gap(self, parent: Element, at: int) -> str:
         children, habits = parent.children, self._habits
@@ -147,7 +83,6 @@ class Spacer:
             is_unlike = children[0] in self._tall and not olds[0].children
             gap = (is_unlike and habits.gap_at(parent, 0)) or _plain(olds[0].gap)
         elif at and olds[1:]:
-            # The sister that follows has the blanks that ended the line before.
             near = (one.origin for one in (*children[at:], *children[at:0:-1]))
             gap = _plain(next((one for one in near if one in olds[1:]), olds[-1]).gap)
         elif (usual := habits.gap_at(parent, at)) is not None:
@@ -187,14 +122,14 @@ class Spacer:
         olds = parent.origin.children if parent.origin else []
         if broken := [old for old in olds if "\n" in old.gap]:
             alike = next((old for old in broken if old.kind == element.kind), broken[0])
-            return _margin(self._shifted(alike.gap, shift))
+            return margin_of(self._shifted(alike.gap, shift))
         if first is not element and "\n" in first.gap:
             return habits.margin(first.column)
         if (step := habits.step(first is not element)) is None:
             if first is not element:
                 return habits.margin(first.column if parent.parent else 0)
             fresh = (element.afresh, parent.afresh)
-            inner, outer = (len(_margin("\n" + one.gap)) if one else 0 for one in fresh)
+            inner, outer = (len(margin_of("\n" + one.gap)) if one else 0 for one in fresh)
             step = inner - outer
         return habits.margin(parent.column + step if parent.parent else 0)
 
@@ -209,8 +144,9 @@ class Spacer:
             return self._shifted(gap, shift)
         if not element.children:
             return ""
-        gap = self._habits.gap_at(element, len(element.children))
-        if gap is None:
+        if (usual := self._habits.gap_at(element, len(element.children))) is not None:
+            gap = usual
+        else:
             gap = element.afresh.closing.gap if element.afresh and element in self._tall else ""
         if "\n" not in gap:
             return gap
@@ -231,17 +167,12 @@ class Spacer:
     def _shifted(self, gap: str, shift: int) -> str:
         if not shift or "\n" not in gap:
             return gap
-        margin = _margin(gap)
-        return gap[: len(gap) - len(margin)] + self._habits.margin(_width(margin) + shift)
+        margin = margin_of(gap)
+        return gap[: len(gap) - len(margin)] + self._habits.margin(width_of(margin) + shift)
 
     def _add(self, text: str) -> None:
         self._parts.append(text)
-        if "\n" in text:
-            self._column = _width(_margin(text))
-        elif "\t" in text:
-            self._column = _width(" " * self._column + text)
-        else:
-            self._column += len(text)
+        self._column = column_after(self._column, text)
 
 
 def _ends_in_leaf(element: Element) -> bool:
@@ -249,7 +180,5 @@ def _ends_in_leaf(element: Element) -> bool:
 
 
 def _plain(gap: str) -> str:
-    """Return a gap as a model for another: up to its first line break, and with no comment."""
-    if "\n" not in gap:
-        return gap
-    return found[0] if (found := _LINE_END.match(gap)) else "\n"
+    """Return a gap as a model for another, in which a line break has no margin and no comment."""
+    return "\n" if "\n" in gap else gap
