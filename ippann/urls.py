@@ -35,6 +35,7 @@ from ippann.rulebook import views as rulebook
 from ippann.schemes import api as schemes_api
 from ippann.schemes import views as schemes
 from ippann.search import api as search_api
+from ippann.search import definitions
 from ippann.search import views as search
 from ippann.tag_sets import api as tag_sets_api
 from ippann.tag_sets import labels
@@ -84,6 +85,7 @@ api: list[URLPattern | URLResolver] = [
     path("projects/<slug:slug>/conflicts/<int:pk>/", review_api.FileConflict.as_view()),
     path("projects/<slug:slug>/agreement/", review_api.Agreement.as_view()),
     path("projects/<slug:slug>/search/", search_api.Search.as_view()),
+    path("projects/<slug:slug>/definitions/", definitions.Definitions.as_view()),
     path("projects/<slug:slug>/consistency/", search_api.Report.as_view()),
     path("projects/<slug:slug>/revisions/", revisions_api.Revisions.as_view()),
     path("projects/<slug:slug>/revisions/<int:pk>/", revisions_api.RevisionDetail.as_view()),
@@ -136,6 +138,7 @@ urlpatterns = [
     path("projects/<slug:slug>/agreement/", review.agreement, name="agreement"),
     path("projects/<slug:slug>/search/", search.search, name="search"),
     path("projects/<slug:slug>/search/next/", search.next_hit, name="next_hit"),
+    path("projects/<slug:slug>/search/definitions/", definitions.page, name="definitions"),
     path("projects/<slug:slug>/revisions/", revisions.revise, name="revise"),
     path("projects/<slug:slug>/revisions/<int:pk>/", revisions.revision, name="revision"),
     path("projects/<slug:slug>/consistency/", revisions.consistency, name="consistency"),

@@ -264,16 +264,27 @@ def _heads_option(sub: argparse.ArgumentParser) -> None:
 
 
 def _revising(command: _Command) -> None:
-    search = command("search", "cli.revising:search", "Print the subtrees that match a pattern.")
+    search = command("search", "cli.searching:search", "Print the subtrees that match a pattern.")
     revise = command("revise", "cli.revising:revise", "Change the trees that match a pattern.")
     for sub in (search, revise):
-        sub.add_argument("pattern", metavar="PATTERN", help="in Tregex, such as '@NP=n < PRP'")
+        about = "in Tregex, such as '@NP=n < PRP', or in CorpusSearch, or a file QUERY.q"
+        sub.add_argument("pattern", metavar="PATTERN", help=about)
         if sub is revise:
-            sub.add_argument("script", metavar="SCRIPT", help="in Tsurgeon: 'relabel n PRON'")
-        sub.add_argument("files", nargs="+", type=Path, metavar="FILE")
+            about = "in Tsurgeon: 'relabel n PRON'. Leave it out if the query has its own commands"
+            sub.add_argument("script", metavar="SCRIPT", help=about)
+        # With no script, the first file takes its place, and may be the only one.
+        sub.add_argument("files", nargs="+", type=Path, metavar="FILE").required = sub is search
         _encoding_option(sub)
         _skip_option(sub)
         _heads_option(sub)
+    search.add_argument(
+        "--print",
+        dest="show",
+        choices=("subtrees", "trees", "words", "ids"),
+        default="subtrees",
+        help="each hit's subtree or words, or the tree or ID of each sentence with a hit",
+    )
+    search.add_argument("--complement", action="store_true", help="the sentences with no hit")
     revise.add_argument("-o", "--output", type=Path, metavar="DIR", help="a file for each file")
     revise.add_argument(
         "--keep-words", action="store_true", help="leave alone the hits that would change words"

@@ -1,15 +1,16 @@
-"""`ippann search` and `ippann revise`."""
+"""`ippann revise`."""
 
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
 from ippann.cli.heads import chosen_heads
-from ippann.cli.progress import progress, say, tell
+from ippann.cli.progress import say, tell
+from ippann.cli.queries import is_path, query_in
+from ippann.cli.searching import trees_in
 from parser_core import FormatError, InputError
 from parser_core.formats import (
     FORMATS,
@@ -18,7 +19,6 @@ from parser_core.formats import (
     Report,
     Source,
     encoding_of,
-    read,
     sources,
     write,
 )
@@ -30,7 +30,7 @@ from parser_core.search import (
     TooSlowError,
     UnseenTerms,
     exact_codec,
-    parse_pattern,
+    is_corpussearch,
     spliced,
 )
 
@@ -38,40 +38,10 @@ _Trees = list[tuple[Entry, Entry | None]]
 """The trees of a file, each with its replacement, or with None if it stays as it is."""
 
 
-def search(
-    pattern: str,
-    files: list[Path],
-    encoding: str | None,
-    skip_bad: bool,
-    heads: Path | None = None,
-) -> None:
-    found = list(sources(files))
-    rules = partial(chosen_heads, heads, found, Options(encoding=encoding))
-    parsed, report = parse_pattern(pattern, heads=rules), Report(skip_bad)
-    unseen = UnseenTerms(parsed)
-    for source in found:
-        for entry in _entries(source, encoding, report):
-            tree, deadline = Layout(entry), Deadline(SECONDS_A_TREE)
-            try:
-                unseen.look_in(tree, deadline)
-                for at in parsed.hits(tree, deadline):
-                    print(tree.text(at) if tree.is_word(at) else _subtree(entry, tree, at))
-            except TooSlowError as error:
-                raise InputError(f"{source.name}, line {entry.line}: {error}") from None
-    tell(report)
-    for warning in (*unseen.warnings(), *parsed.cautions):
-        say(warning)
-
-
-def _subtree(entry: Entry, tree: Layout, at: int) -> str:
-    part = replace(entry, root=tree.nodes[at], comment="") if at else entry
-    return "".join(write([part], "ptb")).rstrip("\n")
-
-
 def revise(
     pattern: str,
     script: str,
-    files: list[Path],
+    files: list[Path] | None,
     output: Path | None,
     keep_words: bool,
     encoding: str | None,
@@ -79,9 +49,14 @@ def revise(
     heads: Path | None = None,
 ) -> None:
     """Revise files. Nothing is written until all are done, so broken input leaves no output."""
+    query, definitions = query_in(pattern)
+    if is_corpussearch(query) and (not files or is_path(script)):
+        script, files = "", [Path(script), *(files or ())]  # the query has its own commands
+    if not files:
+        raise InputError("Give a pattern, a script and files, or a CorpusSearch query and files.")
     found = list(sources(files))
     rules = partial(chosen_heads, heads, found, Options(encoding=encoding))
-    rule, report = Rule.parse(pattern, script, not keep_words, rules), Report(skip_bad)
+    rule, report = Rule.parse(query, script, not keep_words, rules, definitions), Report(skip_bad)
     unseen = UnseenTerms(rule.pattern)
     texts: list[str] = []
     contents: dict[Path, bytes] = {}
@@ -114,17 +89,10 @@ def revise(
         say("No tree was changed.")
 
 
-def _entries(source: Source, encoding: str | None, report: Report) -> Iterable[Entry]:
-    format, entries = read(source, Options(encoding=encoding), report)
-    if not format.has_trees:
-        raise FormatError(format.why_no_trees, source.name)
-    return progress(entries, source.name)
-
-
 def _revised(
     source: Source, rule: Rule, unseen: UnseenTerms, encoding: str | None, report: Report
 ) -> Iterator[tuple[Entry, Entry | None]]:
-    for entry in _entries(source, encoding, report):
+    for entry in trees_in(source, encoding, report):
         place = f"{source.name}, line {entry.line}"
         try:
             if unseen:
@@ -134,8 +102,8 @@ def _revised(
             raise InputError(f"{place}: {error}") from None
         for hit in hits:
             report.count("Hits left alone" if hit.refusal else "Hits revised")
-            if hit.refusal or hit.wording:
-                say(f"{place}: {f'left alone. {hit.refusal}' if hit.refusal else hit.wording}")
+            if hit.refusal or hit.remark:
+                say(f"{place}: {f'left alone. {hit.refusal}' if hit.refusal else hit.remark}")
         report.count("Trees changed", bool(new))
         yield entry, new
 

@@ -21,7 +21,9 @@ from ippann.web.rest import Payload
 
 class ReplacementSerializer(Payload):
     pattern = serializers.CharField()
-    script = serializers.CharField()
+    script = serializers.CharField(
+        default="", allow_blank=True, help_text="Unless the query has one."
+    )
     change_words = serializers.BooleanField(default=False, help_text="Or such hits are left alone.")
     unticked = serializers.ListField(child=serializers.CharField(), default=list)
     preview = serializers.BooleanField(default=False)
@@ -42,6 +44,7 @@ class ProposalSerializer(Payload):
     after = serializers.SerializerMethodField()
     refusal = serializers.CharField(source="hit.refusal", help_text="Why it would be left alone.")
     wording = serializers.CharField(source="hit.wording", help_text="What it does to the words.")
+    left_out = serializers.CharField(source="hit.left_out", help_text="Commands not carried out.")
 
     def get_before(self, proposal: selectors.Proposal) -> str:
         return selectors.in_brackets(proposal.before)

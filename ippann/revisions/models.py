@@ -58,7 +58,9 @@ class Revision(models.Model):
         ordering = ("-pk",)
 
     def __str__(self) -> str:
-        return self.title or f"{self.pattern} → {'; '.join(self.script.splitlines())}"
+        if self.title or not self.script:  # a CorpusSearch query has its commands in it
+            return self.title or " ".join(self.pattern.split())
+        return f"{self.pattern} → {'; '.join(self.script.splitlines())}"
 
     def get_absolute_url(self) -> str:
         return reverse("revision", args=[self.project.slug, self.pk])

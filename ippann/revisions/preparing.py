@@ -56,7 +56,9 @@ class _Replacing:
     def __init__(self, revision: Revision) -> None:
         self._revision, project, preview = revision, revision.project, revision.preview
         if preview and preview.heads != previews.heads_digest(project, revision.pattern):
-            raise InputError("The head rules have changed since the preview. Preview again.")
+            raise InputError(
+                "The definitions or head rules have changed since the preview. Preview again."
+            )
         replacement = Replacement(revision.pattern, revision.script, revision.change_words)
         self._rule = replacement.rule(project)
         self._previewed = previews.stamps_in(preview) if preview else None
@@ -103,7 +105,7 @@ class _Replacing:
 
 
 def _remark(hits: list[Hit]) -> str:
-    said = (f"A hit was left alone. {h.refusal}" if h.refusal else h.wording for h in hits)
+    said = (f"A hit was left alone. {h.refusal}" if h.refusal else h.remark for h in hits)
     return " ".join(filter(None, dict.fromkeys(said)))
 
 

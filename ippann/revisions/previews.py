@@ -19,9 +19,10 @@ from ippann.revisions.models import Preview, Revision
 from ippann.schemes.selectors import scheme_of
 from ippann.search.indexing import Corpus
 from ippann.tag_sets.heads import head_rules
+from ippann.tag_sets.queries import definitions_of
 from ippann.web.rest import ConflictError
 from parser_core.formats import head_rules_text
-from parser_core.search import Rule, parse_pattern
+from parser_core.search import Rule, parse_query
 from parser_core.trees import HeadRules
 
 KEPT = timedelta(days=7)
@@ -37,7 +38,9 @@ class Replacement(NamedTuple):
     change_words: bool = False
 
     def rule(self, project: Project) -> Rule:
-        rule = Rule.parse(*self, heads=lambda: head_rules(project))
+        rule = Rule.parse(
+            *self, heads=lambda: head_rules(project), definitions=definitions_of(project)
+        )
         return replace(rule, scheme=scheme_of(project))
 
     @property
@@ -92,14 +95,15 @@ def stamps_in(preview: Preview) -> dict[int, int]:
 
 
 def heads_digest(project: Project, pattern: str) -> str:
-    """Return a digest of the project's head rules if the pattern depends on them, or else ""."""
+    """Return a digest of the head rules or definitions that a pattern depends on, or else ""."""
     asked: list[HeadRules] = []
 
     def heads() -> HeadRules:
         asked.append(head_rules(project))
         return asked[0]
 
-    parse_pattern(pattern, heads=heads)
+    if files := parse_query(pattern, heads=heads, definitions=definitions_of(project)).files:
+        return _digest(json.dumps(files))
     return _digest(head_rules_text(asked[0])) if asked else ""
 
 

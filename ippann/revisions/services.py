@@ -17,6 +17,7 @@ from ippann.revisions.applying import give_up
 from ippann.revisions.models import Revision
 from ippann.revisions.previews import Replacement
 from ippann.revisions.renaming import Renaming
+from ippann.tag_sets.queries import definitions_of
 from ippann.teams.access import MANAGER, role_in
 from ippann.web.rest import ConflictError
 from parser_core import InputError
@@ -51,7 +52,7 @@ def replace(
 ) -> Revision:
     """Queue a replacement in the trees as the user previewed them, or in all if there was no
     preview. `unticked` are ids of hits. A repeated request gets the first one's revision."""
-    Rule.parse(replacement.pattern, replacement.script)
+    Rule.parse(replacement.pattern, replacement.script, definitions=definitions_of(project))
     hits = [_HIT.fullmatch(hit) for hit in unticked]
     if not all(hits):
         raise InputError("Name the hits to leave out by the ids that the preview gave them.")

@@ -26,6 +26,7 @@ from ippann.search.models import Consistency
 from ippann.teams.access import REVIEWER, VIEWER, project_for
 from ippann.web.ids import ids_in
 from parser_core import InputError
+from parser_core.search import is_corpussearch
 
 _PAGE_SIZE = 50
 _NEXT_UP = 8
@@ -56,7 +57,7 @@ def revise(request: HttpRequest, slug: str) -> HttpResponse:
             if renaming:
                 return redirect(services.rename(project, user, renaming, unticked, preview_id))
             return redirect(services.replace(project, user, replacement, unticked, preview_id))
-        if replacement.pattern and replacement.script:
+        if replacement.pattern and (replacement.script or is_corpussearch(pattern)):
             shown = services.preview(project, user, replacement, preview_id, after)
             context |= {"preview": shown, "after": after}
     except InputError as error:

@@ -18,7 +18,7 @@ from ippann.teams.access import REVIEWER, VIEWER, project_for
 from ippann.web.ids import MAX_ID
 from ippann.web.rest import Payload
 
-_COUNTING = {"words": math.inf, "tgrep": 2.0, "tregex": selectors.GLANCE}
+_COUNTING = {"words": math.inf, "tgrep": 2.0}
 
 
 class SearchQuery(Payload):
@@ -56,7 +56,8 @@ class Search(APIView):
     def get(self, request: Request, slug: str) -> Response:
         """Search. `is.FIELD`, `from.FIELD`, `to.FIELD` and `document` limit the documents."""
         project, given = project_for(request, slug, VIEWER), SearchQuery.read(request.query_params)
-        counting = selectors.SECONDS if given.pop("count") else _COUNTING[given["by"]]
+        usual = _COUNTING.get(selectors.language_of(given["query"], given["by"]), selectors.GLANCE)
+        counting = selectors.SECONDS if given.pop("count") else usual
         documents = Scope.read(project, request.query_params).ids
         results = selectors.search(project, **given, counting=counting, documents=documents)
         return Response(ResultsSerializer(results).data)

@@ -34,7 +34,7 @@ def hits_file(
     if kind not in KINDS:
         raise InputError(f"Hits can be exported as {', '.join(KINDS)}.")
     if not (question := question_of(project, query, by)):
-        raise InputError("Only the hits of words or of a Tregex pattern can be exported.")
+        raise InputError("Only the hits of words, Tregex or CorpusSearch can be exported.")
     steps = scan(project, question, None, Deadline(6 * SECONDS), scope.ids)
     ids = [pk for step in steps for pk in step.found]
     if kind == "concordance":

@@ -17,6 +17,7 @@ from ippann.projects.models import TREE, Project, Sentence
 from ippann.search.hits import Hit, Match, hit_at
 from ippann.search.indexing import entry_of
 from ippann.search.scanning import Trees, Words, scan, warnings_about
+from ippann.tag_sets import queries
 from ippann.tag_sets.heads import head_rules
 from ippann.web.chunks import in_chunks
 from parser_core import InputError
@@ -27,6 +28,7 @@ from parser_core.search import (
     Deadline,
     Layout,
     TooSlowError,
+    is_corpussearch,
     is_only_tgrep,
     parse_pattern,
     tgrep,
@@ -37,7 +39,8 @@ MAX_QUERY = 500
 SECONDS = 10
 GLANCE = 0.15
 """Once a page is full, the search goes on to count the rest only until it has taken this long."""
-KINDS = ("words", "tregex", "tgrep")
+KINDS = ("words", "tregex", "corpussearch", "tgrep")
+ASTRAY = "That looks like a pattern, and this was a search for words."
 
 _PATTERN_SIGNS = re.compile(r"[<>]|\s!?\$|^@|^__|^/.+/|\{\w+:|^[A-Z][A-Z$-]+$|[A-Z] [.,]+ [A-Z@/]")
 _searching = threading.Semaphore(2)
@@ -85,6 +88,8 @@ def search(
         return Results([], 0, False, None, str(error))
     count = page.hit_count if page.is_complete else None
     results = Results(hits, page.found, page.is_complete, page.after, page.message, (), count)
+    if isinstance(question, Words) and not hits and _PATTERN_SIGNS.search(query):
+        return results._replace(warnings=[ASTRAY])
     if isinstance(question, Words) or page.message or size < PAGE_SIZE:
         return results
     trees = (hit.entry for hit in hits if hit.entry)
@@ -93,21 +98,24 @@ def search(
 
 def question_of(project: Project, query: str, by: str) -> Words | Trees | None:
     """Read a query. Return None for a tgrep pattern that has to be left to NLTK."""
+    if language_of(query, by) == "corpussearch":  # which has its own, longer limit
+        return Trees(queries.parse(project, query))
     if len(query) > MAX_QUERY:
         raise InputError(f"The limit for a search is {MAX_QUERY} characters.")
     if by not in ("tregex", "tgrep"):
         return Words(query)
+    if by == "tregex":
+        return Trees(queries.parse(project, query))
     try:
-        pattern = parse_pattern(query, by == "tgrep", lambda: head_rules(project))
+        pattern = parse_pattern(query, as_tgrep=True, heads=lambda: head_rules(project))
     except InputError:
-        if by == "tregex":
-            raise
         return None
-    return None if by == "tgrep" and is_only_tgrep(query) else Trees(pattern)
+    return None if is_only_tgrep(query) else Trees(pattern)
 
 
-def looks_like_a_pattern(query: str) -> bool:
-    return bool(_PATTERN_SIGNS.search(query))
+def language_of(query: str, by: str) -> str:
+    """Return how a query is read. CorpusSearch is recognised, whatever was chosen."""
+    return "corpussearch" if is_corpussearch(query) else by
 
 
 def first_page(

@@ -25,6 +25,7 @@ _EXAMPLES = (
     ("@PP !< @NP", "a PP with no NP as its child"),
     ("__ < /^\\*T\\*/", "any node over a trace"),
     ("__ < {lemma:be}", "the tag of any form of “be”, where the trees have lemmas"),
+    ("IP* iDoms NP-OB1", "in CorpusSearch: a clause with a direct object"),
 )
 
 
@@ -53,8 +54,7 @@ def search(request: HttpRequest, slug: str) -> HttpResponseBase:
             trees = (hit.sentence.confirmed or hit.sentence.source for hit in results.hits)
             context["lacks_trees"] = bool(results.after or after) or not all(trees)
             context["has_checked"] = project.sentences.filter(status=Status.CHECKED).exists()
-            is_astray = by == "words" and not results.hits
-            context["hint"] = is_astray and selectors.looks_like_a_pattern(query)
+            context["hint"] = selectors.ASTRAY in results.warnings
     except InputError as error:
         context["error"] = error
     context |= {"examples": _EXAMPLES, "asked": urlencode(asked)}
@@ -84,4 +84,5 @@ def _tally(results: selectors.Results, is_continued: bool) -> str:
 
 def _asked(given: QueryDict) -> tuple[str, str, int | None]:
     by = given["by"] if given.get("by") in selectors.KINDS else "words"
-    return given.get("q", "").strip(), str(by), next(iter(ids_in(given, "after")), None)
+    query = given.get("q", "").replace("\r\n", "\n").strip()
+    return query, selectors.language_of(query, str(by)), next(iter(ids_in(given, "after")), None)

@@ -2,7 +2,7 @@
 
 from parser_core.formats import exact_codec
 from parser_core.search.consistency import Variation, variations
-from parser_core.search.corpussearch.compiling import Coding, parse_coding
+from parser_core.search.corpussearch.compiling import parse_coding
 from parser_core.search.corpussearch.files import Definitions, query_text, read_query
 from parser_core.search.corpussearch.query_file import read_definitions
 from parser_core.search.descriptions import Deadline, TooSlowError
@@ -13,7 +13,7 @@ from parser_core.search.index import FORMAT, Index, index_bytes, searchable
 from parser_core.search.joining import Join
 from parser_core.search.labels import Labels
 from parser_core.search.layout import Layout
-from parser_core.search.patterns import Pattern
+from parser_core.search.patterns import Coding, Pattern
 from parser_core.search.queries import is_coding, is_corpussearch, parse_query
 from parser_core.search.reach import Reach, reach_of
 from parser_core.search.revising import SECONDS_A_TREE, Rule

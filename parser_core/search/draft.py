@@ -61,6 +61,11 @@ class Hit(NamedTuple):
     effects: Effects = frozenset()
     left_out: str = ""
 
+    @property
+    def remark(self) -> str:
+        """What the user should know of a hit that is carried out."""
+        return f"{self.wording} {self.left_out}".strip()
+
 
 class Revised(NamedTuple):
     """A revised tree and its hits. `entry` is None if the tree stays as it was."""

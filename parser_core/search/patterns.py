@@ -93,8 +93,8 @@ class Pattern:
 
     `named` has the description of each named node, and `terms` those of all the labels, words and
     regular expressions, by how they were written. `cautions` are sentences to show to the user.
-    A CorpusSearch query may have a `script` of its own, and `files` has the text of the
-    definitions and preferences that it was read with.
+    A CorpusSearch query may have a `script` or a `coding` of its own, and `files` has the text of
+    the definitions and preferences that it was read with.
     """
 
     top: NodePattern
@@ -104,6 +104,7 @@ class Pattern:
     cautions: tuple[str, ...]
     script: Script | None = None
     files: Mapping[str, str] = field(default_factory=dict)
+    coding: Coding | None = None
 
     def matches(self, tree: Layout, deadline: Deadline) -> Iterator[tuple[int, Bindings]]:
         """Yield each node that matches, once for every way in which it does."""
@@ -136,6 +137,27 @@ class Pattern:
         fits, symbols = self.top.description.fits, tree.symbols
         tried = range(len(symbols)) if among is None else among
         return (at for at in tried if fits(symbols[at], deadline))
+
+
+@dataclass(frozen=True)
+class Coding:
+    """A CorpusSearch coding query. It gives a row of codes for each hit of its `pattern`.
+
+    `columns` are their numbers, as text. `codes` has, for each column, every code with the pattern
+    that earns it, or with None for ELSE.
+    """
+
+    pattern: Pattern
+    columns: tuple[str, ...]
+    codes: tuple[tuple[tuple[str, Pattern | None], ...], ...]
+
+    def row(self, tree: Layout, at: int, deadline: Deadline) -> list[str]:
+        """Return each column's first code that holds at a hit, or "_" where none does."""
+
+        def holds(test: Pattern | None) -> bool:
+            return not test or at in test.hits(tree, deadline, [at])
+
+        return [next((code for code, test in one if holds(test)), "_") for one in self.codes]
 
 
 @dataclass

@@ -14,6 +14,8 @@ from parser_core.search.tregex import Heads, parse_pattern
 from parser_core.trees import InputError
 
 _ENGLISH = ("exists", "precedes", "dominates", "column", "col", "pres", "doms")
+_AS_IN_A_FILE = re.compile(r"(?m)^[ \t\ufeff]*(?:node|query|coding_query):|query:\s*\(")
+_LABEL = re.compile(rf"\s*(?:\(|NOT \(|(?:\S*\*\S*|[^\sa-z]+)\s+(?i:{'|'.join(_ENGLISH)})\b)")
 _CALL = re.compile(r"\([^\s()]+\s+[A-Za-z]+[<>]?[\s)]")
 
 
@@ -38,11 +40,17 @@ def parse_query(
 
 
 def is_corpussearch(text: str) -> bool:
-    """Tell a CorpusSearch query from a search for words, such as “nothing exists”."""
+    """Tell a CorpusSearch query from a Tregex pattern, and from words such as “nothing exists”."""
+    if has_commands(text) and _AS_IN_A_FILE.search(text):
+        return True
     names = function_names(text)
-    is_marked = any(name.lower() not in _ENGLISH for name in names)
-    has_label = bool(names and re.match(r"\s*(?:\(|\S*\*|[A-Z]{2})", text))
-    return is_marked or has_label or (has_commands(text) and "query:" in text)
+    if all(name.lower() in _ENGLISH for name in names) and not (names and _LABEL.match(text)):
+        return False
+    try:
+        parse_pattern(text)
+    except InputError:
+        return True
+    return False
 
 
 def is_coding(text: str) -> bool:

@@ -16,13 +16,12 @@ from dataclasses import dataclass
 
 from parser_core.formats import Entry, Node, descendants, penn_head_rules
 from parser_core.schemes import Scheme
-from parser_core.search.corpussearch.query_file import has_commands
 from parser_core.search.corpussearch.surgery import Row, steps_at
 from parser_core.search.descriptions import Deadline
 from parser_core.search.draft import Draft, Hit, Revised
 from parser_core.search.layout import WITH_LEMMA, Layout
 from parser_core.search.patterns import Bindings, Pattern
-from parser_core.search.queries import parse_query
+from parser_core.search.queries import is_corpussearch, parse_query
 from parser_core.search.relabelling import Target
 from parser_core.search.scripts import Script, parse_script
 from parser_core.search.surgery import Match
@@ -65,7 +64,7 @@ class Rule:
             raise InputError("That query has revision commands of its own. Leave the script empty.")
         if parsed.script:
             return cls(parsed, parsed.script, may_change_words)
-        if has_commands(pattern) and not script.strip():
+        if is_corpussearch(pattern) and not script.strip():
             raise InputError(
                 "That query has no revision command. Flag a node, as in {1}NP*, and add a line "
                 "like “append_label{1}: -SBJ”."
@@ -146,7 +145,7 @@ class Rule:
                 for flagged in group
             ]
             script, match = steps_at(self.script, tree.nodes[tops[group[0]]], rows, draft.numbers)
-            key = "_".join(f"{flag}.{at}" for flag, at in zip(uses, group[0], strict=True))
+            key = "_".join(f"{flag}.{at + 1}" for flag, at in zip(uses, group[0], strict=True))
             if hit := draft.attempt(key, script, match):
                 yield hit, script, match
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from parser_core.search.descriptions import Deadline
 from parser_core.search.index import Index, Mask
-from parser_core.search.layout import Layout
+from parser_core.search.layout import WRITTEN, Layout
 from parser_core.search.patterns import Pattern
 
 
@@ -44,7 +44,19 @@ class UnseenTerms:
                 del self._terms[written]
 
     def warnings(self) -> list[str]:
+        if any(test.key == WRITTEN for term in self._terms.values() for test in term.tests):
+            return [_corpussearch_warning(list(self._terms))]
         return [_warning(written) for written in self._terms]
+
+
+def _corpussearch_warning(terms: list[str]) -> str:
+    """Name all the terms in one sentence, because a query may list dozens."""
+    word = next((term for term in terms if term.isalpha() and term.islower()), "")
+    cure = (
+        f" A word is matched with its lemma if it has one, as in {word}-* or *-{word}, and a "
+        "defined name needs its “define:” line."
+    )
+    return f"No tree has a label or word that matches {' or '.join(terms)}.{cure * bool(word)}"
 
 
 def _warning(written: str) -> str:

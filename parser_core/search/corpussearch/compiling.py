@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 
 from parser_core.search.corpussearch.commands import parse_commands
 from parser_core.search.corpussearch.functions import Functions
@@ -11,42 +11,20 @@ from parser_core.search.corpussearch.lists import IS_WORD, LabelLists, hidden
 from parser_core.search.corpussearch.logic import Logic
 from parser_core.search.corpussearch.query_file import QueryFile, read_query_file, refusal
 from parser_core.search.corpussearch.syntax import QueryReader, arguments_of
-from parser_core.search.descriptions import Deadline, Description
-from parser_core.search.layout import Layout
-from parser_core.search.patterns import Link, NodePattern, Not, Pattern
+from parser_core.search.descriptions import Description
+from parser_core.search.patterns import Coding, Link, NodePattern, Not, Pattern
 from parser_core.search.relations import SIGNS
 from parser_core.search.scripts import Script
 
-_NO_CODE = "_"
 _MOST_COLUMNS = 200
-
-
-@dataclass(frozen=True)
-class Coding:
-    """A CorpusSearch coding query. It gives a row of codes for each hit of its `pattern`.
-
-    `columns` are their numbers, as text. `codes` has, for each column, every code with the pattern
-    that earns it, or with None for ELSE.
-    """
-
-    pattern: Pattern
-    columns: tuple[str, ...]
-    codes: tuple[tuple[tuple[str, Pattern | None], ...], ...]
-
-    def row(self, tree: Layout, at: int, deadline: Deadline) -> list[str]:
-        """Return each column's first code that holds at a hit, or "_" where none does."""
-
-        def holds(test: Pattern | None) -> bool:
-            return not test or at in test.hits(tree, deadline, [at])
-
-        return [next((code for code, test in one if holds(test)), _NO_CODE) for one in self.codes]
 
 
 def parse_corpussearch(text: str, definitions: Mapping[str, str]) -> Pattern:
     """Read a query. The hits of a coding query are the nodes that it codes."""
     file = read_query_file(text, definitions)
     if file.is_coding:
-        return _coding(file).pattern
+        coding = _coding(file)
+        return replace(coding.pattern, coding=coding)
     reader, functions = QueryReader(file), Functions(file)
     query = reader.query()
     reader.need(r"\Z", "AND, OR or a revision command")
@@ -61,6 +39,7 @@ def parse_corpussearch(text: str, definitions: Mapping[str, str]) -> Pattern:
 def parse_coding(text: str, *, definitions: Mapping[str, str] | None = None) -> Coding:
     """Read a CorpusSearch coding query, or raise an `InputError` that says why not.
 
+    >>> from parser_core.search import Deadline, Layout
     >>> coding = parse_coding("node: NP coding_query: 1: { pro: (NP iDoms PRO) full: ELSE }")
     >>> from parser_core.formats import Entry, Node
     >>> coding.row(Layout(Entry(Node("NP", children=[Node("N", "sea")]))), 0, Deadline(1))

@@ -23,7 +23,7 @@ def query_text(content: bytes, name: str) -> str:
         text = max(readings, key=lambda reading: sum(map(str.islower, reading)))
     if "\0" in text:
         raise InputError(f"{name} is not a text file.")
-    return text
+    return text.removeprefix("\ufeff")
 
 
 def read_query(path: Path) -> tuple[str, Mapping[str, str]]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from parser_core.search.corpussearch.query_file import QueryFile, alternatives, refusal
-from parser_core.search.descriptions import Description, Test, compile_regex
+from parser_core.search.descriptions import Deadline, Description, Test, compile_regex
 from parser_core.search.layout import PLACE, WRITTEN
 from parser_core.search.patterns import AnyOf, Condition, Link, NodePattern, Not
 from parser_core.search.relations import SIGNS
@@ -39,7 +39,7 @@ class LabelLists:
         self._file, self._known = file, dict[str, Description]()
         self.terms: dict[str, Description] = {}
         self.cautions = file.cautions
-        listed = self.described(file.ignored)
+        self._ignored = listed = self.described(file.ignored)
         over_word = Link(SIGNS["<"], hidden(listed, IS_WORD))
         self.visible = hidden(other_than(listed), Not(over_word))
         """A node that is not ignored. A tag is ignored if its word is."""
@@ -68,6 +68,11 @@ class LabelLists:
         for one in alternatives(written):
             if one not in _PLACES:
                 self.terms[one] = self.described(self._file.expanded(one).removeprefix("!"))
+            if self._ignored.fits(((WRITTEN, one.replace("\\", "")),), Deadline(1)):
+                self.cautions.append(
+                    f"{one} is among the ignored nodes, so it is never found. To find it, add "
+                    "“ignore_nodes: null”."
+                )
 
     def source(self, label: str, anything: str = ".") -> str:
         """Translate one label with wildcards into a regular expression."""
