@@ -60,6 +60,7 @@ INSTALLED_APPS = [
     "ippann.search",
     "ippann.rulebook",
     "ippann.revisions",
+    "ippann.counts",
     "ippann.transfer",
     "ippann.updates",
 ]

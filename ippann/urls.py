@@ -10,6 +10,9 @@ from ippann.campaigns import api as campaigns_api
 from ippann.campaigns import views as campaigns
 from ippann.checking import api as checking_api
 from ippann.checking import views as checking
+from ippann.counts import api as counts_api
+from ippann.counts import views as counts
+from ippann.counts.metadata_page import metadata
 from ippann.dashboard import api as dashboard_api
 from ippann.dashboard import views as dashboard
 from ippann.editor import api as editor_api
@@ -86,6 +89,10 @@ api: list[URLPattern | URLResolver] = [
     path("projects/<slug:slug>/agreement/", review_api.Agreement.as_view()),
     path("projects/<slug:slug>/search/", search_api.Search.as_view()),
     path("projects/<slug:slug>/definitions/", definitions.Definitions.as_view()),
+    path("projects/<slug:slug>/counts/", counts_api.Counts.as_view()),
+    path("projects/<slug:slug>/queries/", counts_api.Queries.as_view()),
+    path("projects/<slug:slug>/queries/<int:pk>/", counts_api.QueryDetail.as_view()),
+    path("projects/<slug:slug>/metadata/", counts_api.Metadata.as_view()),
     path("projects/<slug:slug>/consistency/", search_api.Report.as_view()),
     path("projects/<slug:slug>/revisions/", revisions_api.Revisions.as_view()),
     path("projects/<slug:slug>/revisions/<int:pk>/", revisions_api.RevisionDetail.as_view()),
@@ -139,6 +146,10 @@ urlpatterns = [
     path("projects/<slug:slug>/search/", search.search, name="search"),
     path("projects/<slug:slug>/search/next/", search.next_hit, name="next_hit"),
     path("projects/<slug:slug>/search/definitions/", definitions.page, name="definitions"),
+    path("projects/<slug:slug>/counts/", counts.counts, name="counts"),
+    path("projects/<slug:slug>/counts/hits/", counts.hits, name="counted_hits"),
+    path("projects/<slug:slug>/counts/query/", counts.query, name="query"),
+    path("projects/<slug:slug>/counts/metadata/", metadata, name="metadata"),
     path("projects/<slug:slug>/revisions/", revisions.revise, name="revise"),
     path("projects/<slug:slug>/revisions/<int:pk>/", revisions.revision, name="revision"),
     path("projects/<slug:slug>/consistency/", revisions.consistency, name="consistency"),

@@ -88,7 +88,7 @@ def benchmark(treebank: Path, database: str, sentences: int, pattern: str, scrip
         _time("undo", partial(work, "revise"))
 
 
-def _time(what: str, task: Callable[[], None], repeats: int = 1) -> None:
+def _time(what: str, task: Callable[[], object], repeats: int = 1) -> None:
     """Time a task and print its figures.
 
     With PostgreSQL, processor time leaves the database out.

@@ -211,6 +211,16 @@ def _diffs(command: _Command) -> None:
     _numbers(sub, ("sentences", 1, 200, "from each FILE"), ("seed", 0, 0, "for choosing the edits"))
 
 
+def _counts(command: _Command) -> None:
+    summary = "Time tables of counts and a check of 100 rules, beside NLTK's tgrep."
+    _project(sub := command("counts", "benchmark.counts:benchmark", summary))
+    _numbers(
+        sub,
+        ("sentences", 100, 100_000, "in the project"),
+        ("sample", 500, 2000, "sentences that tgrep searches"),
+    )
+
+
 _ALL = (
     _parser,
     _keys,
@@ -230,4 +240,5 @@ _ALL = (
     _search,
     _rules,
     _diffs,
+    _counts,
 )

@@ -12,6 +12,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from ippann.accounts.current import signed_in
+from ippann.counts.services import set_metadata
 from ippann.home import services
 from ippann.projects import selectors
 from ippann.projects.double_annotation import set_double_share
@@ -64,6 +65,11 @@ class DocumentChangesSerializer(Changes):
         child=serializers.CharField(max_length=150), max_length=100, required=False
     )
     parser_output = serializers.BooleanField(required=False)
+    metadata = serializers.DictField(
+        child=serializers.CharField(allow_blank=True, allow_null=True),
+        required=False,
+        help_text="The fields to set. An empty or null value removes its field.",
+    )
 
 
 class SentenceSerializer(serializers.ModelSerializer[Sentence]):
@@ -129,11 +135,14 @@ class RestoreProject(APIView):
 class DocumentDetail(APIView):
     @extend_schema(request=DocumentChangesSerializer, responses=DocumentSerializer)
     def patch(self, request: Request, slug: str, pk: int) -> Response:
-        """Set the document's assignees (none means anyone), or whether it is a parser's output."""
+        """Set the document's assignees (none means anyone), origin or metadata."""
         project = project_for(request, slug, MANAGER)
         document = get_object_or_404(selectors.documents(project), pk=pk)
         given = DocumentChangesSerializer.read(request.data)
         with transaction.atomic():
+            if "metadata" in given:  # first, since it locks the project
+                values = {field: value or "" for field, value in given["metadata"].items()}
+                set_metadata(project, {document.pk: values})
             if "assignees" in given:
                 assign(project, [document], given["assignees"])
             if "parser_output" in given:

@@ -12,18 +12,18 @@ from ippann.search.indexing import entry_of
 from ippann.search.scanning import Trees, Words, scan
 from ippann.search.scope import Scope
 from ippann.search.selectors import SECONDS, hits_in, question_of
+from ippann.tag_sets.queries import definitions_of
 from ippann.web.spreadsheets import as_cell, csv_lines
 from parser_core import InputError
-from parser_core.counting import Columns, distinct_headings
+from parser_core.counting import CONCORDANCE, Columns, distinct_headings
 from parser_core.formats import Entry, write
-from parser_core.search import Deadline
+from parser_core.search import Deadline, is_coding, parse_coding
 
 KINDS = ("trees", "subtrees", "concordance")
 _NO_TREES = (
     "None of these sentences has a confirmed or imported tree yet, so there are no trees to "
     "export. The concordance lists them all."
 )
-_HEADINGS = ("document", "sentence", "id", "label", "before", "hit", "after")
 
 
 def hits_file(
@@ -38,7 +38,8 @@ def hits_file(
     steps = scan(project, question, None, Deadline(6 * SECONDS), scope.ids)
     ids = [pk for step in steps for pk in step.found]
     if kind == "concordance":
-        rows = _concordance(ids, question, scope.fields)
+        columns = _columns(project, query, question) if isinstance(question, Trees) else None
+        rows = _concordance(ids, question, columns, scope.fields)
         return f"{project.slug}-hits.csv", "text/csv", csv_lines(rows)
     entries = _entries(hits_in(ids, question), whole=kind == "trees")
     if not (first := next(entries, None)):
@@ -57,12 +58,16 @@ def _entries(hits: Iterable[Hit], whole: bool) -> Iterator[Entry]:
             yield tree
 
 
+def _columns(project: Project, query: str, question: Trees) -> Columns:
+    coding = parse_coding(query, definitions=definitions_of(project)) if is_coding(query) else None
+    return Columns(question.pattern, coding)
+
+
 def _concordance(
-    ids: Sequence[int], question: Words | Trees, fields: Sequence[str]
+    ids: Sequence[int], question: Words | Trees, columns: Columns | None, fields: Sequence[str]
 ) -> Iterator[Sequence[object]]:
     """Yield a row for each hit: its place and words, the query's columns, and the metadata."""
-    columns = Columns(question.pattern) if isinstance(question, Trees) else None
-    yield distinct_headings([*_HEADINGS, *(columns.headings if columns else ()), *fields])
+    yield distinct_headings([*CONCORDANCE, *(columns.headings if columns else ()), *fields])
     for sentence, matches, entry, nodes, _, cells in hits_in(ids, question, columns=columns):
         tokens, document = sentence.tokens, sentence.document
         metadata = [as_cell(document.metadata.get(field, "")) for field in fields]

@@ -169,7 +169,7 @@ def _in_order(project: int, created_at: datetime, *sums: int) -> Ids:
 
 @lru_cache(maxsize=16)
 def _revisions(total: int, project: int, created_at: datetime, *sums: int) -> Ids:
-    ids = _in_order(project, created_at, *sums)[0]
+    ids: Ids = _in_order(project, created_at, *sums)[0]
     changed = Sentence.objects.filter(project=project, revision__gt=0).order_by()
     rows, revisions = _numbers(changed.values_list("pk", "revision"), 2), np.zeros_like(ids)
     _, here, there = np.intersect1d(ids, rows[:, 0], assume_unique=True, return_indices=True)

@@ -16,15 +16,15 @@ from ippann.web.ids import ids_in
 from parser_core.counting import (
     Limit,
     Metadata,
-    by_value,
     field_named,
     fields_of,
+    in_order,
     is_ordered,
     point_of,
 )
 
-_MOST_OFFERED = 200
-"""So many of a field's values are offered as boxes to tick."""
+_MOST_OFFERED = 100
+"""So many of a field's commonest values are offered as boxes to tick."""
 
 
 class Described(NamedTuple):
@@ -109,16 +109,14 @@ class Scope:
 
     def controls(self) -> Iterator[Control]:
         limits = {limit.field: limit for limit in self.limits}
-        metadata = {one.pk: one.metadata for one in self.everything}
         for field in self.fields:
-            limit = limits.get(field, Limit(field))
-            counts = Counter({one.label: len(one.documents) for one in by_value(metadata, field)})
-            offered, ends = {value for value, _ in counts.most_common(_MOST_OFFERED)}, None
-            if is_ordered(counts):
+            limit, ends = limits.get(field, Limit(field)), None
+            counts = Counter(one.metadata.get(field, "") for one in self.everything)
+            offered = [value for value, _ in counts.most_common(_MOST_OFFERED)]
+            if is_ordered(offered):
                 points = [point[0] for point in map(point_of, counts) if point]
-                offered, ends = set(), (str(min(points)), str(max(points)))
-            shown = (value for value in counts if value in offered)
-            values = [(value, counts[value]) for value in dict.fromkeys([*shown, *limit.values])]
+                offered, ends = [], (str(min(points)), str(max(points)))
+            values = [(one, counts[one]) for one in in_order({*offered, *limit.values})]
             yield Control(limit, values, ends, field in limits)
 
     def __str__(self) -> str:

@@ -54,7 +54,7 @@ def tally(
         trees, hits = _StoredTrees(corpus.ids[places].tolist()), list[Hits | None]()
         for number, finder in enumerate(finders):
             try:
-                hits.append(finder and finder.hits(index, rows, trees, Deadline(seconds)))
+                hits.append(finder.hits(index, rows, trees, Deadline(seconds)) if finder else None)
             except TooSlowError:
                 hits.append(None)
                 finders[number] = None

@@ -3,11 +3,21 @@
 from parser_core.counting.finding import Finder, Hits
 from parser_core.counting.limits import Limit, Metadata, field_named, fields_of
 from parser_core.counting.metadata_files import Matched, one_line, read_metadata, tidied
-from parser_core.counting.rows import Columns, distinct_headings
-from parser_core.counting.tables import Base, Estimate, Group, Sum, Totals, by_period, by_value
-from parser_core.counting.values import is_ordered, point_of
+from parser_core.counting.rows import CONCORDANCE, Columns, distinct_headings, in_context
+from parser_core.counting.tables import (
+    Base,
+    Estimate,
+    Group,
+    Sum,
+    Totals,
+    by_period,
+    by_value,
+    figures,
+)
+from parser_core.counting.values import in_order, is_ordered, point_of
 
 __all__ = [
+    "CONCORDANCE",
     "Base",
     "Columns",
     "Estimate",
@@ -24,6 +34,9 @@ __all__ = [
     "distinct_headings",
     "field_named",
     "fields_of",
+    "figures",
+    "in_context",
+    "in_order",
     "is_ordered",
     "one_line",
     "point_of",

@@ -188,9 +188,8 @@ def _rows(file: str, lines: list[str]) -> list[tuple[int, list[str]]]:
     """Return the rows from the headings on, with their lines' numbers, without the empty ones."""
     declared = re.fullmatch(r'"?sep=([^"\n])"?\s*', lines[0] if lines else "")
     lines = ["\n", *lines[1:]] if declared else lines
-    reader = csv.reader(
-        lines, delimiter=declared[1] if declared else _delimiter(lines), skipinitialspace=True
-    )
+    delimiter = declared[1] if declared else _delimiter(lines)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     rows: list[tuple[int, list[str]]] = []
     try:
         for row in reader:
@@ -198,7 +197,8 @@ def _rows(file: str, lines: list[str]) -> list[tuple[int, list[str]]]:
             if len(cells) - cells.count("") > (not rows):  # a title above the table has one cell
                 rows.append((reader.line_num, cells))
     except csv.Error:
-        raise FormatError("a cell is too long, or lacks its closing quote.", file) from None
+        cause = "a cell that begins with a quote must end with its closing quote."
+        raise FormatError(cause, file, rows[-1][0] + 1 if rows else 1) from None
     if not rows[1:]:
         cause = "a table needs a row of headings, such as “document,date”, and then the documents."
         raise FormatError(cause, file)

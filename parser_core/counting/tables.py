@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
@@ -12,7 +11,7 @@ import numpy as np
 from parser_core.counting.finding import Hits, Numbers
 from parser_core.counting.intervals import poisson, wilson
 from parser_core.counting.limits import Limit, Metadata
-from parser_core.counting.values import point_of
+from parser_core.counting.values import in_order, point_of
 
 Base = int | Literal["together"] | None
 """What shares are taken of: one of the queries, by its number, or the hits of all together."""
@@ -26,6 +25,11 @@ class Estimate(NamedTuple):
     high: float | None = None
 
 
+def figures(estimate: Estimate | None) -> list[float | str]:
+    """Return an estimate as three cells of a spreadsheet, which are empty for what is unknown."""
+    return ["" if one is None else float(f"{one:.6g}") for one in estimate or (None,) * 3]
+
+
 class Cell(NamedTuple):
     """One query's hits in a group, the sentences that have them, and how many of those hits are
     `outside` the hits of the base."""
@@ -33,6 +37,13 @@ class Cell(NamedTuple):
     hits: int
     sentences: int
     outside: int
+
+    def why_no_share(self, query: str, base: str) -> str:
+        return (
+            f"{self.outside:,} of the {self.hits:,} hits of “{query}” are not hits of “{base}”, so "
+            "its figures are ratios, and have no intervals. For a true share, begin both queries "
+            "with the same node."
+        )
 
 
 class Sum(NamedTuple):
@@ -89,6 +100,10 @@ class Totals:
             if self._base is not None:
                 cells[2] += by_document(found.sentences[~np.isin(own, base, assume_unique=True)])
 
+    def with_trees(self) -> list[int]:
+        """Return the documents in which any sentence has been counted."""
+        return list(map(int, np.flatnonzero(self._sizes[0])))
+
     def of(self, documents: Sequence[int]) -> Sum:
         chosen = list(documents)
         sentences, words, base = self._sizes[:, chosen].sum(axis=1).tolist()
@@ -111,7 +126,7 @@ def by_value(documents: Mapping[int, Metadata], field: str) -> Iterator[Group]:
     groups = defaultdict[str, list[int]](list)
     for number, metadata in documents.items():
         groups[metadata.get(field, "")].append(number)
-    for value in sorted(groups, key=_order):
+    for value in in_order(groups):
         yield Group(value, groups[value], Limit(field, (value,)))
 
 
@@ -136,10 +151,3 @@ def by_period(documents: Mapping[int, Metadata], field: str, width: int) -> Iter
 def _plainly(number: float) -> str:
     """Write a number so that `point_of` reads it back."""
     return str(number) if isinstance(number, int) else np.format_float_positional(number)
-
-
-def _order(value: str) -> tuple[object, ...]:
-    """Put numbers and dates in their order, then texts with their numbers in order, then none."""
-    point = point_of(value)
-    parts = [part.zfill(20) if part.isdecimal() else part for part in re.split(r"(\d+)", value)]
-    return not value, not point, point or (), "".join(parts).casefold(), value

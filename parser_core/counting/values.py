@@ -25,6 +25,7 @@ _YEARS = re.compile(rf"{_START}(\d{{3,4}}){_TO}")
 _ANY_YEARS = re.compile(rf"{_START}(\d{{1,4}}){_TO}")
 _YEAR_LAST = re.compile(r"\d\d?[-/]\d\d?[-/](\d{4})(?!\d)")
 _BEFORE_CHRIST = re.compile(r"(?<![a-z])b\.?c\.?e?\b")
+_SOON_A_DIGIT = re.compile(r"\D{0,12}\d")
 _OUR_ERA = re.compile(r"\b(?:ad|ce)\b")
 
 
@@ -45,9 +46,21 @@ def point_of(value: str) -> Point | None:
 
 
 def is_ordered(values: Iterable[str]) -> bool:
-    """Tell whether a field is one of numbers or dates: at least half of its values are."""
-    points = [point_of(value) for value in values if value]
-    return bool(points) and 2 * points.count(None) <= len(points)
+    """Tell whether a field is one of numbers or dates: at least half of its values begin with one,
+    after a few words at most. A title or a reference may have a year further on."""
+    fits = [bool(_SOON_A_DIGIT.match(one) and point_of(one)) for one in values if one]
+    return bool(fits) and 2 * sum(fits) >= len(fits)
+
+
+def in_order(values: Iterable[str]) -> list[str]:
+    """Sort numbers and dates first, then texts with any numbers in them in order, then none."""
+
+    def key(value: str) -> tuple[object, ...]:
+        point, parts = point_of(value), re.split(r"(\d+)", value.casefold())
+        padded = "".join(part.zfill(20) if part.isdecimal() else part for part in parts)
+        return not value, not point, point or (), padded, value
+
+    return sorted(values, key=key)
 
 
 def _date(text: str) -> Point | None:

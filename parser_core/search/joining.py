@@ -190,7 +190,8 @@ class _Joining(_Pass):
             return found
         a, b, test = self._keys(link.relation)
         keys = a(first)
-        return (keys == b(second)) & (keys != _NONE) & (test(first, second) if test else True)
+        is_paired: Mask = (keys == b(second)) & (keys != _NONE)
+        return is_paired & test(first, second) if test else is_paired
 
     def _partners(self, link: Link, at: Numbers, wanted: Mask) -> _Pairs:
         """Pair the position of each node in `at` with each of its `wanted` partners."""

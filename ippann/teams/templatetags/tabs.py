@@ -16,6 +16,7 @@ _TABS = {
     "Corpus": {
         "project": ("Sentences", VIEWER),
         "search": ("Search", VIEWER),
+        "counts": ("Counts", VIEWER),
         "checking": ("Quick check", VIEWER),
         "tag_set": ("Tag set", VIEWER),
         "export_page": ("Export", VIEWER),

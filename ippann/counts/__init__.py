@@ -1,0 +1,1 @@
+"""Saved queries, their tables and plots, and the metadata of documents."""
