@@ -48,7 +48,7 @@ def command_line() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=version("ippann"))
     command = partial(_command, parser.add_subparsers(required=True, metavar="COMMAND"))
-    groups = _installation, _treebanks, _revising, _checking, _merging, _grammars
+    groups = _installation, _treebanks, _revising, _checking, _counting, _merging, _grammars
     for add in (*groups, add_benchmarks):
         add(command)
     return parser
@@ -309,6 +309,30 @@ def _merging(command: _Command) -> None:
     sub.add_argument("theirs", type=Path, metavar="THEIRS")
     sub.add_argument("-o", "--output", type=Path, metavar="FILE", help="default: standard output")
     _encoding_option(sub)
+
+
+def _counting(command: _Command) -> None:
+    sub = command("count", "cli.counting:count", "Print a CSV table of hits, sentences and words.")
+    meaning = "in Tregex, or a CorpusSearch query or its file; a coding query gives a row a hit"
+    sub.add_argument("patterns", nargs="+", metavar="PATTERN", help=meaning)
+    sub.add_argument(
+        "--in", dest="files", nargs="+", action="extend", type=Path, required=True, metavar="FILE"
+    )
+    sub.add_argument("--by", metavar="FIELD", help="of the metadata; default: by file")
+    sub.add_argument(
+        "--metadata",
+        action="append",
+        type=Path,
+        metavar="FILE",
+        help="a CSV file, a file of 'Key: value' lines, or a folder or zip of them",
+    )
+    sub.add_argument(
+        "--width", type=_at_least(1), metavar="N", help="group that field into periods this wide"
+    )
+    sub.add_argument("--share-of", metavar="PATTERN", help="give shares of its hits, not rates")
+    _encoding_option(sub)
+    _skip_option(sub)
+    _heads_option(sub)
 
 
 def _grammars(command: _Command) -> None:
