@@ -82,6 +82,12 @@ _FEATURES = compiled(
     to.first>right: it.full role route | to.first>right: it.word role
     to.first>right: it.full node.full
     meets.first>right: it.full role route | meets.first>right: it.full role to.full
+    head | head governor | head has | head governor has | governor has | governor follows
+    to.first>right: it.full it.start.word | to.first>right: it.full it.start.word governor
+    role node.start.word to.full | role node.start.word head | role node.start.word gap to.label
+    role node.start.word to.start.word | node.full to.after.full to.label | node.full to.full gap
+    node.full node.before.full route | node.full node.before.full node.start.word to.label
+    role to.head.opening has | role to.first.word to.head.stem | node.full node.right.full to.label
     """,
 )
 
@@ -123,6 +129,16 @@ class Neighbourhood:
             if meets == ROOT:
                 return
             below, meets, path = meets, self.parents[meets], mixed(path, self._full[meets] + 1)
+
+    def above(self, at: int, most_up: int) -> Iterator[tuple[int, int, int, int, int, int]]:
+        """Yield the phrases above a node's parent, in the same form as `around` does."""
+        below, path = self.parents[at], 0
+        for up in range(2, most_up + 1):
+            if ROOT in (below, phrase := self.parents[below] if below != ROOT else ROOT):
+                return
+            path = mixed(path, self._full[below] + 1)
+            yield phrase, below, phrase, up, 0, path
+            below = phrase
 
     def site(self, at: int, way: tuple[int, int, int, int, int, int], follows: int) -> Site:
         to, via, meets, up, down, path = way
@@ -239,9 +255,8 @@ class SecondaryEdgeModel:
     ) -> Iterator[tuple[int, Site]]:
         """Describe each pair of a known kind, from the top down, given the `edges` so far."""
         most_up = self._most_up.get(near.roles[at] or near.nodes[at].label, 0)
-        known = (
-            w for w in near.around(at, most_up) if f"{near.kind(at, w[0])} {w[3]}" in self.kinds
-        )
+        ways = (*near.around(at, most_up), *near.above(at, most_up))
+        known = (way for way in ways if f"{near.kind(at, way[0])} {way[3]}" in self.kinds)
         earlier = False
         for _, way in zip(range(_MOST_CANDIDATES), known, strict=False):
             above = near.parents[way[0]]
@@ -265,7 +280,7 @@ class SecondaryEdgeModel:
             f"{near.kind(at, parent)} {way[3]}"
             for near, edges in seen[: len(trees)]
             for at, parent in edges
-            for way in near.around(at, 6)
+            for way in (*near.around(at, 6), *near.above(at, 6))
             if way[0] == parent
         )
         names = (("", label) for _, edges in seen[: len(trees)] for label in edges.values())
