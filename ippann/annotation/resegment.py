@@ -23,6 +23,7 @@ from ippann.projects.models import Sentence, Status
 from ippann.rules import waivers
 from ippann.web.rest import ConflictError
 from parser_core import InputError, editing
+from parser_core.decoration import SECONDARY_EDGES
 from parser_core.editing import State
 from parser_core.formats import Entry, flat_entry
 
@@ -65,6 +66,10 @@ def undo(work: WorkingCopy) -> None:
     _swap(new, old)
 
 
+def _secondary_edges(states: Sequence[State]) -> int:
+    return sum(len(SECONDARY_EDGES.edges(state.decoration.marks)) for state in states)
+
+
 def _replace(copies: Sequence[WorkingCopy], cut: _Cut) -> None:
     work, old = copies[0], [one.sentence for one in copies]
     user, first = work.annotation.user, work.sentence
@@ -79,6 +84,9 @@ def _replace(copies: Sequence[WorkingCopy], cut: _Cut) -> None:
             bases = _cut_alike(copies, [one.annotation.base for one in copies], cut)
     joins = [one.latest for one in copies if one.latest.arguments.get("joined")]
     notices = [notice for action in joins for notice in action.notices]
+    if lost := _secondary_edges([one.state for one in copies]) - _secondary_edges(states):
+        edges = f"{lost} secondary edge{'s' * (lost > 1)}"
+        notices.append(f"The split removed {edges} between the two sentences. Undo takes it back.")
     new: list[Sentence] = []
     parts = dict.fromkeys(tuple(one.translation["tokens"]) for one in old if one.translation)
     translation = [token for part in parts for token in part]  # to be read, but not as a guide

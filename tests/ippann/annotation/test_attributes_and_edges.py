@@ -45,6 +45,12 @@ def test_an_attribute_is_proposed_corrected_undone_and_told_in_the_history(propo
     assert (mark["features"], mark["lemma"]) == ({}, "vilja")
 
 
+def test_a_split_says_that_it_removed_an_edge_across_the_cut(proposed):
+    assert len(proposed.now["secondary_edges"]) == 1
+    (notice,) = proposed.do("split", token=1)["notices"]
+    assert notice.startswith("The split removed 1 secondary edge between")
+
+
 def test_a_secondary_edge_is_proposed_relabelled_and_removed(proposed):
     (edge,) = proposed.now["secondary_edges"]
     assert (edge["position"], edge["label"]) == (tag_of(proposed, "Mor"), "SB")
