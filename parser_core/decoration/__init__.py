@@ -29,12 +29,14 @@ from parser_core.decoration.indices import (
     with_own_antecedents,
     with_own_empty,
     with_own_ends,
+    with_own_gapping,
 )
 from parser_core.decoration.kinds import kind_named, kind_of, refusing, spelt
 from parser_core.decoration.layers import (
     ATTRIBUTES,
     CROSSINGS,
     FUNCTION_TAGS,
+    GAPPING,
     LAYERS,
     LEMMAS,
     SECONDARY_EDGES,
@@ -122,6 +124,7 @@ __all__ = [
     "DECORATOR_MEMBER",
     "EVERY_LAYER",
     "FUNCTION_TAGS",
+    "GAPPING",
     "LAYERS",
     "LEMMAS",
     "ON_LABEL",
@@ -226,6 +229,7 @@ __all__ = [
     "with_own_antecedents",
     "with_own_empty",
     "with_own_ends",
+    "with_own_gapping",
     "with_plain_functions",
     "with_trace_index",
     "without_edges_to",

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from parser_core.decoration.marks import Decoration, Empty, is_note
+from parser_core.decoration.marks import Decoration, Empty, Mark, is_note
 from parser_core.decoration.suffixes import (
     index_with_sign,
     indices_in,
@@ -19,6 +19,8 @@ from parser_core.decoration.suffixes import (
 from parser_core.formats import EMPTY_TAG, Node, copy_of, descendants
 
 ON_LABEL, AS_GAP, ON_WORD = "-", "=", "*"
+GAPPING = "links gapping"
+"""The name under which a mark records a proposal or a choice about its gap index."""
 
 
 class End(NamedTuple):
@@ -85,6 +87,8 @@ def with_index_at(
             suffix=with_index(mark.suffix, index, end.sign),
             index_proposed=proposed if on_top else mark.index_proposed,
         )
+        if end.sign == AS_GAP and not proposed:
+            mark = with_own_gapping(mark)
         return replace(decoration, marks=(*marks[: end.at], mark, *marks[end.at + 1 :]))
     empties, empty = decoration.empties, decoration.empties[end.at]
     node = [*descendants(subtree := copy_of(empty.node))][end.inner]
@@ -100,7 +104,8 @@ def with_index_at(
 
 def is_proposed(decoration: Decoration, end: End) -> bool:
     if not end.is_empty:
-        return end.sign == ON_LABEL and decoration.marks[end.at].index_proposed
+        mark = decoration.marks[end.at]
+        return mark.index_proposed if end.sign == ON_LABEL else GAPPING in mark.confidences
     empty = decoration.empties[end.at]
     return empty.index_proposed if end == End(end.at, True) else empty.link_open
 
@@ -152,6 +157,12 @@ def with_own_empty(decoration: Decoration, at: int) -> Decoration:
         for number, empty in enumerate(decoration.empties)
     )
     return replace(decoration, empties=tuple(empties))
+
+
+def with_own_gapping(mark: Mark) -> Mark:
+    """Make a node keep its gap index, or its lack of one, whatever is predicted later."""
+    own = mark if mark.is_passed else mark._replace(settled=mark.settled | {GAPPING})
+    return own.with_confidence(GAPPING, None)
 
 
 def with_own_link(empty: Empty) -> Empty:

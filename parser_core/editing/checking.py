@@ -235,7 +235,7 @@ def answer(editor: Editor, decorator: Decorator, state: State, given: Answer) ->
         edit = _with_pins(editor, state, given.node, given.right)
         return edit._replace(state=propose(edit.state, decorator))
     for layer in layer_parts(decorator.attributes):
-        if layer.name == given.layer and layer.is_learnt and given.target:
+        if layer.name == given.layer and given.target:
             (empty_at if given.target.is_empty else node_at)(state, given.target.at)
             open_doubts = {doubt[:2]: doubt for doubt in layer.doubts(state.decoration)}
             if doubt := open_doubts.get(given.target):

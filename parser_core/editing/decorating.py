@@ -27,6 +27,7 @@ from parser_core.decoration import (
     with_index_at,
     with_own_antecedents,
     with_own_ends,
+    with_own_gapping,
     without_edges_to,
     without_proposals,
 )
@@ -66,6 +67,8 @@ def decorate(
             suffix = with_index(suffix, number, sign)
             mark = mark._replace(index_proposed=mark.index_proposed and sign == "=")
     mark = mark._replace(suffix=suffix, comment=mark.comment if comment is None else comment)
+    if gap is not KEEP:
+        mark = with_own_gapping(mark)
     if lemma is not None:
         LEMMAS.check(node, lemma)
         mark = LEMMAS.put(mark, lemma)

@@ -7,6 +7,8 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from parser_core.decoration import (
+    AS_GAP,
+    GAPPING,
     Alternatives,
     Decorator,
     Doubt,
@@ -125,6 +127,10 @@ def _for_node(
             if value != layer.of(mark):
                 text = layer.caption(node, value)
                 yield Option(layer.kind, target, value, text=text, probability=share)
+    for antecedent, share in GAPPING.antecedents(alternatives, target.at):
+        option = Option("link", target, end=End(target.at, sign=AS_GAP), antecedent=antecedent)
+        text = GAPPING.caption(state.tree, state.decoration, antecedent)
+        yield replace(option, text=text, probability=share)
     for edges in edge_layers():
         if decorator.models[edges.name].kinds:
             for value, text, share in edges.choices(alternatives, Doubt(target.at, False, 1))[1:]:

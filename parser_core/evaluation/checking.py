@@ -130,7 +130,7 @@ def _of_decoration(check: Check, question: Question, gold: Tree) -> Answer:
         alike = [(other != node, mark) for other, mark in marks if other[1:] == node[1:]]
         value = layer.learnable(min(alike, key=lambda pair: pair[0])[1]) if alike else asked.value
         return replace(asked, value=value)
-    wanted = items_of(gold)[layer.name]
+    wanted = Counter(layer.items(gold, decoration_of(gold)))
     doubt = next(one for one in layer.doubts(state.decoration) if one[:2] == asked.target)
 
     def differences(given: Answer) -> int:

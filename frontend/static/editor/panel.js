@@ -133,6 +133,7 @@ function heading({ state, page }) {
   const rival =
     dispute?.rival && `${dispute.rival.label} “${excerpt(annotation.tokens, dispute.rival, 30)}”`;
   const kind = node.is_tag ? "tag" : "phrase";
+  const gapping = mark.proposals["links gapping"];
   const notes = lines(
     node.label + mark.suffix,
     cursor < annotation.validated ? "validated" : sureness,
@@ -140,6 +141,9 @@ function heading({ state, page }) {
     describe(node.is_tag ? page.labels.tag : page.labels.phrase, node.label),
     mark.proposed && mark.confidence !== null
       ? `${mark.suffix} is proposed, ${percent(mark.proposals.function_tags ?? confidenceOn(mark))} sure.`
+      : "",
+    mark.gap !== null && gapping !== undefined
+      ? `The gapping link =${mark.gap} is proposed, ${percent(gapping)} sure.`
       : "",
     dispute ? `⚠ The parser disagrees${rival ? `, and is sure of ${rival}` : ""}.` : "",
     Object.values(mark.features)

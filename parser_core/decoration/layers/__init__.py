@@ -14,17 +14,19 @@ from parser_core.decoration.layers.crossings import Crossings
 from parser_core.decoration.layers.edge_layer import EdgeLayer
 from parser_core.decoration.layers.empty_elements import EmptyElements
 from parser_core.decoration.layers.function_tags import FunctionTags
+from parser_core.decoration.layers.gapping import Gapping
 from parser_core.decoration.layers.lemmas import Lemmas
 from parser_core.decoration.layers.links import Links
 from parser_core.decoration.layers.protocol import Layer, NodeLayer, ProposedLayer
 from parser_core.decoration.layers.secondary_edges import SecondaryEdges
 
 FUNCTION_TAGS, LEMMAS, ATTRIBUTES = FunctionTags(), Lemmas(), Attributes()
-CROSSINGS, SECONDARY_EDGES = Crossings(), SecondaryEdges()
+GAPPING, CROSSINGS, SECONDARY_EDGES = Gapping(), Crossings(), SecondaryEdges()
 
 LAYERS: list[Layer] = [
     FUNCTION_TAGS,
     EmptyElements(),
+    GAPPING,
     Links(),
     LEMMAS,
     ATTRIBUTES,

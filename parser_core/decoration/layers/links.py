@@ -79,7 +79,7 @@ class Links(NodeLayer[str]):
     def finish(self, proposal: Proposal) -> None:
         if any(empty.link_open for empty in proposal.empties):
             links = _likeliest_links(proposal)
-            decoration = _indexed(_so_far(proposal), links, proposal.given)
+            decoration = indexed(so_far(proposal), links, proposal.given)
             proposal.marks[:], proposal.empties = decoration.marks, list(decoration.empties)
 
     def settled(
@@ -187,14 +187,14 @@ def _value(end: End | None) -> str:
     return f"{'empty' if end.is_empty else 'node'} {end.at}" if end else ""
 
 
-def _so_far(proposal: Proposal) -> Decoration:
+def so_far(proposal: Proposal) -> Decoration:
     return replace(proposal.given, marks=tuple(proposal.marks), empties=tuple(proposal.empties))
 
 
 def _likeliest_links(proposal: Proposal) -> dict[End, End]:
     """Return an antecedent for each open trace that has one, and note the confidence of each."""
     decoration, nodes, linker = (
-        _so_far(proposal),
+        so_far(proposal),
         proposal.tree.constituents,
         proposal.decorator.links,
     )
@@ -232,7 +232,7 @@ def _leads_to(trace: int, end: End | None, links: dict[End, End]) -> bool:
     return end == End(trace, True)
 
 
-def _indexed(decoration: Decoration, links: dict[End, End], before: Decoration) -> Decoration:
+def indexed(decoration: Decoration, links: dict[End, End], before: Decoration) -> Decoration:
     """Write the links as indices. An antecedent keeps its old number, so nothing is renumbered."""
     groups = defaultdict(list)
     for end, head in links.items():

@@ -50,6 +50,7 @@ class Classifier:
     `counts` has each label's classes, and `parts` the parts of all, in the order first seen.
     The probability p of a class seen n times becomes p ** (1 + doubt / n²), and the rest goes to
     `NOTHING`. So what was seen once is proposed only in a place very like the one where it was.
+    Until the model has learnt `mature_at` decisions every class is rare, so its doubt is less.
     """
 
     split: Callable[[str, str], list[str]]
@@ -57,15 +58,16 @@ class Classifier:
     model: LogLinear
     counts: Counts
     parts: tuple[str, ...] = ()
+    mature_at: int = 1
 
     @cached_property
     def menus(self) -> dict[str, Menu]:
         """The menu of each label that has a choice."""
         offsets = {part: offset for offset, part in enumerate(self.parts)}
-        menus = {}
+        menus, doubt = {}, self.doubt * min(max((self.model.seen + 1) / self.mature_at, 0.1), 1)
         for label, counts in self.counts.items():
             names = [NOTHING, *(name for name in counts if name != NOTHING)]
-            doubts = [1.0, *(1 + self.doubt / counts[name] ** 2 for name in names[1:])]
+            doubts = [1.0, *(1 + doubt / counts[name] ** 2 for name in names[1:])]
             parts = [[offsets[part] for part in self.split(label, name)] for name in names]
             menus[label] = Menu(names, doubts, Classes.of(parts))
         return menus

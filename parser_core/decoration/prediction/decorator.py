@@ -73,7 +73,7 @@ class Decorator:
     )
     empties: Classifier = field(
         default_factory=lambda: Classifier(
-            parts_of_pattern, 100, LogLinear.blank(features.EMPTIES, 21), {}
+            parts_of_pattern, 100, LogLinear.blank(features.EMPTIES, 21), {}, mature_at=50_000
         )
     )
     links: Linker = field(default_factory=lambda: Linker(LogLinear.blank(features.LINKS, 18), {}))
@@ -129,7 +129,10 @@ class Decorator:
             functions=(self if scheme.uses("function_tags") else blank).functions,
             empties=(self if scheme.uses("empty_elements") else blank).empties,
             links=(self if scheme.uses("links") else blank).links,
-            models={n: (self if scheme.uses(n) else blank).models[n] for n in self.models},
+            models={
+                name: (self if scheme.uses(name.partition(" ")[0]) else blank).models[name]
+                for name in self.models
+            },
             given=scheme,
         )
 
