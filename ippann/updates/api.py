@@ -1,7 +1,5 @@
 from __future__ import annotations
 
-from typing import Any
-
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -52,15 +50,10 @@ class UpdateDocument(APIView):
         """Merge a newer file into its document. A broken file or another text changes nothing."""
         project = project_for(request, slug, MANAGER)
         document = get_object_or_404(selectors.documents(project), pk=pk)
-        given = NewerFileSerializer.read({**request.data.dict(), **_query(request)})
+        given = NewerFileSerializer.read(request.data)
+        if "preview" in request.query_params:  # overlooking it there would change the document
+            flag = serializers.BooleanField().run_validation(request.query_params["preview"])
+            given["preview"] |= flag
         file = files.only_file(given.pop("file"))
         outcome = services.update(document, signed_in(request), file, **given)
         return Response(UpdatedSerializer(outcome).data)
-
-
-def _query(request: Request) -> dict[str, Any]:
-    """Return the files, and `preview` if it is in the address, where it must not be overlooked."""
-    asked = (
-        {"preview": request.query_params["preview"]} if "preview" in request.query_params else {}
-    )
-    return asked | {"file": request.FILES.getlist("file")}

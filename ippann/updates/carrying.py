@@ -13,6 +13,7 @@ from ippann.annotation.models import Annotation
 from ippann.annotation.working_copy import Stored, same_tree
 from ippann.campaigns.models import Claim
 from ippann.projects.models import Sentence, Status
+from ippann.rules import waivers
 from ippann.updates.recutting import recut
 from ippann.updates.steps import Step
 from parser_core import InputError
@@ -23,7 +24,9 @@ _NOTICE = "An update from a file split or joined this sentence. Your edits have 
 
 
 def carry(step: Step, new: Sequence[Sentence]) -> None:
-    """Give new sentences the guides, claims and unconfirmed work of those that they replace."""
+    """Give new sentences the guides, waivers, claims and unconfirmed work of the old ones."""
+    cut = list(zip(new, step.new or (), strict=True))
+    waivers.follow(list(zip(step.old, step.was, strict=True)), cut)
     _carry_translation(step.old, new)
     for claim in Claim.objects.filter(sentence__in=step.old, state__in=Claim.AT_WORK):
         for sentence in new:
