@@ -40,6 +40,7 @@ from ippann.schemes import views as schemes
 from ippann.search import api as search_api
 from ippann.search import definitions
 from ippann.search import views as search
+from ippann.syncing import api as syncing_api
 from ippann.tag_sets import api as tag_sets_api
 from ippann.tag_sets import labels
 from ippann.tag_sets import views as tag_sets
@@ -66,6 +67,8 @@ api: list[URLPattern | URLResolver] = [
     path("projects/<slug:slug>/sentences/", home_api.Sentences.as_view()),
     path("projects/<slug:slug>/export/", transfer_api.Export.as_view(), name="export"),
     path("projects/<slug:slug>/export/notes/", transfer_api.ExportNotes.as_view()),
+    path("projects/<slug:slug>/sync/", syncing_api.SyncProject.as_view()),
+    path("projects/<slug:slug>/sync/<int:pk>/", syncing_api.SyncDocument.as_view()),
     path("projects/<slug:slug>/scheme/", schemes_api.ProjectScheme.as_view()),
     path("projects/<slug:slug>/tag-set/", tag_sets_api.TagSet.as_view()),
     path("projects/<slug:slug>/models/", learning_api.Versions.as_view()),

@@ -107,6 +107,8 @@ def _installation(command: _Command) -> None:
         sub.add_argument("file", type=Path, metavar="FILE")
         _data_option(sub)
 
+    _sync(command("sync", "cli.syncing:sync", "Keep a folder of trees and a project in step."))
+
     users = command("user", "cli.installation:add_user", "Manage users.")
     actions = users.add_subparsers(required=True, metavar="ACTION")
     sub = actions.add_parser("reset", help="Print a link for choosing a new password.")
@@ -118,6 +120,25 @@ def _installation(command: _Command) -> None:
     sub.add_argument("--admin", action="store_true", help="make an administrator")
     sub.add_argument("--token", action="store_true", help="print an API token last")
     _data_option(sub)
+
+
+def _sync(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("folder", type=Path, metavar="DIR")
+    sub.add_argument("--project", required=True, metavar="SLUG", help="as in the project's address")
+    where = sub.add_mutually_exclusive_group()
+    where.add_argument("--data", type=Path, metavar="DIR", help="the data folder")
+    where.add_argument("--url", metavar="URL", help="of a server, with the token in IPPANN_TOKEN")
+    sub.add_argument("--dry-run", action="store_true", help="say what would change, and stop")
+    missing = sub.add_mutually_exclusive_group()
+    missing.add_argument("--delete", action="store_true", help="delete what one side has deleted")
+    missing.add_argument("--restore", action="store_true", help="put it back from the other side")
+    about = "let an older copy of a file undo the project's later edits"
+    sub.add_argument("--revert", action="store_true", help=about)
+    about = "whether new files hold finished trees or trees to correct; default: gold"
+    sub.add_argument("--kind", choices=["gold", "draft"], default="gold", help=about)
+    about = "the manager who syncs, without --url; default: the project's creator"
+    sub.add_argument("--user", metavar="NAME", help=about)
+    _encoding_option(sub)
 
 
 def _treebanks(command: _Command) -> None:

@@ -221,6 +221,17 @@ def _counts(command: _Command) -> None:
     )
 
 
+def _sync(command: _Command) -> None:
+    sub = command("sync", "benchmark.syncing:benchmark", "Time syncs and a document's update.")
+    _project(sub)
+    _numbers(
+        sub,
+        ("files", 1, 60, "in the folder"),
+        ("trees", 100, 70_000, "in those files"),
+        ("document", 20, 5000, "trees in the document that is updated"),
+    )
+
+
 _ALL = (
     _parser,
     _keys,
@@ -241,4 +252,5 @@ _ALL = (
     _rules,
     _diffs,
     _counts,
+    _sync,
 )

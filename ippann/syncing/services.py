@@ -1,0 +1,109 @@
+"""The project's side of a sync, which both back ends reach. `backend.Backend` describes it."""
+
+from __future__ import annotations
+
+from django.db import transaction
+from django.db.models import Max
+from django.urls import reverse
+
+from ippann.accounts.models import User
+from ippann.projects.locks import lock_treebank
+from ippann.projects.models import Document, Project
+from ippann.syncing.backend import Added, Fetched, Listed, Listing, Push, Pushed
+from ippann.syncing.bases import Base, chosen_base
+from ippann.syncing.contents import bytes_of, digest, packed, source_named
+from ippann.transfer import importing
+from ippann.transfer.exporting import ORIGINAL, Export
+from ippann.trash.services import delete_documents, restorable
+from ippann.updates.selectors import conflict_counts, stamps
+from ippann.updates.services import update
+from ippann.web.rest import ConflictError
+from parser_core import InputError
+from parser_core.formats import safe_name
+
+
+def listing(project: Project) -> Listing:
+    stamped, conflicts, export = (
+        stamps(project),
+        conflict_counts(project),
+        Export(project, ORIGINAL),
+    )
+    finished = project.documents.filter(upload__finished=True).select_related("upload")
+    kept = finished.filter(deleted_at=None) | finished.filter(restorable())
+    documents = [
+        Listed(
+            id=one.pk,
+            name=one.name,
+            file=str(export.name(one)),
+            stamp=stamped.get(one.pk, ""),
+            imported=one.upload.created_at.timestamp(),
+            latest=one.latest.timestamp() if one.latest else 0,
+            conflicts=conflicts.get(one.pk, 0),
+            page=reverse("disputes", args=[project.slug]),
+            deleted=one.deleted_at is not None,
+        )
+        for one in kept.annotate(latest=Max("versions__created_at")).order_by("pk")
+    ]
+    return Listing(f"{project.slug} {project.created_at.timestamp():.0f}", documents)
+
+
+def fetch(document: Document, preview: bool) -> Fetched:
+    project = document.project
+    # An edit made during the export must not hide behind this stamp, so it is taken first.
+    stamp = stamps(project).get(document.pk, "")
+    export = Export(project, ORIGINAL, document.pk, remembers=not preview)
+    files = {str(path): b"".join(pieces) for path, pieces in export.files(document)}
+    is_folder = files and export.has_sentence_files(document)
+    content = packed(files) if is_folder else b"".join(files.values())
+    latest = document.versions.aggregate(latest=Max("created_at"))["latest"]
+    conflicts = conflict_counts(project).get(document.pk, 0)
+    return Fetched(content, stamp, latest.timestamp() if latest else 0, conflicts)
+
+
+def push(document: Document, user: User, pushed: Push) -> Pushed:
+    versions = list(document.versions.filter(has_trees=True))
+    uploads = [one.created_at.timestamp() for one in versions if one.origin != one.Origin.EXPORTED]
+    # To a folder with no record, whatever came before the last upload is an older copy.
+    since = pushed.since if pushed.base else max(uploads, default=0) - 1e-6
+    stored = (Base(bytes_of(one.source()), one.created_at.timestamp() <= since) for one in versions)
+    base = chosen_base(pushed, stored)
+    done = update(
+        document,
+        user,
+        source_named(document.name, pushed.file),
+        base=base and source_named(document.name, base.content),
+        preview=pushed.preview,
+        encoding=pushed.encoding,
+    )
+    counts = done.changed, done.added, done.removed, done.conflicts
+    if not base:
+        return Pushed(*counts, [*done.notes], "", False)
+    return Pushed(*counts, [*done.notes], digest(base.content), base.is_older)
+
+
+def add(
+    project: Project, user: User, name: str, file: bytes, kind: str, encoding: str | None
+) -> Added:
+    choices = importing.Choices(kind, encoding=encoding, unique_name=True)
+    done = importing.import_all(project, user, [source_named(_checked(name), file)], choices)
+    return Added(
+        done.documents.get().pk, done.created_at.timestamp(), done.sentences, done.warnings
+    )
+
+
+def rename(document: Document, name: str) -> None:
+    Document.objects.filter(pk=document.pk).update(name=_checked(name))
+
+
+@transaction.atomic
+def trash(document: Document, stamp: str) -> None:
+    lock_treebank(document.project_id)
+    if stamps(document.project).get(document.pk, "") != stamp:
+        raise ConflictError("its document has just been edited, so it is kept.")
+    delete_documents(document.project, [document])
+
+
+def _checked(name: str) -> str:
+    if not name or name != safe_name(name):
+        raise InputError("a document cannot have that name. Give the file a plainer one.")
+    return name
