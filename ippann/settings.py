@@ -62,6 +62,7 @@ INSTALLED_APPS = [
     "ippann.revisions",
     "ippann.counts",
     "ippann.transfer",
+    "ippann.releases",
     "ippann.updates",
 ]
 

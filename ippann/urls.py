@@ -28,6 +28,8 @@ from ippann.job_control import api as jobs_api
 from ippann.job_control import views as jobs
 from ippann.learning import api as learning_api
 from ippann.learning import views as learning
+from ippann.releases import api as releases_api
+from ippann.releases import views as releases
 from ippann.review import api as review_api
 from ippann.review import views as review
 from ippann.revisions import api as revisions_api
@@ -69,6 +71,14 @@ api: list[URLPattern | URLResolver] = [
     path("projects/<slug:slug>/export/notes/", transfer_api.ExportNotes.as_view()),
     path("projects/<slug:slug>/sync/", syncing_api.SyncProject.as_view()),
     path("projects/<slug:slug>/sync/<int:pk>/", syncing_api.SyncDocument.as_view()),
+    path("projects/<slug:slug>/releases/", releases_api.Releases.as_view()),
+    path("projects/<slug:slug>/releases/<int:pk>/", releases_api.ReleaseDetail.as_view()),
+    path("projects/<slug:slug>/releases/<int:pk>/changes/", releases_api.Changes.as_view()),
+    path(
+        "projects/<slug:slug>/releases/<int:pk>/export/",
+        releases_api.ReleaseFile.as_view(),
+        name="release_file",
+    ),
     path("projects/<slug:slug>/scheme/", schemes_api.ProjectScheme.as_view()),
     path("projects/<slug:slug>/tag-set/", tag_sets_api.TagSet.as_view()),
     path("projects/<slug:slug>/models/", learning_api.Versions.as_view()),
@@ -121,6 +131,9 @@ urlpatterns = [
     path("projects/<slug:slug>/preview/", transfer.preview_import, name="preview_import"),
     path("projects/<slug:slug>/settings/", home.project_settings, name="project_settings"),
     path("projects/<slug:slug>/export/", transfer.export, name="export_page"),
+    path("projects/<slug:slug>/releases/", releases.releases, name="releases"),
+    path("projects/<slug:slug>/releases/<int:pk>/", releases.release, name="release"),
+    path("projects/<slug:slug>/releases/compare/", releases.compare, name="compare_releases"),
     path("projects/<slug:slug>/tag-set/", tag_sets.tag_set, name="tag_set"),
     path("projects/<slug:slug>/tag-set/scheme/", schemes.scheme_page, name="scheme"),
     path("projects/<slug:slug>/tag-set/heads/", tag_sets.heads, name="heads"),

@@ -30,5 +30,6 @@ KINDS = {
     "tradeoff": Kind("Trying thresholds", SLOW, "ippann.checking.tradeoff.estimate"),
     "index": Kind("Indexing for search", QUICK, "ippann.search.indexing.index"),
     "revise": Kind("Revising trees", QUICK, "ippann.revisions.applying.revise"),
+    "release": Kind("Making and comparing releases", QUICK, "ippann.releases.services.prepare"),
     "purge": Kind("Emptying the trash", SLOW, "ippann.trash.services.purge"),
 }

@@ -12,8 +12,8 @@ import tempfile
 import zipfile
 import zlib
 from base64 import b64encode
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Iterable
+from contextlib import closing
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -28,6 +28,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.models import Model
 
 from ippann.web.chunks import in_chunks
+from ippann.web.snapshots import snapshot
 from parser_core import InputError
 from parser_core.formats import BoundedZip, flush_to_disk
 
@@ -102,7 +103,7 @@ def _write(archive: zipfile.ZipFile, track: Track) -> dict[str, int]:
             "copying its data folder. `ippann serve` upgrades it."
         )
     tables = {}
-    with _snapshot():
+    with snapshot():
         for name, model in _models(apps).items():
             columns = [field.attname for field in model._meta.concrete_fields]
             rows = model._base_manager.order_by("pk")
@@ -153,19 +154,6 @@ def _insert(model: type[Model], columns: list[str], lines: Iterable[bytes]) -> N
                 cursor.executemany(statement, batch)
                 batch, size = [], 0
         cursor.executemany(statement, batch)
-
-
-@contextmanager
-def _snapshot() -> Iterator[None]:
-    with connection.cursor() as cursor:
-        is_sqlite = connection.vendor == "sqlite"
-        if is_sqlite:  # or the transaction would take the lock for writing
-            connection.transaction_mode = None  # type: ignore[attr-defined]
-        with transaction.atomic():
-            if not is_sqlite:
-                cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
-            yield
-    connection.close()
 
 
 def _own_apps() -> list[str]:

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import io
 import zipfile
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, count, starmap
 from pathlib import PurePosixPath
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db import DatabaseError
-from django.db.models import Q, QuerySet
+from django.db.models import Count, Q, QuerySet
 
 from ippann.annotation.selectors import needing_confirmation
 from ippann.projects import selectors
@@ -44,7 +45,15 @@ from parser_core.trees import HeadRules
 ORIGINAL = "original"
 TARGETS = {ORIGINAL: "As imported"} | {name: format.title for name, format in WRITABLE.items()}
 CHECKED_COMMENT, CHECKED_TAG = "QUICK-CHECKED", "QUICKCHECKED"
+COLUMNS = "confirmed", "checked", "source", "conllu", "dependencies"
 _UNMARKED = ("tokens", "tagged")
+
+
+class Counted(NamedTuple):
+    """How many sentences are exported, and how many of each status are not."""
+
+    wanted: int
+    left_out: Counter[str]
 
 
 @dataclass
@@ -54,6 +63,8 @@ class Export:
     The target `original` gives each document its own name and format, and includes the imported
     trees that nobody has confirmed. A document that came as text gets the scheme's format.
     With `remembers`, each document's own file is kept as a version, for an update to begin from.
+
+    The database is read only by the methods from `stem` to `reopened`, which releases override.
     """
 
     project: Project
@@ -69,11 +80,11 @@ class Export:
 
     def file(self) -> tuple[str, str, Iterator[bytes]]:
         """Return the file's name, its media type and its content."""
-        documents = self._documents()
+        documents = self.documents()
         if self.zip or (self.target == ORIGINAL and not (self.document and documents)):
-            return f"{self.project.slug}.zip", "application/zip", self._zipped()
+            return f"{self.stem}.zip", "application/zip", self._zipped()
         if self.document and documents and self.has_sentence_files(documents[0]):
-            if self._sentences(documents).filter(self._wanted()).count() != 1:
+            if self.count(documents).wanted != 1:
                 return f"{self.name(documents[0]).stem}.zip", "application/zip", self._zipped()
             for path, content in self.files(documents[0]):
                 return path.name, self._media_type(documents[0]), content
@@ -81,42 +92,66 @@ class Export:
             name, media_type = self.name(documents[0]).name, self._media_type(documents[0])
             return name, media_type, self._text(documents)
         format = WRITABLE[self.target]
-        return self.project.slug + format.extension, format.media_type, self._text(documents)
+        return self.stem + format.extension, format.media_type, self._text(documents)
 
     def notes(self) -> dict[str, Any]:
         """Find what the export leaves out or changes, by writing it and throwing it away."""
-        documents, self._is_noting = self._documents(), True
+        documents, self._is_noting = self.documents(), True
         files = (text for one in documents for _, text in self.files(one, self.report))
         apart = self.zip or self.target == ORIGINAL
         for _ in chain.from_iterable(files) if apart else self._text(documents, self.report):
             pass
-        unresolved = self.unresolved()
-        sentences = self._sentences(documents)
-        checked = sentences.filter(status=Status.CHECKED).exclude(self._wanted()).count()
-        left_out = sentences.count() - self.trees - unresolved - checked
+        statuses = self.count(documents).left_out
+        unresolved, checked = sum(statuses[one] for one in UNRESOLVED), statuses[Status.CHECKED]
+        left_out = statuses.total() - unresolved - checked
         self.report.count("Sentences left out because they are only quick-checked", checked)
         self.report.count("Sentences left out because their annotators disagree", unresolved)
         self.report.count("Sentences left out because they are not confirmed", left_out)
-        reopened = needing_confirmation(self._sentences(documents)).count()
         what = "Sentences exported without their latest edits, which need confirming again"
-        self.report.count(what, reopened)
+        self.report.count(what, self.reopened(documents))
         return {"trees": self.trees, "unresolved": unresolved, "notes": self.report.notes}
 
+    @property
+    def stem(self) -> str:
+        """The name of a file that holds every document, without its extension."""
+        return self.project.slug
+
     def unresolved(self) -> int:
-        disputed = self._sentences(self._documents()).filter(status__in=UNRESOLVED)
+        disputed = self._sentences(self.documents()).filter(status__in=UNRESOLVED)
         return disputed.exclude(self._wanted()).count()
 
     @cached_property
-    def _heads(self) -> HeadRules:
+    def heads(self) -> HeadRules:
         return head_rules(self.project)
 
     @cached_property
-    def _scheme(self) -> Scheme:
+    def scheme(self) -> Scheme:
         return scheme_of(self.project)
 
-    def _documents(self) -> list[Document]:
+    def documents(self) -> list[Document]:
         documents = selectors.documents(self.project)
         return list(documents.filter(pk=self.document) if self.document else documents)
+
+    @cached_property
+    def definitions(self) -> dict[str, dict[str, str]]:
+        return definitions(self.project)
+
+    def rows(self, documents: list[Document]) -> Iterator[tuple[Any, ...]]:
+        """Yield the position and the `COLUMNS` of each sentence that is exported."""
+        return in_chunks(self._sentences(documents).filter(self._wanted()), "position", *COLUMNS)
+
+    def first(self, document: Document) -> tuple[Any, ...]:
+        """Return the imported and the confirmed tree of a document's first sentence."""
+        return self._sentences([document]).values_list("source", "confirmed").first() or ()
+
+    def count(self, documents: list[Document]) -> Counted:
+        sentences = self._sentences(documents).order_by()
+        others = sentences.exclude(self._wanted()).values_list("status").annotate(n=Count("*"))
+        left_out = Counter(dict(others))
+        return Counted(sentences.count() - left_out.total(), left_out)
+
+    def reopened(self, documents: list[Document]) -> int:
+        return needing_confirmation(self._sentences(documents)).count()
 
     def _sentences(self, documents: list[Document]) -> QuerySet[Sentence]:
         sentences = self.project.sentences.all()
@@ -133,12 +168,11 @@ class Export:
         return wanted
 
     def _target(self, document: Document) -> str:
-        return original_format(document, self._scheme) if self.target == ORIGINAL else self.target
+        return original_format(document, self.scheme) if self.target == ORIGINAL else self.target
 
     def _media_type(self, document: Document) -> str:
         """Return the format's own type, unless the file may not be UTF-8, which that implies."""
-        first = self._sentences([document]).values_list("source", "confirmed").first()
-        forms = (Entry.from_json(tree).file_form for tree in first or () if tree)
+        forms = (Entry.from_json(tree).file_form for tree in self.first(document) if tree)
         if self.target == ORIGINAL and any(form and form.encoding != "utf-8" for form in forms):
             return "application/octet-stream"
         return WRITABLE[self._target(document)].media_type
@@ -163,16 +197,13 @@ class Export:
             return False
         if document.format != format.name:
             return True
-        first = self._sentences([document]).values_list("source", "confirmed").first()
-        return any(OWN_FILE in tree.get("spelling", ()) for tree in first or () if tree)
+        return any(OWN_FILE in tree.get("spelling", ()) for tree in self.first(document) if tree)
 
     def _entries(
         self, documents: list[Document], recording: versions.Recording | None = None
     ) -> Iterator[tuple[int, Entry]]:
         """Yield each tree with its sentence's number in its document."""
-        wanted = self._sentences(documents).filter(self._wanted())
-        columns = "position", "confirmed", "checked", "source", "conllu", "dependencies"
-        for position, confirmed, checked, source, imported, guide in in_chunks(wanted, *columns):
+        for position, confirmed, checked, source, imported, guide in self.rows(documents):
             finished = confirmed or (self.checked and checked)
             entry = Entry.from_json(finished or source or {})
             # An edited tree may be stored with its new text, but only writing it finds its notes.
@@ -189,16 +220,15 @@ class Export:
                 self.report.count(f"Trees that are only quick-checked, {marked}", 1)
             if recording:
                 recording.note(entry)
-            yield position + 1, self._scheme.written(entry)
+            yield position + 1, self.scheme.written(entry)
 
     def _text(self, documents: list[Document], report: Report | None = None) -> Iterator[bytes]:
-        sentences = self._sentences(documents)
-        whole = len(documents) == 1 and not sentences.exclude(self._wanted()).exists()
+        whole = len(documents) == 1 and not self.count(documents).left_out
         target = self._target(documents[0]) if documents else self.target
-        heads = self._heads if WRITABLE[target].needs_heads else None
+        heads = self.heads if WRITABLE[target].needs_heads else None
         recording = self._recording(documents, report)
         entries = (entry for _, entry in self._entries(documents, recording))
-        arguments = entries, target, report, whole, heads, definitions(self.project)
+        arguments = entries, target, report, whole, heads, self.definitions
         is_exact = self.target == ORIGINAL
         pieces = write_as_read(*arguments) if is_exact else map(_in_utf8, write(*arguments))
         yield from recording.copied("file", pieces) if recording else pieces
@@ -230,7 +260,7 @@ class Export:
     ) -> Iterator[tuple[PurePosixPath, Iterator[bytes]]]:
         """Yield the name and the content of a document's file, or of each of its sentences'."""
         name, target = self.name(document), self._target(document)
-        if not self._sentences([document]).filter(self._wanted()).exists():
+        if not self.count([document]).wanted:
             return
         if not self.has_sentence_files(document):
             yield name, self._text([document], report)
@@ -259,7 +289,7 @@ class Export:
     def _zipped(self) -> Iterator[bytes]:
         taken: set[str] = set()
         with zipfile.ZipFile(pipe := _Pipe(), "w", zipfile.ZIP_DEFLATED) as archive:
-            for name, content in chain.from_iterable(map(self.files, self._documents())):
+            for name, content in chain.from_iterable(map(self.files, self.documents())):
                 names = (name.with_stem(f"{name.stem} ({n})") if n > 1 else name for n in count(1))
                 free = next(str(one) for one in names if str(one).casefold() not in taken)
                 taken.add(free.casefold())

@@ -1,19 +1,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
 
 from django.db import DatabaseError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.urls import reverse
 from django.utils.text import Truncator
 from django.views.decorators.http import require_POST
 
 from ippann.accounts.current import signed_in
 from ippann.accounts.models import User
-from ippann.projects import selectors
 from ippann.projects.forms import SentenceFilter
 from ippann.projects.models import Import, Project, Status
-from ippann.schemes.selectors import scheme_of
 from ippann.teams.access import MANAGER, VIEWER, project_for
 from ippann.transfer import exporting, importing
 from ippann.transfer.forms import ImportForm
@@ -31,27 +32,32 @@ Importer = Callable[
 
 
 def export(request: HttpRequest, slug: str) -> HttpResponse:
-    """Show what the chosen format would leave out, above the link that downloads it."""
-    project = project_for(request, slug, VIEWER)
-    documents = selectors.documents(project)
+    whole = exporting.Export(project_for(request, slug, VIEWER), exporting.ORIGINAL)
+    context = export_choices(request, whole) | {"address": reverse("export", args=[slug])}
+    return render(request, "projects/export.html", context)
+
+
+def export_choices(request: HttpRequest, whole: exporting.Export) -> dict[str, Any]:
+    """Find what the chosen format would leave out, to show above the link that downloads it."""
+    documents = whole.documents()
     own = any(document.format for document in documents)
     target = request.GET.get("as", "")
-    usual = exporting.ORIGINAL if own else scheme_of(project).format or "ptb"
-    chosen = exporting.Export(
-        project,
-        target if target in exporting.TARGETS else usual,
+    usual = exporting.ORIGINAL if own else whole.scheme.format or "ptb"
+    chosen = replace(
+        whole,
+        target=target if target in exporting.TARGETS else usual,
         document=SentenceFilter(request.GET).lookups().get("document"),
         zip="zip" in request.GET,
         unconfirmed="unconfirmed" in request.GET,
         checked="checked" in request.GET,
     )
-    context = {"project": project, "documents": documents, "targets": exporting.TARGETS}
-    context["has_checked"] = project.sentences.filter(status=Status.CHECKED).exists()
+    context = {"project": whole.project, "documents": documents, "targets": exporting.TARGETS}
+    context["has_checked"] = replace(whole, target="ptb").count(documents).left_out[Status.CHECKED]
     try:
         outcome = chosen.notes()
     except InputError as error:
         outcome = {"error": error}
-    return render(request, "projects/export.html", context | {"chosen": chosen} | outcome)
+    return context | {"chosen": chosen} | outcome
 
 
 def import_steps(

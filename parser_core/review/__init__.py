@@ -2,6 +2,7 @@
 
 from parser_core.review.agreement import Layer, Totals
 from parser_core.review.alignment import shared_gaps, token_spans
+from parser_core.review.changes import KINDS_OF_CHANGE, kinds_of_change
 from parser_core.review.counts import DECORATION, SKELETON, Counts, count_shared, unshared
 from parser_core.review.differences import Comparison, Difference
 from parser_core.review.documents import DocumentMerge, Item, merge_documents
@@ -13,6 +14,7 @@ from parser_core.review.sentences import Conflict
 
 __all__ = [
     "DECORATION",
+    "KINDS_OF_CHANGE",
     "SKELETON",
     "Comparison",
     "Conflict",
@@ -26,6 +28,7 @@ __all__ = [
     "Merge",
     "Totals",
     "count_shared",
+    "kinds_of_change",
     "match_sentences",
     "merge",
     "merge_documents",

@@ -179,6 +179,7 @@ def _renumbered(items: list[Item], base: Text, sides: list[Text]) -> list[Item]:
 
 
 def _new_duplicates(items: list[Item], sides: list[Text]) -> list[str]:
-    merged = Counter(entry.identifier for item in items for entry in item.our_way)
+    settled = (item.our_way for item in items if not item.conflict)
+    merged = Counter(entry.identifier for entries in settled for entry in entries)
     ours, theirs = (Counter(side.ids) for side in sides)
     return [id for id, times in merged.items() if id and times > max(1, ours[id], theirs[id])]

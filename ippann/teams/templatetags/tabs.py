@@ -20,6 +20,7 @@ _TABS = {
         "checking": ("Quick check", VIEWER),
         "tag_set": ("Tag set", VIEWER),
         "export_page": ("Export", VIEWER),
+        "releases": ("Releases", VIEWER),
     },
     "Review": {
         "disputes": ("Disputes", REVIEWER),

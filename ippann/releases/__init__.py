@@ -1,0 +1,1 @@
+"""Named snapshots of a treebank, which can be downloaded and compared."""
