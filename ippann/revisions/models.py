@@ -59,7 +59,7 @@ class Revision(models.Model):
 
     def __str__(self) -> str:
         if self.title or not self.script:  # a CorpusSearch query has its commands in it
-            return self.title or " ".join(self.pattern.split())
+            return self.title or " ".join(self.pattern.rpartition("query:")[2].split())
         return f"{self.pattern} → {'; '.join(self.script.splitlines())}"
 
     def get_absolute_url(self) -> str:

@@ -56,3 +56,33 @@ def test_the_queue_is_worked_through_by_single_keys(site, context):
             page.keyboard.press(key)
         expect(page.get_by_role("link", name=f"All {waiting}")).to_be_visible()
         assert sum(slip in trees() for slip in SLIPS) == slips_left
+
+
+def test_a_corpussearch_file_is_opened_searched_for_and_applied(site, context):
+    def file(name, text):
+        return {"name": name, "mimeType": "text/plain", "buffer": text.encode("latin-1")}
+
+    page, trees = project(site, context, "queried", TREES.replace("row", "róa"))
+    query = "node: S\ndefine: a.def\nquery: ({1}V iDoms róa|verb)\nappend_label{1}: BP"
+    page.goto("/projects/queried/search/")
+    page.get_by_label("What to find").fill("VP iDoms V")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("3 hits in 3 sentences")).to_be_visible()
+    page.get_by_role("link", name="Definitions files").click()
+    page.locator("#files").set_input_files(file("a.def", "verb: wait"))
+    page.get_by_role("button", name="Add", exact=True).click()
+    page.get_by_label("a.def").fill("verb: saw")
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_text("Saved a.def")).to_be_visible()
+    assert not faults(page)
+
+    page.get_by_role("link", name="searches").click()
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name="Open .q").click()
+    chooser.value.set_files(file("a.q", query))
+    expect(page.get_by_text("2 hits in 2 sentences")).to_be_visible()
+    assert not faults(page)
+    page.get_by_role("link", name="Revise these").click()
+    page.get_by_role("button", name="Apply").click()
+    expect(page.get_by_text("2 trees changed")).to_be_visible(timeout=20_000)
+    assert trees() == TREES.replace("V row", "VBP róa").replace("V saw", "VBP saw")

@@ -34,8 +34,6 @@ def parse_commands(lines: Sequence[str], arguments: Sequence[Argument]) -> Scrip
     for flag in sorted(uses):
         if flag not in flagged:
             raise refusal(f"no argument is flagged {{{flag}}}. Flag one, like {{{flag}}}NP*.")
-        if flagged[flag].is_negated:
-            raise refusal(f"the flag {{{flag}}} on an argument with a “!” is not supported.")
     return Script(operations, tuple(flag for flag in flagged if flag in uses), at_once=True)
 
 

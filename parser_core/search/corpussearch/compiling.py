@@ -30,7 +30,7 @@ def parse_corpussearch(text: str, definitions: Mapping[str, str]) -> Pattern:
     reader.need(r"\Z", "AND, OR or a revision command")
     arguments = arguments_of(query)
     script = parse_commands(file.revisions, arguments) if file.revisions else None
-    flagged = {one.flag: one for one in arguments if one.flag and not one.is_negated}
+    flagged = {one.flag: one for one in arguments if one.flag}
     top = Logic(functions).pattern(query, list(flagged))
     named = {flag: functions.labels.described(one.labels) for flag, one in flagged.items()}
     return _pattern(top, file, functions.labels, named, script)

@@ -31,6 +31,7 @@ from parser_core.search.relations import SIGNS
 _BELOW, _SISTER, _NEXT, _LATER, _EARLIER = (SIGNS[s] for s in ("<<", "$", "$+", "$++", "$--"))
 _INDEXED = matching(r"(?:^|[-=])(\d+)$")
 _ONLY_CHILD = hidden(ANY.description, Not(Link(_SISTER, ANY)))
+_NO_NEGATED_FLAG = ("exists", "Precedes", "iDomsViaTrace", "column")
 _NO_NEGATED_X = ("iDomsTotal", "domsWords", "iDomsNumber", "column", "iDomsViaTrace")
 
 
@@ -77,6 +78,10 @@ class Functions:
     def ways(self, call: Call) -> Iterator[Way]:
         if call.x.is_negated and call.function.rstrip("<>") in _NO_NEGATED_X:
             raise refusal(f"a “!” on the first argument of {call.function} is not supported.")
+        if call.function in _NO_NEGATED_FLAG and any(
+            a.flag and a.is_negated for a in (call.x, call.y)
+        ):
+            raise refusal(f"a flag on an argument of {call.function} with a “!” is not supported.")
         for argument in (call.x, call.through, call.y):
             if argument and call.function not in ("inID", "column"):
                 self.labels.note(argument.written)
@@ -195,10 +200,25 @@ class Functions:
                 return _Reading([self._fits(y, call.y), self._lacking(y, x, path, call.x)], y, y, y)
         if not call.y.is_negated:
             return _Reading([own, self._fits(y, call.y), *path], x, y, x)
-        facts: list[Fact] = [own, self._lacking(x, y, path, call.y)]
+        last = self.new()
+        facts = [own, self._lacking(x, y, path, call.y), *self._last_tried(call, x, last)]
+        return _Reading(facts, x, last, x)
+
+    def _last_tried(self, call: Call, x: int, last: int) -> list[Fact]:
+        """State the node that stands for the `!y` of a call, which is the last one below `x` that
+        CorpusSearch looks at. It matters only to a flag, or where `!y` is written twice."""
         if call.function == "iDoms":
-            facts.append(Fits(x, None, Link(CHILD, self.labels.visible)))
-        return _Reading(facts, x, x, x)
+            conditions = (self.labels.is_visible, self._is_last)
+            return [Edge(x, CHILD, last), *(Fits(last, None, one) for one in conditions)]
+        if not call.y.flag:
+            return [Identity(x, last, True)]
+        passed = Link(SAME, self._listed(call.through) if call.through else ANY)
+        final, above = Not(Link(_LATER, ANY)), self.new()
+        return [
+            Edge(x, CHILD, above, hidden(ANY.description, AllOf((final, passed)))),
+            Edge(above, CHILD, last),
+            Fits(last, None, AllOf((final, AnyOf((IS_WORD, Not(passed)))))),
+        ]
 
     def _beside(self, call: Call, x: int, y: int) -> _Reading:
         """Read a relation between nodes of which neither dominates the other. Its hit is the
@@ -209,6 +229,9 @@ class Functions:
         path = self._across(call.function, x, left, y)
         if not (call.x.is_negated or call.y.is_negated):
             path.append(Edge(parent, CHILD, left))
+            for one in (call.x, call.y) if left != x else ():  # to give up early on most phrases
+                described = hidden(self.labels.described(one.labels))
+                path.append(Fits(parent, None, Link(_BELOW, described)))
             return _Reading([self._fits(x, call.x), self._fits(y, call.y), *path], x, y, parent)
         node, other, given, lacked = (x, y, call.x, call.y)
         if call.x.is_negated:

@@ -13,12 +13,15 @@ from itertools import combinations
 from typing import NamedTuple
 
 from parser_core.search.corpussearch.lists import ANY, hidden
+from parser_core.search.corpussearch.query_file import refusal
 from parser_core.search.descriptions import Description
 from parser_core.search.layout import PLACE
 from parser_core.search.patterns import AllOf, Condition, Count, Link, NodePattern, Not
 from parser_core.search.relations import SIGNS, Axis, Relation
 
 CHILD, SAME = SIGNS["<"], SIGNS["=="]
+_MOST_DEPTH = 70
+"""The limit on nested links, since the matcher recurses for each."""
 
 
 class Fits(NamedTuple):
@@ -108,20 +111,22 @@ class Graph:
         for flag, node in flags.items():
             tests[self._same.of(node)].append(Link(SAME, NodePattern(Description(), name=flag)))
 
-        def written(node: int) -> NodePattern:
+        def written(node: int, depth: int) -> NodePattern:
+            if depth > _MOST_DEPTH:
+                raise refusal("it chains too many calls, each to the next. Make it simpler.")
             first, *others = self._descriptions[node] or [Description()]
             conditions = (
                 *(Link(SAME, hidden(other)) for other in others),
                 *self._enough_children(node),
-                *tests[node],
-                *(_link(edge, node, written(other)) for edge, other in below[node]),
                 *self._conditions[node].values(),
+                *tests[node],
+                *(_link(edge, node, written(other, depth + 1)) for edge, other in below[node]),
             )
             name = f"#n{node}" if node in named else ""
             is_hidden = not self._descriptions[node]
             return NodePattern(first, all_of(conditions), name, is_hidden=is_hidden)
 
-        return written(top)
+        return written(top, 0)
 
     def _join_equal_parents(self, edges: list[Edge]) -> None:
         """Join the numbers of a node's parent, and those of its boundary, since it has one."""

@@ -139,6 +139,7 @@ def test_a_query_file_may_be_in_an_old_encoding(codec):
         ("define: loop.def\nquery: (A exists)", "refers to itself"),
         ("node: IP*", "it has no query"),
         ("query: " + " AND ".join(["((A exists) OR (B exists))"] * 9), "the limit is 100"),
+        (" AND ".join(f"([{n}]* iPres [{n + 1}]*)" for n in range(50)), "too many calls"),
         ("query: " + "(" * 500, "the limit is 20"),
     ],
 )
