@@ -16,7 +16,7 @@ import numpy as np
 
 from ippann.counts.models import Query
 from ippann.projects.models import Project
-from ippann.search.indexing import Corpus
+from ippann.search.indexing import Corpus, Within
 from ippann.search.tallying import tally
 from ippann.tag_sets.queries import definitions_of, parse
 from parser_core import InputError
@@ -28,17 +28,18 @@ _at_once = threading.Semaphore(2)  # slow queries must not take every thread
 
 
 class Count:
-    """The hits of some queries in some documents, whose ids must be in rising order."""
+    """The hits of some queries in some documents, which `within` must list in rising order."""
 
     def __init__(
-        self, project: Project, queries: Sequence[Query], base: Base, documents: Sequence[int]
+        self, project: Project, queries: Sequence[Query], base: Base, within: Within
     ) -> None:
+        documents = within.documents or ()
         self.patterns = [_parsed(project, query) for query in queries]
         self.totals = Totals(len(documents), len(queries), base)
         self.searched, self.total, self.is_finished = 0, 0, False
         self.worked_at = time.monotonic()
         self._names, self._documents = [query.name for query in queries], np.array(documents)
-        self._batches = tally(project, self.patterns, documents)
+        self._batches = tally(project, self.patterns, within)
 
     def advance(self, seconds: float) -> None:
         until = time.monotonic() + seconds
@@ -63,19 +64,19 @@ class _Slot:
 
 
 def counted(
-    project: Project, queries: Sequence[Query], base: Base, documents: Sequence[int], seconds: float
+    project: Project, queries: Sequence[Query], base: Base, within: Within, seconds: float
 ) -> Count:
     """Count for about so many seconds, and return the count, finished or not."""
     settings = project.created_at, project.head_rules, *definitions_of(project).items()
-    slot = _slot(project.pk, settings, tuple(one.text for one in queries), base, tuple(documents))
+    slot = _slot(project.pk, settings, tuple(one.text for one in queries), base, within)
     if not _at_once.acquire(timeout=10):
         raise InputError("Two tables are being counted already. Try again in a moment.")
     try:
         with slot.lock:
-            count, stamp = slot.count, _stamp(Corpus(project, documents))
+            count, stamp = slot.count, _stamp(Corpus(project, within))
             is_under_way = count and not count.is_finished and not _is_abandoned(count)
             if not count or not (is_under_way or stamp == slot.stamp):
-                count, slot.stamp = Count(project, queries, base, documents), stamp
+                count, slot.stamp = Count(project, queries, base, within), stamp
             slot.count = None  # a count that fails must not be taken up again
             count.advance(seconds)
             slot.count = count

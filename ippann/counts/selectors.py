@@ -26,7 +26,7 @@ def coverage(project: Project, scope: Scope, counted: int) -> Coverage:
     by_document = statuses_by("document", [project])
     statuses = [by_document[one.pk] for one in scope.documents]
     confirmed = sum(own[status] for own in statuses for status in DONE)
-    total = sum(own.total() for own in statuses)
+    total = confirmed if scope.confirmed_only else sum(own.total() for own in statuses)
     return Coverage(max(total - counted, 0), max(counted - confirmed, 0))
 
 

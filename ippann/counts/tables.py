@@ -14,6 +14,7 @@ from ippann.counts.choices import Choices
 from ippann.counts.counting import counted
 from ippann.counts.models import Query
 from ippann.projects.models import Project
+from ippann.search.indexing import Within
 from ippann.search.scanning import warnings_about
 from ippann.search.scope import Scope
 from ippann.web.interval_plots import Column, IntervalPlot, Mark
@@ -60,8 +61,9 @@ class Table:
         self._documents, self._is_share = choices.scope.documents, choices.show == "share"
         self._counted = [*self.columns, *filter(None, [choices.base])]
         base: Base = len(self.columns) if choices.base else "together" if self._is_share else None
-        ids = [one.pk for one in self._documents]
-        self.count = counted(project, self._counted, base, ids, seconds)
+        ids = tuple(one.pk for one in self._documents)
+        within = Within(ids, choices.scope.confirmed_only)
+        self.count = counted(project, self._counted, base, within, seconds)
         self._whole = Group("All", list(range(len(ids))))
         self._sum = self.count.totals.of(self._whole.documents)
         self._hits_page = reverse("counted_hits", args=[project.slug])

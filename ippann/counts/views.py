@@ -30,7 +30,8 @@ def counts(request: HttpRequest, slug: str) -> HttpResponseBase:
     choices = Choices.read(project, given)
     if "as" in given:
         return _file(project, choices, given.get("as", ""))
-    kept = {key: values for key, values in given.lists() if "." not in key and key != "document"}
+    limits = dict(choices.scope.parameters())
+    kept = {key: own for key, own in given.lists() if "." not in key and key not in limits}
     context: dict[str, object] = {"project": project, "choices": choices, "scope": choices.scope}
     context |= {"unlimited": urlencode(kept, doseq=True), "width": given.get("width", "")}
     is_under_way = False

@@ -54,12 +54,12 @@ class ConsistencySerializer(serializers.ModelSerializer[Consistency]):
 class Search(APIView):
     @extend_schema(parameters=[SearchQuery], responses=ResultsSerializer)
     def get(self, request: Request, slug: str) -> Response:
-        """Search. `is.FIELD`, `from.FIELD`, `to.FIELD` and `document` limit the documents."""
+        """Search. `is.FIELD`, `from.FIELD`, `to.FIELD`, `document` and `confirmed` limit it."""
         project, given = project_for(request, slug, VIEWER), SearchQuery.read(request.query_params)
         usual = _COUNTING.get(selectors.language_of(given["query"], given["by"]), selectors.GLANCE)
         counting = selectors.SECONDS if given.pop("count") else usual
-        documents = Scope.read(project, request.query_params).ids
-        results = selectors.search(project, **given, counting=counting, documents=documents)
+        within = Scope.read(project, request.query_params).within
+        results = selectors.search(project, **given, counting=counting, within=within)
         return Response(ResultsSerializer(results).data)
 
 

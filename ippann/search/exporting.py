@@ -35,7 +35,7 @@ def hits_file(
         raise InputError(f"Hits can be exported as {', '.join(KINDS)}.")
     if not (question := question_of(project, query, by)):
         raise InputError("Only the hits of words, Tregex or CorpusSearch can be exported.")
-    steps = scan(project, question, None, Deadline(6 * SECONDS), scope.ids)
+    steps = scan(project, question, None, Deadline(6 * SECONDS), scope.within)
     ids = [pk for step in steps for pk in step.found]
     if kind == "concordance":
         columns = _columns(project, query, question) if isinstance(question, Trees) else None

@@ -24,7 +24,7 @@ from ippann.jobs.models import UNFINISHED
 from ippann.jobs.queue import enqueue
 from ippann.jobs.running import Run
 from ippann.jobs.selectors import is_awaited
-from ippann.projects.models import TREE, Project, Sentence
+from ippann.projects.models import DONE, TREE, Project, Sentence
 from ippann.search.models import Block
 from parser_core.formats import Entry
 from parser_core.search import FORMAT, Index, index_bytes
@@ -48,22 +48,35 @@ class Part(NamedTuple):
     rows: NDArray[np.intp]
 
 
+class Within(NamedTuple):
+    """Where to look: in the documents with these ids, or in all, and only in confirmed trees."""
+
+    documents: tuple[int, ...] | None = None
+    confirmed_only: bool = False
+
+
+EVERYWHERE = Within()
+
+
 class Corpus:
-    """A project's sentences as they stand, in the order of its documents. It may be limited to
-    some documents or sentences, by their ids. `documents` has each sentence's document."""
+    """A project's sentences as they stand, in the order of its documents. It may be limited, also
+    to the `sentences` with some ids. `documents` has the id of each sentence's document."""
 
     def __init__(
         self,
         project: Project,
-        documents: Collection[int] | None = None,
+        within: Within = EVERYWHERE,
         sentences: Collection[int] | None = None,
     ) -> None:
         self.project = project
         stamps = _stamps(project)
         kept = np.ones(len(stamps[0]), bool)
-        for column, wanted in ((stamps[2], documents), (stamps[0], sentences)):
+        for column, wanted in ((stamps[2], within.documents), (stamps[0], sentences)):
             if wanted is not None:
                 kept &= np.isin(column, list(wanted))
+        if within.confirmed_only:
+            confirmed = project.sentences.filter(status__in=DONE).order_by().values_list("pk")
+            kept &= np.isin(stamps[0], _numbers(confirmed, 1))
         self.ids, self.revisions, self.documents = (column[kept] for column in stamps)
         blocks = Block.objects.filter(project=project, format=FORMAT)
         self._keys = dict(blocks.values_list("number", "key"))

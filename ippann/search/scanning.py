@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import takewhile
 from typing import NamedTuple
@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ippann.projects.models import TREE, Project, Sentence
-from ippann.search.indexing import IDS_A_BLOCK, MOST_BEHIND, Corpus, entry_of
+from ippann.search.indexing import EVERYWHERE, IDS_A_BLOCK, MOST_BEHIND, Corpus, Within, entry_of
 from parser_core.counting import Finder
 from parser_core.formats import Entry
 from parser_core.search import (
@@ -86,11 +86,11 @@ def scan(
     query: Words | Trees,
     after: int | None = None,
     deadline: Deadline | None = None,
-    documents: Collection[int] | None = None,
+    within: Within = EVERYWHERE,
 ) -> Iterator[Step]:
-    """Search the sentences that come `after` one, in the order of the documents, or of those with
-    the given ids. With no deadline for the whole search, each step has its own."""
-    corpus, behind = Corpus(project, documents), 0
+    """Search the sentences that come `after` one, in the order of the documents. With no deadline
+    for the whole search, each step has its own."""
+    corpus, behind = Corpus(project, within), 0
     start = next(iter(np.flatnonzero(corpus.ids == after).tolist()), -1) + 1
     ids, revisions, sifted = corpus.ids[start:], corpus.revisions[start:], {}
     for first in range(0, len(ids), IDS_A_BLOCK):

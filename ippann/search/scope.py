@@ -12,6 +12,7 @@ from django.http import QueryDict
 
 from ippann.projects import selectors
 from ippann.projects.models import Project
+from ippann.search.indexing import Within
 from ippann.web.ids import ids_in
 from parser_core.counting import (
     Limit,
@@ -54,12 +55,14 @@ def described(project: Project) -> list[Described]:
 class Scope:
     """A choice among `everything`, by limits on the metadata and by the ids in `only`.
 
-    An address writes it as `is.Genre=Fiction&from.Date=1800&to.Date=1899&document=7`.
+    An address writes it as `is.Genre=Fiction&from.Date=1800&to.Date=1899&document=7`, and
+    adds `confirmed=true` to leave out the trees that nobody has confirmed.
     """
 
     everything: Sequence[Described]
     limits: tuple[Limit, ...] = ()
     only: tuple[int, ...] = ()
+    confirmed_only: bool = False
 
     @classmethod
     def read(cls, project: Project, given: QueryDict) -> Scope:
@@ -74,7 +77,8 @@ class Scope:
             )
             for field, own in asked.items()
         )
-        return cls(whole.everything, tuple(limits), tuple(ids_in(given, "document")))
+        only, confirmed = ids_in(given, "document"), given.get("confirmed") in ("1", "true")
+        return cls(whole.everything, tuple(limits), tuple(only), confirmed)
 
     @cached_property
     def fields(self) -> list[str]:
@@ -86,9 +90,9 @@ class Scope:
         return [one for one in named if all(limit.allows(one.metadata) for limit in self.limits)]
 
     @property
-    def ids(self) -> list[int] | None:
-        """The ids of the chosen documents, or None if nothing limits them."""
-        return [one.pk for one in self.documents] if self.limits or self.only else None
+    def within(self) -> Within:
+        ids = tuple(one.pk for one in self.documents) if self.limits or self.only else None
+        return Within(ids, self.confirmed_only)
 
     def narrowed(self, limit: Limit) -> Scope:
         """Return the scope of a group of its own documents."""
@@ -98,6 +102,7 @@ class Scope:
 
     def parameters(self) -> list[tuple[str, str]]:
         found = [("document", str(pk)) for pk in self.only]
+        found += [("confirmed", "true")] * self.confirmed_only
         for limit in self.limits:
             found += [(f"is.{limit.field}", value) for value in limit.values]
             ends = (f"from.{limit.field}", limit.first), (f"to.{limit.field}", limit.last)
@@ -118,7 +123,3 @@ class Scope:
                 offered, ends = [], (str(min(points)), str(max(points)))
             values = [(one, counts[one]) for one in in_order({*offered, *limit.values})]
             yield Control(limit, values, ends, field in limits)
-
-    def __str__(self) -> str:
-        names = " or ".join(one.name for one in self.named_documents())
-        return "; ".join(filter(None, [names, *map(str, self.limits)]))

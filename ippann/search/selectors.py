@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import threading
 import time
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from typing import NamedTuple
 
@@ -13,9 +13,9 @@ from django.db.models import TextField
 from django.db.models.functions import Cast
 
 from ippann.projects import selectors
-from ippann.projects.models import TREE, Project, Sentence
+from ippann.projects.models import DONE, TREE, Project, Sentence
 from ippann.search.hits import Hit, Match, hit_at
-from ippann.search.indexing import entry_of
+from ippann.search.indexing import EVERYWHERE, Within, entry_of
 from ippann.search.scanning import Trees, Words, scan, warnings_about
 from ippann.tag_sets import queries
 from ippann.tag_sets.heads import head_rules
@@ -77,11 +77,11 @@ def search(
     after: int | None = None,
     counting: float = GLANCE,
     size: int = PAGE_SIZE,
-    documents: Collection[int] | None = None,
+    within: Within = EVERYWHERE,
 ) -> Results:
     if not (question := question_of(project, query, by)):
-        return _by_tgrep(project, query, after, documents)
-    page = first_page(project, question, after, counting, size, documents)
+        return _by_tgrep(project, query, after, within)
+    page = first_page(project, question, after, counting, size, within)
     try:
         hits = list(hits_in(page.ids, question, Deadline(SECONDS)))
     except TooSlowError as error:
@@ -124,14 +124,14 @@ def first_page(
     after: int | None,
     counting: float,
     size: int,
-    documents: Collection[int] | None = None,
+    within: Within = EVERYWHERE,
 ) -> Page:
     found, step, message, until = list[int](), None, "", time.monotonic() + counting
     count, is_pattern = 0, isinstance(question, Trees)
     try:
         with _turn() if is_pattern else nullcontext():
             deadline = Deadline(SECONDS) if is_pattern else None
-            for step in scan(project, question, after, deadline, documents):
+            for step in scan(project, question, after, deadline, within):
                 found += step.found
                 count += step.hits
                 if found[size:] and time.monotonic() > until:
@@ -192,12 +192,12 @@ def _stopped(searched: int) -> str:
     )
 
 
-def _by_tgrep(
-    project: Project, pattern: str, after: int | None, documents: Collection[int] | None
-) -> Results:
+def _by_tgrep(project: Project, pattern: str, after: int | None, within: Within) -> Results:
     sentences = project.sentences.all()
-    if documents is not None:
-        sentences = sentences.filter(document__in=documents)
+    if within.documents is not None:
+        sentences = sentences.filter(document__in=within.documents)
+    if within.confirmed_only:
+        sentences = sentences.filter(status__in=DONE)
     if after and (anchor := sentences.filter(pk=after).first()):
         sentences = selectors.following(sentences, anchor)
     trees = sentences.exclude(confirmed__isnull=True, checked__isnull=True, source__isnull=True)
@@ -206,7 +206,7 @@ def _by_tgrep(
     with _turn(), suppress(InputError):
         outcome = tgrep(pattern, rows, PAGE_SIZE + 1, SECONDS)
     if not outcome:  # Tregex may read it, and otherwise has the plainer message
-        return search(project, pattern, "tregex", after, documents=documents)
+        return search(project, pattern, "tregex", after, within=within)
     found, hits = list(outcome.matches), []
     for sentence in sentences_in(found[:PAGE_SIZE]):
         entry = Entry.from_json(sentence.tree or {})

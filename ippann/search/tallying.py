@@ -12,7 +12,16 @@ from django.db.models.functions import Cast
 from numpy.typing import NDArray
 
 from ippann.projects.models import TREE, Project, Sentence
-from ippann.search.indexing import IDS_A_BLOCK, MOST_BEHIND, Corpus, Ids, Part, entry_of
+from ippann.search.indexing import (
+    EVERYWHERE,
+    IDS_A_BLOCK,
+    MOST_BEHIND,
+    Corpus,
+    Ids,
+    Part,
+    Within,
+    entry_of,
+)
 from parser_core.counting import Finder, Hits
 from parser_core.search import Deadline, Index, Layout, Pattern, TooSlowError, index_bytes
 
@@ -39,13 +48,13 @@ class Batch(NamedTuple):
 def tally(
     project: Project,
     patterns: Sequence[Pattern],
-    documents: Collection[int] | None = None,
+    within: Within = EVERYWHERE,
     seconds: float = SECONDS_A_BLOCK,
     sentences: Collection[int] | None = None,
 ) -> Iterator[Batch]:
-    """Find every hit of every pattern, everywhere or only in the `documents` and `sentences` with
+    """Find every hit of every pattern, `within` some limits and among the `sentences` with
     these ids. Each pattern has `seconds` for each batch. Batches come in no particular order."""
-    corpus, searched = Corpus(project, documents, sentences), 0
+    corpus, searched = Corpus(project, within, sentences), 0
     finders: list[Finder | None] = [Finder(pattern) for pattern in patterns]
     for index, places, rows in _parts(corpus):
         searched += len(places)

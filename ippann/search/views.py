@@ -17,6 +17,7 @@ from ippann.teams.access import VIEWER, project_for
 from ippann.web.ids import ids_in
 from ippann.web.rest import download
 from parser_core import InputError
+from parser_core.search import is_coding
 
 _EXAMPLES = (
     ("@NP < PP", "an NP, with any function tags, that has a PP as its child"),
@@ -38,7 +39,7 @@ def search(request: HttpRequest, slug: str) -> HttpResponseBase:
     try:
         context["scope"] = scope = Scope.read(project, given)
         asked += scope.parameters()
-        find = partial(selectors.search, project, query, by, after, documents=scope.ids)
+        find = partial(selectors.search, project, query, by, after, within=scope.within)
         if "as" in given:
             try:
                 return download(*hits_file(project, query, by, given["as"], scope))
@@ -54,6 +55,7 @@ def search(request: HttpRequest, slug: str) -> HttpResponseBase:
             trees = (hit.sentence.confirmed or hit.sentence.source for hit in results.hits)
             context["lacks_trees"] = bool(results.after or after) or not all(trees)
             context["has_checked"] = project.sentences.filter(status=Status.CHECKED).exists()
+            context["is_coding"] = is_coding(query)
             context["hint"] = selectors.ASTRAY in results.warnings
     except InputError as error:
         context["error"] = error
@@ -65,7 +67,7 @@ def next_hit(request: HttpRequest, slug: str) -> HttpResponse:
     """Send the editor on to the next hit of the search that led to its sentence."""
     project, (query, by, after) = project_for(request, slug, VIEWER), _asked(request.GET)
     scope = Scope.read(project, request.GET)
-    results = selectors.search(project, query, by, after, 0, 1, scope.ids)
+    results = selectors.search(project, query, by, after, 0, 1, scope.within)
     asked = [("by", by), ("q", query), *scope.parameters()]
     for hit in results.hits:
         return redirect(f"{hit.sentence.get_absolute_url()}?{urlencode([('at', hit.at), *asked])}")

@@ -88,6 +88,15 @@ def test_each_number_opens_exactly_its_hits(blank, saved, asked):
         assert (results.hit_count, results.found) == (cell["hits"], cell["sentences_with_hits"])
 
 
+def test_unconfirmed_trees_are_counted_unless_they_are_left_out(blank, saved):
+    blank.upload(OV * 2, "draft", "f.psd")
+    browser, address = blank.browser(), f"{PAGE}?query={saved['OV']}"
+    assert "2 of the counted sentences are not confirmed" in browser.get(address).text
+    total = browser.get(f"{address}&confirmed=true").context["total"]
+    assert (total.sentences, total.cells[0].hits) == (9, 5)
+    assert "5 hits in 5 sentences" in browser.get(total.cells[0].address, follow=True).text
+
+
 def test_hits_outside_the_base_make_a_ratio_without_an_interval(blank, saved):
     table = blank.get(f"projects/p/counts/?q=__ > IP&show=share:{saved['VO']}").json()
     assert table["total"]["cells"][0]["estimate"] == {"value": 775, "low": None, "high": None}

@@ -3,6 +3,7 @@ from collections import Counter
 import pytest
 
 from ippann.projects.models import Document, Project
+from ippann.search.indexing import Within
 from ippann.search.tallying import tally
 from parser_core.search import parse_pattern
 from tests.ippann.search.test_search import TREES, build_index
@@ -32,7 +33,7 @@ def test_many_patterns_are_counted_in_one_pass(blank, indexed):
         {b: 1, c: 1},
         {d: 1},  # a word and its tag are one hit
     ]
-    assert hits_by_sentence(["@NP"], documents=[Document.objects.last().pk]) == [{d: 1}]
+    assert hits_by_sentence(["@NP"], within=Within((Document.objects.last().pk,))) == [{d: 1}]
     assert hits_by_sentence(["@NP"], sentences=[b, d]) == [{b: 3, d: 1}]
     (batch,) = tally(Project.objects.get(), [])
     assert (batch.words.tolist(), batch.searched, batch.total) == ([5, 6, 4, 1], 5, 5)
