@@ -31,14 +31,15 @@ from parser_core.rules.breaches import Breach, breaches
 from parser_core.rules.rule_set import RuleSet
 from parser_core.search import TooSlowError
 
-BUDGET = 24
+BUDGET = 16
 """At most this many other proposals are made and checked."""
-FOR_EACH = 12
+FOR_EACH = 8
 """At most this many of them are for one violation."""
-TREES = 24
+TREES = 16
 """The other skeletons are chosen among this many best."""
-MOST_REGRET = 20.0
-"""A choice's regret is how far its log-probability is below that of the model's own choice."""
+MOST_REGRET = 12.0
+"""A choice's regret is how far its log-probability is below that of the model's own choice. None
+with more than this is proposed."""
 LIKELY = 1.5
 """A decoration with no more regret than this is tried before any other skeleton."""
 FAR = 4.0
