@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import json
 import os
 import sys
@@ -41,6 +42,7 @@ def check(
     rules: Path, files: list[Path], as_json: bool, encoding: str | None, heads: Path | None
 ) -> int:
     """Return the exit status. Whatever stops any part of the check makes it `NOT_CHECKED`."""
+    gc.set_threshold(50_000, 20, 100)  # or much time goes on walking the trees in hand
     try:
         return _check(rules, files, as_json, Options(encoding=encoding), heads)
     except (InputError, OSError) as error:
@@ -67,14 +69,14 @@ def _check(
         *_cautions(loaded, outcomes),
     ):
         say(line)
-    for problem in dict.fromkeys(problems):
-        say(f"ippann: {problem}")
     errors = sum(one["severity"] == ERROR for one in violations)
     say(
         f"{'The check is incomplete. ' * bool(problems)}Trees: {counts['trees']:,}; "
         f"rules: {len(loaded.rules.rules):,}; errors: {errors:,}; "
         f"warnings: {len(violations) - errors:,}; waived: {counts['waived']:,}."
     )
+    for problem in dict.fromkeys(problems):
+        say(f"ippann: {problem}")
     return NOT_CHECKED if problems else BROKEN_RULE if errors else 0
 
 
