@@ -37,7 +37,7 @@ FOR_EACH = 8
 """At most this many of them are for one violation."""
 TREES = 16
 """The other skeletons are chosen among this many best."""
-MOST_REGRET = 12.0
+MOST_REGRET = 20.0
 """A choice's regret is how far its log-probability is below that of the model's own choice. None
 with more than this is proposed."""
 LIKELY = 1.5

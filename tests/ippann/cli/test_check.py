@@ -134,3 +134,12 @@ def test_simulate_reports_what_obeying_changes(run, tmp_path, small_model):
     found = json.loads(out)["rules"]
     assert (status, found["without"]["first_violations"], found["with"]["violations"]) == (0, 1, 0)
     assert "edits a sentence; 0 violations in" in run("simulate", model, gold, "--rules", rules)[1]
+
+
+def test_the_benchmark_makes_up_rules_and_times_each_part(run, tmp_path, small_model, fixtures):
+    small_model.save(model := tmp_path / "small.model")
+    gold = fixtures / "estuary.mrg"
+    status, out, _ = run("benchmark", "rules", model, gold, "--count", 6, "--sentences", 2)
+    about, *parts = map(json.loads, out.splitlines())
+    assert (status, about["rules"], about["corrections"] > 0) == (0, 6, True)
+    assert {"obeying", "checking", "checking with the plain matcher"} < {p["part"] for p in parts}

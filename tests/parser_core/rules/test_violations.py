@@ -9,7 +9,7 @@ import pytest
 from parser_core import InputError
 from parser_core.editing import State, Target, labels_in
 from parser_core.formats import Entry, one_line
-from parser_core.rules import Rule, RuleError, RuleSet, entry_and_targets
+from parser_core.rules import Rule, RuleError, RuleSet, entry_and_targets, rule_from_query
 from parser_core.search import Deadline, Labels, Layout, parse_query
 from tests.parser_core.samples import entries_of, entry_of, written
 from tests.parser_core.traces import SPELLINGS, treebank
@@ -182,3 +182,19 @@ def test_a_rule_is_not_blamed_for_the_time_that_the_machine_gives_to_others(monk
     monkeypatch.setattr(time, "monotonic", lambda: next(clock))
     checked = rules.check(entry)
     assert (checked.slow, len(checked.violations)) == ((), 1)
+
+
+QUERY = "node: $ROOT\nquery: (S iDoms {1}NP-SBJ) AND (S iDoms V)\n"
+
+
+def test_a_query_marks_its_flagged_node_and_its_commands_are_the_fix():
+    text = "(S (NP-SBJ (N a)) (V b) (PP (P c)))"
+    rules = RuleSet([rule_from_query("q", QUERY + "replace_label{1}: NP-OBJ")])
+    (found,) = rules.check(entry_of(text)).violations
+    assert (one_line(found.node), found.can_fix) == ("(NP-SBJ (N a))", True)
+    assert keys(text.replace("PP", "ADVP"), QUERY) == [found.key]
+    assert one_line(rules.fixed(entry_of(text), found).root) == text.replace("SBJ", "OBJ")
+
+
+def test_commands_that_only_mark_hits_are_no_fix():
+    assert not RuleSet([rule_from_query("q", QUERY + "append_label{1}: -ZZZ")]).can_fix("q")
