@@ -20,6 +20,7 @@ from parser_core.search import (
     Reach,
     TooSlowError,
     reach_of,
+    reaches_from_top,
 )
 
 
@@ -122,8 +123,10 @@ class Breach:
     def _tops(self) -> set[int]:
         """The phrases under which something new could undo the match. The root is -1."""
         tree, is_wide = self.tree, self._reach & (Reach.BESIDE | Reach.ANYWHERE)
-        numbers = list(self._parts) if is_wide or Reach.BELOW in self._reach else []
-        numbers += [tree.parent[at] for at in self._parts if at and is_wide]
+        inner = [at for at in self._parts if at != self.at]
+        parts = inner if inner and not reaches_from_top(self.pattern) else self._parts
+        numbers = list(parts) if is_wide or Reach.BELOW in self._reach else []
+        numbers += [tree.parent[at] for at in parts if at and is_wide]
         targets = (self.targets.get(tree.nodes[at], Target(-1)) for at in numbers)
         return {
             at

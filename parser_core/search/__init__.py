@@ -15,7 +15,7 @@ from parser_core.search.labels import Labels
 from parser_core.search.layout import Layout
 from parser_core.search.patterns import Coding, Pattern
 from parser_core.search.queries import is_coding, is_corpussearch, parse_query
-from parser_core.search.reach import Reach, reach_of
+from parser_core.search.reach import Reach, reach_of, reaches_from_top
 from parser_core.search.revising import SECONDS_A_TREE, Rule
 from parser_core.search.sieve import Sieve
 from parser_core.search.splicing import spliced
@@ -60,6 +60,7 @@ __all__ = [
     "plain_entry",
     "query_text",
     "reach_of",
+    "reaches_from_top",
     "read_definitions",
     "read_query",
     "searchable",

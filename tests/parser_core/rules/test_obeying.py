@@ -84,6 +84,15 @@ def test_an_empty_element_or_its_link_is_left_out(pattern):
     assert propose(new, decorator()).to_json() == state.to_json()
 
 
+@pytest.mark.parametrize(
+    "query", ["(VP iDoms PP-TMP)", "(VP iDoms !PP-LOC)", "(NP* iPrecedes PP-TMP)"]
+)
+def test_a_corpussearch_query_is_obeyed_too(query):
+    state = opened(ACTIVE)
+    new = obeyed(state, forbidding(f"node: $ROOT query: {query}"))
+    assert shown(new) == shown(state).replace("PP-TMP", "PP-LOC")
+
+
 def test_the_next_best_skeleton_is_proposed_unless_the_skeleton_must_stay():
     state = parsed(AMBIGUOUS)
     rules, second = own_attachment(state), editor_for(state).analysis.k_best(2)[1].tree
@@ -107,7 +116,18 @@ def test_a_warning_changes_no_proposal():
     assert obeyed(state, forbidding("PP-TMP", severity="warning")) is state
 
 
-@pytest.mark.parametrize("pattern", ["NP-SBJ", "@S < NP-SBJ", "NP-SBJ !< D", "NP-SBJ !> S-X"])
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "NP-SBJ",
+        "@S < NP-SBJ",
+        "NP-SBJ !< D",
+        "NP-SBJ !> S-X",
+        "S < (NP-SBJ !< D)",
+        "node: $ROOT query: (S iDoms NP-SBJ)",
+        "node: $ROOT query: (NP-SBJ iDoms !D)",
+    ],
+)
 def test_what_is_waived_or_validated_costs_no_search(pattern):
     state, rules = opened(ACTIVE), forbidding(pattern)
     waived = {one[:1] + one[4:5] for one in broken(state, rules)}
