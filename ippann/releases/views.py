@@ -85,7 +85,7 @@ def compare(request: HttpRequest, slug: str) -> HttpResponse:
     old = selectors.named(project).filter(pk__in=ids_in(request.GET, "old")).first()
     if not old:
         return redirect("releases", slug)
-    is_waiting = "waiting" in request.GET
+    is_waiting, jobs = "waiting" in request.GET, _jobs(project)  # before a job can end meanwhile
     if not is_waiting:  # a page that refreshes itself must not restart a job that was cancelled
         services.clear_stopped(project)
     new = project.releases.filter(pk__in=ids_in(request.GET, "new")).first()
@@ -100,13 +100,17 @@ def compare(request: HttpRequest, slug: str) -> HttpResponse:
         if not (new and comparison.is_finished):
             ending = "" if comparison.is_finished else "&waiting=1"
             return redirect(f"{request.path}?old={old.pk}&new={comparison.new_id}{ending}")
-    context: dict[str, Any] = {"project": project, "old": old, "new": new, "jobs": _jobs(project)}
+    context: dict[str, Any] = {"project": project, "old": old, "new": new, "jobs": jobs}
     context["ready"] = selectors.named(project).exclude(made_at=None).defer("documents", "settings")
-    context["is_at_work"] = comparison and any(job.is_unfinished for job in context["jobs"])
     if new and comparison and comparison.is_finished:
         context |= _changes(request, project, comparison)
         context["is_stale"] = not new.name and new.stamp != selectors.stamp_of(project)
-    return render(request, "releases/compare.html", context)
+    else:
+        context["is_at_work"] = comparison and any(job.is_unfinished for job in jobs)
+    response = render(request, "releases/compare.html", context)
+    if context.get("is_at_work"):
+        response["Refresh"] = 2
+    return response
 
 
 def _jobs(project: Project) -> list[Any]:
