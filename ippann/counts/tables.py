@@ -86,8 +86,15 @@ class Table:
     @property
     def measure(self) -> str:
         if self._is_share:
-            return f"% of {self.choices.base or 'all these together'}"
-        return "Per 1,000 words" if self.choices.show == "rate" else "Hits"
+            return f"% of {self.base_name}"
+        return "Hits per 1,000 words" if self.choices.show == "rate" else "Hits"
+
+    @property
+    def base_name(self) -> str:
+        if self.choices.base:
+            return self.choices.base.name
+        either = " or ".join(one.name for one in self.columns)
+        return either if len(either) <= 40 else "any of these"
 
     def row(self, group: Group) -> Row:
         found, cells = self.count.totals.of(group.documents), []
@@ -111,7 +118,7 @@ class Table:
         ):
             yield from (f"{query}: {one}" for one in warnings_about(self._project, pattern, []))
             if cell.outside:
-                yield cell.why_no_share(query.name, str(self.choices.base))
+                yield cell.why_no_share(query.name, self.base_name)
 
     def spreadsheet(self) -> Iterator[Sequence[object]]:
         """Yield the headings, and then a line for each group and query."""
@@ -130,7 +137,7 @@ class Table:
             about: list[object] = [as_cell(metadata.get(field, "")) for field in fields]
             if self.choices.by == "period":
                 about = [row.group.span[0] if row.group.span else ""]
-            base = [str(self.choices.base or "all together"), row.base] if self._is_share else []
+            base = [self.base_name, row.base] if self._is_share else []
             for cell in row.cells:
                 own = cell.query.name, cell.hits, cell.sentences_with_hits, row.sentences, row.words
                 estimate = figures(cell.estimate) if measured else ()

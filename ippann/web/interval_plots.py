@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -61,10 +62,8 @@ class IntervalPlot:
         y, bottom = _scale(ticks, top + _AREA, top), top + _AREA
         axis, depth = self._axis()
         parts = ['<rect width="100%" height="100%" fill="#fff"/>'] * as_file
-        parts += (
-            legend,
-            _text(8, top - 16, self.y_title + ", with 95% intervals" * has_intervals, "start"),
-        )
+        heading = _text(8, 16, self.y_title + ", with 95% intervals" * has_intervals, "start")
+        parts += f'<g font-size="15" font-weight="600">{heading}</g>', legend
         for tick in ticks:
             rule, opacity = f"M{_LEFT} {y(tick)}H{_WIDTH - _RIGHT}", 0.14 if tick else 0.6
             parts.append(f'<path d="{rule}" stroke="currentColor" opacity="{opacity}"/>')
@@ -96,34 +95,46 @@ class IntervalPlot:
 
     def _legend(self) -> tuple[str, int]:
         """Return the legend, in as many lines as it needs, and where the plot starts below it."""
-        entries, left, line = list[str](), 14.0, 16
+        entries, left, line = list[str](), 14.0, 40
         for number, name in enumerate(self.series):
             width = 36 + _CHARACTER * len(name)
             if left + width > _WIDTH and entries:
                 left, line = 14, line + 22
             entries.append(_point(number, left, line) + _text(left + 12, line + 4, name, "start"))
             left += width
-        return "".join(entries), line + 46
+        return "".join(entries), line + 28
 
     def _axis(self) -> tuple[str, int]:
         """Return the labels below the plot, and the height that they take."""
         x, room, spans = self._x(), self._room(), self._spans
-        labels = [_shortened(column.label) for column in self.columns]
         middles = [x((first + end) / 2) for first, end in spans]
-        if (widest := _CHARACTER * max(map(len, labels))) <= room:
-            parts = [
-                _text(at, 20, label, "middle") for at, label in zip(middles, labels, strict=True)
-            ]
-            notes = [column.note for column in self.columns]
-            if not 0 < 0.85 * _CHARACTER * max(map(len, notes)) <= room:
-                return "".join(parts), 22
-            small = (_text(at, 36, note, "middle") for at, note in zip(middles, notes, strict=True))
-            return f'{"".join(parts)}<g font-size="11" opacity=".75">{"".join(small)}</g>', 38
-        if self.columns[0].span:
-            first, end = spans[0][0], spans[-1][1]
-            ticks = [tick for tick in _ticks(first, end, whole=True) if first <= tick <= end]
-            marks = (f'<path d="M{x(tick)} 0v5" stroke="currentColor"/>' for tick in ticks)
-            return "".join([*marks, *(_text(x(t), 20, f"{t:.0f}", "middle") for t in ticks)]), 22
+        labels = [_wrapped(column.label, int(room / _CHARACTER)) for column in self.columns]
+        if not all(labels):
+            return self._years() if self.columns[0].span else self._turned(middles)
+        parts = [
+            _text(at, 20 + 15 * number, line, "middle")
+            for at, lines in zip(middles, labels, strict=True)
+            for number, line in enumerate(lines)
+        ]
+        depth, notes = 7 + 15 * max(map(len, labels)), [column.note for column in self.columns]
+        if 0 < 0.85 * _CHARACTER * max(map(len, notes)) <= room:
+            depth += 16
+            small = (
+                _text(at, depth - 2, n, "middle") for at, n in zip(middles, notes, strict=True)
+            )
+            parts.append(f'<g font-size="11" opacity=".75">{"".join(small)}</g>')
+        if self.columns[0].span:  # the ticks show the periods that have no texts too
+            edges = range(spans[0][0], spans[-1][1] + 1, spans[0][1] - spans[0][0])
+            parts += (_tick(x(edge)) for edge in edges)
+        return "".join(parts), depth
+
+    def _years(self) -> tuple[str, int]:
+        x, first, end = self._x(), self._spans[0][0], self._spans[-1][1]
+        ticks = [tick for tick in _ticks(first, end, whole=True) if first <= tick <= end]
+        return "".join(_tick(x(at)) + _text(x(at), 20, f"{at:.0f}", "middle") for at in ticks), 22
+
+    def _turned(self, middles: Sequence[float]) -> tuple[str, int]:
+        labels, room = [_shortened(column.label) for column in self.columns], self._room()
         # Slanted labels run down to the left, so the first must not leave the picture.
         is_upright = room < 18 or 0.71 * _CHARACTER * len(labels[0]) > middles[0]
         turn, size = -90 if is_upright else -45, min(13, round(room, 1))
@@ -131,7 +142,7 @@ class IntervalPlot:
             _at(at + 4, 12, f'<g transform="rotate({turn})">{_text(0, 0, label, "end")}</g>')
             for at, label in zip(middles, labels, strict=True)
         )
-        depth = widest * size / 13 * (1 if is_upright else 0.71)
+        depth = _CHARACTER * max(map(len, labels)) * size / 13 * (1 if is_upright else 0.71)
         return f'<g font-size="{size}">{"".join(turned)}</g>', round(depth) + 10
 
     def _drawn(
@@ -167,7 +178,22 @@ def _point(series: int, x: float, y: float) -> str:
     return f'<path d="M{x} {y}{shape}" fill="{colour}"/>'
 
 
-def _shortened(label: str) -> str:
+def _tick(x: float) -> str:
+    return f'<path d="M{x} 0v5" stroke="currentColor" opacity=".6"/>'
+
+
+def _wrapped(label: str, width: int) -> list[str]:
+    """Break a label after its spaces and dots into three lines at most, or return none."""
+    lines = [""]
+    for piece in re.findall(r"[^ ._/]*[ ._/]*", _shortened(label, 2 * _LONGEST_LABEL)):
+        if len((lines[-1] + piece).rstrip()) > width:
+            lines.append("")
+        lines[-1] += piece
+    lines = [line.rstrip() for line in lines]
+    return lines if len(lines) <= 3 and max(map(len, lines)) <= width else []
+
+
+def _shortened(label: str, longest: int = _LONGEST_LABEL) -> str:
     """Cut a long label in the middle, since names of files often differ only at one end."""
-    half = _LONGEST_LABEL // 2
-    return label if len(label) <= _LONGEST_LABEL else f"{label[:half]}…{label[1 - half :]}"
+    half = longest // 2
+    return label if len(label) <= longest else f"{label[:half]}…{label[1 - half :]}"
