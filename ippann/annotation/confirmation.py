@@ -6,6 +6,8 @@ settles it. Everything that others can see or learn from reads only the confirme
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from django.utils import timezone
 
 from ippann.accounts.models import User
@@ -85,15 +87,27 @@ def _status_after(work: WorkingCopy) -> str:
     return Status.REOPENED if is_open else Status.CONFIRMED
 
 
+def with_present_surroundings(sentence: Sentence, entry: Entry) -> Entry:
+    """Give an edited tree what its sentence has around the tree now, such as comments and an ID.
+
+    The editor changes none of that, but an update may have done so since the copy was opened.
+    """
+    if not (stored := sentence.tree if sentence.document.format else sentence.finished):
+        return entry
+    own = "root", "comment", "discontinuous", "text", "originals"
+    return replace(Entry.from_json(stored), **{name: getattr(entry, name) for name in own})
+
+
 def settle(sentence: Sentence, entry: Entry) -> None:
     """Make this the sentence's confirmed tree."""
-    was_blind = sentence.is_blind
+    was_blind, entry = sentence.is_blind, with_present_surroundings(sentence, entry)
     if sentence.document.format:
         sentence.source = sentence.source or sentence.confirmed  # keeps the imported tree
     # A tree that was right as imported keeps its layout.
     as_imported = sentence.source and same_tree(entry.to_json(), sentence.source)
-    if sentence.source and not (as_imported or entry.text):
-        entry = rewritten(Entry.from_json(sentence.source), entry)  # now, so that exports are quick
+    earlier = sentence.source if sentence.document.format else sentence.confirmed
+    if earlier and not (as_imported or entry.text):
+        entry = rewritten(Entry.from_json(earlier), entry)  # now, so that exports are quick
     sentence.confirmed = sentence.source if as_imported else entry.to_json()
     sentence.tokens, sentence.confirmed_at = entry.tokens(), timezone.now()
     sentence.status, sentence.revision = Status.CONFIRMED, sentence.revision + 1

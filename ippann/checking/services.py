@@ -6,6 +6,7 @@ import secrets
 
 from django.dispatch import receiver
 
+from ippann.annotation.confirmation import with_present_surroundings
 from ippann.annotation.edit_counts import count_edits
 from ippann.annotation.signals import acted
 from ippann.annotation.working_copy import WorkingCopy, as_edited
@@ -56,7 +57,8 @@ def finish(work: WorkingCopy, threshold: float, expected_errors: float) -> None:
     sentence, annotation = work.sentence, work.annotation
     if not sentence.checked:  # checking it again is no second draw
         sentence.sampled = is_drawn()
-    sentence.checked, sentence.tokens = work.tree, list(work.state.tokens)
+    entry = with_present_surroundings(sentence, work.stored.entry)
+    sentence.checked, sentence.tokens = entry.to_json(), list(work.state.tokens)
     sentence.revision += 1
     sentence.save(update_fields=["checked", "sampled", "tokens", "revision"])
     annotation.base, annotation.source = work.tree, None

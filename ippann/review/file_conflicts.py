@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ippann.accounts.models import User
+from ippann.annotation.violations import why_unfinished
 from ippann.review.cases import Case, compare
 from ippann.updates import conflicts
 from ippann.updates.conflicts import Sides
@@ -36,6 +37,7 @@ def settle(conflict: Conflict, user: User, stamp: str, choices: Sequence[int]) -
             mixture = case.chosen(stamp, choices)[0]
             if len(set(choices)) > 1:
                 _check_links(mixture, sides)
+                _check_rules(mixture, sides, user)
                 return [rewritten(sides.ours[0], mixture)]
         elif len(choices) != 1:
             raise InputError("Choose one side for the whole conflict.")
@@ -51,3 +53,11 @@ def _check_links(mixture: Entry, sides: Sides) -> None:
             f"With these sides, the index {', '.join(map(str, own))} would link to nothing. "
             "Take the same side for a trace and its antecedent."
         )
+
+
+def _check_rules(mixture: Entry, sides: Sides, user: User) -> None:
+    """Refuse a mixture that breaks an error rule, unless a whole side does so too."""
+    trees = mixture, *sides.ours, *sides.theirs
+    own, *others = (why_unfinished(sides.sentences[0], user, State.of(tree)) for tree in trees)
+    if own and not any(others):
+        raise InputError(f"{own} To do either, take one side throughout, and then edit the tree.")

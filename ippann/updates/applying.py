@@ -16,7 +16,6 @@ from ippann.updates.models import Conflict, Update
 from ippann.updates.steps import Counts, Step, moved_in
 from ippann.updates.writing import Columns, Writer, first_status, tree_columns
 from parser_core.formats import Entry, flat_entry
-from parser_core.review import same_content
 
 ADDED, REMOVED, LAYOUT = "It was added.", "It was removed.", "Only its layout changed."
 RENUMBERED, REPLACED = "Only its ID changed.", "It gave way to sentences that are cut otherwise."
@@ -71,8 +70,9 @@ def _change(writer: Writer, step: Step, sentence: Sentence, entry: Entry) -> Non
         columns = tree_columns(sentence, entry) | {"source": step.theirs[0].to_json()}
         writer.write_undoably(sentence, columns)
     else:
-        remark = LAYOUT if step.is_only_layout else RENUMBERED if same_content(was, entry) else ""
-        writer.write(sentence, tree_columns(sentence, entry), before=was.to_json(), remark=remark)
+        remark = LAYOUT if step.is_only_layout else RENUMBERED if step.keeps_tree else ""
+        before = sentence.tree if "text" in sentence.tree else was.to_json()
+        writer.write(sentence, tree_columns(sentence, entry), before=before, remark=remark)
         if remark and was.before == entry.before:  # a header may define labels
             return
     writer.note(entry, sentence.confirmed is not None)

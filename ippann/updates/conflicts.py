@@ -92,14 +92,13 @@ def _followed(ids: list[int]) -> tuple[list[Sentence], list[Sentence], list[Sent
     """Return the sentences that stand where these stood, between those since joined to them."""
     before, after, ids = list[int](), list[int](), list(ids)
     while cut := Sentence.everything.filter(pk__in=ids).exclude(cut_into=[]).first():
-        heirs = Sentence.everything.in_bulk(cut.cut_into)
-        joined = [pk for pk in heirs[cut.cut_into[0]].cut_from if pk not in heirs]
-        if cut.pk not in joined:  # the cut that made it was undone
-            joined = [cut.pk]
+        hidden = Sentence.everything.filter(document=cut.document_id, hidden=True)
+        others = hidden.order_by("position").values_list("pk", "cut_into")
+        joined = [pk for pk, heirs in others if heirs == cut.cut_into]
         at = joined.index(cut.pk)
         before = [pk for pk in joined[:at] if pk not in ids] + before
         after += [pk for pk in joined[at + 1 :] if pk not in ids]
-        ids = [*{*ids, *heirs} - {*joined}]
+        ids = [*{*ids, *cut.cut_into} - {*joined}]
     rows = Sentence.everything.select_related("document__project").in_bulk([*before, *ids, *after])
     standing = sorted((rows[pk] for pk in ids if not rows[pk].hidden), key=lambda one: one.position)
     return [rows[pk] for pk in before], standing, [rows[pk] for pk in after]

@@ -54,4 +54,4 @@ def _with_text(step: Step, edge: str, text: str) -> Step:
         return step
     entry = entries[end]
     entries[end] = replace(entry, before=text) if edge == "before" else replace(entry, after=text)
-    return step._replace(new=tuple(entries))
+    return replace(step, new=tuple(entries))

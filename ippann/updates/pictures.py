@@ -9,7 +9,7 @@ from ippann.updates.steps import Step
 from ippann.web.figures import marked_figure
 from parser_core.editing import State, comparable
 from parser_core.formats import Entry
-from parser_core.review import Comparison, same_content
+from parser_core.review import Comparison
 
 _ORDER = ("conflict", "removed", "added", "recut", "changed", "renumbered")
 
@@ -60,9 +60,7 @@ def _kind(step: Step) -> str:
         return "added" if step.new else "removed"
     if not step.is_in_place:
         return "recut"
-    return (
-        "renumbered" if not step.is_words and same_content(step.was[0], step.new[0]) else "changed"
-    )
+    return "renumbered" if step.keeps_tree else "changed"
 
 
 def _title(kind: str, step: Step) -> str:

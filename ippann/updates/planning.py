@@ -99,7 +99,8 @@ class Plan:
             for step in self.steps
             if step.new is not None or step.conflict
         ]
-        trees = [versions.fingerprint(entry) for step in self.steps for entry in step.new or ()]
+        new = (entry for step in self.steps for entry in step.new or ())
+        trees = [entry.text or versions.fingerprint(entry) for entry in new]
         return selectors.digest(self.upload.digest, acts, trees, self.moved, sorted(self.replaced))
 
 
@@ -189,7 +190,7 @@ class _Planner:
                 self._in_form(item) if self.document.format and self.old else item, place
             )
             place = item.theirs[-1] + 1 if item.theirs else place
-            yield step if step.old or step.new else step._replace(new=None)
+            yield step if step.old or step.new else replace(step, new=None)
 
     def _in_form(self, item: Item) -> Item:
         """Give merged entries the file's encoding and line ends, if it has changed those."""
@@ -220,17 +221,17 @@ class _Planner:
             kind, our_way, their_way = None, tuple(theirs), tuple(theirs)
         elif self.exported_as and not kind and _are_the_same_trees(their_way, theirs):
             our_way = None if are_written_alike(theirs, was) else tuple(theirs)
-        step = step._replace(new=our_way)
+        step = replace(step, new=our_way)
         if held := self._reason_to_hold(step):
-            kind, step = kind or held, step._replace(new=None)
+            kind, step = kind or held, replace(step, new=None)
         if not kind:
             return step
         if not step.is_in_place:
-            step = step._replace(new=None)
+            step = replace(step, new=None)
         base = [self.old[at] for at in item.base]
         key = selectors.digest(*([*map(versions.fingerprint, side)] for side in (base, theirs)))
         if key in self.settled:
-            return step._replace(new=None)
+            return replace(step, new=None)
         conflict = Conflict(
             document=self.document,
             kind=kind,
@@ -244,7 +245,7 @@ class _Planner:
             our_way=[entry.to_json() for entry in step.new or step.was],
             their_way=[entry.to_json() for entry in their_way],
         )
-        return step._replace(conflict=conflict)
+        return replace(step, conflict=conflict)
 
     def _worded(self, step: Step, item: Item) -> tuple[Step, tuple[Entry, ...]]:
         """Return the step for a file that has no trees, and what that file would make of it.
@@ -254,12 +255,12 @@ class _Planner:
         words = [entry.tokens() for entry in item.their_way]
         is_same = words == [one.tokens for one in step.old]
         if any(map(has_tree, step.old)):
-            step = step._replace(was=[entry_of(one) for one in step.old])
+            step = replace(step, was=[entry_of(one) for one in step.old])
             if is_same:
                 return step, tuple(step.was)
             parts = recut([State.of(entry) for entry in step.was], words, takes_words=True)
             return step, tuple(part.entry for part in parts if part)
-        step = step._replace(is_words=True)
+        step = replace(step, is_words=True)
         tagged = [self.upload.tagged[at] for at in item.theirs]
         if words != [entry.tokens() for entry in tagged]:
             return step, tuple(step.was if is_same else item.their_way)
@@ -272,14 +273,13 @@ class _Planner:
 
     def _reason_to_hold(self, step: Step) -> Conflict.Kind | None:
         """Say why a step that merges cleanly must still wait for a person, if it must."""
-        if step.new is None or not step.old or step.is_only_layout:
+        if step.new is None or not step.old:
             return None
         ids = {one.pk for one in step.old}
-        is_edited, is_text = ids & self.snapshot.edited, not self.document.format
-        would_be_confirmed = is_text and step.new and not step.is_words
-        if ids & self.snapshot.handed_in or (
-            would_be_confirmed and is_edited and any(one.is_blind for one in step.old)
-        ):
+        is_edited, is_blind = ids & self.snapshot.edited, any(one.is_blind for one in step.old)
+        would_be_confirmed = step.new and not (self.document.format or step.is_words)
+        is_begun = ids & self.snapshot.handed_in or (is_blind and is_edited and would_be_confirmed)
+        if is_begun and not step.is_only_layout:
             return Conflict.Kind.BLIND
         loses_trees = self.is_words and not step.is_words and not step.is_in_place
         if not step.new:

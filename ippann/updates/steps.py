@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from ippann.projects.models import Sentence
 from ippann.updates.models import Conflict
 from parser_core.formats import Entry, flat_entry, rewritten
-from parser_core.review import same_tree
+from parser_core.review import same_content
 
 
-class Step(NamedTuple):
+@dataclass(frozen=True)
+class Step:
     """Some sentences, their trees as they are, and the trees that are to replace them.
 
     `new` is None if they stay as they are. With `is_words`, the new entries are words or tagged
@@ -31,10 +34,16 @@ class Step(NamedTuple):
         """Whether one sentence gets one new tree, and so keeps its row."""
         return self.new is not None and len(self.old) == len(self.new) == 1
 
+    @cached_property
+    def keeps_tree(self) -> bool:
+        """Whether it changes at most the ID and the layout of one tree."""
+        new = self.new or ()
+        return self.is_in_place and not self.is_words and same_content(self.was[0], new[0])
+
     @property
     def is_only_layout(self) -> bool:
         new = self.new or ()
-        return self.is_in_place and not self.is_words and same_tree(self.was[0], new[0])
+        return self.is_in_place and self.was[0].identifier == new[0].identifier and self.keeps_tree
 
 
 class Counts(NamedTuple):
@@ -80,7 +89,8 @@ def entry_of(sentence: Sentence) -> Entry:
 def are_written_alike(first: Sequence[Entry], second: Sequence[Entry]) -> bool:
     """Say whether two runs of entries are the same in every respect, their layout included."""
     return len(first) == len(second) and all(
-        a is b or a.to_json() == b.to_json() for a, b in zip(first, second, strict=True)
+        a is b or (a.text == b.text and a.to_json() == b.to_json())
+        for a, b in zip(first, second, strict=True)
     )
 
 

@@ -15,9 +15,10 @@ from ippann.revisions.preparing import BLIND, EDITED, reverse_of
 from ippann.transfer.models import Version
 from ippann.updates.applying import REMOVED
 from ippann.updates.models import Update
+from ippann.updates.steps import entry_of
 from ippann.updates.writing import Writer, set_exported_as, tree_columns
 from parser_core import InputError
-from parser_core.formats import Entry
+from parser_core.formats import Entry, rewritten
 
 _BACK = "It was put back."
 
@@ -58,6 +59,8 @@ def _put_tree_back(writer: Writer, earlier: Change) -> None:
         _spare(writer, earlier, BLIND if is_handed_in else EDITED)
         return
     entry = Entry.from_json(reverse.after)
+    if not entry.text:
+        entry = rewritten(entry_of(sentence), entry)
     writer.write(sentence, tree_columns(sentence, entry), remark=reverse.remark)
     if not earlier.remark:
         writer.note(entry, sentence.confirmed is not None)
@@ -104,6 +107,7 @@ def _spare(writer: Writer, earlier: Change, remark: str) -> None:
 
 def _put_order_back(writer: Writer, earlier: Update, present: list[int]) -> None:
     """Put sentences that have come back where they were, and move back those that were moved."""
+    writer.save_sentences()
     positions = dict(writer.document.sentences.values_list("pk", "position"))
     cut = Sentence.everything.filter(document=writer.document, hidden=True).exclude(cut_into=[])
     heirs = dict(cut.values_list("pk", "cut_into"))

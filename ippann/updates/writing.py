@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
+from django.db import connection
 from django.db.models import F
 from django.utils import timezone
 
@@ -36,6 +37,7 @@ class Writer:
     def __init__(self, revision: Revision, document: Document) -> None:
         self.revision, self.document = revision, document
         self.changes: list[Change] = []
+        self._unsaved = defaultdict[tuple[str, ...], list[Sentence]](list)
         self._found, self._finished = Findings(), 0
 
     def note(self, entry: Entry, is_finished: bool) -> None:
@@ -58,7 +60,7 @@ class Writer:
             derived["status"] = _status_anew(sentence)
         elif sentence.status in _UNTOUCHED:
             derived["status"] = first_status(sentence)
-        Sentence.everything.filter(pk=sentence.pk).update(**columns, **derived)
+        self._unsaved[(*columns, *derived)].append(sentence)
         for name, value in derived.items():
             setattr(sentence, name, value)
         return self.add(change, **{"before": before, **fields})
@@ -84,6 +86,23 @@ class Writer:
         self.changes.append(change)
         return change
 
+    def save_sentences(self) -> None:
+        """Save the columns that have been set. `bulk_update` takes several times as long."""
+        quoted, table = connection.ops.quote_name, Sentence._meta.db_table
+        fields = {field.name: field for field in Sentence._meta.concrete_fields}
+        with connection.cursor() as cursor:
+            for names, sentences in self._unsaved.items():
+                settings = ", ".join(f"{quoted(name)} = %s" for name in names)
+                rows = [
+                    [
+                        *(fields[n].get_db_prep_save(getattr(one, n), cursor.db) for n in names),
+                        one.pk,
+                    ]
+                    for one in sentences
+                ]
+                cursor.executemany(f"UPDATE {quoted(table)} SET {settings} WHERE id = %s", rows)
+        self._unsaved.clear()
+
     def put_in_order(self, sentences: Sequence[tuple[int, int]]) -> None:
         """Give the sentences, each an id with its present position, the order in which they are."""
         by_shift = defaultdict(list)
@@ -98,6 +117,7 @@ class Writer:
     def finish(self) -> list[str]:
         """Save the changes, and queue the work that follows. Return any warnings."""
         revision, project, found = self.revision, self.document.project, self._found
+        self.save_sentences()
         Change.objects.bulk_create(self.changes, batch_size=_BATCH)
         applied = [change for change in self.changes if change.applied]
         revision.trees, revision.state = len(applied), Revision.State.APPLIED

@@ -2,10 +2,16 @@
 
 import pytest
 
+from ippann.campaigns.models import Claim
+from ippann.parsers.model_cache import model_named
 from ippann.projects.models import Document, Sentence
 from ippann.revisions.models import Revision
+from ippann.rules import waivers
+from ippann.rules.selectors import rules_of
 from ippann.transfer.models import Version
 from ippann.updates import selectors, writing
+from parser_core.formats import Entry
+from tests.ippann.conftest import drain
 from tests.ippann.updates.conftest import (
     FILE,
     HALVES,
@@ -201,3 +207,46 @@ def test_unconfirmed_work_follows_a_changed_word_a_split_and_a_join(team, kind):
     bo.open(0).do("confirm")
     bo.open(3).do("confirm")
     assert exported(team) == theirs.replace("ADV slowly", "ADVR slowly").replace("(NS", "(NPRS")
+
+
+@pytest.mark.parametrize("kind", ["gold", "draft"])
+def test_a_copy_that_was_open_does_not_bring_back_old_comments_or_line_ends(team, kind):
+    team.upload("/* Old. */\n" + FILE, kind, "t.psd")
+    annotator = relabel(team, 0, "ADV", "ADVR", confirm=False)
+    update(team, theirs := file_of("/* New. */\n" + NEW, *TREES).replace("\n", "\r\n"))
+    annotator.do("confirm")
+    assert exported(team) == theirs.replace("ADV slowly", "ADVR slowly")
+
+
+def test_a_quick_checked_tree_and_its_draft_both_follow_the_file(drafts):
+    first = Sentence.objects.first()
+    checked = Entry.from_json(first.source)
+    checked.leaves()[0].label, checked.text = "Q", ""
+    Sentence.objects.filter(pk=first.pk).update(checked=checked.to_json(), status="checked")
+    assert update(drafts, theirs := FILE.replace("(N skiff)", "(NPR skiff)")) == (1, 0, 0, 0)
+    assert exported(drafts) == theirs
+    assert "(Q The) (NPR skiff)" in drafts.export("as=ptb&checked=true")
+    undo(drafts)
+    assert exported(drafts) == FILE
+
+
+def test_a_split_takes_its_claim_its_waiver_and_its_translation_along(drafts):
+    drafts.post("projects/p/rules/", name="r", message="M", pattern="NS", severity="error")
+    third = Sentence.objects.get(position=2)
+    Claim.objects.note(third, drafts.user.pk, Claim.State.OPEN)
+    Sentence.objects.filter(pk=third.pk).update(translation={"tokens": ["Nótt"]})
+    (violation,) = rules_of(third.project).check(Entry.from_json(third.source)).violations
+    waivers.grant(third, drafts.user, violation, "Meant so.")
+    update(drafts, file_of(A, B, *HALVES, D))
+    half = Sentence.objects.get(position=3)
+    assert half.translation == {"tokens": ["Nótt"]}
+    assert [one.sentence for one in waivers.public(third.project)] == [half]
+    assert half.claims.get().user == drafts.user
+
+
+def test_the_parser_learns_the_new_trees(blank):
+    blank.upload(FILE, "gold", "t.psd")
+    drain()
+    update(blank, EVERYTHING)
+    drain()
+    assert "NPR" in model_named(Document.objects.get().project.model).tags
