@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container
+from collections import Counter
+from collections.abc import Callable, Container, Sequence
+from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 from ippann.accounts.models import User
 from ippann.annotation.models import Annotation
 from ippann.annotation.working_copy import WorkingCopy
-from ippann.projects.models import Sentence
+from ippann.projects.models import Project, Sentence
 from ippann.rules import waivers
-from ippann.rules.selectors import rules_of
-from ippann.rules.services import switch_off_slow
+from ippann.rules.selectors import Compiled, rules_of
+from ippann.rules.services import switch_off, switch_off_slow
 from ippann.rules.waivers import Granted, Waived
 from ippann.web.rest import ConflictError
 from parser_core import InputError
 from parser_core.editing import Edit, State
-from parser_core.rules import ERROR, Checked, RuleSet, Violation, obeying_edit
+from parser_core.formats import Entry
+from parser_core.rules import ERROR, Checked, Violation, obeying_edit
+
+_SECONDS_TO_FINISH = 0.4
+_CHANCES = 10
 
 
 class Findings(NamedTuple):
@@ -28,7 +35,8 @@ class Findings(NamedTuple):
     failures: list[str]
 
 
-class _AskedLate(NamedTuple):
+@dataclass(frozen=True)
+class _AskedLate:
     """An annotation's waivers, which are read only if a violation is looked up in them."""
 
     annotation: Annotation
@@ -42,6 +50,7 @@ def findings(work: WorkingCopy, known: Container[tuple[str, str]] | None = None)
     rules = work.rules
     checked = rules.check_state(work.state, known)
     failures = _failures(work.sentence, rules, checked)
+    _watch_validators(work.sentence, rules, checked)
     is_broken = any(one.rule in rules.rules for one in checked.violations)
     granted = work.annotation.waived if is_broken else {}
     paired = [(one, granted.get((one.rule, one.key))) for one in checked.violations]
@@ -97,6 +106,25 @@ def require_no_errors(work: WorkingCopy, was_seen: bool = True) -> None:
     raise ConflictError(f"Newer changes are joined with yours, so load the tree again. {fault}")
 
 
+def require_no_new_errors(
+    project: Project, mixture: Sequence[Entry], first: Sequence[Entry], second: Sequence[Entry]
+) -> None:
+    """Refuse a mixture of two finished sides that breaks an error rule more often than either."""
+    if not (rules := rules_of(project)).errors:
+        return
+
+    def errors(entries: Sequence[Entry]) -> Counter[str]:
+        checks = (rules.check(entry, _SECONDS_TO_FINISH, rules.errors) for entry in entries)
+        return Counter(v.rule for one in checks for v in one.violations if v.severity == ERROR)
+
+    if new := errors(mixture) - (errors(first) | errors(second)):
+        rule = rules.rules[min(new)]
+        raise InputError(
+            f"Together, these choices break the rule “{rule.name}”. {rule.message.rstrip('.')}. "
+            "Choose differently, or take one side and then edit the tree."
+        )
+
+
 def why_unfinished(sentence: Sentence, user: User, state: State, is_verdict: bool = False) -> str:
     """Say which error would stop the user from confirming this tree, or return "" if none does."""
     return _fault(sentence, state, lambda: waivers.holding_for(sentence, user, is_verdict))
@@ -106,7 +134,9 @@ def _fault(sentence: Sentence, state: State, waived: Callable[[], Waived]) -> st
     rules = rules_of(sentence.project)
     if not rules.errors:
         return ""
-    checked = rules.check(state.entry, only=rules.errors)
+    # Validators are timed by the clock, and on a busy server must not let an error through.
+    check = partial(rules.check, seconds=_SECONDS_TO_FINISH) if rules.validators else rules.check
+    checked = check(state.entry, only=rules.errors)
     _failures(sentence, rules, checked)
     errors = [one for one in checked.violations if one.severity == ERROR]
     granted = waived() if errors else {}
@@ -119,7 +149,19 @@ def _fault(sentence: Sentence, state: State, waived: Callable[[], Waived]) -> st
     )
 
 
-def _failures(sentence: Sentence, rules: RuleSet, checked: Checked) -> list[str]:
+def _watch_validators(sentence: Sentence, rules: Compiled, checked: Checked) -> None:
+    """Switch off a validator that keeps failing. It has several chances, since it may be late only
+    because the server is busy."""
+    for name in rules.validators:
+        missed = rules.unanswered.pop(name, set()) | {sentence.pk}
+        if name in checked.failed and len(missed) >= _CHANCES:
+            why = f"It gave no answer on {_CHANCES} trees in a row, so it is switched off."
+            switch_off(sentence.project, rules.rules[name], f"{why} {checked.failed[name]}")
+        elif name in checked.failed:
+            rules.unanswered[name] = missed
+
+
+def _failures(sentence: Sentence, rules: Compiled, checked: Checked) -> list[str]:
     """Switch off the rules that were too slow, and say which rules have not seen the tree."""
     for name in checked.slow:
         where = f"sentence {sentence.position + 1:,} of {sentence.document.name}"

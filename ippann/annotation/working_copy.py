@@ -15,7 +15,7 @@ from ippann.annotation.models import Action, Annotation
 from ippann.parsers.given import given_for
 from ippann.parsers.model_cache import analyse, is_stored, model_named
 from ippann.projects.models import Sentence
-from ippann.rules.selectors import rules_of
+from ippann.rules.selectors import Compiled, rules_of
 from ippann.schemes.selectors import scheme_of
 from parser_core import Alternative, ScoredTree
 from parser_core.decoration import Decorator
@@ -34,7 +34,6 @@ from parser_core.editing import (
 from parser_core.formats import Entry
 from parser_core.model import decorator_of, experience_of
 from parser_core.review import Merge, merge
-from parser_core.rules import RuleSet
 from parser_core.schemes import Scheme
 
 Stored = dict[str, Any]
@@ -131,7 +130,7 @@ class WorkingCopy:
         return scheme_of(self.sentence.project)
 
     @cached_property
-    def rules(self) -> RuleSet:
+    def rules(self) -> Compiled:
         return rules_of(self.sentence.project)
 
     @cached_property

@@ -13,9 +13,9 @@ import json
 import zlib
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
 from functools import lru_cache
 from importlib.metadata import version
-from typing import NamedTuple
 
 import numpy as np
 
@@ -38,7 +38,8 @@ Report = Callable[[float], None]
 _Waived = dict[int, set[tuple[str, str]]]
 
 
-class Census(NamedTuple):
+@dataclass(frozen=True)
+class Census:
     """For each rule that has been counted, by its name, `found` has two rows: the ids of the
     sentences that break it, and how often each does. Waived violations are left out."""
 

@@ -31,17 +31,17 @@ class TrialForm(forms.Form):
 
     pattern = _Code(
         4,
-        "/^IP/ < (/SBJ/ $.. /SBJ/)",
+        "/^NP-SBJ/=second $,, /^NP-SBJ/",
         max_length=models.MAX_PATTERN,
         help_text="What no finished tree should match, in Tregex or CorpusSearch.",
     )
     fix = _Code(
         2,
-        "",
+        "relabel second /SBJ/OB1/",
         label="Fix (optional)",
         required=False,
         max_length=models.MAX_FIX,
-        help_text="A Tsurgeon script on the pattern's named nodes, such as: relabel n NP-OB1",
+        help_text="A Tsurgeon script on the pattern's named nodes.",
     )
 
 
@@ -52,7 +52,7 @@ class RuleForm(TrialForm):
     message = forms.CharField(
         max_length=models.MAX_MESSAGE,
         widget=forms.TextInput({"dir": "auto"}),
-        help_text="Annotators read this beside the node. Say what is wrong, and what to do.",
+        help_text="Annotators read this beside the node.",
     )
     severity = forms.ChoiceField(choices=_SEVERITIES, initial="error")
     enabled = forms.BooleanField(label="Switched on", required=False, initial=True)
@@ -62,7 +62,7 @@ class RuleForm(TrialForm):
 
 
 class ImportForm(forms.Form):
-    files = FilesField(
+    file = FilesField(
         label="Files",
         help_text="A rules file, CorpusSearch .q files with their .def files, or a zip of them.",
     )

@@ -111,7 +111,8 @@ def open_in(project: Project, sentence: Sentence, names: Collection[str]) -> Ite
 
 def holding(project: Project, some: Collection[Waiver]) -> dict[Waiver, Entry]:
     """Keep the waivers whose violation is in the tree that everyone sees, each with that tree."""
-    rules, held, own = rules_of(project, even_off=True), {}, dict[int, list[Waiver]]()
+    rules = rules_of(project, even_off=True)
+    held, own = dict[Waiver, Entry](), dict[int, list[Waiver]]()
     for waiver in some:
         own.setdefault(waiver.sentence_id, []).append(waiver)
     for pk, entry in census.trees(own):

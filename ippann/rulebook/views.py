@@ -16,6 +16,7 @@ from ippann.projects.models import Project
 from ippann.rulebook import files, previews, selectors
 from ippann.rulebook.forms import ImportForm, RuleForm, TrialForm
 from ippann.rules import models, services, waivers
+from ippann.rules.selectors import rules_of
 from ippann.teams.access import REVIEWER, project_for
 from ippann.web.ids import MAX_ID, ids_in
 from ippann.web.rest import ConflictError
@@ -62,11 +63,15 @@ def _change_list(request: HttpRequest, project: Project) -> None:
     elif "validator" in given:
         new = [rule for rule in _validators(project) if rule.name == given["validator"]]
         services.add(project, user, new)
+    elif "all" in given:
+        broken = rules_of(project, even_off=True).broken
+        usable = project.rules.filter(too_slow="").exclude(name__in=broken)
+        services.switch(project, [row.pk for row in usable], given["all"] == "on")
     elif "on" in given or "off" in given:
         services.switch(project, ids_in(given, "on", "off"), "on" in given)
     elif (form := ImportForm(given, request.FILES)).is_valid():
         options = form.cleaned_data
-        sources = (source_of(one.name, one.file) for one in options["files"])
+        sources = (source_of(one.name, one.file) for one in options["file"])
         severity = options["severity"] or ERROR
         _tell(request, files.take_in(project, user, sources, options["replacing"], severity))
     else:
@@ -125,7 +130,7 @@ def rule(request: HttpRequest, slug: str, pk: int | None = None) -> HttpResponse
         form.add_error(error.field, error.cause)
     except InputError as error:
         context["error"] = error
-        if isinstance(error, ConflictError) and (now := project.rules.filter(pk=pk).first()):
+        if isinstance(error, ConflictError) and (now := project.rules.filter(pk=pk or 0).first()):
             context |= {"theirs": now, "version": now.version}
     return render(request, "rulebook/rule.html", context)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 from ippann.projects.models import Project
 from ippann.rules.models import ProjectRules
@@ -19,6 +19,11 @@ class Compiled(RuleSet):
     """A project's rule set. `heads` has the text of its head rules, if a rule depends on them."""
 
     heads = ""
+
+    @cached_property
+    def unanswered(self) -> dict[str, set[int]]:
+        """For each validator, the sentences on which it has failed since it last answered."""
+        return {}
 
 
 _NO_RULES = Compiled()

@@ -106,12 +106,14 @@ def delete(row: models.Rule, version: int | None = None) -> None:
 
 
 def switch_off_slow(project: Project, rule: Rule, where: str) -> None:
-    """Switch off a rule that was too slow on `where`, unless it has been rewritten meanwhile."""
+    switch_off(project, rule, f"It took too long on {where}, so it is switched off. {_CURE}")
+
+
+def switch_off(project: Project, rule: Rule, why: str) -> None:
+    """Switch off a rule that holds up the work, unless it has been rewritten meanwhile."""
     with changing(project):
         project.rules.filter(name=rule.name, pattern=rule.pattern, too_slow="").update(
-            enabled=False,
-            too_slow=f"It took too long on {where}, so it is switched off. {_CURE}",
-            version=F("version") + 1,
+            enabled=False, too_slow=why, version=F("version") + 1
         )
 
 

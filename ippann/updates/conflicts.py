@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ippann.accounts.models import User
 from ippann.annotation.models import Annotation
+from ippann.annotation.violations import require_no_new_errors
 from ippann.projects.locks import treebank_locked
 from ippann.projects.models import Sentence
 from ippann.updates import applying, selectors
@@ -78,6 +79,8 @@ def settle(
         if sides.obstacle:
             raise InputError(sides.obstacle)
         chosen = tuple(choose(sides))
+        if any(one.confirmed for one in sides.sentences):
+            require_no_new_errors(document.project, chosen, sides.ours, sides.theirs)
         is_words = conflict.is_words and not any(map(has_tree, sides.sentences))
         new = None if are_written_alike(chosen, sides.ours) else chosen
         step = Step(sides.sentences, sides.ours, new, new or (), is_words)

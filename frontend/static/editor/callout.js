@@ -1,6 +1,7 @@
-/** The message of a broken rule, drawn beside its node. */
+/** The message of a broken rule, drawn near its node where it covers no label and no word. */
 
-import { find, html } from "./dom.js";
+import { find, html, set, svg } from "./dom.js";
+import { footOf } from "./drawing/layout.js";
 import { NODE_HEIGHT } from "./drawing/line.js";
 import { sameTarget } from "./figure.js";
 import { update } from "./panel.js";
@@ -8,41 +9,103 @@ import { target } from "./state.js";
 import { violationsAt } from "./violations.js";
 
 /**
- * @import {Layout} from "./drawing/layout.js"
+ * @import {Box, Layout, Point} from "./drawing/layout.js"
  * @import {State} from "./types.js"
  */
 
-const MARGIN = 6;
+const GAP = 5;
+const STEP = 12;
+const MOST_STEPS = 40;
 
 /**
- * Show the selected node's messages over it or, on the top level, beside it. They are hidden
- * while a gesture needs the tree.
- * @type {(state: State, layout: Layout, scale: number) => void}
+ * Find the free place of this size that is nearest to a point and within the bounds. If there is
+ * none, return the place just under the point.
+ * @type {(near: Point, width: number, height: number, taken: Box[], bounds: Box) => Box}
  */
-export function drawCallout(state, { places }, scale) {
-  const callout = find("#callout");
-  const isBusy = state.trial || state.ranked || state.words || state.jump || state.draft;
-  const broken = isBusy ? [] : violationsAt(state.annotation, target(state));
-  const place = broken.length && places.find(({ item }) => sameTarget(item, target(state)));
-  callout.hidden = !place;
-  if (!place) return;
-  callout.className = broken[0].severity;
-  update(
-    callout,
-    broken.map(({ message }) => html("p", { dir: "auto" }, message)),
+export function freePlace({ x, y }, width, height, taken, bounds) {
+  /** @type {(left: number, top: number) => Box} */
+  const at = (wanted, top) => {
+    const left = Math.max(Math.min(wanted, bounds.right - width), bounds.left);
+    return { left, right: left + width, top, bottom: top + height };
+  };
+  /** @param {Box} box */
+  const distance = (box) => {
+    const end = nearestIn(box, { x, y });
+    return Math.hypot(end.x - x, end.y - y) + Math.abs(box.left + width / 2 - x) / 100;
+  };
+  /** @param {Box} box */
+  const isFree = ({ left, right, top, bottom }) =>
+    top >= bounds.top &&
+    bottom <= bounds.bottom &&
+    taken.every(
+      (one) =>
+        one.left > right + GAP ||
+        one.right < left - GAP ||
+        one.top > bottom + GAP ||
+        one.bottom < top - GAP,
+    );
+  const steps = Array.from({ length: MOST_STEPS + 1 }, (_, n) => (n - MOST_STEPS / 2) * STEP);
+  const places = steps.flatMap((down) =>
+    steps.map((aside) => at(x - width / 2 + 2 * aside, y - height / 2 + down)),
   );
-  const canvas = find("#canvas");
-  const matrix = /** @type {SVGSVGElement} */ (canvas.querySelector("svg")).getScreenCTM();
-  const [centre, frame] = [
-    new DOMPoint(place.x, place.y).matrixTransform(matrix ?? undefined),
-    canvas.getBoundingClientRect(),
-  ];
-  const [x, y] = [centre.x - frame.x + canvas.scrollLeft, centre.y - frame.y + canvas.scrollTop];
-  const { offsetWidth: width, offsetHeight: height } = callout;
-  const above = y - (scale * NODE_HEIGHT) / 2 - MARGIN - height;
-  const aside = (scale * place.width) / 2 + 2 * MARGIN;
-  const beside = x + aside + width < canvas.clientWidth ? x + aside : x - aside - width;
-  const left = Math.min(above < 0 ? beside : x - width / 2, canvas.clientWidth - width - MARGIN);
-  const top = above < 0 ? y - height / 2 : above;
-  callout.style.translate = `${Math.max(left, MARGIN)}px ${Math.max(top, 0)}px`;
+  const free = places.filter(isFree).sort((a, b) => distance(a) - distance(b));
+  return free[0] ?? at(x - width / 2, y + NODE_HEIGHT);
+}
+
+/** @type {(box: Box, point: Point) => Point} */
+const nearestIn = ({ left, right, top, bottom }, { x, y }) => ({
+  x: Math.min(Math.max(x, left), right),
+  y: Math.min(Math.max(y, top), bottom),
+});
+
+export class Callout {
+  #text = find("#callout");
+  #leader = svg("line", { id: "leader" });
+
+  constructor() {
+    find("#tree").prepend(this.#leader);
+  }
+
+  /**
+   * Show the selected node's messages, unless a gesture needs the tree.
+   * @type {(state: State, layout: Layout) => void}
+   */
+  draw(state, { places, columns }) {
+    const isBusy = state.trial || state.ranked || state.words || state.jump || state.draft;
+    const broken = isBusy ? [] : violationsAt(state.annotation, target(state));
+    const place = broken.length && places.find(({ item }) => sameTarget(item, target(state)));
+    this.#text.hidden = !place;
+    set(this.#leader, { display: place ? "inline" : "none" });
+    if (!place) return;
+    for (const part of [this.#text, this.#leader]) set(part, { class: broken[0].severity });
+    update(
+      this.#text,
+      broken.map(({ message }) => html("p", { dir: "auto" }, message)),
+    );
+    // The search is in the layout's units, and the text is placed in the canvas's pixels.
+    const canvas = find("#canvas");
+    const frame = canvas.getBoundingClientRect();
+    const { a: scale, e, f } = canvas.querySelector("svg")?.getScreenCTM() ?? new DOMMatrix();
+    const origin = { x: e - frame.x + canvas.scrollLeft, y: f - frame.y + canvas.scrollTop };
+    const bounds = {
+      left: (GAP - origin.x) / scale,
+      right: (canvas.clientWidth - GAP - origin.x) / scale,
+      top: -origin.y / scale,
+      bottom: (canvas.scrollHeight - origin.y) / scale,
+    };
+    const taken = [
+      ...places.map(({ x, y, width }) => ({
+        left: x - width / 2,
+        right: x + width / 2,
+        top: y - NODE_HEIGHT / 2,
+        bottom: y + NODE_HEIGHT / 2,
+      })),
+      ...columns.map((column) => ({ ...column, bottom: footOf(column) })),
+    ];
+    const { offsetWidth, offsetHeight } = this.#text;
+    const box = freePlace(place, offsetWidth / scale, offsetHeight / scale, taken, bounds);
+    this.#text.style.translate = `${origin.x + scale * box.left}px ${origin.y + scale * box.top}px`;
+    const end = nearestIn(box, place);
+    set(this.#leader, { x1: place.x, y1: place.y, x2: end.x, y2: end.y });
+  }
 }

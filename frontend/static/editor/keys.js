@@ -14,7 +14,7 @@ const PLACES = { Comma: ",", Period: ".", Slash: "/" };
  */
 export function nameOf({ key, code, shiftKey, ctrlKey, metaKey, altKey }) {
   const place = /^(?:Key|Digit)(.)$/.exec(code)?.[1] ?? (/\p{L}/u.test(key) && PLACES[code]);
-  const foreign = key.length === 1 && !/[a-z0-9?+=,./-]/i.test(key);
+  const foreign = key.length === 1 && !/[a-z0-9?!*%+=,./-]/i.test(key);
   const name =
     NAMES[key] ??
     (place && foreign && !shiftKey ? place : key.length === 1 ? key.toUpperCase() : key);

@@ -54,7 +54,8 @@ export function drawPanel(session) {
   find("#warnings").hidden = Boolean(state.ranked || state.draft);
   update(find("#warnings"), concerns(state.annotation));
   find("#violations").hidden = Boolean(state.ranked || state.draft);
-  update(find("#violations"), violationRows(state));
+  if (update(find("#violations"), violationRows(state)))
+    document.querySelector("#violations [aria-current=true]")?.scrollIntoView({ block: "nearest" });
 }
 
 /** @param {Annotation} annotation */

@@ -1,6 +1,6 @@
 /** Draws the whole editor from the session, and keeps what is selected in sight. */
 
-import { drawCallout } from "./callout.js";
+import { Callout } from "./callout.js";
 import { CellEditor } from "./cell_editor.js";
 import { showContext } from "./context.js";
 import { buildControls, drawControls } from "./controls.js";
@@ -30,6 +30,7 @@ const ENLARGEMENTS = [1.3, 1.2, 1.1];
 export class Screen {
   view = new TreeView();
   viewport = new Viewport();
+  callout = new Callout();
   #revealed = "";
   #mayScroll = true;
   /** Whether the user has chosen the scale, which then stays. */
@@ -74,7 +75,7 @@ export class Screen {
       return this.#refit();
     viewport.hold(view.layout);
     drawJumpLabels(state, view.layout);
-    drawCallout(state, view.layout, viewport.scale);
+    this.callout.draw(state, view.layout);
     const stretch = this.#ofInterest();
     const name = JSON.stringify(stretch);
     if (name !== this.#revealed && this.#mayScroll && !this.#fits(view.layout))

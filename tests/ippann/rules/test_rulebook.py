@@ -84,6 +84,13 @@ def test_two_people_who_edit_one_rule_do_not_overwrite_each_other(ada):
     assert Rule.objects.get().message == "Second."
 
 
+def test_rules_are_switched_one_by_one_or_all_at_once(ada):
+    add(ada, name="second")
+    for form, on in (({"all": "off"}, 0), ({"on": Rule.objects.last().pk}, 1), ({"all": "on"}, 2)):
+        ada.browser().post("/projects/p/rules/", form)
+        assert len(broken(ada.open())) == on
+
+
 def test_the_preview_shows_hits_the_fix_and_faults(ada):
     def preview(pattern, fix=""):
         return ada.browser().post("/projects/p/rules/preview/", {"pattern": pattern, "fix": fix})
@@ -144,10 +151,23 @@ def no_adverbs(entry):
     return [(node, "No adverbs.") for node in descendants(entry.root) if node.label == "ADV"]
 
 
-def test_an_installed_validator_is_switched_on_by_name(ada, monkeypatch):
-    installed = EntryPoints([EntryPoint("house", f"{__name__}:no_adverbs", validators.GROUP)])
-    monkeypatch.setattr(validators, "entry_points", installed.select)
+@pytest.fixture
+def installed(monkeypatch):
+    functions = {"house": f"{__name__}:no_adverbs", "faulty": "builtins:len"}
+    points = EntryPoints(EntryPoint(*one, validators.GROUP) for one in functions.items())
+    monkeypatch.setattr(validators, "entry_points", points.select)
     monkeypatch.setattr("parser_core.rules.rule_set._VALIDATORS_SHARE", 500)
+
+
+def test_a_validator_that_never_answers_is_switched_off(ada, installed, monkeypatch):
+    monkeypatch.setattr("ippann.annotation.violations._CHANCES", 2)
+    assert "failed" in add(ada, name="faulty", pattern="validator: faulty", fix="")["trouble"]
+    for at, is_on in ((1, True), (1, True), (0, False)):
+        assert "has not seen this tree" in ada.open(at).now["warnings"][-1]
+        assert Rule.objects.get(name="faulty").enabled == is_on
+
+
+def test_an_installed_validator_is_switched_on_by_name(ada, installed):
     browser = ada.browser()
     assert "Switch on house" in browser.get("/projects/p/rules/").text
     browser.post("/projects/p/rules/", {"validator": "house"})

@@ -17,6 +17,7 @@ WORDS = (
 SEEN = (
     *("projects/p/", "projects/p/documents/", "projects/p/members/"),
     *("projects/p/export/?as=jsonl", "sentences/1/history/"),
+    *("projects/p/rules/", "projects/p/waivers/"),
 )
 
 
@@ -54,6 +55,10 @@ def original(tmp_path_factory, fixtures):
         client.call("projects/p/revisions/", {"pattern": "X=n", "script": "relabel n Y"})
         wait_for(lambda: not client.is_busy("p"))
         assert client.call("projects/p/revisions/1/")["trees"] == 1
+        client.call("projects/p/rules/", {"name": "y", "message": "No Y.", "pattern": "Y"})
+        now = client.call("sentences/1/annotation/")
+        waiver = {"rule": "y", "key": now["violations"][0]["key"], "reason": "Archaic"}
+        client.call("sentences/1/annotation/waive/", {"version": now["version"], **waiver})
         live = f"projects/p/models/{client.call('projects/p/')['model']}/"
         seen = {route: client.send(route) for route in (*SEEN, "projects/p/revisions/1/", live)}
         versions = [0]

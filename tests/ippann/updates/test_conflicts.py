@@ -142,3 +142,12 @@ def test_the_files_change_to_a_blind_sentence_waits_for_its_annotators(drafts):
     relabel(bo, 0, "D", "Q")
     assert settle(drafts, 1, 1) == 204
     assert exported(drafts) == THEIRS.replace("(P to)", "(PX to)").replace("(D The)", "(Q The)")
+
+
+def test_a_mixture_may_not_break_a_rule_that_both_sides_keep(gold):
+    relabel(gold, 0, "ADV", "ADVR")
+    relabel(gold, 0, "D", "Q")
+    update(gold, FILE.replace("ADV slowly", "ADVS slowly").replace("(D The)", "(ONE The)"))
+    gold.post("projects/p/rules/", name="mixed", message="No.", pattern="Q .. ADVS")
+    assert settle(gold, 0, 1) == 400
+    assert settle(gold, 1, 0) == 204

@@ -51,8 +51,8 @@ export function drawNode(group, { label, suffix }, width, marks) {
   const badges = Object.entries(BADGES)
     .filter(([mark]) => marks.includes(mark))
     .map(([mark, { side, d, low }]) => {
-      const y = (low ? -1 : 1) * (1 - NODE_HEIGHT / 2);
-      const transform = `translate(${side * (width / 2 - 1)} ${y}) scale(0.85)`;
+      const [x, y] = low ? [width / 2 + 2, NODE_HEIGHT / 2] : [width / 2 - 1, 1 - NODE_HEIGHT / 2];
+      const transform = `translate(${side * x} ${y}) scale(0.85)`;
       return svg("path", { class: `badge ${mark}`, d, transform });
     });
   group.replaceChildren(
