@@ -23,7 +23,7 @@ from parser_core.decoration import (
     without_edges_to,
 )
 from parser_core.editing.state import Edit, Nodes, State
-from parser_core.formats import BLANK, Node, merged_spelling
+from parser_core.formats import BLANK, INDENTED, NO_BLANK_LINES, Entry, Node, merged_spelling
 from parser_core.trees import Constituent, InputError, Lock, Pin, check_span, check_tokens, fits
 
 _Gaps = Callable[[int], int]
@@ -89,19 +89,26 @@ def split(state: State, token: int) -> tuple[State, State]:
         # The second id is made from the place of the cut, so that no other cut gives the same.
         is_number = identifier.isdecimal()  # as NEGRA needs it to be
         identifier = f"{token}{identifier:0>6}" if is_number else f"{identifier}b{token}"
-    blank = "\n" * whole.frame.before.endswith("\n")
     return (
         part(True, state.tokens[:token], lambda gap: min(gap, token), after=""),
         part(
             False,
             state.tokens[token:],
             lambda gap: max(gap - token, 0),
-            before=blank,
+            before=_gap_between_parts(whole.frame),
             comment="",
             id=identifier,
             spelling=whole.frame.spelling_without("header", "xml"),
         ),
     )
+
+
+def _gap_between_parts(frame: Entry) -> str:
+    """Return the line break and the indentation with which the file parts its sentences."""
+    lines = frame.before.rstrip(" \t")
+    if lines.endswith("\n"):
+        return "\n" + frame.before[len(lines) :]
+    return "\n" * (INDENTED in frame.style and NO_BLANK_LINES not in frame.style)
 
 
 def _marks_of_part(state: State, token: int, first: bool) -> tuple[Mark, ...]:

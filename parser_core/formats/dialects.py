@@ -27,6 +27,7 @@ LEMMA_NODES = "(lemma x) inside a leaf"
 THIRD_ITEM = "word and lemma"
 ONE_TOKEN = "all the items of a leaf are one token"
 INDENTED = "indented"
+NO_BLANK_LINES = "no blank line between indented trees"
 TABS = "tabs"
 STACKED = "a leaf a line"
 INLINE_ID = "ID on the last line"
@@ -114,7 +115,8 @@ def infer_style(entries: Sequence[Entry], name: str = "") -> frozenset[str]:
         HYPHEN: hyphen,
         PUNCTUATION_LEMMAS: not hyphen and doubled > len(marks) / (4 if bare else 2),
         LEMMA_NODES: "(lemma " in text,
-        INDENTED: any("\n" in entry.text for entry in sample),
+        INDENTED: (indented := any("\n" in entry.text for entry in sample)),
+        NO_BLANK_LINES: indented and {entry.before for entry in sample[1:]} == {""},
         TABS: "\n\t" in text,
         STACKED: _count(r"\(\S+ \([^()]+\)\n\s*\([^()]+\)\)", text)
         > _count(r"[^)]\) \([^()]+\)\)", text),

@@ -7,6 +7,7 @@ import pytest
 
 from ippann.annotation.models import Action
 from ippann.projects.models import Document
+from tests.ippann.review.test_review import settle
 from tests.ippann.revisions.test_revisions import revise, undo
 from tests.parser_core.formats.layouts import ALPINO, FORMS, LAYOUTS, WALL_STREET
 
@@ -112,12 +113,13 @@ def test_a_late_confirmation_is_merged_into_the_same_layout(blank):
     assert exported(blank).decode() == TEXT.replace("(MD", "(AUX").replace("(S ", "(SINV ", 1)
 
 
-def test_a_tree_that_two_people_agree_on_keeps_the_layout(blank, colleague):
+def test_a_reviewed_tree_keeps_the_layout(blank, colleague):
     blank.patch("projects/p/", double_share=100)
     blank.upload(WALL_STREET, "draft")
-    for annotator in colleague, blank.hire("cy", "annotator"):
-        relabel(annotator, "PP", "SBAR")
-    assert exported(blank).decode() == WALL_STREET.replace("(PP-", "(SBAR-")
+    relabel(colleague, "MD", "AUX")
+    relabel(blank.hire("cy", "annotator"), "PP", "SBAR")
+    assert settle(blank, f"sentences/{blank.sentences()[0]['id']}/", [0, 1]).status_code == 200
+    assert exported(blank).decode() == WALL_STREET.replace("(PP-", "(SBAR-").replace("(MD", "(AUX")
 
 
 def test_a_draft_that_is_parsed_again_keeps_the_lines_that_still_hold(api):

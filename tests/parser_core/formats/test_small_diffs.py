@@ -160,6 +160,21 @@ def test_a_new_or_moved_node_follows_its_neighbours(layout, pattern, script, old
     assert spliced(LAYOUTS[layout], trees, Report()) == LAYOUTS[layout].replace(old, new)
 
 
+@pytest.mark.parametrize(
+    ("text", "between"),
+    [
+        (f"{WALL_STREET}\n{WALL_STREET}", ")\n\n( (S"),
+        (WALL_STREET * 2, ")\n( (S"),
+        (LAYOUTS["Alpino"], "</alpino_ds>\n  <alpino_ds"),
+    ],
+    ids=["blank lines", "none", "indented XML"],
+)
+def test_the_parts_of_a_sentence_stand_as_far_apart_as_the_others(text, between):
+    first, second = entries_of(text)
+    parts = [state.entry.edited_from(first) for state in editing.split(State.of(first), 2)]
+    assert as_read([*parts, second]).decode().count(between) == 2
+
+
 def test_a_comment_inside_a_tree_outlasts_its_node():
     entries, rule = entries_of(ASIDES), Rule.parse("@ADVP=n", "delete n", True)
     text = written([rule.apply(entry)[0] or entry for entry in entries], "mrg")
