@@ -25,7 +25,7 @@ _END_OF_FILE = "\x1a"
 _LAST_LINE_END = re.compile(r"\r?\n\Z")
 
 
-class Survey(NamedTuple):
+class FoundForm(NamedTuple):
     """A file's form. If its lines do not all end alike, `ends` has the end of each."""
 
     form: FileForm
@@ -53,7 +53,7 @@ class Survey(NamedTuple):
         return re.sub("\n", lambda _: self.ends[min(next(numbers), len(self.ends) - 1)], text)
 
 
-def survey(source: Source, encoding: str) -> Survey:
+def find_form(source: Source, encoding: str) -> FoundForm:
     codec = codecs.lookup(exact_codec(source.head(), encoding)).name
     ends: list[str] = []
     first = line = ""
@@ -65,7 +65,7 @@ def survey(source: Source, encoding: str) -> Survey:
                 first, line = first or following[:1000], following
                 ends.append("\r\n" if line.endswith("\r\n") else intern(line[-1]))
     except UnicodeError:  # reading the file will say what is wrong with it
-        return Survey(FileForm())
+        return FoundForm(FileForm())
     ending = None
     if line and line[-1] not in "\r\n":
         ending = _END_OF_FILE if ends.pop() == _END_OF_FILE else ""
@@ -74,7 +74,7 @@ def survey(source: Source, encoding: str) -> Survey:
     declared = found[2] if (found := DECLARED.match(first.removeprefix(_MARK))) else ""
     declared = "" if declared.upper() == "UTF-8" == codec.upper() else declared
     form = FileForm(codec, first[:1] == _MARK, "\n" if is_mixed else min(kinds), ending, declared)
-    return Survey(form, [*ends, "\n"] if is_mixed else ())
+    return FoundForm(form, [*ends, "\n"] if is_mixed else ())
 
 
 def encoded(

@@ -13,7 +13,7 @@ from parser_core.formats.conllu import Conllu
 from parser_core.formats.continuity import make_continuous
 from parser_core.formats.decoding import DECOMPOSED, encoding_of, is_decomposed
 from parser_core.formats.entry import OWN_FILE, Entry
-from parser_core.formats.exact import survey
+from parser_core.formats.exact import find_form
 from parser_core.formats.files import Source
 from parser_core.formats.notes import report_notes
 from parser_core.formats.record import Evidence, Format, Input, Options, Sample
@@ -62,7 +62,7 @@ def read(source: Source, options: Options, report: Report) -> tuple[Format, Iter
         found, skipped = False, len(report.skipped)
         content = map(counted, chain(sample.lines, lines))
         goes_back = format.has_trees and home_format(format.name).syntax == format.syntax
-        exact = survey(source, encoding) if options.exact and goes_back else None
+        exact = find_form(source, encoding) if options.exact and goes_back else None
         try:
             for entry in format.reader.read(Input(content, source.name, report, options)):
                 found = True

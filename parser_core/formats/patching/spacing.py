@@ -67,11 +67,7 @@ class Spacer:
                 self._placed.add(child)
             child.gap = own.gap if own and stays else self._new_gap(parent, at)
             if "\n" in child.gap:  # blanks at the end of a line go with what stands before them
-                old = (
-                    ""
-                    if sister and not sister.origin
-                    else gap_after.get(sister and sister.origin, "")
-                )
+                old = gap_after.get(sister and (sister.origin or sister), "")
                 blanks = found[0] if (found := _BLANKS_AT_END.match(old)) else ""
                 child.gap = blanks + child.gap.lstrip(" \t")
 
