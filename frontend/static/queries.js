@@ -15,7 +15,8 @@ function decode(content) {
       new TextDecoder(encoding).decode(content),
     );
     const letters = (/** @type {string} */ text) => text.match(/\p{Ll}/gu)?.length ?? 0;
-    return letters(mac) > letters(windows) ? mac : windows;
+    const mayBeMac = new Uint8Array(content).some((byte) => byte >= 0x80 && byte < 0xa0);
+    return mayBeMac && letters(mac) > letters(windows) ? mac : windows;
   }
 }
 

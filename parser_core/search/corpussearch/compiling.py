@@ -66,7 +66,7 @@ def _coding(file: QueryFile) -> Coding:
         while not reader.take(r"\}"):
             code = reader.need(r"\\?([^\s:(){}]+)\s*:", "a code, like “a:”, or a “}”")[1]
             top = None if reader.take(r"ELSE\b") else logic.at_boundary(reader.query())
-            codes.append((code, top and Pattern(top, frozenset(), {}, {}, ())))
+            codes.append((code, Pattern(top, frozenset(), {}, {}, ()) if top else None))
     is_phrase = Link(SIGNS["<"], hidden(Description(), Not(IS_WORD)))
     pattern = _pattern(NodePattern(functions.boundary, is_phrase), file, functions.labels, {}, None)
     numbers = sorted(columns)

@@ -19,7 +19,9 @@ def query_text(content: bytes, name: str) -> str:
     try:
         text = content.decode(encoding_of(content[:1000], None))
     except UnicodeDecodeError:
-        readings = (content.decode(codec, "replace") for codec in ("cp1252", "mac-roman"))
+        may_be_mac = any(0x80 <= byte < 0xA0 for byte in content)  # where its small letters are
+        codecs = ["cp1252", "mac-roman"] if may_be_mac else ["cp1252"]
+        readings = (content.decode(codec, "replace") for codec in codecs)
         text = max(readings, key=lambda reading: sum(map(str.islower, reading)))
     if "\0" in text:
         raise InputError(f"{name} is not a text file.")

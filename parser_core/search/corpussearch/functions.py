@@ -299,7 +299,7 @@ class Functions:
     def _via_trace(self, call: Call, x: int, y: int) -> _Reading:
         trace, moved = self.new(), self.new()
         facts = [self._fits(x, call.x), self._fits(trace, call.through or call.x)]
-        path = [Edge(x, CHILD, trace), Identity(trace, moved, False)]
+        path: list[Fact] = [Edge(x, CHILD, trace), Identity(trace, moved, False)]
         found: list[Fact] = [*facts, *path, *self._sharing_an_index(trace, moved)]
         if not call.y.is_negated:
             return _Reading([*found, self._fits(y, call.y), Edge(moved, CHILD, y)], x, y, trace)

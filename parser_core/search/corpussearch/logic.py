@@ -145,7 +145,7 @@ def _instances(arguments: list[Argument | None]) -> Iterator[tuple[int, int, Arg
         if a.instance == b.instance:
             arguments[second] = None
             yield from [(first, second, a, True)] * (not is_one_call)
-        elif a.index and b.index and a._replace(index=b.index).instance == b.instance:
+        elif a.prefix and b.prefix and a._replace(prefix=b.prefix).instance == b.instance:
             yield from [(first, second, a, False)] * (
                 not is_one_call and second >= len(arguments) - 2
             )

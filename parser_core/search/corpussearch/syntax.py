@@ -39,13 +39,13 @@ class Argument(NamedTuple):
     labels: str
     written: str
     is_negated: bool = False
-    index: str = ""
+    prefix: str = ""
     flag: str = ""
 
     @property
     def instance(self) -> str:
         """What two arguments must share to be the same node."""
-        return self.index + "!" * self.is_negated + self.labels
+        return self.prefix + "!" * self.is_negated + self.labels
 
 
 class Call(NamedTuple):

@@ -47,3 +47,14 @@ def test_a_revision_query_is_applied_only_with_the_definitions_of_its_preview(bl
     [hit] = blank.post("projects/p/revisions/", **asked, preview=True).json()["hits"]
     assert "(NEG-FIN ei-ei)" in hit["after"]
     assert apply()["hits"] == 1
+
+
+def test_a_stale_form_does_not_overwrite_definitions_and_keeps_what_was_typed(blank):
+    browser, path = blank.browser(), "/projects/p/search/definitions/"
+    define(blank, "finite: VBD*")
+    [file] = browser.get(path).context["files"]
+    define(blank, "finite: VBP*")
+    page = browser.post(path, {"name": file.name, "digest": file.digest, "text": "finite: MD"})
+    assert "Someone has changed verbs.def" in page.text
+    assert "finite: MD" in page.text
+    assert blank.get("projects/p/definitions/").json()[0]["text"] == "finite: VBP*"

@@ -117,6 +117,7 @@ def test_comments_remarks_printing_commands_and_preferences_are_read():
 def test_a_query_file_may_be_in_an_old_encoding(codec):
     text = "query: (V* iDoms sá-sjá|réru-róa|fóru-fara)"
     assert query_text(text.encode(codec), "a.q") == text
+    assert query_text("ÞAR".encode("latin-1"), "a.q") == "ÞAR"
 
 
 @pytest.mark.parametrize(
