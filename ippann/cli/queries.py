@@ -6,15 +6,18 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
+from parser_core import InputError
 from parser_core.search import Definitions, read_query
 
 
 def query_in(argument: str) -> tuple[str, Mapping[str, str]]:
     """Return the text of a query, and the definitions that it may name."""
-    if re.fullmatch(r"[^<>$()\n]+\.q", argument) or (
-        argument[-2:] in (".q", ".c") and is_path(argument)
-    ):
-        return read_query(Path(argument))
+    is_file = argument[-2:].lower() in (".q", ".c") and is_path(argument)
+    if is_file or re.fullmatch(r"[^<>$()\n]+\.[qQ]", argument):
+        text, definitions = read_query(Path(argument))
+        if not text.strip():
+            raise InputError(f"{argument} is empty.")
+        return text, definitions
     return argument, Definitions(Path())
 
 

@@ -40,7 +40,7 @@ def set_definitions(project: Project, name: str, text: str | None) -> None:
 
 
 def _check(name: str, text: str) -> None:
-    if not (name.endswith((".def", ".prf")) and name.isprintable() and len(name) <= 200):
+    if not (name.lower().endswith((".def", ".prf")) and name.isprintable() and len(name) <= 200):
         raise InputError("The name must end with .def, or with .prf for preferences.")
     if len(text) > MAX_TEXT or "\0" in text:
         raise InputError(f"{name} must be text of at most {MAX_TEXT:,} characters.")

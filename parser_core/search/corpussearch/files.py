@@ -41,7 +41,7 @@ class Definitions(Mapping[str, str]):
         self._folders = folders
 
     def __getitem__(self, name: str) -> str:
-        for folder in self._folders if name.endswith((".def", ".prf")) else ():
+        for folder in self._folders if name.lower().endswith((".def", ".prf")) else ():
             if (folder / name).is_file():
                 return _text_of(folder / name)
         raise KeyError(name)

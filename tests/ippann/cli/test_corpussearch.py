@@ -20,6 +20,8 @@ def test_definitions_are_looked_for_beside_the_query_and_then_in_the_current_fol
     (saga.parent / "checks/verbs.def").write_text("verb: *-róa|*-fara", "utf-8")
     assert run("search", "checks/a.q", saga) == (0, "(IP-SUB (VBDI réru-róa))\n", "")
     assert run("search", "checks/gone.q", saga)[0] == 1
+    (saga.parent / "EMPTY.Q").touch()
+    assert "EMPTY.Q is empty" in run("search", "EMPTY.Q", saga)[2]
 
 
 def test_search_prints_a_line_for_each_hit_or_for_each_sentence(run, saga):
