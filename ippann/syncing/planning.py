@@ -42,7 +42,7 @@ class Step:
     """What to do with one pair, and the sentence that says so.
 
     `files` are as they were read. `content` is the same as one piece, with the base's version of
-    any file that is missing.
+    any file that is missing. `undo` is an older copy and its base, to be pushed before the rest.
     """
 
     pair: Pair
@@ -51,6 +51,7 @@ class Step:
     files: dict[str, bytes] = field(default_factory=dict)
     content: bytes = b""
     fetched: Fetched | None = None
+    undo: tuple[bytes, bytes] | None = None
 
     def to(self, action: Action, says: str = "") -> Step:
         return replace(self, action=action, says=says)
@@ -60,6 +61,7 @@ class Planner:
     def __init__(self, folder: Folder, state: State, backend: Backend, choices: Choices) -> None:
         self._folder, self._state, self._backend, self._choices = folder, state, backend, choices
         self._pairing = Pairing(folder, state, backend, choices.encoding)
+        self._undos = state.older_copies() if choices.revert else {}
 
     def plan(self, documents: list[Listed]) -> list[Step]:
         steps = []
@@ -114,6 +116,9 @@ class Planner:
             step.pair.record = record = replace(record, digest="", stamp="", since=0, own=[])
         if not record.digest:
             return self._for_first_sync(step, document)
+        if undo := self._undos.get(document.id):
+            says = "undo the project's edits that its older copy lacked"
+            return replace(step, action=Action.PUSH, says=says, undo=undo)
         is_behind = document.stamp != record.stamp
         if digest(step.content) != record.digest:
             also = ", and the project's into the file" if is_behind else ""

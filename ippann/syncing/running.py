@@ -27,10 +27,8 @@ from ippann.syncing.writing import Writer
 from parser_core import InputError
 
 _MOST_OWN = 100
-_WENT_BACK = (
-    "it is an older copy, as after git stash or git checkout, so the project keeps its later "
-    "edits. To undo those, put the older copy back and sync with --revert"
-)
+_OLDER = "it is an older copy, as after git stash or git checkout, so the later edits are kept."
+_TO_UNDO = " If you meant to undo them, sync again with --revert."
 
 
 @dataclass
@@ -78,6 +76,10 @@ class _Sync:
             self._warn("The last sync was stopped while it wrote. A real one finishes that first.")
         elif self._writer.recover():
             self._folder = Folder(self._folder.root)
+        # A later --revert, meant for another file, must not undo what was long ago accepted.
+        if not (self._choices.revert or self._choices.dry_run):
+            for document in self._state.older_copies():
+                self._state.forget_older_copy(document)
         steps = Planner(self._folder, self._state, self._backend, self._choices).plan(documents)
         self._announce(steps)
         for step in steps:
@@ -117,7 +119,7 @@ class _Sync:
             trees = entries_of(place.path, step.content, self._encoding(step))
             self._tell(f"{place.path}: the project would get {_sentences(len(trees))}.")
         elif step.action == Action.PUSH:
-            self._report(step, self._push(step), "would have")
+            self._report(step, self._push(step))
         return bool(step.pair.moved_from or (step.says and step.action != Action.NONE))
 
     def _do(self, step: Step) -> bool:
@@ -167,22 +169,35 @@ class _Sync:
         assert record
         base = self._state.base(record.document) if record.digest else None
         push = Push(step.content, base, record.since, record.own, choices.revert, choices.dry_run)
-        return self._backend.push(record.document, replace(push, encoding=self._encoding(step)))
+        push = replace(push, encoding=self._encoding(step))
+        if step.undo:
+            undone = self._backend.push(
+                record.document, replace(push, file=step.undo[0], base=step.undo[1])
+            )
+            if not choices.dry_run:
+                self._state.forget_older_copy(record.document)
+            self._report(step, undone)
+        pushed = self._backend.push(
+            record.document, replace(push, revert=push.revert and not step.undo)
+        )
+        if pushed.went_back and not step.undo:
+            self._warn(f"{record.place.path}: {_OLDER}{_TO_UNDO if base else ''}")
+            if base and not choices.dry_run:
+                self._state.keep_older_copy(record.document, step.content, base)
+        return pushed
 
     def _merge(self, step: Step, record: Record) -> bool:
         pushed = self._push(step)
         own = [*record.own, pushed.base] if pushed.base == record.digest else [pushed.base]
         record = replace(record, digest=digest(step.content), stamp="", own=own[-_MOST_OWN:])
         self._state.save(record, step.content)
-        self._report(step, pushed, "has")
+        self._report(step, pushed)
         is_written = self._write(step, record)
-        return is_written or bool(pushed.changed or pushed.added or pushed.removed)
+        return is_written or bool(step.undo or pushed.changed or pushed.added or pushed.removed)
 
-    def _report(self, step: Step, pushed: Pushed, has: str) -> None:
+    def _report(self, step: Step, pushed: Pushed) -> None:
         assert step.pair.document
-        path = step.pair.place.path
-        if pushed.went_back:
-            self._warn(f"{path}: {_WENT_BACK}.")
+        path, has = step.pair.place.path, "would have" if self._choices.dry_run else "has"
         counts = {"changed": pushed.changed, "added": pushed.added, "removed": pushed.removed}
         if said := [f"{_sentences(count)} {how}" for how, count in counts.items() if count]:
             self._tell(f"{path}: the project {has} {', '.join(said)}.")

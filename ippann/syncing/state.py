@@ -21,9 +21,10 @@ FOLDER = ".ippann-sync"
 PATIENCE = 600
 """Seconds to wait for another sync of the same folder."""
 
-_TABLE = """CREATE TABLE IF NOT EXISTS records (
-    project TEXT, document INTEGER, record TEXT, base BLOB, writing BLOB,
-    PRIMARY KEY (project, document))"""
+_TABLES = {
+    "records": "record TEXT, base BLOB, writing BLOB",
+    "older_copies": "file BLOB, base BLOB",
+}
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,20 @@ class State:
         query = "DELETE FROM records WHERE project = ? AND document = ?"
         self._database.execute(query, [self._project, document])
 
+    def older_copies(self) -> dict[int, tuple[bytes, bytes]]:
+        """Return each file that the last sync took for an older copy, with its base until then."""
+        query = "SELECT document, file, base FROM older_copies WHERE project = ?"
+        rows = self._database.execute(query, [self._project])
+        return {pk: (zlib.decompress(file), zlib.decompress(base)) for pk, file, base in rows}
+
+    def keep_older_copy(self, document: int, file: bytes, base: bytes) -> None:
+        row = self._project, document, zlib.compress(file, 1), zlib.compress(base, 1)
+        self._database.execute("REPLACE INTO older_copies VALUES (?, ?, ?, ?)", row)
+
+    def forget_older_copy(self, document: int) -> None:
+        query = "DELETE FROM older_copies WHERE project = ? AND document = ?"
+        self._database.execute(query, [self._project, document])
+
 
 @contextmanager
 def locked(root: Path, dry_run: bool, say: Callable[[str], None]) -> Iterator[sqlite3.Connection]:
@@ -112,6 +127,8 @@ def _lock(database: sqlite3.Connection, seconds: float) -> bool:
         return False
     # Set any sooner, this would let two syncs each hold a part of the lock.
     database.execute("PRAGMA locking_mode = EXCLUSIVE")
-    database.execute(_TABLE)
+    for name, columns in _TABLES.items():
+        columns = f"project TEXT, document INTEGER, {columns}, PRIMARY KEY (project, document)"
+        database.execute(f"CREATE TABLE IF NOT EXISTS {name} ({columns})")
     database.execute("COMMIT")
     return True

@@ -119,6 +119,19 @@ def test_an_older_copy_undoes_them_when_that_is_asked_for(blank, clone):
     assert "NS" not in blank.export()
 
 
+@pytest.mark.parametrize("syncs_between", [0, 1])
+def test_only_the_next_sync_can_undo_just_what_an_older_copy_lacked(blank, clone, syncs_between):
+    retag(blank, "a1", "NS")
+    clone.sync()
+    clone.write("a.psd", A + treebank("new", 1))
+    retag(blank, "a2", "NS")
+    for _ in range(1 + syncs_between):
+        clone.sync()
+    clone.sync(revert=True)
+    text = A.replace("(N a1)", "(NS a1)") if syncs_between else A
+    assert clone.read("a.psd") == text.replace("(N a2)", "(NS a2)") + treebank("new", 1)
+
+
 def test_the_folder_can_take_back_its_own_edit_or_one_of_several_from_the_project(blank, clone):
     clone.edit("a.psd", "(N a1)", "(NPR a1)")
     clone.sync()

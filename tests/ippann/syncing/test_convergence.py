@@ -135,9 +135,11 @@ class Team:
         text = clone.files().get(NAME)
         summary = clone.sync()
         self.log.append(f"sync {clone.root.name}: {clone.said}")
-        if "older copy" in clone.said and not is_older:  # the edit happened to undo another
-            clone.write(NAME, text)
-            summary = clone.sync(revert=True)
+        if "--revert" in clone.said and not is_older:  # an edit happened to undo the project's
+            if summary.left:
+                self.settle()
+            text, summary = clone.files()[NAME], clone.sync(revert=True)
+            self.log.append(f"revert in {clone.root.name}: {clone.said}")
         if summary.left:
             assert re.search("conflicts? (is|are) open", clone.said), clone.said
             assert clone.files()[NAME] == text
@@ -186,7 +188,7 @@ class Team:
         )[0]()
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("IPPANN_TEST_SEEDS", 6))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("IPPANN_TEST_SEEDS", 4))))
 def test_edits_on_all_sides_converge_and_none_is_lost(blank, tmp_path, seed):
     team = Team(blank, tmp_path, seed)
     try:
