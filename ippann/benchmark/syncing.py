@@ -14,6 +14,7 @@ from time import perf_counter
 from typing import Any
 
 from ippann.benchmark.local_server import run, use_database
+from ippann.cli import heap
 from ippann.cli.progress import say
 from parser_core import InputError
 from parser_core.formats import Entry, Options, Report, read, sources
@@ -24,6 +25,7 @@ _MARK = "CHANGED"
 
 
 def benchmark(treebank: Path, database: str, files: int, trees: int, document: int) -> None:
+    heap.tune()  # as the server and the command do
     found = (read(file, Options(), Report())[1] for file in sources([treebank]))
     if not (texts := [one.text.strip() for one in chain(*found) if _TAG.search(one.text)]):
         raise InputError(f"There are no bracketed trees in {treebank}.")

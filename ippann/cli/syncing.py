@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from ippann.cli import heap
 from ippann.cli.progress import say
 from ippann.syncing import running
 from ippann.syncing.backend import Backend, UnreachableError
@@ -23,6 +24,7 @@ _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 def sync(
     folder: Path, project: str, data: Path | None, url: str | None, user: str | None, **chosen: Any
 ) -> None:
+    heap.tune()
     choices = Choices(**chosen)
     try:
         backend = _remote(url, project, user) if url else _local(data, project, user)

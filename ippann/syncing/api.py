@@ -58,6 +58,8 @@ class SyncAddSerializer(SyncNameSerializer):
 class SyncAddedSerializer(Payload):
     document = serializers.IntegerField()
     imported = serializers.FloatField()
+    stamp = serializers.CharField(help_text="Blank if it has been edited already.")
+    latest = serializers.FloatField()
     sentences = serializers.IntegerField()
     notes = serializers.ListField(child=serializers.CharField())
 

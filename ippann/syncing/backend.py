@@ -86,8 +86,12 @@ class Pushed:
 
 @dataclass(frozen=True)
 class Added:
+    """A new document, with its figures as in `Listed`. If it has been edited, `stamp` is blank."""
+
     document: int
     imported: float
+    stamp: str
+    latest: float
     sentences: int
     notes: list[str]
 

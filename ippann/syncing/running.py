@@ -151,11 +151,10 @@ class _Sync:
             self._state.forget(step.pair.record.document)
         added = self._backend.add(name, step.content, self._choices.kind, self._encoding(step))
         record = Record(added.document, added.imported, place, digest(step.content))
-        self._state.save(record, step.content)
+        self._state.save(replace(record, stamp=added.stamp, since=added.latest), step.content)
         self._tell(f"{place.path}: imported {_sentences(added.sentences)}.")
         for note in added.notes:
             self._tell(f"  {note}")
-        self._write(step, record)
         return True
 
     def _rename(self, step: Step, record: Record) -> None:

@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from ippann.accounts.models import User
 from ippann.projects.locks import lock_treebank
-from ippann.projects.models import Document, Project
+from ippann.projects.models import Document, Project, Sentence
 from ippann.syncing.backend import Added, Fetched, Listed, Listing, Push, Pushed
 from ippann.syncing.bases import Base, chosen_base
 from ippann.syncing.contents import bytes_of, digest, packed, source_named
@@ -55,9 +55,8 @@ def fetch(document: Document, preview: bool) -> Fetched:
     files = {str(path): b"".join(pieces) for path, pieces in export.files(document)}
     is_folder = files and export.has_sentence_files(document)
     content = packed(files) if is_folder else b"".join(files.values())
-    latest = document.versions.aggregate(latest=Max("created_at"))["latest"]
     conflicts = conflict_counts(project).get(document.pk, 0)
-    return Fetched(content, stamp, latest.timestamp() if latest else 0, conflicts)
+    return Fetched(content, stamp, _latest(document), conflicts)
 
 
 def push(document: Document, user: User, pushed: Push) -> Pushed:
@@ -86,9 +85,14 @@ def add(
 ) -> Added:
     choices = importing.Choices(kind, encoding=encoding, unique_name=True)
     done = importing.import_all(project, user, [source_named(_checked(name), file)], choices)
-    return Added(
-        done.documents.get().pk, done.created_at.timestamp(), done.sentences, done.warnings
-    )
+    document = done.documents.get()
+    stamp, own = stamps(project).get(document.pk, ""), Sentence.everything.filter(document=document)
+    if own.exclude(revision=0, hidden=False).exists() or project.revisions.filter(
+        document=document
+    ):
+        stamp = ""
+    imported = done.created_at.timestamp()
+    return Added(document.pk, imported, stamp, _latest(document), done.sentences, done.warnings)
 
 
 def rename(document: Document, name: str) -> None:
@@ -101,6 +105,11 @@ def trash(document: Document, stamp: str) -> None:
     if stamps(document.project).get(document.pk, "") != stamp:
         raise ConflictError("its document has just been edited, so it is kept.")
     delete_documents(document.project, [document])
+
+
+def _latest(document: Document) -> float:
+    latest = document.versions.aggregate(latest=Max("created_at"))["latest"]
+    return latest.timestamp() if latest else 0
 
 
 def _checked(name: str) -> str:

@@ -86,7 +86,7 @@ def previewed(
     last, named = versions.last_upload(document), files.stored_version(document, base)
     if last and last.digest == versions.digest_of(file):
         # If it began from a later export, it takes back what that had changed.
-        is_newer = named.pk > last.pk if named else isinstance(base, Source)
+        is_newer = isinstance(base, Source) or bool(named and named.pk > last.pk)
         if not is_newer:
             return None
     upload = files.read_upload(document, file, encoding)

@@ -6,13 +6,15 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 
 from ippann.accounts.tokens import api_token
-from ippann.cli import installation, main
+from ippann.cli import heap, installation, main
 from ippann.transfer.models import Version
 from tests.ippann.syncing.conftest import alpino, names, retag, treebank
 
 
 @pytest.fixture
-def sync(folder, capsys):
+def sync(folder, capsys, monkeypatch):
+    monkeypatch.setattr(heap, "tune", lambda: None)
+
     def sync(*options, project="p"):
         try:
             status = main(["sync", str(folder.root), "--project", project, *map(str, options)])
