@@ -118,7 +118,7 @@ def _made_up(trees: Sequence[Tree], count: int) -> Iterator[Rule]:
     """Draw error rules that these trees keep, half as many in CorpusSearch as in Tregex. Labels are
     drawn as often as they occur, so that few rules can be passed over for lack of one."""
     nodes = [node for tree in trees for node in tree.constituents if node.label.isalpha()]
-    phrases, random, seen = [node for node in nodes if not node.is_tag], Random(0), set()
+    phrases, random, seen = [node for node in nodes if not node.is_tag], Random(0), set[str]()
     whole = [Layout(State(t.tokens, t.constituents, decoration_of(t)).entry) for t in trees]
     for _ in range(_TRIES_FOR_EACH * count if phrases else 0):
         p, a, b = (random.choice(among).label for among in (phrases, nodes, nodes))

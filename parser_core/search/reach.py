@@ -75,7 +75,7 @@ def _reach(
             if is_plain and not (is_negated or target.is_hidden):
                 return _reach(target.condition)
             if at in (Reach.BELOW, Reach.BESIDE) and (is_down or axis in _SISTERS):
-                there = at
+                there: Reach = at
             elif at or axis not in _UP_OR_DOWN | _SISTERS:
                 return Reach.ANYWHERE
             elif is_down or axis in _SISTERS:
