@@ -37,7 +37,7 @@ addEventListener("keydown", (event) => {
   if (isTyping || isLeaving || event.repeat || event.ctrlKey || event.metaKey || event.altKey)
     return;
   // On a keyboard of another script, the keys are where they would be on a Latin one.
-  const key = /^[a-z]$/i.test(event.key) ? event.key : /^Key(.)$/.exec(event.code)?.[1];
+  const key = /^[a-z\d]$/i.test(event.key) ? event.key : /^Key(.)$/.exec(event.code)?.[1];
   const control = document.querySelector(`[aria-keyshortcuts="${key?.toUpperCase()}"]`);
   if (!(control instanceof HTMLElement)) return;
   if (control instanceof HTMLInputElement) {

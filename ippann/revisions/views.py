@@ -87,6 +87,7 @@ def revision(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
         return redirect(services.undo(shown, signed_in(request)))
     changes = shown.changes.filter(revision__state="applied").select_related("sentence__document")
     changes = changes.defer("before", "after", "sentence__source", "sentence__confirmed")
+    by_remark = "remark" if shown.document_id else "-remark"  # an update remarks on what is slight
     context = {
         "project": project,
         "revision": shown,
@@ -97,7 +98,7 @@ def revision(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
         "again": _asking_again(shown),
         "jobs": worth_showing(project.jobs.filter(kind="revise", state__in=UNFINISHED)),
         "spared": changes.filter(applied=False).count(),
-        "page": Paginator(changes.order_by("applied", "-remark", "pk"), _PAGE_SIZE).get_page(
+        "page": Paginator(changes.order_by("applied", by_remark, "pk"), _PAGE_SIZE).get_page(
             request.GET.get("page")
         ),
     }

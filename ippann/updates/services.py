@@ -90,19 +90,18 @@ def previewed(
         if not is_newer:
             return None
     upload = files.read_upload(document, file, encoding)
-    return planning.plan(document, upload, files.base_of(upload, named or base), file.name)
+    plan = planning.plan(document, upload, files.base_of(upload, named or base), file.name)
+    if base is None and last and (guess := plan.base) and guess.pk and guess.pk < last.pk:
+        plan.notes.append(f"It seems to have begun from {guess}, so later changes are kept.")
+    return plan
 
 
 def outcome_of(document: Document, plan: Plan | None) -> Outcome:
     if not plan:
         return Outcome(0, 0, 0, selectors.open_conflicts(document).count())
-    notes, last = list(plan.notes), plan.snapshot.last_upload
+    notes = list(plan.notes)
     if plan.moved:
         notes.append(f"Sentences moved to another place: {plan.moved:,}.")
     if relaid := sum(step.is_only_layout for step in plan.steps):
         notes.append(f"Sentences with another layout or other comments around them: {relaid:,}.")
-    if plan.base and plan.base.pk and last and plan.base.pk < last.pk:
-        notes.append(
-            f"It seems to have begun from {plan.base}, so later uploads' changes are kept."
-        )
     return Outcome(*plan.counts, plan.conflicts, plan.stamp, tuple(notes))

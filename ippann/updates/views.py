@@ -71,7 +71,11 @@ def offer(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
         except InputError as error:
             messages.error(request, str(error))
             return redirect(request.get_full_path())
-        return redirect("offers", slug) if waiting.exists() else redirect(onward)
+        if not waiting.exists():
+            return redirect(onward)
+        if "cancel" not in request.POST:
+            messages.success(request, f"{shown.name} is done. These files are still waiting.")
+        return redirect("offers", slug)
     context: dict[str, Any] = {"project": project, "offer": shown, "versions": stored.reverse()}
     context |= {"base": base, "others": waiting.count() - 1}
     try:

@@ -2,7 +2,12 @@
 
 import pytest
 
+from ippann.projects.models import Document
+from ippann.revisions.models import Revision
 from ippann.transfer.models import Version
+from ippann.trash import services as trash
+from ippann.updates.models import Conflict
+from tests.ippann.conftest import drain
 from tests.ippann.updates.conftest import (
     FILE,
     HALVES,
@@ -151,3 +156,13 @@ def test_a_mixture_may_not_break_a_rule_that_both_sides_keep(gold):
     gold.post("projects/p/rules/", name="mixed", message="No.", pattern="Q .. ADVS")
     assert settle(gold, 0, 1) == 400
     assert settle(gold, 1, 0) == 204
+
+
+def test_versions_and_conflicts_go_with_their_document(clash):
+    settle(clash, 1)
+    undo(clash)
+    trash.delete_documents((document := Document.objects.get()).project, [document])
+    assert listed(clash) == []
+    trash.delete_for_good(document)
+    drain()
+    assert not any(model.objects.exists() for model in (Version, Conflict, Revision))

@@ -8,6 +8,7 @@ from ippann.projects.models import Document, Sentence
 from ippann.revisions.models import Revision
 from ippann.rules import waivers
 from ippann.rules.selectors import rules_of
+from ippann.transfer import versions
 from ippann.transfer.models import Version
 from ippann.updates import selectors, writing
 from parser_core.formats import Entry
@@ -250,3 +251,11 @@ def test_the_parser_learns_the_new_trees(blank):
     update(blank, EVERYTHING)
     drain()
     assert "NPR" in model_named(Document.objects.get().project.model).tags
+
+
+def test_downloads_never_push_out_the_file_that_was_imported(gold, monkeypatch):
+    monkeypatch.setattr(versions, "KEPT_EXPORTS", 1)
+    for old, new in (("ADV", "ADVR"), ("ADVR", "ADVS")):
+        relabel(gold, 0, old, new)
+        exported(gold)
+    assert [one.origin for one in Version.objects.all()] == ["imported", "exported"]
