@@ -25,7 +25,7 @@ def test_a_search_becomes_a_rule_that_is_fixed_and_waived_by_single_keys(edit):
     editor.press("c")  # its page is older than the rule
     expect(editor.page.locator("#notice")).to_contain_text("breaks the rule “object”")
     expect(editor.page.locator("#callout")).to_have_text(MESSAGE)
-    expect(editor.page.locator("#tree .error")).to_have_attribute("data-position", str(OBJECT))
+    expect(editor.node(OBJECT)).to_have_class("node error selected")
     assert not faults(editor.page)
     editor.press("!")
     editor.at_version(1)

@@ -15,12 +15,11 @@ import { violationsAt } from "./violations.js";
 
 const GAP = 5;
 const STEP = 12;
-const MOST_STEPS = 40;
+const MOST_STEPS = 50;
 
 /**
- * Find the free place of this size that is nearest to a point and within the bounds. If there is
- * none, return the place just under the point.
- * @type {(near: Point, width: number, height: number, taken: Box[], bounds: Box) => Box}
+ * Find the free place of this size that is nearest to a point and within the bounds, if any.
+ * @type {(near: Point, width: number, height: number, taken: Box[], bounds: Box) => Box | undefined}
  */
 export function freePlace({ x, y }, width, height, taken, bounds) {
   /** @type {(left: number, top: number) => Box} */
@@ -48,8 +47,7 @@ export function freePlace({ x, y }, width, height, taken, bounds) {
   const places = steps.flatMap((down) =>
     steps.map((aside) => at(x - width / 2 + 2 * aside, y - height / 2 + down)),
   );
-  const free = places.filter(isFree).sort((a, b) => distance(a) - distance(b));
-  return free[0] ?? at(x - width / 2, y + NODE_HEIGHT);
+  return places.filter(isFree).sort((a, b) => distance(a) - distance(b))[0];
 }
 
 /** @type {(box: Box, point: Point) => Point} */
@@ -74,8 +72,7 @@ export class Callout {
     const isBusy = state.trial || state.ranked || state.words || state.jump || state.draft;
     const broken = isBusy ? [] : violationsAt(state.annotation, target(state));
     const place = broken.length && places.find(({ item }) => sameTarget(item, target(state)));
-    this.#text.hidden = !place;
-    set(this.#leader, { display: place ? "inline" : "none" });
+    this.#show(Boolean(place));
     if (!place) return;
     for (const part of [this.#text, this.#leader]) set(part, { class: broken[0].severity });
     update(
@@ -104,8 +101,15 @@ export class Callout {
     ];
     const { offsetWidth, offsetHeight } = this.#text;
     const box = freePlace(place, offsetWidth / scale, offsetHeight / scale, taken, bounds);
+    if (!box) return this.#show(false); // The panel has the same messages.
     this.#text.style.translate = `${origin.x + scale * box.left}px ${origin.y + scale * box.top}px`;
     const end = nearestIn(box, place);
     set(this.#leader, { x1: place.x, y1: place.y, x2: end.x, y2: end.y });
+  }
+
+  /** @param {boolean} isShown */
+  #show(isShown) {
+    this.#text.hidden = !isShown;
+    set(this.#leader, { display: isShown ? "inline" : "none" });
   }
 }
