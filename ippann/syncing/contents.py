@@ -92,6 +92,15 @@ def encoding_for(content: bytes, chosen: str | None) -> str | None:
     return None
 
 
+def with_line_ends_of(old: bytes, new: bytes) -> bytes:
+    """Give a file the line ends that it had, since git may use others in each clone."""
+    if b"\0" in old + new or b"\n" not in old:  # UTF-16, which git leaves alone
+        return new
+    if old.count(b"\r\n") == old.count(b"\n"):
+        return re.sub(rb"\r?\n", b"\r\n", new)
+    return new if b"\r" in old else new.replace(b"\r\n", b"\n")
+
+
 def marker_line(content: bytes) -> int | None:
     """Return the number of the first line that is one of git's conflict markers."""
     text = _roughly_decoded(content).removeprefix("\ufeff")
@@ -106,14 +115,13 @@ def is_treebank(path: str, start: bytes) -> bool:
     """Say whether a file that starts so holds trees that can be written back, or is meant to."""
     if is_packed(start) or not start.strip():
         return False
-    if PurePosixPath(path).suffix.lower() in _TREEBANKS:
-        return True
+    is_meant = PurePosixPath(path).suffix.lower() in _TREEBANKS
     try:
         sample = source_of(path, io.BytesIO(_roughly_decoded(start).encode("utf-8-sig")))
         format, _ = read(sample, Options(fallback="text"), Report())
     except InputError:
-        return False
-    return format.has_trees and (format.writer is not None or format.syntax == "brackets")
+        return is_meant
+    return bool(format.writer or format.syntax == "brackets") if format.has_trees else is_meant
 
 
 def is_one_sentence(start: bytes) -> bool:

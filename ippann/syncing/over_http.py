@@ -55,6 +55,8 @@ class HttpBackend:
         try:
             answer = self._json("GET", "")
             return Listing(answer["identity"], [_read(Listed, one) for one in answer["documents"]])
+        except (KeyError, TypeError):
+            raise self._stranger() from None
         except InputError as error:
             cure = "Check the address and the project's slug, and that you are a member."
             raise UnreachableError(f"{self._server} gave no such project: {error} {cure}") from None

@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from ippann.syncing.contents import is_packed, members_of, packed
+from ippann.syncing.contents import is_packed, members_of, packed, with_line_ends_of
 from parser_core import InputError
 from parser_core.formats import safe_name
 
@@ -50,6 +50,11 @@ class Place(NamedTuple):
         if not self.is_folder:
             return {self.path: content}
         return {self._path_of(name): one for name, one in members_of(content).items()}
+
+    def fitted(self, content: bytes, files: Mapping[str, bytes]) -> bytes:
+        """Return an export as it is written over these files."""
+        new = self.files_of(content).items()
+        return self.content_of({at: with_line_ends_of(files.get(at, b""), one) for at, one in new})
 
     def _path_of(self, name: str) -> str:
         within = name.startswith(self.inside)

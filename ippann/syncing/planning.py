@@ -129,14 +129,14 @@ class Planner:
         step.fetched = self._backend.fetch(document.id, self._choices.dry_run)
         if not is_whole:
             return step.to(Action.WRITE, "write again what is missing")
-        is_same = step.fetched.content in (step.content, b"")
+        is_same = record.place.fitted(step.fetched.content, step.files) in (step.content, b"")
         return step.to(Action.WRITE, "" if is_same else "write the project's changes into it")
 
     def _for_first_sync(self, step: Step, document: Listed) -> Step:
         exported = self._pairing.exported(document.id)
         if not step.files:
             return step.to(Action.WRITE, "write it as a new file") if exported.content else step
-        if exported.content == step.content:
+        if step.pair.place.fitted(exported.content, step.files) == step.content:
             return replace(step, action=Action.WRITE, fetched=exported)
         return step.to(Action.PUSH, f"merge it with the project's {document.name}")
 
@@ -147,7 +147,8 @@ class Planner:
             cures = "--delete moves its document to the trash, and --restore writes it again."
             return step.to(Action.NONE, f"it is gone from the folder. {cures}")
         step.fetched = self._backend.fetch(document.id, preview=True)
-        if digest(step.fetched.content) != record.digest:
+        base = self._state.base(document.id)
+        if record.place.fitted(step.fetched.content, record.place.files_of(base)) != base:
             raise InputError(
                 "it is gone from the folder, but its document has newer edits, so that is kept. "
                 "--restore writes it again."

@@ -21,6 +21,8 @@ from ippann.web.rest import ConflictError
 from parser_core import InputError
 from parser_core.formats import safe_name
 
+_ATTEMPTS = 5
+
 
 def listing(project: Project) -> Listing:
     stamped, conflicts, export = (
@@ -49,10 +51,16 @@ def listing(project: Project) -> Listing:
 
 def fetch(document: Document, preview: bool) -> Fetched:
     project = document.project
-    # An edit made during the export must not hide behind this stamp, so it is taken first.
-    stamp = stamps(project).get(document.pk, "")
     export = Export(project, ORIGINAL, document.pk, remembers=not preview)
-    files = {str(path): b"".join(pieces) for path, pieces in export.files(document)}
+    after = stamps(project).get(document.pk, "")
+    # An export reads in chunks, so a sentence that is split meanwhile could come twice.
+    for _ in range(_ATTEMPTS):
+        files = {str(path): b"".join(pieces) for path, pieces in export.files(document)}
+        stamp, after = after, stamps(project).get(document.pk, "")
+        if stamp == after:
+            break
+    else:
+        raise ConflictError("its document kept changing while it was exported. Sync again.")
     is_folder = files and export.has_sentence_files(document)
     content = packed(files) if is_folder else b"".join(files.values())
     conflicts = conflict_counts(project).get(document.pk, 0)

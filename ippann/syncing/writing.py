@@ -28,8 +28,8 @@ class Writer:
 
     def write(self, record: Record, files: _Files, base: bytes, fetched: Fetched) -> bool:
         """Put an export in place of the files as they were read, and say whether it differs."""
-        new = record.place.files_of(fetched.content or base)
-        content = record.place.content_of(new)
+        content = record.place.fitted(fetched.content or base, files)
+        new = record.place.files_of(content)
         in_step = replace(record, stamp=fetched.stamp, since=fetched.latest)
         if new == files:
             self._state.save(replace(in_step, digest=digest(content)), content)

@@ -50,6 +50,17 @@ def test_a_file_keeps_its_encoding_and_line_ends(blank, folder, encoding, named)
     assert folder.files()["a.psd"] == text.replace("(N þ2)", "(NS þ2)").encode(encoding)
 
 
+def test_clones_with_other_line_ends_each_keep_their_own(clone, tmp_path):
+    windows = Clone(tmp_path / "windows", a=A.replace("\n", "\r\n"))
+    assert windows.sync().in_step == ["a.psd"]
+    for one, word in ((windows, "a1"), (clone, "a2")):
+        one.edit("a.psd", f"(N {word})", f"(NS {word})")
+        one.sync()
+    windows.sync()
+    assert clone.read("a.psd") == A.replace("(N a1)", "(NS a1)").replace("(N a2)", "(NS a2)")
+    assert windows.read("a.psd") == clone.read("a.psd").replace("\n", "\r\n")
+
+
 def test_a_dry_run_says_what_would_change_and_changes_nothing(blank, clone, folder):
     clone.edit("a.psd", "(N a1)", "(NPR a1)")
     clone.write("c.psd", treebank("c"))

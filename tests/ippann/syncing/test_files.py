@@ -17,6 +17,7 @@ def test_only_treebanks_are_imported_from_every_subfolder(folder):
     for name in ("README", "guide.md", "a.psd.orig", "a.psd~", ".git/a.psd", "drafts/c.psd"):
         folder.write(name, A)
     folder.write("notes.txt", "Tag it so (see the guide): (NP (D the) (N skiff)), and not else.")
+    folder.write("unwritable.tree", "[S [NP [D the] [N skiff]] [V sank]]")
     folder.write("rules.toml", "[[rule]]")
     folder.write("logo.png", b"\x89PNG\r\n\x1a\n\x00\x00")
     folder.write(".ippannignore", "# not yet\ndrafts/\n")

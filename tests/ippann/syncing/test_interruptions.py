@@ -11,6 +11,7 @@ from django.db import transaction
 from ippann.projects.models import Sentence
 from ippann.syncing import services, state, writing
 from ippann.syncing.backend import UnreachableError
+from ippann.transfer.exporting import Export
 from parser_core import InputError
 from tests.ippann.syncing.conftest import alpino, names, retag, treebank
 
@@ -103,6 +104,20 @@ def test_a_file_that_is_saved_during_the_sync_is_not_overwritten(blank, clone, m
     assert clone.read("a.psd") == (text := treebank("a").replace("(N a1)", "(NPR a1)"))
     clone.sync()
     assert clone.read("a.psd") == text.replace("(N a2)", "(NS a2)")
+
+
+def test_an_edit_during_the_export_has_it_made_again(blank, clone, monkeypatch):
+    files, words = Export.files, ["a3"]
+
+    def overtaken(export, document):
+        yield from files(export, document)
+        if words:
+            retag(blank, words.pop(), "NS")
+
+    retag(blank, "a2", "NS")
+    monkeypatch.setattr(Export, "files", overtaken)
+    clone.sync()
+    assert clone.read("a.psd").count("(NS ") == 2
 
 
 def test_a_full_disk_leaves_the_file_as_it_was(blank, clone, monkeypatch):
