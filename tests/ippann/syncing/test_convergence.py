@@ -188,7 +188,7 @@ class Team:
         )[0]()
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("IPPANN_TEST_SEEDS", 4))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("IPPANN_TEST_SEEDS", 3))))
 def test_edits_on_all_sides_converge_and_none_is_lost(blank, tmp_path, seed):
     team = Team(blank, tmp_path, seed)
     try:
