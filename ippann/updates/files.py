@@ -57,7 +57,7 @@ def only_file(uploads: Sequence[Any]) -> Source:
 def read_upload(document: Document, file: Source, encoding: str | None) -> File:
     """Read a file as its document was read, or refuse it with the reason."""
     last = versions.last_upload(document)
-    chosen = {**(last.choices if last else {}), "format": None}
+    chosen: dict[str, Any] = {**(last.choices if last else {}), "format": None}
     if encoding or _is_unicode(file):
         chosen["encoding"] = encoding
     found = read(file, Options(None, chosen.get("encoding"), fallback="text"), Report())[0]
