@@ -210,9 +210,13 @@ export class Session {
   /** Fetch the violations anew, since rules and waivers may have changed, and go to an error. */
   async #checkRules() {
     const newer = await this.connection.get("?defer=true");
-    if (newer) this.state = receive(this.state, newer, false);
+    const { annotation, asked } = this.state;
+    if (newer?.version === annotation.version) {
+      const { violations, waived, warnings } = newer;
+      this.state = { ...this.state, annotation: { ...annotation, violations, waived, warnings } };
+    } else if (newer) this.state = receive(this.state, newer, false);
     const error = this.state.annotation.violations.find(({ severity }) => severity === "error");
-    if (error) this.state = goTo(this.state, error);
+    if (error && !asked?.question) this.state = goTo(this.state, error);
   }
 
   /** Go to the sentence that a split or a merge has put in this one's place, if there is one. */
