@@ -17,9 +17,9 @@ from ippann.updates.selectors import all_open_conflicts, digest, stamps
 TITLES = {
     "violations": "Rule violations",
     "disputes": "Open disputes",
-    "conflicts": "Open conflicts with updated files",
-    "reopened": "Confirmed sentences with later edits, which are left out",
-    "unconfirmed": "Sentences that are not confirmed",
+    "conflicts": "Conflicts with files",
+    "reopened": "Edits to confirm again",
+    "unconfirmed": "Unconfirmed sentences",
 }
 
 

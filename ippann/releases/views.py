@@ -30,7 +30,7 @@ _PAGE_SIZE = 10
 
 
 class ReleaseForm(forms.Form):
-    name = forms.CharField(max_length=100, widget=forms.TextInput({"placeholder": "1.0"}))
+    name = forms.CharField(max_length=100, help_text="Such as 1.0. It cannot be changed later.")
 
 
 @never_cache

@@ -10,7 +10,7 @@ def test_a_release_is_made_compared_with_today_and_downloaded_as_it_was(site, co
     page, _ = project(site, context, "released", TREES)
     site.api.upload("released", "tokens", "Not yet .")
     page.goto("/projects/released/releases/")
-    expect(page.get_by_role("link", name="Sentences that are not confirmed")).to_be_visible()
+    expect(page.get_by_role("link", name="Unconfirmed sentences")).to_be_visible()
     page.get_by_label("Name").fill("1.0")
     page.keyboard.press("Enter")
     expect(page.get_by_text("1.0 is released.")).to_be_visible()
