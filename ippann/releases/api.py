@@ -152,7 +152,7 @@ class Changes(APIView):
         if not comparison.is_finished:
             return Response({"to": new.pk}, status.HTTP_202_ACCEPTED)
         changes, pages = comparing.changes_of(comparison, given["kind"]), Pagination()
-        page: Any = pages.paginate_queryset(changes, request)  # type: ignore[arg-type]
+        page: Any = pages.paginate_queryset(changes, request)
         following = pages.get_next_link()
         answer = {
             "to": new.pk,

@@ -63,9 +63,9 @@ def compare(old: Release, new: Release) -> Comparison:
     project, found = old.project, Comparison.objects.filter(old=old, new=new)
     if known := found.first():
         return known
-    is_short = old.made_at and new.made_at
-    is_short = is_short and _to_read(comparing.pairs(old, new)) <= MOST_AT_ONCE
-    comparison = Comparison(old=old, new=new, is_finished=bool(is_short))
+    are_made = bool(old.made_at and new.made_at)
+    is_short = are_made and _to_read(comparing.pairs(old, new)) <= MOST_AT_ONCE
+    comparison = Comparison(old=old, new=new, is_finished=is_short)
     for number, pair in enumerate(comparing.pairs(old, new) if is_short else ()):
         comparison.changes += comparing.changes_in(project.pk, number, pair)
     with transaction.atomic():

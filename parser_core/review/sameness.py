@@ -37,7 +37,7 @@ def content(entry: Entry) -> Hashable:
     tops = entry.root.children if entry.root.is_wrapper else [entry.root]
     own_id = _id_node(entry.root)
     nodes = [node for top in tops if top is not own_id for node in descendants(top)]
-    places = {node.id: at for at, node in enumerate(nodes) if node.id}
+    places = {node.id: at for at, node in enumerate([entry.root, *nodes]) if node.id}
     rows = tuple(
         (
             node.label,
@@ -48,7 +48,7 @@ def content(entry: Entry) -> Hashable:
             node.comment,
             node.true_parent,
             frozenset(node.attributes.items()) if node.attributes else None,
-            frozenset((edge.label, places.get(edge.parent)) for edge in node.edges) or None,
+            node.edges and _edges(node, places),
         )
         for node in nodes
         if node is not own_id
@@ -69,6 +69,11 @@ def with_identifier(entry: Entry, identifier: str) -> Entry:
     elif not entry.id:
         return entry
     return replace(entry, root=root, id=entry.id and identifier, text="")
+
+
+def _edges(node: Node, places: dict[str, int]) -> tuple[tuple[str, int], ...]:
+    """Leave out an edge to a node that is not there, which the merge of trees cannot hold."""
+    return tuple(sorted((e.label, places[e.parent]) for e in node.edges if e.parent in places))
 
 
 def _id_node(root: Node) -> Node | None:

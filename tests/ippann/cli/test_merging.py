@@ -43,6 +43,7 @@ def edited(text, *edits):
         ("saga.psd", ("(NP-SBJ (N-N", "(NP-X (N-N"), ("$inn-hinn", "$inn-sá")),
         ("harbour.mrg", ("(NNS nets)", "(X nets)"), ("(PRP$ her)", "(NP (PRP$ her))")),
         ("hafen.export", ("\tVAFIN", "\tX"), ("Pres.Ind", "Past.Ind")),
+        ("hafen.export", ("\tVAFIN", "\tX"), ("HD\t500", "HD\t500\tSB\t599")),
         ("hafen.xml", ('cat="VP"', 'cat="X"'), ('case="Acc"', 'case="Dat"')),
         ("haven.xml", ('cat="np"', 'cat="X"'), ('value="havenlog"', 'value="logboek"')),
         ("haven.xml", ('pos="verb"', 'pos="X"'), ('root="heb"', 'root="hebben"')),
