@@ -75,7 +75,7 @@ def count(
         rules = cache(partial(chosen_heads, heads, corpus.files, Options(encoding=encoding)))
         finders = [Finder(parse_query(text, heads=rules, definitions=own)) for text, own in queries]
         totals = _totals(finders, names, len(patterns) if share_of else None, corpus)
-        rows = _table(totals, patterns, share_of, field, groups)
+        rows = _table(totals, patterns, share_of, field, groups, {} if by else corpus.metadata)
     for line in islice(csv_lines(rows), 1, None):  # without the byte-order mark
         print(line.removesuffix("\r\n"))
     tell(corpus.report)
@@ -96,7 +96,7 @@ class _Corpus:
         self.fields = fields_of(self.metadata.values())
         missing = [name for at, name in enumerate(names) if metadata and at not in found.metadata]
         for line in (
-            *(f"No file has the name in {origin}." for origin in found.unmatched),
+            *(f"{origin} matches none of the counted files." for origin in found.unmatched),
             *(f"There is no metadata for {name}." for name in missing),
             *found.notes,
         ):
@@ -150,22 +150,32 @@ def _layouts(block: list[tuple[int, Entry]], places: list[int]) -> list[Layout |
 
 
 def _table(
-    totals: Totals, names: list[str], base: str | None, field: str, groups: list[Group]
+    totals: Totals,
+    names: list[str],
+    base: str | None,
+    field: str,
+    groups: list[Group],
+    metadata: dict[int, Metadata],
 ) -> _Rows:
-    """Yield the headings, and then a line for each group and query."""
+    """Yield the headings, and then a line for each group and query. A table by file ends with
+    the files' `metadata`."""
     whole = totals.of([file for group in groups for file in group.documents]).cells
     for name, cell in zip(names, whole, strict=False):
         if cell.outside:
             say(cell.why_no_share(name, base or ""))
     measured = ["base_hits", "percent"] if base else ["per_1000_words"]
     headings = ["query", "hits", "sentences_with_hits", "sentences", "words", *measured]
-    yield distinct_headings([*headings, "low", "high", field])[-1], *headings, "low", "high"
+    fields = fields_of(metadata.values())
+    *headings, first = distinct_headings([*headings, "low", "high", *fields, field])
+    yield first, *headings
     for group in groups:
+        about = [as_cell(metadata[group.documents[0]].get(one, "")) for one in fields]
         found = totals.of(group.documents)
         for at, (name, cell) in enumerate(zip(names, found.cells, strict=False)):
             estimate = found.share(at, not whole[at].outside) if base else found.rate(at)
             sizes = found.sentences, found.words, *[found.base] * bool(base)
-            yield as_cell(group.label), name, cell.hits, cell.sentences, *sizes, *figures(estimate)
+            counts = cell.hits, cell.sentences, *sizes
+            yield as_cell(group.label), name, *counts, *figures(estimate), *about
 
 
 def _coded(coding: Coding, corpus: _Corpus) -> _Rows:

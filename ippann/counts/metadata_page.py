@@ -91,7 +91,7 @@ def _import(request: HttpRequest, project: Project) -> None:
         read = f"Metadata was read for {done.documents:,} document{pluralize(done.documents)}."
         messages.success(request, read + replaced * bool(done.replaced))
     if done.unmatched:
-        messages.warning(request, f"No document has the name in {_some(done.unmatched)}.")
+        messages.warning(request, f"No document was matched by {_some(done.unmatched)}.")
     if done.missing:
         messages.warning(request, f"The import said nothing about {_some(done.missing)}.")
     for note in done.notes[:_MOST_NAMED]:

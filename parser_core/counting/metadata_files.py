@@ -178,8 +178,8 @@ def _table(file: str, lines: list[str], names: _Names) -> Iterator[_Record]:
         for column, cell in enumerate(row):
             if column != naming and (heading := "".join(headings[column : column + 1])):
                 values[heading] = cell
-            elif column >= len(headings) and cell:
-                cause = "this row has more cells than the table has headings. Quote its commas."
+            elif column != naming and cell:
+                cause = f"“{cell[:40]}” is under no heading. Head its column, or quote any commas."
                 raise FormatError(cause, file, line)
         yield f"{file}, line {line} (“{name[:100]}”)", names.find(name, _OF_TREEBANKS), values
 

@@ -26,6 +26,7 @@ def test_hits_sentences_and_words_are_counted_by_file(count):
         ["a.psd", "NP", "0", "0", "4", "8", "0.0"],
     ]
     assert len(rows) == 9
+    assert [row[-1] for row in count("IP", "--metadata=m.csv")[1][:2]] == ["Genre", "<i>Saga"]
     assert errors.startswith("NP: ")  # no tree has that label
 
 
@@ -37,9 +38,10 @@ def test_files_are_grouped_by_a_field_or_its_periods(count):
         ["'=Law", "0"],
         ["", "1"],
     ]
-    assert (
-        errors == "No file has the name in m.csv, line 5 (“z”).\nThere is no metadata for d.psd.\n"
-    )
+    assert errors.splitlines() == [
+        "m.csv, line 5 (“z”) matches none of the counted files.",
+        "There is no metadata for d.psd.",
+    ]
     _, rows, _ = count(
         "ov.q", "--by=Date", "--metadata=m.csv", "--width=100", "--share-of=IP <# VB"
     )

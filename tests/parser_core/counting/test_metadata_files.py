@@ -69,11 +69,12 @@ def test_an_encoding_that_had_to_be_guessed_is_reported():
     [
         ("", "a row of headings"),
         ("name,Date,date\nother,1,2", "two columns are headed"),
-        ("name,Author\nother,Jón, the elder", "line 2.*more cells"),
+        ("name,Author\nother,Jón, the elder", "line 2.*under no heading"),
+        ("Texts,,Values\nname,Date,Words\nother,1850,9", "line 2.*“Date” is under no heading"),
         ('name,Author\nother,"Jón\nBréf,Ari', "closing quote"),
         (f"name,Note\nother,{'a' * 5001}", "line 2.*5,000 characters"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_a_broken_table_is_refused_with_the_cause(table, cause):
     with pytest.raises(InputError, match=cause):
