@@ -17,8 +17,10 @@ import numpy as np
 from ippann.counts.models import Query
 from ippann.projects.models import Project
 from ippann.search.indexing import Corpus, Within
+from ippann.search.scanning import Trees
+from ippann.search.selectors import question_of
 from ippann.search.tallying import tally
-from ippann.tag_sets.queries import definitions_of, parse
+from ippann.tag_sets.queries import definitions_of
 from parser_core import InputError
 from parser_core.counting import Base, Totals
 from parser_core.search import Pattern
@@ -98,8 +100,15 @@ def _stamp(corpus: Corpus) -> bytes:
     return hashlib.sha256(corpus.ids.tobytes() + corpus.revisions.tobytes()).digest()
 
 
+def pattern_of(project: Project, text: str) -> Pattern:
+    """Read a query just as the search does, whose page must be able to show its hits."""
+    question = question_of(project, text, "tregex")
+    assert isinstance(question, Trees)
+    return question.pattern
+
+
 def _parsed(project: Project, query: Query) -> Pattern:
     try:
-        return parse(project, query.text)
+        return pattern_of(project, query.text)
     except InputError as error:
         raise InputError(f"“{query.name}” cannot be counted. {error}") from None

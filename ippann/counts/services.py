@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from django.db import transaction
 
+from ippann.counts.counting import pattern_of
 from ippann.counts.models import Query
 from ippann.projects import selectors
 from ippann.projects.locks import share_treebank
 from ippann.projects.models import Document, Project
-from ippann.tag_sets.queries import parse
 from ippann.web.rest import ConflictError
 from parser_core import InputError
 from parser_core.counting import Metadata, fields_of, one_line, read_metadata, tidied
@@ -28,7 +28,7 @@ def save_query(
     name, text = one_line(name), _with_plain_line_ends(text)
     if not 0 < len(name) <= MAX_NAME:
         raise InputError(f"Give the query a name of 1 to {MAX_NAME} characters.")
-    parse(project, text)
+    pattern_of(project, text)
     project.lock()
     if namesake := project.queries.filter(name=name).exclude(pk=pk or 0).first():
         if namesake.text == text and not pk:

@@ -143,7 +143,8 @@ def test_a_long_count_shows_its_progress_and_goes_on_where_it_was(blank, saved, 
 def test_a_query_is_not_saved_over_anothers_or_with_a_mistake(blank, saved):
     browser, address = blank.browser(), f"{PAGE}query/?query={saved['VO']}"
     assert blank.post("projects/p/queries/", name="VO", text="NP").status_code == 409
-    assert blank.post("projects/p/queries/", name="New", text="NP <").status_code == 400
+    for text in ("NP <", "N" * 501):  # the search could not show the second one's hits
+        assert blank.post("projects/p/queries/", name="New", text=text).status_code == 400
     stale = browser.post(address, {"name": "VO", "text": "NP", "was": "S"})
     assert "meanwhile changed" in stale.text
     assert Query.objects.get(name="VO").text == QUERIES["VO"]
