@@ -114,14 +114,19 @@ def import_apart(offer: Offer) -> Import:
 
 
 def _previewed(twin: Document, user: User, file: Source, choices: Choices) -> Offer | None:
-    """Make the offer for a file, or None if it only begins as the document does."""
+    """Make the offer for a file, or None if it is simply another text.
+
+    Unrelated texts often share a name such as `text.txt`. Where trees are involved, the same name
+    is more likely a mistake, so the uploader is asked.
+    """
     offer = made(twin, user, file, choices)
     try:
         preview(offer)
     except InputError as error:
         if isinstance(error, FormatError) and error.line and not choices.skip_bad:
             raise
-        if isinstance(error, AnotherTextError) and file.name != twin.name:
+        is_suspect = file.name == twin.name and (choices.wants_trees or twin.format)
+        if isinstance(error, AnotherTextError) and not is_suspect:
             return None
         offer.refusal = str(error)
     return offer
