@@ -25,6 +25,7 @@ from ippann.projects.models import UNRESOLVED
 from ippann.tag_sets import labels
 from ippann.tag_sets import services as tag_sets
 from ippann.teams.access import ANNOTATOR, REVIEWER, VIEWER, holds, sentence_for
+from ippann.updates.selectors import conflict_in
 from ippann.web.ids import ids_in
 from parser_core import InputError
 
@@ -82,7 +83,7 @@ def editor(request: HttpRequest, pk: int) -> HttpResponse:
     }
     look_ahead(user.pk, sentence, work.model, assignment.peek(project, user, sentence))
     context["reason"] = sentence.claims.filter(user=user).values_list("reason", flat=True).first()
-    context["annotation"] = work.annotation
+    context["annotation"], context["conflict"] = work.annotation, conflict_in(sentence)
     total = project.sentences.filter(document=sentence.document_id).count()
     return render(request, "annotation/editor.html", context | {"page": page, "total": total})
 

@@ -166,3 +166,13 @@ def test_versions_and_conflicts_go_with_their_document(clash):
     trash.delete_for_good(document)
     drain()
     assert not any(model.objects.exists() for model in (Version, Conflict, Revision))
+
+
+def test_the_editor_tells_of_a_conflict_until_it_is_settled(clash):
+    def told():
+        pages = (clash.browser().get(f"/sentences/{one['id']}/") for one in clash.sentences()[:2])
+        return ["another version of this sentence" in page.content.decode() for page in pages]
+
+    assert told() == [True, False]
+    assert settle(clash, 0) == 200
+    assert told() == [False, False]
