@@ -12,11 +12,13 @@ FLAG = "1"
 
 _REMARK = re.compile(r"begin_remark:(.*?)end_remark", re.DOTALL)
 _OPENING_COMMENT = re.compile(r"\s*(?:/\*(.*?)\*/|((?:[ \t]*//[^\n]*\n)+))", re.DOTALL)
+_MARK = re.compile(r"(?m)^[ \t]*[a-z_]+\{[\d, ]+\}:.*?ZZZ[-_]+(\w[-\w]*)")
 _LONGEST_MESSAGE = 200
 
 
 def rule_from_query(name: str, text: str) -> Rule:
-    """Make an error rule of a query file. Its remark or its opening comment is the message.
+    """Make an error rule of a query file. Its remark or its opening comment is the message. With
+    neither, the message quotes what its commands write after ZZZ.
 
     >>> rule_from_query("bare", "// This NP has no function.\\nquery: IP* iDoms NP").message
     'This NP has no function.'
@@ -25,10 +27,16 @@ def rule_from_query(name: str, text: str) -> Rule:
     said = " ".join((found[found.lastindex or 0] if found else "").replace("//", " ").split())
     if len(said) > _LONGEST_MESSAGE:
         said = f"{said[:_LONGEST_MESSAGE].rpartition(' ')[0]}…"
-    return Rule(name, said.strip("* ") or f"This matches the query {name}.", text)
+    mark = f", which marks it {found[1]}" if (found := _MARK.search(text)) else ""
+    return Rule(name, said.strip("* ") or f"This matches the query {name}{mark}.", text)
 
 
 def only_marks_hits(pattern: Pattern) -> bool:
-    """Say whether a query's commands only add ZZZ to labels, by which users find its hits."""
-    steps = pattern.script.operations if pattern.script else ()
-    return all(step.label and "ZZZ" in step.label[0].text for step in steps)
+    """Say whether a query's commands only add a mark by which users find its hits. That is ZZZ
+    in a label or in a new leaf, such as `(CODE *ZZZ_NO_VERB*)`."""
+    for step in pattern.script.operations if pattern.script else ():
+        leaves = (part for tree in step.trees for part in (tree, *tree.children))
+        texts = [*(piece.text for piece in step.label), *(part.label for part in leaves)]
+        if not any("ZZZ" in text for text in texts):
+            return False
+    return True

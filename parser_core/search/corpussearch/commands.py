@@ -47,8 +47,7 @@ def _operation(line: str) -> Operation:
         flags *= 2
     if len(flags) < wanted:
         raise refusal(f"{verb} needs {'two flags, like {1, 2}' if wanted > 1 else 'a flag'}.")
-    if len(flags) > wanted:
-        raise refusal(f"{verb} with {len(flags)} flags is not supported.")
+    del flags[wanted:]  # CorpusSearch passes over any more
     if follows == "T":
         return Operation(verb, tuple(flags), trees=(_tree(verb, rest),))
     rest = rest or ":" * (verb == "concat")

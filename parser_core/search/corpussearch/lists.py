@@ -14,6 +14,8 @@ ANY = NodePattern(Description(), is_hidden=True)
 ROOT = Description((Test(PLACE, "$ROOT"),))
 IS_WORD = Not(Link(SIGNS["<"], ANY))
 _PLACES = ("$ROOT", "$METAROOT")
+_NUMBER = re.compile(r"^\[\d+\](?=.)")
+_WILDCARD_OR_ESCAPE = re.compile(r"\*|\\(.)")
 _PIECE = re.compile(r"\[[^\]]+\][*+?]?|\.[*+?]?|\*+|\\?.", re.DOTALL)
 
 
@@ -68,15 +70,17 @@ class LabelLists:
         for one in alternatives(written):
             if one not in _PLACES:
                 self.terms[one] = self.described(self._file.expanded(one).removeprefix("!"))
-            if self._ignored.fits(((WRITTEN, one.replace("\\", "")),), Deadline(1)):
+            example = _WILDCARD_OR_ESCAPE.sub(lambda found: found[1] or "xx", one)
+            if self._ignored.fits(((WRITTEN, example),), Deadline(1)):
                 self.cautions.append(
                     f"{one} is among the ignored nodes, so it is never found. To find it, add "
                     "“ignore_nodes: null”."
                 )
 
     def source(self, label: str, anything: str = ".") -> str:
-        """Translate one label with wildcards into a regular expression."""
-        pieces, found = _PIECE.findall(label), []
+        """Translate one label with wildcards into a regular expression. CorpusSearch drops a
+        number such as `[2]` from any label of a list, though only that of the first counts."""
+        pieces, found = _PIECE.findall(_NUMBER.sub("", label)), []
         for at, piece in enumerate(pieces, 1):
             if piece in ("[", "\\"):
                 raise refusal(f"the “{piece}” in {label} is not complete. Write “\\{piece}”.")

@@ -59,6 +59,9 @@ class QueryFile:
     def cautions(self) -> list[str]:
         return [caution for name, caution in _CAUTIONS.items() if self.switches.get(name)]
 
+    def uses_flag(self, flag: str) -> bool:
+        return any(flag in re.findall(r"\d+", line.partition(":")[0]) for line in self.revisions)
+
     def expanded(self, labels: str) -> str:
         """Replace each defined name in a list with its definition."""
         parts = (self.names.get(one.removeprefix("$"), one) for one in alternatives(labels))
@@ -70,7 +73,7 @@ def refusal(cause: str) -> InputError:
 
 
 def has_commands(text: str) -> bool:
-    return bool(_COMMAND.search(text))
+    return bool(_COMMAND.search(text) or _REVISION.match(text.lstrip()))
 
 
 def alternatives(labels: str) -> list[str]:
@@ -143,6 +146,8 @@ def _read_commands(file: QueryFile, text: str, definitions: Mapping[str, str]) -
 
 
 def _expect_no_more(words: list[str]) -> None:
+    if words and words[0].startswith("("):
+        raise refusal(f"the call that begins “{words[0][:40]}” needs “query:” before it.")
     if words:
         raise refusal(f"“{words[0][:40]}” is not a command that is supported.")
 

@@ -15,7 +15,7 @@ Row = dict[str, Target]
 """The flagged nodes of one match."""
 
 _INDEX = re.compile(r"(?<=[-=])\d+$")
-_ON_WORDS_TOO = ("_label", "concat", "co_index", "delete_leaf")
+_ON_WORDS_TOO = ("_label", "concat", "co_index", "delete_leaf", "leaf_before", "leaf_after")
 _IN_EITHER_ORDER = ("add_internal_node", "move_up_nodes")
 
 

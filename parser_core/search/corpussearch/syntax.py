@@ -128,6 +128,11 @@ class QueryReader(Scanner):
             raise self.error(f"only one argument of {function} can have a “!”.")
         if through and through.is_negated:
             raise self.error(f"a “!” on the middle argument of {function} is not supported.")
+        if through and through.flag and self._file.uses_flag(through.flag):
+            raise self.error(
+                f"a flag on the middle argument of {function} is not supported, since that may "
+                f"be several nodes or none. Move {{{through.flag}}} to the first or the last."
+            )
         return Call(function, x, y, number, through)
 
     def _argument(self) -> Argument:

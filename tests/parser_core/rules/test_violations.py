@@ -196,5 +196,17 @@ def test_a_query_marks_its_flagged_node_and_its_commands_are_the_fix():
     assert one_line(rules.fixed(entry_of(text), found).root) == text.replace("SBJ", "OBJ")
 
 
-def test_commands_that_only_mark_hits_are_no_fix():
-    assert not RuleSet([rule_from_query("q", QUERY + "append_label{1}: -ZZZ")]).can_fix("q")
+@pytest.mark.parametrize(
+    ("commands", "can_fix", "ending"),
+    [
+        ("append_label{1}: -ZZZ", False, "query q."),
+        ("append_label{1}: -ZZZ-ODD-CASE", False, "marks it ODD-CASE."),
+        ("add_leaf_before{1}: (CODE *ZZZ_ODD_CASE*)", False, "marks it ODD_CASE."),
+        ("// append_label{1}: -ZZZ-OLD\nadd_leaf_before{1}: (C 0)", True, "query q."),
+    ],
+)
+def test_commands_that_only_mark_hits_are_no_fix_but_explain_the_rule(commands, can_fix, ending):
+    rules = RuleSet([rule_from_query("q", QUERY + commands)])
+    (found,) = rules.check(entry_of("(S (NP-SBJ (N a)) (V b))")).violations
+    assert (one_line(found.node), found.can_fix) == ("(NP-SBJ (N a))", can_fix)
+    assert found.message.endswith(ending)

@@ -89,6 +89,7 @@ def found(query, definitions=DEFINITIONS):
         ("WNP*", "(WNP-# iDoms \\0)", "1:WNP-1"),
         ("IP*", "(IP* iDoms {1}[1]verb) AND ([1]verb iDoms *-róa)", "2:IP-SUB"),
         ("IP*", "(IP* iDoms other)", ""),
+        ("IP*", "(IP* iDoms NEG|[2]PP)", "1:IP-SUB 2:IP-MAT"),
         ("IP* ignore_nodes: null", "(VBDI iPrecedes CODE)", "1:IP-MAT"),
         ("IP* add_to_ignore: NEG", "(IP* iDomsLast VBDI)", "1:IP-SUB 2:IP-SUB"),
         ("IP* ignore_words: null", "(IP-SUB domsWords 3)", "1:IP-SUB"),
@@ -139,6 +140,9 @@ def test_a_query_file_may_be_in_an_old_encoding(codec):
         ("define: gone.def\nquery: (A exists)", "gone.def was not found"),
         ("define: loop.def\nquery: (A exists)", "refers to itself"),
         ("node: IP*", "it has no query"),
+        ("append_label{1}: -X", "it has no query"),
+        ("node: IP*\n(A iDoms B)", "needs “query:” before it"),
+        ("query: (A iDomsMod {1}B C)\ndelete_node{1}:", "flag on the middle argument of iDomsMod"),
         ("query: " + " AND ".join(["((A exists) OR (B exists))"] * 9), "the limit is 100"),
         (" AND ".join(f"([{n}]* iPres [{n + 1}]*)" for n in range(50)), "too many calls"),
         ("query: " + "(" * 500, "the limit is 20"),
@@ -162,6 +166,11 @@ def test_what_is_not_supported_is_refused_by_name(text, named):
 )
 def test_an_answer_that_may_surprise_comes_with_a_caution(query, caution):
     assert caution in parse_query(f"node: IP*\nquery: {query}").cautions[0]
+
+
+def test_a_wildcard_is_not_taken_for_an_ignored_star():
+    assert not parse_query(r"ignore_nodes: \** query: (IP iDoms *-SBJ)").cautions
+    assert parse_query(r"ignore_nodes: \** query: (NP iDoms \*T*)").cautions
 
 
 def test_labels_that_no_tree_has_are_named():
