@@ -174,5 +174,5 @@ def test_the_editor_tells_of_a_conflict_until_it_is_settled(clash):
         return ["another version of this sentence" in page.content.decode() for page in pages]
 
     assert told() == [True, False]
-    assert settle(clash, 0) == 200
+    assert settle(clash, 0) == 204
     assert told() == [False, False]
