@@ -83,7 +83,8 @@ class Functions:
         ):
             raise refusal(f"a flag on an argument of {call.function} with a “!” is not supported.")
         for argument in (call.x, call.through, call.y):
-            if argument and call.function not in ("inID", "column"):
+            is_code = call.function == "column" and argument is call.y
+            if argument and call.function != "inID" and not is_code:
                 self.labels.note(argument.written)
         for facts, x, y, anchor in self._readings(call):
             bound = None

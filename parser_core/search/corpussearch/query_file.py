@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from parser_core.trees import InputError
 
 MAX_LENGTH = 20_000
+_LONGEST_CODING = 100_000
 _MOST_EXPANDED = 50_000
 
 _IGNORED = "CODE|ID|LB|'|E_S|COMMENT*|RMV*|\\.|,|\\\""
@@ -83,8 +84,11 @@ def alternatives(labels: str) -> list[str]:
 def read_query_file(text: str, definitions: Mapping[str, str]) -> QueryFile:
     """Read a query, after any preference files among the `definitions`. A text with no commands
     is taken for the query itself."""
-    if len(text) > MAX_LENGTH:
-        raise InputError(f"The limit for a CorpusSearch query is {MAX_LENGTH:,} characters.")
+    if len(text) > (_LONGEST_CODING if "coding_query:" in text else MAX_LENGTH):
+        raise InputError(
+            f"The limit for a CorpusSearch query is {MAX_LENGTH:,} characters, or "
+            f"{_LONGEST_CODING:,} for a coding query."
+        )
     file = QueryFile()
     for name in sorted(name for name in definitions if name.endswith(".prf")):
         file.files[name] = definitions[name]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from parser_core.search.corpussearch.query_file import QueryFile, refusal
 from parser_core.search.scanner import Scanner
 
-MAX_CALLS = 60
+MAX_CALLS = 120
 MAX_NESTING = 20
 
 _SHAPES = {

@@ -203,6 +203,21 @@ def test_a_coding_query_gives_each_boundary_the_first_code_that_holds():
     assert (coding.columns, rows) == (("1", "2"), ["overt:1900", "trace:1900", "overt:_", "none:_"])
 
 
+def test_a_long_query_is_read():
+    codes = "".join(f"c{n}: (IP* iDoms {'NO-SUCH-LABEL|' * 40}X)\n" for n in range(70))
+    text = f"node: IP*\ncoding_query:\n1: {{ {codes} last: (IP* iDoms PP) }}"
+    assert len(text) > 40_000
+    assert parse_coding(text).row(Layout(trees(SAGA)[1]), 1, Deadline(5)) == ["last"]
+    branches = (f"(IP* iDoms VBDI) AND (IP* iDoms X{n}|NEG)" for n in range(40))
+    assert found(f"node: IP*\nquery: {' OR '.join(branches)}") == "1:IP-SUB"
+
+
+def test_reading_a_column_warns_if_no_tree_has_been_coded():
+    unseen = UnseenTerms(parse_query("(CODING column 1 a)"))
+    unseen.look_in(Layout(trees(SAGA)[0]), Deadline(1))
+    assert unseen.warnings() == ["No tree has a label or word that matches CODING."]
+
+
 def random_tree(chance, depth=0):
     label = chance.choice(["A", "A", "B", "C", "A-1", "B-1", "X"])
     if depth and chance.random() < depth / 3.5:
