@@ -157,7 +157,7 @@ def test_whoever_joins_with_a_double_click_ends_up_signed_in(api):
 
 
 def upload(visitor, content):
-    form = {"file": SimpleUploadedFile("a.txt", content), "kind": "tokens", "submission_key": "k"}
+    form = {"file": SimpleUploadedFile("a.txt", content), "kind": "text", "submission_key": "k"}
     return visitor.post("/projects/p/", form, headers={"Accept": "application/jsonl"})
 
 
