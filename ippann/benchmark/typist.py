@@ -21,6 +21,7 @@ from parser_core.decoration import (
     End,
     Gap,
     Mark,
+    decoration_of,
     edge_from,
     function_tags,
     index_with_sign,
@@ -82,7 +83,7 @@ class Typist:
                 self._fill_cell(state, edit, answer)
             elif edit.kind in (CROSSINGS.name, SECONDARY_EDGES.name):
                 self.edits[edit.kind] += 1
-                self._join(state, edit)
+                self._join(state, _keeping_its_phrase(state, edit, gold))
             else:
                 self.edits["decoration"] += 1
                 self._decorate(state, edit, answer)
@@ -289,6 +290,20 @@ class Typist:
                 return  # a new proposal has taken it away
             self._go(state, target)
             self._press("decoration", "m", *["Tab"] * tabs, *(text or ["Backspace"]), "Enter")
+
+
+def _keeping_its_phrase(state: State, edit: Option, gold: Tree) -> Option:
+    """Return the edit, or else a later move into the phrase that it would leave with no child.
+
+    The editor removes a phrase when its last child moves away.
+    """
+    parents = state.parents
+    phrase = parents[edit.target.at]
+    if edit.kind == CROSSINGS.name and parents.count(phrase) == 1:
+        for (at, parent), label in CROSSINGS.edges(decoration_of(gold).marks).items():
+            if parent == phrase and (node := gold.constituents[at]) in state.nodes:
+                return Option(edit.kind, Target(state.nodes.index(node)), f"{parent} {label}")
+    return edit
 
 
 def _state_in(answer: Any) -> State:
