@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ from ippann.syncing.backend import Push
 from ippann.syncing.contents import digest, encoding_for, entries_of
 from parser_core import InputError
 from parser_core.formats import Entry
-from parser_core.review import merge_documents, same_content
+from parser_core.review import descends
 
 _TOKEN = re.compile(rb"[()]|[^\s()]+")
 _MOST_TRIED = 4
@@ -54,7 +54,7 @@ def chosen_base(push: Push, stored: Iterable[Base]) -> Base | None:
     try:
         base, file = entries(named.content), entries(push.file)
         for one in nearer[:_MOST_TRIED]:
-            if _descends(file, entries(one.content), base, one.is_older):
+            if descends(file, entries(one.content), base, one.is_older):
                 return one
     except InputError:  # the update refuses a broken file, under its proper name
         pass
@@ -70,26 +70,3 @@ def _distance(lines: Counter[bytes], content: bytes) -> int:
         for pair in pairwise([b"", *_TOKEN.findall(line)]) if times else ():
             pairs[pair] += times
     return sum(map(abs, pairs.values()))
-
-
-def _descends(
-    file: Sequence[Entry], version: Sequence[Entry], base: Sequence[Entry], is_older: bool
-) -> bool:
-    """Say whether the file has all the changes from the base to this version.
-
-    Where the two have changed one thing differently, the earlier of base and version is the safe
-    choice, since it turns that into a conflict for a person.
-    """
-    is_shown = False
-    for item in merge_documents(base, file, version).items:
-        if item.conflict and not is_older:
-            return False
-        if not _same(item.our_way, [file[at] for at in item.ours]):
-            return False
-        old, new = [base[at] for at in item.base], [version[at] for at in item.theirs]
-        is_shown = is_shown or not (item.conflict or _same(old, new))
-    return is_shown
-
-
-def _same(first: Sequence[Entry], second: Sequence[Entry]) -> bool:
-    return len(first) == len(second) and all(map(same_content, first, second))

@@ -28,6 +28,7 @@ from parser_core.formats import (
     write_as_read,
     write_sentence_files_as_read,
 )
+from parser_core.review import descends
 
 _LAID_OUT = ("mrg", "psd")
 
@@ -94,7 +95,7 @@ def base_of(upload: File, named: Base) -> File | None:
     found = candidates(document, has_trees)
     if not versions.last_upload(document) and (first := _as_imported(document, has_trees)):
         found.insert(0, first)
-    return read_version(_nearest(found, upload.version)) if found else None
+    return _nearest(found, upload) if found else None
 
 
 def stored_version(document: Document, named: Base) -> Version | None:
@@ -116,22 +117,28 @@ def candidates(document: Document, has_trees: bool) -> list[Version]:
     return own[last:] + own[:last][::-1]
 
 
-def _nearest(found: list[Version], upload: Version) -> Version:
-    """Choose the version from which the fewest trees differ.
+def _nearest(found: list[Version], upload: File) -> File:
+    """Choose the version from which the fewest trees differ. A tie is settled node by node.
 
     An earlier upload that comes again unchanged has no new work. It can only be meant to take
     the later ones back, so it is compared with the last of them.
     """
-    same = next((one for one in found if one.digest == upload.digest), None)
+    same = next((one for one in found if one.digest == upload.version.digest), None)
     if same:
-        return same if same.origin == Version.Origin.EXPORTED else found[0]
-    own = _trees_of(upload)
+        return read_version(same if same.origin == Version.Origin.EXPORTED else found[0])
+    own = _trees_of(upload.version)
 
     def distance(version: Version) -> int:
         other = _trees_of(version)
         return (own - other).total() + (other - own).total()
 
-    return min(found, key=distance)
+    best = read_version(min(found, key=distance))
+    least = distance(best.version)
+    for version in found:
+        if _trees_of(version) != _trees_of(best.version) and distance(version) == least:
+            other = read_version(version)
+            best = other if descends(upload.entries, other.entries, best.entries) else best
+    return best
 
 
 def _trees_of(version: Version) -> Counter[int]:

@@ -2,6 +2,7 @@
 
 from parser_core.review.agreement import Layer, Totals
 from parser_core.review.alignment import shared_gaps, token_spans
+from parser_core.review.ancestry import descends
 from parser_core.review.changes import KINDS_OF_CHANGE, kinds_of_change
 from parser_core.review.counts import DECORATION, SKELETON, Counts, count_shared, unshared
 from parser_core.review.differences import Comparison, Difference
@@ -28,6 +29,7 @@ __all__ = [
     "Merge",
     "Totals",
     "count_shared",
+    "descends",
     "kinds_of_change",
     "match_sentences",
     "merge",

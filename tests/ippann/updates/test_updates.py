@@ -107,6 +107,23 @@ def test_a_download_that_did_is_the_base(gold):
     assert exported(gold) == theirs
 
 
+def test_a_download_is_the_base_even_if_its_one_edited_tree_was_edited_again(gold):
+    relabel(gold, 0, "ADV", "ADVR")
+    theirs = exported(gold).replace("(N skiff)", "(NPR skiff)")
+    relabel(gold, 0, "ADVR", "ADV")
+    assert update(gold, theirs) == (1, 0, 0, 0)
+    assert exported(gold) == FILE.replace("(N skiff)", "(NPR skiff)")
+
+
+@pytest.mark.parametrize(("change", "counts"), [("(NPR skiff)", (1, 0)), ("(ADVS slowly)", (0, 1))])
+def test_an_edit_to_the_same_tree_does_not_make_a_download_the_base(gold, change, counts):
+    relabel(gold, 0, "ADV", "ADVR")
+    exported(gold)
+    theirs = FILE.replace("(N skiff)" if "skiff" in change else "(ADV slowly)", change)
+    assert update(gold, theirs)[::3] == counts
+    assert "(ADVR slowly)" in exported(gold)
+
+
 def test_two_colleagues_who_began_from_one_file_both_keep_their_changes(gold):
     update(gold, first := FILE.replace("(P to)", "(PX to)"))
     assert "begun from" in send(gold, FILE.replace("(Q N", "(QR N")).json()["notes"][0]
