@@ -6,12 +6,15 @@ from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
 from ippann.syncing.backend import Backend, Fetched, Listed
-from ippann.syncing.contents import digest, marker_line
+from ippann.syncing.contents import digest, encoding_for, entries_of, marker_line
 from ippann.syncing.folder import Folder
 from ippann.syncing.pairing import Pair, Pairing
 from ippann.syncing.places import listed
 from ippann.syncing.state import State
 from parser_core import InputError
+
+_FEWEST_CUT = 10
+"""Fewer sentences than this may go from a file as an ordinary edit, however short it is."""
 
 
 @dataclass(frozen=True)
@@ -112,6 +115,7 @@ class Planner:
             elif missing and not self._choices.delete:
                 cures = "--delete removes those sentences, and --restore writes them again."
                 raise InputError(f"it lacks {listed(missing)}. {cures}")
+            self._check_is_whole(step, self._state.base(document.id))
         if document.latest < record.since:  # the project has been put back from a backup
             step.pair.record = record = replace(record, digest="", stamp="", since=0, own=[])
         if not record.digest:
@@ -136,9 +140,30 @@ class Planner:
         exported = self._pairing.exported(document.id)
         if not step.files:
             return step.to(Action.WRITE, "write it as a new file") if exported.content else step
-        if step.pair.place.fitted(exported.content, step.files) == step.content:
+        place = step.pair.place
+        own = place.fitted(exported.content, step.files)
+        if own == step.content:
             return replace(step, action=Action.WRITE, fetched=exported)
+        if place.is_folder and own and not self._choices.delete:
+            # With no record, a missing sentence file is written, and not taken as deleted.
+            step.content = place.content_of(place.files_of(own) | step.files)
+        self._check_is_whole(step, own)
         return step.to(Action.PUSH, f"merge it with the project's {document.name}")
+
+    def _check_is_whole(self, step: Step, before: bytes) -> None:
+        """Refuse a file that seems to have been cut short, unless deleting was asked for."""
+        place = step.pair.place
+        if self._choices.delete or place.is_folder or 2 * len(step.content) > len(before):
+            return
+        had, has = (
+            len(entries_of(place.path, one, encoding_for(one, self._choices.encoding)))
+            for one in (before, step.content)
+        )
+        if had - has >= max(has, _FEWEST_CUT):
+            raise InputError(
+                f"it has only {has:,} of its {had:,} sentences, as if it had been cut short. "
+                "Put the file back, or use --delete to remove the others."
+            )
 
     def _for_missing_file(self, step: Step, document: Listed) -> Step:
         record = step.pair.record

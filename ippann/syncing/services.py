@@ -14,6 +14,7 @@ from ippann.syncing.bases import Base, chosen_base
 from ippann.syncing.contents import bytes_of, digest, packed, source_named
 from ippann.transfer import importing
 from ippann.transfer.exporting import ORIGINAL, Export
+from ippann.transfer.twins import original_of
 from ippann.trash.services import delete_documents, restorable
 from ippann.updates.selectors import conflict_counts, stamps
 from ippann.updates.services import update
@@ -92,7 +93,13 @@ def add(
     project: Project, user: User, name: str, file: bytes, kind: str, encoding: str | None
 ) -> Added:
     choices = importing.Choices(kind, encoding=encoding, unique_name=True)
-    done = importing.import_all(project, user, [source_named(_checked(name), file)], choices)
+    source = source_named(_checked(name), file)
+    if original := original_of(project, source, choices):
+        raise InputError(
+            f"it seems to be a copy of {original.name}, so it is not imported. Remove it, or "
+            "list it in .ippannignore. To have both, import it on the project's page."
+        )
+    done = importing.import_all(project, user, [source], choices)
     document = done.documents.get()
     stamp, own = stamps(project).get(document.pk, ""), Sentence.everything.filter(document=document)
     if own.exclude(revision=0, hidden=False).exists() or project.revisions.filter(

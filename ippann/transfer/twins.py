@@ -46,6 +46,17 @@ def twins_of(project: Project, files: Sequence[Source], choices: Choices) -> lis
     return twins
 
 
+def original_of(project: Project, file: Source, choices: Choices) -> Document | None:
+    """Return the document of another name that has a file's first sentences, and any IDs too."""
+    (twin,) = twins_of(project, [file], choices)
+    if not twin or twin.name == file.name:
+        return None
+    entries = entries_of(project, file, choices, Report(skip_bad=True))[1]
+    ids = {entry.identifier for entry in islice(entries, _SENTENCES_TRIED)}
+    trees = (one.tree for one in twin.sentences.all()[: 5 * _SENTENCES_TRIED])
+    return twin if any(tree and Entry.from_json(tree).identifier in ids for tree in trees) else None
+
+
 def _start_of(project: Project, file: Source, choices: Choices) -> dict[str, int]:
     """Map a file's first sentences, as the database writes their tokens, to their lengths."""
     start = {}
