@@ -56,15 +56,18 @@ def count_keys(
             f"{address.replace('/sentences/', '/api/v1/sentences/')}annotation/{route}"
         ).json()
 
-    typist = Typist(page, ask)
+    typist, finished = Typist(page, ask), list[Tree]()
     for sentence, tree in progress(list(zip(ids, trees, strict=True)), "Typing"):
         page.goto(address := f"http://127.0.0.1:{client.port}/sentences/{sentence}/")
         page.wait_for_selector("#editor[aria-busy=false]")
-        typist.annotate(tree)
-        page.wait_for_url(lambda url, here=address: url != here)
-    tokens = sum(len(tree.tokens) for tree in trees)
+        if typist.annotate(tree):
+            finished.append(tree)
+            page.wait_for_url(lambda url, here=address: url != here)
+    if not (tokens := sum(len(tree.tokens) for tree in finished)):
+        raise InputError("The script could not reach any of these trees.")
     return {
-        "sentences": len(trees),
+        "sentences": len(finished),
+        "unfinished": len(trees) - len(finished),
         "tokens": tokens,
         "keys_a_token": round(typist.keys.total() / tokens, 3),
         "keys": dict(typist.keys),

@@ -21,7 +21,6 @@ from parser_core.decoration import (
     End,
     Gap,
     Mark,
-    decoration_of,
     edge_from,
     function_tags,
     index_with_sign,
@@ -51,7 +50,7 @@ _IS_IN_SIGHT = """(selector) => {
     const {top, bottom} = document.querySelector(selector).getBoundingClientRect();
     return frame.top <= top && bottom <= frame.bottom;
 }"""
-_MOST_STEPS = 400
+_STEPS_A_NODE, _SPARE_STEPS = 3, 50
 
 
 class Typist:
@@ -67,14 +66,20 @@ class Typist:
         self.edits: Counter[str] = Counter()
         self.by_digit = self.chords = self.scrolls = 0
 
-    def annotate(self, gold: Tree) -> None:
-        for _ in range(_MOST_STEPS):
+    def annotate(self, gold: Tree) -> bool:
+        """Type a tree and confirm it, and say whether that could be done. If not, nothing counts.
+
+        The script keeps to reading order. A few crossing trees need their moves in another order,
+        because the editor removes a phrase when its last child moves away.
+        """
+        counted = self.keys.copy(), self.edits.copy(), self.by_digit, self.chords, self.scrolls
+        for _ in range(_STEPS_A_NODE * len(gold.constituents) + _SPARE_STEPS):
             answer = self._ask("")
             state = _state_in(answer)
             if (edit := next_edit(state, gold)) is None:
                 self._look_at(Target(len(state.nodes) - 1))
                 self._press("confirming", "c", *["Enter"] * bool(answer["warnings"]))
-                return
+                return True
             if isinstance(edit, Correction):
                 self.edits["skeleton"] += 1
                 self._correct(state, edit)
@@ -83,13 +88,14 @@ class Typist:
                 self._fill_cell(state, edit, answer)
             elif edit.kind in (CROSSINGS.name, SECONDARY_EDGES.name):
                 self.edits[edit.kind] += 1
-                self._join(state, _keeping_its_phrase(state, edit, gold))
+                self._join(state, edit)
             else:
                 self.edits["decoration"] += 1
                 self._decorate(state, edit, answer)
             newer = f"#editor[aria-busy=false]:not([data-version='{answer['version']}'])"
             self._page.wait_for_selector(newer)
-        raise RuntimeError(f"The edits do not lead to {gold}.")
+        self.keys, self.edits, self.by_digit, self.chords, self.scrolls = counted
+        return False
 
     def _press(self, purpose: str, *keys: str) -> None:
         for key in keys:
@@ -290,20 +296,6 @@ class Typist:
                 return  # a new proposal has taken it away
             self._go(state, target)
             self._press("decoration", "m", *["Tab"] * tabs, *(text or ["Backspace"]), "Enter")
-
-
-def _keeping_its_phrase(state: State, edit: Option, gold: Tree) -> Option:
-    """Return the edit, or else a later move into the phrase that it would leave with no child.
-
-    The editor removes a phrase when its last child moves away.
-    """
-    parents = state.parents
-    phrase = parents[edit.target.at]
-    if edit.kind == CROSSINGS.name and parents.count(phrase) == 1:
-        for (at, parent), label in CROSSINGS.edges(decoration_of(gold).marks).items():
-            if parent == phrase and (node := gold.constituents[at]) in state.nodes:
-                return Option(edit.kind, Target(state.nodes.index(node)), f"{parent} {label}")
-    return edit
 
 
 def _state_in(answer: Any) -> State:

@@ -4,8 +4,11 @@ from tests.browser.editor_page import EditorPage
 
 
 def test_a_new_sentence_in_a_german_project_follows_the_treebank(edit, site, fixtures):
-    first = edit((fixtures / "hafen.export").read_text("utf-8"), "gold", model=None)
+    first = edit("Er hat geflickt .", model=None)
     page, slug = first.page, first.slug
+    # Otherwise the new sentence is flat only if it comes before the worker has learnt a parser.
+    site.api.call(f"projects/{slug}/learning/", {"online": False, "retrain_every": 0})
+    site.api.upload(slug, "gold", (fixtures / "hafen.export").read_text("utf-8"))
     page.goto(f"/projects/{slug}/tag-set/")
     page.get_by_role("link", name="Scheme").click()
     expect(page.locator("#scheme")).to_contain_text("It hangs from the root")
