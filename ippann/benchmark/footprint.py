@@ -16,10 +16,11 @@ from urllib.request import ProxyHandler, build_opener
 
 from ippann.benchmark import processes
 from ippann.benchmark.local_server import Client, Server, new_token, serving, wait_for
-from ippann.benchmark.team import annotate
+from ippann.benchmark.team import Ask, annotate
 from ippann.cli.progress import progress, say
 from ippann.cli.treebanks import required_trees
 from parser_core import InputError, Tree
+from parser_core.rules import starter_rules
 
 LONGEST, SETTLING = 40, 10
 
@@ -41,18 +42,18 @@ def benchmark(treebank: Path, sentences: int) -> None:
         began = time.monotonic()
         with serving(data, ready=False) as server:
             Client(server.port, token).call(f"sentences/{first}/annotation/")
-            _show("later_start", first_proposal_s=time.monotonic() - began)
+            show("later_start", first_proposal_s=time.monotonic() - began)
 
         with serving(data) as server:
             time.sleep(SETTLING)
-            _show("idle", **processes.megabytes(server.process.pid))
+            show("idle", **processes.megabytes(server.process.pid))
             with Client(server.port, token).kept_alive() as client:
                 _processor_time(server, client, trees, defer=True)
                 _processor_time(server, client, trees, defer=False)
-            _show("at_work", **processes.megabytes(server.process.pid))
+            show("at_work", **processes.megabytes(server.process.pid))
             say("Waiting for the workers to leave")
             wait_for(lambda: not processes.family(server.process.pid)[1:], 3600, 1)
-            _show("idle_after_work", **processes.megabytes(server.process.pid))
+            show("idle_after_work", **processes.megabytes(server.process.pid))
 
 
 def _first_start(data: Path) -> None:
@@ -63,7 +64,7 @@ def _first_start(data: Path) -> None:
             says_so = b"getting ready" in response.read()
         page = time.monotonic() - began
         server.wait_until_ready()
-        _show("first_start", setup_page_s=page, says_so=says_so, ready_s=time.monotonic() - began)
+        show("first_start", setup_page_s=page, says_so=says_so, ready_s=time.monotonic() - began)
 
 
 def new_project(client: Client, slug: str, trees: Sequence[Tree]) -> list[int]:
@@ -73,13 +74,8 @@ def new_project(client: Client, slug: str, trees: Sequence[Tree]) -> list[int]:
     return client.sentences(slug)
 
 
-def _processor_time(server: Server, client: Client, trees: Sequence[Tree], defer: bool) -> None:
-    """Print the web process's mean processor time for each kind of request.
-
-    Each tree is learnt before the next sentence opens, so opening includes loading a new version.
-    """
-    slug = "deferred" if defer else "whole_answers"
-    spent: dict[str, list[float]] = defaultdict(list)
+def timing(server: Server, client: Client, spent: dict[str, list[float]]) -> Ask:
+    """Return a way to send requests that adds each one's processor time to `spent`, by its kind."""
 
     def ask(kind: str, route: str, body: object) -> Any:
         before = processes.processor_seconds(server.process.pid)
@@ -88,14 +84,32 @@ def _processor_time(server: Server, client: Client, trees: Sequence[Tree], defer
         spent[kind].append(processes.processor_seconds(server.process.pid) - before)
         return answer
 
+    return ask
+
+
+def add_rules(client: Client, slug: str) -> None:
+    """Switch on the rules for Penn-style English that come with ippann."""
+    for rule in starter_rules():
+        fields = {name: getattr(rule, name) for name in ("name", "message", "pattern", "severity")}
+        client.call(f"projects/{slug}/rules/", fields)
+
+
+def _processor_time(server: Server, client: Client, trees: Sequence[Tree], defer: bool) -> None:
+    """Print the web process's mean processor time for each kind of request.
+
+    Each tree is learnt before the next sentence opens, so opening includes loading a new version.
+    """
+    slug = "deferred" if defer else "whole_answers"
+    spent: dict[str, list[float]] = defaultdict(list)
+    ask = timing(server, client, spent)
     pairs = list(zip(new_project(client, slug, trees), trees, strict=False))
     for sentence, gold in progress(pairs, "Annotating"):
         annotate(ask, sentence, gold, defer)
         wait_for(lambda: not client.is_busy(slug, "learn"))
     means = {f"{kind}_ms": 1000 * mean(seconds) for kind, seconds in spent.items()}
-    _show(slug, corrections=len(spent["corrections"]), **means)
+    show(slug, corrections=len(spent["corrections"]), **means)
 
 
-def _show(name: str, **figures: float) -> None:
-    rounded = {k: round(v, 1) if isinstance(v, float) else v for k, v in figures.items()}
+def show(name: str, **figures: float) -> None:
+    rounded = {k: round(v, 2) if isinstance(v, float) else v for k, v in figures.items()}
     print(json.dumps({name: rounded}), flush=True)

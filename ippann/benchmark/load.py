@@ -5,14 +5,17 @@ from __future__ import annotations
 import json
 import os
 import signal
+import sys
 import tempfile
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from ippann.benchmark.local_server import Client, serving, use_database, wait_for, working
+from ippann.benchmark.footprint import add_rules
+from ippann.benchmark.local_server import Client, Server, serving, use_database, wait_for, working
 from ippann.benchmark.parsing import percentiles
+from ippann.benchmark.processes import processor_seconds
 from ippann.benchmark.team import Request, Team
 from ippann.cli.progress import say
 from ippann.cli.treebanks import required_trees
@@ -40,21 +43,23 @@ def benchmark(
         from ippann.accounts.tokens import api_token
         from ippann.jobs.models import UNFINISHED, Job
 
-        def start(ports: Sequence[int]) -> list[int]:
+        def start(ports: Sequence[int]) -> list[Server]:
             if database:
                 processes.enter_context(working(data, **urls))
             return [
-                processes.enter_context(serving(data, port, not (database or n), True, **urls)).port
+                processes.enter_context(serving(data, port, not (database or n), True, **urls))
                 for n, port in enumerate(ports)
             ]
 
-        ports = start([0] * web)
+        servers = start([0] * web)
+        ports = [server.port for server in servers]
         users = [add_user(f"annotator{n}", None, admin=True) for n in range(annotators)]
         # Each keeps to one web process, as the proxy on the deployment page has it.
         clients = [Client(ports[n % web], api_token(user)) for n, user in enumerate(users)]
         first, own = clients[0], trees[::2]
         first.call("projects/", {"slug": SLUG, "name": "Load", "model": "english"})
         first.call(f"projects/{SLUG}/learning/", {"retrain_every": 0})
+        add_rules(first, SLUG)
         first.upload(SLUG, "tokens", "\n".join(" ".join(tree.tokens) for tree in own))
         gold = dict(zip(first.sentences(SLUG), own, strict=False))
         team = Team(SLUG, gold, pace, defer=not whole_answers)
@@ -63,12 +68,21 @@ def benchmark(
 
         say(f"Annotating for {seconds} s")
         team.start(clients)
-        began = time.monotonic() + WARM_UP
-        while time.monotonic() < began + seconds:
-            if not (no_training or training.exists()):
-                first.call(f"projects/{SLUG}/train/", {})
-            time.sleep(1)
+
+        def work_for(seconds: float) -> None:
+            until = time.monotonic() + seconds
+            while time.monotonic() < until:
+                if not (no_training or training.exists()):
+                    first.call(f"projects/{SLUG}/train/", {})
+                time.sleep(1)
+
+        work_for(WARM_UP)
+        began, used = time.monotonic(), _processor_seconds(servers)
+        work_for(seconds)
+        share = (_processor_seconds(servers) - used) / (time.monotonic() - began)
         _report([one for one in team.requests if one.began > began], len(team.errors))
+        if sys.platform == "linux":
+            print(json.dumps({"share_of_a_core": round(share, 2)}))
         print(json.dumps({"versions": first.call(f"projects/{SLUG}/models/")["count"]}), flush=True)
 
         say("Killing the web processes and the workers")
@@ -84,6 +98,11 @@ def benchmark(
         print(json.dumps({"after_kill_9": _audit(team, with_imported=not no_training)}))
         for error in team.errors[:5]:
             say(error)
+
+
+def _processor_seconds(servers: Sequence[Server]) -> float:
+    """Return the time that the web processes have used. Only Linux tells it."""
+    return sum(processor_seconds(one.process.pid) for one in servers if sys.platform == "linux")
 
 
 def _report(requests: Sequence[Request], errors: int) -> None:

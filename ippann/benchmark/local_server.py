@@ -21,7 +21,7 @@ from django.contrib.auth import get_user_model
 from ippann.cli.installation import prepare
 from parser_core import InputError
 
-_IPPANN = [sys.executable, "-P", "-m", "ippann"]
+IPPANN = [sys.executable, "-P", "-m", "ippann"]
 
 
 @dataclass(frozen=True)
@@ -39,9 +39,13 @@ def health(port: int) -> int:
         return connection.getresponse().status
 
 
-def environment(database: str = "", broker: str = "") -> dict[str, str]:
-    """Return an environment without the settings of any real installation, to keep that safe."""
+def environment(database: str = "", broker: str = "", code: str = "") -> dict[str, str]:
+    """Return an environment without the settings of any real installation, to keep that safe.
+
+    `code` is a folder with another release of ippann, to run instead of this one.
+    """
     own = {name: value for name, value in os.environ.items() if not name.startswith("IPPANN_")}
+    own |= {"PYTHONPATH": code} if code else {}
     return own | {"IPPANN_DATABASE_URL": database, "IPPANN_BROKER_URL": broker}
 
 
@@ -68,7 +72,7 @@ def working(data: Path, **urls: str) -> Iterator[subprocess.Popen[str]]:
 def _running(
     arguments: list[str], data: Path, ready: str, urls: dict[str, str]
 ) -> Iterator[tuple[subprocess.Popen[str], re.Match[str]]]:
-    command, variables = [*_IPPANN, *arguments, "--data", str(data)], environment(**urls)
+    command, variables = [*IPPANN, *arguments, "--data", str(data)], environment(**urls)
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, encoding="utf-8", env=variables
     ) as child:
@@ -83,7 +87,7 @@ def _running(
 
 
 def run(arguments: list[str], data: Path, **urls: str) -> subprocess.CompletedProcess[str]:
-    command = [*_IPPANN, *arguments, "--data", str(data)]
+    command = [*IPPANN, *arguments, "--data", str(data)]
     return subprocess.run(
         command, input="", capture_output=True, encoding="utf-8", env=environment(**urls)
     )

@@ -88,6 +88,9 @@ def annotate(
 
     proposal = shown(ask("open", route + "?defer=true" * defer, None), "first_confidences")
     list(corrections(proposal, gold, correct))
+    for broken in now.get("violations", ()):  # only the skeleton has been corrected
+        if broken["severity"] == "error":
+            now.update(act("waive", rule=broken["rule"], key=broken["key"], reason="Simulated."))
     act("confirm")
 
 

@@ -112,6 +112,17 @@ def _server(command: _Command) -> None:
     _numbers(sub, ("sentences", 1, 50, "to annotate"))
 
 
+def _release(command: _Command) -> None:
+    summary = "Compare processor times with those of another release, in one run."
+    sub = command("release", "benchmark.release:benchmark", summary)
+    sub.add_argument("code", type=Path, metavar="FOLDER", help="a checkout of that release")
+    _project(sub)
+    sub.add_argument("--broker", default="", metavar="URL", help="with --database")
+    sub.add_argument("--only", choices=("start", "annotating", "parsing"), help="default: all")
+    sub.add_argument("--models", nargs="+", default=["english"], metavar="MODEL", help="to parse")
+    _numbers(sub, ("sentences", 1, 100, "to annotate"))
+
+
 def _memory(command: _Command) -> None:
     summary = "Follow the web process's memory while sentences are annotated through the page."
     sub = command("memory", "benchmark.growth:benchmark", summary)
@@ -239,6 +250,7 @@ _ALL = (
     _learning,
     _load,
     _server,
+    _release,
     _memory,
     _queries,
     _redraw,
