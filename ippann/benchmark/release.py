@@ -17,6 +17,7 @@ from contextlib import ExitStack
 from operator import eq
 from pathlib import Path
 from statistics import mean
+from typing import Any
 from unittest.mock import patch
 
 from ippann.benchmark.footprint import LONGEST, add_rules, new_project, show, timing
@@ -35,7 +36,7 @@ from ippann.cli.treebanks import required_trees
 from parser_core import InputError, Tree
 
 _SLUG, _ROUNDS = "timed", 3
-_Setups = Mapping[str, dict[str, str]]
+_Setups = Mapping[str, dict[str, Any]]
 """The arguments of `environment` for each server to compare, by a name."""
 
 
@@ -97,12 +98,16 @@ def _annotating(setups: _Setups, folder: Path, trees: Sequence[Tree]) -> None:
         for at, gold in enumerate(progress(trees, "Annotating")):
             for ask, client, ids in turns:
                 annotate(ask, ids[at], gold, defer=True)
-                wait_for(lambda client=client: not client.is_busy(_SLUG))
+                _wait_until_learnt(client)
     whole = {name: sum(map(sum, kinds.values())) / len(trees) for name, kinds in spent.items()}
     for name, kinds in spent.items():
         means = {f"{kind}_ms": 1000 * mean(seconds) for kind, seconds in kinds.items()}
         means |= {"sentence_ms": 1000 * whole[name], "ratio": whole[name] / whole["theirs"]}
         show(name, corrections=len(kinds["corrections"]), **means)
+
+
+def _wait_until_learnt(client: Client) -> None:
+    wait_for(lambda: not client.is_busy(_SLUG))
 
 
 def _parsing(setups: _Setups, folder: Path, model: str, trees: Sequence[Tree]) -> None:
@@ -125,7 +130,7 @@ def _parsing(setups: _Setups, folder: Path, model: str, trees: Sequence[Tree]) -
     show(model, theirs_a_second=theirs, ours_a_second=ours, ratio=ours / theirs, same_trees=same)
 
 
-def _parsed(model: str, file: Path, setup: dict[str, str]) -> list[str]:
+def _parsed(model: str, file: Path, setup: dict[str, Any]) -> list[str]:
     cores = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(cores)})  # the child inherits it
     try:

@@ -1,4 +1,4 @@
-"""Compiling the kernels into the cache on disk, in a process that then ends.
+"""Compiling the kernels into the cache on disk, in two processes that then end.
 
 The compiler is mostly Python and keeps some 170 MB. So inside a server it would slow every page
 while it ran, and take that memory for good.
@@ -6,21 +6,24 @@ while it ran, and take that memory for good.
 
 from __future__ import annotations
 
+import gc
 import sqlite3
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from contextlib import AbstractContextManager, closing, suppress
 from pathlib import Path
 from typing import Any, cast
 
 from numba.core import event
 
-from parser_core import Constituent, Model, Tree, load_model
+from parser_core import Constituent, Model, Tree, load_model, train
 from parser_core.model import with_reranker
 from parser_core.training import Learner, TrainingExample
 
-_NP = (Constituent("NP", 0, 1), Constituent("N", 0, 1, True))
+_TOKENS = "Time", "flies", "."
+_TREE = Tree(("a",), (Constituent("NP", 0, 1), Constituent("N", 0, 1, True)), ("-SBJ", ""))
 _LONGEST_WAIT = 900
 
 
@@ -49,30 +52,51 @@ def only_from_disk() -> AbstractContextManager[object]:
 
 def use_kernels(english: Model, learning: bool) -> None:
     """Run each kernel that annotating needs, and with `learning` those of an online update."""
-    analysis = english.analyse(["Time", "flies", "."])
+    analysis = english.analyse(_TOKENS)
     analysis.confidences(analysis.best().constituents)
     analysis.k_best(2)
-    with_reranker(english, None).analyse(["Time"]).best()  # other models use the backtrace
-    english.decorated(analysis.best())
+    _use_the_best(english, learning)
+
+
+def _use_the_best(english: Model, learning: bool) -> None:
+    english.decorated(english.analyse(_TOKENS).best())
+    with_reranker(english, None).analyse(_TOKENS).best()  # other models use the backtrace
     if learning:
-        Learner.of(english).learning({0: TrainingExample.of("", Tree(("a",), _NP, ("-SBJ", "")))})
+        Learner.of(english).learning({0: TrainingExample.of("", _TREE)})
+
+
+def _use_sums() -> None:
+    """Run the kernels that sum over trees, on a grammar so small that it needs no others."""
+    analysis = train([Tree(_TREE.tokens, _TREE.constituents)], scorer="none").analyse(_TREE.tokens)
+    analysis.confidences(_TREE.constituents)
+    analysis.alternatives()
+
+
+_HALVES: dict[str, Callable[[], None]] = {
+    "sums": _use_sums,
+    "best": lambda: _use_the_best(load_model("english"), learning=True),
+}
 
 
 def compile_kernels(folder: Path) -> None:
-    """Compile the kernels in a child process, and wait for it.
+    """Compile the kernels in child processes, each of which takes half, and wait for them.
 
-    Of the processes that share `folder`, one compiles and the rest wait. If that fails, each
-    compiles what it needs itself.
+    Of the processes that share `folder`, one compiles each half and the rest wait. If that fails,
+    each compiles what it needs itself.
     """
-    command = [sys.executable, "-P", "-m", __name__, str(folder / "compiling.lock")]
-    subprocess.run(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, check=False)
+    command, quiet = [sys.executable, "-P", "-m", __name__, str(folder)], subprocess.DEVNULL
+    children = [subprocess.Popen([*command, half], stdin=quiet, stdout=quiet) for half in _HALVES]
+    for child in children:
+        child.wait()
 
 
-def _main(lock: str) -> None:
+def _main(folder: str, half: str) -> None:
     # SQLite has a file lock on every system, which ends with its process.
+    lock = Path(folder, f"compiling-{half}.lock")
     with closing(sqlite3.connect(lock, timeout=_LONGEST_WAIT)) as database:
         database.execute("BEGIN EXCLUSIVE")
-        use_kernels(load_model("english"), learning=True)
+        gc.disable()  # the compiler makes millions of objects, and the process soon ends
+        _HALVES[half]()
 
 
 if __name__ == "__main__":

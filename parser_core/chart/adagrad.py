@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from parser_core.chart.semirings import compilable
+from parser_core.chart.semirings import inlined
 
 
-@compilable
+@inlined
 def adagrad_step(
     weights: NDArray[Any], squares: NDArray[Any], at: Any, gradient: Any, rate: float
 ) -> None:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from parser_core.chart.semirings import compilable
+from parser_core.chart.semirings import inlined
 from parser_core.pcfg import Floats, Indices
 
 CLOSED = 1  # no phrase may have this span
@@ -36,7 +37,7 @@ class Cells(NamedTuple):
     scale: Floats  # [cell]: -inf where the cell is empty
 
 
-@compilable
+@inlined
 def cell_index(length: int, start: int, end: int) -> int:
     return start * length - start * (start - 1) // 2 + end - start - 1
 
@@ -50,6 +51,7 @@ def cells_of(length: int, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
     return np.asarray(cell_index(length, starts, ends))  # type: ignore[arg-type]
 
 
+@lru_cache(maxsize=64)
 def cell_spans(length: int) -> tuple[NDArray[np.intp], ...]:
-    """Return the start and the end of every cell."""
+    """Return the start and the end of every cell. The arrays are shared, so do not change them."""
     return np.triu_indices(length + 1, 1)

@@ -12,14 +12,14 @@ from zlib import crc32
 
 import numpy as np
 
-from parser_core.chart.semirings import compilable
+from parser_core.chart.semirings import inlined
 
 _GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)
 SECOND_MULTIPLIER = np.uint64(0xD6E8FEB86659FD93)
 """A caller that mixes a key twice uses this multiplier the second time."""
 
 
-@compilable
+@inlined
 def mix(key: Any, number: Any, shift: int, multiplier: np.uint64 = _GOLDEN_RATIO) -> Any:
     """Mix `number` into a 64-bit key, or into an array of keys, by one multiply and one xorshift.
 

@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from types import CodeType, ModuleType
 from typing import Any
+from zlib import crc32
 
 import numpy as np
 from numba.core.caching import FunctionCache, IndexDataCacheFile
@@ -38,6 +39,8 @@ class _Cache(FunctionCache):  # type: ignore[misc]
         parts = [self._recipe, *_ingredients(self._kernel, set())]
         digest = hashlib.sha256(repr(parts).encode()).hexdigest()
         name = re.sub(r"-\d+(?=\.py\d)", "", self._impl.filename_base)  # without the line number
+        # Each signature has its own files, so that two processes can compile two of them at once.
+        name += f".{crc32(str(signature).encode()):08x}"
         self._cache_file = IndexDataCacheFile(self.cache_path, name, digest)
         return (*super()._index_key(signature, codegen), repr([*_fields(signature)]))
 

@@ -12,7 +12,10 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import overload, register_jitable
+from llvmlite.ir import FunctionType
+from numba.core.types import float64
+from numba.core.types.misc import unliteral
+from numba.extending import lower_builtin, overload, register_jitable, type_callable
 
 from parser_core.chart.kernel_cache import cache_on_disk
 from parser_core.pcfg import Automata, MaxPlus
@@ -20,6 +23,7 @@ from parser_core.pcfg import Automata, MaxPlus
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _RECIPE = Path(__file__).read_bytes()
 """The compiler's options and the overloads below are part of every kernel."""
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def kernel(function: _Function) -> _Function:
@@ -46,23 +50,22 @@ def brief_kernel(function: _Function) -> _Function:
 
 
 def _compiled(function: _Function, nogil: bool = True, **options: Any) -> _Function:
-    compiled = numba.njit(nogil=nogil, error_model="numpy", _nrt=False, **options)(function)
+    compiled = numba.njit(nogil=nogil, **_OPTIONS, **options)(function)
     if compiled is not function:  # as it is under NUMBA_DISABLE_JIT
         cache_on_disk(compiled, _RECIPE)
+        _without_literals(compiled)
     return cast("_Function", compiled)
 
 
+def _without_literals(dispatcher: Any) -> None:
+    """Keep numba from compiling a kernel again for each constant that another kernel passes it."""
+    usual = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda given, named: usual((*map(unliteral, given),), named)
+
+
 def inlined(function: _Function) -> _Function:
-    """Compile a function that is inlined into the kernels that call it."""
-    return cast(
-        "_Function", numba.njit(forceinline=True, error_model="numpy", _nrt=False)(function)
-    )
-
-
-def compilable(function: _Function) -> _Function:
-    """Leave a function as plain Python, and let kernels inline it too."""
-    register = register_jitable(forceinline=True, error_model="numpy", _nrt=False)
-    return cast("_Function", register(function))
+    """Let kernels inline a function. For any other caller it stays plain Python."""
+    return cast("_Function", register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
 def is_best(automata: Automata) -> bool:
@@ -80,7 +83,25 @@ def _compile_is_best(automata: Any) -> Callable[[Any], bool]:
     return constant
 
 
-overload(is_best, jit_options={"forceinline": True, "_nrt": False})(_compile_is_best)
+overload(is_best, jit_options={"forceinline": True, **_OPTIONS})(_compile_is_best)
+
+
+def _larger(a: float, b: float) -> float:
+    return max(a, b)
+
+
+@lower_builtin(_larger, float64, float64)  # type: ignore[untyped-decorator]
+def _compile_larger(context: Any, builder: Any, signature: Any, both: Any) -> Any:
+    """Take a maximum by one instruction.
+
+    LLVM turns `x[i] = max(x[i], y)` into a store under a condition, which is twice as slow.
+    """
+    kind = both[0].type
+    maxnum = builder.module.declare_intrinsic("llvm.maxnum", [kind], FunctionType(kind, [kind] * 2))
+    return builder.call(maxnum, both, fastmath=("nnan", "nsz"))
+
+
+type_callable(_larger)(lambda context: lambda a, b: float64)
 
 
 @inlined
@@ -90,9 +111,7 @@ def zero(best: bool) -> float:
 
 @inlined
 def plus(best: bool, a: float, b: float) -> float:
-    if best:
-        return a if a > b else b
-    return a + b
+    return _larger(a, b) if best else a + b
 
 
 @inlined

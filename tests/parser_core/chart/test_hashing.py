@@ -1,5 +1,6 @@
 """Model files store weights by these hashes, so they are held to exact integer arithmetic."""
 
+import numba
 import numpy as np
 import pytest
 
@@ -8,6 +9,7 @@ from parser_core.scorers.forest.hashing import mixed
 
 FIRST, SECOND, ALL = 0x9E3779B97F4A7C15, 0xD6E8FEB86659FD93, 2**64 - 1
 KEYS = [0, 1, 2**62, ALL]
+in_a_kernel = numba.njit(lambda key, number: mixed(key, number))
 
 
 def one_round(key, multiplier, shift):
@@ -26,4 +28,4 @@ def test_an_array_of_keys_is_mixed_as_the_releases_did(shift):
 def test_a_kernel_mixes_keys_as_the_releases_did(number):
     for key in KEYS:
         expected = one_round(one_round(key ^ number & ALL, FIRST, 32), SECOND, 29) | 2**63
-        assert mixed(np.uint64(key), number) == expected
+        assert in_a_kernel(np.uint64(key), number) == expected
