@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 from joblib import cpu_count
 
+from ippann.cli import heap
 from parser_core import Model
 from parser_core.model import encoder_of
 
@@ -28,6 +29,7 @@ def on_every_core(
     Forked workers share the loaded model. Where forking is unsafe, threads do nearly as well, since
     the kernels and NumPy release the interpreter's lock.
     """
+    heap.tune()
     if model:
         model.analyse(["a"]).best()  # so that the kernels are loaded once, before any fork
     if cpu_count() == 1:

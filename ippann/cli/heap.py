@@ -1,4 +1,4 @@
-"""Keeps the web server's memory for reuse while people work, and gives it back when they stop."""
+"""Keeps memory for reuse while there is work, and gives the server's back when people stop."""
 
 from __future__ import annotations
 

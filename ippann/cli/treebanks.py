@@ -6,9 +6,11 @@ import json
 import math
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
+from itertools import chain
 from pathlib import Path
 
 import parser_core
@@ -31,11 +33,13 @@ from parser_core.formats import (
     read_tokenised,
     write,
 )
-from parser_core.model import decorator_of, get_its_encoder, vocabulary_of
+from parser_core.model import decorator_of, get_its_encoder, having_read, vocabulary_of
 from parser_core.scorers import MOST_TEXT, Given
 from parser_core.trees import flat_tree
 
 MAX_K_BEST = 10_000
+_TOKENS_A_BATCH = 800
+_Sentence = tuple[list[str], Given]
 
 
 def train(
@@ -133,10 +137,14 @@ def parse(
             return str(parser.decorated(tree))
         return str(_with_functions(parser, tree) if functions else tree)
 
-    def parsed(sentence: tuple[list[str], Given]) -> tuple[str, str]:
+    def all_parsed(batch: list[_Sentence]) -> list[tuple[str, str]]:
+        ready = having_read(parser, batch)
+        return [parsed(ready, sentence) for sentence in batch]
+
+    def parsed(ready: Model, sentence: _Sentence) -> tuple[str, str]:
         tokens, (tags, lemmas, guides) = sentence
         try:
-            analysis = parser.analyse(tokens, prune=prune, tags=tags, lemmas=lemmas, guides=guides)
+            analysis = ready.analyse(tokens, prune=prune, tags=tags, lemmas=lemmas, guides=guides)
             error = analysis.obstacle() if isinstance(analysis, WrittenAnalysis) else ""
         except SentenceTooLongError as refusal:
             error = str(refusal)
@@ -149,7 +157,10 @@ def parse(
         return shown(analysis.best()), ""
 
     typed = file is None and sys.stdin.isatty()  # a pool would keep waiting for it after Ctrl+C
-    results = map(parsed, sentences) if typed else on_every_core(parser, parsed, sentences)
+    is_stored = file and (file.is_file() or file.is_dir())  # a pipe gets each tree at once
+    batches = _in_batches(sentences, _TOKENS_A_BATCH if is_stored else 0)
+    spread = map if typed else partial(on_every_core, parser)
+    results = chain.from_iterable(spread(all_parsed, batches))
     refused: list[str] = []
 
     def trees() -> Iterator[str]:
@@ -166,6 +177,21 @@ def parse(
     if refused:
         others = f" Others left flat: {len(refused) - 1:,}." if refused[1:] else ""
         raise InputError(refused[0] + others)
+
+
+def _in_batches(sentences: Iterable[_Sentence], tokens: int) -> Iterator[list[_Sentence]]:
+    """Yield the sentences in lists of about so many tokens. Those before a fault all come out."""
+    batch, size = [], 0
+    try:
+        for sentence in sentences:
+            batch.append(sentence)
+            if (size := size + len(sentence[0])) >= tokens:
+                yield batch
+                batch, size = [], 0
+    except InputError:
+        yield batch
+        raise
+    yield batch
 
 
 def required_trees(

@@ -114,7 +114,7 @@ class Analysis:
         self._emissions = grammar.lexicon.log_emissions(tokens)
         self._learnt, self._calibration = learnt, calibration or Calibration()
         if learnt:
-            by_tag = np.pad(learnt.tags, [(0, 0), (0, 1)])  # the unknown tag has no score
+            by_tag = np.hstack([learnt.tags, np.zeros((len(tokens), 1))])  # 0 for an unknown tag
             self._emissions += by_tag[:, grammar.lexicon.class_tag]
         self._charts: dict[bool, tuple[tuple[Constraint, ...], Chart]] = {}
 

@@ -8,13 +8,14 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from parser_core.chart import Calibration, Reranker
+from parser_core.chart import MAX_TOKENS, Calibration, Reranker
 from parser_core.decoration import Decorator
 from parser_core.model.parts import Parts
 from parser_core.model.trained import Model
 from parser_core.pcfg import PCFG, Counts, Grammar
 from parser_core.schemes import Scheme
 from parser_core.scorers import (
+    Given,
     Scorer,
     fetch_encoder,
     load_encoder,
@@ -84,6 +85,14 @@ def with_parts(model: Model, parts: Parts) -> Model:
     if parts.counts is model._parts.counts:
         return model._with_same_grammar(parts)
     return Model(parts, model._grammar)
+
+
+def having_read(model: Model, sentences: Sequence[tuple[Sequence[str], Given]]) -> Model:
+    """Return a model that analyses these sentences sooner, since it has read them all at once."""
+    usable = [one for one in sentences if 0 < len(one[0]) <= MAX_TOKENS]
+    if not (usable[1:] and (network := model._parts.network)):
+        return model
+    return with_parts(model, model._parts.having(network.having_read(usable)))
 
 
 def with_scorer(model: Model, scorer: Scorer, calibration: Calibration) -> Model:

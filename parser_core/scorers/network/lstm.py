@@ -32,7 +32,8 @@ def forward(inputs: Array, into: Array, recurrent: Array, bias: Array) -> Trace:
     """A gate is (1 + tanh) / 2, a sigmoid, so that one vectorised loop serves all four."""
     _, steps, batch, _ = inputs.shape
     size, dtype = recurrent.shape[1], inputs.dtype
-    gates = (inputs.reshape(2, steps * batch, -1) @ into + bias).reshape(2, steps, batch, -1)
+    gates = (inputs.reshape(2, steps * batch, -1) @ into).reshape(2, steps, batch, -1)
+    gates += bias[:, None]
     cells, outputs = np.zeros((2, 2, steps + 1, batch, size), dtype)
     squashed = np.empty((2, steps, batch, size), dtype)
     _recur(recurrent, gates, cells, squashed, outputs)
@@ -63,12 +64,12 @@ def _recur(recurrent: Array, gates: Array, cells: Array, squashed: Array, output
     size = cells.shape[3]
     for side in range(2):
         for step in range(gates.shape[1]):
+            _add_product(outputs[side, step], recurrent[side], gates[side, step])
             for row in range(gates.shape[2]):
                 take, old = gates[side, step, row], cells[side, step, row]
                 keep, show, candidate = take[size:], take[2 * size :], take[3 * size :]
                 new, cell = cells[side, step + 1, row], squashed[side, step, row]
                 output = outputs[side, step + 1, row]
-                _add_product(outputs[side, step, row], recurrent[side], take)
                 for at in range(len(take)):
                     take[at] = _tanh(take[at])
                 for at in range(size):
@@ -81,17 +82,23 @@ def _recur(recurrent: Array, gates: Array, cells: Array, squashed: Array, output
 
 
 @inlined
-def _add_product(vector: Array, matrix: Array, total: Array) -> None:
-    """Add the product four rows at a time, so that `total` is read and written less often."""
-    whole = len(vector) - len(vector) % 4
+def _add_product(vectors: Array, matrix: Array, totals: Array) -> None:
+    """Add the products, by four rows of `matrix` at a time.
+
+    So a total is read and written less often, and those rows stay in the cache for the whole batch.
+    """
+    whole = len(matrix) - len(matrix) % 4
     for row in range(0, whole, 4):
-        a, b, c, d = vector[row], vector[row + 1], vector[row + 2], vector[row + 3]
         of_a, of_b, of_c, of_d = matrix[row], matrix[row + 1], matrix[row + 2], matrix[row + 3]
-        for at in range(len(total)):
-            total[at] += a * of_a[at] + b * of_b[at] + c * of_c[at] + d * of_d[at]
-    for row in range(whole, len(vector)):
-        for at in range(len(total)):
-            total[at] += vector[row] * matrix[row, at]
+        for sentence in range(len(vectors)):
+            vector, total = vectors[sentence, row:], totals[sentence]
+            a, b, c, d = vector[0], vector[1], vector[2], vector[3]
+            for at in range(len(total)):
+                total[at] += a * of_a[at] + b * of_b[at] + c * of_c[at] + d * of_d[at]
+    for row in range(whole, len(matrix)):
+        for sentence in range(len(vectors)):
+            for at in range(totals.shape[1]):
+                totals[sentence, at] += vectors[sentence, row] * matrix[row, at]
 
 
 @inlined

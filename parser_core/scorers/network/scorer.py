@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from itertools import accumulate, pairwise
+from operator import is_
 
 import numpy as np
 
@@ -15,14 +17,18 @@ from parser_core.scorers.given import Given
 from parser_core.scorers.network import token_features
 from parser_core.scorers.network.descent import Example, descend, span_rows
 from parser_core.scorers.network.layers import Pass, Sentence, Weights, log_softmax, merged
+from parser_core.scorers.network.lstm import Array
 from parser_core.scorers.network.word_vectors import WordVectors
 from parser_core.trees import Tree, chains_by_span
 
 OUTPUTS = ("chains", "chain_bias", "tags", "tag_bias")
 _NEW_BIAS = -3.0
-_SPANS_AT_ONCE = 20_000
+_SPANS_AT_ONCE = 500  # few enough to stay in the processor's cache
+_BATCH = 8
 _LIMIT = 30.0
 _NOTHING = Given()
+_Outputs = tuple[Array, Array]
+"""A sentence's log-odds by [cell, chain], and its log-probabilities by [token, tag]."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,9 @@ class NetworkScorer:
     one_spelling: bool = False
     reads_tags: bool = False
     reads_lemmas: bool = False
+    _read: dict[object, _Outputs] = field(
+        default_factory=dict, init=False, repr=False, compare=False
+    )
 
     @classmethod
     def blank(cls, trees: Sequence[Tree]) -> NetworkScorer:
@@ -77,31 +86,57 @@ class NetworkScorer:
         return replace(self, weight=weights[0]) if weights[0] else None
 
     def scores(self, tokens: Sequence[str], grammar: Grammar, given: Given) -> list[LearntScores]:
+        if outputs := self._read.get((tuple(tokens), given.tags, given.lemmas)):
+            return [self._for_grammar(outputs, grammar)]
         return [self.table(self.sentence(tokens, given), grammar)]
+
+    def having_read(self, texts: Sequence[tuple[Sequence[str], Given]]) -> NetworkScorer:
+        """Return a copy that has run its networks over these sentences, and keeps the results.
+
+        Together they take less time, since each weight is then fetched from memory once for many.
+        """
+        texts = sorted(texts, key=lambda text: len(text[0]))  # so that a batch needs little padding
+        sentences = [self.spelling(t)._replace(given=self._rows(t, given)) for t, given in texts]
+        if self.encoder:
+            encoder = load_encoder(self.encoder, self.reading.revision)
+            vectors = encoder.encode([tokens for tokens, _ in texts], self.reading)
+            sentences = [one._replace(vectors=v) for one, v in zip(sentences, vectors, strict=True)]
+        batches = (sentences[at : at + _BATCH] for at in range(0, len(sentences), _BATCH))
+        outputs = (one for batch in batches for one in self._outputs(batch))
+        keys = ((tuple(tokens), given.tags, given.lemmas) for tokens, given in texts)
+        (copy := replace(self))._read.update(zip(keys, outputs, strict=True))
+        return copy
 
     def table(self, sentence: Sentence, grammar: Grammar) -> LearntScores:
         """Return each chain's log-odds against no phrase, and each tag's log-probability.
 
         What the grammar has and the networks lack scores as the least likely that they have.
         """
-        spans = span_rows(len(sentence.features) - 2)
-        chains = np.zeros((len(spans), len(self.chains) + 1), np.float32)
-        tags = np.zeros((len(sentence.features) - 2, len(self.tags)), np.float32)
-        untagged = None
-        if (given := sentence.given) is not None and given[:, 0].any():
-            # It would only echo the given tags, and then could offer no other for a wrong one.
-            untagged = sentence._replace(given=given * np.array([0, 1], given.dtype))
-        for weights in self.networks:
-            run = Pass(weights, [sentence])
-            tagging = Pass(weights, [untagged]) if untagged else run
-            tags += log_softmax(tagging.tag_logits())[1:-1] / len(self.networks)
-            for at in range(0, len(spans), _SPANS_AT_ONCE):
-                part = slice(at, at + _SPANS_AT_ONCE)
-                chains[part] += run.chain_logits(spans[part]) / len(self.networks)
-        odds = chains[:, 1:] - chains[:, :1]
+        return self._for_grammar(self._outputs([sentence])[0], grammar)
+
+    def _for_grammar(self, outputs: _Outputs, grammar: Grammar) -> LearntScores:
+        odds, tags = outputs
         return LearntScores(
             _columns(odds, self.chains, grammar.chains), _columns(tags, self.tags, grammar.tags)
         )
+
+    def _outputs(self, batch: Sequence[Sentence]) -> list[_Outputs]:
+        lengths, count = [len(one.features) - 2 for one in batch], len(self.networks)
+        spans = np.concatenate([span_rows(n) + (at, 0, 0) for at, n in enumerate(lengths)])
+        chains = np.zeros((len(spans), len(self.chains) + 1), np.float32)
+        tags = np.zeros((max(lengths) + 2, len(batch), len(self.tags)), np.float32)
+        # A network would only echo the given tags, and then could offer no other for a wrong one.
+        untagged = [*map(_untagged, batch)]
+        for weights in self.networks:
+            run = Pass(weights, batch)
+            tagging = run if all(map(is_, untagged, batch)) else Pass(weights, untagged)
+            tags += log_softmax(tagging.tag_logits()).reshape(tags.shape) / count
+            for at in range(0, len(spans), _SPANS_AT_ONCE):
+                part = slice(at, at + _SPANS_AT_ONCE)
+                chains[part] += run.chain_logits(spans[part]) / count
+        odds, ends = chains[:, 1:] - chains[:, :1], [n * (n + 1) // 2 for n in lengths]
+        bounds = enumerate(pairwise(accumulate(ends, initial=0)))
+        return [(odds[start:end], tags[1 : lengths[at] + 1, at]) for at, (start, end) in bounds]
 
     def knowing(self, trees: Sequence[Tree]) -> NetworkScorer:
         """Return a copy whose networks have an output for every chain and tag of these trees."""
@@ -129,6 +164,12 @@ class NetworkScorer:
         tags = [tag if tag in self.tags else None for tag in given.tags] if self.reads_tags else ()
         lemmas = given.lemmas if self.reads_lemmas else ()
         return token_features.given_rows(len(tokens), tags, lemmas) if tags or lemmas else None
+
+
+def _untagged(sentence: Sentence) -> Sentence:
+    if (given := sentence.given) is None or not given[:, 0].any():
+        return sentence
+    return sentence._replace(given=given * np.array([0, 1], given.dtype))
 
 
 def _widened(weights: Weights, widths: Sequence[int]) -> Weights:
