@@ -12,7 +12,7 @@ import numpy as np
 Sizes = dict[int, int]
 """The bytes of each object, by its `id`. Merging two of these counts a shared object once."""
 
-_SAMPLE, _INNER_SAMPLE = 48, 8
+_SMALL, _SAMPLE, _INNER_SAMPLE = 48, 12, 3
 _CODE = (type, ModuleType, FunctionType, BuiltinFunctionType)
 _FLAT = {str, bytes, int, float, bool, type(None)}
 _OUR_REFERENCES = next(map(sys.getrefcount, [object()])) + 1
@@ -30,9 +30,14 @@ def sizes_of(value: object, counted: Container[int] = ()) -> Sizes:
         part, stands_for = pending.pop()
         if id(part) in parts or id(part) in counted or isinstance(part, _CODE):
             continue
-        parts[id(part)] = round(sys.getsizeof(part) * stands_for)
-        for items in () if type(part) in _FLAT else _contents(part):
-            pending += _sampled(items, stands_for)
+        size = sys.getsizeof(part) * stands_for
+        for items in _contents(part):
+            for item, share in _sampled(items, stands_for):
+                if type(item) in _FLAT:
+                    size += sys.getsizeof(item) * share
+                else:
+                    pending.append((item, max(share, 1.0)))
+        parts[id(part)] = round(size)
     return parts
 
 
@@ -50,8 +55,8 @@ def _sampled(items: list[object], stands_for: float) -> Iterator[tuple[object, f
 
     An item that many others refer to, such as a label, stands for that many times fewer.
     """
-    sample = items[:: 1 + len(items) // (_SAMPLE if stands_for == 1 else _INNER_SAMPLE)]
+    most = _INNER_SAMPLE if stands_for > 1 else _SAMPLE if len(items) > _SMALL else _SMALL
+    sample = items[:: 1 + len(items) // (most + 1)]
     references = list(map(sys.getrefcount, sample))
     for item, count in zip(sample, references, strict=True):
-        share = stands_for * len(items) / len(sample)
-        yield item, max(share / max(count - _OUR_REFERENCES, 1), 1.0)
+        yield item, stands_for * len(items) / len(sample) / max(count - _OUR_REFERENCES, 1)

@@ -136,17 +136,19 @@ class Model:
         return grammar
 
     def _with_same_grammar(self, parts: Parts) -> Model:
-        model = Model(parts)
-        model._grammar = self._grammar
-        return model
+        return self._with_same_rules(parts, self._grammar)
 
     def _with_words(self, added: Counts) -> Model | None:
         if not (grammar := self._grammar.with_words(added.words)):
             return None
         counts = self._parts.counts
         more = Counts(words=counts.words).plus(added).words
-        model = Model(self._parts._replace(counts=Counts(counts.rules, more, counts.chains)))
-        model._grammar = grammar
+        parts = self._parts._replace(counts=Counts(counts.rules, more, counts.chains))
+        return self._with_same_rules(parts, grammar)
+
+    def _with_same_rules(self, parts: Parts, grammar: Grammar) -> Model:
+        model = Model(parts)
+        model._grammar, model._experience = grammar, self._experience
         return model
 
 

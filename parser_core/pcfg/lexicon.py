@@ -71,7 +71,7 @@ class Lexicon:
 
     def plus(self, added: Mapping[Word, float]) -> Lexicon:
         """Return a lexicon that has these counts too."""
-        index = self._index.covering(added)
+        index = self._index.covering(added, layered=True)
         counts = np.pad(self._counts, (0, len(index.keys) - len(self._counts)))
         counts[[index.keys[word] for word in added]] += [*added.values()]
         counts[counts < _CANCELLED] = 0
@@ -96,9 +96,10 @@ class Lexicon:
 
     def _row(self, heading: tuple[str, str], values: _Floats) -> _Floats | None:
         """Sum the values of the keys under a heading, by tag."""
-        if ids := self._entries.get(heading):
-            return sums_by(self._tag[ids], values[ids], len(self.tags))
-        return None
+        if not (listed := self._entries.get(heading)):
+            return None
+        ids = np.asarray(listed)
+        return sums_by(self._tag.take(ids), values.take(ids), len(self.tags))
 
     def _estimate(self, token: str) -> _Floats:
         word = self._spelt(token)

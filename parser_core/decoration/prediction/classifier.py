@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from parser_core.decoration.kinds import kind_named
@@ -43,6 +43,15 @@ def parts_of_pattern(label: str, pattern: str) -> list[str]:
     return [pattern, "any", *shared, *function_tags(kind.functions)]
 
 
+@lru_cache(maxsize=2000)
+def _classes(
+    split: Callable[[str, str], list[str]], label: str, names: Sequence[str], parts: Sequence[str]
+) -> Classes:
+    """Return a label's classes. They are kept, since a model's versions nearly all share them."""
+    offsets = {part: offset for offset, part in enumerate(parts)}
+    return Classes.of([[offsets[part] for part in split(label, name)] for name in names])
+
+
 @dataclass(frozen=True, eq=False)
 class Classifier:
     """A log-linear choice among the classes that have been seen with each label.
@@ -63,13 +72,11 @@ class Classifier:
     @cached_property
     def menus(self) -> dict[str, Menu]:
         """The menu of each label that has a choice."""
-        offsets = {part: offset for offset, part in enumerate(self.parts)}
         menus, doubt = {}, self.doubt * min(max((self.model.seen + 1) / self.mature_at, 0.1), 1)
         for label, counts in self.counts.items():
             names = [NOTHING, *(name for name in counts if name != NOTHING)]
             doubts = [1.0, *(1 + doubt / counts[name] ** 2 for name in names[1:])]
-            parts = [[offsets[part] for part in self.split(label, name)] for name in names]
-            menus[label] = Menu(names, doubts, Classes.of(parts))
+            menus[label] = Menu(names, doubts, _classes(self.split, label, (*names,), self.parts))
         return menus
 
     def probabilities(self, label: str, table: Table, site: Site) -> list[float]:

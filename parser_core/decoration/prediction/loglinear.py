@@ -109,9 +109,10 @@ class LogLinear:
         if len(bits) not in (0, len(weights) // 8) or not 0.1 <= temperature <= 10:
             raise ValueError
         if bits:
-            weights = weights.copy()
-            differs = np.unpackbits(np.frombuffer(bits, np.uint8)).view(bool)
-            weights[differs] = np.frombuffer(values, "<i2")
+            weights, packed = weights.copy(), np.frombuffer(bits, np.uint8)
+            touched = np.flatnonzero(packed != 0)  # after a few trees, only these need unpacking
+            places = np.flatnonzero(np.unpackbits(packed[touched]).view(bool))
+            weights[8 * touched[places >> 3] + (places & 7)] = np.frombuffer(values, "<i2")
         return LogLinear(self.templates, weights, temperature, checked_count(seen, 0))
 
     def to_json(self, base: LogLinear) -> dict[str, Any]:
