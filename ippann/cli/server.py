@@ -16,6 +16,7 @@ from django.conf import settings
 from ippann.cli import heap
 from ippann.cli.connections import make_room_for_connections
 from ippann.cli.installation import prepare
+from ippann.cli.queueing import Waiting
 from ippann.jobs.kinds import LANES
 from parser_core import InputError
 
@@ -52,6 +53,9 @@ def serve(data: Path | None, host: str, port: int, browser: bool, workers: bool)
             max_request_body_size=2 * settings.MAX_UPLOAD_BYTES,
             **(_BEHIND_A_PROXY if settings.PUBLIC_URL.startswith("https:") else {}),
         )
+        dispatcher: Any = server.task_dispatcher
+        with dispatcher.lock:
+            dispatcher.queue = Waiting()
         warm_up_behind(then=partial(_settle_down, workers))
         address = f"http://{host}:{listener.getsockname()[1]}/"
         print(f"ippann is running at {address} (Ctrl+C stops it)", flush=True)
