@@ -54,6 +54,8 @@ from ippann.updates import api as updates_api
 from ippann.updates import views as updates
 
 api: list[URLPattern | URLResolver] = [
+    # Routes are tried in order, and these follow every key press.
+    path("sentences/<int:pk>/annotation/", include(annotation_api.routes)),
     path("schema/", SpectacularJSONAPIView.as_view()),
     path("projects/", home_api.Projects.as_view()),
     path("projects/<slug:slug>/", home_api.ProjectDetail.as_view()),
@@ -121,7 +123,6 @@ api: list[URLPattern | URLResolver] = [
     path("sentences/<int:pk>/history/", review_api.History.as_view()),
     path("sentences/<int:pk>/context/", editor_api.Context.as_view(), name="context"),
     path("sentences/<int:pk>/annotation/question/", checking_api.NextQuestion.as_view()),
-    path("sentences/<int:pk>/annotation/", include(annotation_api.routes)),
 ]
 
 urlpatterns = [

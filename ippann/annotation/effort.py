@@ -50,7 +50,7 @@ def record(annotation: Annotation) -> None:
     if origin == "confirmed":
         return
     standing = _standing(log)
-    states = [State.from_json(action.state or {}) for action in standing]
+    states = [action.decoded.state for action in standing]
     comparable = origin != "cut" and len(states[0].tokens) == len(states[-1].tokens)
     comparable &= not any(action.kind in _MERGES for action in standing)
 

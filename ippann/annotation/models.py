@@ -4,6 +4,7 @@ from django.conf import settings
 from django.db import models
 from django.utils.functional import cached_property
 
+from ippann.annotation.decoding import Decoded
 from ippann.projects.models import Project, Sentence
 from ippann.rules.waivers import Waived, holding_for
 from ippann.web.fields import ExactJSON
@@ -62,7 +63,7 @@ class Annotation(models.Model):
         vars(self).pop("waived", None)
 
     def state_at(self, version: int | None) -> State:
-        return State.from_json(self.actions.get(version=version or 0).state or {})
+        return self.actions.get(version=version or 0).decoded.state
 
 
 class Action(models.Model):
@@ -93,6 +94,10 @@ class Action(models.Model):
 
     def __str__(self) -> str:
         return f"{self.kind} (version {self.version})"
+
+    @property
+    def decoded(self) -> Decoded:
+        return Decoded(self.pk, self.created_at, self.state or {}).shared()
 
 
 class Effort(models.Model):

@@ -7,9 +7,11 @@ matter, and the sentence opens at once with the live version.
 from __future__ import annotations
 
 import time
-from datetime import timedelta
+from datetime import datetime, timedelta
+from functools import partial
 
 from django.db import connection
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from ippann.accounts.models import User
@@ -17,9 +19,10 @@ from ippann.annotation.models import Annotation
 from ippann.annotation.throttling import is_crowded
 from ippann.jobs.demand import seconds_until_started
 from ippann.jobs.kinds import QUICK
-from ippann.jobs.models import UNFINISHED
+from ippann.parsers.looking_ahead import is_being_updated
 from ippann.parsers.model_cache import model_named
 from ippann.projects.models import Sentence
+from ippann.web.prepared import Prepared
 from parser_core.model import grammar_of
 
 PATIENCE = timedelta(seconds=2)
@@ -28,26 +31,28 @@ PATIENCE = timedelta(seconds=2)
 
 def await_update(sentence: Sentence, user: User) -> None:
     project = sentence.project
-    if sentence.confirmed or connection.in_atomic_block or is_crowded(project):
+    is_updating = partial(is_being_updated, project)
+    if sentence.confirmed or connection.in_atomic_block or not is_updating() or is_crowded(project):
         return
-    recent = user.annotations.filter(touched_at__gt=timezone.now() - PATIENCE, version__gt=1)
-    last = (
-        recent.filter(effort__project=project, sentence__confirmed_at__isnull=False)
-        .order_by("touched_at")
-        .last()
-    )
-    updating = project.jobs.filter(kind="learn", state__in=UNFINISHED)
-    if not (last and last.touched_at and updating.exists() and _bears_on(last, sentence)):
+    last = _last_confirmed.first(project.pk, user.pk, timezone.now() - PATIENCE)
+    if not (last and last.touched_at and _bears_on(last, sentence)):
         return
     live, deadline = project.model, last.touched_at + PATIENCE
     if starting := seconds_until_started(QUICK):
         deadline = timezone.now() + timedelta(seconds=starting) + PATIENCE
     while timezone.now() < deadline and live == project.model:
         time.sleep(0.03)
-        is_done = not updating.exists()
+        is_done = not is_updating()
         project.refresh_from_db(fields=["model"])
         if is_done:
             return
+
+
+@Prepared
+def _last_confirmed(project: int, user: int, since: datetime) -> QuerySet[Annotation]:
+    recent = Annotation.objects.filter(user=user, touched_at__gt=since, version__gt=1)
+    confirmed = recent.filter(effort__project=project, sentence__confirmed_at__isnull=False)
+    return confirmed.order_by("-touched_at")[:1]
 
 
 def _bears_on(annotation: Annotation, sentence: Sentence) -> bool:

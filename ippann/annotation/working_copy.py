@@ -79,7 +79,7 @@ class WorkingCopy:
 
     @cached_property
     def stored(self) -> State:
-        state = State.from_json(self.head.state or {})
+        state = self.head.decoded.state
         return state if self.model else replace(state, predict=False)
 
     @cached_property
@@ -91,7 +91,7 @@ class WorkingCopy:
 
     @cached_property
     def tree(self) -> Stored:
-        return self.stored.entry.to_json()
+        return self.head.decoded.tree
 
     @cached_property
     def has_edits(self) -> bool:

@@ -11,6 +11,7 @@ from celery import Celery
 from django.conf import settings
 from kombu.exceptions import OperationalError
 from kombu.transport import TRANSPORT_ALIASES, sqlalchemy
+from kombu.utils.json import dumps
 from sqlalchemy import URL, Engine, create_engine, event
 from sqlalchemy.exc import SQLAlchemyError
 
@@ -20,6 +21,10 @@ from parser_core import InputError
 
 TASK = "ippann.run_job"
 _REDIS = {"socket_connect_timeout": 2, "socket_timeout": 10}
+_PUT = """
+INSERT INTO kombu_message (visible, version, payload, queue_id)
+SELECT 1, 1, ?, id FROM kombu_queue WHERE name = ?
+"""
 
 
 class Channel(sqlalchemy.Channel):  # type: ignore[misc]
@@ -33,6 +38,13 @@ class Channel(sqlalchemy.Channel):  # type: ignore[misc]
         pragmas = "PRAGMA journal_mode=WAL; PRAGMA synchronous=NORMAL"
         event.listen(engine, "connect", lambda database, _: database.executescript(pragmas))
         return engine
+
+    def _put(self, queue: str, payload: Any, **options: Any) -> None:
+        """Add a message by one statement, which takes a fraction of the time of kombu's own."""
+        with self._open()[0].begin() as database:
+            is_stored = database.exec_driver_sql(_PUT, (dumps(payload), queue)).rowcount
+        if not is_stored:  # the queue has yet to be made
+            super()._put(queue, payload, **options)
 
     def _get(self, queue: str) -> Any:
         """Take the next message, and delete it, where kombu would keep it for ever."""

@@ -12,11 +12,13 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from django.db import connection
+from django.db.models import QuerySet
 
-from ippann.jobs.models import UNFINISHED
+from ippann.jobs.models import UNFINISHED, Job
 from ippann.parsers import model_cache
 from ippann.parsers.given import given_for
 from ippann.projects.models import Project, Sentence
+from ippann.web.prepared import Prepared
 from parser_core import InputError
 from parser_core.scorers import Given
 
@@ -51,7 +53,7 @@ def prepare(project: Project, user: int) -> None:
     """Do in the background whatever is still needed for the project's live version."""
     model, upcoming = project.model, _upcoming.get(user)
     if upcoming and (
-        upcoming.project != project.pk or upcoming.model == model or _is_being_updated(project)
+        upcoming.project != project.pk or upcoming.model == model or is_being_updated(project)
     ):
         upcoming = None
     is_needed = model and (upcoming or not model_cache.is_loaded(model))
@@ -59,8 +61,13 @@ def prepare(project: Project, user: int) -> None:
         threading.Thread(target=_fill, args=[model, upcoming], daemon=True).start()
 
 
-def _is_being_updated(project: Project) -> bool:
-    return project.jobs.filter(kind="learn", state__in=UNFINISHED).exists()
+def is_being_updated(project: Project) -> bool:
+    return bool(_updates(project.pk))
+
+
+@Prepared
+def _updates(project: int) -> QuerySet[Job, tuple[int]]:
+    return Job.objects.filter(project=project, kind="learn", state__in=UNFINISHED).values_list("pk")
 
 
 def _fill(model: str, upcoming: _Upcoming | None) -> None:

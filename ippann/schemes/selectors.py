@@ -19,7 +19,8 @@ def scheme_of(project: Project) -> Scheme:
     Its managers' settings outrank what its trees show. With no imported trees, it starts from the
     scheme of an uploaded parser, or else from the plain one.
     """
-    return _scheme(project.pk, _stamp(project) or surveyed(project).stamp, project.model)
+    stamp = _stamp(project) or surveyed(project).stamp
+    return _scheme(project.pk, stamp, "" if _has_trees(project.pk, stamp) else project.model)
 
 
 def text_options(project: Project, language: str) -> TextOptions:
@@ -41,6 +42,12 @@ def _stamp(project: Project) -> str | None:
     if Project.stored_scheme.is_cached(project) and hasattr(project, "stored_scheme"):
         return project.stored_scheme.stamp
     return ProjectScheme.objects.filter(pk=project.pk).values_list("stamp", flat=True).first()
+
+
+@lru_cache(maxsize=256)
+def _has_trees(project: int, stamp: str) -> bool:
+    """Say whether any tree has been surveyed, so that the scheme owes nothing to the parser."""
+    return bool(Survey.from_json(surveyed(Project.objects.get(pk=project)).survey or {}).trees)
 
 
 @lru_cache(maxsize=256)
