@@ -74,7 +74,7 @@ def worker(data: Path | None, lane: str | None) -> None:
     from ippann.parsers.compiling import compile_kernels
 
     _open_queues(alone=False)
-    print("Preparing the parser (the first time, this takes up to a minute)…", flush=True)
+    print("Preparing the parser (the first time, this takes about half a minute)…", flush=True)
     compile_kernels(settings.DATA_DIR)
     threads = start_workers([lane] if lane else LANES, on_demand=False)
     print(f"ippann is working on {place} (Ctrl+C stops it)", flush=True)

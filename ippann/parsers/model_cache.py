@@ -52,7 +52,9 @@ def _drop_charts_of(version: str) -> None:
 
 # Each person needs the version that their sentence began with, and the charts of two sentences.
 _built_in = RecentlyUsed[str, Model](lambda: math.inf)
-_versions = RecentlyUsed[str, Model](_allowance(50, 50, 600), 3, [_built_in], _drop_charts_of)
+_versions = RecentlyUsed[str, Model](
+    _allowance(50, 50, 600), 3, [_built_in], _drop_charts_of, grows_in=100
+)
 _charts = RecentlyUsed[tuple[str, tuple[str, ...], Given], Analysis](
     _allowance(40, 20, 2000), 2, [_built_in, _versions]
 )

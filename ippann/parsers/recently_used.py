@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections import ChainMap, Counter, OrderedDict
+from collections import Counter, OrderedDict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
@@ -27,7 +27,7 @@ class RecentlyUsed(Generic[Key, Value]):
 
     The latest `fewest` stay, however large. An object that several values share counts once, and
     not at all if one of the caches `beside` this one holds it. Values fill themselves in as they
-    are used, so each is weighed again whenever its uses have doubled.
+    are used, so each is weighed again after `grows_in` uses, and whenever those have doubled.
     """
 
     def __init__(
@@ -36,12 +36,13 @@ class RecentlyUsed(Generic[Key, Value]):
         fewest: int = 2,
         beside: Sequence[RecentlyUsed[Any, Any]] = (),
         on_drop: Callable[[Key], object] = lambda key: None,
+        grows_in: int = 1,
     ) -> None:
         self._limit, self._fewest, self._on_drop = limit, fewest, on_drop
         self._kept: OrderedDict[Key, _Entry[Value]] = OrderedDict()
         self._holders: Counter[int] = Counter()
         self._sizes: Sizes = {}
-        self._beside = beside
+        self._beside, self._grows_in = beside, grows_in
         self._lock = threading.Lock()
 
     def __contains__(self, key: Key) -> bool:
@@ -89,13 +90,12 @@ class RecentlyUsed(Generic[Key, Value]):
     def _weigh(self) -> None:
         for other in self._beside:
             other._weigh()
-        elsewhere = ChainMap(*(other._sizes for other in self._beside))
         with self._lock:
             due = {key: one for key, one in self._kept.items() if one.uses >= one.next_weighing}
             for entry in due.values():
-                entry.next_weighing = max(2 * entry.uses, 1)
+                entry.next_weighing = max(2 * entry.uses, self._grows_in)
         for key, entry in due.items():
-            parts = sizes_of(entry.value, elsewhere)
+            parts = sizes_of(entry.value, *(other._sizes for other in self._beside))
             with self._lock:
                 if self._kept.get(key) is entry:
                     self._record(entry, parts)

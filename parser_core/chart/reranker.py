@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -111,7 +112,11 @@ class Reranker:
 
     def with_both_tables(self) -> Reranker:
         """Return a re-ranker that scores as this one does, and can learn the second table too."""
-        return self if self.has_both_tables else Reranker(np.pad(self.weights, (0, MORE_SLOTS)))
+        return self if self.has_both_tables else self._padded
+
+    @cached_property
+    def _padded(self) -> Reranker:
+        return Reranker(np.pad(self.weights, (0, MORE_SLOTS)))
 
     def scores(self, slots: Slots) -> list[float]:
         """Return what to add to the chart's score of each option, in nats."""

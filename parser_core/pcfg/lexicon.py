@@ -72,7 +72,7 @@ class Lexicon:
     def plus(self, added: Mapping[Word, float]) -> Lexicon:
         """Return a lexicon that has these counts too."""
         index = self._index.covering(added, layered=True)
-        counts = np.pad(self._counts, (0, len(index.keys) - len(self._counts)))
+        counts = np.pad(self._counts, (0, len(index.pair_of) - len(self._counts)))
         counts[[index.keys[word] for word in added]] += [*added.values()]
         counts[counts < _CANCELLED] = 0
         return Lexicon(counts, index, self._settings)

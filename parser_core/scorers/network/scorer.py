@@ -122,7 +122,7 @@ class NetworkScorer:
 
     def _outputs(self, batch: Sequence[Sentence]) -> list[_Outputs]:
         lengths, count = [len(one.features) - 2 for one in batch], len(self.networks)
-        spans = np.concatenate([span_rows(n) + (at, 0, 0) for at, n in enumerate(lengths)])
+        spans = np.concatenate([np.add(span_rows(n), (at, 0, 0)) for at, n in enumerate(lengths)])
         chains = np.zeros((len(spans), len(self.chains) + 1), np.float32)
         tags = np.zeros((max(lengths) + 2, len(batch), len(self.tags)), np.float32)
         # A network would only echo the given tags, and then could offer no other for a wrong one.
