@@ -12,13 +12,14 @@ from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from ippann.benchmark.footprint import add_rules
+from ippann.benchmark.footprint import add_rules, entries_of
 from ippann.benchmark.local_server import Client, Server, serving, use_database, wait_for, working
 from ippann.benchmark.parsing import percentiles
-from ippann.benchmark.processes import processor_seconds
+from ippann.benchmark.processes import processor_seconds, web_processes
 from ippann.benchmark.team import Request, Team
 from ippann.cli.progress import say
 from ippann.cli.treebanks import required_trees
+from parser_core.formats import Report, write
 
 SLUG, LONGEST, WARM_UP, AFTERWARDS = "load", 40, 10, 15
 
@@ -43,27 +44,22 @@ def benchmark(
         from ippann.accounts.tokens import api_token
         from ippann.jobs.models import UNFINISHED, Job
 
-        def start(ports: Sequence[int]) -> list[Server]:
+        def start(port: int) -> Server:
             if database:
                 processes.enter_context(working(data, **urls))
-            return [
-                processes.enter_context(serving(data, port, not (database or n), True, **urls))
-                for n, port in enumerate(ports)
-            ]
+            return processes.enter_context(serving(data, port, not database, True, web, **urls))
 
-        servers = start([0] * web)
-        ports = [server.port for server in servers]
+        server = start(0)
         users = [add_user(f"annotator{n}", None, admin=True) for n in range(annotators)]
-        # Each keeps to one web process, as the proxy on the deployment page has it.
-        clients = [Client(ports[n % web], api_token(user)) for n, user in enumerate(users)]
+        clients = [Client(server.port, api_token(user)) for user in users]
         first, own = clients[0], trees[::2]
         first.call("projects/", {"slug": SLUG, "name": "Load", "model": "english"})
         first.call(f"projects/{SLUG}/learning/", {"retrain_every": 0})
-        add_rules(first, SLUG)
+        add_rules(first, SLUG, own)
         first.upload(SLUG, "tokens", "\n".join(" ".join(tree.tokens) for tree in own))
         gold = dict(zip(first.sentences(SLUG), own, strict=False))
         team = Team(SLUG, gold, pace, defer=not whole_answers)
-        first.upload(SLUG, "gold", "\n".join(map(str, trees[1::2])))
+        first.upload(SLUG, "gold", "".join(write(entries_of(trees[1::2]), "ptb", Report())))
         training = Job.objects.filter(kind="train", state__in=UNFINISHED)
 
         say(f"Annotating for {seconds} s")
@@ -77,9 +73,9 @@ def benchmark(
                 time.sleep(1)
 
         work_for(WARM_UP)
-        began, used = time.monotonic(), _processor_seconds(servers)
+        began, used = time.monotonic(), _processor_seconds(server)
         work_for(seconds)
-        share = (_processor_seconds(servers) - used) / (time.monotonic() - began)
+        share = (_processor_seconds(server) - used) / (time.monotonic() - began)
         _report([one for one in team.requests if one.began > began], len(team.errors))
         if sys.platform == "linux":
             print(json.dumps({"share_of_a_core": round(share, 2)}))
@@ -90,7 +86,7 @@ def benchmark(
             with suppress(ProcessLookupError):
                 os.kill(int(name.rpartition(":")[2]), getattr(signal, "SIGKILL", signal.SIGTERM))
         processes.close()
-        start(ports)
+        start(server.port)
         time.sleep(AFTERWARDS)
         team.stop()
         say("Waiting for the training and the updates to end")
@@ -100,9 +96,10 @@ def benchmark(
             say(error)
 
 
-def _processor_seconds(servers: Sequence[Server]) -> float:
+def _processor_seconds(server: Server) -> float:
     """Return the time that the web processes have used. Only Linux tells it."""
-    return sum(processor_seconds(one.process.pid) for one in servers if sys.platform == "linux")
+    pids = web_processes(server.process.pid) if sys.platform == "linux" else []
+    return sum(map(processor_seconds, pids))
 
 
 def _report(requests: Sequence[Request], errors: int) -> None:

@@ -51,10 +51,11 @@ def environment(database: str = "", broker: str = "", code: str = "") -> dict[st
 
 @contextmanager
 def serving(
-    data: Path, port: int = 0, workers: bool = True, ready: bool = True, **urls: str
+    data: Path, port: int = 0, workers: bool = True, ready: bool = True, web: int = 1, **urls: str
 ) -> Iterator[Server]:
     """Run a server, and yield it once it can parse or, without `ready`, once it answers."""
     arguments = ["serve", "--port", str(port), *["--no-workers"] * (not workers)]
+    arguments += ["--processes", str(web)] if web > 1 else []  # earlier releases lack the option
     with _running(arguments, data, r"running at http://127\.0\.0\.1:(\d+)/", urls) as started:
         server = Server(started[0], int(started[1][1]))
         if ready:

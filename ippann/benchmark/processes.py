@@ -30,6 +30,15 @@ def family(pid: int) -> list[int]:
     return found
 
 
+def web_processes(pid: int) -> list[int]:
+    """Return the id of a server, and those of the other web processes that it has started."""
+    found = [pid]
+    for member in family(pid)[1:]:
+        with suppress(OSError):
+            found += [member] * (b"web_process" in Path(f"/proc/{member}/cmdline").read_bytes())
+    return found
+
+
 def megabytes(pid: int) -> dict[str, float]:
     """Return the memory of a process and its descendants.
 

@@ -92,7 +92,7 @@ def _annotating(setups: _Setups, folder: Path, trees: Sequence[Tree]) -> None:
             server = stack.enter_context(serving(data, 0, not is_apart, True, **setup))
             ids = new_project(client := Client(server.port, token), _SLUG, trees)
             if "code" not in setup:
-                add_rules(client, _SLUG)
+                add_rules(client, _SLUG, trees)
             client = stack.enter_context(client.kept_alive())
             turns.append((timing(server, client, spent[name]), client, ids))
         for at, gold in enumerate(progress(trees, "Annotating")):

@@ -94,6 +94,7 @@ def _installation(command: _Command) -> None:
     sub.add_argument("--port", type=_port, default=8000, metavar="N", help="default: 8000")
     sub.add_argument("--no-browser", dest="browser", action="store_false", help="open no browser")
     sub.add_argument("--no-workers", dest="workers", action="store_false", help="only serve pages")
+    _numbers(sub, ("processes", 1, 1, "web processes, which share the port"))
 
     sub = command("worker", "cli.server:worker", "Run the workers alone.")
     sub.add_argument("--lane", choices=["quick", "slow"], help="default: one worker for each")

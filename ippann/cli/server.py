@@ -7,28 +7,27 @@ import socket
 import sys
 import webbrowser
 from functools import partial
-from importlib import import_module
 from pathlib import Path
-from typing import Any
 
 from django.conf import settings
 
 from ippann.cli import heap
-from ippann.cli.connections import make_room_for_connections
 from ippann.cli.installation import prepare
-from ippann.cli.queueing import Waiting
+from ippann.cli.web_process import start_others, web_server
 from ippann.jobs.kinds import LANES
 from parser_core import InputError
 
+MOST_PROCESSES = 32
 _LOOPBACK = ("127.0.0.1", "localhost")
-# The proxy's word is taken for who is asking, so nothing else may be able to reach the port.
-_BEHIND_A_PROXY: dict[str, Any] = {
-    "trusted_proxy": "*",
-    "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto",
-}
 
 
-def serve(data: Path | None, host: str, port: int, browser: bool, workers: bool) -> None:
+def serve(
+    data: Path | None, host: str, port: int, browser: bool, workers: bool, processes: int = 1
+) -> None:
+    if processes > 1 and os.name != "posix":
+        raise InputError("On Windows, processes cannot share a port. Leave out --processes.")
+    if processes > MOST_PROCESSES:
+        raise InputError(f"The limit for --processes is {MOST_PROCESSES}. One a core is enough.")
     heap.tune()
     # Claimed first, so that a port in use is reported before the slow steps.
     with _claim(host, port) as listener:
@@ -36,27 +35,12 @@ def serve(data: Path | None, host: str, port: int, browser: bool, workers: bool)
         if host not in _LOOPBACK and not settings.PUBLIC_URL:
             raise InputError("To serve other computers, set IPPANN_URL to the address they use.")
 
-        from django.core.wsgi import get_wsgi_application
-        from waitress.server import create_server
-
         from ippann.accounts.services import needs_administrator, setup_token
         from ippann.parsers.warming import warm_up_behind
 
         _open_queues(alone=workers and not os.environ.get("IPPANN_DATABASE_URL"))
-        import_module(settings.ROOT_URLCONF)  # before the parser's loading competes for the core
-        server = create_server(
-            get_wsgi_application(),
-            sockets=[listener],
-            threads=8,
-            connection_limit=make_room_for_connections(),
-            asyncore_use_poll=True,  # `select` fails on descriptors over 1,023
-            max_request_body_size=2 * settings.MAX_UPLOAD_BYTES,
-            **(_BEHIND_A_PROXY if settings.PUBLIC_URL.startswith("https:") else {}),
-        )
-        dispatcher: Any = server.task_dispatcher
-        with dispatcher.lock:
-            dispatcher.queue = Waiting()
-        warm_up_behind(then=partial(_settle_down, workers))
+        server = web_server(listener)
+        warm_up_behind(then=partial(_settle_down, workers, listener, processes - 1))
         address = f"http://{host}:{listener.getsockname()[1]}/"
         print(f"ippann is running at {address} (Ctrl+C stops it)", flush=True)
         address = f"{settings.PUBLIC_URL}/" if settings.PUBLIC_URL else address
@@ -93,9 +77,10 @@ def _open_queues(alone: bool) -> None:
         recover(Q(pk__gt=0))  # the workers ended with the last server
 
 
-def _settle_down(workers: bool) -> None:
+def _settle_down(workers: bool, listener: socket.socket, others: int) -> None:
     from ippann.cli.supervisor import start_workers
 
+    start_others(listener, others)
     if workers:
         start_workers(LANES, on_demand=True)
     heap.keep_small()

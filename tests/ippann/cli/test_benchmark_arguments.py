@@ -31,3 +31,9 @@ def test_training_trees_may_be_in_a_folder_named_like_a_benchmark(tmp_path, monk
     Path("grammars").mkdir()
     assert parse(["benchmark", "grammars", "dev"]).training == Path("grammars")
     assert parse(["benchmark", "grammars", "train", "dev"]).run == "benchmark.grammars:benchmark"
+
+
+def test_a_folder_that_is_no_checkout_is_refused_as_a_release(run, tmp_path):
+    status, _, error = run("benchmark", "release", tmp_path, "gold")
+    assert status
+    assert "is not a checkout of ippann" in error

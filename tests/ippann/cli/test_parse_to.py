@@ -2,6 +2,8 @@
 
 import pytest
 
+from ippann.cli import treebanks
+from parser_core import load_model
 from parser_core.decoration import functions_of
 from parser_core.formats import WRITABLE, descendants
 from tests.parser_core.samples import entries_of, entry_of
@@ -55,3 +57,13 @@ def test_every_writable_format_can_be_asked_for(run, tmp_path, target):
 
 def test_k_best_trees_go_in_no_treebank_file(run):
     assert "Omit --k-best or --to" in run("parse", "english", "--k-best", 2, "--to", "cgel")[2]
+
+
+def test_a_file_of_several_batches_comes_out_whole_and_in_order(run, tmp_path, monkeypatch):
+    monkeypatch.setattr(treebanks, "_TOKENS_A_BATCH", 20)
+    lines = [f"We saw {number} {'very ' * (number % 4)}old boats ." for number in range(2, 15)]
+    (tmp_path / "words").write_text("\n".join(lines), "utf-8")
+    status, trees, _ = run("parse", "english", tmp_path / "words", "--tokenized")
+    model = load_model("english")
+    assert status == 0
+    assert trees.splitlines() == [str(model.analyse(line.split()).best()) for line in lines]

@@ -1,12 +1,17 @@
 """The real server, in a process of its own."""
 
+import errno
+import os
+import signal
+import socket
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from ippann.benchmark.local_server import Client, new_token, serving
+from ippann.benchmark.local_server import Client, new_token, serving, wait_for
+from ippann.benchmark.processes import web_processes
 
 ROUTE = "sentences/1/annotation/"
 
@@ -43,6 +48,27 @@ def test_of_simultaneous_edits_to_one_version_exactly_one_wins(tmp_path, token):
         (winner,) = [attempt.result() for attempt in attempts if not attempt.exception()]
         assert sum("answered 409" in str(attempt.exception()) for attempt in attempts) == 7
         assert client.call(ROUTE) == winner
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="It reads /proc.")
+def test_a_second_process_answers_on_the_same_port_and_ends_with_the_first(tmp_path, token):
+    with serving(tmp_path, workers=False, web=2) as server:
+        client, first = Client(server.port, token), server.process.pid
+        start_project(client)
+        (crashed,) = wait_for(lambda: web_processes(first)[1:])
+        os.kill(crashed, signal.SIGKILL)
+        wait_for(lambda: set(web_processes(first)[1:]) - {crashed})
+        os.kill(first, signal.SIGSTOP)  # so that only the second can answer
+        edited = client.call(f"{ROUTE}insert/", {"version": 0, "position": 0, "label": "X"})
+        os.kill(first, signal.SIGCONT)
+        assert edited["constituents"][0]["label"] == "X"
+        assert all(client.call(ROUTE) == edited for _ in range(6))
+
+    def is_closed():
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", server.port)) == errno.ECONNREFUSED
+
+    assert wait_for(is_closed, 20)
 
 
 def test_a_port_in_use_is_explained(tmp_path):
