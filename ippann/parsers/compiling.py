@@ -55,12 +55,12 @@ def use_kernels(english: Model, learning: bool) -> None:
     analysis = english.analyse(_TOKENS)
     analysis.confidences(analysis.best().constituents)
     analysis.k_best(2)
+    with_reranker(english, None).analyse(_TOKENS).best()  # other models use the backtrace
     _use_the_best(english, learning)
 
 
 def _use_the_best(english: Model, learning: bool) -> None:
     english.decorated(english.analyse(_TOKENS).best())
-    with_reranker(english, None).analyse(_TOKENS).best()  # other models use the backtrace
     if learning:
         Learner.of(english).learning({0: TrainingExample.of("", _TREE)})
 
@@ -70,6 +70,7 @@ def _use_sums() -> None:
     analysis = train([Tree(_TREE.tokens, _TREE.constituents)], scorer="none").analyse(_TREE.tokens)
     analysis.confidences(_TREE.constituents)
     analysis.alternatives()
+    analysis.best()  # for the backtrace, whose chart's kernels the other half has stored by now
 
 
 _HALVES: dict[str, Callable[[], None]] = {

@@ -9,7 +9,7 @@ from enum import Enum, auto
 class Stage(Enum):
     NOT_PREPARING = auto()
     LOADING = auto()  # a second or two
-    COMPILING = auto()  # half a minute or more
+    COMPILING = auto()  # about twenty seconds
 
 
 _changed = threading.Condition()
