@@ -41,7 +41,7 @@ class Channel(sqlalchemy.Channel):  # type: ignore[misc]
 
     def _put(self, queue: str, payload: Any, **options: Any) -> None:
         """Add a message by one statement, which takes a fraction of the time of kombu's own."""
-        with self._open()[0].begin() as database:
+        with self.session.get_bind().begin() as database:
             is_stored = database.exec_driver_sql(_PUT, (dumps(payload), queue)).rowcount
         if not is_stored:  # the queue has yet to be made
             super()._put(queue, payload, **options)
