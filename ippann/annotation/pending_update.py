@@ -7,11 +7,10 @@ matter, and the sentence opens at once with the live version.
 from __future__ import annotations
 
 import time
-from datetime import datetime, timedelta
+from datetime import timedelta
 from functools import partial
 
 from django.db import connection
-from django.db.models import QuerySet
 from django.utils import timezone
 
 from ippann.accounts.models import User
@@ -22,7 +21,6 @@ from ippann.jobs.kinds import QUICK
 from ippann.parsers.looking_ahead import is_being_updated
 from ippann.parsers.model_cache import model_named
 from ippann.projects.models import Sentence
-from ippann.web.prepared import Prepared
 from parser_core.model import grammar_of
 
 PATIENCE = timedelta(seconds=2)
@@ -34,7 +32,9 @@ def await_update(sentence: Sentence, user: User) -> None:
     is_updating = partial(is_being_updated, project)
     if sentence.confirmed or connection.in_atomic_block or not is_updating() or is_crowded(project):
         return
-    last = _last_confirmed.first(project.pk, user.pk, timezone.now() - PATIENCE)
+    recent = user.annotations.filter(touched_at__gt=timezone.now() - PATIENCE, version__gt=1)
+    confirmed = recent.filter(effort__project=project, sentence__confirmed_at__isnull=False)
+    last = confirmed.order_by("touched_at").last()
     if not (last and last.touched_at and _bears_on(last, sentence)):
         return
     live, deadline = project.model, last.touched_at + PATIENCE
@@ -46,13 +46,6 @@ def await_update(sentence: Sentence, user: User) -> None:
         project.refresh_from_db(fields=["model"])
         if is_done:
             return
-
-
-@Prepared
-def _last_confirmed(project: int, user: int, since: datetime) -> QuerySet[Annotation]:
-    recent = Annotation.objects.filter(user=user, touched_at__gt=since, version__gt=1)
-    confirmed = recent.filter(effort__project=project, sentence__confirmed_at__isnull=False)
-    return confirmed.order_by("-touched_at")[:1]
 
 
 def _bears_on(annotation: Annotation, sentence: Sentence) -> bool:

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from datetime import datetime, timedelta
+from datetime import timedelta
 
-from django.db.models import QuerySet
 from django.utils import timezone
 
 from ippann.annotation.models import Annotation
 from ippann.projects.models import Project, Sentence
-from ippann.web.prepared import Prepared
 
 PAUSE = timedelta(seconds=10)
 """The time between online updates while the project is crowded."""
@@ -18,11 +16,7 @@ CROWD = 4
 
 def is_crowded(project: Project) -> bool:
     """Say whether at least `CROWD` people have confirmed a tree in the last half minute."""
-    return len(_confirmers(project.pk, timezone.now() - 3 * PAUSE)) >= CROWD
-
-
-@Prepared
-def _confirmers(project: int, since: datetime) -> QuerySet[Annotation, tuple[int]]:
+    since = timezone.now() - 3 * PAUSE
     confirmed = Sentence.objects.filter(project=project, confirmed_at__gt=since)
     people = Annotation.objects.filter(sentence__in=confirmed).values_list("user").distinct()
-    return people.order_by()[:CROWD]
+    return len(people.order_by()[:CROWD]) >= CROWD
