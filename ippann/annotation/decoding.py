@@ -16,7 +16,11 @@ _KEPT = 300
 
 @dataclass(frozen=True)
 class Decoded:
-    """An action's state. An id can come again after a restore, but not with the same time."""
+    """An action's stored state, which is decoded on first use.
+
+    Two of these are equal if they have the same action id and time. The id alone is not enough,
+    since it can be given out again after a rollback or a restore.
+    """
 
     action: int | None
     created_at: datetime | None
@@ -32,10 +36,11 @@ class Decoded:
         return self.state.entry.to_json()
 
     def shared(self) -> Decoded:
-        """Return the one that earlier requests have used, unless the action is not yet saved."""
+        """Return the equal object that earlier requests used. An unsaved action shares nothing."""
         return _first(self) if self.action else self
 
 
 @lru_cache(maxsize=_KEPT)
 def _first(decoded: Decoded) -> Decoded:
+    """Return the first of the equal objects that the cache has seen."""
     return decoded

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import time
 from datetime import timedelta
-from functools import partial
 
 from django.db import connection
 from django.utils import timezone
@@ -29,8 +28,9 @@ PATIENCE = timedelta(seconds=2)
 
 def await_update(sentence: Sentence, user: User) -> None:
     project = sentence.project
-    is_updating = partial(is_being_updated, project)
-    if sentence.confirmed or connection.in_atomic_block or not is_updating() or is_crowded(project):
+    if sentence.confirmed or connection.in_atomic_block:
+        return
+    if not is_being_updated(project) or is_crowded(project):
         return
     recent = user.annotations.filter(touched_at__gt=timezone.now() - PATIENCE, version__gt=1)
     confirmed = recent.filter(effort__project=project, sentence__confirmed_at__isnull=False)
@@ -42,7 +42,7 @@ def await_update(sentence: Sentence, user: User) -> None:
         deadline = timezone.now() + timedelta(seconds=starting) + PATIENCE
     while timezone.now() < deadline and live == project.model:
         time.sleep(0.03)
-        is_done = not is_updating()
+        is_done = not is_being_updated(project)
         project.refresh_from_db(fields=["model"])
         if is_done:
             return

@@ -8,7 +8,7 @@ import sys
 import tempfile
 import time
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from statistics import mean
@@ -19,10 +19,8 @@ from ippann.benchmark import processes
 from ippann.benchmark.local_server import Client, Server, new_token, serving, wait_for
 from ippann.benchmark.team import Ask, annotate
 from ippann.cli.progress import progress, say
-from ippann.cli.treebanks import required_trees
+from ippann.cli.treebanks import required_trees, whole_entry
 from parser_core import InputError, Tree
-from parser_core.decoration import decoration_of, join, restore
-from parser_core.formats import Entry
 from parser_core.rules import RuleSet, starter_rules
 
 LONGEST, SETTLING = 40, 10
@@ -93,18 +91,13 @@ def timing(server: Server, client: Client, spent: dict[str, list[float]]) -> Ask
 def add_rules(client: Client, slug: str, trees: Sequence[Tree]) -> None:
     """Switch on those of the bundled rules that nearly all these trees keep, as a project would."""
     rules = [replace(rule, enabled=True) for rule in starter_rules()]
-    checks = map(RuleSet(rules).check, entries_of(trees))
+    checks = map(RuleSet(rules).check, map(whole_entry, trees))
     broken = Counter(name for one in checks for name in {v.rule for v in one.violations})
     kept = [rule for rule in rules if broken[rule.name] <= len(trees) / 20]
     say(f"{len(kept)} of the {len(rules)} starter rules are on")
     for rule in kept:
         fields = {name: getattr(rule, name) for name in ("name", "message", "pattern", "severity")}
         client.call(f"projects/{slug}/rules/", fields)
-
-
-def entries_of(trees: Iterable[Tree]) -> Iterator[Entry]:
-    """Yield the trees whole, with their function tags and traces."""
-    return (restore(join(tree, decoration_of(tree))) for tree in trees)
 
 
 def _processor_time(server: Server, client: Client, trees: Sequence[Tree], defer: bool) -> None:

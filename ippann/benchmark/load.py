@@ -12,13 +12,13 @@ from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from ippann.benchmark.footprint import add_rules, entries_of
+from ippann.benchmark.footprint import add_rules
 from ippann.benchmark.local_server import Client, Server, serving, use_database, wait_for, working
 from ippann.benchmark.parsing import percentiles
 from ippann.benchmark.processes import processor_seconds, web_processes
 from ippann.benchmark.team import Request, Team
 from ippann.cli.progress import say
-from ippann.cli.treebanks import required_trees
+from ippann.cli.treebanks import required_trees, whole_entry
 from parser_core.formats import Report, write
 
 SLUG, LONGEST, WARM_UP, AFTERWARDS = "load", 40, 10, 15
@@ -59,7 +59,7 @@ def benchmark(
         first.upload(SLUG, "tokens", "\n".join(" ".join(tree.tokens) for tree in own))
         gold = dict(zip(first.sentences(SLUG), own, strict=False))
         team = Team(SLUG, gold, pace, defer=not whole_answers)
-        first.upload(SLUG, "gold", "".join(write(entries_of(trees[1::2]), "ptb", Report())))
+        first.upload(SLUG, "gold", "".join(write(map(whole_entry, trees[1::2]), "ptb", Report())))
         training = Job.objects.filter(kind="train", state__in=UNFINISHED)
 
         say(f"Annotating for {seconds} s")

@@ -180,7 +180,10 @@ def parse(
 
 
 def _in_batches(sentences: Iterable[_Sentence], tokens: int) -> Iterator[list[_Sentence]]:
-    """Yield the sentences in lists of about so many tokens. Those before a fault all come out."""
+    """Yield the sentences in lists of at least `tokens` tokens, and then any that are left.
+
+    If the input has a fault, the sentences before it are yielded before the error is raised.
+    """
     batch, size = [], 0
     try:
         for sentence in sentences:
@@ -222,9 +225,14 @@ def _ranked(analysis: Analysis, k: int) -> Iterator[tuple[str, Tree]]:
             yield f"{Decimal(score).exp():.9e}", tree
 
 
+def whole_entry(tree: Tree) -> Entry:
+    """Return the tree as a file would hold it, with its decoration and its crossing branches."""
+    return restore(join(tree, decoration_of(tree)))
+
+
 def _entry(model: Model, tree: Tree, functions: bool, decorated: bool) -> Entry:
     if decorated:
-        return restore(join(whole := model.decorated(tree), decoration_of(whole)))
+        return whole_entry(model.decorated(tree))
     suffixes = model.function_tags(tree) if functions else [""] * len(tree.constituents)
     return join(tree, Decoration(tuple(map(Mark, suffixes)), Entry(Node("ROOT"))))
 

@@ -55,7 +55,7 @@ def start_others(listener: socket.socket, count: int) -> None:
 def _keep_running(listener: int) -> None:
     command = [sys.executable, "-P", "-m", __name__, str(listener)]
     while True:
-        # It ends when its input is closed, as that is when this process ends in any way.
+        # The child ends when its input closes, which happens however this process ends.
         with subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=sys.stderr, pass_fds=[listener], process_group=0
         ) as process:

@@ -11,7 +11,6 @@ import sqlite3
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
 from contextlib import AbstractContextManager, closing, suppress
 from pathlib import Path
 from typing import Any, cast
@@ -53,16 +52,23 @@ def only_from_disk() -> AbstractContextManager[object]:
 def use_kernels(english: Model, learning: bool) -> None:
     """Run each kernel that annotating needs, and with `learning` those of an online update."""
     analysis = english.analyse(_TOKENS)
-    analysis.confidences(analysis.best().constituents)
+    analysis.confidences((best := analysis.best()).constituents)
     analysis.k_best(2)
     with_reranker(english, None).analyse(_TOKENS).best()  # other models use the backtrace
-    _use_the_best(english, learning)
-
-
-def _use_the_best(english: Model, learning: bool) -> None:
-    english.decorated(english.analyse(_TOKENS).best())
+    english.decorated(best)
     if learning:
-        Learner.of(english).learning({0: TrainingExample.of("", _TREE)})
+        _learn(english)
+
+
+def _learn(english: Model) -> None:
+    Learner.of(english).learning({0: TrainingExample.of("", _TREE)})
+
+
+def _use_the_best() -> None:
+    """Run the kernels that find and decorate the best tree, and those of an online update."""
+    english = load_model("english")
+    english.decorated(english.analyse(_TOKENS).best())
+    _learn(english)
 
 
 def _use_sums() -> None:
@@ -73,10 +79,7 @@ def _use_sums() -> None:
     analysis.best()  # for the backtrace, whose chart's kernels the other half has stored by now
 
 
-_HALVES: dict[str, Callable[[], None]] = {
-    "sums": _use_sums,
-    "best": lambda: _use_the_best(load_model("english"), learning=True),
-}
+_HALVES = {"sums": _use_sums, "best": _use_the_best}
 
 
 def compile_kernels(folder: Path) -> None:

@@ -15,7 +15,10 @@ import numpy as np
 Sizes = dict[int, int]
 """The bytes of each object, by its `id`. Merging two of these counts a shared object once."""
 
-_SMALL, _LARGE, _SAMPLE, _INNER_SAMPLE = 48, 1000, 12, 3
+_SMALL, _SAMPLE, _INNER_SAMPLE = 48, 12, 3
+"""A small container is read whole, and a larger one by a sample. Inside a sample, less is read."""
+_LARGE = 1000
+"""A dictionary with more items than this would take too long to copy."""
 _CODE = (type, ModuleType, FunctionType, BuiltinFunctionType)
 _FLAT = {str, bytes, int, float, bool, type(None)}
 _OUR_REFERENCES = next(map(sys.getrefcount, [object()])) + 1

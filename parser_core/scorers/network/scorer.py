@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import accumulate, pairwise
 from operator import is_
 
 import numpy as np
@@ -122,10 +121,10 @@ class NetworkScorer:
 
     def _outputs(self, batch: Sequence[Sentence]) -> list[_Outputs]:
         lengths, count = [len(one.features) - 2 for one in batch], len(self.networks)
-        spans = np.concatenate([np.add(span_rows(n), (at, 0, 0)) for at, n in enumerate(lengths)])
+        own_spans = [np.add(span_rows(length), (at, 0, 0)) for at, length in enumerate(lengths)]
+        spans = np.concatenate(own_spans)
         chains = np.zeros((len(spans), len(self.chains) + 1), np.float32)
         tags = np.zeros((max(lengths) + 2, len(batch), len(self.tags)), np.float32)
-        # A network would only echo the given tags, and then could offer no other for a wrong one.
         untagged = [*map(_untagged, batch)]
         for weights in self.networks:
             run = Pass(weights, batch)
@@ -134,9 +133,9 @@ class NetworkScorer:
             for at in range(0, len(spans), _SPANS_AT_ONCE):
                 part = slice(at, at + _SPANS_AT_ONCE)
                 chains[part] += run.chain_logits(spans[part]) / count
-        odds, ends = chains[:, 1:] - chains[:, :1], [n * (n + 1) // 2 for n in lengths]
-        bounds = enumerate(pairwise(accumulate(ends, initial=0)))
-        return [(odds[start:end], tags[1 : lengths[at] + 1, at]) for at, (start, end) in bounds]
+        ends = np.cumsum([len(own) for own in own_spans])
+        odds = np.split(chains[:, 1:] - chains[:, :1], ends[:-1])
+        return [(odds[at], tags[1 : length + 1, at]) for at, length in enumerate(lengths)]
 
     def knowing(self, trees: Sequence[Tree]) -> NetworkScorer:
         """Return a copy whose networks have an output for every chain and tag of these trees."""
@@ -167,6 +166,10 @@ class NetworkScorer:
 
 
 def _untagged(sentence: Sentence) -> Sentence:
+    """Return the sentence without its given tags, or the same object if it has none.
+
+    A network would only echo those tags, and then could offer no other for a wrong one.
+    """
     if (given := sentence.given) is None or not given[:, 0].any():
         return sentence
     return sentence._replace(given=given * np.array([0, 1], given.dtype))
