@@ -1,4 +1,4 @@
-"""The commands and their options."""
+"""The command line, with the arguments of the commands that work on files of trees and text."""
 
 from __future__ import annotations
 
@@ -9,21 +9,25 @@ from importlib.metadata import version
 from pathlib import Path
 
 from ippann.cli.benchmark_arguments import add_benchmarks, respelt
+from ippann.cli.grammar_arguments import add_grammars
+from ippann.cli.installation_arguments import add_installation
 from ippann.cli.options import (
+    _MODELS,
     _SCORERS,
     _at_least,
     _Command,
     _command,
+    _encoding_option,
     _json_option,
     _numbers,
     _probability,
+    _reading_options,
 )
 
 _STRATEGIES = (
     "new-words, most-to-learn, order, random, gain, length, error, entropy, normalised-entropy, "
     "n-best, committee, density, novelty, or all"
 )
-_MODELS = "a model file, a written grammar, english, english-large or english-biomedical"
 
 
 class _WritableFormats:
@@ -48,20 +52,10 @@ def command_line() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=version("ippann"))
     command = partial(_command, parser.add_subparsers(required=True, metavar="COMMAND"))
-    groups = _installation, _treebanks, _revising, _checking, _counting, _merging, _grammars
-    for add in (*groups, add_benchmarks):
+    groups = add_installation, _treebanks, _revising, _checking, _counting, _merging
+    for add in (*groups, add_grammars, add_benchmarks):
         add(command)
     return parser
-
-
-def _port(text: str) -> int:
-    if not text.isdecimal() or int(text) > 65535:
-        raise argparse.ArgumentTypeError("a port is a number from 0 to 65535")
-    return int(text)
-
-
-def _data_option(sub: argparse.ArgumentParser) -> None:
-    sub.add_argument("--data", type=Path, metavar="DIR", help="the data folder")
 
 
 def _model_arguments(sub: argparse.ArgumentParser) -> None:
@@ -69,77 +63,13 @@ def _model_arguments(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("--no-prune", dest="prune", action="store_false", help="try every tag")
 
 
-def _encoding_option(sub: argparse.ArgumentParser) -> None:
-    sub.add_argument("--encoding", metavar="NAME", help="of files that are not Unicode")
-
-
 def _language_option(sub: argparse.ArgumentParser) -> None:
     about = "of running text, such as de or zh-Hant; default: rules for any language"
     sub.add_argument("--language", default="", metavar="CODE", help=about)
 
 
-def _reading_options(sub: argparse.ArgumentParser) -> None:
-    _encoding_option(sub)
-    sub.add_argument("--continuous", action="store_true", help="make trees continuous")
-
-
 def _skip_option(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("--skip-bad", action="store_true", help="list broken trees and go on")
-
-
-def _installation(command: _Command) -> None:
-    sub = command("serve", "cli.server:serve", "Run the app, with its workers.")
-    _data_option(sub)
-    sub.add_argument("--host", default="127.0.0.1", metavar="ADDRESS", help="default: 127.0.0.1")
-    sub.add_argument("--port", type=_port, default=8000, metavar="N", help="default: 8000")
-    sub.add_argument("--no-browser", dest="browser", action="store_false", help="open no browser")
-    sub.add_argument("--no-workers", dest="workers", action="store_false", help="only serve pages")
-    _numbers(sub, ("processes", 1, 1, "web processes, which share the port"))
-
-    sub = command("worker", "cli.server:worker", "Run the workers alone.")
-    sub.add_argument("--lane", choices=["quick", "slow"], help="default: one worker for each")
-    _data_option(sub)
-
-    for name, summary in (
-        ("backup", "Write the whole database to a file, while the app runs."),
-        ("restore", "Read a backup into an unused data folder or database."),
-    ):
-        sub = command(name, f"cli.installation:{name}", summary)
-        sub.add_argument("file", type=Path, metavar="FILE")
-        _data_option(sub)
-
-    _sync(command("sync", "cli.syncing:sync", "Keep a folder of trees and a project in step."))
-
-    users = command("user", "cli.installation:add_user", "Manage users.")
-    actions = users.add_subparsers(required=True, metavar="ACTION")
-    sub = actions.add_parser("reset", help="Print a link for choosing a new password.")
-    sub.set_defaults(run="cli.installation:reset_password")
-    sub.add_argument("name", metavar="NAME")
-    _data_option(sub)
-    sub = actions.add_parser("add", help="Add a user.")
-    sub.add_argument("name", metavar="NAME")
-    sub.add_argument("--admin", action="store_true", help="make an administrator")
-    sub.add_argument("--token", action="store_true", help="print an API token last")
-    _data_option(sub)
-
-
-def _sync(sub: argparse.ArgumentParser) -> None:
-    sub.add_argument("folder", type=Path, metavar="DIR")
-    sub.add_argument("--project", required=True, metavar="SLUG", help="as in the project's address")
-    where = sub.add_mutually_exclusive_group()
-    where.add_argument("--data", type=Path, metavar="DIR", help="the data folder")
-    where.add_argument("--url", metavar="URL", help="of a server, with the token in IPPANN_TOKEN")
-    sub.add_argument("--dry-run", action="store_true", help="say what would change, and stop")
-    missing = sub.add_mutually_exclusive_group()
-    missing.add_argument("--delete", action="store_true", help="delete what one side has deleted")
-    missing.add_argument("--restore", action="store_true", help="put it back from the other side")
-    about = "let an older copy of a file undo the project's later edits"
-    sub.add_argument("--revert", action="store_true", help=about)
-    about = "whether new files hold finished trees or trees to correct; default: gold"
-    sub.add_argument("--kind", choices=["gold", "draft"], default="gold", help=about)
-    about = "the manager who syncs, without --url; default: the project's creator"
-    sub.add_argument("--user", metavar="NAME", help=about)
-    _encoding_option(sub)
 
 
 def _treebanks(command: _Command) -> None:
@@ -355,78 +285,3 @@ def _counting(command: _Command) -> None:
     _encoding_option(sub)
     _skip_option(sub)
     _heads_option(sub)
-
-
-def _grammars(command: _Command) -> None:
-    parent = command("grammar", "", "Inspect, convert and learn grammars, and predict words.")
-    actions = partial(_command, parent.add_subparsers(required=True, metavar="ACTION"))
-
-    def action(name: str, run: str, summary: str) -> argparse.ArgumentParser:
-        sub = actions(name, f"cli.grammar:{run}", summary)
-        sub.add_argument("model", metavar="MODEL", help=_MODELS)
-        return sub
-
-    _json_option(action("inspect", "inspect", "Give a grammar's size, faults and consistency."))
-    sub = action("sample", "sample", "Print sentences drawn at random.")
-    _numbers(sub, ("count", 1, 10, "sentences"), ("seed", 0, 0, "draws them"))
-    sub = action("write", "write", "Print the rules as text.")
-    sub.add_argument("--cnf", action="store_true", help="in Chomsky normal form")
-
-    summary = "Print each latent subcategory with its commonest head words."
-    _json_option(action("subcategories", "subcategories", summary))
-    sub = action("fragments", "fragments", "Print the commonest fragments, with patterns for them.")
-    _numbers(sub, ("count", 1, 50, "fragments"))
-    sub.add_argument("--label", help="only those with this root")
-    _json_option(sub)
-
-    sub = actions(
-        "learn", "cli.estimation:learn", "Estimate a grammar from text, brackets or trees."
-    )
-    sub.add_argument(
-        "files", nargs="+", type=Path, metavar="FILE", help="trees, or a sentence a line"
-    )
-    sub.add_argument("-o", "--output", required=True, type=Path, metavar="MODEL")
-    start = sub.add_mutually_exclusive_group()
-    start.add_argument("--grammar", metavar="MODEL", help="start from these rules")
-    start.add_argument(
-        "--nonterminals", type=_at_least(1), metavar="N", help="start at random; default: 15"
-    )
-    about = "split symbols until there are N; the start has half as many by default"
-    sub.add_argument("--grow-to", type=_at_least(2), metavar="N", help=about)
-    for name, choices, meaning in (
-        ("supervision", ("none", "brackets", "labels"), "how much of the files' structure to use"),
-        ("over", ("words", "tags", "tags-then-words"), "the terminals"),
-        ("method", ("inside-outside", "viterbi", "k-best"), "count all trees, the best, or k"),
-    ):
-        text = f"{meaning}; default: {choices[0]}"
-        sub.add_argument(f"--{name}", choices=choices, default=choices[0], help=text)
-    sub.add_argument(
-        "--batch", type=_at_least(1), metavar="N", help="stepwise EM, N sentences a step"
-    )
-    sub.add_argument("--alpha", type=float, default=0.5, help="for stepwise EM; default: 0.5")
-    sub.add_argument("--tolerance", type=float, default=1e-6, help="the least gain; default: 1e-6")
-    _numbers(
-        sub,
-        ("k", 1, 5, "trees for k-best"),
-        ("iterations", 0, 100, "the most passes"),
-        ("restarts", 1, 1, "keep the best of this many starts"),
-        ("seed", 0, 0, "draws the starts"),
-        ("longest", 1, 100, "leave out sentences of more tokens"),
-    )
-    sub.add_argument("--plot", type=Path, metavar="FILE.svg", help="draw the likelihood")
-    _reading_options(sub)
-    _json_option(sub)
-
-    sub = action("surprisal", "surprisal", "Print each word's surprisal, in bits.")
-    sub.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a sentence a line")
-    _encoding_option(sub)
-    _json_option(sub)
-    sub = action("next", "next_word", "Print the distribution of the next word.")
-    sub.add_argument("words", nargs="*", metavar="WORD", help="how the sentence begins")
-    _json_option(sub)
-    summary = "Measure a treebank's grammar as a language model, beside a trigram."
-    sub = actions("perplexity", "cli.grammar:perplexity", summary)
-    for name, shown in (("training", "TRAIN"), ("held_out", "HELD_OUT"), ("test", "TEST")):
-        sub.add_argument(name, type=Path, metavar=shown)
-    _reading_options(sub)
-    _json_option(sub)

@@ -11,6 +11,7 @@ _SCORERS = (
     "none, features (the default), a Hugging Face encoder's name or folder, latent, lexicalised, "
     "dop or head-driven; join the last four to any other with +"
 )
+_MODELS = "a model file, a written grammar, english, english-large or english-biomedical"
 
 _Command = Callable[[str, str, str], argparse.ArgumentParser]
 """Adds a command, given its name, the `module:function` that runs it, and its summary."""
@@ -38,6 +39,15 @@ def _probability(text: str) -> float:
         if 0 < float(text) < 1:
             return float(text)
     raise argparse.ArgumentTypeError("give a number between 0 and 1, such as 0.95")
+
+
+def _encoding_option(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("--encoding", metavar="NAME", help="of files that are not Unicode")
+
+
+def _reading_options(sub: argparse.ArgumentParser) -> None:
+    _encoding_option(sub)
+    sub.add_argument("--continuous", action="store_true", help="make trees continuous")
 
 
 def _json_option(sub: argparse.ArgumentParser) -> None:
